@@ -1,0 +1,228 @@
+// C = α A B + β C with packed operands and a 4×4 register kernel (Goto and van de Geijn's scheme).
+// A and B are given by a row and a column stride each, so either may be a transpose.
+import { at, get, mark, release, set } from '../memory';
+import { madd } from '../simd';
+import { divideUp, evenPart, Kind, newJob, runJob } from '../tiles';
+import { combineRows, dotRows } from './thin';
+import { fill, scale } from './vector';
+
+// A thread's scratch holds TILE × DEPTH of B, STRIP × DEPTH of A and one 4×4 edge block.
+const TILE = 256;
+const DEPTH = 256;
+const STRIP = 64;
+/** With this few rows in A, packing B costs more than it saves. */
+const THIN = 12;
+
+@unmanaged
+class GemmJob {
+  kind: i32;
+  m: i32;
+  n: i32;
+  k: i32;
+  a: usize;
+  aRow: i32;
+  aCol: i32;
+  b: usize;
+  bRow: i32;
+  bCol: i32;
+  c: usize;
+  ldc: i32;
+  tileRows: i32;
+  tileCols: i32;
+  upper: bool;
+  alpha: f64;
+  beta: f64;
+}
+
+/** Interleaves up to four lines of `depth` elements, padding with zeros. */
+function packPanel(lines: i32, depth: i32, source: usize, across: i32, along: i32, out: usize): void {
+  const step = (<usize>along) << 3;
+  const next = (<usize>across) << 3;
+  const end = out + ((<usize>depth) << 5);
+  if (lines === 4 && across === 1) {
+    for (; out < end; out += 32, source += step) {
+      v128.store(out, v128.load(source));
+      v128.store(out, v128.load(source, 16), 16);
+    }
+  } else if (lines === 4) {
+    for (; out < end; out += 32, source += step) {
+      store<f64>(out, load<f64>(source));
+      store<f64>(out, load<f64>(source + next), 8);
+      store<f64>(out, load<f64>(source + 2 * next), 16);
+      store<f64>(out, load<f64>(source + 3 * next), 24);
+    }
+  } else {
+    for (; out < end; out += 32, source += step) {
+      for (let i = 0; i < 4; i++) set(out, i, i < lines ? get(source, i * across) : 0);
+    }
+  }
+}
+
+function pack(lines: i32, depth: i32, source: usize, across: i32, along: i32, out: usize): void {
+  for (let i = 0; i < lines; i += 4) {
+    packPanel(min(4, lines - i), depth, at(source, i * across), across, along, at(out, i * depth));
+  }
+}
+
+/** The 4×4 block at `c` += α · (packed panel a) · (packed panel b). */
+function microKernel(depth: i32, alpha: f64, a: usize, b: usize, c: usize, ldc: i32): void {
+  let c00 = f64x2.splat(0);
+  let c01 = c00;
+  let c10 = c00;
+  let c11 = c00;
+  let c20 = c00;
+  let c21 = c00;
+  let c30 = c00;
+  let c31 = c00;
+  const end = a + ((<usize>depth) << 5);
+  do {
+    const b0 = v128.load(b);
+    const b1 = v128.load(b, 16);
+    const a0 = v128.load64_splat(a);
+    c00 = madd(a0, b0, c00);
+    c01 = madd(a0, b1, c01);
+    const a1 = v128.load64_splat(a, 8);
+    c10 = madd(a1, b0, c10);
+    c11 = madd(a1, b1, c11);
+    const a2 = v128.load64_splat(a, 16);
+    c20 = madd(a2, b0, c20);
+    c21 = madd(a2, b1, c21);
+    const a3 = v128.load64_splat(a, 24);
+    c30 = madd(a3, b0, c30);
+    c31 = madd(a3, b1, c31);
+    a += 32;
+    b += 32;
+  } while (a !== end);
+  const factor = f64x2.splat(alpha);
+  const step = (<usize>ldc) << 3;
+  v128.store(c, madd(factor, c00, v128.load(c)));
+  v128.store(c, madd(factor, c01, v128.load(c, 16)), 16);
+  c += step;
+  v128.store(c, madd(factor, c10, v128.load(c)));
+  v128.store(c, madd(factor, c11, v128.load(c, 16)), 16);
+  c += step;
+  v128.store(c, madd(factor, c20, v128.load(c)));
+  v128.store(c, madd(factor, c21, v128.load(c, 16)), 16);
+  c += step;
+  v128.store(c, madd(factor, c30, v128.load(c)));
+  v128.store(c, madd(factor, c31, v128.load(c, 16)), 16);
+}
+
+/** A strip of rows times one panel of up to four columns. */
+function stripTimesPanel(
+  rows: i32,
+  cols: i32,
+  depth: i32,
+  alpha: f64,
+  a: usize,
+  b: usize,
+  c: usize,
+  ldc: i32,
+  edge: usize,
+): void {
+  for (let i = 0; i < rows; i += 4) {
+    if (cols === 4 && i + 4 <= rows) {
+      microKernel(depth, alpha, at(a, i * depth), b, at(c, i * ldc), ldc);
+      continue;
+    }
+    fill(16, 0, edge);
+    microKernel(depth, alpha, at(a, i * depth), b, edge, 4);
+    for (let r = 0; r < min(4, rows - i); r++) {
+      const row = at(c, (i + r) * ldc);
+      for (let j = 0; j < cols; j++) set(row, j, get(row, j) + get(edge, 4 * r + j));
+    }
+  }
+}
+
+/** C = β C, where β = 0 discards whatever C held. */
+export function scaleBlock(rows: i32, cols: i32, beta: f64, c: usize, ldc: i32): void {
+  if (beta === 1) return;
+  for (let i = 0; i < rows; i++) {
+    if (beta === 0) fill(cols, 0, at(c, i * ldc));
+    else scale(cols, beta, at(c, i * ldc), at(c, i * ldc));
+  }
+}
+
+export function gemmTile(address: usize, tile: i32, scratch: usize): void {
+  const job = changetype<GemmJob>(address);
+  const across = divideUp(job.n, job.tileCols);
+  const top = (tile / across) * job.tileRows;
+  const left = (tile % across) * job.tileCols;
+  const cols = min(job.tileCols, job.n - left);
+  const bottom = min(top + job.tileRows, job.upper ? min(job.m, left + cols) : job.m);
+  if (bottom <= top) return;
+  const packedA = at(scratch, TILE * DEPTH);
+  const edge = at(packedA, STRIP * DEPTH);
+  const slab = evenPart(job.k, DEPTH);
+  scaleBlock(bottom - top, cols, job.beta, at(job.c, top * job.ldc + left), job.ldc);
+  for (let p = 0; p < job.k; p += slab) {
+    const depth = min(slab, job.k - p);
+    pack(cols, depth, at(job.b, p * job.bRow + left * job.bCol), job.bCol, job.bRow, scratch);
+    for (let i = top; i < bottom; i += STRIP) {
+      const rows = min(STRIP, bottom - i);
+      pack(rows, depth, at(job.a, i * job.aRow + p * job.aCol), job.aRow, job.aCol, packedA);
+      for (let j = 0; j < cols; j += 4) {
+        const wanted = job.upper ? min(rows, left + j + 4 - i) : rows;
+        const c = at(job.c, i * job.ldc + left + j);
+        stripTimesPanel(wanted, min(4, cols - j), depth, job.alpha, packedA, at(scratch, j * depth), c, job.ldc, edge);
+      }
+    }
+  }
+}
+
+/** C (m×n) = α A (m×k) B (k×n) + β C. With `upper`, entries below the diagonal are left unspecified. */
+export function gemm(
+  m: i32,
+  n: i32,
+  k: i32,
+  alpha: f64,
+  a: usize,
+  aRow: i32,
+  aCol: i32,
+  b: usize,
+  bRow: i32,
+  bCol: i32,
+  beta: f64,
+  c: usize,
+  ldc: i32,
+  upper: bool,
+): void {
+  if (m === 0 || n === 0) return;
+  if (k === 0) {
+    scaleBlock(m, n, beta, c, ldc);
+  } else if (min(m, n) <= THIN && aCol === 1 && bRow === 1) {
+    if (m <= n) dotRows(m, n, k, alpha, a, aRow, b, bCol, 0, beta, c, ldc, 1);
+    else dotRows(n, m, k, alpha, b, bCol, a, aRow, 0, beta, c, 1, ldc);
+  } else if (m <= THIN && bCol === 1) {
+    combineRows(m, n, k, alpha, a, aRow, aCol, b, bRow, 0, beta, c, ldc);
+  } else {
+    const position = mark();
+    const job = changetype<GemmJob>(newJob(Kind.Gemm));
+    job.m = m;
+    job.n = n;
+    job.k = k;
+    job.a = a;
+    job.aRow = aRow;
+    job.aCol = aCol;
+    job.b = b;
+    job.bRow = bRow;
+    job.bCol = bCol;
+    job.c = c;
+    job.ldc = ldc;
+    job.upper = upper;
+    job.alpha = alpha;
+    job.beta = beta;
+    // Smaller tiles pack more often but let threads finish together.
+    let down = divideUp(m, TILE);
+    let across = divideUp(n, TILE);
+    const enough = upper ? 16 : 6;
+    while (down * across < enough && max(m / down, n / across) >= 96) {
+      if (m / down >= n / across) down *= 2;
+      else across *= 2;
+    }
+    job.tileRows = (divideUp(m, down) + 3) & ~3;
+    job.tileCols = (divideUp(n, across) + 3) & ~3;
+    runJob(changetype<usize>(job), divideUp(m, job.tileRows) * divideUp(n, job.tileCols), 2.0 * m * n * k);
+    release(position);
+  }
+}

@@ -1,0 +1,43 @@
+// Blocked Cholesky factorisation A = L Lᵀ in the lower triangle, and its triangular solves.
+import { gemm } from '../blas/gemm';
+import { axpy, dot } from '../blas/vector';
+import { at, get, set } from '../memory';
+
+const PANEL = 32;
+
+/** Solves the first `count` unknowns of L x = b in place. */
+export function solveLower(count: i32, l: usize, ld: i32, x: usize): void {
+  for (let i = 0; i < count; i++) set(x, i, (get(x, i) - dot(i, at(l, i * ld), x)) / get(l, i * ld + i));
+}
+
+/** Solves Lᵀ x = b in place. */
+export function solveLowerTransposed(n: i32, l: usize, x: usize): void {
+  for (let i = n - 1; i >= 0; i--) {
+    set(x, i, get(x, i) / get(l, i * n + i));
+    axpy(i, -get(x, i), at(l, i * n), x);
+  }
+}
+
+/**
+ * Reads the lower triangle and overwrites it with L; the rest becomes unspecified. A squared pivot that is not
+ * above `floor` is replaced by 1, which for a singular Gram matrix leaves a generalised inverse.
+ * Returns the number replaced: 0 means positive definite.
+ */
+export function cholesky(n: i32, a: usize, floor: f64): i32 {
+  let replaced = 0;
+  for (let first = 0; first < n; first += PANEL) {
+    const width = min(PANEL, n - first);
+    const rows = at(a, first * n);
+    const corner = at(rows, first);
+    gemm(n - first, width, first, -1, rows, n, 1, rows, 1, n, 1, corner, n, false);
+    for (let i = 0; i < n - first; i++) {
+      const row = at(corner, i * n);
+      solveLower(min(i, width), corner, n, row);
+      if (i >= width) continue;
+      const pivot = get(row, i) - dot(i, row, row);
+      if (!(pivot > floor)) replaced++;
+      set(row, i, pivot > floor ? sqrt(pivot) : 1);
+    }
+  }
+  return replaced;
+}

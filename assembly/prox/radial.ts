@@ -1,0 +1,56 @@
+// Proxes that change only the length of each group of consecutive entries: ρ → clamp(ρ − shrink, lower, upper).
+// On a group with direction u the Jacobian is ratio·I + (slope − ratio) u uᵀ, where ratio = new length / ρ.
+import { combine, dot, fill, norm, scale } from '../blas/vector';
+import { at, get, getInt, set } from '../memory';
+
+/** Writes x and each group's ρ, ratio and slope. Returns the sum of the new lengths. A zero group grows along e₁. */
+export function radialProx(
+  groups: i32,
+  starts: usize,
+  v: usize,
+  shrink: f64,
+  lower: f64,
+  upper: f64,
+  x: usize,
+  lengths: usize,
+  ratios: usize,
+  slopes: usize,
+): f64 {
+  let total: f64 = 0;
+  for (let g = 0; g < groups; g++) {
+    const first = getInt(starts, g);
+    const size = getInt(starts, g + 1) - first;
+    const length = norm(size, at(v, first));
+    const target = min(max(length - shrink, lower), upper);
+    const slope: f64 = target === length - shrink && lower < upper ? 1 : 0;
+    const negligible = length <= 1e-200 * target || length === 0;
+    if (negligible) {
+      fill(size, 0, at(x, first));
+      set(x, first, target);
+    } else scale(size, target / length, at(v, first), at(x, first));
+    set(lengths, g, length);
+    set(ratios, g, negligible ? slope : target / length);
+    set(slopes, g, slope);
+    total += target;
+  }
+  return total;
+}
+
+export function radialJacobian(
+  groups: i32,
+  starts: usize,
+  v: usize,
+  lengths: usize,
+  ratios: usize,
+  slopes: usize,
+  h: usize,
+  out: usize,
+): void {
+  for (let g = 0; g < groups; g++) {
+    const first = getInt(starts, g);
+    const size = getInt(starts, g + 1) - first;
+    const bend = get(slopes, g) - get(ratios, g);
+    const along = bend === 0 ? 0 : (bend * (dot(size, at(v, first), at(h, first)) / get(lengths, g))) / get(lengths, g);
+    combine(size, get(ratios, g), at(h, first), along, at(v, first), at(out, first));
+  }
+}

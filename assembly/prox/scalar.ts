@@ -1,0 +1,90 @@
+// Entrywise proxes. Each writes x = argmin stepᵢ φ(x) + ½(x − vᵢ)² and its derivative, and returns Σ φ(xᵢ).
+// stepᵢ is `step`, times stretchᵢ unless `stretch` is 0. Of two minimisers, the one nearer zero is taken.
+import { get, set } from '../memory';
+
+function stepAt(step: f64, stretch: usize, i: i32): f64 {
+  return stretch ? step * get(stretch, i) : step;
+}
+
+function write(i: i32, magnitude: f64, derivative: f64, v: usize, x: usize, slope: usize): void {
+  set(x, i, magnitude === 0 ? 0 : copysign(magnitude, get(v, i)));
+  set(slope, i, derivative);
+}
+
+/** φ = |x| */
+export function softThreshold(n: i32, v: usize, step: f64, stretch: usize, x: usize, slope: usize): f64 {
+  let total: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    const u = abs(get(v, i)) - stepAt(step, stretch, i);
+    write(i, u > 0 ? u : 0, u > 0 ? 1 : 0, v, x, slope);
+    if (u > 0) total += u;
+  }
+  return total;
+}
+
+/** The |v| at which the SCAD prox jumps to the identity; infinite while the subproblem is convex. */
+export function scadJump(mu: f64, a: f64, step: f64): f64 {
+  if (step < a - 1) return Infinity;
+  return step < a + 1 ? (mu * (a + 1 + step)) / 2 : mu * sqrt(step * (a + 1));
+}
+
+function scadValue(mu: f64, a: f64, u: f64): f64 {
+  if (u <= mu) return mu * u;
+  return u <= a * mu ? (2 * a * mu * u - u * u - mu * mu) / (2 * (a - 1)) : ((a + 1) * mu * mu) / 2;
+}
+
+export function scadProx(n: i32, v: usize, mu: f64, a: f64, step: f64, stretch: usize, x: usize, slope: usize): f64 {
+  let total: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    const t = stepAt(step, stretch, i);
+    const convex = t < a - 1;
+    let u = abs(get(v, i));
+    let derivative: f64 = 1;
+    if (u <= (convex ? (1 + t) * mu : scadJump(mu, a, t))) {
+      derivative = u > t * mu ? 1 : 0;
+      u = u > t * mu ? u - t * mu : 0;
+    } else if (convex && u <= a * mu) {
+      derivative = (a - 1) / (a - 1 - t);
+      u = min(a * mu, mu + derivative * (u - (1 + t) * mu));
+    }
+    write(i, u, derivative, v, x, slope);
+    total += scadValue(mu, a, u);
+  }
+  return total;
+}
+
+/** The |v| at which the MCP prox jumps from 0 to the identity; infinite while the subproblem is convex. */
+export function mcpJump(mu: f64, gamma: f64, step: f64): f64 {
+  return step < gamma ? Infinity : mu * sqrt(step * gamma);
+}
+
+export function mcpProx(n: i32, v: usize, mu: f64, gamma: f64, step: f64, stretch: usize, x: usize, slope: usize): f64 {
+  let total: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    const t = stepAt(step, stretch, i);
+    const convex = t < gamma;
+    let u = abs(get(v, i));
+    let derivative: f64 = 1;
+    if (u <= (convex ? t * mu : mcpJump(mu, gamma, t))) {
+      derivative = 0;
+      u = 0;
+    } else if (convex && u <= gamma * mu) {
+      derivative = gamma / (gamma - t);
+      u = min(gamma * mu, derivative * (u - t * mu));
+    }
+    write(i, u, derivative, v, x, slope);
+    total += u <= gamma * mu ? mu * u - (u * u) / (2 * gamma) : (gamma * mu * mu) / 2;
+  }
+  return total;
+}
+
+/** The projection onto [lowerᵢ, upperᵢ]. */
+export function clampProx(n: i32, v: usize, lower: usize, upper: usize, x: usize, slope: usize): void {
+  for (let i = 0; i < n; i++) {
+    const value = get(v, i);
+    const low = get(lower, i);
+    const high = get(upper, i);
+    set(x, i, value < low ? low : value > high ? high : value);
+    set(slope, i, value >= low && value <= high && low < high ? 1 : 0);
+  }
+}

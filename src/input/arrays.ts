@@ -1,0 +1,171 @@
+// Reads the vectors and matrices that users pass. Data that is already a Float64Array is checked, not copied.
+import { describe, InputError } from './errors.js';
+import { Matrix } from './matrix.js';
+import { readNumber } from './options.js';
+
+/** The form of x. A vector has one column. */
+export interface Shape {
+  readonly rows: number;
+  readonly cols: number;
+  readonly isMatrix: boolean;
+}
+
+export interface Dense extends Shape {
+  readonly data: Float64Array;
+}
+
+export interface Reading {
+  allowNaN?: boolean;
+  allowInfinite?: boolean;
+  /** Sees the shape before any entry is read, so that an oversized problem is refused at once. */
+  onShape?: (shape: Shape) => void;
+}
+
+export const sizeOf = ({ rows, cols }: Shape): number => rows * cols;
+export const vectorShape = (length: number): Shape => ({ rows: length, cols: 1, isMatrix: false });
+export const matrixShape = (rows: number, cols: number): Shape => ({ rows, cols, isMatrix: true });
+export const describeShape = (shape: Shape): string =>
+  shape.isMatrix ? `a ${shape.rows}×${shape.cols} matrix` : `a vector of length ${shape.rows}`;
+export const describePosition = (shape: Shape, k: number): string =>
+  shape.isMatrix ? `[${Math.floor(k / shape.cols)}][${k % shape.cols}]` : `[${k}]`;
+
+export function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView));
+}
+
+function copyEntries(list: ArrayLike<unknown>, data: Float64Array, offset: number, name: string, shape: Shape): void {
+  const typed = ArrayBuffer.isView(list);
+  for (let j = 0; j < list.length; j++) {
+    const entry = list[j];
+    if (typeof entry === 'number') data[offset + j] = entry;
+    else if (typed) data[offset + j] = Number(entry);
+    else throw new InputError(`${name}${describePosition(shape, offset + j)} must be a number, not ${describe(entry)}`);
+  }
+}
+
+/** x − x is NaN exactly when x is not finite. Called on short runs, so that it is optimised early. */
+function isFiniteRun(data: Float64Array, from: number, to: number): boolean {
+  let [a, b, c, d] = [0, 0, 0, 0];
+  let k = from;
+  for (; k + 4 <= to; k += 4) {
+    a += data[k] * 0;
+    b += data[k + 1] * 0;
+    c += data[k + 2] * 0;
+    d += data[k + 3] * 0;
+  }
+  for (; k < to; k++) a += data[k] * 0;
+  return a + b + c + d === 0;
+}
+
+const RUN = 1024;
+
+export function checkEntries(dense: Dense, name: string, { allowNaN, allowInfinite }: Reading = {}): void {
+  const { data } = dense;
+  for (let from = 0; from < data.length; from += RUN) {
+    const to = Math.min(data.length, from + RUN);
+    if (isFiniteRun(data, from, to)) continue;
+    for (let k = from; k < to; k++) {
+      if (Number.isFinite(data[k]) || (Number.isNaN(data[k]) ? allowNaN : allowInfinite)) continue;
+      const wanted = allowInfinite ? 'a number' : 'finite';
+      throw new InputError(`${name}${describePosition(dense, k)} must be ${wanted}, not ${data[k]}`);
+    }
+  }
+}
+
+function fromFlat(list: ArrayLike<unknown>, shape: Shape, name: string, reading: Reading): Dense {
+  reading.onShape?.(shape);
+  if (list instanceof Float64Array) return { ...shape, data: list };
+  const data = new Float64Array(list.length);
+  copyEntries(list, data, 0, name, shape);
+  return { ...shape, data };
+}
+
+function fromRows(rows: ArrayLike<unknown>, cols: number, name: string, reading: Reading): Dense {
+  const shape = matrixShape(rows.length, cols);
+  reading.onShape?.(shape);
+  const lists = Array.from(rows, (row, i) => {
+    if (!isList(row)) throw new InputError(`${name}[${i}] must be a row of numbers, not ${describe(row)}`);
+    if (row.length !== cols) throw new InputError(`${name}[${i}] has ${row.length} entries, but row 0 has ${cols}`);
+    return row;
+  });
+  const data = new Float64Array(sizeOf(shape));
+  for (const [i, row] of lists.entries()) copyEntries(row, data, i * cols, name, shape);
+  return { ...shape, data };
+}
+
+function unpack(value: unknown, name: string, reading: Reading): Dense {
+  let list = value;
+  if (!isList(value) && typeof value === 'object' && value !== null) {
+    const { rows, cols, data, to2DArray, toArray } = value as Record<string, unknown>;
+    if (cols !== undefined && isList(data)) {
+      const count = { integer: true, atLeast: 0 };
+      const shape = matrixShape(readNumber(rows, `${name}.rows`, count), readNumber(cols, `${name}.cols`, count));
+      if (data.length === sizeOf(shape)) return fromFlat(data, shape, name, reading);
+      reading.onShape?.(shape);
+      throw new InputError(`${name}.data has ${data.length} entries, but ${describeShape(shape)} has ${sizeOf(shape)}`);
+    }
+    const convert = to2DArray ?? toArray;
+    if (typeof convert === 'function') list = convert.call(value);
+  }
+  if (!isList(list)) throw new InputError(`${name} must be a vector or a matrix, not ${describe(value)}`);
+  const first = list[0];
+  return isList(first) ? fromRows(list, first.length, name, reading) : fromFlat(list, vectorShape(list.length), name, reading);
+}
+
+/** A nonempty vector or matrix. */
+export function readArray(value: unknown, name: string, reading: Reading = {}): Dense {
+  const dense = unpack(value, name, reading);
+  if (dense.data.length === 0) throw new InputError(`${name} is empty`);
+  checkEntries(dense, name, reading);
+  return dense;
+}
+
+export function readMatrix(value: unknown, name: string, reading: Reading = {}): Dense {
+  const dense = readArray(value, name, reading);
+  requireMatrix(dense, name);
+  return dense;
+}
+
+/** A copy of a possibly empty vector. A single row or column counts as one. */
+export function readVector(value: unknown, name: string, reading: Reading = {}): Float64Array {
+  const dense = unpack(value, name, reading);
+  if (Math.min(dense.rows, dense.cols) > 1) throw new InputError(`${name} must be a vector, not ${describeShape(dense)}`);
+  checkEntries(dense, name, reading);
+  return dense.data.slice();
+}
+
+export function readIndices(value: unknown, name: string): Int32Array {
+  return Int32Array.from(readVector(value, name), (index, k) =>
+    Number.isInteger(index) && index >= 0 && index < 2 ** 31 ? index : readNumber(index, `${name}[${k}]`, { integer: true, atLeast: 0, below: 2 ** 31 }),
+  );
+}
+
+export function requireBelow(indices: Int32Array, count: number, name: string): void {
+  const k = indices.findIndex((index) => index >= count);
+  if (k >= 0) throw new InputError(`${name}[${k}] is ${indices[k]}, outside the range 0 to ${count - 1}`);
+}
+
+export function requireMatrix(shape: Shape, name: string): void {
+  if (!shape.isMatrix) throw new InputError(`${name} must be a matrix, not ${describeShape(shape)}`);
+}
+
+export function requireSquare(shape: Shape, name: string): void {
+  if (!shape.isMatrix || shape.rows !== shape.cols) {
+    throw new InputError(`${name} must be a square matrix, not ${describeShape(shape)}`);
+  }
+}
+
+export function requireShape(shape: Shape, expected: Shape, name: string): void {
+  if (shape.rows !== expected.rows || shape.cols !== expected.cols) {
+    throw new InputError(`${name} must be ${describeShape(expected)}, not ${describeShape(shape)}`);
+  }
+}
+
+export function requireLength(vector: ArrayLike<unknown>, length: number, name: string): void {
+  if (vector.length !== length) throw new InputError(`${name} has ${vector.length} entries, but ${length} are needed`);
+}
+
+/** The answer for an input of this shape. */
+export function shaped(shape: Shape, data: Float64Array): Float64Array | Matrix {
+  return shape.isMatrix ? new Matrix(shape.rows, shape.cols, data) : data;
+}

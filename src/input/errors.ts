@@ -1,0 +1,13 @@
+/** Thrown for bad input. The message names the argument and, where there is one, the position. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+}
+
+/** A short rendering of any value, for messages. */
+export function describe(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'function') return 'a function';
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return 'an array';
+  return typeof value === 'object' && value !== null ? 'an object' : String(value);
+}

@@ -1,0 +1,41 @@
+import { InputError } from './errors.js';
+
+/** A vector as it may be passed in: an array of numbers or any typed array. */
+export type VectorInput = ArrayLike<number> | BigInt64Array | BigUint64Array;
+
+/** A matrix as it may be passed in: rows, row-major data, or an object from ml-matrix or mathjs. */
+export type MatrixInput =
+  | readonly VectorInput[]
+  | { readonly rows: number; readonly cols: number; readonly data: VectorInput }
+  | { to2DArray(): unknown }
+  | { toArray(): unknown };
+
+/** A vector or a matrix. */
+export type ArrayInput = VectorInput | MatrixInput;
+
+/** The type of an answer shaped like the input `T`. */
+export type ShapedLike<T> = T extends VectorInput ? Float64Array : Matrix;
+
+/** A dense row-major matrix. */
+export class Matrix {
+  /** Wraps `data` without copying it. */
+  constructor(
+    readonly rows: number,
+    readonly cols: number,
+    readonly data: Float64Array = new Float64Array(rows * cols),
+  ) {
+    if (data.length !== rows * cols) {
+      throw new InputError(`Matrix: data has ${data.length} entries, but ${rows}×${cols} needs ${rows * cols}`);
+    }
+  }
+
+  /** The entry in row i and column j. */
+  get(i: number, j: number): number {
+    return this.data[i * this.cols + j];
+  }
+
+  /** A copy as an array of rows. */
+  toArray(): number[][] {
+    return Array.from({ length: this.rows }, (_, i) => Array.from(this.data.subarray(i * this.cols, (i + 1) * this.cols)));
+  }
+}

@@ -1,0 +1,139 @@
+// Leading eigenpairs or singular triplets by a warm-started, thick-restarted block Krylov method.
+// A few guard vectors ride along behind the wanted ones and are refined only while they might overtake them.
+import { growable, type Mat, mat, scoped, vec } from '../wasm/arena.js';
+import { confirmNothingAbove } from './confirm.js';
+import { type ImplicitMatrix, roundingOf } from './implicit.js';
+import { type Dimensions, KrylovSpace } from './krylov-space.js';
+import { copy, norm, randomFiller } from './vector.js';
+
+/** The leading part of a spectrum. Vectors are rows. */
+export interface Decomposition {
+  /** Descending; one for each row of `left` and `right`, and possibly more. */
+  readonly values: Float64Array;
+  readonly left: Mat;
+  readonly right: Mat;
+  /** How many of the values are wanted: above the floor and within the limit. */
+  readonly active: number;
+  /** A bound on the error of ½ Σ values² over the active ones, where that is more than rounding. */
+  readonly error: number;
+}
+
+/** The block size when the number of wanted values is not known. */
+const FIRST_GUESS = 8;
+/** A cold start cannot judge from residuals how many values are above the floor until it has gone this deep. */
+const COLD_DEPTH = 8;
+const MAX_MISSES = 6;
+
+/** With one or two guards; the product kernels take vectors in pairs. */
+const blockFor = (wanted: number): number => wanted + 2 - (wanted & 1);
+
+export function countActive(values: Float64Array, limit: number, floor: number): number {
+  let count = 0;
+  while (count < Math.min(limit, values.length) && values[count] > floor) count++;
+  return count;
+}
+
+export class PartialSolver {
+  private readonly leftStore = growable();
+  private readonly rightStore = growable();
+  private readonly randomise = randomFiller(1);
+  private readonly dimension: number;
+  private warm: Mat | undefined;
+  private residuals: number[] = [];
+
+  constructor(
+    private readonly dimensions: Dimensions,
+    private readonly limit: number,
+  ) {
+    this.dimension = Math.min(dimensions.rows, dimensions.cols);
+  }
+
+  /** Past this many vectors a dense decomposition is faster. */
+  private get mostWanted(): number {
+    return this.dimension < 100 ? -1 : Math.min(this.dimension / 16, 100);
+  }
+
+  /**
+   * At most `limit` values above `floor`, with the truncated matrix accurate to about `accuracy`. With `certain`,
+   * it is also confirmed that nothing larger was missed. Returns nothing if the dense route should take over.
+   */
+  solve(matrix: ImplicitMatrix, floor: number, accuracy: number, certain: boolean): Decomposition | undefined {
+    if (!(matrix.size > 0) || this.mostWanted < 0) return undefined;
+    if (this.limit > this.mostWanted && this.limit < this.dimension) return undefined;
+    const rounding = roundingOf(matrix);
+    return scoped(() => {
+      const missed = vec(this.dimensions.cols);
+      for (let misses = 0; misses <= MAX_MISSES; misses++) {
+        const found = this.converge(matrix, floor + rounding, accuracy, misses > 0 ? missed.asMatrix(1, missed.length) : undefined);
+        if (!found || !certain) return found;
+        const { values, active } = found;
+        const last = values[active - 1];
+        const gap = last - Math.max(values[active], floor);
+        const threshold = (active === this.limit && active > 0 ? last - gap / 10 : floor) + 2 * rounding;
+        const verdict = confirmNothingAbove(matrix, this.dimensions, found.right.rowRange(0, active), threshold, this.randomise, missed);
+        if (verdict === 'confirmed') return { ...found, error: this.errorBound(found, threshold) };
+        if (verdict === 'undecided') break;
+      }
+      return undefined;
+    });
+  }
+
+  /** With the rest of the spectrum below τ and residuals R, a Ritz value θ is within min(R, R²/(θ − τ)) of its own. */
+  private errorBound({ values, active }: Decomposition, threshold: number): number {
+    const residual = Math.hypot(...this.residuals.slice(0, active));
+    return values.subarray(0, active).reduce((total, value) => total + Math.abs(value) * residual * Math.min(1, residual / Math.max(value - threshold, 1e-300)), 0);
+  }
+
+  private converge(matrix: ImplicitMatrix, floor: number, accuracy: number, extra: Mat | undefined): Decomposition | undefined {
+    const { rows, cols, symmetric } = this.dimensions;
+    const largest = blockFor(Math.floor(Math.min(this.limit, this.mostWanted)));
+    const cold = !this.warm;
+    return scoped(() => {
+      const capacity = Math.min(this.dimension - 1, Math.max(4 * largest, 32));
+      const space = new KrylovSpace(matrix, this.dimensions, capacity, this.randomise);
+      const directions = mat(Math.max(largest, blockFor(FIRST_GUESS)), cols);
+      let block = this.warm?.rows ?? Math.min(largest, this.limit < this.dimension ? largest : blockFor(FIRST_GUESS));
+      if (cold) this.randomise(directions.rowRange(0, block));
+      space.extend(this.warm ?? directions.rowRange(0, block));
+      if (extra) space.extend(extra);
+
+      // A dense decomposition costs as much as a few times `dimension` products.
+      for (let products = 0, depth = 0; products < this.dimension; depth++) {
+        const { values } = space;
+        const active = countActive(values, this.limit, floor);
+        if (active > this.mostWanted) return undefined;
+        block = Math.min(space.size, Math.max(block, blockFor(active)));
+        const right = this.rightStore(block, cols);
+        space.rightVectors(right);
+        space.residuals(right, directions.rowRange(0, block));
+        this.residuals = Array.from({ length: block }, (_, i) => norm(directions.row(i)));
+
+        const exploring = active === block || (cold && depth < COLD_DEPTH && active < this.limit);
+        let count = 0;
+        for (let i = 0; i < block; i++) {
+          if (exploring || !this.isSettled(values, active, i, floor, accuracy, roundingOf(matrix))) copy(directions.row(i), directions.row(count++));
+        }
+        if (count === 0) {
+          const left = symmetric ? right : this.leftStore(block, rows);
+          if (!symmetric) space.leftVectors(left);
+          this.warm = right.rowRange(0, Math.min(block, blockFor(active + (active < this.limit ? 2 : 0))));
+          return { values: values.subarray(0, block), left, right, active, error: 0 };
+        }
+        if (space.size + count > Math.min(capacity, Math.max(6 * block, 32))) space.shrink(Math.min(space.size, 2 * block));
+        space.extend(directions.rowRange(0, count));
+        products += Math.max(count, 4);
+      }
+      return undefined;
+    });
+  }
+
+  private isSettled(values: Float64Array, active: number, i: number, floor: number, accuracy: number, rounding: number): boolean {
+    const residual = this.residuals[i];
+    const truncated = active === this.limit;
+    if (residual <= rounding) return true;
+    if (i >= active) return active === 0 && truncated ? true : residual <= accuracy || values[i] + residual < (truncated ? values[active - 1] : floor);
+    // Cutting at a rank magnifies a vector's error by value / gap.
+    const relativeGap = truncated ? (values[i] - values[active]) / Math.abs(values[i]) : 1;
+    return residual <= accuracy * Math.min(1, Math.max(relativeGap, 1e-3));
+  }
+}

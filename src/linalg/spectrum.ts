@@ -1,0 +1,81 @@
+// The leading part of the spectrum of a matrix that changes a little between calls, by the cheaper route.
+import { lazy, mat, scoped, vec } from '../wasm/arena.js';
+import { eigendecompose, singularDecompose } from './dense.js';
+import { type ImplicitMatrix, roundingOf } from './implicit.js';
+import type { Dimensions } from './krylov-space.js';
+import { countActive, type Decomposition, PartialSolver } from './partial.js';
+import { copy } from './vector.js';
+
+/** How carefully to decompose. */
+export interface Care {
+  /** The error allowed in the truncated matrix, in the Frobenius norm. */
+  readonly accuracy: number;
+  /** Confirm that no larger value was missed. */
+  readonly certain: boolean;
+  /** Go the dense route whatever the size. */
+  readonly dense: boolean;
+  /** On the dense route, compute every vector, as an exact Jacobian needs. */
+  readonly allVectors: boolean;
+}
+
+export const EXACTLY: Care = { accuracy: 0, certain: true, dense: true, allVectors: true };
+
+export class Spectrum {
+  private solver: PartialSolver | undefined;
+  private readonly dimension: number;
+  private readonly storage;
+
+  constructor(
+    private readonly dimensions: Dimensions,
+    private readonly limit: number,
+  ) {
+    const { rows, cols, symmetric } = dimensions;
+    this.dimension = Math.min(rows, cols);
+    this.solver = new PartialSolver(dimensions, limit);
+    this.storage = lazy(() => {
+      const right = mat(this.dimension, cols);
+      return { right, left: symmetric ? right : mat(this.dimension, rows) };
+    });
+  }
+
+  /** At most `limit` values above `floor`. The vectors are valid until the next call. */
+  decompose(matrix: ImplicitMatrix, floor: number, care: Care): Decomposition {
+    return this.tryPartial(matrix, floor, care) ?? this.dense(matrix, floor, care.allVectors);
+  }
+
+  /** Once the Krylov method has proved too slow, it is not tried again. */
+  tryPartial(matrix: ImplicitMatrix, floor: number, care: Care): Decomposition | undefined {
+    if (care.dense) return undefined;
+    const found = this.solver?.solve(matrix, floor, care.accuracy, care.certain);
+    if (!found && matrix.size > 0) this.solver = undefined;
+    return found;
+  }
+
+  private dense(matrix: ImplicitMatrix, floor: number, allVectors: boolean): Decomposition {
+    const { left, right } = this.storage();
+    const wanted = allVectors ? this.dimension : Math.min(this.limit, this.dimension);
+    const values = scoped(() => {
+      const [formed, out] = [mat(this.dimensions.rows, this.dimensions.cols), vec(this.dimension)];
+      matrix.form(formed);
+      if (this.dimensions.symmetric) eigendecompose(formed, wanted, out, right);
+      else singularDecompose(formed, wanted, out, left, right);
+      return out.download();
+    });
+    const active = countActive(values, this.limit, floor + roundingOf(matrix));
+    return { values, left: left.rowRange(0, wanted), right: right.rowRange(0, wanted), active, error: 0 };
+  }
+}
+
+/** Turns a complete eigendecomposition of M, in place, into that of −M, with the values above `floor` active. */
+export function negateDecomposition({ values, right }: Decomposition, floor: number): Decomposition {
+  scoped(() => {
+    const held = vec(right.cols);
+    for (let i = 0, j = right.rows - 1; i < j; i++, j--) {
+      copy(right.row(i), held);
+      copy(right.row(j), right.row(i));
+      copy(held, right.row(j));
+    }
+  });
+  const negated = values.map((value) => -value).reverse();
+  return { values: negated, left: right, right, active: countActive(negated, Infinity, floor), error: 0 };
+}

@@ -1,0 +1,174 @@
+// The current engine, and the stack of scopes that owns all WASM memory.
+import { createEngine, type Engine, type EngineSettings } from './engine.js';
+import type { Address, Kernels } from './kernels.js';
+
+/** WASM memory never shrinks, so an engine that grew past this is dropped when its work is done. */
+const RETAINED_BYTES = 2 ** 30;
+
+/** The kernels of the current engine. Valid inside `scoped`. */
+export let kernel: Kernels;
+
+let engine: Engine | undefined;
+let settings: EngineSettings = {};
+let outdated = false;
+/** Where each open scope's memory begins. */
+const marks: number[] = [];
+
+function dropEngine(): void {
+  engine?.pool?.close();
+  engine = undefined;
+  outdated = false;
+}
+
+export function currentEngine(): Engine {
+  if (!engine) {
+    engine = createEngine(settings);
+    kernel = engine.kernels;
+  }
+  return engine;
+}
+
+/** Takes effect at once, or when the running solve has ended. Settings that cannot work are refused. */
+export function changeSettings(changes: EngineSettings): void {
+  const next = { ...settings, ...changes };
+  if (changes.module) createEngine(next);
+  settings = next;
+  outdated = true;
+  if (marks.length === 0) dropEngine();
+}
+
+function inScope<T>(work: () => T): T {
+  marks.push(kernel.mark());
+  try {
+    return work();
+  } finally {
+    kernel.release(marks.pop() as number);
+  }
+}
+
+/**
+ * Runs `work` and frees all that it allocated, however it ends. Scopes nest, so a callback may call the library.
+ * If a worker dies holding a tile, the outermost scope starts over on one thread with fresh memory.
+ */
+export function scoped<T>(work: () => T): T {
+  if (marks.length > 0) return inScope(work);
+  const running = currentEngine();
+  try {
+    const result = inScope(work);
+    if (!running.pool?.lost) return result;
+  } catch (error) {
+    if (!running.pool?.lost) throw error;
+  } finally {
+    if (outdated || running.buffer.byteLength > RETAINED_BYTES) dropEngine();
+  }
+  changeSettings({ threads: 1 });
+  return scoped(work);
+}
+
+/** Returns a runner whose allocations live as long as the scope that is open now, from whatever depth it is used. */
+export function owner(): <T>(allocate: () => T) => T {
+  const depth = marks.length;
+  return (allocate) => {
+    const value = allocate();
+    marks.fill(kernel.mark(), depth);
+    return value;
+  };
+}
+
+/** Allocates on first use, for the scope that is open now. */
+export function lazy<T>(allocate: () => T): () => T {
+  const keep = owner();
+  let value: T | undefined;
+  return () => (value ??= keep(allocate));
+}
+
+const reserve = (doubles: number): number => kernel.reserve(doubles) >>> 0;
+const address = (byte: number): Address => byte as unknown as Address;
+const byteOf = (at: Address): number => at as unknown as number;
+
+/** Doubles in WASM memory. */
+export class Vec {
+  constructor(
+    readonly at: Address,
+    readonly length: number,
+  ) {}
+
+  /** Any allocation may detach this view, and kernels allocate: use it and let it go. */
+  get view(): Float64Array {
+    return new Float64Array(currentEngine().buffer, byteOf(this.at), this.length);
+  }
+
+  slice(start: number, end = this.length): Vec {
+    return new Vec(address(byteOf(this.at) + 8 * start), end - start);
+  }
+
+  /** The first rows·cols elements as a matrix. */
+  asMatrix(rows: number, cols: number): Mat {
+    return new Mat(this.at, rows, cols);
+  }
+
+  /** A copy in JavaScript's memory. */
+  download(): Float64Array {
+    return this.view.slice();
+  }
+}
+
+/** A row-major matrix in WASM memory. Sets of vectors are stored as its rows. */
+export class Mat extends Vec {
+  constructor(
+    at: Address,
+    readonly rows: number,
+    readonly cols: number,
+  ) {
+    super(at, rows * cols);
+  }
+
+  row(i: number): Vec {
+    return this.slice(i * this.cols, (i + 1) * this.cols);
+  }
+
+  rowRange(start: number, end: number): Mat {
+    return new Mat(address(byteOf(this.at) + 8 * start * this.cols), end - start, this.cols);
+  }
+}
+
+/** 32-bit integers in WASM memory. */
+export class Ints {
+  readonly at: Address;
+
+  constructor(readonly length: number) {
+    this.at = address(reserve(length / 2));
+  }
+
+  static from(values: ArrayLike<number>): Ints {
+    const ints = new Ints(values.length);
+    ints.view.set(values);
+    return ints;
+  }
+
+  get view(): Int32Array {
+    return new Int32Array(currentEngine().buffer, byteOf(this.at), this.length);
+  }
+}
+
+/** Uninitialised. */
+export const vec = (length: number): Vec => new Vec(address(reserve(length)), length);
+
+/** Uninitialised. */
+export const mat = (rows: number, cols: number): Mat => new Mat(address(reserve(rows * cols)), rows, cols);
+
+export function upload(values: ArrayLike<number>): Vec {
+  const out = vec(values.length);
+  out.view.set(values);
+  return out;
+}
+
+/** Storage of a size not known in advance, owned by the scope that is open now. Growing discards the contents. */
+export function growable(): (rows: number, cols: number) => Mat {
+  const keep = owner();
+  let store = vec(0);
+  return (rows, cols) => {
+    if (rows * cols > store.length) store = keep(() => vec(Math.max(rows * cols, 2 * store.length)));
+    return store.asMatrix(rows, cols);
+  };
+}

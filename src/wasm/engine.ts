@@ -1,0 +1,136 @@
+// One instance of the kernels with its memory and workers.
+/*! Includes @assemblyscript/loader, © The AssemblyScript Authors, Apache-2.0. */
+import { instantiateSync } from '@assemblyscript/loader';
+import { InputError } from '../input/errors.js';
+import { BINARIES } from './binaries.generated.js';
+import { findThreadHost, type ThreadHost } from './hosts.js';
+import type { Kernels } from './kernels.js';
+import { Pool, SCRATCH_BYTES, SCRATCH_START } from './pool.js';
+
+const PAGE = 65536;
+const MAX_PAGES = 65536;
+/** One page short of 4 GiB, so that the end of every array is a 32-bit address too. */
+const MAX_BYTES = (MAX_PAGES - 1) * PAGE;
+const DEFAULT_THREAD_LIMIT = 8;
+/** Workers are started by the first kernel call of at least this size. */
+const LARGE_FLOPS = 4e6;
+
+export interface EngineSettings {
+  threads?: number;
+  module?: WebAssembly.Module;
+  /** For tests: replaces the host's threads. */
+  host?: ThreadHost;
+  /** For tests: detaches all views at every allocation, as growth does only now and then. */
+  restless?: boolean;
+}
+
+/** Refuses work that needs more doubles than WASM can address. */
+export function requireRoom(doubles: number): void {
+  if (8 * doubles <= MAX_BYTES) return;
+  const needed = (Math.ceil((80 * doubles) / 2 ** 30) / 10).toFixed(1);
+  throw new InputError(`the problem is too large: it needs ${needed} GiB of memory, and WebAssembly is limited to 4 GiB`);
+}
+
+function decode(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
+function compile(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+  try {
+    return new WebAssembly.Module(bytes);
+  } catch (cause) {
+    const advice = 'compile dualprox/wasm/simd.wasm and pass it to configure({ module })';
+    throw new Error(`this host does not let dualprox compile its WebAssembly; ${advice}`, { cause });
+  }
+}
+
+export class Engine {
+  pool: Pool | undefined;
+  readonly kernels: Kernels;
+  readonly memory: WebAssembly.Memory;
+  private current: ArrayBuffer;
+
+  constructor(
+    private readonly module: WebAssembly.Module,
+    shared: boolean,
+    readonly threads: number,
+    private readonly settings: EngineSettings,
+  ) {
+    this.memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared });
+    this.current = this.memory.buffer;
+    const host = { grow: (bytes: number) => this.grow(bytes), share: this.share.bind(this) };
+    this.kernels = instantiateSync(module, { env: { memory: this.memory }, host }).exports as unknown as Kernels;
+    this.kernels.reserve((SCRATCH_START + threads * SCRATCH_BYTES) / 8);
+  }
+
+  get buffer(): ArrayBuffer {
+    return this.current;
+  }
+
+  startWorkers(): void {
+    const { host } = this.settings;
+    if (host && this.threads > 1) this.pool ??= new Pool(host.spawn, this.threads - 1, this.module, this.memory);
+  }
+
+  private grow(bytes: number): number {
+    requireRoom(bytes / 8);
+    const held = this.current.byteLength;
+    // Untouched pages cost nothing, and each growth makes the JavaScript engine consider a full collection.
+    const generous = Math.min(MAX_BYTES, Math.max(bytes + 2 ** 22, 1.5 * bytes));
+    const pagesUpTo = (end: number): number => Math.max(0, Math.ceil((end - held) / PAGE));
+    try {
+      this.memory.grow(pagesUpTo(bytes > held ? generous : 0));
+    } catch {
+      try {
+        this.memory.grow(pagesUpTo(bytes));
+      } catch (cause) {
+        const needed = Math.ceil(bytes / 2 ** 20);
+        throw new InputError(`the problem is too large: it needs ${needed} MiB of memory, which this host refuses`, { cause });
+      }
+    }
+    this.current = this.memory.buffer;
+    return this.settings.restless ? 0 : this.current.byteLength;
+  }
+
+  private share(job: number, count: number, flops: number): void {
+    if (flops >= LARGE_FLOPS) this.startWorkers();
+    if (this.pool) this.pool.run(job, count, this.kernels.runTile);
+    else for (let tile = 0; tile < count; tile++) this.kernels.runTile(job, tile, SCRATCH_START);
+  }
+}
+
+function fromEmbedded(shared: boolean, threads: number, settings: EngineSettings): Engine {
+  for (const name of ['fma', 'simd'] as const) {
+    const bytes = decode(BINARIES[shared ? (`${name}-shared` as const) : name]);
+    if (typeof WebAssembly === 'undefined' || !WebAssembly.validate(bytes)) continue;
+    const engine = new Engine(compile(bytes), shared, threads, settings);
+    if (engine.kernels.probeMadd(2, 3, 4) === 10) return engine;
+  }
+  throw new Error('dualprox needs WebAssembly with SIMD, which this host lacks (Node 20, Chrome 91, Firefox 89 and Safari 16.4 have it)');
+}
+
+function fromModule(module: WebAssembly.Module, threads: number, settings: EngineSettings): Engine {
+  // A module does not tell whether it was built for shared memory, except by refusing to link.
+  for (const shared of [false, true]) {
+    try {
+      const engine = new Engine(module, shared, shared ? threads : 1, settings);
+      if (engine.kernels.probeMadd(2, 3, 4) === 10) return engine;
+    } catch {}
+  }
+  throw new InputError('configure: module is not one of the dualprox/wasm binaries that this host can run');
+}
+
+export function createEngine(given: EngineSettings): Engine {
+  const settings = { ...given, host: given.host ?? findThreadHost() };
+  const threads = settings.host ? (settings.threads ?? Math.min(settings.host.cores, DEFAULT_THREAD_LIMIT)) : 1;
+  if (settings.module) return fromModule(settings.module, threads, settings);
+  try {
+    if (threads > 1) return fromEmbedded(true, threads, settings);
+  } catch {
+    // Shared memory reserves its whole range at once, which some hosts refuse.
+  }
+  return fromEmbedded(false, 1, settings);
+}

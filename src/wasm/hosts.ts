@@ -1,0 +1,49 @@
+// What the host offers for threads. Node's modules are looked up at run time, so no bundler sees an import.
+
+/** Starts `source`, a function expression, on a new thread with `data`. Returns a way to end the thread. */
+export type Spawn = (source: string, data: object) => () => void;
+
+export interface ThreadHost {
+  cores: number;
+  spawn: Spawn;
+}
+
+/** Node's `worker_threads`, from 20.16 on. */
+export function nodeThreads(): typeof import('node:worker_threads') | undefined {
+  return globalThis.process?.getBuiltinModule?.('node:worker_threads');
+}
+
+function nodeHost(): ThreadHost | undefined {
+  const threads = nodeThreads();
+  if (!threads) return undefined;
+  return {
+    cores: process.getBuiltinModule('node:os').availableParallelism(),
+    spawn(source, workerData) {
+      const script = `(${source})(process.getBuiltinModule('node:worker_threads').workerData)`;
+      const worker = new threads.Worker(script, { eval: true, workerData, execArgv: [] });
+      // The pool notices a missing worker by itself; an unheard error event would end the process.
+      worker.on('error', () => {});
+      worker.unref();
+      return () => void worker.terminate();
+    },
+  };
+}
+
+/** Only inside a worker of a cross-origin isolated page: a page's own thread may not block. */
+function browserHost(): ThreadHost | undefined {
+  if (!globalThis.crossOriginIsolated || !('WorkerGlobalScope' in globalThis) || !('Worker' in globalThis)) return undefined;
+  return {
+    cores: navigator.hardwareConcurrency,
+    spawn(source, data) {
+      const script = new Blob([`onmessage = (event) => (${source})(event.data)`], { type: 'text/javascript' });
+      const worker = new Worker(URL.createObjectURL(script));
+      worker.onerror = (event) => event.preventDefault();
+      worker.postMessage(data);
+      return () => worker.terminate();
+    },
+  };
+}
+
+export function findThreadHost(): ThreadHost | undefined {
+  return typeof SharedArrayBuffer === 'undefined' ? undefined : (nodeHost() ?? browserHost());
+}
