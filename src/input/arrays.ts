@@ -109,7 +109,9 @@ function unpack(value: unknown, name: string, reading: Reading): Dense {
   }
   if (!isList(list)) throw new InputError(`${name} must be a vector or a matrix, not ${describe(value)}`);
   const first = list[0];
-  return isList(first) ? fromRows(list, first.length, name, reading) : fromFlat(list, vectorShape(list.length), name, reading);
+  return isList(first)
+    ? fromRows(list, first.length, name, reading)
+    : fromFlat(list, vectorShape(list.length), name, reading);
 }
 
 /** A nonempty vector or matrix. */
@@ -129,14 +131,17 @@ export function readMatrix(value: unknown, name: string, reading: Reading = {}):
 /** A copy of a possibly empty vector. A single row or column counts as one. */
 export function readVector(value: unknown, name: string, reading: Reading = {}): Float64Array {
   const dense = unpack(value, name, reading);
-  if (Math.min(dense.rows, dense.cols) > 1) throw new InputError(`${name} must be a vector, not ${describeShape(dense)}`);
+  if (Math.min(dense.rows, dense.cols) > 1)
+    throw new InputError(`${name} must be a vector, not ${describeShape(dense)}`);
   checkEntries(dense, name, reading);
   return dense.data.slice();
 }
 
 export function readIndices(value: unknown, name: string): Int32Array {
   return Int32Array.from(readVector(value, name), (index, k) =>
-    Number.isInteger(index) && index >= 0 && index < 2 ** 31 ? index : readNumber(index, `${name}[${k}]`, { integer: true, atLeast: 0, below: 2 ** 31 }),
+    Number.isInteger(index) && index >= 0 && index < 2 ** 31
+      ? index
+      : readNumber(index, `${name}[${k}]`, { integer: true, atLeast: 0, below: 2 ** 31 }),
   );
 }
 

@@ -1,5 +1,5 @@
 // Parameters that are one number for all entries or one for each.
-import { readArray, isList, requireLength } from './arrays.js';
+import { isList, readArray, requireLength } from './arrays.js';
 import { InputError } from './errors.js';
 import type { ArrayInput } from './matrix.js';
 import { readNumber } from './options.js';
@@ -32,8 +32,14 @@ export function readPerEntry(value: unknown, name: string, infinite = false): (c
   };
 }
 
-export function readBounds({ lower = -Infinity, upper = Infinity }: Bounds, owner: string): (count: number) => Intervals {
-  const [lowerOf, upperOf] = [readPerEntry(lower, `${owner}: lower`, true), readPerEntry(upper, `${owner}: upper`, true)];
+export function readBounds(
+  { lower = -Infinity, upper = Infinity }: Bounds,
+  owner: string,
+): (count: number) => Intervals {
+  const [lowerOf, upperOf] = [
+    readPerEntry(lower, `${owner}: lower`, true),
+    readPerEntry(upper, `${owner}: upper`, true),
+  ];
   const uniform = typeof lower === 'number' && typeof upper === 'number';
   const expand = (count: number): Intervals => {
     const [lows, highs] = [lowerOf(count), upperOf(count)];

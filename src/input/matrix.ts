@@ -36,6 +36,8 @@ export class Matrix {
 
   /** A copy as an array of rows. */
   toArray(): number[][] {
-    return Array.from({ length: this.rows }, (_, i) => Array.from(this.data.subarray(i * this.cols, (i + 1) * this.cols)));
+    return Array.from({ length: this.rows }, (_, i) =>
+      Array.from(this.data.subarray(i * this.cols, (i + 1) * this.cols)),
+    );
   }
 }

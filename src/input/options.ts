@@ -5,7 +5,8 @@ function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];
-    for (let j = 0; j < b.length; j++) next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + (a[i] === b[j] ? 0 : 1)));
+    for (let j = 0; j < b.length; j++)
+      next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + (a[i] === b[j] ? 0 : 1)));
     row = next;
   }
   return row[b.length];
@@ -23,10 +24,16 @@ export function suggest(name: string, known: readonly string[]): string {
 }
 
 /** Returns the object, or an empty one if it is omitted, after refusing any key outside `known`. */
-export function readOptions<T extends object>(value: T | undefined, owner: string, known: readonly (keyof T & string)[]): T {
+export function readOptions<T extends object>(
+  value: T | undefined,
+  owner: string,
+  known: readonly (keyof T & string)[],
+): T {
   if (value === undefined) return {} as T;
   if (typeof value !== 'object' || value === null || Array.isArray(value) || ArrayBuffer.isView(value)) {
-    throw new InputError(`${owner} takes an object${known.length ? ` { ${known.join(', ')} }` : ''}, not ${describe(value)}`);
+    throw new InputError(
+      `${owner} takes an object${known.length ? ` { ${known.join(', ')} }` : ''}, not ${describe(value)}`,
+    );
   }
   for (const key of Object.keys(value)) {
     if (!(known as readonly string[]).includes(key)) {
@@ -78,7 +85,9 @@ export function readBoolean(value: unknown, name: string, omitted: boolean): boo
 
 export function readChoice<T extends string>(value: unknown, name: string, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
-  throw new InputError(`${name} cannot be ${describe(value)}; ${suggest(typeof value === 'string' ? value : '', choices)}`);
+  throw new InputError(
+    `${name} cannot be ${describe(value)}; ${suggest(typeof value === 'string' ? value : '', choices)}`,
+  );
 }
 
 export function readFunction<T>(value: T, name: string): NonNullable<T> {

@@ -48,10 +48,12 @@ export function transpose(a: Mat, out: Mat = mat(a.cols, a.rows)): Mat {
   return out;
 }
 
-export const uploadMatrix = ({ rows, cols, data }: { rows: number; cols: number; data: Float64Array }): Mat => upload(data).asMatrix(rows, cols);
+export const uploadMatrix = ({ rows, cols, data }: { rows: number; cols: number; data: Float64Array }): Mat =>
+  upload(data).asMatrix(rows, cols);
 
 /** out = Diag(factors) A */
-export const scaleRows = (factors: Vec, a: Mat, out: Mat = a): void => kernel.scaleRows(a.rows, a.cols, factors.at, a.at, out.at);
+export const scaleRows = (factors: Vec, a: Mat, out: Mat = a): void =>
+  kernel.scaleRows(a.rows, a.cols, factors.at, a.at, out.at);
 
 /** out = (A + Aᵀ)/2. Returns ‖A − out‖². */
 export const symmetrise = (a: Mat, out: Mat = a): number => kernel.symmetrise(a.rows, a.at, out.at);
@@ -62,7 +64,8 @@ export const centreRows = (a: Mat): void => kernel.centreRows(a.rows, a.cols, a.
 
 /** Overwrites A. Eigenvalues descend; the first `wanted` rows of the n×n `vectors` are their eigenvectors. */
 export function eigendecompose(a: Mat, wanted: number, values: Vec, vectors: Mat): void {
-  if (!kernel.eigh(a.rows, a.at, wanted, values.at, vectors.at)) throw new Error('the eigenvalue iteration did not converge');
+  if (!kernel.eigh(a.rows, a.at, wanted, values.at, vectors.at))
+    throw new Error('the eigenvalue iteration did not converge');
 }
 
 /** Overwrites A. With p = min(m, n): `left` is p×m and `right` p×n; their first `wanted` rows are singular vectors. */

@@ -30,7 +30,8 @@ export interface SingularTriplets {
 /** Asymmetry beyond this share of the norm is taken for a mistake, not for rounding. */
 const ASYMMETRY = 1e-6;
 
-const read = (value: MatrixInput, name: string, copies: number): Dense => readMatrix(value, name, { onShape: (shape) => requireRoom(copies * sizeOf(shape)) });
+const read = (value: MatrixInput, name: string, copies: number): Dense =>
+  readMatrix(value, name, { onShape: (shape) => requireRoom(copies * sizeOf(shape)) });
 const download = (a: Mat): Matrix => new Matrix(a.rows, a.cols, a.download());
 const asColumns = (vectors: Mat): Matrix => scoped(() => download(transpose(vectors)));
 
@@ -48,13 +49,16 @@ function requireSymmetric(a: Mat, A: Dense, name: string): void {
   const skew = (k: number): number => Math.abs(A.data[k] - A.data[mirror(k)]);
   const k = A.data.reduce((worst, _, next) => (skew(next) > skew(worst) ? next : worst), 0);
   const [i, j] = [Math.floor(k / A.cols), k % A.cols];
-  throw new InputError(`${name} must be symmetric, but [${i}][${j}] is ${A.data[k]} and [${j}][${i}] is ${A.data[mirror(k)]}`);
+  throw new InputError(
+    `${name} must be symmetric, but [${i}][${j}] is ${A.data[k]} and [${j}][${i}] is ${A.data[mirror(k)]}`,
+  );
 }
 
 /** The product A B. */
 export function matmul(A: MatrixInput, B: MatrixInput): Matrix {
   const [a, b] = [read(A, 'matmul: A', 1), read(B, 'matmul: B', 1)];
-  if (a.cols !== b.rows) throw new InputError(`matmul: A is ${describeShape(a)}, so B needs ${a.cols} rows, not ${b.rows}`);
+  if (a.cols !== b.rows)
+    throw new InputError(`matmul: A is ${describeShape(a)}, so B needs ${a.cols} rows, not ${b.rows}`);
   requireRoom(sizeOf(a) + sizeOf(b) + a.rows * b.cols);
   return scoped(() => download(product(uploadMatrix(a), uploadMatrix(b), 'NN')));
 }
@@ -93,7 +97,11 @@ function leading(dense: Dense, k: number, symmetric: boolean, owner: string): Si
     const { a, factor } = uploadScaled(dense);
     if (symmetric) requireSymmetric(a, dense, `${owner}: A`);
     const care = { accuracy: 0, certain: true, dense: false, allVectors: false };
-    const { values, left, right } = new Spectrum({ rows: a.rows, cols: a.cols, symmetric }, k).decompose(explicit(a), -Infinity, care);
+    const { values, left, right } = new Spectrum({ rows: a.rows, cols: a.cols, symmetric }, k).decompose(
+      explicit(a),
+      -Infinity,
+      care,
+    );
     const s = values.slice(0, k).map((value) => value / factor);
     return { U: asColumns(left.rowRange(0, k)), s, V: asColumns(right.rowRange(0, k)) };
   });

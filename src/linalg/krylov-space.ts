@@ -32,7 +32,11 @@ export class KrylovSpace {
     readonly capacity: number,
     private readonly randomise: (x: Vec) => void,
   ) {
-    const side = (from: number, to: number): Side => ({ basis: mat(capacity, from), images: mat(capacity, to), mix: mat(capacity, capacity) });
+    const side = (from: number, to: number): Side => ({
+      basis: mat(capacity, from),
+      images: mat(capacity, to),
+      mix: mat(capacity, capacity),
+    });
     this.right = side(cols, rows);
     this.left = symmetric ? this.right : side(rows, cols);
   }

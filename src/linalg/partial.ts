@@ -64,13 +64,25 @@ export class PartialSolver {
     return scoped(() => {
       const missed = vec(this.dimensions.cols);
       for (let misses = 0; misses <= MAX_MISSES; misses++) {
-        const found = this.converge(matrix, floor + rounding, accuracy, misses > 0 ? missed.asMatrix(1, missed.length) : undefined);
+        const found = this.converge(
+          matrix,
+          floor + rounding,
+          accuracy,
+          misses > 0 ? missed.asMatrix(1, missed.length) : undefined,
+        );
         if (!found || !certain) return found;
         const { values, active } = found;
         const last = values[active - 1];
         const gap = last - Math.max(values[active], floor);
         const threshold = (active === this.limit && active > 0 ? last - gap / 10 : floor) + 2 * rounding;
-        const verdict = confirmNothingAbove(matrix, this.dimensions, found.right.rowRange(0, active), threshold, this.randomise, missed);
+        const verdict = confirmNothingAbove(
+          matrix,
+          this.dimensions,
+          found.right.rowRange(0, active),
+          threshold,
+          this.randomise,
+          missed,
+        );
         if (verdict === 'confirmed') return { ...found, error: this.errorBound(found, threshold) };
         if (verdict === 'undecided') break;
       }
@@ -81,10 +93,21 @@ export class PartialSolver {
   /** With the rest of the spectrum below τ and residuals R, a Ritz value θ is within min(R, R²/(θ − τ)) of its own. */
   private errorBound({ values, active }: Decomposition, threshold: number): number {
     const residual = Math.hypot(...this.residuals.slice(0, active));
-    return values.subarray(0, active).reduce((total, value) => total + Math.abs(value) * residual * Math.min(1, residual / Math.max(value - threshold, 1e-300)), 0);
+    return values
+      .subarray(0, active)
+      .reduce(
+        (total, value) =>
+          total + Math.abs(value) * residual * Math.min(1, residual / Math.max(value - threshold, 1e-300)),
+        0,
+      );
   }
 
-  private converge(matrix: ImplicitMatrix, floor: number, accuracy: number, extra: Mat | undefined): Decomposition | undefined {
+  private converge(
+    matrix: ImplicitMatrix,
+    floor: number,
+    accuracy: number,
+    extra: Mat | undefined,
+  ): Decomposition | undefined {
     const { rows, cols, symmetric } = this.dimensions;
     const largest = blockFor(Math.floor(Math.min(this.limit, this.mostWanted)));
     const cold = !this.warm;
@@ -111,7 +134,8 @@ export class PartialSolver {
         const exploring = active === block || (cold && depth < COLD_DEPTH && active < this.limit);
         let count = 0;
         for (let i = 0; i < block; i++) {
-          if (exploring || !this.isSettled(values, active, i, floor, accuracy, roundingOf(matrix))) copy(directions.row(i), directions.row(count++));
+          if (exploring || !this.isSettled(values, active, i, floor, accuracy, roundingOf(matrix)))
+            copy(directions.row(i), directions.row(count++));
         }
         if (count === 0) {
           const left = symmetric ? right : this.leftStore(block, rows);
@@ -119,7 +143,8 @@ export class PartialSolver {
           this.warm = right.rowRange(0, Math.min(block, blockFor(active + (active < this.limit ? 2 : 0))));
           return { values: values.subarray(0, block), left, right, active, error: 0 };
         }
-        if (space.size + count > Math.min(capacity, Math.max(6 * block, 32))) space.shrink(Math.min(space.size, 2 * block));
+        if (space.size + count > Math.min(capacity, Math.max(6 * block, 32)))
+          space.shrink(Math.min(space.size, 2 * block));
         space.extend(directions.rowRange(0, count));
         products += Math.max(count, 4);
       }
@@ -127,11 +152,21 @@ export class PartialSolver {
     });
   }
 
-  private isSettled(values: Float64Array, active: number, i: number, floor: number, accuracy: number, rounding: number): boolean {
+  private isSettled(
+    values: Float64Array,
+    active: number,
+    i: number,
+    floor: number,
+    accuracy: number,
+    rounding: number,
+  ): boolean {
     const residual = this.residuals[i];
     const truncated = active === this.limit;
     if (residual <= rounding) return true;
-    if (i >= active) return active === 0 && truncated ? true : residual <= accuracy || values[i] + residual < (truncated ? values[active - 1] : floor);
+    if (i >= active)
+      return active === 0 && truncated
+        ? true
+        : residual <= accuracy || values[i] + residual < (truncated ? values[active - 1] : floor);
     // Cutting at a rank magnifies a vector's error by value / gap.
     const relativeGap = truncated ? (values[i] - values[active]) / Math.abs(values[i]) : 1;
     return residual <= accuracy * Math.min(1, Math.max(relativeGap, 1e-3));

@@ -79,3 +79,8 @@ export function negateDecomposition({ values, right }: Decomposition, floor: num
   const negated = values.map((value) => -value).reverse();
   return { values: negated, left: right, right, active: countActive(negated, Infinity, floor), error: 0 };
 }
+
+/** Every eigenvalue or singular value, descending. */
+export function allValues(matrix: ImplicitMatrix, dimensions: Dimensions): Float64Array {
+  return scoped(() => new Spectrum(dimensions, 0).decompose(matrix, 0, { ...EXACTLY, allVectors: false }).values);
+}

@@ -17,7 +17,8 @@ export const copy = (x: Vec, out: Vec): void => scale(1, x, out);
 export const axpy = (a: number, x: Vec, y: Vec): void => kernel.axpy(x.length, a, x.at, y.at);
 
 /** out = a·x + b·y */
-export const combine = (a: number, x: Vec, b: number, y: Vec, out: Vec): void => kernel.combine(x.length, a, x.at, b, y.at, out.at);
+export const combine = (a: number, x: Vec, b: number, y: Vec, out: Vec): void =>
+  kernel.combine(x.length, a, x.at, b, y.at, out.at);
 
 export const subtract = (x: Vec, y: Vec, out: Vec): void => combine(1, x, -1, y, out);
 
@@ -28,7 +29,8 @@ export const multiply = (x: Vec, y: Vec, out: Vec): void => kernel.multiply(x.le
 export const reciprocal = (x: Vec, shift: number, out: Vec): void => kernel.reciprocal(x.length, x.at, shift, out.at);
 
 /** Σ weightsᵢ (xᵢ − yᵢ)² */
-export const distanceSquared = (x: Vec, y: Vec, weights?: Vec): number => kernel.distanceSquared(x.length, x.at, y.at, weights?.at ?? NONE);
+export const distanceSquared = (x: Vec, y: Vec, weights?: Vec): number =>
+  kernel.distanceSquared(x.length, x.at, y.at, weights?.at ?? NONE);
 
 export function filled(length: number, value: number): Vec {
   const out = vec(length);

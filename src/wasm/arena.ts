@@ -4,6 +4,7 @@ import type { Address, Kernels } from './kernels.js';
 
 /** WASM memory never shrinks, so an engine that grew past this is dropped when its work is done. */
 const RETAINED_BYTES = 2 ** 30;
+const MAX_RESIDENTS = 8;
 
 /** The kernels of the current engine. Valid inside `scoped`. */
 export let kernel: Kernels;
@@ -11,6 +12,9 @@ export let kernel: Kernels;
 let engine: Engine | undefined;
 let settings: EngineSettings = {};
 let outdated = false;
+let running = false;
+/** Replaced whenever the residents lose their memory. */
+let tenancy: { floor?: number; count: number } = { count: 0 };
 /** Where each open scope's memory begins. */
 const marks: number[] = [];
 
@@ -18,6 +22,7 @@ function dropEngine(): void {
   engine?.pool?.close();
   engine = undefined;
   outdated = false;
+  tenancy = { count: 0 };
 }
 
 export function currentEngine(): Engine {
@@ -34,7 +39,7 @@ export function changeSettings(changes: EngineSettings): void {
   if (changes.module) createEngine(next);
   settings = next;
   outdated = true;
-  if (marks.length === 0) dropEngine();
+  if (!running) dropEngine();
 }
 
 function inScope<T>(work: () => T): T {
@@ -46,23 +51,61 @@ function inScope<T>(work: () => T): T {
   }
 }
 
-/**
- * Runs `work` and frees all that it allocated, however it ends. Scopes nest, so a callback may call the library.
- * If a worker dies holding a tile, the outermost scope starts over on one thread with fresh memory.
- */
-export function scoped<T>(work: () => T): T {
-  if (marks.length > 0) return inScope(work);
-  const running = currentEngine();
+/** If a worker dies holding a tile, the work starts over on one thread with fresh memory. */
+function outermost<T>(work: () => T, retainedBytes: number): T {
+  const used = currentEngine();
+  running = true;
   try {
-    const result = inScope(work);
-    if (!running.pool?.lost) return result;
+    const result = work();
+    if (!used.pool?.lost) return result;
   } catch (error) {
-    if (!running.pool?.lost) throw error;
+    if (!used.pool?.lost) throw error;
   } finally {
-    if (outdated || running.buffer.byteLength > RETAINED_BYTES) dropEngine();
+    running = false;
+    if (outdated || used.buffer.byteLength > retainedBytes) dropEngine();
   }
   changeSettings({ threads: 1 });
-  return scoped(work);
+  return outermost(work, retainedBytes);
+}
+
+/** Runs `work` and frees all that it allocated, however it ends. Scopes nest, so a callback may call the library. */
+export function scoped<T>(work: () => T): T {
+  return running ? inScope(work) : outermost(() => inScope(work), RETAINED_BYTES);
+}
+
+/**
+ * Something built once in WASM memory and used across calls, with nothing for the user to free. Residents lie below
+ * every scope. When one too many arrives all are evicted, and each is built again at its next use.
+ */
+export function resident<T>(build: () => T): <R>(use: (value: T) => R) => R {
+  let home: { value: T; tenancy: object; busy: boolean } | undefined;
+  const settle = (): void => {
+    if (home?.tenancy === tenancy) return;
+    tenancy.floor ??= kernel.mark();
+    if (tenancy.count++ === MAX_RESIDENTS) {
+      kernel.release(tenancy.floor);
+      tenancy = { floor: tenancy.floor, count: 1 };
+    }
+    home = { value: build(), tenancy, busy: false };
+  };
+  return (use) => {
+    const visit = () =>
+      inScope(() => {
+        const held = home;
+        if (held?.tenancy !== tenancy || held.busy) return use(build());
+        held.busy = true;
+        try {
+          return use(held.value);
+        } finally {
+          held.busy = false;
+        }
+      });
+    if (running) return visit();
+    return outermost(() => {
+      settle();
+      return visit();
+    }, Infinity);
+  };
 }
 
 /** Returns a runner whose allocations live as long as the scope that is open now, from whatever depth it is used. */

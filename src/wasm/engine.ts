@@ -28,7 +28,9 @@ export interface EngineSettings {
 export function requireRoom(doubles: number): void {
   if (8 * doubles <= MAX_BYTES) return;
   const needed = (Math.ceil((80 * doubles) / 2 ** 30) / 10).toFixed(1);
-  throw new InputError(`the problem is too large: it needs ${needed} GiB of memory, and WebAssembly is limited to 4 GiB`);
+  throw new InputError(
+    `the problem is too large: it needs ${needed} GiB of memory, and WebAssembly is limited to 4 GiB`,
+  );
 }
 
 function decode(base64: string): Uint8Array<ArrayBuffer> {
@@ -88,7 +90,9 @@ export class Engine {
         this.memory.grow(pagesUpTo(bytes));
       } catch (cause) {
         const needed = Math.ceil(bytes / 2 ** 20);
-        throw new InputError(`the problem is too large: it needs ${needed} MiB of memory, which this host refuses`, { cause });
+        throw new InputError(`the problem is too large: it needs ${needed} MiB of memory, which this host refuses`, {
+          cause,
+        });
       }
     }
     this.current = this.memory.buffer;
@@ -109,7 +113,9 @@ function fromEmbedded(shared: boolean, threads: number, settings: EngineSettings
     const engine = new Engine(compile(bytes), shared, threads, settings);
     if (engine.kernels.probeMadd(2, 3, 4) === 10) return engine;
   }
-  throw new Error('dualprox needs WebAssembly with SIMD, which this host lacks (Node 20, Chrome 91, Firefox 89 and Safari 16.4 have it)');
+  throw new Error(
+    'dualprox needs WebAssembly with SIMD, which this host lacks (Node 20, Chrome 91, Firefox 89 and Safari 16.4 have it)',
+  );
 }
 
 function fromModule(module: WebAssembly.Module, threads: number, settings: EngineSettings): Engine {

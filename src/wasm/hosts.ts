@@ -31,7 +31,8 @@ function nodeHost(): ThreadHost | undefined {
 
 /** Only inside a worker of a cross-origin isolated page: a page's own thread may not block. */
 function browserHost(): ThreadHost | undefined {
-  if (!globalThis.crossOriginIsolated || !('WorkerGlobalScope' in globalThis) || !('Worker' in globalThis)) return undefined;
+  if (!globalThis.crossOriginIsolated || !('WorkerGlobalScope' in globalThis) || !('Worker' in globalThis))
+    return undefined;
   return {
     cores: navigator.hardwareConcurrency,
     spawn(source, data) {

@@ -52,7 +52,7 @@ export interface Kernels {
   combineRows(vectors: N, length: N, lines: N, alpha: N, x: A, xRow: N, xCol: N, b: A, ldb: N, index: A, beta: N, c: A, ldc: N): void;
 
   addSampledProduct(count: N, rows: A, cols: A, rank: N, m: N, n: N, left: A, right: A, out: A): void;
-  cooAddProduct(count: N, from: A, to: A, values: A, factor: N, x: A, out: A): void;
+  cooAddProduct(count: N, from: A, to: A, values: A, x: A, out: A): void;
   csrAddAdjoint(rows: N, starts: A, columns: A, values: A, y: A, out: A): void;
   csrApply(rows: N, starts: A, columns: A, values: A, squared: boolean, x: A, out: A): void;
   listExpired(n: N, expiry: A, now: N, index: A): N;
@@ -82,5 +82,5 @@ export interface Kernels {
   freeMask(m: N, y: A, g: A, reach: N, lower: A, upper: A, mask: A): void;
   intervalGradient(m: N, y: A, image: A, lower: A, upper: A, out: A): void;
   moveInOrthant(m: N, y: A, g: A, d: A, t: N, lower: A, upper: A, out: A): void;
-  multiplierStep(m: N, y: A, image: A, rho: N, lower: A, upper: A, out: A): void;
+  multiplierStep(m: N, y: A, image: A, lower: A, upper: A, out: A): void;
 }

@@ -47,7 +47,9 @@ export class Pool {
   constructor(spawn: Spawn, workers: number, module: WebAssembly.Module, memory: WebAssembly.Memory) {
     try {
       for (let i = 1; i <= workers; i++) {
-        this.stops.push(spawn(WORKER, { module, memory, control: this.control, scratch: SCRATCH_START + i * SCRATCH_BYTES }));
+        this.stops.push(
+          spawn(WORKER, { module, memory, control: this.control, scratch: SCRATCH_START + i * SCRATCH_BYTES }),
+        );
       }
     } catch {
       // The host refused a thread; those already started, or none, will do.

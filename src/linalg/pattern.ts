@@ -1,0 +1,80 @@
+// The entries of x that the constraints touch. A "pattern vector" holds one number for each, and stands for the
+// matrix that is zero elsewhere. Inside a solve, A*y and x exist only as pattern vectors.
+import { type Shape, sizeOf } from '../input/arrays.js';
+import { Ints, kernel, type Mat, mat, type Vec } from '../wasm/arena.js';
+import { gemm, symmetricGemm, symmetrise } from './dense.js';
+import { axpy, copy, fill } from './vector.js';
+
+export interface Pattern {
+  readonly shape: Shape;
+  readonly size: number;
+  readonly isFull: boolean;
+  gather(full: Vec, out: Vec): void;
+  addTo(values: Vec, full: Vec): void;
+  /** The symmetric part, allocated if need be. Sparse patterns for symmetric sets carry symmetric values. */
+  symmetricPart(values: Vec): Vec;
+  /** Each row of `out` += S · that row of `block`, or Sᵀ · it, where S is the pattern vector's matrix. */
+  addProduct(values: Vec, block: Mat, transposed: boolean, out: Mat): void;
+  /** out += Lᵀ R */
+  addOuter(left: Mat, right: Mat, out: Vec): void;
+  /** out = Lᵀ R + Rᵀ L */
+  symmetricOuter(left: Mat, right: Mat, out: Vec): void;
+  /** out = Lᵀ R, which is known to be symmetric. */
+  gramOuter(left: Mat, right: Mat, out: Vec): void;
+}
+
+export function fullPattern(shape: Shape): Pattern {
+  const whole = (values: Vec): Mat => values.asMatrix(shape.rows, shape.cols);
+  return {
+    shape,
+    size: sizeOf(shape),
+    isFull: true,
+    gather: copy,
+    addTo: (values, full) => axpy(1, values, full),
+    symmetricPart(values) {
+      const out = mat(shape.rows, shape.cols);
+      symmetrise(whole(values), out);
+      return out;
+    },
+    addProduct: (values, block, transposed, out) => gemm(1, block, whole(values), transposed ? 'NN' : 'NT', 1, out),
+    addOuter: (left, right, out) => gemm(1, left, right, 'TN', 1, whole(out)),
+    symmetricOuter(left, right, out) {
+      gemm(2, left, right, 'TN', 0, whole(out));
+      symmetrise(whole(out));
+    },
+    gramOuter: (left, right, out) => symmetricGemm(1, left, right, 'TN', 0, whole(out)),
+  };
+}
+
+/** `positions` are distinct indices into x flattened by rows. */
+export function sparsePattern(shape: Shape, positions: Int32Array): Pattern {
+  const size = positions.length;
+  const index = Ints.from(positions);
+  const rows = Ints.from(positions.map((position) => Math.floor(position / shape.cols)));
+  const cols = Ints.from(positions.map((position) => position % shape.cols));
+  const addOuter = (left: Mat, right: Mat, out: Vec): void =>
+    kernel.addSampledProduct(size, rows.at, cols.at, left.rows, left.cols, right.cols, left.at, right.at, out.at);
+  const gramOuter = (left: Mat, right: Mat, out: Vec): void => {
+    fill(0, out);
+    addOuter(left, right, out);
+  };
+  return {
+    shape,
+    size,
+    isFull: false,
+    gather: (full, out) => kernel.gather(size, index.at, full.at, out.at),
+    addTo: (values, full) => kernel.scatterAdd(size, index.at, values.at, full.at),
+    symmetricPart: (values) => values,
+    addProduct(values, block, transposed, out) {
+      const [from, to] = transposed ? [rows, cols] : [cols, rows];
+      for (let i = 0; i < block.rows; i++)
+        kernel.cooAddProduct(size, from.at, to.at, values.at, block.row(i).at, out.row(i).at);
+    },
+    addOuter,
+    symmetricOuter(left, right, out) {
+      gramOuter(left, right, out);
+      addOuter(right, left, out);
+    },
+    gramOuter,
+  };
+}
