@@ -1,0 +1,38 @@
+// A x is x less the mean of each entry's band, so A is an orthogonal projector with a row for every entry.
+// Differences of neighbours would take fewer rows, but their condition grows with the square of a band's length.
+import { requireMatrix, sizeOf } from '../input/arrays.js';
+import { readOptions } from '../input/options.js';
+import { axpy } from '../linalg/vector.js';
+import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { type Constraint, defineConstraint, type Operator } from './constraint.js';
+
+function constantBands(type: string, options: Record<string, never> | undefined, anti: boolean): Constraint {
+  readOptions(options, type, []);
+  return defineConstraint(type, options, (shape) => {
+    requireMatrix(shape, `z for ${type}`);
+    const apply = (x: Vec, out: Vec): void => kernel.subtractBandMeans(shape.rows, shape.cols, anti, x.at, out.at);
+    const operator: Operator = {
+      cost: 3 * sizeOf(shape),
+      isometric: true,
+      apply,
+      addAdjoint: (y, out) =>
+        scoped(() => {
+          const projected = vec(y.length);
+          apply(y, projected);
+          axpy(1, projected, out);
+        }),
+    };
+    const zero = new Float64Array(sizeOf(shape));
+    return { lower: zero, upper: zero, doubles: 0, bind: () => operator };
+  });
+}
+
+/** Makes x constant along its antidiagonals. Its multiplier has one entry for each entry of x. */
+export function hankel(options?: Record<string, never>): Constraint {
+  return constantBands('hankel', options, true);
+}
+
+/** Makes x constant along its diagonals. Its multiplier has one entry for each entry of x. */
+export function toeplitz(options?: Record<string, never>): Constraint {
+  return constantBands('toeplitz', options, false);
+}

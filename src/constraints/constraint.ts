@@ -1,0 +1,112 @@
+// What a constraint provides to the rest of the library.
+import type { Shape } from '../input/arrays.js';
+import { type Bounds, type Intervals, type PerEntry, readBounds, readPerEntry } from '../input/bounds.js';
+import { describe, InputError } from '../input/errors.js';
+import { readOptions } from '../input/options.js';
+import type { Mat, Vec } from '../wasm/arena.js';
+
+/** Affine equalities or inequalities, as made by `linear`, `diagonal` and the other factories. */
+export interface Constraint {
+  readonly kind: 'constraint';
+  /** The factory's name. */
+  readonly type: string;
+  /** What the factory was given. */
+  readonly options: object;
+}
+
+/** Entries of a sparse matrix, in any order. Repeats add up. */
+export interface Triplets {
+  rows: Int32Array;
+  cols: Int32Array;
+  values: Float64Array;
+}
+
+/** Entries of z + A*y that stay below `threshold` in magnitude need not be kept up to date. */
+export interface DeadZone {
+  readonly z: Vec;
+  readonly threshold: number;
+}
+
+/** A linear map on pattern vectors. */
+export interface Operator {
+  /** The flops of one product. */
+  readonly cost: number;
+  /** Set if A A* is a projector, so that the rows need no scaling. */
+  readonly isometric?: boolean;
+  apply(x: Vec, out: Vec): void;
+  /** out += A* y. Entries where `wanted` is 0 may be skipped. */
+  addAdjoint(y: Vec, out: Vec, wanted?: Vec): void;
+  /** outᵢ = Σⱼ weightsⱼ Aᵢⱼ², with unit weights if there are none. */
+  rowSquares?(weights: Vec | undefined, out: Vec): void;
+  /** out = A Diag(weights) A*, for nonnegative weights. */
+  gram?(weights: Vec | undefined, out: Mat): void;
+  /** Returns a way to update `out` = A* y, from one y to the next, only where the dead zone requires it. */
+  screened?(zone: DeadZone): (y: Vec, out: Vec) => void;
+}
+
+/** The rows lower ≤ A x ≤ upper for one shape of x. */
+export type Rows = Intervals & {
+  /** Set if the one row is the sum or the trace. */
+  uniform?: 'sum' | 'trace';
+} & ({ triplets: Triplets } | { doubles: number; bind(): Operator });
+
+export type ConstraintDefinition = (shape: Shape) => Rows;
+
+const definitions = new WeakMap<object, ConstraintDefinition>();
+
+export function defineConstraint(
+  type: string,
+  options: object | undefined,
+  definition: ConstraintDefinition,
+): Constraint {
+  const constraint = Object.freeze({ kind: 'constraint' as const, type, options: { ...options } });
+  definitions.set(constraint, definition);
+  return constraint;
+}
+
+export function readConstraints(shape: Shape, constraints: unknown = []): Rows[] {
+  if (!Array.isArray(constraints)) throw new InputError(`constraints must be an array, not ${describe(constraints)}`);
+  return Array.from(constraints, (constraint, i) => {
+    const definition = definitions.get(constraint);
+    if (!definition)
+      throw new InputError(
+        `constraints[${i}] must be the result of a factory such as diagonal({ value }), not ${describe(constraint)}`,
+      );
+    try {
+      return definition(shape);
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`constraints[${i}]: ${error.message}`) : error;
+    }
+  });
+}
+
+/** Reads either the right side, called `key`, or the bounds that stand in its place. */
+export function readRightSide(
+  owner: string,
+  key: string,
+  value: unknown,
+  bounds: Bounds,
+): (count: number) => Intervals {
+  const bounded = bounds.lower !== undefined || bounds.upper !== undefined;
+  if (bounded === (value !== undefined))
+    throw new InputError(`${owner} needs either ${key}, or lower and upper (one or both)`);
+  if (bounded) return readBounds(bounds, owner);
+  const expand = readPerEntry(value, `${owner}: ${key}`);
+  return (count) => {
+    const lower = expand(count);
+    return { lower, upper: lower };
+  };
+}
+
+/** A right side, or bounds in its place. */
+export type ValueOrBounds = { value?: PerEntry } & Bounds;
+
+export function readValueOrBounds(options: ValueOrBounds, owner: string): (count: number) => Intervals {
+  const { value, ...bounds } = readOptions(options, owner, ['value', 'lower', 'upper']);
+  return readRightSide(owner, 'value', value, bounds);
+}
+
+/** One row for each of the positions, which reads that entry of x. */
+export function pickEntries(positions: Int32Array): Triplets {
+  return { rows: positions.map((_, i) => i), cols: positions, values: new Float64Array(positions.length).fill(1) };
+}

@@ -1,0 +1,26 @@
+import { requireMatrix, type Shape } from '../input/arrays.js';
+import { type Constraint, defineConstraint, pickEntries, readValueOrBounds, type ValueOrBounds } from './constraint.js';
+
+function diagonalPositions(shape: Shape, owner: string): Int32Array {
+  requireMatrix(shape, `z for ${owner}`);
+  return new Int32Array(Math.min(shape.rows, shape.cols)).map((_, i) => i * (shape.cols + 1));
+}
+
+/** Fixes or bounds the diagonal entries, also of a rectangular x. */
+export function diagonal(options: ValueOrBounds): Constraint {
+  const intervals = readValueOrBounds(options, 'diagonal');
+  return defineConstraint('diagonal', options, (shape) => {
+    const positions = diagonalPositions(shape, 'diagonal');
+    return { ...intervals(positions.length), triplets: pickEntries(positions) };
+  });
+}
+
+/** Fixes or bounds the sum of the diagonal entries. */
+export function trace(options: ValueOrBounds): Constraint {
+  const intervals = readValueOrBounds(options, 'trace');
+  return defineConstraint('trace', options, (shape) => {
+    const triplets = pickEntries(diagonalPositions(shape, 'trace'));
+    triplets.rows.fill(0);
+    return { ...intervals(1), uniform: 'trace', triplets };
+  });
+}

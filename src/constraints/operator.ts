@@ -1,0 +1,62 @@
+import { receive } from '../functions/custom.js';
+import { readVector, sizeOf } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import type { ArrayInput, VectorInput } from '../input/matrix.js';
+import { readFunction, readOptions } from '../input/options.js';
+import { axpy, dot, norm, randomFiller, zeros } from '../linalg/vector.js';
+import { scoped, vec } from '../wasm/arena.js';
+import { type Constraint, defineConstraint, type Operator } from './constraint.js';
+
+/** A x = b, with A given by its action. Every array passed in is a copy, and x is flattened by rows. */
+export interface OperatorOptions {
+  /** A x */
+  apply(x: Float64Array): ArrayInput;
+  /** Aᵀ y */
+  adjoint(y: Float64Array): ArrayInput;
+  b: VectorInput;
+}
+
+/** A wrong adjoint would yield a false proof. The tolerance leaves room for single precision. */
+function requireAdjoint(map: Operator, size: number, count: number): void {
+  scoped(() => {
+    const [x, y, image, back] = [vec(size), vec(count), vec(count), zeros(size)];
+    const randomise = randomFiller(2);
+    randomise(x);
+    randomise(y);
+    map.apply(x, image);
+    map.addAdjoint(y, back);
+    const [forward, backward] = [dot(image, y), dot(x, back)];
+    if (Math.abs(forward - backward) <= 1e-6 * (norm(image) + norm(back))) return;
+    throw new InputError(
+      `operator: adjoint is not the adjoint of apply: on random vectors ⟨A x, y⟩ = ${forward} but ⟨x, Aᵀ y⟩ = ${backward}`,
+    );
+  });
+}
+
+/** A matrix-free equality. */
+export function operator(options: OperatorOptions): Constraint {
+  const given = readOptions(options, 'operator', ['apply', 'adjoint', 'b']);
+  const [apply, adjoint] = [
+    readFunction(given.apply, 'operator: apply'),
+    readFunction(given.adjoint, 'operator: adjoint'),
+  ];
+  const b = readVector(given.b, 'operator: b');
+  if (b.length === 0) throw new InputError('operator: b is empty');
+  return defineConstraint('operator', options, (shape) => {
+    const size = sizeOf(shape);
+    const bind = (): Operator => {
+      const back = vec(size);
+      const map: Operator = {
+        cost: 20 * (size + b.length),
+        apply: (x, out) => receive(apply(x.download()), 'operator: apply(x)', out),
+        addAdjoint(y, out) {
+          receive(adjoint(y.download()), 'operator: adjoint(y)', back);
+          axpy(1, back, out);
+        },
+      };
+      requireAdjoint(map, size, b.length);
+      return map;
+    };
+    return { lower: b, upper: b, doubles: size, bind };
+  });
+}

@@ -1,0 +1,73 @@
+// Sparse rows in compressed form, and the pattern that several such blocks have in common.
+import type { Shape } from '../input/arrays.js';
+import { filled } from '../linalg/vector.js';
+import { Ints, kernel, scoped, upload } from '../wasm/arena.js';
+import type { Operator, Triplets } from './constraint.js';
+
+export interface Compressed {
+  starts: Int32Array;
+  cols: Int32Array;
+  values: Float64Array;
+}
+
+/** The same rows as they act on symmetric matrices: half of each coefficient moves to the mirrored entry. */
+export function symmetrised({ rows, cols, values }: Triplets, { cols: n }: Shape): Triplets {
+  const count = rows.length;
+  const out = { rows: new Int32Array(2 * count), cols: new Int32Array(2 * count), values: new Float64Array(2 * count) };
+  for (let p = 0; p < count; p++) {
+    out.rows[p] = out.rows[count + p] = rows[p];
+    out.values[p] = out.values[count + p] = values[p] / 2;
+    out.cols[p] = cols[p];
+    out.cols[count + p] = (cols[p] % n) * n + Math.floor(cols[p] / n);
+  }
+  return out;
+}
+
+/** Sorts by row and adds up repeats. */
+export function compress({ rows, cols, values }: Triplets, count: number): Compressed {
+  const order = rows.map((_, p) => p);
+  const before = (p: number, q: number): number => rows[p] - rows[q] || cols[p] - cols[q];
+  if (order.some((p) => p > 0 && before(p - 1, p) > 0)) order.sort(before);
+  const out = {
+    starts: new Int32Array(count + 1),
+    cols: new Int32Array(rows.length),
+    values: new Float64Array(rows.length),
+  };
+  let size = 0;
+  for (let k = 0; k < order.length; k++) {
+    const p = order[k];
+    if (k === 0 || before(order[k - 1], p) !== 0) {
+      out.cols[size++] = cols[p];
+      out.starts[rows[p] + 1]++;
+    }
+    out.values[size - 1] += values[p];
+  }
+  for (let i = 0; i < count; i++) out.starts[i + 1] += out.starts[i];
+  return { starts: out.starts, cols: out.cols.subarray(0, size), values: out.values.subarray(0, size) };
+}
+
+/** Renumbers the blocks' columns to refer to the returned list of the distinct ones. */
+export function renumber(blocks: Compressed[]): Int32Array {
+  const places = new Map<number, number>();
+  for (const { cols } of blocks) {
+    for (let p = 0; p < cols.length; p++) {
+      if (!places.has(cols[p])) places.set(cols[p], places.size);
+      cols[p] = places.get(cols[p]) as number;
+    }
+  }
+  return Int32Array.from(places.keys());
+}
+
+export function sparseOperator(compressed: Compressed, width: number): Operator {
+  const count = compressed.starts.length - 1;
+  const [starts, cols, values] = [Ints.from(compressed.starts), Ints.from(compressed.cols), upload(compressed.values)];
+  return {
+    cost: 4 * values.length,
+    apply: (x, out) => kernel.csrApply(count, starts.at, cols.at, values.at, false, x.at, out.at),
+    addAdjoint: (y, out) => kernel.csrAddAdjoint(count, starts.at, cols.at, values.at, y.at, out.at),
+    rowSquares: (weights, out) =>
+      scoped(() =>
+        kernel.csrApply(count, starts.at, cols.at, values.at, true, (weights ?? filled(width, 1)).at, out.at),
+      ),
+  };
+}

@@ -1,0 +1,108 @@
+// The options of a call, and the limits and history that all its phases share.
+import { readVector } from '../input/arrays.js';
+import type { VectorInput } from '../input/matrix.js';
+import { readBoolean, readChoice, readFunction, readNumber, readOptions } from '../input/options.js';
+import type { Iteration, Method, Stop } from './result.js';
+
+/** Options of a solve. */
+export interface Options {
+  /** Default `'auto'`, which picks and switches by cost. */
+  method?: Method;
+  /** The relative accuracy of the constraints and the objective. Default 1e-6. */
+  tolerance?: number;
+  /** Limits the steps of all phases together. By default the dual solve takes up to 1000, and later phases have their own caps. */
+  maxIterations?: number;
+  /** Limits branch and bound. The default is 20000, and fewer on large problems. */
+  maxNodes?: number;
+  /** In seconds. Default 600. */
+  timeLimit?: number;
+  /** A starting multiplier, such as the `y` of a similar solve. */
+  y0?: VectorInput;
+  /** Called after each step; return `false` to stop. */
+  onIteration?(iteration: Iteration): unknown;
+  /** Default true. False ends at the dual solve, even if that leaves a gap. */
+  fallback?: boolean;
+  /** Default true. False stops at ‖A x − b‖ / (1 + ‖b‖) ≤ tolerance, which depends on units. */
+  scaling?: boolean;
+}
+
+export const OPTION_KEYS = [
+  'method',
+  'tolerance',
+  'maxIterations',
+  'maxNodes',
+  'timeLimit',
+  'y0',
+  'onIteration',
+  'fallback',
+  'scaling',
+] as const;
+const METHODS: readonly Method[] = ['auto', 'ssn', 'lbfgs', 'gd', 'admm'];
+
+export class Run {
+  readonly method: Method;
+  readonly tolerance: number;
+  readonly maxIterations: number | undefined;
+  readonly maxNodes: number | undefined;
+  readonly y0: Float64Array | undefined;
+  readonly fallback: boolean;
+  readonly scaling: boolean;
+  readonly history: Iteration[] = [];
+  evaluations = 0;
+  /** Set once a limit or the callback has ended the run. */
+  stop: Stop | undefined;
+  private quiet = false;
+  private readonly started = performance.now();
+  private readonly timeLimit: number;
+  private readonly onIteration: Options['onIteration'];
+
+  constructor(options: Options | undefined, defaultTolerance = 1e-6) {
+    const given = readOptions(options, 'options', OPTION_KEYS);
+    const count = (key: 'maxIterations' | 'maxNodes'): number | undefined =>
+      given[key] === undefined ? undefined : readNumber(given[key], `options.${key}`, { integer: true, atLeast: 0 });
+    this.method = readChoice(given.method ?? 'auto', 'options.method', METHODS);
+    this.tolerance = readNumber(given.tolerance ?? defaultTolerance, 'options.tolerance', { above: 0, below: 1 });
+    [this.maxIterations, this.maxNodes] = [count('maxIterations'), count('maxNodes')];
+    this.timeLimit = readNumber(given.timeLimit ?? 600, 'options.timeLimit', { atLeast: 0, infinite: true });
+    this.y0 = given.y0 === undefined ? undefined : readVector(given.y0, 'options.y0');
+    this.onIteration =
+      given.onIteration === undefined ? undefined : readFunction(given.onIteration, 'options.onIteration');
+    this.fallback = readBoolean(given.fallback, 'options.fallback', true);
+    this.scaling = readBoolean(given.scaling, 'options.scaling', true);
+    if (this.maxIterations === 0) this.stop = 'iteration-limit';
+  }
+
+  get seconds(): number {
+    return (performance.now() - this.started) / 1000;
+  }
+
+  interrupted(): boolean {
+    if (!this.stop && this.seconds >= this.timeLimit) this.stop = 'time-limit';
+    return this.stop !== undefined;
+  }
+
+  /** The most steps that a phase may take. */
+  cap(ordinary: number): number {
+    return (this.quiet ? undefined : this.maxIterations) ?? ordinary;
+  }
+
+  /** Runs an inner solve, whose steps are not the run's iterations. */
+  quietly<T>(work: () => T): T {
+    const before = this.quiet;
+    this.quiet = true;
+    try {
+      return work();
+    } finally {
+      this.quiet = before;
+    }
+  }
+
+  /** Counts one step, and tells the callback. */
+  record(describe: () => Omit<Iteration, 'iteration' | 'seconds'>): void {
+    if (this.quiet) return;
+    const iteration = { iteration: this.history.length + 1, ...describe(), seconds: this.seconds };
+    this.history.push(iteration);
+    if (this.onIteration?.({ ...iteration }) === false) this.stop ??= 'cancelled';
+    if (this.history.length === this.maxIterations) this.stop ??= 'iteration-limit';
+  }
+}

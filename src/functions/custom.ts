@@ -1,0 +1,55 @@
+import { readArray, requireLength } from '../input/arrays.js';
+import type { ArrayInput } from '../input/matrix.js';
+import { readBoolean, readFunction, readNumber, readOptions } from '../input/options.js';
+import { fill } from '../linalg/vector.js';
+import type { Vec } from '../wasm/arena.js';
+import { defineFunction, type ProxFunction } from './function.js';
+import { plainMap } from './plain.js';
+
+/** Your own function. Every array passed in is a copy, flattened by rows. */
+export interface CustomOptions {
+  /** f(x); 0 for a set. It is only asked at results of `prox`. */
+  value(x: Float64Array): number;
+  /** A global minimiser of lambda·f(x) + ½‖x − v‖². Every proof rests on this. */
+  prox(v: Float64Array, lambda: number): ArrayInput;
+  /** The derivative of `prox` at v in the direction h. Without it, `auto` uses L-BFGS. */
+  jacobian?(v: Float64Array, lambda: number, h: Float64Array): ArrayInput;
+  /** Declares f convex, which lets weighted problems and `proximalGradient` end as `optimal`. */
+  convex?: boolean;
+}
+
+/** Checks what a user's callback returned, and stores it. */
+export function receive(value: unknown, name: string, out: Vec): void {
+  const { data } = readArray(value, name);
+  requireLength(data, out.length, name);
+  out.view.set(data);
+}
+
+/** A penalty or set given by its value and its prox. */
+export function custom(options: CustomOptions): ProxFunction {
+  const given = readOptions(options, 'custom', ['value', 'prox', 'jacobian', 'convex']);
+  const [value, prox] = [readFunction(given.value, 'custom: value'), readFunction(given.prox, 'custom: prox')];
+  const jacobian = given.jacobian === undefined ? undefined : readFunction(given.jacobian, 'custom: jacobian');
+  const convex = readBoolean(given.convex, 'custom: convex', false);
+  return defineFunction('penalty', 'custom', options, {
+    convex,
+    signed: true,
+    copies: 1,
+    bind: (binding) =>
+      plainMap(binding, (workspace) => ({
+        prox(x) {
+          receive(prox(workspace.v.download(), workspace.lambda), 'custom: prox(v)', x);
+          return readNumber(value(x.download()), 'custom: value(prox(v))');
+        },
+        jacobian:
+          jacobian &&
+          (() => ({
+            times: (h, out) =>
+              receive(jacobian(workspace.v.download(), workspace.lambda, h.download()), 'custom: jacobian(v)', out),
+            diagonal: (out) => fill(1, out),
+          })),
+        // Nothing is known of where a nonconvex prox jumps.
+        margin: () => (convex ? Infinity : Number.NaN),
+      })),
+  });
+}

@@ -1,0 +1,226 @@
+// The projection of V onto { R : ⟨Aᵢ, R Rᵀ⟩ = aᵢ or ≥ aᵢ } through its own dual. With S(u) = I − Σ uᵢ Aᵢ ≻ 0, the
+// Lagrangian has the unique minimiser R = S⁻¹V, and ψ(u) = ½⟨V, S⁻¹V⟩ − ½⟨u, a⟩ − ½‖V‖² is convex, with gradient
+// ½(⟨Aᵢ, R Rᵀ⟩ − aᵢ) and Hessian ⟨Aᵢ R, S⁻¹ Aⱼ R⟩. If ψ has no stationary point there, R is not in the set.
+import { type Dense, readMatrix, requireMatrix, requireSquare, type Shape } from '../input/arrays.js';
+import { describe, InputError } from '../input/errors.js';
+import type { MatrixInput } from '../input/matrix.js';
+import { readNumber, readOptions } from '../input/options.js';
+import {
+  addDiagonal,
+  cholesky,
+  gemm,
+  matvec,
+  product,
+  scaleRows,
+  solveCholesky,
+  symmetrise,
+  transpose,
+  vecmat,
+} from '../linalg/dense.js';
+import { copy, dot, fill, maxAbs, norm, scale } from '../linalg/vector.js';
+import { Intervals } from '../solvers/intervals.js';
+import { semismoothNewton } from '../solvers/newton.js';
+import { type ConvexProblem, type Hessian, Point } from '../solvers/problem.js';
+import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
+import { type PlainProx, plainMap } from './plain.js';
+
+/** ⟨matrix, R Rᵀ⟩ compared with `value`. Only the symmetric part of the matrix matters. */
+export interface QuadraticCondition {
+  matrix: MatrixInput;
+  value: number;
+}
+
+interface Condition {
+  name: string;
+  matrix: Dense;
+  value: number;
+  equality: boolean;
+}
+
+const MAX_STEPS = 100;
+const TOLERANCE = 1e-14;
+/** A solve that stalls this close still counts as having reached the set. */
+const STALLED_TOLERANCE = 1e-11;
+
+/** Works on Rᵀ, whose rows are the vectors that S acts on. */
+class InnerDual implements ConvexProblem {
+  readonly dimension: number;
+  readonly kinks: Intervals;
+  readonly target: Mat;
+  readonly solution: Mat;
+  gradientScale = 1;
+  gradientTarget = 0;
+  stepScale = 1;
+  private readonly forms: Mat;
+  private readonly factor: Mat;
+  /** Row i is Aᵢ R. */
+  private readonly normals: Mat;
+
+  constructor(conditions: Condition[], { rows: n, cols: r }: Shape) {
+    this.dimension = conditions.length;
+    [this.forms, this.normals] = [mat(this.dimension, n * n), mat(this.dimension, r * n)];
+    [this.target, this.solution, this.factor] = [mat(r, n), mat(r, n), mat(n, n)];
+    const halves = conditions.map(({ matrix, value }, i) => {
+      const form = this.forms.row(i).asMatrix(n, n);
+      form.view.set(matrix.data);
+      symmetrise(form);
+      const size = norm(form) || 1;
+      scale(1 / size, form);
+      return value / size / 2;
+    });
+    this.kinks = new Intervals(
+      upload(halves),
+      upload(halves.map((half, i) => (conditions[i].equality ? half : Infinity))),
+    );
+  }
+
+  setTarget(v: Mat): void {
+    transpose(v, this.target);
+    this.gradientScale = Math.max(dot(v, v) / v.rows, 2 * maxAbs(this.kinks.lower)) || 1;
+    this.gradientTarget = TOLERANCE * this.gradientScale;
+    this.stepScale = 1 / this.gradientScale;
+  }
+
+  private divide(rows: Vec): void {
+    const n = this.factor.rows;
+    for (let start = 0; start < rows.length; start += n) solveCholesky(this.factor, rows.slice(start, start + n));
+  }
+
+  evaluate(point: Point): void {
+    const { factor, target, solution, normals } = this;
+    vecmat(-1, this.forms, point.y, 0, factor);
+    addDiagonal(1, factor);
+    point.value = Infinity;
+    if (cholesky(factor, 1e-12) > 0) return;
+    copy(target, solution);
+    this.divide(solution);
+    for (let i = 0; i < this.dimension; i++) {
+      gemm(
+        1,
+        solution,
+        this.forms.row(i).asMatrix(factor.rows, factor.rows),
+        'NN',
+        0,
+        normals.row(i).asMatrix(solution.rows, solution.cols),
+      );
+    }
+    matvec(0.5, normals, solution, 0, point.image);
+    this.kinks.gradient(point);
+    point.gradientNorm = norm(point.gradient);
+    point.value = (dot(target, solution) - dot(target, target)) / 2 - this.kinks.admit(point.y);
+    point.noise = 1e-14 * (dot(target, target) + dot(solution, solution));
+  }
+
+  private dividedNormals(): Mat {
+    const divided = mat(this.normals.rows, this.normals.cols);
+    copy(this.normals, divided);
+    this.divide(divided);
+    return divided;
+  }
+
+  hessian(): Hessian {
+    const matrix = product(this.normals, this.dividedNormals(), 'NT');
+    return {
+      times: (v, out) => matvec(1, matrix, v, 0, out),
+      diagonal: (out) => out.view.set(matrix.view.filter((_, k) => k % (this.dimension + 1) === 0)),
+      direct: { form: (out) => copy(matrix, out), cost: 0 },
+      cheap: true,
+    };
+  }
+
+  /** dR = S⁻¹(H + Σ duᵢ Aᵢ R), where du keeps the active conditions as they are. */
+  jacobian(point: Point): Jacobian {
+    const [divided, active, change] = [this.dividedNormals(), vec(this.dimension), vec(this.dimension)];
+    this.kinks.freeMask(point, 0, active);
+    scaleRows(active, divided);
+    const system = product(divided, this.normals, 'NT');
+    kernel.scaleColumns(system.rows, system.cols, active.at, system.at);
+    const size = maxAbs(system) || 1;
+    scale(1 / size, system);
+    cholesky(system, 1e-13);
+    const { rows: r, cols: n } = this.solution;
+    const work = mat(r, n);
+    return {
+      times: (h, out) => {
+        transpose(h.asMatrix(n, r), work);
+        matvec(-1 / size, divided, work, 0, change);
+        solveCholesky(system, change);
+        this.divide(work);
+        vecmat(1, divided, change, 1, work);
+        transpose(work, out.asMatrix(n, r));
+      },
+      diagonal: (out) => fill(1, out),
+    };
+  }
+
+  /** The least pivot of S, in the units of V. */
+  get margin(): number {
+    const { view, rows } = this.factor;
+    return Math.min(...Array.from({ length: rows }, (_, i) => view[i * rows + i] ** 2)) * norm(this.solution);
+  }
+
+  suffices(point: Point): boolean {
+    return point.gradientNorm <= this.gradientTarget;
+  }
+
+  interrupted(): boolean {
+    return false;
+  }
+}
+
+function quadraticProx(conditions: Condition[], shape: Shape, v: Vec): PlainProx {
+  const dual = new InnerDual(conditions, shape);
+  let [point, spare] = [new Point(dual.dimension), new Point(dual.dimension)];
+  let reached = false;
+  return {
+    prox(x) {
+      dual.setTarget(v.asMatrix(shape.rows, shape.cols));
+      if (!reached) fill(0, point.y);
+      dual.evaluate(point);
+      scoped(() => {
+        const newton = semismoothNewton(dual);
+        for (let step = 0; step < MAX_STEPS && !dual.suffices(point) && newton.step(point, spare) > 0; step++)
+          [point, spare] = [spare, point];
+      });
+      dual.evaluate(point);
+      reached = point.gradientNorm <= STALLED_TOLERANCE * dual.gradientScale;
+      transpose(dual.solution, x.asMatrix(shape.rows, shape.cols));
+      return { penalty: 0, outside: !reached, error: dot(point.y, point.gradient) };
+    },
+    jacobian: () => dual.jacobian(point),
+    margin: () => (reached ? dual.margin : 0),
+  };
+}
+
+function readConditions(list: unknown, key: string): Condition[] {
+  if (!Array.isArray(list))
+    throw new InputError(`quadraticSet: ${key} must be an array of { matrix, value }, not ${describe(list)}`);
+  return Array.from(list, (item: QuadraticCondition, i) => {
+    const name = `quadraticSet: ${key}[${i}]`;
+    const given = readOptions(item, name, ['matrix', 'value']);
+    const matrix = readMatrix(given.matrix, `${name}.matrix`);
+    requireSquare(matrix, `${name}.matrix`);
+    return { name, matrix, value: readNumber(given.value, `${name}.value`), equality: key === 'equalities' };
+  });
+}
+
+/** The matrices R with ⟨matrix, R Rᵀ⟩ = value for each of `equalities`, and ≥ value for each of `inequalities`. */
+export function quadraticSet(options: {
+  equalities?: readonly QuadraticCondition[];
+  inequalities?: readonly QuadraticCondition[];
+}): ProxFunction {
+  const { equalities = [], inequalities = [] } = readOptions(options, 'quadraticSet', ['equalities', 'inequalities']);
+  const conditions = [...readConditions(equalities, 'equalities'), ...readConditions(inequalities, 'inequalities')];
+  if (conditions.length === 0) throw new InputError('quadraticSet needs at least one of equalities and inequalities');
+  return defineFunction('set', 'quadraticSet', options, {
+    convex: false,
+    copies: 3 + 2 * conditions.length,
+    check(shape) {
+      requireMatrix(shape, 'z for quadraticSet');
+      const wrong = conditions.find(({ matrix }) => matrix.rows !== shape.rows);
+      if (wrong) throw new InputError(`${wrong.name}.matrix has ${wrong.matrix.rows} rows, but z has ${shape.rows}`);
+    },
+    bind: (binding) => plainMap(binding, ({ v }) => quadraticProx(conditions, binding.pattern.shape, v)),
+  });
+}

@@ -1,0 +1,25 @@
+// Reading a truncated decomposition.
+import { scaleRows } from '../../linalg/dense.js';
+import type { Decomposition } from '../../linalg/partial.js';
+import { type Mat, mat, upload } from '../../wasm/arena.js';
+
+export const activeValues = ({ values, active }: Decomposition): Float64Array => values.subarray(0, active);
+export const sumOfSquares = (values: Float64Array): number => values.reduce((total, value) => total + value * value, 0);
+
+/** Factors L and R, allocated in the caller's scope, with Lᵀ R = Σ weightsᵢ uᵢ vᵢᵀ over the active vectors. */
+export function factors({ left, right, active }: Decomposition, weights: Float64Array): [Mat, Mat] {
+  const weighted = mat(active, left.cols);
+  scaleRows(upload(weights), left.rowRange(0, active), weighted);
+  return [weighted, right.rowRange(0, active)];
+}
+
+/** The gap at a rank limit. With nothing above 0 beyond the limit, the limit causes no jump. */
+export function gapAtLimit({ values }: Decomposition, limit: number, dimension: number): number {
+  if (limit === 0 || limit >= dimension) return Infinity;
+  const [last, next] = [values[limit - 1] ?? 0, values[limit] ?? 0];
+  return last > 1e-14 * Math.abs(values[0]) ? last - next : Infinity;
+}
+
+/** Whether the decomposition came from the Krylov method, which must be confirmed before it proves anything. */
+export const isPartial = ({ values, left, right }: Decomposition): boolean =>
+  values.length < Math.min(left.cols, right.cols);

@@ -1,0 +1,44 @@
+import { axpy, clone, combine, dot, fill, multiply, norm } from '../linalg/vector.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+
+export interface LinearSystem {
+  /** Symmetric and positive semidefinite. */
+  times(v: Vec, out: Vec): void;
+  /** The reciprocals of a diagonal preconditioner. */
+  weights: Vec;
+  right: Vec;
+}
+
+/** Preconditioned CG from x = 0. Returns whether the residual fell to `tolerance` times its first size. */
+export function conjugateGradient(
+  { times, weights, right }: LinearSystem,
+  tolerance: number,
+  maxSteps: number,
+  interrupted: () => boolean,
+  x: Vec,
+): boolean {
+  return scoped(() => {
+    const residual = clone(right);
+    const [weighted, direction, image] = [vec(x.length), vec(x.length), vec(x.length)];
+    const target = tolerance * norm(right);
+    fill(0, x);
+    multiply(weights, residual, direction);
+    let energy = dot(residual, direction);
+    for (let step = 0; step < maxSteps && !interrupted(); step++) {
+      times(direction, image);
+      const curvature = dot(direction, image);
+      if (!(curvature > 0)) {
+        if (step === 0) axpy(1, direction, x);
+        return energy === 0;
+      }
+      axpy(energy / curvature, direction, x);
+      axpy(-energy / curvature, image, residual);
+      if (norm(residual) <= target) return true;
+      multiply(weights, residual, weighted);
+      const next = dot(residual, weighted);
+      combine(1, weighted, next / energy, direction, direction);
+      energy = next;
+    }
+    return false;
+  });
+}

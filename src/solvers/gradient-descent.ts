@@ -1,0 +1,34 @@
+// Gradient descent with Barzilai-Borwein steps and the nonmonotone test of Grippo, Lampariello and Lucidi.
+// The short and the long step alternate by the adaptive rule of Frassoldati, Zanni and Zanghirati.
+import { dot, scale, subtract } from '../linalg/vector.js';
+import { vec } from '../wasm/arena.js';
+import { searchLine } from './line-search.js';
+import type { ConvexProblem, Point, Stepper } from './problem.js';
+
+const REMEMBERED_VALUES = 10;
+const REMEMBERED_STEPS = 5;
+const SHORT_STEP_BELOW = 0.5;
+
+export function gradientDescent<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
+  const [direction, change] = [vec(problem.dimension), vec(problem.dimension)];
+  let values: number[] = [];
+  let shortSteps: number[] = [];
+  let length = problem.stepScale;
+  return {
+    step(from, to) {
+      values = [...values.slice(1 - REMEMBERED_VALUES), from.value];
+      scale(-length, from.gradient, direction);
+      const t = searchLine(problem, from, direction, to, Math.max(...values));
+      if (t === 0) return 0;
+      subtract(to.y, from.y, direction);
+      subtract(to.image, from.image, change);
+      const curvature = dot(direction, change);
+      if (curvature > 0) {
+        const [long, short] = [dot(direction, direction) / curvature, curvature / dot(change, change)];
+        shortSteps = [...shortSteps.slice(1 - REMEMBERED_STEPS), short];
+        length = short < SHORT_STEP_BELOW * long ? Math.min(...shortSteps) : long;
+      } else length *= t;
+      return t;
+    },
+  };
+}

@@ -1,0 +1,41 @@
+// The term −Σ yᵢ·(yᵢ > 0 ? lowerᵢ : upperᵢ) that bounds on A x add to a dual function.
+import { kernel, type Vec } from '../wasm/arena.js';
+import { NONE } from '../wasm/kernels.js';
+import type { Point } from './problem.js';
+
+export class Intervals {
+  constructor(
+    readonly lower: Vec,
+    readonly upper: Vec,
+  ) {}
+
+  /** Fills in the point's gradient from its image. */
+  gradient({ y, image, gradient }: Point): void {
+    kernel.intervalGradient(y.length, y.at, image.at, this.lower.at, this.upper.at, gradient.at);
+  }
+
+  /** How far each entry of `image` is outside its interval, with sign. */
+  violation(image: Vec, out: Vec): void {
+    kernel.intervalGradient(image.length, NONE, image.at, this.lower.at, this.upper.at, out.at);
+  }
+
+  /** out = y + t·direction, stopping entries at their kinks. */
+  move({ y, gradient }: Point, direction: Vec, t: number, out: Vec): void {
+    kernel.moveInOrthant(y.length, y.at, gradient.at, direction.at, t, this.lower.at, this.upper.at, out.at);
+  }
+
+  /** 0 for entries at a kink or within a gradient step of length `reach` from one, else 1. */
+  freeMask({ y, gradient }: Point, reach: number, out: Vec): void {
+    kernel.freeMask(y.length, y.at, gradient.at, reach, this.lower.at, this.upper.at, out.at);
+  }
+
+  /** The augmented Lagrangian's next multiplier, in units where the penalty is 1. */
+  multiplierStep(y: Vec, image: Vec, out: Vec): void {
+    kernel.multiplierStep(y.length, y.at, image.at, this.lower.at, this.upper.at, out.at);
+  }
+
+  /** Zeroes entries of y with a forbidden sign, and returns the least ⟨y, t⟩ over t in the intervals. */
+  admit(y: Vec): number {
+    return kernel.boundValue(y.length, y.at, this.lower.at, this.upper.at);
+  }
+}

@@ -1,0 +1,60 @@
+// A weak Wolfe search by bracketing, which also works across kinks (Lewis and Overton).
+// Near a solution the decrease in value drowns in rounding. A step whose value is level within the noise is then
+// judged by its slope alone, which for a quadratic is the same test (Hager and Zhang).
+import { combine, dot, subtract } from '../linalg/vector.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import type { ConvexProblem, Point } from './problem.js';
+
+const SUFFICIENT_DECREASE = 1e-4;
+/** The slope must have flattened by this share. */
+const FLATTENING = 0.1;
+const MAX_TRIALS = 50;
+/** A bracket this narrow holds a kink that no step will pass. */
+const NARROW = 1e-3;
+
+/**
+ * Searches from `from` along `direction`, starting at step 1, and leaves the accepted point in `to`, evaluated
+ * last. `reference` is the value to get below. Returns the step, or 0 if there is none.
+ */
+export function searchLine<P extends Point>(
+  problem: ConvexProblem<P>,
+  from: P,
+  direction: Vec,
+  to: P,
+  reference = from.value,
+): number {
+  return scoped(() => {
+    const [moved, change] = [vec(problem.dimension), vec(problem.dimension)];
+    const visit = (t: number): void => {
+      if (problem.kinks) problem.kinks.move(from, direction, t, to.y);
+      else combine(1, from.y, t, direction, to.y);
+      problem.evaluate(to);
+    };
+    let [low, high, t, lastPromised] = [0, Infinity, 1, 0];
+    for (let trial = 0; trial < MAX_TRIALS && !problem.interrupted(); trial++) {
+      visit(t);
+      subtract(to.y, from.y, moved);
+      subtract(to.image, from.image, change);
+      const promised = -dot(from.gradient, moved);
+      const bent = dot(change, moved);
+      const rise = to.value - from.value;
+      if (promised === 0 && !problem.kinks) break;
+      const decreased =
+        promised > 0 &&
+        to.value < Infinity &&
+        (Math.abs(rise) <= from.noise + to.noise && reference - from.value <= from.noise
+          ? bent <= 1.9 * promised
+          : to.value <= reference - SUFFICIENT_DECREASE * promised || bent <= (1 - SUFFICIENT_DECREASE) * promised);
+      if (decreased && (bent >= FLATTENING * promised || promised === lastPromised || problem.suffices(to))) return t;
+      if (decreased) [low, lastPromised] = [t, promised];
+      else high = t;
+
+      if (high === Infinity) t *= bent > 0 ? Math.min(100, promised / bent) : 10;
+      else if (low === 0) t *= Math.min(0.5, Math.max(0.05, promised / (2 * (rise + promised)) || 0));
+      else if (high - low > NARROW * high) t = high > 4 * low ? Math.sqrt(low * high) : (low + high) / 2;
+      else break;
+    }
+    if (low > 0) visit(low);
+    return low;
+  });
+}

@@ -1,0 +1,57 @@
+// All that a solver knows of the function it minimises.
+import { type Mat, type Vec, vec } from '../wasm/arena.js';
+import type { Intervals } from './intervals.js';
+
+export class Point {
+  readonly y: Vec;
+  /** The subgradient of least norm. */
+  readonly gradient: Vec;
+  /** The gradient of the smooth part, up to a constant. Differences of it measure curvature across kinks. */
+  readonly image: Vec;
+  value = Infinity;
+  /** How much of `value` may be rounding. */
+  noise = 0;
+  gradientNorm = Infinity;
+
+  constructor(dimension: number) {
+    this.y = vec(dimension);
+    this.gradient = vec(dimension);
+    this.image = vec(dimension);
+  }
+}
+
+/** A generalised Hessian. It lives in the scope that asked for it. */
+export interface Hessian {
+  times(v: Vec, out: Vec): void;
+  /** An estimate will do. */
+  diagonal(out: Vec): void;
+  /** A faster way to the whole matrix than a product per column, and its cost in products. */
+  readonly direct?: { form(out: Mat): void; cost: number };
+  /** Whether a product costs next to nothing beside an evaluation. */
+  readonly cheap: boolean;
+}
+
+export interface ConvexProblem<P extends Point = Point> {
+  readonly dimension: number;
+  /** A gradient of this norm is far from a solution. */
+  readonly gradientScale: number;
+  /** A gradient of this norm is small enough. */
+  readonly gradientTarget: number;
+  /** The reciprocal of a typical curvature. */
+  readonly stepScale: number;
+  /** Present if the function has kinks where entries of y are 0. */
+  readonly kinks: Intervals | undefined;
+  /** Fills in the point from its y. Outside the domain the value is Infinity. */
+  evaluate(point: P): void;
+  /** At the point evaluated last. */
+  hessian(): Hessian;
+  /** Whether the search may end at this point, whatever its slope. */
+  suffices(point: P): boolean;
+  interrupted(): boolean;
+}
+
+/** One method. After a step, `to` is the point evaluated last. */
+export interface Stepper<P extends Point = Point> {
+  /** Returns the accepted multiple of the proposed step, or 0 if no progress was possible. */
+  step(from: P, to: P): number;
+}
