@@ -1,0 +1,227 @@
+// Accelerated proximal gradient for g(x) + λ f(x) subject to the constraints. Each step is a warm-started dual solve.
+// Momentum restarts when it stops helping, and the step shrinks when g bends too much or the prox has no multiplier.
+import { minimise } from '../dual/minimise.js';
+import type { Stop } from '../dual/result.js';
+import type { DualMethod } from '../dual/strategy.js';
+import { InputError } from '../input/errors.js';
+import { axpy, combine, copy, dot, EPSILON, norm, scale, subtract } from '../linalg/vector.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import type { Core } from './core.js';
+import type { Outcome } from './findings.js';
+import { solve } from './solve.js';
+
+/** Returns g(x) and writes its gradient. Outside its domain, g is Infinity. */
+export type Smooth = (x: Vec, gradient: Vec) => number;
+
+const MAX_STEPS = 20_000;
+const INNER = { maxSteps: 200, window: 5, flat: 1e-5 };
+const MAX_HALVINGS = 40;
+const GROWTH = 1.05;
+/** The ceiling that a missing multiplier puts on the step lifts this slowly. */
+const CEILING_GROWTH = 1.02;
+/** The inner residual is kept below this share of the last move. */
+const INNER_SHARE = 1e-2;
+/** Where the gradient vanishes at the solution, stationarity is measured against this share of ‖x‖/step. */
+const VANISHING = 1e-4;
+
+export class Iterate {
+  readonly x: Vec;
+  readonly gradient: Vec;
+  /** The multiplier of the outer problem, for the scaled rows. */
+  readonly y: Vec;
+  value = 0;
+  penalty = 0;
+  /** ⟨y, A x − b⟩ */
+  slack = 0;
+  residual = 0;
+
+  constructor({ x, dual }: Core) {
+    [this.x, this.gradient, this.y] = [vec(x.length), vec(x.length), vec(dual.dimension)];
+  }
+}
+
+export class ForwardBackward {
+  current: Iterate;
+  /** The norm of a subgradient of the whole objective at the current point. */
+  stationarity = Infinity;
+  private previous: Iterate;
+  private next: Iterate;
+  private readonly base: Iterate;
+  private readonly centre: Vec;
+  private readonly move: Vec;
+  private readonly bend: Vec;
+  private readonly method: DualMethod | 'auto';
+  private ceiling = Infinity;
+  private lastMove = Infinity;
+
+  constructor(
+    private readonly core: Core,
+    private readonly g: Smooth,
+    private readonly lambda: number,
+    private step: number,
+  ) {
+    if (core.run.method === 'admm')
+      throw new InputError('options.method "admm" cannot be the inner solver of a proximal gradient loop; use "auto"');
+    this.method = core.run.method;
+    [this.current, this.previous, this.next, this.base] = [
+      new Iterate(core),
+      new Iterate(core),
+      new Iterate(core),
+      new Iterate(core),
+    ];
+    [this.centre, this.move, this.bend] = [vec(core.x.length), vec(core.x.length), vec(core.x.length)];
+  }
+
+  objectiveOf({ value, penalty }: Iterate): number {
+    return value + this.lambda * penalty;
+  }
+
+  /** Poses the prox of a step of this length from the iterate, starting at its multiplier. */
+  pose(from: Iterate, step: number, tolerance: number): void {
+    combine(1, from.x, -step, from.gradient, this.centre);
+    scale(step, from.y, this.core.point.y);
+    this.core.constraints.intervals.admit(this.core.point.y);
+    this.core.pose(this.centre, step * this.lambda, tolerance);
+  }
+
+  /** The first step, from a point that need not be feasible, with every fallback. */
+  start(x0: Vec): Outcome {
+    const { core, base, current } = this;
+    copy(x0, base.x);
+    base.value = this.g(base.x, base.gradient);
+    core.startFrom(core.run.y0, 'options.y0');
+    copy(core.point.y, base.y);
+    const outcome = scoped(() => {
+      this.pose(base, this.step, core.run.tolerance);
+      return core.run.quietly(() => solve(core));
+    });
+    copy(core.x, current.x);
+    core.constraints.fromUser(outcome.y, current.y);
+    scale(1 / this.step, current.y);
+    Object.assign(current, {
+      value: this.g(current.x, current.gradient),
+      penalty: outcome.penalty,
+      residual: outcome.residual,
+    });
+    if (outcome.status !== 'unsolved' && outcome.status !== 'infeasible' && current.value === Infinity) {
+      throw new InputError('g is not finite at the feasible point nearest to x0; start nearer to where it is');
+    }
+    return outcome;
+  }
+
+  /** Takes the prox from `base` into `next`. Returns false if it has no multiplier. */
+  private takeProx(base: Iterate): boolean {
+    const { core, next, step } = this;
+    const { dual, point, run } = core;
+    const wanted = (INNER_SHARE * this.lastMove) / (dual.dataNorm || 1);
+    return scoped(() => {
+      this.pose(base, step, Math.min(run.tolerance, Math.max(wanted, 1e-14)));
+      const { stop } = run.quietly(() => minimise(dual, point, { ...INNER, method: this.method }));
+      const nearEnough =
+        !point.evaluation.outside && point.gradientNorm <= Math.min(run.tolerance / 2, 1e-10) * dual.gradientScale;
+      if (stop !== 'converged' && !nearEnough) return false;
+      core.map.form(next.x);
+      scale(1 / step, point.y, next.y);
+      Object.assign(next, {
+        penalty: point.evaluation.penalty,
+        slack: point.complementarity / step,
+        residual: core.constraints.userResidual(point.image),
+      });
+      next.value = this.g(next.x, next.gradient);
+      return true;
+    });
+  }
+
+  /** Whether g stays under its quadratic model. Values lose that information to rounding long before gradients do. */
+  private isMajorised(base: Iterate): boolean {
+    const { next, move, bend, step } = this;
+    subtract(next.x, base.x, move);
+    subtract(next.gradient, base.gradient, bend);
+    const room = (dot(move, move) / step) * (1 + 1e-9);
+    const noise = 1e3 * EPSILON * (Math.abs(base.value) + dot(base.x, base.x) / step);
+    const isRounding = norm(move) <= 100 * EPSILON * norm(base.x);
+    return (
+      next.value <= base.value + dot(base.gradient, move) + room / 2 + noise && (isRounding || dot(bend, move) <= room)
+    );
+  }
+
+  private extrapolate(momentum: number): Iterate {
+    const { base, current, previous } = this;
+    if (momentum === 0) return current;
+    combine(1 + momentum, current.x, -momentum, previous.x, base.x);
+    combine(1 + momentum, current.y, -momentum, previous.y, base.y);
+    base.value = this.g(base.x, base.gradient);
+    return base.value < Infinity ? base : current;
+  }
+
+  /** One accepted step. Returns the point it was taken from, or nothing if no step length works. */
+  private advance(momentum: number): Iterate | undefined {
+    const { current, next } = this;
+    let base = this.extrapolate(momentum);
+    for (let halvings = 0; halvings < MAX_HALVINGS && !this.core.run.interrupted(); halvings++) {
+      if (!this.takeProx(base)) {
+        if (base === current) this.ceiling = this.step /= 2;
+        base = current;
+      } else if (!this.isMajorised(base)) this.step /= 2;
+      else {
+        const noise =
+          Math.abs(next.slack) + Math.abs(current.slack) + 1e3 * EPSILON * Math.abs(this.objectiveOf(current));
+        if (base === current || this.objectiveOf(next) <= this.objectiveOf(current) + noise) return base;
+        base = current;
+      }
+    }
+    return undefined;
+  }
+
+  /** Iterates from the start until the current point is stationary to the tolerance. */
+  iterate(): Stop {
+    const { run } = this.core;
+    const { move, bend } = this;
+    for (let k = run.cap(MAX_STEPS), streak = 0; k > 0 && !run.interrupted(); k--) {
+      const base = this.advance(streak / (streak + 3));
+      if (!base) return run.stop ?? 'stalled';
+      const { current, next, step } = this;
+      this.lastMove = norm(move);
+      axpy(-1 / step, move, bend);
+      this.stationarity = norm(bend);
+      // The restart test of O'Donoghue and Candès: the step went against the momentum.
+      subtract(next.x, current.x, bend);
+      streak = (base === current && streak > 0) || dot(move, bend) < 0 ? 0 : streak + 1;
+      [this.previous, this.current, this.next] = [current, next, this.previous];
+      run.record(() => ({
+        method: 'proximal-gradient',
+        residual: next.residual,
+        objective: this.objectiveOf(next),
+        lowerBound: -Infinity,
+      }));
+
+      const size = norm(next.x) / step;
+      if (
+        this.stationarity <=
+        Math.max(run.tolerance * Math.max(norm(next.gradient), VANISHING * size), 100 * EPSILON * size)
+      )
+        return 'converged';
+      this.ceiling *= CEILING_GROWTH;
+      this.step = Math.min(step * GROWTH, this.ceiling);
+    }
+    return run.stop ?? 'iteration-limit';
+  }
+
+  /** The outcome at the current point, which is also left in the core. It claims feasibility and nothing more. */
+  outcome(stop: Stop, lowerBound: number): Outcome {
+    const { core, current } = this;
+    const objective = this.objectiveOf(current);
+    copy(current.x, core.x);
+    const y = core.constraints.toUser(current.y).download();
+    return {
+      status: 'feasible',
+      stop,
+      method: 'proximal-gradient',
+      y,
+      objective,
+      penalty: current.penalty,
+      lowerBound: Math.min(lowerBound, objective),
+      residual: current.residual,
+    };
+  }
+}

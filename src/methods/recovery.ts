@@ -1,0 +1,125 @@
+// Finds a good feasible point when the dual has a gap. ADMM starts from the dual's point, with Anderson acceleration
+// and a penalty that rises whenever progress stalls; then alternating projections get their chance to beat it.
+import { axpy, copy, distanceSquared, fill, norm, randomFiller } from '../linalg/vector.js';
+import { Anderson } from '../solvers/anderson.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import type { Core } from './core.js';
+import type { Findings } from './findings.js';
+import { Splitting, type SplittingStep } from './splitting.js';
+
+const MAX_STEPS = 5000;
+const FIRST_PENALTY = 1;
+const LAST_PENALTY = 1e7;
+/** The penalty doubles unless the residual falls to `required` of itself within `steps`. */
+const STALL = { steps: 30, required: 0.8 };
+const ANDERSON = { memory: 10, maxDoubles: 4e7 };
+/** The start is moved by this share of its size, since from an exact tie the iteration cannot pick a side. */
+const NUDGE = 1e-6;
+const PROJECTION_PENALTY = 1e15;
+/** Alternating projections are given up after this many steps in a row that are worse than the best, and worsening. */
+const LOSING_STEPS = 10;
+
+export function noteStep(
+  core: Core,
+  findings: Findings,
+  splitting: Splitting,
+  step: SplittingStep,
+  method: 'admm' | 'alternating-projections',
+): void {
+  const { point, state } = splitting;
+  findings.offer(state.x, point, method === 'admm' ? step.slack : 0, method);
+  core.run.record(() => ({
+    method,
+    residual: core.constraints.userResidual(point.image),
+    objective: step.objective,
+    lowerBound: findings.lowerBound,
+  }));
+}
+
+/** Feasible, and stationary to a degree that leaves the objective within the tolerance. */
+function isSettled({ dual }: Core, splitting: Splitting, { moved, slack, objective }: SplittingStep): boolean {
+  const allowance = dual.allowance(objective);
+  const { point, rho } = splitting;
+  return (
+    !point.evaluation.outside &&
+    dual.isFeasible(point.image) &&
+    Math.abs(slack) <= allowance / 2 &&
+    (rho * moved) ** 2 * dual.stepScale <= allowance / 100
+  );
+}
+
+function runAdmm(core: Core, findings: Findings, start: Vec, multiplier: Vec): void {
+  const { run } = core;
+  const splitting = new Splitting(core, FIRST_PENALTY, start, multiplier);
+  const size = splitting.state.all.length;
+  const anderson = new Anderson(size, Math.max(1, Math.min(ANDERSON.memory, Math.floor(ANDERSON.maxDoubles / size))));
+  let [least, checkpoint, previous] = [Infinity, Infinity, Infinity];
+  const steps = run.cap(MAX_STEPS);
+  for (let k = 1; k <= steps && !run.interrupted() && splitting.rho <= LAST_PENALTY; k++) {
+    const step = splitting.step();
+    noteStep(core, findings, splitting, step, 'admm');
+    if (isSettled(core, splitting, step) || findings.isClosed) break;
+    const { state } = splitting;
+    const residual = Math.sqrt(distanceSquared(state.all, splitting.previous.all));
+    least = Math.min(least, residual);
+    if (anderson.hasMixed && residual > previous) anderson.retreat(state.all);
+    else {
+      anderson.mix(splitting.previous.all, state.all);
+      previous = residual;
+    }
+    if (k % STALL.steps !== 0) continue;
+    if (least > STALL.required * checkpoint) {
+      splitting.rescale(2);
+      anderson.forget();
+      checkpoint = Infinity;
+    } else checkpoint = least;
+    least = Infinity;
+  }
+  splitting.multiplier(multiplier);
+  splitting.restore();
+}
+
+function alternateProjections(core: Core, findings: Findings, start: Vec): void {
+  const { run, dual } = core;
+  const splitting = new Splitting(core, PROJECTION_PENALTY, start, undefined);
+  let [before, losing] = [-Infinity, 0];
+  for (let k = run.cap(MAX_STEPS); k > 0 && losing < LOSING_STEPS && !run.interrupted(); k--) {
+    fill(0, splitting.state.u);
+    const step = splitting.step();
+    noteStep(core, findings, splitting, step, 'alternating-projections');
+    // Done, or stuck between two sets that do not meet here.
+    if (dual.isFeasible(splitting.point.image) || step.moved <= 1e-6 * step.violation) break;
+    losing = step.objective > Math.max(findings.upperBound, before) ? losing + 1 : 0;
+    before = step.objective;
+  }
+  splitting.restore();
+}
+
+/** Starts from the core's dual point, and leaves the multiplier that ADMM ended with in `multiplier`. */
+export function recover(core: Core, findings: Findings, multiplier: Vec): void {
+  const { dual, point } = core;
+  scoped(() => {
+    const start = vec(core.x.length);
+    dual.evaluate(point);
+    core.map.form(start);
+    scoped(() => {
+      const noise = vec(start.length);
+      randomFiller(5)(noise);
+      axpy((NUDGE * Math.max(norm(start), dual.dataNorm)) / norm(noise), noise, start);
+    });
+    copy(point.y, multiplier);
+    scoped(() => runAdmm(core, findings, start, multiplier));
+  });
+}
+
+/** From z, projecting on either set first. */
+export function tryAlternatingProjections(core: Core, findings: Findings): void {
+  const { dual, point } = core;
+  scoped(() => {
+    const projected = vec(core.x.length);
+    fill(0, point.y);
+    dual.evaluate(point);
+    core.map.form(projected);
+    for (const start of [projected, core.z]) scoped(() => alternateProjections(core, findings, start));
+  });
+}
