@@ -11,7 +11,7 @@ const LEAF = 24;
 
 /** T = Diag(T₁, T₂) + |β| u uᵀ, where β joins the halves and u = e_split−1 ± e_split. */
 function divide(n: i32, d: usize, e: usize, q: usize, ld: i32): bool {
-  if (n <= LEAF) return tridiagonalQl(n, d, e, q, ld);
+  if (n <= LEAF) return tridiagonalQl(n, d, e, q, n, ld);
   const split = n / 2;
   const beta = get(e, split - 1);
   set(d, split - 1, get(d, split - 1) - abs(beta));
@@ -47,10 +47,10 @@ export function eigh(n: i32, a: usize, wanted: i32, values: usize, vectors: usiz
   const factor = unitFactor(maxAbs(n * n, a));
   scale(n * n, factor, a, a);
   tridiagonalise(n, a, d, e, tau);
-  identity(n, n, vectors);
-  const converged = divide(n, d, e, vectors, n);
+  if (wanted > 0) identity(n, n, vectors);
+  const converged = wanted > 0 ? divide(n, d, e, vectors, n) : tridiagonalQl(n, d, e, vectors, 0, 0);
   sortDescending(n, d, 1 / factor, order, values);
-  permuteRows(n, n, order, vectors);
+  if (wanted > 0) permuteRows(n, n, order, vectors);
   backTransform(wanted, n - 1, n - 1, at(a, 1), n, tau, at(vectors, 1), n);
   release(position);
   return converged;

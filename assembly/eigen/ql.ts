@@ -1,11 +1,11 @@
-// The implicit QL iteration, for the small tridiagonal blocks at the leaves of divide and conquer.
+// The implicit QL iteration, for the leaves of divide and conquer and for eigenvalues alone.
 import { rotate } from '../blas/vector';
 import { at, EPSILON, get, set } from '../memory';
 
 const MAX_SWEEPS = 60;
 
 /** One sweep with Wilkinson's shift over the unreduced block first..last. */
-function sweep(n: i32, first: i32, last: i32, d: usize, e: usize, q: usize, ld: i32): void {
+function sweep(width: i32, first: i32, last: i32, d: usize, e: usize, q: usize, ld: i32): void {
   const ratio = (get(d, first + 1) - get(d, first)) / (2 * get(e, first));
   let g = get(d, last) - get(d, first) + get(e, first) / (ratio + copysign(sqrt(ratio * ratio + 1), ratio));
   let s: f64 = 1;
@@ -23,17 +23,17 @@ function sweep(n: i32, first: i32, last: i32, d: usize, e: usize, q: usize, ld: 
     carried = s * t;
     set(d, i + 1, g + carried);
     g = c * t - b;
-    rotate(n, c, s, at(q, (i + 1) * ld), at(q, i * ld));
+    rotate(width, c, s, at(q, (i + 1) * ld), at(q, i * ld));
   }
   set(d, first, get(d, first) - carried);
   set(e, first, g);
 }
 
 /**
- * Overwrites d with the eigenvalues and rotates the rows of Q along. The whole matrix is scaled to norm near 1,
- * so tiny off-diagonal entries may be dropped outright. Returns false if the iteration did not converge.
+ * Overwrites d with the eigenvalues and rotates Q's rows of `width` elements along. The matrix is scaled to norm
+ * near 1, so tiny off-diagonal entries may be dropped outright. Returns false if the iteration did not converge.
  */
-export function tridiagonalQl(n: i32, d: usize, e: usize, q: usize, ld: i32): bool {
+export function tridiagonalQl(n: i32, d: usize, e: usize, q: usize, width: i32, ld: i32): bool {
   for (let first = 0; first < n; first++) {
     for (let sweeps = 0; ; sweeps++) {
       let last = first;
@@ -41,7 +41,7 @@ export function tridiagonalQl(n: i32, d: usize, e: usize, q: usize, ld: i32): bo
         last++;
       if (last === first) break;
       if (sweeps === MAX_SWEEPS) return false;
-      sweep(n, first, last, d, e, q, ld);
+      sweep(width, first, last, d, e, q, ld);
     }
   }
   return true;

@@ -46,7 +46,7 @@ export interface Operator {
 
 /** The rows lower ≤ A x ≤ upper for one shape of x. */
 export type Rows = Intervals & {
-  /** Set if the one row is the sum or the trace. */
+  /** Set if the rows add up to the sum or the trace of x. */
   uniform?: 'sum' | 'trace';
 } & ({ triplets: Triplets } | { doubles: number; bind(): Operator });
 

@@ -11,7 +11,7 @@ export function diagonal(options: ValueOrBounds): Constraint {
   const intervals = readValueOrBounds(options, 'diagonal');
   return defineConstraint('diagonal', options, (shape) => {
     const positions = diagonalPositions(shape, 'diagonal');
-    return { ...intervals(positions.length), triplets: pickEntries(positions) };
+    return { ...intervals(positions.length), uniform: 'trace', triplets: pickEntries(positions) };
   });
 }
 

@@ -104,8 +104,11 @@ export interface ProxMap {
   deadZone?(): number;
   /** Omitted if dom f is everything or unknown. */
   support?(direction: Vec): Support;
-  /** In closed form, the y at which x has this positive sum (shift y·1) or trace (shift y·I), if there is one. */
-  uniformShift?(along: 'sum' | 'trace', total: number): number | undefined;
+  /**
+   * In closed form, the y at which x has this positive sum (shift y·1) or trace (shift y·I), if there is one.
+   * Unless `decisive`, it is only a starting point, to be given if it is cheap beside an evaluation.
+   */
+  uniformShift?(along: 'sum' | 'trace', total: number, decisive: boolean): number | undefined;
   readonly branching?: Branching;
 }
 

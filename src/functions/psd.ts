@@ -107,11 +107,20 @@ function psdMap(pattern: Pattern, limit: number, floor: number): ProxMap {
         const trace = values.reduce((total, value) => total + value);
         return { value: floor * trace + excess * Math.abs(floor) * Math.sqrt(n), excess };
       }),
-    uniformShift(along, total) {
+    uniformShift(along, total, decisive) {
       if (along !== 'trace' || limit === 0 || !(total > n * floor)) return undefined;
+      const z = explicit(shifted.z);
+      const rough = { accuracy: 1e-3 * z.size, certain: false, dense: false, allVectors: false };
+      // Eigenvalues alone cost a third of a dense evaluation, but far more than a partial one.
+      if (!decisive && (limit < n || negative.tryPartial(negated(z), 0, rough) || positive.tryPartial(z, 0, rough)))
+        return undefined;
       return scoped(() => {
-        const care = { accuracy: 0, certain: true, dense: limit >= n, allVectors: false };
-        const values = activeValues(new Spectrum(dimensions, limit).decompose(explicit(shifted.z), -Infinity, care));
+        const values =
+          limit >= n
+            ? allValues(z, dimensions)
+            : activeValues(
+                new Spectrum(dimensions, limit).decompose(z, -Infinity, { ...rough, accuracy: 0, certain: true }),
+              );
         return kernel.simplexShift(values.length, upload(values).at, values.length, total - n * floor);
       });
     },

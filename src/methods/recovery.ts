@@ -1,6 +1,6 @@
 // Finds a good feasible point when the dual has a gap. ADMM starts from the dual's point, with Anderson acceleration
 // and a penalty that rises whenever progress stalls; then alternating projections get their chance to beat it.
-import { axpy, copy, distanceSquared, fill, norm, randomFiller } from '../linalg/vector.js';
+import { copy, distanceSquared, fill, randomFiller } from '../linalg/vector.js';
 import { Anderson } from '../solvers/anderson.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Core } from './core.js';
@@ -13,8 +13,8 @@ const LAST_PENALTY = 1e7;
 /** The penalty doubles unless the residual falls to `required` of itself within `steps`. */
 const STALL = { steps: 30, required: 0.8 };
 const ANDERSON = { memory: 10, maxDoubles: 4e7 };
-/** The start is moved by this share of its size, since from an exact tie the iteration cannot pick a side. */
-const NUDGE = 1e-6;
+/** At the start and at each stall, x is moved by this share of its residual: from an exact tie it cannot pick a side. */
+const NUDGE = 0.1;
 const PROJECTION_PENALTY = 1e15;
 /** Alternating projections are given up after this many steps in a row that are worse than the best, and worsening. */
 const LOSING_STEPS = 10;
@@ -55,6 +55,8 @@ function runAdmm(core: Core, findings: Findings, start: Vec, multiplier: Vec): v
   const anderson = new Anderson(size, Math.max(1, Math.min(ANDERSON.memory, Math.floor(ANDERSON.maxDoubles / size))));
   let [least, checkpoint, previous] = [Infinity, Infinity, Infinity];
   const steps = run.cap(MAX_STEPS);
+  const randomise = randomFiller(5);
+  splitting.nudge(NUDGE, randomise);
   for (let k = 1; k <= steps && !run.interrupted() && splitting.rho <= LAST_PENALTY; k++) {
     const step = splitting.step();
     noteStep(core, findings, splitting, step, 'admm');
@@ -70,6 +72,7 @@ function runAdmm(core: Core, findings: Findings, start: Vec, multiplier: Vec): v
     if (k % STALL.steps !== 0) continue;
     if (least > STALL.required * checkpoint) {
       splitting.rescale(2);
+      splitting.nudge(NUDGE, randomise);
       anderson.forget();
       checkpoint = Infinity;
     } else checkpoint = least;
@@ -102,11 +105,6 @@ export function recover(core: Core, findings: Findings, multiplier: Vec): void {
     const start = vec(core.x.length);
     dual.evaluate(point);
     core.map.form(start);
-    scoped(() => {
-      const noise = vec(start.length);
-      randomFiller(5)(noise);
-      axpy((NUDGE * Math.max(norm(start), dual.dataNorm)) / norm(noise), noise, start);
-    });
     copy(point.y, multiplier);
     scoped(() => runAdmm(core, findings, start, multiplier));
   });

@@ -3,7 +3,7 @@ import { findContradiction } from '../dual/infeasibility.js';
 import { minimise } from '../dual/minimise.js';
 import type { Stop } from '../dual/result.js';
 import type { DualMethod } from '../dual/strategy.js';
-import { clone, copy } from '../linalg/vector.js';
+import { clone, copy, norm } from '../linalg/vector.js';
 import { scoped, vec } from '../wasm/arena.js';
 import { solveByAdmm } from './admm.js';
 import { branchAndBound } from './branch-and-bound.js';
@@ -14,13 +14,26 @@ import { recover, tryAlternatingProjections } from './recovery.js';
 const DUAL_STEPS = 1000;
 const POLISHING_STEPS = 30;
 
-/** Starts at the multiplier of a simplex or spectrahedron, if that is what the problem is. */
+/**
+ * Starts at the best multiplier with equal entries, where that has a closed form. Returns whether it is the
+ * solution, as it is for a simplex or a spectrahedron.
+ */
 function startInClosedForm(core: Core): boolean {
   const [only, ...others] = core.structure.rows;
-  if (!only?.uniform || others.length > 0 || only.lower[0] !== only.upper[0] || !(only.lower[0] > 0)) return false;
-  const y = core.map.uniformShift?.(only.uniform, only.lower[0]);
-  if (y !== undefined) core.startFrom(Float64Array.of(y), 'y');
-  return y !== undefined;
+  if (!only?.uniform || others.length > 0 || core.constraints.hasInequalities) return false;
+  const decisive = only.lower.length === 1;
+  const total = only.lower.reduce((sum, value) => sum + value);
+  const y =
+    total > 0 && (decisive || norm(core.point.y) === 0)
+      ? core.map.uniformShift?.(only.uniform, total, decisive)
+      : undefined;
+  // A shift that is only rounding would spoil a z that is already the answer.
+  if (y !== undefined && (decisive || Math.abs(y) > 1e-9 * total))
+    core.startFrom(
+      only.lower.map(() => y),
+      'y',
+    );
+  return y !== undefined && decisive;
 }
 
 function solveDual(

@@ -3,7 +3,7 @@
 // With orthonormal rows (L = 1) this is exactly two-block ADMM; otherwise L = ‖A‖² linearises it, so that no linear
 // system is solved. With y held at 0 and ρ → ∞ it is a step of alternating projections.
 import { DualPoint } from '../dual/dual.js';
-import { combine, copy, distanceSquared, dot, fill, scale } from '../linalg/vector.js';
+import { axpy, combine, copy, distanceSquared, dot, fill, norm, scale } from '../linalg/vector.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Core } from './core.js';
 
@@ -60,12 +60,25 @@ export class Splitting {
     copy(x, this.state.x);
     if (y) scale(this.squaredNorm / rho, y, this.state.u);
     else fill(0, this.state.u);
+    this.updateImage();
+    dual.follow(constraints.violation(this.state.image));
+  }
+
+  private updateImage(): void {
+    const { constraints } = this.core;
     scoped(() => {
       const sampled = vec(constraints.pattern.size);
-      constraints.pattern.gather(x, sampled);
+      constraints.pattern.gather(this.state.x, sampled);
       constraints.apply(sampled, this.state.image);
     });
-    dual.follow(constraints.violation(this.state.image));
+  }
+
+  /** Moves x in a random direction, by this share of its violation. */
+  nudge(share: number, randomise: (x: Vec) => void): void {
+    const { centre: noise, state } = this;
+    randomise(noise);
+    axpy((share * this.core.constraints.violation(state.image)) / norm(noise), noise, state.x);
+    this.updateImage();
   }
 
   /** Changes ρ and keeps y. */

@@ -5,6 +5,11 @@ import { searchLine } from './line-search.js';
 import type { ConvexProblem, Point, Stepper } from './problem.js';
 
 const MEMORY = 20;
+/**
+ * A step across a kink measures an enormous curvature. Scaling the whole estimate by it would stall the method
+ * (Asl and Overton), so the scale is kept above this share of the problem's own.
+ */
+const LEAST_SCALE = 0.2;
 
 interface Pair {
   moved: Vec;
@@ -19,8 +24,7 @@ function applyInverse(pairs: Pair[], initial: number, v: Vec): void {
     weights[i] = dot(pairs[i].moved, v) / pairs[i].curvature;
     axpy(-weights[i], pairs[i].change, v);
   }
-  const last = pairs.at(-1);
-  scale(last ? last.curvature / dot(last.change, last.change) : initial, v);
+  scale(initial, v);
   for (const [i, { moved, change, curvature }] of pairs.entries())
     axpy(weights[i] - dot(change, v) / curvature, moved, v);
 }
@@ -79,7 +83,7 @@ export function lbfgs<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
       const curvature = dot(moved, change);
       if (curvature > 0) {
         pairs = [...pairs.slice(1 - MEMORY), { moved, change, curvature }];
-        length = curvature / dot(change, change);
+        length = Math.max(curvature / dot(change, change), LEAST_SCALE * problem.stepScale);
         stored++;
       } else if (pairs.length === 0) length *= t;
       return t;

@@ -111,7 +111,10 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
     const forcing = Math.min(hessian.cheap ? 0.003 : 0.1, Math.sqrt(progress) / 3);
     const tolerance = Math.min(0.1, Math.max(forcing, (0.3 * problem.gradientTarget) / from.gradientNorm));
     scale(-1, from.gradient, right);
-    if (!kinks) return solve(hessian, diagonal, shift, undefined, right, tolerance);
+    if (!kinks) {
+      solve(hessian, diagonal, shift, undefined, right, tolerance);
+      return;
+    }
 
     // Entries at or near a kink take a gradient step and the rest a Newton step (Bertsekas).
     const [mask, held] = [filled(dimension, 1), vec(dimension)];
