@@ -7,6 +7,7 @@ export {
   centreRows,
   columnSquares,
   mirrorUpper,
+  reverseRows,
   rowSquares,
   rowSums,
   scaleColumns,

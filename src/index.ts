@@ -38,4 +38,16 @@ export type { Problem } from './methods/problem.js';
 export { type Projection, project, prox } from './methods/prox.js';
 export { type CompositeObjective, proximalGradient, type StationaryResult } from './methods/proximal-gradient.js';
 export { type BuiltInSmooth, leastSquares, quadratic, type SmoothFunction } from './methods/smooth.js';
+export { type DenoisingOptions, type DenoisingResult, denoiseSeries } from './tasks/denoise.js';
+export { type EmbeddingOptions, type EmbeddingResult, embedDistances } from './tasks/embed.js';
+export {
+  type CorrelationOptions,
+  type CovarianceOptions,
+  type NearestResult,
+  nearestCorrelation,
+  nearestCovariance,
+} from './tasks/nearest.js';
+export { type PortfolioOptions, type PortfolioResult, sparsePortfolio } from './tasks/portfolio.js';
+export { type RegressionOptions, type RegressionResult, sparseRegression } from './tasks/regression.js';
+export type { Mask } from './tasks/shared.js';
 export { type Configuration, configure } from './wasm/configure.js';

@@ -103,6 +103,18 @@ export function addBroadcast(rows: i32, cols: i32, rowTerms: usize, columnTerms:
   }
 }
 
+export function reverseRows(rows: i32, cols: i32, a: usize): void {
+  for (let i = 0; 2 * i + 1 < rows; i++) {
+    const first = at(a, i * cols);
+    const last = at(a, (rows - 1 - i) * cols);
+    for (let j = 0; j < cols; j++) {
+      const held = get(first, j);
+      set(first, j, get(last, j));
+      set(last, j, held);
+    }
+  }
+}
+
 /** Subtracts from each row its mean. */
 export function centreRows(rows: i32, cols: i32, a: usize): void {
   for (let i = 0; i < rows; i++) addToRow(cols, -sum(cols, at(a, i * cols)) / <f64>cols, at(a, i * cols));

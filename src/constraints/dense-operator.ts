@@ -30,7 +30,9 @@ function uploadColumns({ rows, cols, data }: Dense): Mat {
  */
 function screen(columns: Mat, index: Ints, { z, threshold }: DeadZone): (y: Vec, out: Vec) => void {
   const { rows: n, cols: m } = columns;
-  const [norms, expiry, previous] = [vec(n), vec(n), zeros(m)];
+  const norms = vec(n);
+  const expiry = vec(n);
+  const previous = zeros(m);
   kernel.rowSquares(n, m, columns.at, norms.at);
   norms.view.set(norms.view.map(Math.sqrt));
   fill(-Infinity, expiry);

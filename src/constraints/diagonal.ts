@@ -11,7 +11,8 @@ export function diagonal(options: ValueOrBounds): Constraint {
   const intervals = readValueOrBounds(options, 'diagonal');
   return defineConstraint('diagonal', options, (shape) => {
     const positions = diagonalPositions(shape, 'diagonal');
-    return { ...intervals(positions.length), uniform: 'trace', triplets: pickEntries(positions) };
+    const { lower, upper } = intervals(positions.length);
+    return { lower, upper, uniform: 'trace', triplets: pickEntries(positions) };
   });
 }
 

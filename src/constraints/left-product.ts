@@ -18,7 +18,8 @@ export function leftProduct(options: { P: MatrixInput; B?: ArrayInput }): Constr
     const asX = (x: Vec) => x.asMatrix(rows, cols);
     const asY = (y: Vec) => y.asMatrix(P.rows, cols);
     const bind = (): Operator => {
-      const [p, squares] = [uploadMatrix(P), mat(P.rows, P.cols)];
+      const p = uploadMatrix(P);
+      const squares = mat(P.rows, P.cols);
       multiply(p, p, squares);
       return {
         cost: 2 * p.length * cols,

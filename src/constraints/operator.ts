@@ -19,13 +19,17 @@ export interface OperatorOptions {
 /** A wrong adjoint would yield a false proof. The tolerance leaves room for single precision. */
 function requireAdjoint(map: Operator, size: number, count: number): void {
   scoped(() => {
-    const [x, y, image, back] = [vec(size), vec(count), vec(count), zeros(size)];
+    const x = vec(size);
+    const y = vec(count);
+    const image = vec(count);
+    const back = zeros(size);
     const randomise = randomFiller(2);
     randomise(x);
     randomise(y);
     map.apply(x, image);
     map.addAdjoint(y, back);
-    const [forward, backward] = [dot(image, y), dot(x, back)];
+    const forward = dot(image, y);
+    const backward = dot(x, back);
     if (Math.abs(forward - backward) <= 1e-6 * (norm(image) + norm(back))) return;
     throw new InputError(
       `operator: adjoint is not the adjoint of apply: on random vectors ⟨A x, y⟩ = ${forward} but ⟨x, Aᵀ y⟩ = ${backward}`,
@@ -36,10 +40,8 @@ function requireAdjoint(map: Operator, size: number, count: number): void {
 /** A matrix-free equality. */
 export function operator(options: OperatorOptions): Constraint {
   const given = readOptions(options, 'operator', ['apply', 'adjoint', 'b']);
-  const [apply, adjoint] = [
-    readFunction(given.apply, 'operator: apply'),
-    readFunction(given.adjoint, 'operator: adjoint'),
-  ];
+  const apply = readFunction(given.apply, 'operator: apply');
+  const adjoint = readFunction(given.adjoint, 'operator: adjoint');
   const b = readVector(given.b, 'operator: b');
   if (b.length === 0) throw new InputError('operator: b is empty');
   return defineConstraint('operator', options, (shape) => {

@@ -60,7 +60,9 @@ export function renumber(blocks: Compressed[]): Int32Array {
 
 export function sparseOperator(compressed: Compressed, width: number): Operator {
   const count = compressed.starts.length - 1;
-  const [starts, cols, values] = [Ints.from(compressed.starts), Ints.from(compressed.cols), upload(compressed.values)];
+  const starts = Ints.from(compressed.starts);
+  const cols = Ints.from(compressed.cols);
+  const values = upload(compressed.values);
   return {
     cost: 4 * values.length,
     apply: (x, out) => kernel.csrApply(count, starts.at, cols.at, values.at, false, x.at, out.at),

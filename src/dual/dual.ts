@@ -1,7 +1,7 @@
 // The dual function Φ(y) = ⟨y, A x − b⟩ − λ f(x) − ½‖x − z‖² at x = prox(z + A*y), and the tests on its points.
 import type { Evaluation, Jacobian, ProxMap } from '../functions/function.js';
 import { InputError } from '../input/errors.js';
-import { type Care, EXACTLY } from '../linalg/spectrum.js';
+import type { Care } from '../linalg/spectrum.js';
 import { dot, EPSILON, norm } from '../linalg/vector.js';
 import type { Intervals } from '../solvers/intervals.js';
 import { type ConvexProblem, type Hessian, Point } from '../solvers/problem.js';
@@ -42,7 +42,7 @@ export class Dual implements ConvexProblem<DualPoint> {
   /** A solve may end once its bound reaches this. */
   cutoff = Infinity;
   /** How the next evaluations decompose. */
-  care: Care = EXACTLY;
+  readonly care: Care = { accuracy: Infinity, certain: false, dense: false, allVectors: true };
   /** Whether the last Hessian was only a model. */
   modelled = false;
   private roundingFloor = 0;
@@ -59,7 +59,8 @@ export class Dual implements ConvexProblem<DualPoint> {
     this.dimension = constraints.count;
     this.kinks = constraints.hasInequalities ? constraints.intervals : undefined;
     this.tolerance = run.tolerance;
-    [this.shift, this.x] = [vec(constraints.pattern.size), vec(constraints.pattern.size)];
+    this.shift = vec(constraints.pattern.size);
+    this.x = vec(constraints.pattern.size);
   }
 
   /** Poses the problem for z and λ. What it allocates must outlive the solve. */
@@ -76,7 +77,7 @@ export class Dual implements ConvexProblem<DualPoint> {
     const typical = zNorm * Math.sqrt(Math.min(1, this.dimension / z.length));
     this.gradientScale = rightNorm > NEGLIGIBLE_RIGHT_SIDE * typical ? rightNorm : typical;
     this.tolerance = tolerance;
-    this.care = { accuracy: Infinity, certain: dense, dense, allVectors: true };
+    this.care.certain = this.care.dense = dense;
     this.roundingFloor = 16 * EPSILON * amplification * Math.max(typical, rightNorm);
     this.setTarget();
     this.aim(z, lambda);
@@ -97,7 +98,7 @@ export class Dual implements ConvexProblem<DualPoint> {
 
   /** Sets the accuracy of partial decompositions for a residual of this size. */
   follow(residual: number): void {
-    this.care = { ...this.care, accuracy: ACCURACY_SHARE * Math.max(residual, this.gradientTarget) };
+    this.care.accuracy = ACCURACY_SHARE * Math.max(residual, this.gradientTarget);
   }
 
   evaluate(point: DualPoint, care = this.care): void {
@@ -120,7 +121,9 @@ export class Dual implements ConvexProblem<DualPoint> {
 
   /** With z = 0 and b = 0, only the function can say what size things have. */
   private adoptScale(size: number): void {
-    [this.dataNorm, this.gradientScale, this.roundingFloor] = [size, size, 16 * EPSILON * size];
+    this.dataNorm = size;
+    this.gradientScale = size;
+    this.roundingFloor = 16 * EPSILON * size;
     this.setTarget();
   }
 
@@ -136,7 +139,8 @@ export class Dual implements ConvexProblem<DualPoint> {
     const { constraints } = this;
     const jacobian = this.map.jacobian?.() as Jacobian;
     const { entrywise } = jacobian;
-    const [h, moved] = [vec(constraints.pattern.size), vec(constraints.pattern.size)];
+    const h = vec(constraints.pattern.size);
+    const moved = vec(constraints.pattern.size);
     const form = entrywise && constraints.directGram(entrywise);
     this.modelled = Boolean(jacobian.model);
     return {

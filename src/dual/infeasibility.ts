@@ -67,7 +67,9 @@ function impossibleRow({ constraints: { stack } }: Dual): Separation | undefined
 
 /** Removes from d its part in the range of A, by conjugate gradients on the normal equations. */
 function removeRange({ constraints, run }: Dual, d: Vec): void {
-  const [gradient, direction, image] = [vec(constraints.pattern.size), zeros(constraints.pattern.size), vec(d.length)];
+  const gradient = vec(constraints.pattern.size);
+  const direction = zeros(constraints.pattern.size);
+  const image = vec(d.length);
   const first = norm(d);
   let energy = Infinity;
   for (let step = 0; step < MAX_LEAST_SQUARES_STEPS && !run.interrupted(); step++) {

@@ -43,7 +43,8 @@ class Progress {
     this.idle = lower || point.gradientNorm < 0.99 * this.leastResidual ? 0 : this.idle + 1;
     if (lower || (point.value <= this.value + point.noise && point.gradientNorm < this.residual)) {
       copy(point.y, this.y);
-      [this.value, this.residual] = [Math.min(this.value, point.value), point.gradientNorm];
+      this.value = Math.min(this.value, point.value);
+      this.residual = point.gradientNorm;
     }
     this.leastResidual = Math.min(this.leastResidual, point.gradientNorm);
     this.trail.push({ value: this.value, residual: this.leastResidual });
@@ -78,7 +79,8 @@ function descend(
   budget: { steps: number },
 ): Omit<Ending, 'method'> & { point: DualPoint } {
   const progress = new Progress(dual.dimension);
-  let [point, spare] = [start, new DualPoint(dual.dimension)];
+  let point = start;
+  let spare = new DualPoint(dual.dimension);
   let nextCheck = (GROWTH * dual.dataNorm) / dual.stepScale;
   let stop: Stop | undefined;
   while (!stop) {
@@ -117,11 +119,12 @@ function descend(
 }
 
 function copyPoint(from: DualPoint, to: DualPoint): void {
-  const { y, gradient, image, ...scalars } = from;
-  copy(y, to.y);
-  copy(gradient, to.gradient);
-  copy(image, to.image);
-  Object.assign(to, scalars);
+  if (from === to) return;
+  const { y, gradient, image } = to;
+  copy(from.y, y);
+  copy(from.gradient, gradient);
+  copy(from.image, image);
+  Object.assign(to, from, { y, gradient, image });
 }
 
 /** Minimises from `point.y`. Afterwards `point` is the best point found, confirmed, and evaluated last. */
@@ -136,13 +139,13 @@ export function minimise(dual: Dual, point: DualPoint, plan: Plan): Ending {
     const firstValue = point.value;
     // At most twice: the second time every evaluation is confirmed.
     for (;;) {
-      const { point: reached, ...ending } = descend(dual, point, strategy, plan, budget);
+      const { point: reached, stop, separation } = descend(dual, point, strategy, plan, budget);
       copyPoint(reached, point);
       const { value, noise, evaluation } = point;
       dual.confirm(point);
-      const misled = ending.stop === 'converged' ? !dual.isSolution(point) : point.value > value + 10 * noise;
-      if (!evaluation.provisional || !misled || ending.separation) return { ...ending, method: strategy.method };
-      dual.care = { ...dual.care, certain: true };
+      const misled = stop === 'converged' ? !dual.isSolution(point) : point.value > value + 10 * noise;
+      if (!evaluation.provisional || !misled || separation) return { stop, separation, method: strategy.method };
+      dual.care.certain = true;
       strategy.restart();
       if (point.value > firstValue && point.value > value + 10 * noise) {
         copy(origin, point.y);

@@ -62,7 +62,8 @@ export class Run {
       given[key] === undefined ? undefined : readNumber(given[key], `options.${key}`, { integer: true, atLeast: 0 });
     this.method = readChoice(given.method ?? 'auto', 'options.method', METHODS);
     this.tolerance = readNumber(given.tolerance ?? defaultTolerance, 'options.tolerance', { above: 0, below: 1 });
-    [this.maxIterations, this.maxNodes] = [count('maxIterations'), count('maxNodes')];
+    this.maxIterations = count('maxIterations');
+    this.maxNodes = count('maxNodes');
     this.timeLimit = readNumber(given.timeLimit ?? 600, 'options.timeLimit', { atLeast: 0, infinite: true });
     this.y0 = given.y0 === undefined ? undefined : readVector(given.y0, 'options.y0');
     this.onIteration =
@@ -100,7 +101,15 @@ export class Run {
   /** Counts one step, and tells the callback. */
   record(describe: () => Omit<Iteration, 'iteration' | 'seconds'>): void {
     if (this.quiet) return;
-    const iteration = { iteration: this.history.length + 1, ...describe(), seconds: this.seconds };
+    const { method, residual, objective, lowerBound } = describe();
+    const iteration = {
+      iteration: this.history.length + 1,
+      method,
+      residual,
+      objective,
+      lowerBound,
+      seconds: this.seconds,
+    };
     this.history.push(iteration);
     if (this.onIteration?.({ ...iteration }) === false) this.stop ??= 'cancelled';
     if (this.history.length === this.maxIterations) this.stop ??= 'iteration-limit';

@@ -35,7 +35,9 @@ export class ScaledConstraints {
 
   constructor(readonly stack: Stack) {
     const { count, lower, upper } = stack;
-    [this.count, this.pattern, this.work] = [count, stack.pattern, vec(count)];
+    this.count = count;
+    this.pattern = stack.pattern;
+    this.work = vec(count);
     const squares = stack.squares.download();
     const bad = squares.findIndex((square) => !(square < 1e280) || (square > 0 && square < 1e-280));
     if (bad >= 0) throw new InputError(`${stack.describeRow(bad)} has a norm outside 1e-140 to 1e140; rescale it`);
@@ -61,7 +63,8 @@ export class ScaledConstraints {
       const leastPivot = Math.min(...scales.map((_, i) => view[i * count + i]));
       if (count <= WHITENING.alwaysBelowRows || leastPivot < WHITENING.poorPivot) {
         for (let i = 0; i < count; i++) view.fill(0, i * count + i + 1, (i + 1) * count);
-        [this.factor, this.amplification] = [gram, 1 / leastPivot];
+        this.factor = gram;
+        this.amplification = 1 / leastPivot;
         solveLower(gram, scaledLower);
       }
     }
@@ -138,7 +141,8 @@ export class ScaledConstraints {
   /** The paper's R_feas: ‖A x − b‖ / (1 + ‖b‖) in the user's units, from image = Ã x. */
   userResidual(image: Vec): number {
     return scoped(() => {
-      const [outside, unwhitened] = [vec(this.count), this.work];
+      const outside = vec(this.count);
+      const unwhitened = this.work;
       this.intervals.violation(image, outside);
       if (this.factor) matvec(1, this.factor, outside, 0, unwhitened);
       else copy(outside, unwhitened);
@@ -152,7 +156,8 @@ export class ScaledConstraints {
   squaredNorm(weights?: Vec): number {
     if (!weights && (this.factor || this.stack.orthogonal)) return 1;
     this.normBound ??= scoped(() => {
-      const [x, y] = [vec(this.pattern.size), vec(this.count)];
+      const x = vec(this.pattern.size);
+      const y = vec(this.count);
       randomFiller(4)(y);
       let length = norm(y);
       for (let step = 0; step < POWER_STEPS && length > 0; step++) {

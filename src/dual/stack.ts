@@ -27,7 +27,8 @@ export function isSampled(definition: FunctionDefinition, rows: readonly Rows[])
 
 function probeRowSquares(operator: Operator, width: number, out: Vec): void {
   scoped(() => {
-    const [x, y] = [vec(width), zeros(out.length)];
+    const x = vec(width);
+    const y = zeros(out.length);
     if (out.length <= PROBES) {
       for (let i = 0; i < out.length; i++) {
         fill(0, x);
@@ -64,7 +65,8 @@ export class Stack {
 
   constructor(rows: readonly Rows[], shape: Shape, definition: FunctionDefinition) {
     this.count = countRows(rows);
-    [this.lower, this.upper] = [new Float64Array(this.count), new Float64Array(this.count)];
+    this.lower = new Float64Array(this.count);
+    this.upper = new Float64Array(this.count);
     const compressed = rows.map((block) =>
       'triplets' in block
         ? compress(definition.symmetric ? symmetrised(block.triplets, shape) : block.triplets, block.lower.length)

@@ -48,13 +48,14 @@ export class Strategy {
     this.newtonPrice = stack.only?.gram && stack.cost > 1e6 ? (NEWTON_STEPS * dual.dimension) / 8 : 0;
     this.mayChange = requested === 'auto' && hasJacobian;
     this.method = requested !== 'auto' ? requested : hasJacobian && this.newtonPrice < LBFGS_TURN ? 'ssn' : 'lbfgs';
-    dual.care = { ...dual.care, allVectors: this.method === 'ssn' };
+    dual.care.allVectors = this.method === 'ssn';
   }
 
   /** Forgets what the method has learnt. */
   restart(): void {
     this.stepper = undefined;
-    [this.steps, this.poorSteps] = [0, 0];
+    this.steps = 0;
+    this.poorSteps = 0;
   }
 
   /** Takes a step from the point evaluated last. If there is none to take, `from` is evaluated last again. */
@@ -65,7 +66,8 @@ export class Strategy {
       this.stepper ??= STEPPERS[this.method](dual);
       const t = this.stepper.step(from, to);
       if (t > 0) {
-        [this.steps, this.failures] = [this.steps + 1, 0];
+        this.steps = this.steps + 1;
+        this.failures = 0;
         this.poorSteps = to.gradientNorm > from.gradientNorm / 2 ? this.poorSteps + 1 : 0;
         return true;
       }
@@ -89,9 +91,9 @@ export class Strategy {
     if (this.mayChange && this.switches < MAX_SWITCHES) {
       this.switches++;
       this.method = this.method === 'ssn' ? 'lbfgs' : 'ssn';
-      dual.care = { ...dual.care, allVectors: this.method === 'ssn' };
+      dual.care.allVectors = this.method === 'ssn';
     } else if (this.method === 'ssn' && dual.modelled && rows * cols <= DENSE_ENTRIES) {
-      dual.care = { ...dual.care, dense: true };
+      dual.care.dense = true;
     } else return false;
     if (this.method === 'ssn') dual.evaluate(point);
     this.restart();

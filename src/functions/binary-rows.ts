@@ -16,7 +16,8 @@ export function binaryRows(options?: Record<string, never>): ProxFunction {
     bind: (binding) =>
       plainMap(binding, ({ v }) => {
         const { rows, cols } = binding.pattern.shape;
-        const [centres, offsets] = [zeros(v.length), vec(v.length)];
+        const centres = zeros(v.length);
+        const offsets = vec(v.length);
         for (let i = 0; i < rows; i++) fill(0.5, centres.slice(i * cols, i * cols + 1));
         const radial = radialProx(offsets, equalGroups(rows, cols), 0.5, 0.5);
         return {

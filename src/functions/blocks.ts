@@ -77,7 +77,8 @@ function bindParts(parts: Part[], { curvature }: Binding): ProxMap {
       const found = bound.map(({ of, map }) => map.evaluate(of(shift), of(x), care));
       const added = (key: 'objective' | 'penalty' | 'noise' | 'error'): number =>
         total(found.map((one) => one[key] ?? 0));
-      const [provisional, outside] = [found.some((one) => one.provisional), found.some((one) => one.outside)];
+      const provisional = found.some((one) => one.provisional);
+      const outside = found.some((one) => one.outside);
       return {
         objective: added('objective'),
         penalty: added('penalty'),

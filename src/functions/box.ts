@@ -16,7 +16,9 @@ function boxDefinition(bounds: Bounds, owner: string): FunctionDefinition {
       plainMap(binding, (workspace) => {
         const { v } = workspace;
         const intervals = expand(sizeOf(binding.pattern.shape));
-        const [lower, upper, slopes] = [upload(intervals.lower), upload(intervals.upper), vec(v.length)];
+        const lower = upload(intervals.lower);
+        const upper = upload(intervals.upper);
+        const slopes = vec(v.length);
         return {
           prox(x) {
             kernel.clampProx(v.length, v.at, lower.at, upper.at, x.at, slopes.at);

@@ -28,7 +28,8 @@ export function receive(value: unknown, name: string, out: Vec): void {
 /** A penalty or set given by its value and its prox. */
 export function custom(options: CustomOptions): ProxFunction {
   const given = readOptions(options, 'custom', ['value', 'prox', 'jacobian', 'convex']);
-  const [value, prox] = [readFunction(given.value, 'custom: value'), readFunction(given.prox, 'custom: prox')];
+  const value = readFunction(given.value, 'custom: value');
+  const prox = readFunction(given.prox, 'custom: prox');
   const jacobian = given.jacobian === undefined ? undefined : readFunction(given.jacobian, 'custom: jacobian');
   const convex = readBoolean(given.convex, 'custom: convex', false);
   return defineFunction('penalty', 'custom', options, {

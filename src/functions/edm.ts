@@ -10,7 +10,7 @@ import { allValues, Spectrum } from '../linalg/spectrum.js';
 import { addScalar, copy, dot, filled, scale, sum, zeros } from '../linalg/vector.js';
 import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
 import { defineFunction, type ProxFunction, type ProxMap } from './function.js';
-import { activeValues, factors, gapAtLimit, isPartial, sumOfSquares } from './spectral/factors.js';
+import { activeValues, evaluationOf, factors, gapAtLimit, sumOfSquares } from './spectral/factors.js';
 import { eigenJacobian } from './spectral/jacobian.js';
 import { ShiftedMatrix } from './spectral/shifted.js';
 
@@ -45,7 +45,9 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
   const dimensions = { rows: n, cols: n, symmetric: true };
   const shifted = new ShiftedMatrix(pattern, true);
   const spectrum = new Spectrum(dimensions, limit);
-  const [ones, zSums, offsets] = [filled(n, 1).asMatrix(1, n), vec(n), mat(1, n)];
+  const ones = filled(n, 1).asMatrix(1, n);
+  const zSums = vec(n);
+  const offsets = mat(1, n);
   let found: Decomposition;
 
   /** Factors of x: those of −Π, then (c, 1) and (1, c). */
@@ -77,12 +79,7 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
       centreRows(found.right);
       scoped(() => pattern.gramOuter(...allFactors(), x));
       const squares = offsetSquares + sumOfSquares(activeValues(found));
-      return {
-        ...shifted.halfDistance(squares, squares, x, shift),
-        penalty: 0,
-        error: found.error,
-        provisional: isPartial(found) && !care.certain,
-      };
+      return evaluationOf(found, care, shifted.halfDistance(squares, squares, x, shift));
     },
     form: (out) => scoped(() => symmetricGemm(1, ...allFactors(), 'TN', 0, out.asMatrix(n, n))),
     jacobian() {
@@ -107,7 +104,8 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
     margin: () => gapAtLimit(found, limit, n - 1),
     support: (direction) =>
       scoped(() => {
-        const [symmetric, sums] = [mat(n, n), vec(n)];
+        const symmetric = mat(n, n);
+        const sums = vec(n);
         symmetrise(direction.asMatrix(n, n), symmetric);
         kernel.rowSums(n, n, symmetric.at, sums.at);
         const offsetSquares = sumsToOffsets(sums);

@@ -42,7 +42,9 @@ export function groupL1(options: { groups: readonly VectorInput[] }): ProxFuncti
     bind: (binding) =>
       plainMap(binding, (workspace) => {
         const grouped = sparsePattern(binding.pattern.shape, members);
-        const [packed, before, after] = [vec(members.length), vec(members.length), vec(members.length)];
+        const packed = vec(members.length);
+        const before = vec(members.length);
+        const after = vec(members.length);
         const radial = radialProx(packed, starts, 0, Infinity);
         /** out = source with its grouped entries, which are `old`, replaced by `after`. */
         const replace = (source: Vec, old: Vec, out: Vec): void => {

@@ -46,11 +46,9 @@ export function plainMap({ pattern, curvature }: Binding, create: (workspace: Wo
       } else combine(1, workspace.z, 1, shift, v);
       last = x;
       const found = prox(x);
-      const result = typeof found === 'number' ? { penalty: found } : found;
-      return {
-        ...result,
-        objective: workspace.lambda * result.penalty + distanceSquared(x, workspace.z, curvature) / 2,
-      };
+      const distance = distanceSquared(x, workspace.z, curvature) / 2;
+      if (typeof found === 'number') return { objective: workspace.lambda * found + distance, penalty: found };
+      return { ...found, objective: workspace.lambda * found.penalty + distance };
     },
     form: (out) => copy(last, out),
   };

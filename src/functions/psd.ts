@@ -10,9 +10,9 @@ import { allValues, type Care, negateDecomposition, Spectrum } from '../linalg/s
 import { addScalar, axpy, dot, EPSILON, norm, scale, subtract, zeros } from '../linalg/vector.js';
 import { kernel, lazy, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import { defineFunction, type Jacobian, type ProxFunction, type ProxMap } from './function.js';
-import { activeValues, factors, gapAtLimit, isPartial, sumOfSquares } from './spectral/factors.js';
+import { activeValues, evaluationOf, factors, gapAtLimit, isPartial, sumOfSquares } from './spectral/factors.js';
 import { eigenJacobian } from './spectral/jacobian.js';
-import { ShiftedMatrix } from './spectral/shifted.js';
+import { type Distance, ShiftedMatrix } from './spectral/shifted.js';
 
 /** I − J, on symmetric matrices. */
 function complement(pattern: Pattern, jacobian: Jacobian): Jacobian {
@@ -34,7 +34,8 @@ function psdMap(pattern: Pattern, limit: number, floor: number): ProxMap {
   const n = pattern.shape.rows;
   const dimensions = { rows: n, cols: n, symmetric: true };
   const shifted = new ShiftedMatrix(pattern, true, floor);
-  const [positive, negative] = [new Spectrum(dimensions, limit), new Spectrum(dimensions, Infinity)];
+  const positive = new Spectrum(dimensions, limit);
+  const negative = new Spectrum(dimensions, Infinity);
   const sampledZ = vec(pattern.size);
   const sampledIdentity = lazy(() => {
     const out = vec(pattern.size);
@@ -55,15 +56,15 @@ function psdMap(pattern: Pattern, limit: number, floor: number): ProxMap {
     flipped = Boolean(few);
     found = few || positive.decompose(v, 0, care);
     if (few || limit < n || isPartial(found)) return;
-    const opposite = found.values.map((value) => -value).reverse();
-    const below = opposite.subarray(0, countActive(opposite, n, roundingOf(v)));
+    const rounding = roundingOf(v);
+    const below = found.values.subarray(found.values.findLastIndex((value) => value >= -rounding) + 1);
     // Adding back a large negative part would cancel.
     flipped = below.length < found.active && sumOfSquares(below) <= sumOfSquares(activeValues(found));
-    if (flipped) found = negateDecomposition(found, roundingOf(v));
+    if (flipped) found = negateDecomposition(found, rounding);
   }
 
   /** Turns x from the negative part N into z + shift + N. Then x − z = shift + N. */
-  function addBack(x: Vec, shift: Vec, squares: number): { objective: number; noise: number } {
+  function addBack(x: Vec, shift: Vec, squares: number): Distance {
     const s = pattern.symmetricPart(shift);
     const objective = (dot(s, s) + squares + shifted.skew) / 2 + dot(s, x);
     axpy(1, s, x);
@@ -85,7 +86,7 @@ function psdMap(pattern: Pattern, limit: number, floor: number): ProxMap {
         return flipped ? addBack(x, shift, squares) : shifted.halfDistance(squares, squares, x, shift);
       });
       if (floor !== 0) axpy(floor, sampledIdentity(), x);
-      return { ...distance, penalty: 0, error: found.error, provisional: isPartial(found) && !care.certain };
+      return evaluationOf(found, care, distance);
     },
     form(out) {
       const x = out.asMatrix(n, n);

@@ -59,8 +59,11 @@ class InnerDual implements ConvexProblem {
 
   constructor(conditions: Condition[], { rows: n, cols: r }: Shape) {
     this.dimension = conditions.length;
-    [this.forms, this.normals] = [mat(this.dimension, n * n), mat(this.dimension, r * n)];
-    [this.target, this.solution, this.factor] = [mat(r, n), mat(r, n), mat(n, n)];
+    this.forms = mat(this.dimension, n * n);
+    this.normals = mat(this.dimension, r * n);
+    this.target = mat(r, n);
+    this.solution = mat(r, n);
+    this.factor = mat(n, n);
     const halves = conditions.map(({ matrix, value }, i) => {
       const form = this.forms.row(i).asMatrix(n, n);
       form.view.set(matrix.data);
@@ -131,7 +134,9 @@ class InnerDual implements ConvexProblem {
 
   /** dR = S⁻¹(H + Σ duᵢ Aᵢ R), where du keeps the active conditions as they are. */
   jacobian(point: Point): Jacobian {
-    const [divided, active, change] = [this.dividedNormals(), vec(this.dimension), vec(this.dimension)];
+    const divided = this.dividedNormals();
+    const active = vec(this.dimension);
+    const change = vec(this.dimension);
     this.kinks.freeMask(point, 0, active);
     scaleRows(active, divided);
     const system = product(divided, this.normals, 'NT');
@@ -171,7 +176,8 @@ class InnerDual implements ConvexProblem {
 
 function quadraticProx(conditions: Condition[], shape: Shape, v: Vec): PlainProx {
   const dual = new InnerDual(conditions, shape);
-  let [point, spare] = [new Point(dual.dimension), new Point(dual.dimension)];
+  let point = new Point(dual.dimension);
+  let spare = new Point(dual.dimension);
   let reached = false;
   return {
     prox(x) {

@@ -18,7 +18,9 @@ export const equalGroups = (count: number, size: number): Int32Array =>
 export function radialProx(v: Vec, starts: Int32Array, lower: number, upper: number): RadialProx {
   const groups = starts.length - 1;
   const offsets = Ints.from(starts);
-  const [lengths, ratios, slopes] = [vec(groups), vec(groups), vec(groups)];
+  const lengths = vec(groups);
+  const ratios = vec(groups);
+  const slopes = vec(groups);
   return {
     prox: (shrink, x) =>
       kernel.radialProx(groups, offsets.at, v.at, shrink, lower, upper, x.at, lengths.at, ratios.at, slopes.at),

@@ -25,7 +25,8 @@ export function selectionSupport(
   states?: Int32Array,
   room = 0,
 ): Support {
-  let [value, squares] = [0, 0];
+  let value = 0;
+  let squares = 0;
   const optional: number[] = [];
   for (const [i, d] of direction.entries()) {
     const state = states?.[i] ?? KEPT;
@@ -51,30 +52,47 @@ function selectionProx(selection: Selection, workspace: Workspace): PlainProx {
   const n = v.length;
   const limit = Math.min(selection.limit, n);
   const intervals = selection.intervals(n);
-  const [lower, upper] = [upload(intervals.lower), upload(intervals.upper)];
-  const [slopes, gains, chosen, states] = [vec(n), vec(n), vec(n), new Ints(n)];
+  const lower = upload(intervals.lower);
+  const upper = upload(intervals.upper);
+  const slopes = vec(n);
+  const gains = vec(n);
+  const chosen = vec(n);
+  const states = new Ints(n);
   const holdsZero = (i: number): boolean => intervals.lower[i] <= 0 && intervals.upper[i] >= 0;
   states.view.fill(FREE);
-  let [count, decidedKept] = [0, 0];
+  let count = 0;
+  let decidedKept = 0;
 
   /** The free entry whose choice the smallest change of v would overturn, and about that change. */
   function nearestTie(): { entry: number | undefined; margin: number } {
-    const [state, gain, taken, values, factors] = [states.view, gains.view, chosen.view, v.view, stretch?.view];
+    const state = states.view;
+    const gain = gains.view;
+    const taken = chosen.view;
+    const values = v.view;
+    const factors = stretch?.view;
     const price = weight * workspace.lambda;
     const rate = (i: number): number =>
       Math.abs(Math.min(Math.max(values[i], intervals.lower[i]), intervals.upper[i])) / (factors?.[i] ?? 1);
-    let [weakest, strongest, entry, margin] = [-1, -1, -1, Infinity];
+    let weakest = -1;
+    let strongest = -1;
+    let entry = -1;
+    let margin = Infinity;
     for (let i = 0; i < n && decidedKept < limit; i++) {
       if (state[i] !== FREE) continue;
       if (taken[i] && (weakest < 0 || gain[i] < gain[weakest])) weakest = i;
       if (!taken[i] && (strongest < 0 || gain[i] > gain[strongest])) strongest = i;
       const jumps = (price > 0 || !holdsZero(i)) && (taken[i] || count < limit);
-      if (jumps && Math.abs(gain[i] - price) < margin * rate(i))
-        [entry, margin] = [i, Math.abs(gain[i] - price) / rate(i)];
+      if (jumps && Math.abs(gain[i] - price) < margin * rate(i)) {
+        entry = i;
+        margin = Math.abs(gain[i] - price) / rate(i);
+      }
     }
     if (weakest >= 0 && strongest >= 0 && gain[strongest] > price) {
       const swap = (gain[weakest] - gain[strongest]) / Math.max(rate(weakest), rate(strongest));
-      if (swap < margin) [entry, margin] = [weakest, swap];
+      if (swap < margin) {
+        entry = weakest;
+        margin = swap;
+      }
     }
     return { entry: [entry, weakest, strongest].find((i) => i >= 0), margin };
   }
@@ -93,7 +111,10 @@ function selectionProx(selection: Selection, workspace: Workspace): PlainProx {
     },
     tiedEntry: () => nearestTie().entry,
     promisingSupports() {
-      const [state, gain, taken, values] = [states.view, gains.view, chosen.view, v.view];
+      const state = states.view;
+      const gain = gains.view;
+      const taken = chosen.view;
+      const values = v.view;
       const entries = Array.from(state.keys());
       const support = entries.filter((i) => taken[i]);
       const waiting = entries
@@ -108,7 +129,8 @@ function selectionProx(selection: Selection, workspace: Workspace): PlainProx {
       return extras.map(widened);
     },
     overcharge() {
-      const [taken, values] = [chosen.view, v.view];
+      const taken = chosen.view;
+      const values = v.view;
       return weight === 0 ? 0 : weight * values.filter((value, i) => taken[i] && value === 0).length;
     },
   };

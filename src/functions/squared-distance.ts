@@ -21,7 +21,8 @@ export function squaredDistance(options: { target: ArrayInput }): ProxFunction {
     },
     bind: (binding) =>
       plainMap(binding, (workspace) => {
-        const [target, slopes] = [upload(data), vec(data.length)];
+        const target = upload(data);
+        const slopes = vec(data.length);
         return {
           prox(x) {
             if (workspace.stretch) scale(workspace.lambda, workspace.stretch, slopes);

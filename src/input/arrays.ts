@@ -45,7 +45,10 @@ function copyEntries(list: ArrayLike<unknown>, data: Float64Array, offset: numbe
 
 /** x − x is NaN exactly when x is not finite. Called on short runs, so that it is optimised early. */
 function isFiniteRun(data: Float64Array, from: number, to: number): boolean {
-  let [a, b, c, d] = [0, 0, 0, 0];
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
   let k = from;
   for (; k + 4 <= to; k += 4) {
     a += data[k] * 0;
@@ -72,25 +75,27 @@ export function checkEntries(dense: Dense, name: string, { allowNaN, allowInfini
   }
 }
 
+const withData = ({ rows, cols, isMatrix }: Shape, data: Float64Array): Dense => ({ rows, cols, isMatrix, data });
+
 function fromFlat(list: ArrayLike<unknown>, shape: Shape, name: string, reading: Reading): Dense {
   reading.onShape?.(shape);
-  if (list instanceof Float64Array) return { ...shape, data: list };
+  if (list instanceof Float64Array) return withData(shape, list);
   const data = new Float64Array(list.length);
   copyEntries(list, data, 0, name, shape);
-  return { ...shape, data };
+  return withData(shape, data);
 }
 
 function fromRows(rows: ArrayLike<unknown>, cols: number, name: string, reading: Reading): Dense {
   const shape = matrixShape(rows.length, cols);
   reading.onShape?.(shape);
-  const lists = Array.from(rows, (row, i) => {
+  const data = new Float64Array(sizeOf(shape));
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
     if (!isList(row)) throw new InputError(`${name}[${i}] must be a row of numbers, not ${describe(row)}`);
     if (row.length !== cols) throw new InputError(`${name}[${i}] has ${row.length} entries, but row 0 has ${cols}`);
-    return row;
-  });
-  const data = new Float64Array(sizeOf(shape));
-  for (const [i, row] of lists.entries()) copyEntries(row, data, i * cols, name, shape);
-  return { ...shape, data };
+    copyEntries(row, data, i * cols, name, shape);
+  }
+  return withData(shape, data);
 }
 
 function unpack(value: unknown, name: string, reading: Reading): Dense {

@@ -36,13 +36,12 @@ export function readBounds(
   { lower = -Infinity, upper = Infinity }: Bounds,
   owner: string,
 ): (count: number) => Intervals {
-  const [lowerOf, upperOf] = [
-    readPerEntry(lower, `${owner}: lower`, true),
-    readPerEntry(upper, `${owner}: upper`, true),
-  ];
+  const lowerOf = readPerEntry(lower, `${owner}: lower`, true);
+  const upperOf = readPerEntry(upper, `${owner}: upper`, true);
   const uniform = typeof lower === 'number' && typeof upper === 'number';
   const expand = (count: number): Intervals => {
-    const [lows, highs] = [lowerOf(count), upperOf(count)];
+    const lows = lowerOf(count);
+    const highs = upperOf(count);
     for (let i = 0; i < count; i++) {
       if (lows[i] <= highs[i] && lows[i] < Infinity && highs[i] > -Infinity) continue;
       const at = uniform ? '' : `[${i}]`;

@@ -19,7 +19,8 @@ export type Verdict = 'confirmed' | 'missed' | 'undecided';
 
 function leadingRitzVector(diagonal: number[], offDiagonal: number[], basis: Mat, out: Vec): void {
   const k = diagonal.length;
-  const [tridiagonal, vectors] = [zeros(k * k).asMatrix(k, k), mat(k, k)];
+  const tridiagonal = zeros(k * k).asMatrix(k, k);
+  const vectors = mat(k, k);
   const { view } = tridiagonal;
   for (let i = 0; i < k; i++) {
     view[i * k + i] = diagonal[i];
@@ -48,10 +49,13 @@ export function confirmNothingAbove(
     copy(found, basis);
     randomise(basis.row(found.rows));
     orthogonalise(found, basis.row(found.rows));
-    let [before, value, missedAt] = [0, 1, Infinity];
+    let before = 0;
+    let value = 1;
+    let missedAt = Infinity;
     for (let k = 0; k < steps && k < missedAt + POLISH_STEPS; k++) {
       const index = found.rows + k;
-      const [q, next] = [basis.rowRange(index, index + 1), basis.rowRange(index + 1, index + 2)];
+      const q = basis.rowRange(index, index + 1);
+      const next = basis.rowRange(index + 1, index + 2);
       matrix.times(q, symmetric ? next : between);
       if (!symmetric) {
         scale(1 / matrix.size, between);

@@ -48,7 +48,8 @@ function requireSymmetric(a: Mat, A: Dense, name: string): void {
   const mirror = (k: number): number => (k % A.cols) * A.cols + Math.floor(k / A.cols);
   const skew = (k: number): number => Math.abs(A.data[k] - A.data[mirror(k)]);
   const k = A.data.reduce((worst, _, next) => (skew(next) > skew(worst) ? next : worst), 0);
-  const [i, j] = [Math.floor(k / A.cols), k % A.cols];
+  const i = Math.floor(k / A.cols);
+  const j = k % A.cols;
   throw new InputError(
     `${name} must be symmetric, but [${i}][${j}] is ${A.data[k]} and [${j}][${i}] is ${A.data[mirror(k)]}`,
   );
@@ -56,7 +57,8 @@ function requireSymmetric(a: Mat, A: Dense, name: string): void {
 
 /** The product A B. */
 export function matmul(A: MatrixInput, B: MatrixInput): Matrix {
-  const [a, b] = [read(A, 'matmul: A', 1), read(B, 'matmul: B', 1)];
+  const a = read(A, 'matmul: A', 1);
+  const b = read(B, 'matmul: B', 1);
   if (a.cols !== b.rows)
     throw new InputError(`matmul: A is ${describeShape(a)}, so B needs ${a.cols} rows, not ${b.rows}`);
   requireRoom(sizeOf(a) + sizeOf(b) + a.rows * b.cols);
@@ -70,7 +72,8 @@ export function eigh(A: MatrixInput): Eigenpairs {
   const n = dense.rows;
   return scoped(() => {
     const { a, factor } = uploadScaled(dense);
-    const [values, vectors] = [vec(n), mat(n, n)];
+    const values = vec(n);
+    const vectors = mat(n, n);
     requireSymmetric(a, dense, 'eigh: A');
     // The kernel sorts downwards, which for −A is the order wanted.
     scale(-1, a);
@@ -85,7 +88,9 @@ export function svd(A: MatrixInput): SingularTriplets {
   const p = Math.min(dense.rows, dense.cols);
   requireRoom(3 * sizeOf(dense) + 5 * p * p);
   return scoped(() => {
-    const [values, left, right] = [vec(p), mat(p, dense.rows), mat(p, dense.cols)];
+    const values = vec(p);
+    const left = mat(p, dense.rows);
+    const right = mat(p, dense.cols);
     scoped(() => singularDecompose(uploadMatrix(dense), p, values, left, right));
     return { U: asColumns(left), s: values.download(), V: asColumns(right) };
   });

@@ -97,7 +97,8 @@ export class KrylovSpace {
 
   private append(basis: Mat, block: Mat): void {
     for (let i = 0; i < block.rows; i++) {
-      const [earlier, row] = [basis.rowRange(0, this.size + i), basis.row(this.size + i)];
+      const earlier = basis.rowRange(0, this.size + i);
+      const row = basis.row(this.size + i);
       copy(block.row(i), row);
       for (let tries = 0; tries < 3 && orthogonalise(earlier, row) === 0; tries++) this.randomise(row);
     }

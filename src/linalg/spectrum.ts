@@ -1,24 +1,21 @@
 // The leading part of the spectrum of a matrix that changes a little between calls, by the cheaper route.
-import { lazy, mat, scoped, vec } from '../wasm/arena.js';
+import { kernel, lazy, mat, scoped, vec } from '../wasm/arena.js';
 import { eigendecompose, singularDecompose } from './dense.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import type { Dimensions } from './krylov-space.js';
 import { countActive, type Decomposition, PartialSolver } from './partial.js';
-import { copy } from './vector.js';
 
 /** How carefully to decompose. */
 export interface Care {
   /** The error allowed in the truncated matrix, in the Frobenius norm. */
-  readonly accuracy: number;
+  accuracy: number;
   /** Confirm that no larger value was missed. */
-  readonly certain: boolean;
+  certain: boolean;
   /** Go the dense route whatever the size. */
-  readonly dense: boolean;
+  dense: boolean;
   /** On the dense route, compute every vector, as an exact Jacobian needs. */
-  readonly allVectors: boolean;
+  allVectors: boolean;
 }
-
-export const EXACTLY: Care = { accuracy: 0, certain: true, dense: true, allVectors: true };
 
 export class Spectrum {
   private solver: PartialSolver | undefined;
@@ -55,7 +52,8 @@ export class Spectrum {
     const { left, right } = this.storage();
     const wanted = allVectors ? this.dimension : Math.min(this.limit, this.dimension);
     const values = scoped(() => {
-      const [formed, out] = [mat(this.dimensions.rows, this.dimensions.cols), vec(this.dimension)];
+      const formed = mat(this.dimensions.rows, this.dimensions.cols);
+      const out = vec(this.dimension);
       matrix.form(formed);
       if (this.dimensions.symmetric) eigendecompose(formed, wanted, out, right);
       else singularDecompose(formed, wanted, out, left, right);
@@ -68,19 +66,17 @@ export class Spectrum {
 
 /** Turns a complete eigendecomposition of M, in place, into that of −M, with the values above `floor` active. */
 export function negateDecomposition({ values, right }: Decomposition, floor: number): Decomposition {
-  scoped(() => {
-    const held = vec(right.cols);
-    for (let i = 0, j = right.rows - 1; i < j; i++, j--) {
-      copy(right.row(i), held);
-      copy(right.row(j), right.row(i));
-      copy(held, right.row(j));
-    }
-  });
-  const negated = values.map((value) => -value).reverse();
-  return { values: negated, left: right, right, active: countActive(negated, Infinity, floor), error: 0 };
+  kernel.reverseRows(right.rows, right.cols, right.at);
+  values.reverse();
+  for (let i = 0; i < values.length; i++) values[i] = -values[i];
+  return { values, left: right, right, active: countActive(values, Infinity, floor), error: 0 };
 }
 
 /** Every eigenvalue or singular value, descending. */
 export function allValues(matrix: ImplicitMatrix, dimensions: Dimensions): Float64Array {
-  return scoped(() => new Spectrum(dimensions, 0).decompose(matrix, 0, { ...EXACTLY, allVectors: false }).values);
+  return scoped(
+    () =>
+      new Spectrum(dimensions, 0).decompose(matrix, 0, { accuracy: 0, certain: true, dense: true, allVectors: false })
+        .values,
+  );
 }

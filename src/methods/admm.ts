@@ -18,7 +18,8 @@ export function solveByAdmm(core: Core, findings: Findings): Stop {
   const { dual, run, point } = core;
   return scoped(() => {
     const splitting = new Splitting(core, 1, core.z, point.y);
-    let [stop, changes] = ['iteration-limit' as Stop, 0];
+    let stop = 'iteration-limit' as Stop;
+    let changes = 0;
     for (let k = run.cap(1000); k > 0 && !run.interrupted(); k--) {
       const step = splitting.step();
       noteStep(core, findings, splitting, step, 'admm');

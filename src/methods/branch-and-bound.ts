@@ -36,7 +36,8 @@ class Search {
     private readonly branching: Branching,
     private readonly findings: Findings,
   ) {
-    [this.point, this.piece] = [new DualPoint(core.dual.dimension), new DualPoint(core.dual.dimension)];
+    this.point = new DualPoint(core.dual.dimension);
+    this.piece = new DualPoint(core.dual.dimension);
     this.open.push({ decisions: [], y: core.point.y.download(), bound: findings.lowerBound });
   }
 
@@ -81,7 +82,8 @@ class Search {
   }
 
   private push(node: Node): void {
-    let [low, high] = [0, this.open.length];
+    let low = 0;
+    let high = this.open.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.open[middle].bound >= node.bound) low = middle + 1;

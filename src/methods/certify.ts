@@ -78,7 +78,8 @@ function leastCurvatures({ constraints, map, point }: Core): [number, number] {
     throw new InputError(`diagnose forms A J A*, and takes at most ${MAX_DIAGNOSED_ROWS} rows, not ${count}`);
   const jacobian = map.jacobian?.();
   if (!jacobian) return [Number.NaN, Number.NaN];
-  const [h, moved] = [vec(pattern.size), vec(pattern.size)];
+  const h = vec(pattern.size);
+  const moved = vec(pattern.size);
   const times = (v: Vec, out: Vec): void => {
     stack.adjoint(v, h);
     jacobian.times(h, moved);
@@ -92,7 +93,8 @@ function leastCurvatures({ constraints, map, point }: Core): [number, number] {
   const norms = stack.squares.download().map((square) => Math.sqrt(square) || 1);
   const least = (unit: boolean): number => {
     const data = Float64Array.from({ length: size * size }, (_, k) => {
-      const [i, j] = [binding[Math.floor(k / size)], binding[k % size]];
+      const i = binding[Math.floor(k / size)];
+      const j = binding[k % size];
       return hessian[i * count + j] / (unit ? norms[i] * norms[j] : 1);
     });
     const matrix = uploadMatrix({ rows: size, cols: size, data });

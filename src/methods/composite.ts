@@ -56,7 +56,8 @@ export function graphOf({ rows, cols, data }: Dense): Constraint {
     return linear({ A: { rows, cols: width, data: joined }, b: 0 });
   }
   const rowPointers = Int32Array.from({ length: rows + 1 }, (_, i) => i * (cols + 1));
-  const [colIndices, values] = [new Int32Array(rows * (cols + 1)), new Float64Array(rows * (cols + 1)).fill(-1)];
+  const colIndices = new Int32Array(rows * (cols + 1));
+  const values = new Float64Array(rows * (cols + 1)).fill(-1);
   for (let i = 0; i < rows; i++) {
     values.set(data.subarray(i * cols, (i + 1) * cols), rowPointers[i]);
     for (let j = 0; j <= cols; j++) colIndices[rowPointers[i] + j] = j < cols ? j : cols + i;
@@ -79,7 +80,8 @@ export function compositeProx<Z extends ArrayInput>(
   const run = new Run(options);
   const given = readOptions(problem, 'compositeProx', ['f', 'g', 'A', 'z', 'w', 'lambda']);
   for (const key of ['f', 'g'] as const) definitionOf(given[key], key);
-  const [A, z] = [readMatrix(given.A, 'A'), readArray(given.z, 'z')];
+  const A = readMatrix(given.A, 'A');
+  const z = readArray(given.z, 'z');
   const size = z.data.length;
   if (A.cols !== size) throw new InputError(`A has ${A.cols} columns, but z has ${size} entries`);
   const w = given.w === undefined ? times(A, z.data) : readVector(given.w, 'w');

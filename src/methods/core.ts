@@ -73,7 +73,8 @@ export class Core {
 
   /** What this allocates must outlive the solve. With `dense`, no partial decomposition is used. */
   pose(z: Vec, lambda: number, tolerance = this.run.tolerance, dense = false): void {
-    [this.z, this.lambda] = [z, lambda];
+    this.z = z;
+    this.lambda = lambda;
     this.dual.centre(z, lambda, tolerance, dense);
   }
 

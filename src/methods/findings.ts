@@ -89,8 +89,10 @@ export class Findings {
   takeDualPoint(point: DualPoint, method: MethodUsed, replaces = false): void {
     if (replaces) this.best = undefined;
     const bound = this.offerPoint(point, method);
-    if (bound > this.dualBound || replaces)
-      [this.dualBound, this.y] = [bound, this.core.constraints.toUser(point.y).download()];
+    if (bound > this.dualBound || replaces) {
+      this.dualBound = bound;
+      this.y = this.core.constraints.toUser(point.y).download();
+    }
     if (bound > this.lowerBound) this.lowerBound = bound;
   }
 
@@ -98,13 +100,13 @@ export class Findings {
   conclude(stop: Stop): Outcome {
     const { separation, lowerBound, y } = this;
     const { objective, penalty, feasible, residual, method } = this.best as Candidate;
-    const common = { method, y, objective, penalty, residual };
+    const outcome: Outcome = { status: 'unsolved', stop, method, y, objective, penalty, lowerBound, residual };
     if (separation || this.exhausted) {
       const explanation = separation?.rows
         ? `the constraints cannot all hold, whatever f is: see ${separation.rows}`
         : `no point of the set meets the constraints; ${separation ? 'y is a direction that separates them' : 'every support was ruled out'}`;
       return {
-        ...common,
+        ...outcome,
         status: 'infeasible',
         stop: 'unbounded-dual',
         y: separation?.direction ?? y,
@@ -112,10 +114,10 @@ export class Findings {
         explanation,
       };
     }
-    if (!feasible) return { ...common, status: 'unsolved', stop: stop === 'converged' ? 'stalled' : stop, lowerBound };
+    if (!feasible) return { ...outcome, stop: stop === 'converged' ? 'stalled' : stop };
     const proved = stop === 'converged' || this.isClosed;
     return {
-      ...common,
+      ...outcome,
       status: proved ? 'optimal' : 'feasible',
       stop: proved ? 'converged' : stop,
       lowerBound: Math.min(lowerBound, objective),

@@ -36,7 +36,9 @@ export class Iterate {
   residual = 0;
 
   constructor({ x, dual }: Core) {
-    [this.x, this.gradient, this.y] = [vec(x.length), vec(x.length), vec(dual.dimension)];
+    this.x = vec(x.length);
+    this.gradient = vec(x.length);
+    this.y = vec(dual.dimension);
   }
 }
 
@@ -63,13 +65,13 @@ export class ForwardBackward {
     if (core.run.method === 'admm')
       throw new InputError('options.method "admm" cannot be the inner solver of a proximal gradient loop; use "auto"');
     this.method = core.run.method;
-    [this.current, this.previous, this.next, this.base] = [
-      new Iterate(core),
-      new Iterate(core),
-      new Iterate(core),
-      new Iterate(core),
-    ];
-    [this.centre, this.move, this.bend] = [vec(core.x.length), vec(core.x.length), vec(core.x.length)];
+    this.current = new Iterate(core);
+    this.previous = new Iterate(core);
+    this.next = new Iterate(core);
+    this.base = new Iterate(core);
+    this.centre = vec(core.x.length);
+    this.move = vec(core.x.length);
+    this.bend = vec(core.x.length);
   }
 
   objectiveOf({ value, penalty }: Iterate): number {

@@ -11,13 +11,15 @@ export function solveByMajorisation(core: Core, { z: { data }, weights, lambda }
   const squares = (weights as Float64Array).map((weight) => weight * weight);
   const known = data.filter((value) => !Number.isNaN(value));
   const mean = known.reduce((total, value) => total + value) / known.length;
-  const [z, curvature] = [upload(data.map((value) => (Number.isNaN(value) ? mean : value))), upload(squares)];
+  const z = upload(data.map((value) => (Number.isNaN(value) ? mean : value)));
+  const curvature = upload(squares);
   const evaluate = (x: Vec, gradient: Vec): number => {
     subtract(x, z, gradient);
     multiply(curvature, gradient, gradient);
     return distanceSquared(x, z, curvature) / 2;
   };
-  const [least, most] = [squares.reduce((a, b) => Math.min(a, b)), squares.reduce((a, b) => Math.max(a, b))];
+  const least = squares.reduce((a, b) => Math.min(a, b));
+  const most = squares.reduce((a, b) => Math.max(a, b));
   const outcome = minimiseSum(
     core,
     { evaluate, convex: true, nonnegative: true, strongConvexity: least },

@@ -19,7 +19,9 @@ const BOUND_PLAN = { method: 'auto', window: 10, flat: 1e-5 } as const;
 /** g lies above its tangent plane, whose least value over a bounded set the support function gives. */
 function tangentBound({ constraints, map }: Core, { x, gradient, value, y }: Iterate): number {
   return scoped(() => {
-    const [multiplier, sampled, direction] = [clone(y), vec(constraints.pattern.size), zeros(x.length)];
+    const multiplier = clone(y);
+    const sampled = vec(constraints.pattern.size);
+    const direction = zeros(x.length);
     const demanded = constraints.intervals.admit(multiplier);
     constraints.adjoint(multiplier, sampled);
     constraints.pattern.addTo(sampled, direction);

@@ -1,15 +1,7 @@
 // Reads and checks a problem as the user states it.
 import { type Constraint, readConstraints } from '../constraints/constraint.js';
 import { definitionOf, type ProxFunction } from '../functions/function.js';
-import {
-  checkEntries,
-  type Dense,
-  describePosition,
-  type Reading,
-  readArray,
-  requireShape,
-  type Shape,
-} from '../input/arrays.js';
+import { checkEntries, type Dense, describePosition, readArray, requireShape, type Shape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
@@ -38,19 +30,19 @@ export function readStructure(
   constraints: unknown,
   array: unknown,
   name: string,
-  reading: Reading = {},
+  allowNaN = false,
   extraCopies = 0,
 ): Structure & { array: Dense } {
   const definition = definitionOf(f, 'f');
   const dense = readArray(array, name, {
-    ...reading,
+    allowNaN,
     onShape: (shape) => requireRoomFor({ definition, shape, rows: [] }, extraCopies),
   });
   const shape: Shape = { rows: dense.rows, cols: dense.cols, isMatrix: dense.isMatrix };
   definition.check?.(shape);
-  const structure = { definition, shape, rows: readConstraints(shape, constraints) };
+  const structure = { definition, shape, rows: readConstraints(shape, constraints), array: dense };
   requireRoomFor(structure, extraCopies);
-  return { ...structure, array: dense };
+  return structure;
 }
 
 export function readWeights(value: unknown, shape: Shape): Float64Array {
@@ -68,19 +60,17 @@ export function readWeights(value: unknown, shape: Shape): Float64Array {
 export function readProblem(problem: Problem): CheckedProblem {
   const given = readOptions(problem, 'the problem', ['f', 'z', 'lambda', 'constraints', 'weights']);
   const weighted = given.weights !== undefined;
-  const { array: z, ...structure } = readStructure(
-    given.f,
-    given.constraints,
-    given.z,
-    'z',
-    { allowNaN: weighted },
-    weighted ? 8 : 0,
-  );
-  const weights = weighted ? readWeights(given.weights, structure.shape) : undefined;
+  const {
+    array: z,
+    definition,
+    shape,
+    rows,
+  } = readStructure(given.f, given.constraints, given.z, 'z', weighted, weighted ? 8 : 0);
+  const weights = weighted ? readWeights(given.weights, shape) : undefined;
   if (weights)
     checkEntries(
       { ...z, data: z.data.map((value, k) => (weights[k] === 0 ? 0 : value)) },
       'z, where its weight is not 0: z',
     );
-  return { ...structure, z, weights, lambda: readNumber(given.lambda ?? 1, 'lambda', { above: 0 }) };
+  return { definition, shape, rows, z, weights, lambda: readNumber(given.lambda ?? 1, 'lambda', { above: 0 }) };
 }

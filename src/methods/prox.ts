@@ -26,10 +26,10 @@ export function solveProblem(problem: CheckedProblem, run: Run): Outcome & { x: 
   return scoped(() => {
     const exact = hasExactProx(problem);
     const core = exact ? createCore(problem, run) : new Core(problem, run);
-    if (!exact) return { ...solveByMajorisation(core, problem), x: core.x.download() };
+    if (!exact) return Object.assign(solveByMajorisation(core, problem), { x: core.x.download() });
     core.startFrom(run.y0, 'options.y0');
     core.pose(upload(problem.z.data), problem.lambda);
-    return { ...solve(core), x: core.x.download() };
+    return Object.assign(solve(core), { x: core.x.download() });
   });
 }
 

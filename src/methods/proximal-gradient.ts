@@ -39,7 +39,9 @@ const POWER_STEPS = 8;
 /** The reciprocal of g's largest curvature at x, by the power method on differences of gradients. */
 function estimateStep(g: Smooth, x: Vec): number {
   return scoped(() => {
-    const [gradient, direction, moved] = [vec(x.length), vec(x.length), vec(x.length)];
+    const gradient = vec(x.length);
+    const direction = vec(x.length);
+    const moved = vec(x.length);
     if (g(x, gradient) === Infinity) throw new InputError('g is not finite at x0');
     const reach = 1e-4 * (norm(x) || 1);
     randomFiller(6)(direction);
@@ -57,11 +59,13 @@ function estimateStep(g: Smooth, x: Vec): number {
 
 export function solveComposite(problem: CompositeObjective, run: Run) {
   const given = readOptions(problem, 'proximalGradient', ['g', 'f', 'x0', 'lambda', 'constraints', 'step']);
-  const { array, ...structure } = readStructure(given.f, given.constraints, given.x0, 'x0', {}, 11);
+  const { array, ...structure } = readStructure(given.f, given.constraints, given.x0, 'x0', false, 11);
   const lambda = readNumber(given.lambda ?? 1, 'lambda', { above: 0 });
   const step = given.step === undefined ? undefined : readNumber(given.step, 'step', { above: 0 });
   return scoped(() => {
-    const [g, x0, core] = [bindSmooth(given.g, structure.shape), upload(array.data), new Core(structure, run)];
+    const g = bindSmooth(given.g, structure.shape);
+    const x0 = upload(array.data);
+    const core = new Core(structure, run);
     const outcome: Outcome & { stationarity: number } = minimiseSum(
       core,
       g,

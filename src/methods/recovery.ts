@@ -15,6 +15,8 @@ const STALL = { steps: 30, required: 0.8 };
 const ANDERSON = { memory: 10, maxDoubles: 4e7 };
 /** At the start and at each stall, x is moved by this share of its residual: from an exact tie it cannot pick a side. */
 const NUDGE = 0.1;
+const LEVEL_STEPS = 8;
+const GAP_SHARE = 1e-5;
 const PROJECTION_PENALTY = 1e15;
 /** Alternating projections are given up after this many steps in a row that are worse than the best, and worsening. */
 const LOSING_STEPS = 10;
@@ -36,15 +38,14 @@ export function noteStep(
   }));
 }
 
-/** Feasible, and stationary to a degree that leaves the objective within the tolerance. */
-function isSettled({ dual }: Core, splitting: Splitting, { moved, slack, objective }: SplittingStep): boolean {
-  const allowance = dual.allowance(objective);
-  const { point, rho } = splitting;
+/** Whether the last few objectives agree to the tolerance, or to a share of the gap that nobody would miss. */
+function isLevel({ dual }: Core, findings: Findings, recent: SplittingStep[]): boolean {
+  const { objective, slack } = recent[recent.length - 1];
+  const allowance = Math.max(dual.allowance(objective) / 2, GAP_SHARE * (objective - findings.lowerBound));
   return (
-    !point.evaluation.outside &&
-    dual.isFeasible(point.image) &&
-    Math.abs(slack) <= allowance / 2 &&
-    (rho * moved) ** 2 * dual.stepScale <= allowance / 100
+    recent.length === LEVEL_STEPS &&
+    Math.abs(slack) <= allowance &&
+    recent.every((step) => Math.abs(step.objective - step.slack - objective + slack) <= allowance)
   );
 }
 
@@ -53,14 +54,19 @@ function runAdmm(core: Core, findings: Findings, start: Vec, multiplier: Vec): v
   const splitting = new Splitting(core, FIRST_PENALTY, start, multiplier);
   const size = splitting.state.all.length;
   const anderson = new Anderson(size, Math.max(1, Math.min(ANDERSON.memory, Math.floor(ANDERSON.maxDoubles / size))));
-  let [least, checkpoint, previous] = [Infinity, Infinity, Infinity];
+  let least = Infinity;
+  let checkpoint = Infinity;
+  let previous = Infinity;
+  let recent: SplittingStep[] = [];
   const steps = run.cap(MAX_STEPS);
   const randomise = randomFiller(5);
   splitting.nudge(NUDGE, randomise);
   for (let k = 1; k <= steps && !run.interrupted() && splitting.rho <= LAST_PENALTY; k++) {
     const step = splitting.step();
     noteStep(core, findings, splitting, step, 'admm');
-    if (isSettled(core, splitting, step) || findings.isClosed) break;
+    recent = [...recent.slice(1 - LEVEL_STEPS), step];
+    const feasible = !splitting.point.evaluation.outside && core.dual.isFeasible(splitting.point.image);
+    if (findings.isClosed || (feasible && isLevel(core, findings, recent))) break;
     const { state } = splitting;
     const residual = Math.sqrt(distanceSquared(state.all, splitting.previous.all));
     least = Math.min(least, residual);
@@ -85,7 +91,8 @@ function runAdmm(core: Core, findings: Findings, start: Vec, multiplier: Vec): v
 function alternateProjections(core: Core, findings: Findings, start: Vec): void {
   const { run, dual } = core;
   const splitting = new Splitting(core, PROJECTION_PENALTY, start, undefined);
-  let [before, losing] = [-Infinity, 0];
+  let before = -Infinity;
+  let losing = 0;
   for (let k = run.cap(MAX_STEPS); k > 0 && losing < LOSING_STEPS && !run.interrupted(); k--) {
     fill(0, splitting.state.u);
     const step = splitting.step();

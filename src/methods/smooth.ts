@@ -48,10 +48,13 @@ function define(type: string, options: object, columns: number, build: () => Smo
 /** g(x) = ½‖A x − b‖² */
 export function leastSquares(options: { A: MatrixInput; b: VectorInput }): BuiltInSmooth {
   const given = readOptions(options, 'leastSquares', ['A', 'b']);
-  const [A, b] = [readMatrix(given.A, 'leastSquares: A'), readVector(given.b, 'leastSquares: b')];
+  const A = readMatrix(given.A, 'leastSquares: A');
+  const b = readVector(given.b, 'leastSquares: b');
   requireLength(b, A.rows, 'leastSquares: b');
   return define('leastSquares', options, A.cols, () => {
-    const [a, right, residual] = [uploadMatrix(A), upload(b), vec(b.length)];
+    const a = uploadMatrix(A);
+    const right = upload(b);
+    const residual = vec(b.length);
     return {
       convex: true,
       nonnegative: true,
@@ -81,7 +84,8 @@ export function quadratic(options: { Q: MatrixInput; c?: VectorInput }): BuiltIn
   const c = given.c === undefined ? new Float64Array(Q.rows) : readVector(given.c, 'quadratic: c');
   requireLength(c, Q.rows, 'quadratic: c');
   return define('quadratic', options, Q.cols, () => {
-    const [q, linear] = [uploadMatrix(Q), upload(c)];
+    const q = uploadMatrix(Q);
+    const linear = upload(c);
     symmetrise(q);
     const convex = isSemidefinite(q);
     return {
@@ -101,7 +105,8 @@ export function bindSmooth(g: SmoothFunction | BuiltInSmooth, shape: Shape): Smo
   const build = builders.get(g);
   if (build) return build(shape);
   const given = readOptions(g as SmoothFunction, 'g', ['value', 'gradient', 'convex']);
-  const [value, gradient] = [readFunction(given.value, 'g.value'), readFunction(given.gradient, 'g.gradient')];
+  const value = readFunction(given.value, 'g.value');
+  const gradient = readFunction(given.gradient, 'g.gradient');
   return {
     convex: readBoolean(given.convex, 'g.convex', false),
     nonnegative: false,

@@ -44,7 +44,7 @@ function solveDual(
   closedForm = false,
 ): Stop {
   const before = core.run.evaluations;
-  const ending = minimise(core.dual, core.point, { method, maxSteps, window: 10, flat: 1e-5 });
+  const ending = minimise(core.dual, core.point, { method, maxSteps, window: 10, flat: 3e-5 });
   const used = closedForm && core.run.evaluations <= before + 2 ? 'closed-form' : ending.method;
   findings.takeDualPoint(core.point, used, ending.stop === 'converged');
   findings.separation = ending.separation;

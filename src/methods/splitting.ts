@@ -16,11 +16,9 @@ export class SplittingState {
 
   constructor(size: number, count: number) {
     this.all = vec(size + 2 * count);
-    [this.x, this.u, this.image] = [
-      this.all.slice(0, size),
-      this.all.slice(size, size + count),
-      this.all.slice(size + count),
-    ];
+    this.x = this.all.slice(0, size);
+    this.u = this.all.slice(size, size + count);
+    this.image = this.all.slice(size + count);
   }
 }
 
@@ -50,13 +48,12 @@ export class Splitting {
     y: Vec | undefined,
   ) {
     const { constraints, dual } = core;
-    [this.state, this.previous] = [
-      new SplittingState(x.length, constraints.count),
-      new SplittingState(x.length, constraints.count),
-    ];
-    [this.point, this.centre] = [new DualPoint(constraints.count), vec(x.length)];
+    this.state = new SplittingState(x.length, constraints.count);
+    this.previous = new SplittingState(x.length, constraints.count);
+    this.point = new DualPoint(constraints.count);
+    this.centre = vec(x.length);
     this.squaredNorm = constraints.squaredNorm(core.stretch);
-    dual.care = { ...dual.care, allVectors: false };
+    dual.care.allVectors = false;
     copy(x, this.state.x);
     if (y) scale(this.squaredNorm / rho, y, this.state.u);
     else fill(0, this.state.u);
@@ -106,11 +103,13 @@ export class Splitting {
     core.map.form(to.x);
     copy(point.image, to.image);
     constraints.intervals.multiplierStep(from.u, to.image, to.u);
-    [this.state, this.previous] = [to, from];
+    this.state = to;
+    this.previous = from;
 
     copy(to.u, point.y);
     constraints.intervals.gradient(point);
-    const [violation, moved] = [constraints.violation(to.image), Math.sqrt(distanceSquared(to.x, from.x))];
+    const violation = constraints.violation(to.image);
+    const moved = Math.sqrt(distanceSquared(to.x, from.x));
     dual.follow(Math.min(moved, violation || moved));
     const slack = (dot(to.u, point.gradient) * rho) / this.squaredNorm;
     return { violation, moved, slack, objective: core.objectiveAt(to.x, point.evaluation.penalty) };

@@ -19,8 +19,11 @@ export class Anderson {
     size: number,
     private readonly memory: number,
   ) {
-    [this.residualChanges, this.imageChanges] = [mat(memory, size), mat(memory, size)];
-    [this.lastResidual, this.lastImage, this.residual] = [vec(size), vec(size), vec(size)];
+    this.residualChanges = mat(memory, size);
+    this.imageChanges = mat(memory, size);
+    this.lastResidual = vec(size);
+    this.lastImage = vec(size);
+    this.residual = vec(size);
     this.gram = new Float64Array(memory * memory);
   }
 
@@ -42,7 +45,8 @@ export class Anderson {
   /** Given a state and its image, replaces the image by the next state. */
   mix(state: Vec, image: Vec): void {
     const { residual, memory, gram } = this;
-    const [slot, count] = [(this.seen - 1) % memory, Math.min(this.seen, memory)];
+    const slot = (this.seen - 1) % memory;
+    const count = Math.min(this.seen, memory);
     subtract(image, state, residual);
     if (this.seen++ > 0) {
       subtract(residual, this.lastResidual, this.residualChanges.row(slot));
@@ -55,7 +59,8 @@ export class Anderson {
     copy(image, this.lastImage);
     if (count === 0) return;
     scoped(() => {
-      const [changes, weights] = [this.residualChanges.rowRange(0, count), vec(count)];
+      const changes = this.residualChanges.rowRange(0, count);
+      const weights = vec(count);
       matvec(1, changes, changes.row(slot), 0, weights);
       for (const [i, value] of weights.view.entries()) gram[i * memory + slot] = gram[slot * memory + i] = value;
       const system = upload(

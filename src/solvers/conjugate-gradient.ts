@@ -19,7 +19,9 @@ export function conjugateGradient(
 ): boolean {
   return scoped(() => {
     const residual = clone(right);
-    const [weighted, direction, image] = [vec(x.length), vec(x.length), vec(x.length)];
+    const weighted = vec(x.length);
+    const direction = vec(x.length);
+    const image = vec(x.length);
     const target = tolerance * norm(right);
     fill(0, x);
     multiply(weights, residual, direction);

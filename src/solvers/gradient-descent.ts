@@ -10,7 +10,8 @@ const REMEMBERED_STEPS = 5;
 const SHORT_STEP_BELOW = 0.5;
 
 export function gradientDescent<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
-  const [direction, change] = [vec(problem.dimension), vec(problem.dimension)];
+  const direction = vec(problem.dimension);
+  const change = vec(problem.dimension);
   let values: number[] = [];
   let shortSteps: number[] = [];
   let length = problem.stepScale;
@@ -24,7 +25,8 @@ export function gradientDescent<P extends Point>(problem: ConvexProblem<P>): Ste
       subtract(to.image, from.image, change);
       const curvature = dot(direction, change);
       if (curvature > 0) {
-        const [long, short] = [dot(direction, direction) / curvature, curvature / dot(change, change)];
+        const long = dot(direction, direction) / curvature;
+        const short = curvature / dot(change, change);
         shortSteps = [...shortSteps.slice(1 - REMEMBERED_STEPS), short];
         length = short < SHORT_STEP_BELOW * long ? Math.min(...shortSteps) : long;
       } else length *= t;

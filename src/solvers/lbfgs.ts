@@ -32,7 +32,8 @@ function applyInverse(pairs: Pair[], initial: number, v: Vec): void {
 function restrict(pairs: Pair[], mask: Vec): Pair[] {
   return pairs
     .map((pair) => {
-      const [moved, change] = [vec(mask.length), vec(mask.length)];
+      const moved = vec(mask.length);
+      const change = vec(mask.length);
       multiply(mask, pair.moved, moved);
       multiply(mask, pair.change, change);
       return { moved, change, curvature: dot(moved, change) };
@@ -57,7 +58,8 @@ export function lbfgs<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
       return;
     }
     scoped(() => {
-      const [mask, free] = [vec(dimension), vec(dimension)];
+      const mask = vec(dimension);
+      const free = vec(dimension);
       kinks.freeMask(from, length, mask);
       multiply(mask, from.gradient, free);
       combine(-length, from.gradient, length, free, direction);

@@ -24,13 +24,17 @@ export function searchLine<P extends Point>(
   reference = from.value,
 ): number {
   return scoped(() => {
-    const [moved, change] = [vec(problem.dimension), vec(problem.dimension)];
+    const moved = vec(problem.dimension);
+    const change = vec(problem.dimension);
     const visit = (t: number): void => {
       if (problem.kinks) problem.kinks.move(from, direction, t, to.y);
       else combine(1, from.y, t, direction, to.y);
       problem.evaluate(to);
     };
-    let [low, high, t, lastPromised] = [0, Infinity, 1, 0];
+    let low = 0;
+    let high = Infinity;
+    let t = 1;
+    let lastPromised = 0;
     for (let trial = 0; trial < MAX_TRIALS && !problem.interrupted(); trial++) {
       visit(t);
       subtract(to.y, from.y, moved);
@@ -46,8 +50,10 @@ export function searchLine<P extends Point>(
           ? bent <= 1.9 * promised
           : to.value <= reference - SUFFICIENT_DECREASE * promised || bent <= (1 - SUFFICIENT_DECREASE) * promised);
       if (decreased && (bent >= FLATTENING * promised || promised === lastPromised || problem.suffices(to))) return t;
-      if (decreased) [low, lastPromised] = [t, promised];
-      else high = t;
+      if (decreased) {
+        low = t;
+        lastPromised = promised;
+      } else high = t;
 
       if (high === Infinity) t *= bent > 0 ? Math.min(100, promised / bent) : 10;
       else if (low === 0) t *= Math.min(0.5, Math.max(0.05, promised / (2 * (rise + promised)) || 0));

@@ -91,18 +91,25 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
   function pinBlocked(from: P, mask: Vec, right: Vec): boolean {
     const reached = vec(dimension);
     kinks?.move(from, direction, 1, reached);
-    const [y, step, end, free, rhs] = [from.y.view, direction.view, reached.view, mask.view, right.view];
+    const y = from.y.view;
+    const step = direction.view;
+    const end = reached.view;
+    const free = mask.view;
+    const rhs = right.view;
     let pinned = false;
     for (let i = 0; i < dimension; i++) {
       if (y[i] !== 0 || end[i] !== 0 || step[i] === 0) continue;
-      [free[i], rhs[i], pinned] = [0, 0, true];
+      free[i] = 0;
+      rhs[i] = 0;
+      pinned = true;
     }
     return pinned;
   }
 
   function propose(from: P): void {
     const hessian = problem.hessian();
-    const [diagonal, right] = [vec(dimension), vec(dimension)];
+    const diagonal = vec(dimension);
+    const right = vec(dimension);
     hessian.diagonal(diagonal);
     const typical = sum(diagonal) / dimension || 1 / problem.stepScale;
     const progress = Math.min(1, from.gradientNorm / problem.gradientScale);
@@ -117,7 +124,8 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
     }
 
     // Entries at or near a kink take a gradient step and the rest a Newton step (Bertsekas).
-    const [mask, held] = [filled(dimension, 1), vec(dimension)];
+    const mask = filled(dimension, 1);
+    const held = vec(dimension);
     const reach = Math.min(1 / typical, problem.stepScale);
     kinks.freeMask(from, reach, mask);
     multiply(mask, right, right);

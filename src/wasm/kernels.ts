@@ -39,6 +39,7 @@ export interface Kernels {
   centreRows(rows: N, cols: N, a: A): void;
   columnSquares(rows: N, cols: N, a: A, weights: A, out: A): void;
   mirrorUpper(n: N, a: A): void;
+  reverseRows(rows: N, cols: N, a: A): void;
   rowSquares(rows: N, cols: N, a: A, out: A): void;
   rowSums(rows: N, cols: N, a: A, out: A): void;
   scaleColumns(rows: N, cols: N, factors: A, a: A): void;

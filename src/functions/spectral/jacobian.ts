@@ -25,7 +25,8 @@ function coefficients(
   const known = right.rows;
   const floor = TIE_FLOOR * Math.abs(values[0]) || 1;
   const tail = upload(mapped.map((value, i) => (hasTail ? value / Math.max(values[i], floor) : 0)));
-  const [direct, crossed] = [mat(active, known), mat(twoSided ? active : 0, known)];
+  const direct = mat(active, known);
+  const crossed = mat(twoSided ? active : 0, known);
   kernel.dividedDifferences(
     active,
     known,
@@ -95,9 +96,11 @@ export function singularJacobian(
 ): Jacobian {
   const { active, left, right } = decomposition;
   const { tail, direct, crossed } = coefficients(decomposition, mapped, slope, true, true);
-  const [u, v] = [left.rowRange(0, active), right.rowRange(0, active)];
+  const u = left.rowRange(0, active);
+  const v = right.rowRange(0, active);
   const mix = (w: Mat, own: Mat, other: Mat, vectors: Mat): void => {
-    const [inner, term] = [mat(own.rows, own.cols), mat(own.rows, own.cols)];
+    const inner = mat(own.rows, own.cols);
+    const term = mat(own.rows, own.cols);
     multiply(direct, own, inner);
     multiply(crossed, other, term);
     axpy(1, term, inner);
@@ -108,8 +111,10 @@ export function singularJacobian(
     model: right.rows < Math.min(left.cols, right.cols),
     times: (h, out) =>
       scoped(() => {
-        const [uh, vh] = [timesPattern(pattern, h, u, true), timesPattern(pattern, h, v, false)];
-        const [uhv, vhu] = [product(uh, right, 'NT'), product(vh, left, 'NT')];
+        const uh = timesPattern(pattern, h, u, true);
+        const vh = timesPattern(pattern, h, v, false);
+        const uhv = product(uh, right, 'NT');
+        const vhu = product(vh, left, 'NT');
         mix(uh, uhv, vhu, right);
         mix(vh, vhu, uhv, left);
         fill(0, out);
@@ -118,7 +123,8 @@ export function singularJacobian(
       }),
     diagonal: (out) =>
       scoped(() => {
-        const [leftSquares, rightSquares] = [squared(left), squared(right)];
+        const leftSquares = squared(left);
+        const rightSquares = squared(right);
         fill(0, out);
         pattern.addOuter(leftSquares.rowRange(0, active), spread(direct, tail, rightSquares), out);
         pattern.addOuter(spread(direct, tail, leftSquares), rightSquares.rowRange(0, active), out);

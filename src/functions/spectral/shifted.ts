@@ -5,6 +5,12 @@ import type { Pattern } from '../../linalg/pattern.js';
 import { combine, copy, dot, EPSILON, norm } from '../../linalg/vector.js';
 import { lazy, type Mat, mat, type Vec } from '../../wasm/arena.js';
 
+/** ½‖x − z‖², and the rounding in it. */
+export interface Distance {
+  objective: number;
+  noise: number;
+}
+
 export class ShiftedMatrix {
   /** For a symmetric set, the symmetric part of z, less `offset`·I. */
   z: Mat;
@@ -64,7 +70,7 @@ export class ShiftedMatrix {
   }
 
   /** ½‖x − z‖² from ‖x‖², ⟨x, z + shift⟩ and x on the pattern, with the rounding that this way of writing it has. */
-  halfDistance(xSquared: number, xDotV: number, x: Vec, shift: Vec): { objective: number; noise: number } {
+  halfDistance(xSquared: number, xDotV: number, x: Vec, shift: Vec): Distance {
     const squares = this.zNorm ** 2 + xSquared;
     const noise = 16 * EPSILON * (squares + Math.sqrt(xSquared) * norm(shift));
     return { objective: (squares + this.skew) / 2 - xDotV + dot(x, shift), noise };

@@ -7,7 +7,7 @@ import { Spectrum } from '../../linalg/spectrum.js';
 import { fill } from '../../linalg/vector.js';
 import { type Mat, scoped } from '../../wasm/arena.js';
 import type { FunctionDefinition, ProxMap, Support } from '../function.js';
-import { activeValues, factors, isPartial, sumOfSquares } from './factors.js';
+import { activeValues, evaluationOf, factors, sumOfSquares } from './factors.js';
 import { singularJacobian } from './jacobian.js';
 import { ShiftedMatrix } from './shifted.js';
 
@@ -44,15 +44,8 @@ function singularMap(rule: SingularRule, pattern: Pattern): ProxMap {
       fill(0, x);
       scoped(() => pattern.addOuter(...factors(found, mapped), x));
       const xDotV = mapped.reduce((total, value, i) => total + value * found.values[i], 0);
-      const { objective, noise } = shifted.halfDistance(sumOfSquares(mapped), xDotV, x, shift);
-      const penalty = rule.penalty?.(mapped) ?? 0;
-      return {
-        objective: objective + lambda * penalty,
-        penalty,
-        noise,
-        error: found.error,
-        provisional: isPartial(found) && !care.certain,
-      };
+      const distance = shifted.halfDistance(sumOfSquares(mapped), xDotV, x, shift);
+      return evaluationOf(found, care, distance, rule.penalty?.(mapped), lambda);
     },
     form: (out) => scoped(() => gemm(1, ...factors(found, mapped), 'TN', 0, out.asMatrix(rows, cols))),
     jacobian: () => singularJacobian(pattern, found, mapped, rule.slope),
