@@ -9,7 +9,7 @@ import { copy, fill, multiply, norm, randomFiller, scale, sum, zeros } from '../
 import { Intervals } from '../solvers/intervals.js';
 import { formHessian } from '../solvers/newton.js';
 import { kernel, type Mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import type { Stack } from './stack.js';
+import { SMALLEST_SQUARE, type Stack } from './stack.js';
 
 const WHITENING = { maxRows: 500, maxFlops: 5e8, alwaysBelowRows: 64, poorPivot: 0.5 };
 /** A row whose squared distance from the span of earlier rows is below this counts as dependent. */
@@ -39,7 +39,9 @@ export class ScaledConstraints {
     this.pattern = stack.pattern;
     this.work = vec(count);
     const squares = stack.squares.download();
-    const bad = squares.findIndex((square) => !(square < 1e280) || (square > 0 && square < 1e-280));
+    const bad = squares.findIndex(
+      (square, i) => !(square < 1 / SMALLEST_SQUARE) || (square < SMALLEST_SQUARE && !stack.isZeroRow(i)),
+    );
     if (bad >= 0) throw new InputError(`${stack.describeRow(bad)} has a norm outside 1e-140 to 1e140; rescale it`);
     const scales = squares.map((square) => (square > 0 ? 1 / Math.sqrt(square) : 1));
     this.rowScales = upload(scales);
@@ -96,6 +98,15 @@ export class ScaledConstraints {
     this.stack.apply(x, out);
     multiply(this.rowScales, out, out);
     if (this.factor) solveLower(this.factor, out);
+  }
+
+  /** As `apply`, for all of x rather than its pattern vector. */
+  applyToWhole(x: Vec, out: Vec): void {
+    scoped(() => {
+      const sampled = vec(this.pattern.size);
+      this.pattern.gather(x, sampled);
+      this.apply(sampled, out);
+    });
   }
 
   adjoint(y: Vec, out: Vec, wanted?: Vec): void {

@@ -4,13 +4,16 @@ import { type Compressed, compress, renumber, sparseOperator, symmetrised } from
 import type { FunctionDefinition } from '../functions/function.js';
 import { type Shape, sizeOf } from '../input/arrays.js';
 import { fullPattern, type Pattern, sparsePattern } from '../linalg/pattern.js';
-import { axpy, dot, fill, multiply, randomFiller, scale, sum, zeros } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { axpy, dot, fill, maxAbs, multiply, randomFiller, scale, sum, zeros } from '../linalg/vector.js';
+import { scoped, upload, type Vec, vec } from '../wasm/arena.js';
 
 /** A pattern with more than this share of the entries is slower than dense arithmetic. */
 const SPARSE_SHARE = 1 / 8;
 /** A matrix-free block's row norms are exact up to this many rows, and otherwise estimated from this many probes. */
 const PROBES = 64;
+
+/** The squared norm of a row must lie between this and its reciprocal, unless it is 0. */
+export const SMALLEST_SQUARE = 1e-280;
 
 interface Block {
   operator: Operator;
@@ -62,6 +65,7 @@ export class Stack {
   /** Set if the rows are known to be orthogonal, or to form a projector. */
   readonly orthogonal: boolean;
   private readonly blocks: Block[] = [];
+  private smallRowsAreZero: boolean | undefined;
 
   constructor(rows: readonly Rows[], shape: Shape, definition: FunctionDefinition) {
     this.count = countRows(rows);
@@ -117,6 +121,21 @@ export class Stack {
       if (operator.rowSquares) operator.rowSquares(weights, out.slice(start, end));
       else scale(sum(weights) / weights.length, this.squares.slice(start, end), out.slice(start, end));
     }
+  }
+
+  /** Tells a row that is zero from one whose squares underflow. */
+  isZeroRow(row: number): boolean {
+    const isZeroOn = (selected: (square: number, i: number) => boolean): boolean =>
+      scoped(() => {
+        const out = vec(this.pattern.size);
+        this.adjoint(
+          upload(this.squares.download().map((square, i) => (selected(square, i) ? 2 + Math.sin(i) : 0))),
+          out,
+        );
+        return maxAbs(out) === 0;
+      });
+    this.smallRowsAreZero ??= isZeroOn((square) => square < SMALLEST_SQUARE);
+    return this.smallRowsAreZero || isZeroOn((_, i) => i === row);
   }
 
   /** Where a row is, in the user's terms. */

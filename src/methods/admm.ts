@@ -27,7 +27,7 @@ export function solveByAdmm(core: Core, findings: Findings): Stop {
       const settled =
         stationarity <= dual.tolerance * norm(splitting.state.x) &&
         Math.abs(step.slack) <= dual.allowance(step.objective) / 2;
-      if (settled && dual.isFeasible(splitting.point.image)) {
+      if (settled && step.feasible) {
         stop = 'duality-gap';
         break;
       }

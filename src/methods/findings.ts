@@ -20,6 +20,9 @@ export interface Outcome {
   explanation?: string;
 }
 
+/** Whether x meets the constraints. */
+export const isUsable = ({ status }: { status: Status }): boolean => status === 'optimal' || status === 'feasible';
+
 interface Candidate {
   objective: number;
   penalty: number;
@@ -63,7 +66,7 @@ export class Findings {
     const objective = core.objectiveAt(x, penalty);
     const feasible = !evaluation.outside && core.dual.isFeasible(image);
     const merit = feasible
-      ? objective + Math.abs(slack)
+      ? objective + 2 * Math.abs(slack)
       : evaluation.outside
         ? Infinity
         : core.constraints.violation(image);

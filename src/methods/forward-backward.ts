@@ -7,7 +7,7 @@ import { InputError } from '../input/errors.js';
 import { axpy, combine, copy, dot, EPSILON, norm, scale, subtract } from '../linalg/vector.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Core } from './core.js';
-import type { Outcome } from './findings.js';
+import { isUsable, type Outcome } from './findings.js';
 import { solve } from './solve.js';
 
 /** Returns g(x) and writes its gradient. Outside its domain, g is Infinity. */
@@ -15,7 +15,11 @@ export type Smooth = (x: Vec, gradient: Vec) => number;
 
 const MAX_STEPS = 20_000;
 const INNER = { maxSteps: 200, window: 5, flat: 1e-5 };
-const MAX_HALVINGS = 40;
+const MAX_TRIES = 60;
+/** Halvings for want of a multiplier before the fallback is used instead. */
+const MAX_MISSES = 4;
+/** An objective with no lower bound sends x here. */
+const DIVERGED = 1e130;
 const GROWTH = 1.05;
 /** The ceiling that a missing multiplier puts on the step lifts this slowly. */
 const CEILING_GROWTH = 1.02;
@@ -86,26 +90,34 @@ export class ForwardBackward {
     this.core.pose(this.centre, step * this.lambda, tolerance);
   }
 
-  /** The first step, from a point that need not be feasible, with every fallback. */
+  /** Takes the prox from `base` into `to`, with every fallback. */
+  private solveFully(base: Iterate, to: Iterate): Outcome {
+    const { core, step } = this;
+    const outcome = scoped(() => {
+      this.pose(base, step, core.run.tolerance);
+      return core.run.quietly(() => solve(core));
+    });
+    copy(core.x, to.x);
+    core.constraints.fromUser(outcome.y, to.y);
+    scale(1 / step, to.y);
+    Object.assign(to, {
+      value: this.g(to.x, to.gradient),
+      penalty: outcome.penalty,
+      slack: 0,
+      residual: outcome.residual,
+    });
+    return outcome;
+  }
+
+  /** The first step, from a point that need not be feasible. */
   start(x0: Vec): Outcome {
     const { core, base, current } = this;
     copy(x0, base.x);
     base.value = this.g(base.x, base.gradient);
     core.startFrom(core.run.y0, 'options.y0');
     copy(core.point.y, base.y);
-    const outcome = scoped(() => {
-      this.pose(base, this.step, core.run.tolerance);
-      return core.run.quietly(() => solve(core));
-    });
-    copy(core.x, current.x);
-    core.constraints.fromUser(outcome.y, current.y);
-    scale(1 / this.step, current.y);
-    Object.assign(current, {
-      value: this.g(current.x, current.gradient),
-      penalty: outcome.penalty,
-      residual: outcome.residual,
-    });
-    if (outcome.status !== 'unsolved' && outcome.status !== 'infeasible' && current.value === Infinity) {
+    const outcome = this.solveFully(base, current);
+    if (isUsable(outcome) && current.value === Infinity) {
       throw new InputError('g is not finite at the feasible point nearest to x0; start nearer to where it is');
     }
     return outcome;
@@ -156,21 +168,30 @@ export class ForwardBackward {
     return base.value < Infinity ? base : current;
   }
 
+  /** Whether `next` is no worse than the current point, as far as their accuracy can tell. */
+  private descends(): boolean {
+    const { current, next } = this;
+    const noise = Math.abs(next.slack) + Math.abs(current.slack) + 1e3 * EPSILON * Math.abs(this.objectiveOf(current));
+    return this.objectiveOf(next) <= this.objectiveOf(current) + noise;
+  }
+
   /** One accepted step. Returns the point it was taken from, or nothing if no step length works. */
   private advance(momentum: number): Iterate | undefined {
     const { current, next } = this;
     let base = this.extrapolate(momentum);
-    for (let halvings = 0; halvings < MAX_HALVINGS && !this.core.run.interrupted(); halvings++) {
-      if (!this.takeProx(base)) {
-        if (base === current) this.ceiling = this.step /= 2;
-        base = current;
-      } else if (!this.isMajorised(base)) this.step /= 2;
-      else {
-        const noise =
-          Math.abs(next.slack) + Math.abs(current.slack) + 1e3 * EPSILON * Math.abs(this.objectiveOf(current));
-        if (base === current || this.objectiveOf(next) <= this.objectiveOf(current) + noise) return base;
-        base = current;
+    let misses = 0;
+    for (let tries = 0; tries < MAX_TRIES && !this.core.run.interrupted(); tries++) {
+      let found = this.takeProx(base);
+      // Where f is not prox-regular, as at a point with too few nonzeros, no step is short enough for a multiplier.
+      if (!found && base === current && ++misses > MAX_MISSES) {
+        if (misses === MAX_MISSES + 1) this.ceiling = this.step *= 2 ** MAX_MISSES;
+        found = isUsable(this.solveFully(base, next));
+        if (!found || (this.isMajorised(base) && !this.descends())) return undefined;
       }
+      if (!found && base === current) this.ceiling = this.step /= 2;
+      else if (found && !this.isMajorised(base)) this.step /= 2;
+      else if (found && (base === current || this.descends())) return base;
+      else base = current;
     }
     return undefined;
   }
@@ -179,7 +200,10 @@ export class ForwardBackward {
   iterate(): Stop {
     const { run } = this.core;
     const { move, bend } = this;
+    const leastSize = VANISHING * norm(this.current.x);
+    let longestStep = 0;
     for (let k = run.cap(MAX_STEPS), streak = 0; k > 0 && !run.interrupted(); k--) {
+      if (norm(this.current.x) + this.step * norm(this.current.gradient) > DIVERGED) return 'stalled';
       const base = this.advance(streak / (streak + 3));
       if (!base) return run.stop ?? 'stalled';
       const { current, next, step } = this;
@@ -197,12 +221,10 @@ export class ForwardBackward {
         lowerBound: -Infinity,
       }));
 
-      const size = norm(next.x) / step;
-      if (
-        this.stationarity <=
-        Math.max(run.tolerance * Math.max(norm(next.gradient), VANISHING * size), 100 * EPSILON * size)
-      )
-        return 'converged';
+      longestStep = Math.max(longestStep, step);
+      const size = Math.max(norm(next.x), leastSize) / longestStep;
+      const target = run.tolerance * Math.max(norm(next.gradient), VANISHING * size);
+      if (this.stationarity <= Math.max(target, 100 * EPSILON * size)) return 'converged';
       this.ceiling *= CEILING_GROWTH;
       this.step = Math.min(step * GROWTH, this.ceiling);
     }

@@ -3,7 +3,7 @@ import { minimise } from '../dual/minimise.js';
 import { axpy, clone, dot, zeros } from '../linalg/vector.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Core } from './core.js';
-import type { Outcome } from './findings.js';
+import { isUsable, type Outcome } from './findings.js';
 import { ForwardBackward, type Iterate, type Smooth } from './forward-backward.js';
 
 export interface SmoothTerm {
@@ -55,7 +55,7 @@ export function minimiseSum(
   const loop = new ForwardBackward(core, g.evaluate, lambda, step);
   const first = loop.start(x0);
   const floor = g.nonnegative && !definition.signed ? 0 : -Infinity;
-  if (first.status === 'infeasible' || first.status === 'unsolved') {
+  if (!isUsable(first)) {
     const lowerBound = first.status === 'infeasible' ? Infinity : floor;
     return { ...first, objective: loop.objectiveOf(loop.current), lowerBound, stationarity: Infinity };
   }

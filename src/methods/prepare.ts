@@ -5,6 +5,7 @@ import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
 import { resident, vec } from '../wasm/arena.js';
 import { Core } from './core.js';
+import { isUsable } from './findings.js';
 import { type Problem, readStructure } from './problem.js';
 import { report } from './report.js';
 import { solve } from './solve.js';
@@ -43,7 +44,7 @@ export function prepareProx(problem: Pick<Problem, 'f' | 'constraints'>): Prepar
       z.view.set(dense.data);
       core.pose(z, lambda);
       const outcome = solve(core);
-      y = outcome.status === 'optimal' || outcome.status === 'feasible' ? outcome.y.slice() : undefined;
+      y = isUsable(outcome) ? outcome.y.slice() : undefined;
       return report(outcome, core.x.download(), dense, run) as Result<ShapedLike<Z>>;
     });
   };

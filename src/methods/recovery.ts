@@ -8,15 +8,17 @@ import type { Findings } from './findings.js';
 import { Splitting, type SplittingStep } from './splitting.js';
 
 const MAX_STEPS = 5000;
-const FIRST_PENALTY = 1;
-const LAST_PENALTY = 1e7;
+/** A low first penalty wanders longest and tends to settle best. Small problems with a wide gap try the others too. */
+const FIRST_PENALTIES = [0.25, 1, 0.1, 3];
+const RETRY = { maxSize: 2500, gap: 1e-3 };
+const LAST_PENALTY = 1e5;
 /** The penalty doubles unless the residual falls to `required` of itself within `steps`. */
 const STALL = { steps: 30, required: 0.8 };
 const ANDERSON = { memory: 10, maxDoubles: 4e7 };
-/** At the start and at each stall, x is moved by this share of its residual: from an exact tie it cannot pick a side. */
+/** At the start and at each stall, x moves by this share of its residual: from an exact tie it cannot pick a side. */
 const NUDGE = 0.1;
-const LEVEL_STEPS = 8;
-const GAP_SHARE = 1e-5;
+/** ADMM ends when this many objectives agree to the tolerance, or to this share of the gap. */
+const LEVEL = { steps: 8, share: 1e-5 };
 const PROJECTION_PENALTY = 1e15;
 /** Alternating projections are given up after this many steps in a row that are worse than the best, and worsening. */
 const LOSING_STEPS = 10;
@@ -38,93 +40,119 @@ export function noteStep(
   }));
 }
 
-/** Whether the last few objectives agree to the tolerance, or to a share of the gap that nobody would miss. */
 function isLevel({ dual }: Core, findings: Findings, recent: SplittingStep[]): boolean {
   const { objective, slack } = recent[recent.length - 1];
-  const allowance = Math.max(dual.allowance(objective) / 2, GAP_SHARE * (objective - findings.lowerBound));
-  return (
-    recent.length === LEVEL_STEPS &&
-    Math.abs(slack) <= allowance &&
-    recent.every((step) => Math.abs(step.objective - step.slack - objective + slack) <= allowance)
-  );
+  const gap = objective - findings.lowerBound;
+  const allowance = Math.max(dual.allowance(objective) / 2, gap < Infinity ? LEVEL.share * gap : 0);
+  const agrees = (step: SplittingStep): boolean =>
+    Math.abs(step.objective - step.slack - objective + slack) <= allowance;
+  return recent.length === LEVEL.steps && Math.abs(slack) <= allowance && recent.every(agrees);
 }
 
-function runAdmm(core: Core, findings: Findings, start: Vec, multiplier: Vec): void {
-  const { run } = core;
-  const splitting = new Splitting(core, FIRST_PENALTY, start, multiplier);
+/** Returns what to call after each step. It mixes the state, or undoes a mix that did harm, and gives the residual. */
+function accelerate(splitting: Splitting): { after(): number; forget(): void } {
   const size = splitting.state.all.length;
   const anderson = new Anderson(size, Math.max(1, Math.min(ANDERSON.memory, Math.floor(ANDERSON.maxDoubles / size))));
-  let least = Infinity;
-  let checkpoint = Infinity;
-  let previous = Infinity;
-  let recent: SplittingStep[] = [];
-  const steps = run.cap(MAX_STEPS);
-  const randomise = randomFiller(5);
-  splitting.nudge(NUDGE, randomise);
-  for (let k = 1; k <= steps && !run.interrupted() && splitting.rho <= LAST_PENALTY; k++) {
-    const step = splitting.step();
-    noteStep(core, findings, splitting, step, 'admm');
-    recent = [...recent.slice(1 - LEVEL_STEPS), step];
-    const feasible = !splitting.point.evaluation.outside && core.dual.isFeasible(splitting.point.image);
-    if (findings.isClosed || (feasible && isLevel(core, findings, recent))) break;
-    const { state } = splitting;
-    const residual = Math.sqrt(distanceSquared(state.all, splitting.previous.all));
-    least = Math.min(least, residual);
-    if (anderson.hasMixed && residual > previous) anderson.retreat(state.all);
-    else {
-      anderson.mix(splitting.previous.all, state.all);
-      previous = residual;
-    }
-    if (k % STALL.steps !== 0) continue;
-    if (least > STALL.required * checkpoint) {
-      splitting.rescale(2);
-      splitting.nudge(NUDGE, randomise);
-      anderson.forget();
-      checkpoint = Infinity;
-    } else checkpoint = least;
-    least = Infinity;
-  }
-  splitting.multiplier(multiplier);
-  splitting.restore();
+  let accepted = Infinity;
+  return {
+    after() {
+      const { state, previous } = splitting;
+      const residual = Math.sqrt(distanceSquared(state.all, previous.all));
+      if (anderson.hasMixed && residual > accepted) anderson.retreat(state.all);
+      else {
+        anderson.mix(previous.all, state.all);
+        accepted = residual;
+      }
+      return residual;
+    },
+    forget: () => anderson.forget(),
+  };
 }
 
-function alternateProjections(core: Core, findings: Findings, start: Vec): void {
-  const { run, dual } = core;
+function runAdmm(core: Core, findings: Findings, splitting: Splitting, randomise: (x: Vec) => void): void {
+  const { run } = core;
+  const acceleration = accelerate(splitting);
+  let least = Infinity;
+  let checkpoint = Infinity;
+  let recent: SplittingStep[] = [];
+  splitting.nudge(NUDGE, randomise);
+  for (let k = 1; k <= run.cap(MAX_STEPS) && !run.interrupted() && splitting.rho <= LAST_PENALTY; k++) {
+    const step = splitting.step();
+    noteStep(core, findings, splitting, step, 'admm');
+    recent = [...recent.slice(1 - LEVEL.steps), step];
+    if (findings.isClosed || (step.feasible && isLevel(core, findings, recent))) return;
+    least = Math.min(least, acceleration.after());
+    if (k % STALL.steps !== 0) continue;
+    const stalled = least > STALL.required * checkpoint;
+    checkpoint = stalled ? Infinity : least;
+    least = Infinity;
+    if (!stalled) continue;
+    splitting.rescale(2);
+    splitting.nudge(NUDGE, randomise);
+    acceleration.forget();
+  }
+}
+
+function alternateProjections(core: Core, findings: Findings, start: Vec, accelerated: boolean): void {
+  const { run } = core;
   const splitting = new Splitting(core, PROJECTION_PENALTY, start, undefined);
+  const acceleration = accelerated ? accelerate(splitting) : undefined;
   let before = -Infinity;
   let losing = 0;
   for (let k = run.cap(MAX_STEPS); k > 0 && losing < LOSING_STEPS && !run.interrupted(); k--) {
-    fill(0, splitting.state.u);
     const step = splitting.step();
+    fill(0, splitting.state.u);
     noteStep(core, findings, splitting, step, 'alternating-projections');
     // Done, or stuck between two sets that do not meet here.
-    if (dual.isFeasible(splitting.point.image) || step.moved <= 1e-6 * step.violation) break;
+    if (step.feasible || step.moved <= 1e-6 * step.violation) break;
     losing = step.objective > Math.max(findings.upperBound, before) ? losing + 1 : 0;
     before = step.objective;
+    acceleration?.after();
   }
   splitting.restore();
 }
 
-/** Starts from the core's dual point, and leaves the multiplier that ADMM ended with in `multiplier`. */
+/** Starts from the core's dual point, and writes the multiplier that ADMM had at its best point. */
 export function recover(core: Core, findings: Findings, multiplier: Vec): void {
-  const { dual, point } = core;
+  const { dual, point, run } = core;
   scoped(() => {
     const start = vec(core.x.length);
+    const randomise = randomFiller(5);
     dual.evaluate(point);
     core.map.form(start);
     copy(point.y, multiplier);
-    scoped(() => runAdmm(core, findings, start, multiplier));
+    for (const rho of FIRST_PENALTIES) {
+      scoped(() => {
+        const before = findings.upperBound;
+        const splitting = new Splitting(core, rho, start, point.y);
+        runAdmm(core, findings, splitting, randomise);
+        if (findings.upperBound < before) splitting.multiplier(multiplier);
+        splitting.restore();
+      });
+      const { upperBound, lowerBound } = findings;
+      if (
+        upperBound === Infinity ||
+        start.length > RETRY.maxSize ||
+        upperBound - lowerBound <= RETRY.gap * Math.abs(upperBound) ||
+        run.interrupted()
+      )
+        break;
+    }
+    // Where the sets meet at a shallow angle the multiplier has no limit, but the point is still within reach.
+    if (findings.upperBound === Infinity && !run.interrupted()) alternateProjections(core, findings, core.x, true);
   });
 }
 
 /** From z, projecting on either set first. */
 export function tryAlternatingProjections(core: Core, findings: Findings): void {
-  const { dual, point } = core;
+  const { dual, point, constraints } = core;
   scoped(() => {
     const projected = vec(core.x.length);
     fill(0, point.y);
     dual.evaluate(point);
     core.map.form(projected);
-    for (const start of [projected, core.z]) scoped(() => alternateProjections(core, findings, start));
+    constraints.applyToWhole(core.z, point.image);
+    const starts = dual.isFeasible(point.image) ? [core.z] : [projected, core.z];
+    for (const start of starts) scoped(() => alternateProjections(core, findings, start, false));
   });
 }

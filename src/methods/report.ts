@@ -3,7 +3,7 @@ import type { Result, Stop } from '../dual/result.js';
 import type { Run } from '../dual/run.js';
 import { type Shape, shaped } from '../input/arrays.js';
 import type { Matrix } from '../input/matrix.js';
-import type { Outcome } from './findings.js';
+import { isUsable, type Outcome } from './findings.js';
 
 const REASONS: Record<Stop, string> = {
   converged: 'the iteration converged',
@@ -39,7 +39,7 @@ export function report(outcome: Outcome, x: Float64Array, shape: Shape, run: Run
     y,
     objective,
     lowerBound,
-    gap: status === 'optimal' || status === 'feasible' ? objective - lowerBound : Infinity,
+    gap: isUsable(outcome) ? objective - lowerBound : Infinity,
     residual,
     method,
     iterations: run.history.length,

@@ -70,12 +70,9 @@ function fallBack(core: Core, findings: Findings, dualStop: Stop): Stop {
   const isOver = (stop: Stop | undefined): boolean =>
     stop === 'converged' || findings.separation !== undefined || findings.isClosed || run.interrupted();
   let stop = dualStop;
-  // A single method can jam at a kink short of the best bound. Any other failure of it is the caller's to see.
-  if (run.method !== 'auto' && stop !== 'iteration-limit')
-    stop = solveDual(core, findings, 'auto', run.cap(DUAL_STEPS));
-  if (isOver(stop) || (run.method !== 'auto' && dualStop === 'iteration-limit' && map.margin?.() === Infinity))
-    return stop;
-  if (core.structure.definition.convex) return stop;
+  // A single method can jam at a kink short of the best bound, or crawl along a ray that Newton would follow.
+  if (run.method !== 'auto') stop = solveDual(core, findings, 'auto', run.cap(DUAL_STEPS));
+  if (isOver(stop) || core.structure.definition.convex) return stop;
   if (map.branching && branchAndBound(core, map.branching, findings) && (findings.exhausted || findings.isClosed))
     return 'converged';
   if (isOver(undefined)) return 'duality-gap';

@@ -4,7 +4,7 @@
 // system is solved. With y held at 0 and ρ → ∞ it is a step of alternating projections.
 import { DualPoint } from '../dual/dual.js';
 import { axpy, combine, copy, distanceSquared, dot, fill, norm, scale } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { type Vec, vec } from '../wasm/arena.js';
 import type { Core } from './core.js';
 
 /** x, then u = y·L/ρ, then A x: all in the units of x, in one vector, so that states can be mixed. */
@@ -26,6 +26,7 @@ export interface SplittingStep {
   /** How far the new x is from meeting the constraints, and how far it moved. */
   violation: number;
   moved: number;
+  feasible: boolean;
   /** ⟨y, A x − b⟩ */
   slack: number;
   objective: number;
@@ -57,17 +58,8 @@ export class Splitting {
     copy(x, this.state.x);
     if (y) scale(this.squaredNorm / rho, y, this.state.u);
     else fill(0, this.state.u);
-    this.updateImage();
+    constraints.applyToWhole(x, this.state.image);
     dual.follow(constraints.violation(this.state.image));
-  }
-
-  private updateImage(): void {
-    const { constraints } = this.core;
-    scoped(() => {
-      const sampled = vec(constraints.pattern.size);
-      constraints.pattern.gather(this.state.x, sampled);
-      constraints.apply(sampled, this.state.image);
-    });
   }
 
   /** Moves x in a random direction, by this share of its violation. */
@@ -75,7 +67,7 @@ export class Splitting {
     const { centre: noise, state } = this;
     randomise(noise);
     axpy((share * this.core.constraints.violation(state.image)) / norm(noise), noise, state.x);
-    this.updateImage();
+    this.core.constraints.applyToWhole(state.x, state.image);
   }
 
   /** Changes ρ and keeps y. */
@@ -112,7 +104,8 @@ export class Splitting {
     const moved = Math.sqrt(distanceSquared(to.x, from.x));
     dual.follow(Math.min(moved, violation || moved));
     const slack = (dot(to.u, point.gradient) * rho) / this.squaredNorm;
-    return { violation, moved, slack, objective: core.objectiveAt(to.x, point.evaluation.penalty) };
+    const feasible = !point.evaluation.outside && dual.isFeasible(point.image);
+    return { violation, moved, feasible, slack, objective: core.objectiveAt(to.x, point.evaluation.penalty) };
   }
 
   restore(): void {

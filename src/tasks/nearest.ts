@@ -8,6 +8,7 @@ import { InputError } from '../input/errors.js';
 import { Matrix, type MatrixInput } from '../input/matrix.js';
 import { readBoolean, readNumber } from '../input/options.js';
 import { addDiagonal, cholesky, uploadMatrix } from '../linalg/dense.js';
+import { isUsable } from '../methods/findings.js';
 import { readProblem } from '../methods/problem.js';
 import { solveProblem } from '../methods/prox.js';
 import { report } from '../methods/report.js';
@@ -188,7 +189,7 @@ function nearest(
   const { x } = outcome;
   if (reduced !== z) outcome.lowerBound += halfSquaredDistance(reduced, data);
 
-  const usable = outcome.status === 'optimal' || outcome.status === 'feasible';
+  const usable = isUsable(outcome);
   if (usable && floor === asked && differsByRounding(x, z)) x.set(z);
   const scaled = variances === undefined || setDiagonal(x, variances, floor);
   if (usable && limits.rows.length > 0) snapToLimits(x, n, limits, floor);

@@ -1,5 +1,6 @@
 // Mean-variance portfolios with a limit on the number of holdings.
-// Without that limit the problem is convex, and its solution gives both a lower bound and two starting points.
+// Without that limit the problem is convex, and its solution gives a lower bound and a start. Holdings are dropped
+// from it until few enough are left, and then exchanged one at a time while that lowers the variance.
 import { linear } from '../constraints/linear.js';
 import { sum } from '../constraints/sums.js';
 import type { Result } from '../dual/result.js';
@@ -7,11 +8,13 @@ import { type Options, Run } from '../dual/run.js';
 import { box } from '../functions/box.js';
 import type { ProxFunction } from '../functions/function.js';
 import { sparse } from '../functions/sparse.js';
-import { readVector, requireLength } from '../input/arrays.js';
+import { type Dense, readVector, requireLength, vectorShape } from '../input/arrays.js';
 import { type Intervals, readBounds } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
 import { Matrix, type MatrixInput, type VectorInput } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
+import { times } from '../methods/composite.js';
+import { isUsable, type Outcome } from '../methods/findings.js';
 import { solveComposite } from '../methods/proximal-gradient.js';
 import { report } from '../methods/report.js';
 import { quadratic } from '../methods/smooth.js';
@@ -40,33 +43,128 @@ export interface PortfolioResult extends Result<Float64Array> {
   assets: number[];
 }
 
-type Solution = ReturnType<typeof solveComposite>;
-type Solver = (f: ProxFunction, x0: Float64Array) => Solution;
+type Solution = Outcome & { x: Float64Array };
 
 const TOLERANCE = 1e-8;
 /** Each round of elimination drops this share of the excess holdings. */
 const DROPPED_SHARE = 0.2;
+/** An exchange tries this many newcomers, each against this many of the smallest holdings. */
+const EXCHANGE = { newcomers: 10, leavers: 3, rounds: 10 };
 
 const heldIn = (x: Float64Array): number[] => [...x.keys()].filter((i) => x[i] !== 0);
-const isUsable = ({ status }: Solution): boolean => status === 'optimal' || status === 'feasible';
+const smallestFirst = (x: Float64Array): number[] => heldIn(x).sort((i, j) => Math.abs(x[i]) - Math.abs(x[j]));
+const pick = (values: Float64Array, assets: number[]): Float64Array => Float64Array.from(assets, (i) => values[i]);
 
-function restrict({ lower, upper }: Intervals, assets: Set<number>): ProxFunction {
-  const only = (bounds: Float64Array): Float64Array => bounds.map((bound, i) => (assets.has(i) ? bound : 0));
-  return box({ lower: only(lower), upper: only(upper) });
+class Market {
+  readonly all: number[];
+  /** The bounds, widened to allow 0. */
+  readonly relaxed: Intervals;
+
+  constructor(
+    private readonly covariance: Dense,
+    private readonly target: { mean: Float64Array; value: number } | undefined,
+    private readonly bounds: Intervals,
+    private readonly limit: number,
+    private readonly run: Run,
+  ) {
+    this.all = [...bounds.lower.keys()];
+    this.relaxed = {
+      lower: bounds.lower.map((low) => Math.min(low, 0)),
+      upper: bounds.upper.map((high) => Math.max(high, 0)),
+    };
+  }
+
+  allows(x: Float64Array): boolean {
+    const held = heldIn(x);
+    return held.length <= this.limit && held.every((i) => x[i] >= this.bounds.lower[i] && x[i] <= this.bounds.upper[i]);
+  }
+
+  private solve(assets: number[], f: ProxFunction, start: Float64Array): Solution {
+    const { covariance, target } = this;
+    const size = assets.length;
+    const Q = new Float64Array(size * size).map(
+      (_, k) => 2 * covariance.data[assets[Math.floor(k / size)] * covariance.cols + assets[k % size]],
+    );
+    const constraints = [
+      sum({ value: 1 }),
+      ...(target ? [linear({ A: [pick(target.mean, assets)], b: target.value })] : []),
+    ];
+    const outcome = solveComposite(
+      { g: quadratic({ Q: new Matrix(size, size, Q) }), f, x0: pick(start, assets), constraints },
+      this.run,
+    );
+    const x = new Float64Array(start.length);
+    for (const [k, i] of assets.entries()) x[i] = outcome.x[k];
+    return { ...outcome, x };
+  }
+
+  /** The convex problem on these assets alone. */
+  solveOn(assets: number[], { lower, upper }: Intervals, start: Float64Array): Solution {
+    return this.solve(assets, box({ lower: pick(lower, assets), upper: pick(upper, assets) }), start);
+  }
+
+  solveSparse(start: Float64Array): Solution {
+    return this.solve(this.all, sparse({ k: this.limit, ...this.bounds }), start);
+  }
+
+  /** Drops the smallest holdings and solves again, until few enough are left or the rest cannot do. */
+  eliminate(start: Float64Array): Float64Array {
+    let x = start;
+    for (let held = smallestFirst(x); held.length > this.limit; held = smallestFirst(x)) {
+      const next = this.solveOn(held.slice(Math.ceil(DROPPED_SHARE * (held.length - this.limit))), this.relaxed, x);
+      if (!isUsable(next)) break;
+      x = next.x;
+    }
+    return x;
+  }
+
+  /** The assets not held, by how fast buying or shorting them would lower the variance. */
+  private newcomers({ x, y }: Solution): number[] {
+    const { lower, upper } = this.relaxed;
+    const slopes = times(this.covariance, x).map(
+      (product, i) => 2 * product - y[0] - (this.target ? y[1] * this.target.mean[i] : 0),
+    );
+    const appeal = slopes.map((slope, i) => ((slope < 0 ? upper[i] : lower[i]) === 0 ? 0 : Math.abs(slope)));
+    return this.all.filter((i) => x[i] === 0 && appeal[i] > 0).sort((i, j) => appeal[j] - appeal[i]);
+  }
+
+  /** A better portfolio that differs by one asset, if one is found. */
+  exchange(current: Solution): Solution | undefined {
+    for (const newcomer of this.newcomers(current).slice(0, EXCHANGE.newcomers)) {
+      const widened = this.solveOn([...heldIn(current.x), newcomer], this.relaxed, current.x);
+      const held = smallestFirst(widened.x);
+      for (const leaver of held.filter((i) => i !== newcomer).slice(0, EXCHANGE.leavers)) {
+        if (this.run.interrupted()) return undefined;
+        const next = this.solveOn(
+          held.filter((i) => i !== leaver),
+          this.bounds,
+          widened.x,
+        );
+        if (isUsable(next) && next.objective < current.objective * (1 - 1e-6)) return next;
+      }
+    }
+    return undefined;
+  }
 }
 
-/** Drops the smallest holdings and solves again, until few enough are left or the rest cannot do. */
-function eliminate(solve: Solver, relaxed: Intervals, start: Float64Array, limit: number): Float64Array {
-  let x = start;
-  for (let held = heldIn(x); held.length > limit; held = heldIn(x)) {
-    const weights = x;
-    const dropped = Math.ceil(DROPPED_SHARE * (held.length - limit));
-    const kept = new Set(held.sort((i, j) => Math.abs(weights[i]) - Math.abs(weights[j])).slice(dropped));
-    const next = solve(restrict(relaxed, kept), x);
-    if (!isUsable(next)) break;
-    x = next.x;
+function limitHoldings(market: Market, convex: Solution, run: Run): Solution {
+  let best = market.solveSparse(market.eliminate(convex.x));
+  if (!isUsable(best)) return best;
+  for (let round = 0; round < EXCHANGE.rounds; round++) {
+    const exchanged = market.exchange(best);
+    if (!exchanged) break;
+    const settled = market.solveSparse(exchanged.x);
+    best = isUsable(settled) ? settled : exchanged;
   }
-  return x;
+  const lowerBound = Math.min(best.objective, convex.lowerBound);
+  if (best.objective - lowerBound <= run.tolerance * best.objective)
+    return { ...best, lowerBound, status: 'optimal', stop: 'converged', explanation: undefined };
+  const stop = run.stop ?? best.stop;
+  const explanation =
+    stop === 'converged'
+      ? `x is a stationary point, not proved best; no portfolio has a variance below ${lowerBound.toPrecision(6)}`
+      : undefined;
+  return { ...best, lowerBound, status: 'feasible', stop, explanation };
 }
 
 /**
@@ -84,51 +182,27 @@ export function sparsePortfolio(options: PortfolioOptions): PortfolioResult {
     'upper',
   ]);
   const run = new Run(solver, TOLERANCE);
-  const { rows: n, data } = readSquare(given.covariance, 'covariance', false);
-  const k = readNumber(given.maxAssets, 'maxAssets', { integer: true, atLeast: 1 });
+  const covariance = readSquare(given.covariance, 'covariance', false);
+  const n = covariance.rows;
+  const limit = readNumber(given.maxAssets, 'maxAssets', { integer: true, atLeast: 1 });
   const bounds = readBounds({ lower: given.lower ?? 0, upper: given.upper ?? 1 }, 'sparsePortfolio')(n);
   const mean = given.mean === undefined ? undefined : readVector(given.mean, 'mean');
   if (mean) requireLength(mean, n, 'mean');
-  const constraints = [sum({ value: 1 })];
-  if (given.targetReturn !== undefined) {
-    if (!mean) throw new InputError('sparsePortfolio: targetReturn needs mean');
-    constraints.push(linear({ A: [mean], b: readNumber(given.targetReturn, 'targetReturn') }));
-  }
-  const g = quadratic({
-    Q: new Matrix(
-      n,
-      n,
-      data.map((entry) => 2 * entry),
-    ),
-  });
-  const solve: Solver = (f, x0) => solveComposite({ g, f, x0, constraints }, run);
+  if (given.targetReturn !== undefined && !mean) throw new InputError('sparsePortfolio: targetReturn needs mean');
+  const target =
+    mean && given.targetReturn !== undefined
+      ? { mean, value: readNumber(given.targetReturn, 'targetReturn') }
+      : undefined;
 
-  const relaxed = {
-    lower: bounds.lower.map((low) => Math.min(low, 0)),
-    upper: bounds.upper.map((high) => Math.max(high, 0)),
-  };
-  const convex = solve(box(relaxed), new Float64Array(n).fill(1 / n));
-  const held = heldIn(convex.x);
-  let best = convex;
-  if (
-    convex.status !== 'infeasible' &&
-    (held.length > k || held.some((i) => convex.x[i] < bounds.lower[i] || convex.x[i] > bounds.upper[i]))
-  ) {
-    const f = sparse({ k, ...bounds });
-    best = solve(f, convex.x);
-    const other =
-      best.status === 'infeasible' || run.interrupted() ? best : solve(f, eliminate(solve, relaxed, convex.x, k));
-    if (isUsable(other) && (!isUsable(best) || other.objective < best.objective)) best = other;
-    if (isUsable(best)) {
-      best.stop = run.stop ?? best.stop;
-      best.lowerBound = Math.min(best.objective, Math.max(best.lowerBound, convex.lowerBound));
-      if (best.objective - best.lowerBound <= run.tolerance * best.objective)
-        best = { ...best, status: 'optimal', stop: 'converged', explanation: undefined };
-      else if (best.stop === 'converged')
-        best.explanation = `x is a stationary point, not proved best; no portfolio has a variance below ${best.lowerBound.toPrecision(6)}`;
-    }
-  }
+  const market = new Market(covariance, target, bounds, limit, run);
+  const convex = market.solveOn(market.all, market.relaxed, new Float64Array(n).fill(1 / n));
+  const best = convex.status === 'infeasible' || market.allows(convex.x) ? convex : limitHoldings(market, convex, run);
   const { x, objective: variance } = best;
   const expectedReturn = mean ? x.reduce((total, weight, i) => total + weight * mean[i], 0) : Number.NaN;
-  return { ...(report(best, x, best.shape, run) as Result<Float64Array>), variance, expectedReturn, assets: heldIn(x) };
+  return {
+    ...(report(best, x, vectorShape(n), run) as Result<Float64Array>),
+    variance,
+    expectedReturn,
+    assets: heldIn(x),
+  };
 }

@@ -18,7 +18,7 @@ import { InputError } from '../input/errors.js';
 import { Matrix, type MatrixInput } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
 import { topEigenpairs } from '../linalg/index.js';
-import type { Outcome } from '../methods/findings.js';
+import { isUsable, type Outcome } from '../methods/findings.js';
 import { readWeights } from '../methods/problem.js';
 import { requireRoom } from '../wasm/engine.js';
 
@@ -154,7 +154,7 @@ export function leadingFactor(symmetric: Matrix, k: number): Matrix {
 /** The outcome after x has been tidied. If that made it meet every constraint, an unsolved run is feasible after all. */
 export function restate(outcome: Outcome, objective: number, meetsConstraints: boolean): Outcome {
   const status = outcome.status === 'unsolved' && meetsConstraints ? 'feasible' : outcome.status;
-  const usable = status === 'optimal' || status === 'feasible';
+  const usable = isUsable({ status });
   return {
     ...outcome,
     status,
