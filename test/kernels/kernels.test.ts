@@ -1,0 +1,215 @@
+// Every binary against naive code, at sizes on both sides of each block boundary.
+import { readdirSync, readFileSync } from 'node:fs';
+import { beforeAll, describe, expect, test } from 'vitest';
+import {
+  cholesky,
+  gemm,
+  matvec,
+  orthonormaliseRows,
+  solveCholesky,
+  symmetricGemm,
+  vecmat,
+} from '../../src/linalg/dense.js';
+import { configure, eigh, svd } from '../../src/linalg/index.js';
+import * as vector from '../../src/linalg/vector.js';
+import { scoped, upload } from '../../src/wasm/arena.js';
+import {
+  add,
+  distance,
+  dot,
+  flat,
+  identity,
+  jacobi,
+  multiply,
+  norm,
+  random,
+  range,
+  reshape,
+  table,
+  times,
+  total,
+  transpose,
+} from '../support/naive.js';
+
+const around = (...sizes) => sizes.flatMap((size) => [size - 1, size, size + 1]);
+const put = (A) => upload(flat(A)).asMatrix(A.length, A[0].length);
+const take = (a) => reshape(a.download(), a.rows);
+const scaled = (A, factor) => A.map((row) => row.map((value) => value * factor));
+
+/** ‖A V − U diag(s)‖ / ‖A‖ and the loss of orthogonality, on a random probe. */
+function decompositionError(A, U, s, V) {
+  const x = random(9).vector(s.length);
+  const [u, v] = [U.toArray(), V.toArray()];
+  const residual =
+    distance(
+      times(A, times(v, x)),
+      times(
+        u,
+        x.map((value, i) => value * s[i]),
+      ),
+    ) / (norm(A) || 1);
+  return Math.max(residual, ...[u, v].map((Q) => distance(times(transpose(Q), times(Q, x)), x))) / norm(x);
+}
+
+const binaries = readdirSync('build').filter((name) => name.endsWith('.wasm'));
+test('all four binaries are built', () => expect(binaries).toHaveLength(4));
+
+describe.each(binaries)('%s', (name) => {
+  beforeAll(() => configure({ threads: 2, module: new WebAssembly.Module(readFileSync(`build/${name}`)) }));
+  const rng = random(1);
+
+  test.each(range(10))('vector operations of length %i', (n) =>
+    scoped(() => {
+      const [a, b] = [rng.vector(n), rng.vector(n)];
+      const [x, y, out] = [upload(a), upload(b), vector.zeros(n)];
+      expect(vector.dot(x, y)).toBeCloseTo(dot(a, b), 13);
+      expect(vector.sum(x)).toBeCloseTo(total(a), 13);
+      expect(vector.maxAbs(x)).toBe(Math.max(0, ...a.map(Math.abs)));
+      expect(vector.distanceSquared(x, y, y)).toBeCloseTo(total(a.map((value, i) => b[i] * (value - b[i]) ** 2)), 12);
+      vector.combine(1, x, 3, y, out);
+      vector.axpy(-2, y, out);
+      expect(distance(out.download(), add(a, 1, b))).toBeLessThan(1e-14);
+      for (const factor of [1e-300, 1, 1e300])
+        expect(vector.norm(upload(a.map((value) => value * factor))) / factor).toBeCloseTo(norm(a), 13);
+    }),
+  );
+
+  const edges = [1, 2, ...around(4, 12, 64, 96, 256)];
+  test.each(['NN', 'NT', 'TN'])('products in layout %s', (layout) => {
+    const shapes = [
+      ...edges.flatMap((size) => [
+        [size, 19, 14],
+        [19, size, 14],
+        [14, 19, size],
+        [3, size, 7],
+        [3, 7, size],
+      ]),
+      [257, 259, 261],
+      [5, 2049, 70],
+      [5, 301, 303],
+    ];
+    for (const [m, n, k] of shapes) {
+      const [A, B, C] = [rng.matrix(m, k), rng.matrix(k, n), rng.matrix(m, n)];
+      const exact = flat(multiply(A, B));
+      scoped(() => {
+        const [a, b] = [put(layout === 'TN' ? transpose(A) : A), put(layout === 'NT' ? transpose(B) : B)];
+        const [c, poisoned] = [put(C), put(scaled(C, Number.NaN))];
+        gemm(1, a, b, layout, -2, c);
+        gemm(1, a, b, layout, 0, poisoned);
+        expect(distance(take(c), add(exact, -2, flat(C))), `${m}×${n}×${k}`).toBeLessThan(
+          1e-14 * (norm(exact) + norm(C) + k),
+        );
+        expect(distance(take(poisoned), exact)).toBeLessThan(1e-14 * (norm(exact) + k));
+      });
+    }
+  });
+
+  test.each(edges)('symmetric and matrix-vector products of size %i', (n) =>
+    scoped(() => {
+      const [A, x, y] = [rng.matrix(n, 131), rng.vector(131), rng.vector(n)];
+      const [a, gram, left, right] = [put(A), put(identity(n)), upload(y), upload(x)];
+      symmetricGemm(1, a, a, 'NT', 0, gram);
+      expect(take(gram)).toEqual(transpose(take(gram)));
+      expect(distance(take(gram), multiply(A, transpose(A)))).toBeLessThan(1e-12 * n);
+      matvec(2, a, upload(x), 1, left);
+      vecmat(2, a, upload(y), 1, right);
+      expect(distance(left.download(), add(y, 2, times(A, x)))).toBeLessThan(1e-11);
+      expect(distance(right.download(), add(x, 2, times(transpose(A), y)))).toBeLessThan(1e-11);
+    }),
+  );
+
+  test.each([1, 2, ...around(16, 32, 64)])('QR and Cholesky of size %i', (m) =>
+    scoped(() => {
+      const A = rng.matrix(m, m + 30);
+      const gram = multiply(A, transpose(A));
+      const [factor, b] = [put(gram), rng.vector(m)];
+      const x = upload(b);
+      expect(cholesky(factor)).toBe(0);
+      solveCholesky(factor, x);
+      expect(distance(times(gram, x.download()), b)).toBeLessThan(1e-12);
+      expect(cholesky(put(scaled(gram, -1)))).toBeGreaterThan(0);
+
+      A[m - 1] = A[0];
+      const q = put(A);
+      const L = take(orthonormaliseRows(q));
+      expect(distance(multiply(L, take(q)), A)).toBeLessThan(1e-14 * norm(A));
+      expect(distance(multiply(take(q), transpose(take(q))), identity(m))).toBeLessThan(1e-13);
+    }),
+  );
+
+  test.each([1, 2, 3, ...around(8, 16, 24, 41, 49, 177, 301), 599, 601, 1201])('eigh of size %i', (n) => {
+    const A = rng.symmetric(n);
+    const { values, vectors } = eigh(A);
+    expect(decompositionError(A, vectors, values, vectors)).toBeLessThan(1e-14);
+    expect([...values]).toEqual([...values].sort((a, b) => a - b));
+    if (n < 50)
+      expect(
+        distance(
+          values,
+          jacobi(A)
+            .map(({ value }) => value)
+            .reverse(),
+        ),
+      ).toBeLessThan(1e-12);
+  });
+
+  const shapes = [1, 2, 3, ...around(16, 33, 41), 301].flatMap((n) => [
+    [n, n],
+    [n, n + 1],
+    [Math.floor(1.5 * n) + 1, n],
+    [n, Math.floor(1.5 * n)],
+  ]);
+  test.each(shapes)('svd of %i×%i', (m, n) => {
+    const A = rng.matrix(m, n);
+    const { U, s, V } = svd(A);
+    expect(decompositionError(A, U, s, V)).toBeLessThan(1e-14);
+    expect(Math.hypot(...s) / norm(A)).toBeCloseTo(1, 13);
+    expect(s.every((value, i) => value >= (s[i + 1] ?? 0))).toBe(true);
+  });
+
+  const n = 130;
+  test.each([
+    ['zero', () => 0],
+    ['identity', (i, j) => Number(i === j)],
+    ['all ones', () => 1],
+    ['Hilbert', (i, j) => 1 / (i + j + 1)],
+    ['graded', (i, j) => 10 ** (-i - j) * Math.cos(i * j)],
+    ['zero columns', (i, j) => (i % 3 && j % 3 ? Math.sin(i * j) : 0)],
+    [
+      'glued Wilkinson',
+      (i, j) => (i === j ? Math.abs((i % 21) - 10) : Math.abs(i - j) === 1 ? (Math.max(i, j) % 21 ? 1 : 1e-12) : 0),
+    ],
+    ['cluster', (i, j) => Number(i === j) + 1e-14 * Math.sin(i * j)],
+  ])('hard spectrum at any scale: %s', (_, entry) => {
+    const A = table(n, n, entry);
+    for (const factor of [1, 1e-290, 1e290]) {
+      const { values, vectors } = eigh(scaled(A, factor));
+      const { U, s, V } = svd(scaled(A, factor));
+      expect(
+        decompositionError(
+          A,
+          vectors,
+          values.map((value) => value / factor),
+          vectors,
+        ),
+      ).toBeLessThan(2e-14);
+      expect(
+        decompositionError(
+          A,
+          U,
+          s.map((value) => value / factor),
+          V,
+        ),
+      ).toBeLessThan(2e-14);
+    }
+  });
+
+  test('svd resolves singular values that squaring would lose', () => {
+    const { s } = svd([
+      [1, 1],
+      [1e-10, 0],
+      [0, 1e-10],
+    ]);
+    expect(s[1] / 1e-10).toBeCloseTo(1, 5);
+  });
+});
