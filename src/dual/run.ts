@@ -37,7 +37,7 @@ export const OPTION_KEYS = [
   'fallback',
   'scaling',
 ] as const;
-const METHODS: readonly Method[] = ['auto', 'ssn', 'lbfgs', 'gd', 'admm'];
+export const METHODS: readonly Method[] = ['auto', 'ssn', 'lbfgs', 'gd', 'admm'];
 
 export class Run {
   readonly method: Method;

@@ -17,7 +17,10 @@ export function suggest(name: string, known: readonly string[]): string {
   const typed = name.slice(0, 40).toLowerCase();
   const close = known.find((candidate) => {
     const plain = candidate.toLowerCase();
-    return editDistance(typed, plain) <= Math.min(2, plain.length / 3) || (typed.length > 2 && plain.startsWith(typed));
+    return (
+      editDistance(typed, plain) <= Math.min(2, Math.ceil(plain.length / 3)) ||
+      (typed.length > 2 && plain.startsWith(typed))
+    );
   });
   if (close) return `did you mean "${close}"?`;
   return known.length > 0 ? `the choices are ${known.join(', ')}` : 'there are none';
@@ -85,6 +88,7 @@ export function readBoolean(value: unknown, name: string, omitted: boolean): boo
 
 export function readChoice<T extends string>(value: unknown, name: string, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
+  if (value === undefined) throw new InputError(`${name} is missing; ${suggest('', choices)}`);
   throw new InputError(
     `${name} cannot be ${describe(value)}; ${suggest(typeof value === 'string' ? value : '', choices)}`,
   );

@@ -192,6 +192,7 @@ function nearest(
   const usable = isUsable(outcome);
   if (usable && floor === asked && differsByRounding(x, z)) x.set(z);
   const scaled = variances === undefined || setDiagonal(x, variances, floor);
+  if (kept === 'unit') for (let k = 0; k < x.length; k++) x[k] = Math.min(1, Math.max(-1, x[k]));
   if (usable && limits.rows.length > 0) snapToLimits(x, n, limits, floor);
   const objective = halfSquaredDistance(x, data);
   const valid = limits.rows.length === 0 && outcome.status !== 'infeasible' && (scaled || rank === undefined);

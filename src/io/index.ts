@@ -1,0 +1,52 @@
+// The entry point `dualprox/io`, for Node.
+import { fileURLToPath } from 'node:url';
+import { readArray, requireLength } from '../input/arrays.js';
+import { describe, InputError } from '../input/errors.js';
+import { type ArrayInput, Matrix } from '../input/matrix.js';
+import { readChoice, readOptions } from '../input/options.js';
+import { parseMatrix, readBytes } from './read.js';
+import { type LabelledMatrix, labelled, type ReadOptions } from './source.js';
+import { writeAtomically, writerFor } from './write.js';
+
+export { InputError } from '../input/errors.js';
+export type { LabelledMatrix, ReadOptions } from './source.js';
+
+/** Labels for CSV and JSON. The matrix's own are the default. */
+export interface WriteOptions {
+  rowLabels?: readonly string[];
+  colLabels?: readonly string[];
+}
+
+function pathOf(path: unknown): string {
+  if (path instanceof URL) return fileURLToPath(path);
+  if (typeof path !== 'string') throw new InputError(`path must be a string or a file URL, not ${describe(path)}`);
+  return path;
+}
+
+/**
+ * Reads a text table, JSON, .npy, Matrix Market, .mat or .xlsx file. Missing values become NaN, and a vector becomes
+ * one column.
+ */
+export async function readMatrix(path: string | URL, options?: ReadOptions): Promise<LabelledMatrix> {
+  const name = pathOf(path);
+  const given = readOptions(options, 'readMatrix', ['variable', 'sheet', 'labels', 'decimal']);
+  if (given.labels !== undefined) readChoice(given.labels, 'labels', ['both', 'rows', 'columns', 'none']);
+  if (given.decimal !== undefined) readChoice(given.decimal, 'decimal', ['.', ',']);
+  return (await parseMatrix(await readBytes(name), { ...given, name })).matrix;
+}
+
+/** Writes CSV, JSON, .npy or Matrix Market (.mtx), by the name's ending. The file is replaced whole or not at all. */
+export async function writeMatrix(path: string | URL, matrix: ArrayInput, options?: WriteOptions): Promise<void> {
+  const name = pathOf(path);
+  const { rows, cols, data } = readArray(matrix, 'matrix', { allowNaN: true, allowInfinite: true });
+  const given = readOptions(options, 'writeMatrix', ['rowLabels', 'colLabels']);
+  const labelsOf = (key: keyof WriteOptions, count: number): string[] | undefined => {
+    const labels = given[key] ?? (matrix as WriteOptions)[key];
+    if (labels) requireLength(labels, count, key);
+    return labels && Array.from(labels, String);
+  };
+  await writeAtomically(
+    name,
+    writerFor(name)(labelled(new Matrix(rows, cols, data), labelsOf('rowLabels', rows), labelsOf('colLabels', cols))),
+  );
+}

@@ -1,0 +1,72 @@
+// What every reader returns, and the limits they share. Nothing here needs Node.
+import { InputError } from '../input/errors.js';
+import { Matrix } from '../input/matrix.js';
+
+/** A matrix with the names of its rows and columns, where the file has them. */
+export interface LabelledMatrix extends Matrix {
+  rowLabels?: string[];
+  colLabels?: string[];
+}
+
+/** How to read a file. Each option settles something that is otherwise detected. */
+export interface ReadOptions {
+  /** The variable of a .mat file, or the key of a JSON object. */
+  variable?: string;
+  /** The sheet of an .xlsx file, by name or counting from 1. The default is the first that is not empty. */
+  sheet?: string | number;
+  /** Which labels a table has. */
+  labels?: 'both' | 'rows' | 'columns' | 'none';
+  /** The decimal mark of a table. */
+  decimal?: '.' | ',';
+}
+
+export interface Request extends ReadOptions {
+  /** What messages call the file. */
+  name: string;
+  /** Set if the matrix should be square and symmetric, with this on its diagonal. It resolves some ambiguities. */
+  diagonal?: number;
+}
+
+export interface Source {
+  matrix: LabelledMatrix;
+  /** What was inferred, for the report. */
+  notes: string[];
+  /** Where an entry stands in the file. */
+  locate(i: number, j: number): string;
+}
+
+/** 1 GiB of doubles, or 11585 rows and columns. */
+export const MAX_ENTRIES = 2 ** 27;
+/** Of a file, and of anything inflated from one. */
+export const MAX_BYTES = 2 ** 30 + 2 ** 20;
+/** Of a format that must be held as one string. */
+export const MAX_DOCUMENT_BYTES = 2 ** 28;
+
+export function fail(where: string, problem: string): never {
+  throw new InputError(`${where}: ${problem}`);
+}
+
+/** Call before allocating for a size that a file claims. */
+export function checkSize(where: string, rows: number, cols: number): void {
+  if (!(rows * cols <= MAX_ENTRIES))
+    fail(where, `a ${rows}×${cols} matrix is over the limit of ${MAX_ENTRIES} entries`);
+  if (!(rows > 0 && cols > 0)) fail(where, `the matrix is empty (${rows}×${cols})`);
+}
+
+export function labelled(matrix: Matrix, rowLabels?: string[], colLabels?: string[]): LabelledMatrix {
+  return Object.assign(matrix, rowLabels && { rowLabels }, colLabels && { colLabels });
+}
+
+/** For formats that have no lines. */
+export function plainSource(name: string, matrix: LabelledMatrix): Source {
+  return { matrix, notes: [], locate: (i, j) => `${name}, row ${i + 1}, column ${j + 1}` };
+}
+
+/** Fills a matrix from entries stored by rows, or by columns. */
+export function fillMatrix(rows: number, cols: number, byColumns: boolean, entry: (k: number) => number): Matrix {
+  const matrix = new Matrix(rows, cols);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < cols; j++) matrix.data[i * cols + j] = entry(byColumns ? j * rows + i : i * cols + j);
+  }
+  return matrix;
+}

@@ -1,0 +1,145 @@
+// Splits delimited text into records of trimmed cells.
+import { CsvError, parse } from 'csv-parse/sync';
+import { fail } from '../source.js';
+import { isNumber, isText, type Mark } from './numbers.js';
+
+export interface TableRecord {
+  /** Counts from 1. */
+  line: number;
+  cells: string[];
+  /** Reads an ordinary line of a large file several times faster than its cells can be, or declines. */
+  plain?(mark: Mark | undefined): { first: string; rest: number[] } | undefined;
+}
+
+/** In order of preference; a space stands for any run of white space. */
+const SEPARATORS = ['\t', ';', '|', ',', ' '];
+const SAMPLE = { lines: 40, characters: 2000 };
+/** A quoted label may run over this many lines. */
+const MAX_QUOTED_LINES = 50;
+
+/** Searching forwards is much the faster, and most lines have their quotes near the start or none at all. */
+function lastQuoteIn(text: string): number {
+  let last = -1;
+  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) last = at;
+  return last;
+}
+
+/** Returns nothing if a quote is left open. Only the part of a line that holds quotes needs the full parser. */
+function split(text: string, separator: string): string[] | undefined {
+  const lastQuote = lastQuoteIn(text);
+  if (separator === ' ') {
+    if (lastQuote < 0) return text.trim().split(/[ \t]+/);
+    return Array.from(text.matchAll(/"((?:[^"]|"")*)"|[^ \t]+/g), (match) =>
+      (match[1]?.replaceAll('""', '"') ?? match[0]).trim(),
+    );
+  }
+  let cells: string[] = [];
+  const cut = lastQuote < 0 ? -1 : (text + separator).indexOf(separator, lastQuote);
+  if (lastQuote >= 0) {
+    try {
+      cells = parse(text.slice(0, cut), {
+        delimiter: separator,
+        relax_quotes: true,
+        ltrim: separator !== '\t',
+        record_delimiter: '\0',
+      })[0];
+    } catch (error) {
+      if (error instanceof CsvError && error.code === 'CSV_QUOTE_NOT_CLOSED') return undefined;
+      cells = text.slice(0, cut).split(separator);
+    }
+    // The parser keeps the quotes of a cell that has spaces after them.
+    cells = cells.map((cell) => cell.replace(/^"(.*)"\s+$/s, '$1'));
+  }
+  if (cut < text.length) cells = cells.concat(text.slice(cut + 1).split(separator));
+  for (let j = 0; j < cells.length; j++) cells[j] = cells[j].trim();
+  return cells;
+}
+
+/** A first cell, then nothing but plain numbers: these are a JSON array, for which engines have a fast parser. */
+function readPlain(
+  text: string,
+  separator: string,
+  mark: Mark | undefined,
+): ReturnType<NonNullable<TableRecord['plain']>> {
+  const line = separator === ' ' ? text.trim().replace(/[ \t]+/g, ' ') : text;
+  const cut = line.indexOf(separator, lastQuoteIn(line) + 1);
+  const leading = cut > 0 ? split(line.slice(0, cut), separator) : undefined;
+  let rest = line.slice(cut + 1);
+  if (leading?.length !== 1 || (mark !== '.' && rest.includes('.'))) return undefined;
+  if (separator !== ',') {
+    if (mark !== ',' && rest.includes(',')) return undefined;
+    rest = rest.replaceAll(',', '.').replaceAll(separator, ',');
+  }
+  try {
+    const values: unknown[] = JSON.parse(`[${rest}]`);
+    return values.length > 0 && values.every((value) => typeof value === 'number')
+      ? { first: leading[0], rest: values as number[] }
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A line with no open quote, split only if that is needed. */
+function lazyRecord(line: number, text: string, separator: string): TableRecord {
+  let cells: string[] | undefined;
+  return {
+    line,
+    get cells() {
+      cells ??= split(text, separator) as string[];
+      return cells;
+    },
+    plain: (mark) => readPlain(text, separator, mark),
+  };
+}
+
+/** The separator under which the cells after the first are most often numbers. */
+function detectSeparator(lines: string[]): string {
+  let best = { separator: ',', score: 0 };
+  for (const separator of SEPARATORS) {
+    let score = 0;
+    for (const line of lines) {
+      const cells = split(line.slice(0, SAMPLE.characters), separator) ?? [];
+      const rest = cells.slice(1, line.length > SAMPLE.characters ? -1 : undefined);
+      const numbers = rest.filter(isNumber).length;
+      // Squared, so that one clean line outweighs several that merely contain a number.
+      if (numbers > 0)
+        score +=
+          (numbers / (numbers + rest.filter(isText).length)) ** 2 *
+          (isText(cells[0]) && /\d[\t;|,]/.test(cells[0]) ? 0.5 : 1);
+    }
+    if (score > 1.001 * best.score) best = { separator, score };
+  }
+  return best.separator;
+}
+
+export function readRecords(
+  lines: Iterator<string>,
+  name: string,
+): { separator: string; records: Generator<TableRecord> } {
+  const head: string[] = [];
+  for (let filled = 0; filled < SAMPLE.lines && head.length < 1e4; ) {
+    const { done, value } = lines.next();
+    if (done) break;
+    head.push(value);
+    if (value.trim()) filled++;
+  }
+  const declared = /^"?sep=(.)"?\s*$/i.exec(head[0] ?? '')?.[1];
+  const separator = declared ?? detectSeparator(head.filter((line) => !/^\s*(#\s|%|\/\/)/.test(line)));
+  let count = 0;
+  const next = (): string | undefined => head[count++] ?? lines.next().value;
+
+  function* records(): Generator<TableRecord> {
+    if (declared) next();
+    for (let text = next(); text !== undefined; text = next()) {
+      const line = count;
+      while (!split(text.slice(0, lastQuoteIn(text) + 1), separator)) {
+        const more = count - line < MAX_QUOTED_LINES ? next() : undefined;
+        if (more === undefined) fail(`${name}, line ${line}`, 'a quote is never closed');
+        text += `\n${more}`;
+      }
+      yield lazyRecord(line, text.replace('\x1a', ''), separator);
+    }
+  }
+  return { separator, records: records() };
+}

@@ -1,0 +1,71 @@
+// Writes files whole or not at all.
+import { randomUUID } from 'node:crypto';
+import { access, chmod, constants, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, extname, join } from 'node:path';
+import { csvChunks } from './csv.js';
+import { matrixMarketChunks } from './matrix-market.js';
+import { npyChunks } from './npy.js';
+import { explainSystemError } from './read.js';
+import { fail, type LabelledMatrix } from './source.js';
+
+export type Chunks = Iterable<string | Uint8Array>;
+
+/** The rows of a matrix as JSON, in which a number that is not finite is null. */
+export function* jsonRows({ rows, cols, data }: LabelledMatrix): Generator<string> {
+  for (let i = 0; i < rows; i++)
+    yield `${i === 0 ? '[' : ','}\n${JSON.stringify([...data.subarray(i * cols, (i + 1) * cols)])}`;
+  yield '\n]';
+}
+
+function* jsonChunks(matrix: LabelledMatrix): Generator<string> {
+  const { rowLabels, colLabels } = matrix;
+  const hasLabels = rowLabels || colLabels;
+  if (hasLabels) yield `${JSON.stringify({ rowLabels, colLabels }).slice(0, -1)},"data":`;
+  yield* jsonRows(matrix);
+  yield hasLabels ? '}\n' : '\n';
+}
+
+const WRITERS = new Map<string, (matrix: LabelledMatrix) => Chunks>([
+  ['', csvChunks],
+  ['.csv', csvChunks],
+  ['.txt', csvChunks],
+  ['.json', jsonChunks],
+  ['.npy', npyChunks],
+  ['.mtx', matrixMarketChunks],
+]);
+
+export function writerFor(path: string): (matrix: LabelledMatrix) => Chunks {
+  return WRITERS.get(extname(path).toLowerCase()) ?? fail(path, 'the name must end in .csv, .json, .npy or .mtx');
+}
+
+/** The file that a link leads to, and what is there now. */
+async function resolveTarget(path: string) {
+  const target = await realpath(path).catch(() => path);
+  return { target, existing: await stat(target).catch(() => undefined) };
+}
+
+/** Refuses now a path that could not be written later. */
+export async function checkWritable(path: string): Promise<void> {
+  const { target, existing } = await resolveTarget(path);
+  if (existing?.isDirectory() || path.endsWith('/') || path === '') fail(path, 'this is a folder, not a file');
+  if (existing && !existing.isFile()) return;
+  const folder = await stat(dirname(target)).catch(() => undefined);
+  if (!folder?.isDirectory()) fail(path, `the folder ${dirname(path)} does not exist`);
+  await access(dirname(target), constants.W_OK).catch(explainSystemError(path));
+}
+
+/** Writes beside the target and renames, so that a reader sees the old file or the new one. */
+export async function writeAtomically(path: string, chunks: Chunks): Promise<void> {
+  const { target, existing } = await resolveTarget(path);
+  // A device or a pipe cannot be replaced.
+  if (existing && !existing.isFile()) return writeFile(path, chunks).catch(explainSystemError(path));
+  const temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${randomUUID()}.tmp`);
+  try {
+    await writeFile(temporary, chunks, { flag: 'wx', flush: true });
+    if (existing) await chmod(temporary, existing.mode);
+    await rename(temporary, target);
+  } catch (error) {
+    await rm(temporary, { force: true }).catch(() => {});
+    explainSystemError(path)(error as NodeJS.ErrnoException);
+  }
+}
