@@ -1,20 +1,40 @@
-// Builds dist/: the entry points, which share one engine through common chunks, their types, and the .wasm files.
+// Builds dist/: the entry points, which share one engine through common chunks, their types, and the data files.
 import { execFileSync } from 'node:child_process';
-import { cpSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
+const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const common = { bundle: true, target: 'es2022', platform: 'neutral', legalComments: 'inline' };
+
+const thread = await build({
+  ...common,
+  entryPoints: ['src/worker/thread.ts'],
+  format: 'iife',
+  minify: true,
+  write: false,
+});
+
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { index: 'src/index.ts', linalg: 'src/linalg/index.ts' },
+  ...common,
+  entryPoints: {
+    index: 'src/index.ts',
+    linalg: 'src/linalg/index.ts',
+    worker: 'src/worker/index.ts',
+    io: 'src/io/index.ts',
+    cli: 'src/cli/main.ts',
+  },
   outdir: 'dist',
-  bundle: true,
   splitting: true,
   format: 'esm',
-  target: 'es2022',
-  platform: 'neutral',
+  // The loader is bundled, so that a page can import dist/index.js as it is.
+  external: ['node:*', ...Object.keys(dependencies).filter((name) => name !== '@assemblyscript/loader')],
+  define: { PACKAGE_VERSION: JSON.stringify(version), THREAD_SOURCE: JSON.stringify(thread.outputFiles[0].text) },
 });
+chmodSync('dist/cli.js', 0o755);
 cpSync('build', 'dist/wasm', { recursive: true });
+cpSync('src/cli/problem.schema.json', 'dist/problem.schema.json');
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
 }

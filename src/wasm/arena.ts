@@ -33,6 +33,9 @@ export function currentEngine(): Engine {
   return engine;
 }
 
+/** A new object after each change. */
+export const currentSettings = (): EngineSettings => settings;
+
 /** Takes effect at once, or when the running solve has ended. Settings that cannot work are refused. */
 export function changeSettings(changes: EngineSettings): void {
   const next = { ...settings, ...changes };

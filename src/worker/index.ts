@@ -1,0 +1,84 @@
+// The entry point `dualprox/worker`: the solves and tasks as promises, off the calling thread.
+// Build functions and constraints with the factories of `dualprox`. Those that hold callbacks cannot be sent.
+import type * as lib from '../index.js';
+import type { ArrayInput, MatrixInput, ShapedLike, VectorInput } from '../input/matrix.js';
+import { callInWorker, type Remote } from './client.js';
+
+export type { Remote } from './client.js';
+
+/** The options `T` as the worker takes them. */
+export type RemoteOptions<T = lib.Options> = Omit<T, 'onIteration'> & Remote;
+
+/** `prox`, in a worker. */
+export function prox<Z extends ArrayInput>(
+  problem: lib.Problem<Z>,
+  options?: RemoteOptions,
+): Promise<lib.Result<ShapedLike<Z>>> {
+  return callInWorker('prox', [problem, options], 1);
+}
+
+/** `project`, in a worker. */
+export function project<Z extends ArrayInput>(
+  projection: lib.Projection<Z>,
+  options?: RemoteOptions,
+): Promise<lib.Result<ShapedLike<Z>>> {
+  return callInWorker('project', [projection, options], 1);
+}
+
+/** `compositeProx`, in a worker. */
+export function compositeProx<Z extends ArrayInput>(
+  problem: lib.CompositeProblem<Z>,
+  options?: RemoteOptions,
+): Promise<lib.CompositeResult<ShapedLike<Z>>> {
+  return callInWorker('compositeProx', [problem, options], 1);
+}
+
+/** `proximalGradient`, in a worker. g must be `leastSquares` or `quadratic`. */
+export function proximalGradient<X extends ArrayInput>(
+  problem: lib.CompositeObjective<X>,
+  options?: RemoteOptions,
+): Promise<lib.StationaryResult<ShapedLike<X>>> {
+  return callInWorker('proximalGradient', [problem, options], 1);
+}
+
+/** `nearestCorrelation`, in a worker. */
+export function nearestCorrelation(
+  C: MatrixInput,
+  options?: RemoteOptions<lib.CorrelationOptions>,
+): Promise<lib.NearestResult> {
+  return callInWorker('nearestCorrelation', [C, options], 1);
+}
+
+/** `nearestCovariance`, in a worker. */
+export function nearestCovariance(
+  C: MatrixInput,
+  options?: RemoteOptions<lib.CovarianceOptions>,
+): Promise<lib.NearestResult> {
+  return callInWorker('nearestCovariance', [C, options], 1);
+}
+
+/** `embedDistances`, in a worker. */
+export function embedDistances(
+  D: MatrixInput,
+  options?: RemoteOptions<lib.EmbeddingOptions>,
+): Promise<lib.EmbeddingResult> {
+  return callInWorker('embedDistances', [D, options], 1);
+}
+
+/** `denoiseSeries`, in a worker. */
+export function denoiseSeries(
+  series: VectorInput,
+  options: RemoteOptions<lib.DenoisingOptions>,
+): Promise<lib.DenoisingResult> {
+  return callInWorker('denoiseSeries', [series, options], 1);
+}
+
+/** `sparsePortfolio`, in a worker. */
+export function sparsePortfolio(options: RemoteOptions<lib.PortfolioOptions>): Promise<lib.PortfolioResult> {
+  return callInWorker('sparsePortfolio', [options], 0);
+}
+
+/** `sparseRegression`, in a worker. */
+export function sparseRegression(options: RemoteOptions<lib.RegressionOptions>): Promise<lib.RegressionResult> {
+  return callInWorker('sparseRegression', [options], 0);
+}

@@ -1,0 +1,66 @@
+// The program that runs in the worker. It is bundled into a string, so that no bundler has a file to lose.
+import {
+  compositeProx,
+  configure,
+  denoiseSeries,
+  embedDistances,
+  type Iteration,
+  nearestCorrelation,
+  nearestCovariance,
+  project,
+  prox,
+  proximalGradient,
+  sparsePortfolio,
+  sparseRegression,
+} from '../index.js';
+import { CONSTRAINTS, FUNCTIONS, SMOOTH_TERMS } from '../vocabulary.js';
+import { currentEngine } from '../wasm/arena.js';
+import { nodeThreads } from '../wasm/hosts.js';
+import { type Call, mapChildren, type Recipe, type Reply } from './messages.js';
+
+// biome-ignore format: a list of names
+const CALLS: Record<string, (...args: never[]) => object> = { prox, project, compositeProx,
+  proximalGradient, nearestCorrelation, nearestCovariance, embedDistances, sparsePortfolio, sparseRegression,
+  denoiseSeries };
+const FACTORIES = new Map([...FUNCTIONS, ...CONSTRAINTS, ...SMOOTH_TERMS]);
+const STARTUP = { polls: 200, milliseconds: 10 };
+
+const port = nodeThreads()?.parentPort;
+const send = (reply: Reply): void => (port ?? globalThis).postMessage(reply);
+let configured = false;
+
+function decode(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  const { factory, options } = value as Recipe;
+  return FACTORIES.get(factory)?.(decode(options) as never) ?? mapChildren(value, decode);
+}
+
+/** A browser starts a nested worker only while its parent is idle, so the pool cannot join a solve late. */
+async function startPool(): Promise<void> {
+  const engine = currentEngine();
+  if (engine.pool) return;
+  engine.startWorkers();
+  for (let polls = 0; polls < STARTUP.polls && currentEngine().pool?.allReady === false; polls++) {
+    await new Promise((resume) => setTimeout(resume, STARTUP.milliseconds));
+  }
+}
+
+async function serve({ name, args, progressAt, configuration }: Call): Promise<void> {
+  try {
+    if (!configured) configure(configuration);
+    configured = true;
+    if (!port) await startPool();
+    const decoded = args.map(decode);
+    if (progressAt !== undefined)
+      decoded[progressAt] = {
+        ...(decoded[progressAt] as object),
+        onIteration: (progress: Iteration) => send({ progress }),
+      };
+    send({ result: CALLS[name](...(decoded as never[])) });
+  } catch (error) {
+    send({ error: { name: (error as Error).name, message: (error as Error).message } });
+  }
+}
+
+if (port) port.on('message', serve);
+else globalThis.onmessage = (event) => serve(event.data);

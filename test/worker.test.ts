@@ -1,0 +1,86 @@
+// `dualprox/worker` in Node. It carries its own bundled program, so the built package is what is tested.
+import { execFileSync } from 'node:child_process';
+import * as lib from 'dualprox';
+import * as remote from 'dualprox/worker';
+import { Matrix as MlMatrix } from 'ml-matrix';
+import { expect, test } from 'vitest';
+import { invalidCorrelation, random } from './support/naive.js';
+
+const C = invalidCorrelation(8, 1);
+const rng = random(1);
+const [A, b] = [rng.matrix(9, 4), rng.vector(9)];
+const slow = [invalidCorrelation(400, 1), { rank: 3 }];
+
+test.each([
+  ['prox', { f: lib.blocks({ parts: [{ f: lib.l1(), size: 9 }] }), z: b, constraints: [lib.sum({ lower: 1 })] }],
+  ['project', { set: lib.psd(), z: new MlMatrix(C), constraints: [lib.diagonal({ value: 1 })] }, { method: 'lbfgs' }],
+  ['compositeProx', { f: lib.l0(), g: lib.squaredDistance({ target: b }), A, z: [1, 0, 0, 1] }],
+  ['proximalGradient', { g: lib.leastSquares({ A, b }), f: lib.nonnegative(), x0: [0, 0, 0, 0] }],
+  ['nearestCorrelation', C, { rank: 3 }],
+  ['nearestCovariance', new lib.Matrix(8, 8, Float64Array.from(C.flat()))],
+  [
+    'embedDistances',
+    [
+      [0, 1, 3],
+      [1, 0, 1],
+      [3, 1, 0],
+    ],
+  ],
+  ['denoiseSeries', b, { rank: 2 }],
+  [
+    'sparsePortfolio',
+    {
+      covariance: [
+        [2, 1],
+        [1, 3],
+      ],
+      maxAssets: 1,
+    },
+  ],
+  ['sparseRegression', { A, b, penalty: lib.l0({ weight: 0.1 }) }],
+])('%s gives what the synchronous call gives', async (name, ...args) => {
+  const [result, expected] = [await remote[name](...args), lib[name](...args)];
+  expect(result.x).toStrictEqual(expected.x);
+  expect(result.message).toBe(expected.message);
+});
+
+test('progress arrives for every step', async () => {
+  const steps = [];
+  const result = await remote.nearestCorrelation(C, { onProgress: (step) => steps.push(step) });
+  expect(steps).toEqual(result.history);
+  expect(steps.length).toBeGreaterThan(1);
+});
+
+test('aborting rejects that call, running or waiting, and no other', async () => {
+  const [running, waiting] = [new AbortController(), new AbortController()];
+  const calls = [
+    remote.nearestCorrelation(slow[0], { ...slow[1], signal: running.signal, onProgress: () => running.abort() }),
+    remote.nearestCorrelation(slow[0], { ...slow[1], signal: waiting.signal }),
+    remote.nearestCorrelation(C, { signal: AbortSignal.abort() }),
+    remote.nearestCorrelation(C),
+  ];
+  waiting.abort();
+  const outcomes = await Promise.allSettled(calls);
+  expect(outcomes.map(({ reason, value }) => reason?.name ?? value.status)).toEqual([
+    'AbortError',
+    'AbortError',
+    'AbortError',
+    'optimal',
+  ]);
+});
+
+test('bad input rejects with an InputError, and the worker goes on', async () => {
+  await expect(remote.nearestCorrelation([[1, 2]])).rejects.toThrow(lib.InputError);
+  await expect(remote.prox({ f: lib.custom({ value: () => 0, prox: (v) => v }), z: [1] })).rejects.toThrow(
+    'cannot be sent to a worker',
+  );
+  expect((await remote.nearestCorrelation(C)).status).toBe('optimal');
+});
+
+test('a script waits for its calls, and then exits by itself', () => {
+  const script = `import { nearestCorrelation } from 'dualprox/worker';
+    for (const _ of [1, 2]) console.log((await nearestCorrelation([[1, 2], [2, 1]])).status);`;
+  expect(
+    execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8', timeout: 60_000 }),
+  ).toBe('optimal\noptimal\n');
+});
