@@ -1,8 +1,8 @@
 // The implicit QL iteration, for the leaves of divide and conquer and for eigenvalues alone.
-import { rotate } from '../blas/vector';
+import { maxAbs, rotate } from '../blas/vector';
 import { at, EPSILON, get, set } from '../memory';
 
-const MAX_SWEEPS = 60;
+const MAX_SWEEPS = 200;
 
 /** One sweep with Wilkinson's shift over the unreduced block first..last. */
 function sweep(width: i32, first: i32, last: i32, d: usize, e: usize, q: usize, ld: i32): void {
@@ -30,15 +30,16 @@ function sweep(width: i32, first: i32, last: i32, d: usize, e: usize, q: usize, 
 }
 
 /**
- * Overwrites d with the eigenvalues and rotates Q's rows of `width` elements along. The matrix is scaled to norm
- * near 1, so tiny off-diagonal entries may be dropped outright. Returns false if the iteration did not converge.
+ * Overwrites d with the eigenvalues, and rotates Q's rows of `width` elements along. Returns false if the iteration
+ * did not converge. An off-diagonal entry is negligible beside the norm, not beside its neighbours: a shift of the
+ * size of a cluster near 0 would be lost to rounding on its way past the large entries.
  */
 export function tridiagonalQl(n: i32, d: usize, e: usize, q: usize, width: i32, ld: i32): bool {
+  const negligible = max(0.5 * EPSILON * (maxAbs(n, d) + maxAbs(n - 1, e)), 1e-100);
   for (let first = 0; first < n; first++) {
     for (let sweeps = 0; ; sweeps++) {
       let last = first;
-      while (last + 1 < n && abs(get(e, last)) > 0.5 * EPSILON * (abs(get(d, last)) + abs(get(d, last + 1)) + 1e-3))
-        last++;
+      while (last + 1 < n && abs(get(e, last)) > negligible) last++;
       if (last === first) break;
       if (sweeps === MAX_SWEEPS) return false;
       sweep(width, first, last, d, e, q, ld);

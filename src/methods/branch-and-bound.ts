@@ -110,6 +110,7 @@ class Search {
       // At a tie with no gap, the new point's multiplier proves it.
       branching.restrict(node.decisions);
       core.dual.evaluate(piece);
+      core.dual.confirm(piece);
       bound = Math.max(bound, piece.bound);
     }
     if (core.run.stop) this.push({ ...node, bound });

@@ -1,5 +1,6 @@
 import type { Result } from '../dual/result.js';
 import { type Options, Run } from '../dual/run.js';
+import { definitionOf } from '../functions/function.js';
 import { readArray, requireShape, sizeOf } from '../input/arrays.js';
 import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
@@ -22,6 +23,7 @@ export type PreparedProx = <Z extends ArrayInput>(
  */
 export function prepareProx(problem: Pick<Problem, 'f' | 'constraints'>): PreparedProx {
   const { f, constraints } = readOptions(problem, 'prepareProx', ['f', 'constraints']);
+  definitionOf(f, 'f');
   let session: ReturnType<typeof open> | undefined;
   let y: Float64Array | undefined;
 

@@ -10,7 +10,9 @@ import {
   symmetricGemm,
   vecmat,
 } from '../../src/linalg/dense.js';
+import { explicit } from '../../src/linalg/implicit.js';
 import { configure, eigh, svd } from '../../src/linalg/index.js';
+import { allValues } from '../../src/linalg/spectrum.js';
 import * as vector from '../../src/linalg/vector.js';
 import { scoped, upload } from '../../src/wasm/arena.js';
 import {
@@ -201,6 +203,18 @@ describe.each(binaries)('%s', (name) => {
           V,
         ),
       ).toBeLessThan(2e-14);
+    }
+  });
+
+  test('eigenvalues alone, with clusters at 0 beside large ones', () => {
+    for (const seed of range(40)) {
+      const [rank, noise] = [1 + (seed % 30), 10 ** -(10 + (seed % 9))];
+      const B = random(seed).matrix(n, rank);
+      const A = multiply(B, transpose(B)).map((row, i) =>
+        row.map((value, j) => value + (i === j && i % 2 ? noise * i : 0)),
+      );
+      const values = scoped(() => allValues(explicit(put(A)), { rows: n, cols: n, symmetric: true }));
+      expect(distance(values.reverse(), eigh(A).values)).toBeLessThan(1e-14 * norm(A));
     }
   });
 
