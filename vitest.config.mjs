@@ -9,6 +9,8 @@ export default defineConfig({
     projects: [
       { test: { name: 'kernels', include: ['test/kernels/*.test.ts'], execArgv: relaxedSimd, ...patient } },
       { test: { name: 'library', include: ['test/*.test.ts'], ...patient } },
+      { test: { name: 'browser', include: ['test/browser/*.test.ts'], ...patient } },
+      { test: { name: 'package', include: ['test/package/*.test.ts'], ...patient, hookTimeout: 900_000 } },
     ],
   },
 });

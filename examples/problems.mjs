@@ -1,6 +1,6 @@
 // Seeded generators for the three experiments of Hou, Tang, Toh and Wang, and for an invalid correlation matrix.
 // They return plain data, which the examples, tests, benchmarks and playground turn into problems.
-import { eigh, matmul } from 'dualprox/linalg';
+import { eigh, matmul, svd } from 'dualprox/linalg';
 
 export function generator(seed) {
   let state = Math.imul(seed, 0x85ebca6b);
@@ -62,6 +62,22 @@ export function helixData(n, { noise = 0.01, seed = 1 } = {}) {
     return data[i * n + j];
   });
   return { points, z, exact };
+}
+
+export const distanceBetween = (p, q) => Math.sqrt(p.reduce((total, value, k) => total + (value - q[k]) ** 2, 0));
+
+/** Moves centred points rigidly onto the truth. `error` is the root mean square distance that is left. */
+export function align(centred, truth) {
+  const middle = truth[0].map((_, k) => truth.reduce((total, point) => total + point[k], 0) / truth.length);
+  const { U, V } = svd(
+    matmul(
+      matrixOf(middle.length, truth.length, (k, i) => centred[i][k]),
+      truth,
+    ),
+  );
+  const turned = matmul(centred, matmul(U, transposed(V))).toArray();
+  const points = turned.map((point) => point.map((value, k) => value + middle[k]));
+  return { points, error: distanceBetween(points.flat(), truth.flat()) / Math.sqrt(truth.length) };
 }
 
 /** A noisy sparse signal, with n/10 exact measurements through random orthonormal rows. */

@@ -1,0 +1,13 @@
+// Two sinusoids make a trajectory matrix of rank 4.
+import { denoiseSeries } from 'dualprox';
+import { distanceBetween, generator } from './problems.mjs';
+
+const { normal } = generator(1);
+const clean = Array.from({ length: 200 }, (_, t) => Math.sin(t / 3) + 0.5 * Math.cos(t / 11));
+const noisy = clean.map((value) => value + 0.3 * normal());
+
+const result = denoiseSeries(noisy, { rank: 4 });
+console.log(result.message);
+console.log(
+  `Distance from the clean series: ${distanceBetween(clean, noisy).toFixed(2)} before, ${distanceBetween(clean, result.x).toFixed(2)} after`,
+);

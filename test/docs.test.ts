@@ -1,0 +1,117 @@
+// The docs and examples run, and the public surface is the one recorded.
+import { execFileSync } from 'node:child_process';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import ts from 'typescript';
+import { afterAll, describe, expect, test } from 'vitest';
+import { CONSTRAINTS, FUNCTIONS } from '../src/vocabulary.js';
+import { PAGES, samplesIn } from './support/samples.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'dualprox-'));
+mkdirSync(join(folder, 'node_modules'));
+symlinkSync(resolve('.'), join(folder, 'node_modules/dualprox'), 'junction');
+afterAll(() => rmSync(folder, { recursive: true }));
+const node = (...args) => execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
+
+describe.each(PAGES)('%s', (page) => {
+  test.each(samplesIn(page, 'js'))('sample %# prints what its comments say', (code) => {
+    const promised = Array.from(code.matchAll(/\/\/ → (.*)/g), ([, line]) => line);
+    expect(node('--input-type=module', '-e', code).trim().split('\n')).toEqual(promised);
+  });
+
+  test.each(samplesIn(page, 'json'))('problem file %# is solved', (json) => {
+    writeFileSync(join(folder, 'z.csv'), '1,2,3\n2,4,7\n3,5,9\n');
+    writeFileSync(join(folder, 'problem.json'), json);
+    expect(JSON.parse(node(resolve('dist/cli.js'), 'solve', 'problem.json', '--json', '--quiet')).status).toBe(
+      'optimal',
+    );
+  });
+
+  test('its links lead somewhere', () => {
+    const targets = Array.from(readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#]+)/g), ([, target]) =>
+      join(dirname(page), target),
+    );
+    expect(targets.filter((target) => !existsSync(target))).toEqual([]);
+  });
+});
+
+test.each(readdirSync('examples').filter((name) => name.endsWith('.mjs') && name !== 'problems.mjs'))(
+  'examples/%s runs',
+  (name) => {
+    expect(node(resolve('examples', name))).toMatch(/optimal|stationary|feasible|best subset/i);
+  },
+);
+
+test('the reference names every function and constraint', () => {
+  const reference = readFileSync('docs/reference.md', 'utf8');
+  expect(
+    [...FUNCTIONS.keys(), ...CONSTRAINTS.keys(), 'custom', 'operator'].filter(
+      (name) => !reference.includes(`\`${name}(`),
+    ),
+  ).toEqual([]);
+});
+
+test('the public API is the recorded one, and every export has a doc comment', async () => {
+  const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
+    ([, { types }]) => types,
+  );
+  const program = ts.createProgram(
+    entries.map(([, { types }]) => types),
+    { module: ts.ModuleKind.NodeNext, types: [] },
+  );
+  const checker = program.getTypeChecker();
+  const printer = ts.createPrinter({ removeComments: true });
+  const lines = [];
+  for (const [entry, { types }] of entries) {
+    lines.push(`\n// dualprox${entry.slice(1)}`);
+    const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)));
+    for (const alias of exported.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
+      expect(symbol.getDocumentationComment(checker), alias.name).not.toEqual([]);
+      lines.push(
+        ...symbol.declarations.map((declaration) =>
+          printer.printNode(ts.EmitHint.Unspecified, declaration, declaration.getSourceFile()),
+        ),
+      );
+    }
+  }
+  for (const command of ['correlation', 'embed', 'solve']) {
+    lines.push(
+      `\n// dualprox ${command}`,
+      ...node(resolve('dist/cli.js'), command, '--help').match(/(?<=^ {2})--\S+( <\S+>)?/gm),
+    );
+  }
+  await expect(`${lines.join('\n')}\n`).toMatchFileSnapshot('stored/api.txt');
+});
+
+test('the numerical entry point stands alone, in under 200 KB gzipped', () => {
+  const { outputFiles, metafile } = buildSync({
+    entryPoints: ['dist/index.js'],
+    bundle: true,
+    format: 'esm',
+    write: false,
+    metafile: true,
+  });
+  expect(Object.keys(metafile.inputs).filter((input) => !input.startsWith('dist/'))).toEqual([]);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(200_000);
+});
+
+test('importing has no side effects', () => {
+  const script = `const before = Reflect.ownKeys(globalThis).length;
+    for (const name of ['Module', 'Instance', 'Memory', 'validate']) WebAssembly[name] = undefined;
+    for (const entry of ['', '/linalg', '/worker', '/io']) await import('dualprox' + entry);
+    console.log(Reflect.ownKeys(globalThis).length - before);`;
+  expect(node('--input-type=module', '-e', script)).toBe('0\n');
+});

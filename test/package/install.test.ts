@@ -1,0 +1,78 @@
+// Installs the package into empty folders, from a tarball and from the committed state of this repository.
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { samplesIn } from '../support/samples.js';
+
+const root = mkdtempSync(join(tmpdir(), 'dualprox-'));
+afterAll(() => rmSync(root, { recursive: true }));
+const run = (cwd, command, args, input = '') =>
+  execFileSync(command, args, { cwd, input, encoding: 'utf8', stdio: 'pipe' });
+
+const CONSUMER = `import { diagonal, type Matrix, nearestCorrelation, prox, psd, l1, type Status } from 'dualprox';
+import { readMatrix } from 'dualprox/io';
+import { eigh } from 'dualprox/linalg';
+import * as remote from 'dualprox/worker';
+
+const matrix: Matrix = prox({ f: psd(), z: [[1, 2], [2, 1]], constraints: [diagonal({ value: 1 })] }).x;
+const vector: Float64Array = prox({ f: l1(), z: [1, 2] }, { onIteration: ({ residual }) => residual > 1 }).x;
+const status: Status = (await remote.nearestCorrelation(await readMatrix('c.csv'), { rank: 1 })).status;
+console.log(eigh(matrix).values, vector, status);
+// @ts-expect-error a misspelt option
+nearestCorrelation(matrix, { rnak: 1 });
+// @ts-expect-error a vector has no rows
+prox({ f: l1(), z: new Float32Array(2) }).x.rows;
+`;
+
+function tarball() {
+  run('.', 'npm', ['pack', '--pack-destination', root]);
+  return join(
+    root,
+    readdirSync(root).find((name) => name.endsWith('.tgz')),
+  );
+}
+
+describe.each([
+  ['tarball', tarball],
+  ['git', () => `git+${pathToFileURL(resolve('.')).href}`],
+])('installed from %s', (name, source) => {
+  const folder = join(root, name);
+  beforeAll(() => {
+    mkdirSync(folder);
+    writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
+    run(folder, 'npm', ['install', '--no-audit', '--no-fund', source()]);
+  });
+
+  test("the README's example runs", () => {
+    expect(run(folder, process.execPath, ['--input-type=module', '-e', samplesIn('README.md', 'js')[0]])).toMatch(
+      'optimal',
+    );
+  });
+
+  test('the command runs, with the readers and the plot that it loads late', () => {
+    const output = run(
+      folder,
+      join(folder, 'node_modules/.bin/dualprox'),
+      ['correlation', '-', '--plot', 'p.svg'],
+      '"1";"0,5"\n0,5;1\n',
+    );
+    expect([output, readdirSync(folder).includes('p.svg')]).toEqual(['1,0.5\n0.5,1\n', true]);
+  });
+
+  test.each([
+    ['nodenext', 'nodenext'],
+    ['esnext', 'bundler'],
+  ])('a strict TypeScript consumer compiles as %s', (module, moduleResolution) => {
+    writeFileSync(join(folder, 'consumer.ts'), CONSUMER);
+    const compilerOptions = { strict: true, noEmit: true, target: 'es2022', types: [], module, moduleResolution };
+    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['consumer.ts'] }));
+    expect(run(folder, process.execPath, [resolve('node_modules/typescript/bin/tsc')])).toBe('');
+  });
+});
+
+test('publint is clean', () => {
+  expect(run('.', resolve('node_modules/.bin/publint'), ['--strict'])).toMatch('All good');
+});
