@@ -64,48 +64,45 @@ function pack(lines: i32, depth: i32, source: usize, across: i32, along: i32, ou
   }
 }
 
-/** The 4×4 block at `c` += α · (packed panel a) · (packed panel b). */
+function swap(pair: v128): v128 {
+  return v128.shuffle<f64>(pair, pair, 1, 0);
+}
+
+/** Adds a 2×2 block that is held as its diagonal and its antidiagonal. */
+function addBlock(factor: v128, straight: v128, crossed: v128, c: usize, ldc: i32): void {
+  v128.store(c, madd(factor, v128.shuffle<f64>(straight, crossed, 0, 2), v128.load(c)));
+  v128.store(at(c, ldc), madd(factor, v128.shuffle<f64>(crossed, straight, 1, 3), v128.load(at(c, ldc))));
+}
+
+// The 4×4 block at `c` += α · (packed panel a) · (packed panel b). The shape of the loop is for V8: swapping lanes
+// needs fewer address registers than broadcasting, and the exits keep it from hoisting loads and then spilling.
+// biome-ignore format: one unrolled step in three lines
 function microKernel(depth: i32, alpha: f64, a: usize, b: usize, c: usize, ldc: i32): void {
-  let c00 = f64x2.splat(0);
-  let c01 = c00;
-  let c10 = c00;
-  let c11 = c00;
-  let c20 = c00;
-  let c21 = c00;
-  let c30 = c00;
-  let c31 = c00;
-  const end = a + ((<usize>depth) << 5);
+  let s00 = f64x2.splat(0), s01 = s00, s10 = s00, s11 = s00, x00 = s00, x01 = s00, x10 = s00, x11 = s00;
+  let left = depth;
   do {
-    const b0 = v128.load(b);
-    const b1 = v128.load(b, 16);
-    const a0 = v128.load64_splat(a);
-    c00 = madd(a0, b0, c00);
-    c01 = madd(a0, b1, c01);
-    const a1 = v128.load64_splat(a, 8);
-    c10 = madd(a1, b0, c10);
-    c11 = madd(a1, b1, c11);
-    const a2 = v128.load64_splat(a, 16);
-    c20 = madd(a2, b0, c20);
-    c21 = madd(a2, b1, c21);
-    const a3 = v128.load64_splat(a, 24);
-    c30 = madd(a3, b0, c30);
-    c31 = madd(a3, b1, c31);
-    a += 32;
-    b += 32;
-  } while (a !== end);
+    let a0 = v128.load(a); let a1 = v128.load(a, 16); let b0 = v128.load(b); let b1 = v128.load(b, 16);
+    s00 = madd(a0, b0, s00); s10 = madd(a1, b0, s10); x00 = madd(a0, swap(b0), x00); x10 = madd(a1, swap(b0), x10);
+    s01 = madd(a0, b1, s01); s11 = madd(a1, b1, s11); x01 = madd(a0, swap(b1), x01); x11 = madd(a1, swap(b1), x11);
+    if (left === 1) break;
+    a0 = v128.load(a, 32); a1 = v128.load(a, 48); b0 = v128.load(b, 32); b1 = v128.load(b, 48);
+    s00 = madd(a0, b0, s00); s10 = madd(a1, b0, s10); x00 = madd(a0, swap(b0), x00); x10 = madd(a1, swap(b0), x10);
+    s01 = madd(a0, b1, s01); s11 = madd(a1, b1, s11); x01 = madd(a0, swap(b1), x01); x11 = madd(a1, swap(b1), x11);
+    if (left === 2) break;
+    a0 = v128.load(a, 64); a1 = v128.load(a, 80); b0 = v128.load(b, 64); b1 = v128.load(b, 80);
+    s00 = madd(a0, b0, s00); s10 = madd(a1, b0, s10); x00 = madd(a0, swap(b0), x00); x10 = madd(a1, swap(b0), x10);
+    s01 = madd(a0, b1, s01); s11 = madd(a1, b1, s11); x01 = madd(a0, swap(b1), x01); x11 = madd(a1, swap(b1), x11);
+    if (left === 3) break;
+    a0 = v128.load(a, 96); a1 = v128.load(a, 112); b0 = v128.load(b, 96); b1 = v128.load(b, 112);
+    s00 = madd(a0, b0, s00); s10 = madd(a1, b0, s10); x00 = madd(a0, swap(b0), x00); x10 = madd(a1, swap(b0), x10);
+    s01 = madd(a0, b1, s01); s11 = madd(a1, b1, s11); x01 = madd(a0, swap(b1), x01); x11 = madd(a1, swap(b1), x11);
+    a += 128; b += 128; left -= 4;
+  } while (left > 0);
   const factor = f64x2.splat(alpha);
-  const step = (<usize>ldc) << 3;
-  v128.store(c, madd(factor, c00, v128.load(c)));
-  v128.store(c, madd(factor, c01, v128.load(c, 16)), 16);
-  c += step;
-  v128.store(c, madd(factor, c10, v128.load(c)));
-  v128.store(c, madd(factor, c11, v128.load(c, 16)), 16);
-  c += step;
-  v128.store(c, madd(factor, c20, v128.load(c)));
-  v128.store(c, madd(factor, c21, v128.load(c, 16)), 16);
-  c += step;
-  v128.store(c, madd(factor, c30, v128.load(c)));
-  v128.store(c, madd(factor, c31, v128.load(c, 16)), 16);
+  addBlock(factor, s00, x00, c, ldc);
+  addBlock(factor, s01, x01, at(c, 2), ldc);
+  addBlock(factor, s10, x10, at(c, 2 * ldc), ldc);
+  addBlock(factor, s11, x11, at(c, 2 * ldc + 2), ldc);
 }
 
 /** A strip of rows times one panel of up to four columns. */
