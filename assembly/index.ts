@@ -13,7 +13,6 @@ export {
   scaleColumns,
   scaleRows,
   symmetrise,
-  transpose,
 } from './blas/matrix';
 export {
   addSampledProduct,
@@ -25,6 +24,7 @@ export {
   renewExpiry,
 } from './blas/sparse';
 export { combineRows, dotRows } from './blas/thin';
+export { transpose } from './blas/transpose';
 export {
   addScalar,
   axpy,

@@ -3,6 +3,7 @@
 import { gemmTile } from './blas/gemm';
 import { symvTile } from './blas/symv';
 import { combineRowsTile, dotRowsTile } from './blas/thin';
+import { transposeTile } from './blas/transpose';
 import { rootsTile, vectorsTile } from './eigen/secular';
 import { share } from './host';
 import { doubles } from './memory';
@@ -12,6 +13,7 @@ export const enum Kind {
   DotRows,
   CombineRows,
   Symv,
+  Transpose,
   SecularRoots,
   SecularVectors,
 }
@@ -35,6 +37,7 @@ export function runTile(job: usize, tile: i32, scratch: usize): void {
   else if (kind === Kind.DotRows) dotRowsTile(job, tile);
   else if (kind === Kind.CombineRows) combineRowsTile(job, tile);
   else if (kind === Kind.Symv) symvTile(job, tile);
+  else if (kind === Kind.Transpose) transposeTile(job, tile);
   else if (kind === Kind.SecularRoots) rootsTile(job, tile);
   else vectorsTile(job, tile);
 }

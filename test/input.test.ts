@@ -93,6 +93,17 @@ test.each([
     'custom: prox(v)[0] must be finite',
   ],
   [solve({ f: lib.blocks({ parts: [{ f: lib.l1(), size: 3 }] }) }), 'parts cover 3 entries'],
+  [
+    () =>
+      lib.prox({
+        f: lib.l1(),
+        z: new Float64Array(1e6),
+        constraints: [
+          lib.linear({ A: { rows: 2, cols: 1e6, data: new Float64Array(2e6).fill(Number.NaN, 1e6 + 7) }, b: 0 }),
+        ],
+      }),
+    'linear: A[1][7] must be finite',
+  ],
   [() => lib.rank({ r: -1 }), 'rank: r must be an integer ≥ 0, not -1'],
   [() => lib.rank(5), 'rank takes an object { r }, not 5'],
   [() => lib.scad({ mu: 1, a: 2 }), 'scad: a must be a finite number > 2'],

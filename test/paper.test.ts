@@ -58,6 +58,19 @@ describe('SCAD with 10000 entries', () => {
   );
 });
 
+test.each(METHODS)('%s is not misled by a column that it skipped', (method) => {
+  // Most columns barely respond to y, and a few lie along the one direction in which the multiplier ends up large.
+  const rng = random(3);
+  const [m, n] = [300, 2000];
+  const A = table(m, n, (i, j) => (j < 6 ? Number(i === 0) : i === 0 ? 0 : rng.normal()));
+  const z = range(n).map((j) => (j === 5 ? 1 : j < 5 ? 0 : rng.normal()));
+  const b = range(m).map((i) => (i === 0 ? 4 : 100 * rng.normal()));
+  const problem = { f: lib.l1(), z, constraints: [lib.linear({ A, b })] };
+  const result = lib.prox(problem, { method, fallback: false });
+  expect([result.status, lib.certify(problem, result.y).status]).toEqual(['optimal', 'optimal']);
+  expect(result.x[0]).toBeCloseTo(0.5, 3);
+});
+
 function fewNegativeEigenvalues(n) {
   const bumps = random(1).matrix(n, 3);
   return {

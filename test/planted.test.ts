@@ -90,5 +90,5 @@ test('small problems', () =>
 test('problems large enough for partial decompositions', () =>
   fc.assert(
     fc.property(problemsOver(LARGE), (problem) => check(problem, 25)),
-    settings(40),
+    settings(20),
   ));

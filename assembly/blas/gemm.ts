@@ -212,7 +212,7 @@ export function gemm(
     // Smaller tiles pack more often but let threads finish together.
     let down = divideUp(m, TILE);
     let across = divideUp(n, TILE);
-    const enough = upper ? 16 : 6;
+    const enough = upper ? 24 : 12;
     while (down * across < enough && max(m / down, n / across) >= 96) {
       if (m / down >= n / across) down *= 2;
       else across *= 2;

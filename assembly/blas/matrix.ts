@@ -4,18 +4,6 @@ import { axpy, dot, fill, multiply, scale, sum } from './vector';
 
 const BLOCK = 16;
 
-function transposeStrip(rows: i32, cols: i32, a: usize, lda: i32, out: usize, ldo: i32): void {
-  for (let j = 0; j < cols; j++) {
-    const target = at(out, j * ldo);
-    for (let i = 0; i < rows; i++) set(target, i, get(a, i * lda + j));
-  }
-}
-
-export function transpose(rows: i32, cols: i32, a: usize, lda: i32, out: usize, ldo: i32): void {
-  for (let i = 0; i < rows; i += BLOCK)
-    transposeStrip(min(BLOCK, rows - i), cols, at(a, i * lda), lda, at(out, i), ldo);
-}
-
 function symmetricStrip(n: i32, first: i32, a: usize, own: f64, mirrored: f64, out: usize): f64 {
   let skew: f64 = 0;
   for (let j = first; j < n; j++) {

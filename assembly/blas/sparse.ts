@@ -79,13 +79,13 @@ export function renewExpiry(
   index: usize,
   z: usize,
   shift: usize,
-  norms: usize,
+  rates: usize,
   threshold: f64,
   now: f64,
   expiry: usize,
 ): void {
   for (let p = 0; p < count; p++) {
     const j = getInt(index, p);
-    set(expiry, j, now + (threshold - abs(get(z, j) + get(shift, j))) / get(norms, j));
+    set(expiry, j, now + (threshold - abs(get(z, j) + get(shift, j))) / get(rates, j));
   }
 }

@@ -84,7 +84,7 @@ export function symv(n: i32, a: usize, lda: i32, x: usize, y: usize): void {
   job.lda = lda;
   job.x = x;
   job.y = y;
-  job.tiles = n < 176 ? 1 : n < 1200 ? 2 : 8;
+  job.tiles = n < 176 ? 1 : n < 400 ? 2 : n < 1200 ? 4 : 8;
   job.partials = doubles((job.tiles - 1) * n);
   runJob(changetype<usize>(job), job.tiles, 2.0 * n * n);
   for (let tile = 1; tile < job.tiles; tile++) {

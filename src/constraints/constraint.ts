@@ -40,7 +40,7 @@ export interface Operator {
   rowSquares?(weights: Vec | undefined, out: Vec): void;
   /** out = A Diag(weights) A*, for nonnegative weights. */
   gram?(weights: Vec | undefined, out: Mat): void;
-  /** Returns a way to update `out` = A* y, from one y to the next, only where the dead zone requires it. */
+  /** Returns a way to update `out` = A* y, from one y to the next, only where the dead zone seems to require it. */
   screened?(zone: DeadZone): (y: Vec, out: Vec) => void;
 }
 

@@ -1,54 +1,91 @@
 // A dense A, stored by columns: a sparse x then reads only the columns it uses, each in one run.
-import type { Dense } from '../input/arrays.js';
+import { checkEntries, type Dense } from '../input/arrays.js';
 import { symmetricGemm } from '../linalg/dense.js';
-import { copy, distanceSquared, fill, scale, zeros } from '../linalg/vector.js';
-import { Ints, kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import {
+  axpy,
+  copy,
+  distanceSquared,
+  fill,
+  filled,
+  maxAbs,
+  multiply,
+  reciprocal,
+  scale,
+  subtract,
+  sum,
+  zeros,
+} from '../linalg/vector.js';
+import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import { NONE } from '../wasm/kernels.js';
 import type { DeadZone, Operator } from './constraint.js';
 
 /** Rows pass through a buffer this tall on their way to being transposed. */
-const STAGED_ROWS = 16;
+const STAGED_ROWS = 32;
 /** Columns are gathered this many at a time for the Gram matrix. */
 const GATHERED = 512;
 
-function uploadColumns({ rows, cols, data }: Dense): Mat {
+/** The first evaluations read every column, to measure how far entries move with y. */
+const CALIBRATION = { evaluations: 4, safety: 1.5 };
+
+/** Takes the norms while each piece is in cache. A row's norm also shows whether the row is finite. */
+function uploadColumns(A: Dense, name: string) {
+  const { rows, cols, data } = A;
   const columns = mat(cols, rows);
+  const rowSquares = vec(rows);
+  const columnSquares = zeros(cols);
   scoped(() => {
     const stage = vec(Math.min(rows, STAGED_ROWS) * cols);
+    const squares = vec(cols);
     for (let first = 0; first < rows; first += STAGED_ROWS) {
       const count = Math.min(STAGED_ROWS, rows - first);
       stage.view.set(data.subarray(first * cols, (first + count) * cols));
+      kernel.rowSquares(count, cols, stage.at, rowSquares.slice(first).at);
+      kernel.columnSquares(count, cols, stage.at, NONE, squares.at);
+      axpy(1, squares, columnSquares);
       kernel.transpose(count, cols, stage.at, cols, columns.slice(first).at, rows);
     }
   });
-  return columns;
+  if (!Number.isFinite(sum(rowSquares))) checkEntries(A, name);
+  return { columns, rowSquares, columnSquares };
 }
 
 /**
- * Entry j of A*y moves by at most ‖column j‖ times the distance y travels. So an entry inside the dead zone gets an
- * expiry, measured along y's path, before which it cannot leave the zone and is not recomputed.
+ * Entry j of A*y moves by at most ‖column j‖ times the distance that y travels, and usually by a small share of that.
+ * So an entry inside the dead zone gets an expiry, measured along y's path, before which it is not recomputed.
+ * The share is an estimate, which is why such an evaluation is provisional.
  */
-function screen(columns: Mat, index: Ints, { z, threshold }: DeadZone): (y: Vec, out: Vec) => void {
+function screen(columns: Mat, squares: Vec, index: Ints, { z, threshold }: DeadZone): (y: Vec, out: Vec) => void {
   const { rows: n, cols: m } = columns;
-  const norms = vec(n);
-  const expiry = vec(n);
-  const previous = zeros(m);
-  kernel.rowSquares(n, m, columns.at, norms.at);
-  norms.view.set(norms.view.map(Math.sqrt));
-  fill(-Infinity, expiry);
+  const norms = upload(squares.download().map(Math.sqrt));
+  const [rates, expiry, before, previous] = [vec(n), filled(n, -Infinity), vec(n), zeros(m)];
+  let evaluations = 0;
   let travelled = 0;
+  let share = 0;
   return (y, out) => {
-    travelled += Math.sqrt(distanceSquared(y, previous));
+    const step = Math.sqrt(distanceSquared(y, previous));
+    travelled += step;
     copy(y, previous);
-    const count = kernel.listExpired(n, expiry.at, travelled * (1 + 1e-9), index.at);
+    const count = kernel.listExpired(n, expiry.at, travelled, index.at);
     kernel.dotRows(1, count, m, 1, y.at, 0, columns.at, m, index.at, 0, out.at, 0, 1);
-    kernel.renewExpiry(count, index.at, z.at, out.at, norms.at, threshold * (1 - 1e-9), travelled, expiry.at);
+    if (evaluations >= CALIBRATION.evaluations) {
+      kernel.renewExpiry(count, index.at, z.at, out.at, rates.at, threshold, travelled, expiry.at);
+      return;
+    }
+    if (evaluations > 0 && step === 0) return;
+    if (evaluations++ > 0) {
+      subtract(out, before, before);
+      reciprocal(norms, 0, rates);
+      multiply(rates, before, before);
+      share = Math.max(share, maxAbs(before) / step);
+      scale(Math.min(1, CALIBRATION.safety * share) || 1, norms, rates);
+    }
+    copy(out, before);
   };
 }
 
-export function denseOperator(A: Dense): Operator {
+export function denseOperator(A: Dense, name: string): Operator {
   const { rows: m, cols: n } = A;
-  const columns = uploadColumns(A);
+  const { columns, rowSquares, columnSquares } = uploadColumns(A, name);
   const index = new Ints(n);
   return {
     cost: 2 * m * n,
@@ -60,7 +97,8 @@ export function denseOperator(A: Dense): Operator {
       const count = wanted ? kernel.listNonzeros(n, wanted.at, index.at) : n;
       kernel.dotRows(1, count, m, 1, y.at, 0, columns.at, m, wanted ? index.at : NONE, 1, out.at, 0, 1);
     },
-    rowSquares: (weights, out) => kernel.columnSquares(n, m, columns.at, weights?.at ?? NONE, out.at),
+    rowSquares: (weights, out) =>
+      weights ? kernel.columnSquares(n, m, columns.at, weights.at, out.at) : copy(rowSquares, out),
     gram(weights, out) {
       if (!weights) return symmetricGemm(1, columns, columns, 'TN', 0, out);
       const used = index.view.slice(0, kernel.listNonzeros(n, weights.at, index.at));
@@ -75,6 +113,6 @@ export function denseOperator(A: Dense): Operator {
         });
       }
     },
-    screened: (zone) => screen(columns, index, zone),
+    screened: (zone) => screen(columns, columnSquares, index, zone),
   };
 }

@@ -27,7 +27,7 @@ export interface SparseMatrixInput {
   values: VectorInput;
 }
 
-export interface Sparse {
+interface Sparse {
   rows: number;
   cols: number;
   triplets: Triplets;
@@ -66,10 +66,11 @@ function readSparse(A: SparseMatrixInput, name: string): Sparse {
 
 const SPARSE_KEYS = ['rowPointers', 'rowIndices', 'colIndices', 'indptr', 'indices'];
 
-export function readCoefficients(A: unknown, name: string): Dense | Sparse {
+function readCoefficients(A: unknown, name: string): Dense | Sparse {
   if (typeof A === 'object' && A !== null && SPARSE_KEYS.some((key) => key in A))
     return readSparse(A as SparseMatrixInput, name);
-  return readMatrix(A, name, { onShape: (shape) => requireRoom(sizeOf(shape)) });
+  // The upload checks every entry anyway, and a pass of its own over a large A would show in the time.
+  return readMatrix(A, name, { uncheckedAbove: 1e6, onShape: (shape) => requireRoom(sizeOf(shape)) });
 }
 
 /** A x = b, or lower ≤ A x ≤ upper, on x flattened by rows. A dense A is read again at each solve, not copied. */
@@ -82,6 +83,6 @@ export function linear(options: { A: MatrixInput | SparseMatrixInput; b?: PerEnt
       throw new InputError(`linear: A has ${A.cols} columns, but z is ${describeShape(shape)}`);
     return 'triplets' in A
       ? { ...intervals, triplets: A.triplets }
-      : { ...intervals, doubles: A.data.length, bind: () => denseOperator(A) };
+      : { ...intervals, doubles: A.data.length, bind: () => denseOperator(A, 'linear: A') };
   });
 }

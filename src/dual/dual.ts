@@ -11,6 +11,8 @@ import type { ScaledConstraints } from './scaled-constraints.js';
 
 export class DualPoint extends Point {
   evaluation: Evaluation = { objective: Number.NaN, penalty: 0 };
+  /** Set while x rests on a partial decomposition or on skipped columns, and so proves nothing. */
+  provisional = false;
   /** ⟨y, A x − b⟩: by how much the objective at x exceeds the bound. */
   complementarity = 0;
   /** The rounding in that product. */
@@ -82,7 +84,7 @@ export class Dual implements ConvexProblem<DualPoint> {
     this.setTarget();
     this.aim(z, lambda);
     const threshold = this.map.deadZone?.();
-    this.screened = threshold && !dense ? this.constraints.screenedAdjoint({ z, threshold }) : undefined;
+    this.screened = threshold ? this.constraints.screenedAdjoint({ z, threshold }) : undefined;
   }
 
   /** Half the tolerance, so that the residual in the user's units is normally within it too. */
@@ -104,12 +106,14 @@ export class Dual implements ConvexProblem<DualPoint> {
   evaluate(point: DualPoint, care = this.care): void {
     const { constraints, shift, x } = this;
     this.run.evaluations++;
-    if (this.screened) this.screened(point.y, shift);
+    const screened = care.certain ? undefined : this.screened;
+    if (screened) screened(point.y, shift);
     else constraints.adjoint(point.y, shift);
     const evaluation = this.map.evaluate(shift, x, care);
     constraints.apply(x, point.image);
     constraints.intervals.gradient(point);
     point.evaluation = evaluation;
+    point.provisional = Boolean(screened || evaluation.provisional);
     point.gradientNorm = norm(point.gradient);
     point.complementarity = dot(point.y, point.gradient);
     point.value = point.complementarity - evaluation.objective + (evaluation.error ?? 0);
@@ -129,7 +133,7 @@ export class Dual implements ConvexProblem<DualPoint> {
 
   /** Evaluates again if that is needed for the point to prove anything. */
   confirm(point: DualPoint): void {
-    if (!point.evaluation.provisional) return;
+    if (!point.provisional) return;
     const accuracy =
       ACCURACY_SHARE * Math.max(this.gradientTarget, Math.min(point.gradientNorm, 1e-6 * this.gradientScale));
     this.evaluate(point, { ...this.care, accuracy, certain: true });

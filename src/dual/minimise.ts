@@ -141,10 +141,11 @@ export function minimise(dual: Dual, point: DualPoint, plan: Plan): Ending {
     for (;;) {
       const { point: reached, stop, separation } = descend(dual, point, strategy, plan, budget);
       copyPoint(reached, point);
-      const { value, noise, evaluation } = point;
+      const { value, noise, provisional } = point;
       dual.confirm(point);
-      const misled = stop === 'converged' ? !dual.isSolution(point) : point.value > value + 10 * noise;
-      if (!evaluation.provisional || !misled || separation) return { stop, separation, method: strategy.method };
+      const misled =
+        stop === 'converged' ? !dual.isSolution(point) : stop === 'stalled' || point.value > value + 10 * noise;
+      if (!provisional || !misled || separation) return { stop, separation, method: strategy.method };
       dual.care.certain = true;
       strategy.restart();
       if (point.value > firstValue && point.value > value + 10 * noise) {

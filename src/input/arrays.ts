@@ -17,6 +17,8 @@ export interface Dense extends Shape {
 export interface Reading {
   allowNaN?: boolean;
   allowInfinite?: boolean;
+  /** With more entries than this, checking that they are finite is left to the caller. */
+  uncheckedAbove?: number;
   /** Sees the shape before any entry is read, so that an oversized problem is refused at once. */
   onShape?: (shape: Shape) => void;
 }
@@ -123,7 +125,7 @@ function unpack(value: unknown, name: string, reading: Reading): Dense {
 export function readArray(value: unknown, name: string, reading: Reading = {}): Dense {
   const dense = unpack(value, name, reading);
   if (dense.data.length === 0) throw new InputError(`${name} is empty`);
-  checkEntries(dense, name, reading);
+  if (dense.data.length <= (reading.uncheckedAbove ?? Infinity)) checkEntries(dense, name, reading);
   return dense;
 }
 

@@ -1,6 +1,6 @@
 // Finds a good feasible point when the dual has a gap. ADMM starts from the dual's point, with Anderson acceleration
 // and a penalty that rises whenever progress stalls; then alternating projections get their chance to beat it.
-import { copy, distanceSquared, fill, randomFiller } from '../linalg/vector.js';
+import { clone, copy, distanceSquared, fill, norm, randomFiller, scale } from '../linalg/vector.js';
 import { Anderson } from '../solvers/anderson.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Core } from './core.js';
@@ -10,7 +10,9 @@ import { Splitting, type SplittingStep } from './splitting.js';
 const MAX_STEPS = 5000;
 /** A low first penalty wanders longest and tends to settle best. Small problems with a wide gap try the others too. */
 const FIRST_PENALTIES = [0.25, 1, 0.1, 3];
-const RETRY = { maxSize: 2500, gap: 1e-3 };
+const RETRY = { maxSize: 2500, gap: 1e-3, randomStarts: 10 };
+/** High enough to stay near a point that was hard to find. */
+const FEASIBLE_START_PENALTY = 30;
 const LAST_PENALTY = 1e5;
 /** The penalty doubles unless the residual falls to `required` of itself within `steps`. */
 const STALL = { steps: 30, required: 0.8 };
@@ -22,6 +24,8 @@ const LEVEL = { steps: 8, share: 1e-5 };
 const PROJECTION_PENALTY = 1e15;
 /** Alternating projections are given up after this many steps in a row that are worse than the best, and worsening. */
 const LOSING_STEPS = 10;
+/** With acceleration, a start that has not led to a feasible point in this many steps will not. */
+const SEEKING_STEPS = 1500;
 
 export function noteStep(
   core: Core,
@@ -99,7 +103,11 @@ function alternateProjections(core: Core, findings: Findings, start: Vec, accele
   const acceleration = accelerated ? accelerate(splitting) : undefined;
   let before = -Infinity;
   let losing = 0;
-  for (let k = run.cap(MAX_STEPS); k > 0 && losing < LOSING_STEPS && !run.interrupted(); k--) {
+  for (
+    let k = Math.min(run.cap(MAX_STEPS), accelerated ? SEEKING_STEPS : Infinity);
+    k > 0 && losing < LOSING_STEPS && !run.interrupted();
+    k--
+  ) {
     const step = splitting.step();
     fill(0, splitting.state.u);
     noteStep(core, findings, splitting, step, 'alternating-projections');
@@ -112,23 +120,38 @@ function alternateProjections(core: Core, findings: Findings, start: Vec, accele
   splitting.restore();
 }
 
+/** Looks for any feasible point: from the nearest so far, and on a small problem from random points too. */
+function seekFeasibility(core: Core, findings: Findings, randomise: (x: Vec) => void): void {
+  const start = clone(core.x);
+  // Not the size of the nearest point, which may be running off along an asymptote.
+  const size = core.constraints.rightNorm || core.dual.dataNorm;
+  for (let left = start.length <= RETRY.maxSize ? RETRY.randomStarts : 0; left >= 0; left--) {
+    scoped(() => alternateProjections(core, findings, start, true));
+    if (findings.upperBound < Infinity || core.run.interrupted()) return;
+    randomise(start);
+    scale(size / norm(start), start);
+  }
+}
+
 /** Starts from the core's dual point, and writes the multiplier that ADMM had at its best point. */
 export function recover(core: Core, findings: Findings, multiplier: Vec): void {
   const { dual, point, run } = core;
+  const randomise = randomFiller(5);
+  const attempt = (rho: number, start: Vec, y: Vec | undefined): void =>
+    scoped(() => {
+      const before = findings.upperBound;
+      const splitting = new Splitting(core, rho, start, y);
+      runAdmm(core, findings, splitting, randomise);
+      if (findings.upperBound < before) splitting.multiplier(multiplier);
+      splitting.restore();
+    });
   scoped(() => {
     const start = vec(core.x.length);
-    const randomise = randomFiller(5);
     dual.evaluate(point);
     core.map.form(start);
     copy(point.y, multiplier);
     for (const rho of FIRST_PENALTIES) {
-      scoped(() => {
-        const before = findings.upperBound;
-        const splitting = new Splitting(core, rho, start, point.y);
-        runAdmm(core, findings, splitting, randomise);
-        if (findings.upperBound < before) splitting.multiplier(multiplier);
-        splitting.restore();
-      });
+      attempt(rho, start, point.y);
       const { upperBound, lowerBound } = findings;
       if (
         upperBound === Infinity ||
@@ -138,8 +161,11 @@ export function recover(core: Core, findings: Findings, multiplier: Vec): void {
       )
         break;
     }
-    // Where the sets meet at a shallow angle the multiplier has no limit, but the point is still within reach.
-    if (findings.upperBound === Infinity && !run.interrupted()) alternateProjections(core, findings, core.x, true);
+    // ADMM can be caught where the sets only come close, or where they meet at so shallow an angle that y has no limit.
+    if (findings.upperBound < Infinity || run.interrupted()) return;
+    seekFeasibility(core, findings, randomise);
+    if (findings.upperBound < Infinity && start.length <= RETRY.maxSize)
+      attempt(FEASIBLE_START_PENALTY, core.x, undefined);
   });
 }
 

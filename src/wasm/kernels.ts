@@ -58,7 +58,7 @@ export interface Kernels {
   csrApply(rows: N, starts: A, columns: A, values: A, squared: boolean, x: A, out: A): void;
   listExpired(n: N, expiry: A, now: N, index: A): N;
   listNonzeros(n: N, x: A, index: A): N;
-  renewExpiry(count: N, index: A, z: A, shift: A, norms: A, threshold: N, now: N, expiry: A): void;
+  renewExpiry(count: N, index: A, z: A, shift: A, rates: A, threshold: N, now: N, expiry: A): void;
 
   cholesky(n: N, a: A, floor: N): N;
   solveLower(count: N, l: A, ld: N, x: A): void;

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import {
   cholesky,
+  transpose as flip,
   gemm,
   matvec,
   orthonormaliseRows,
@@ -105,6 +106,13 @@ describe.each(binaries)('%s', (name) => {
       });
     }
   });
+
+  test.each([1, 2, ...around(32, 256)])('transposition with %i rows or columns', (size) =>
+    scoped(() => {
+      for (const A of [rng.matrix(size, 35), rng.matrix(34, size)])
+        expect(flat(take(flip(put(A))))).toEqual(flat(transpose(A)));
+    }),
+  );
 
   test.each(edges)('symmetric and matrix-vector products of size %i', (n) =>
     scoped(() => {
