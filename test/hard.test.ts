@@ -239,6 +239,40 @@ describe.each(['auto', 'ssn', 'lbfgs', 'gd'])('units do not matter to %s', (meth
   });
 });
 
+test.each([1e-13, 1, 1e13])('a z of size %f beside the unit sphere is projected as accurately', (size) => {
+  const result = lib.project({
+    set: lib.sphere(),
+    z: [3 * size, 0, size],
+    constraints: [lib.linear({ A: [[1, 1, 0]], b: 0 })],
+  });
+  expect(result.status).toBe('optimal');
+  expect(
+    distance(
+      result.x,
+      [1.5, -1.5, 1].map((value) => value / Math.sqrt(5.5)),
+    ),
+  ).toBeLessThan(1e-5);
+});
+
+test.each(['ssn', 'lbfgs'])('%s meets a budget of 1 from a z of size 1e10', (method) => {
+  const result = lib.project(
+    { set: lib.nonnegative(), z: [1e10, 1e10 - 0.5, -3e10], constraints: [lib.sum({ value: 1 })] },
+    { method },
+  );
+  expect(distance(result.x, [0.75, 0.25, 0])).toBeLessThan(1e-3);
+});
+
+test.each(['auto', 'ssn', 'lbfgs', 'gd'])('%s reaches an answer of 0', (method) => {
+  for (const set of [lib.nonnegative(), lib.psd()]) {
+    const constraint = set.type === 'psd' ? lib.trace({ value: 0 }) : lib.sum({ value: 0 });
+    const result = lib.project(
+      { set, z: invalidCorrelation(6, 1), constraints: [constraint] },
+      { method, fallback: false },
+    );
+    expect([result.status, norm(result.x) < 1e-8]).toEqual(['optimal', true]);
+  }
+});
+
 test('scaling: false stops by the residual in the given units', () => {
   const problem = {
     f: lib.psd(),

@@ -1,5 +1,6 @@
 // The dual function Φ(y) = ⟨y, A x − b⟩ − λ f(x) − ½‖x − z‖² at x = prox(z + A*y), and the tests on its points.
 import type { Evaluation, Jacobian, ProxMap } from '../functions/function.js';
+import { sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { Care } from '../linalg/spectrum.js';
 import { dot, EPSILON, norm } from '../linalg/vector.js';
@@ -24,12 +25,16 @@ export class DualPoint extends Point {
   }
 }
 
-/** A right side this small beside the data is zero for the purpose of measuring residuals. */
+/** A right side this small beside x is zero for the purpose of measuring residuals. */
 const NEGLIGIBLE_RIGHT_SIDE = 1e-9;
 /** Partial decompositions are this much more accurate than the residual they serve. */
 const ACCURACY_SHARE = 0.05;
 /** Past this multiple of the data, rounding in z + A*y swamps x. */
 const HORIZON = 1e14;
+/** Where the answer is 0, x counts as this share of its first size. */
+const VANISHING = 1e-4;
+/** No allowance for rounding excuses a residual above this share of x. */
+const LOOSEST_FLOOR = 1e-6;
 const MAGNITUDES = { least: 1e-140, most: 1e140 };
 
 export class Dual implements ConvexProblem<DualPoint> {
@@ -37,7 +42,7 @@ export class Dual implements ConvexProblem<DualPoint> {
   readonly kinks: Intervals | undefined;
   gradientScale = 1;
   gradientTarget = 0;
-  /** The size of z and of the nearest point that meets the constraints. */
+  /** The size of z, of its prox, or of the least point that meets the constraints: whichever is largest. */
   dataNorm = 0;
   /** The accuracy asked of the current solve. */
   tolerance: number;
@@ -47,7 +52,9 @@ export class Dual implements ConvexProblem<DualPoint> {
   readonly care: Care = { accuracy: Infinity, certain: false, dense: false, allVectors: true };
   /** Whether the last Hessian was only a model. */
   modelled = false;
-  private roundingFloor = 0;
+  private zNorm = 0;
+  /** ‖x‖ at the first evaluation of this problem. */
+  private firstSize: number | undefined;
   private readonly shift: Vec;
   private readonly x: Vec;
   private screened: ((y: Vec, out: Vec) => void) | undefined;
@@ -67,29 +74,34 @@ export class Dual implements ConvexProblem<DualPoint> {
 
   /** Poses the problem for z and λ. What it allocates must outlive the solve. */
   centre(z: Vec, lambda: number, tolerance: number, dense = false): void {
-    const { rightNorm, amplification } = this.constraints;
-    const zNorm = norm(z);
-    this.dataNorm = Math.max(zNorm, rightNorm);
+    this.tolerance = tolerance;
+    this.zNorm = norm(z);
+    this.dataNorm = Math.max(this.zNorm, this.constraints.rightNorm);
+    this.firstSize = undefined;
+    this.setTarget(this.zNorm);
     if (this.dataNorm !== 0 && !(this.dataNorm >= MAGNITUDES.least && this.dataNorm <= MAGNITUDES.most)) {
       throw new InputError(
         `z and the right sides have size ${this.dataNorm.toPrecision(3)}, whose square is out of range; rescale them to between 1e-140 and 1e140`,
       );
     }
-    // What the rows measure on a point of z's size. A set with a size of its own may make even that 0.
-    const typical = zNorm * Math.sqrt(Math.min(1, this.dimension / z.length));
-    this.gradientScale = rightNorm > NEGLIGIBLE_RIGHT_SIDE * typical ? rightNorm : typical;
-    this.tolerance = tolerance;
     this.care.certain = this.care.dense = dense;
-    this.roundingFloor = 16 * EPSILON * amplification * Math.max(typical, rightNorm);
-    this.setTarget();
     this.aim(z, lambda);
     const threshold = this.map.deadZone?.();
     this.screened = threshold ? this.constraints.screenedAdjoint({ z, threshold }) : undefined;
   }
 
-  /** Half the tolerance, so that the residual in the user's units is normally within it too. */
-  private setTarget(): void {
-    this.gradientTarget = Math.max((this.tolerance * this.gradientScale) / 2, this.roundingFloor);
+  /** Residuals are measured against b, or if that is 0 against what the rows would measure on a point of x's size. */
+  private setTarget(xSize: number): void {
+    const { rightNorm, amplification, pattern } = this.constraints;
+    const share = Math.sqrt(Math.min(1, this.dimension / sizeOf(pattern.shape)));
+    const first = this.firstSize || this.zNorm;
+    const typical = share * Math.max(xSize, VANISHING * first);
+    this.gradientScale = rightNorm > NEGLIGIBLE_RIGHT_SIDE * typical ? rightNorm : typical;
+    // Rounding is in proportion to z, except on a set such as a sphere, which may be far smaller.
+    const rounding = 16 * EPSILON * amplification * Math.max(share * Math.max(this.zNorm, first), rightNorm);
+    const floor = Math.min(rounding, LOOSEST_FLOOR * Math.max(share * first, rightNorm));
+    // Half the tolerance, so that the residual in the user's units is normally within it too.
+    this.gradientTarget = Math.max((this.tolerance * this.gradientScale) / 2, floor);
   }
 
   /** Moves the map to another z and λ, keeping the scales of the problem posed. */
@@ -117,18 +129,18 @@ export class Dual implements ConvexProblem<DualPoint> {
     point.gradientNorm = norm(point.gradient);
     point.complementarity = dot(point.y, point.gradient);
     point.value = point.complementarity - evaluation.objective + (evaluation.error ?? 0);
-    point.productNoise = 4 * EPSILON * constraints.amplification * norm(point.y) * (norm(x) + constraints.rightNorm);
+    const xNorm = norm(x);
+    const yNorm = norm(point.y);
+    point.productNoise = 4 * EPSILON * constraints.amplification * yNorm * (xNorm + constraints.rightNorm);
     point.noise = point.productNoise + 8 * EPSILON * Math.abs(evaluation.objective) + (evaluation.noise ?? 0);
     if (evaluation.provisional) point.noise += Math.min(care.accuracy, this.dataNorm) ** 2;
-    if (this.dataNorm === 0) this.adoptScale(norm(x));
-  }
-
-  /** With z = 0 and b = 0, only the function can say what size things have. */
-  private adoptScale(size: number): void {
-    this.dataNorm = size;
-    this.gradientScale = size;
-    this.roundingFloor = 16 * EPSILON * size;
-    this.setTarget();
+    const xSize = constraints.pattern.isFull ? xNorm : (evaluation.size ?? this.zNorm);
+    if (this.firstSize === undefined) {
+      // A starting multiplier may be wild, and must not loosen anything.
+      this.firstSize = yNorm === 0 || this.dataNorm === 0 ? xSize : Math.min(xSize, this.zNorm);
+      this.dataNorm = Math.max(this.dataNorm, this.firstSize);
+    }
+    this.setTarget(Math.min(xSize, this.dataNorm));
   }
 
   /** Evaluates again if that is needed for the point to prove anything. */

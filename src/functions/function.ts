@@ -42,6 +42,8 @@ export interface Evaluation {
   readonly objective: number;
   /** f(x) */
   readonly penalty: number;
+  /** ‖x‖, where the pattern does not show it and it may differ much from ‖z‖. */
+  readonly size?: number;
   /** The rounding in `objective`, beyond its last few bits. */
   readonly noise?: number;
   /** By how much x may fail to minimise. */

@@ -40,6 +40,7 @@ export function evaluationOf(
     objective: distance.objective + lambda * penalty,
     penalty,
     noise: distance.noise,
+    size: distance.size,
     error: found.error,
     provisional,
   };

@@ -9,6 +9,8 @@ import { lazy, type Mat, mat, type Vec } from '../../wasm/arena.js';
 export interface Distance {
   objective: number;
   noise: number;
+  /** ‖x‖ */
+  size?: number;
 }
 
 export class ShiftedMatrix {
@@ -73,6 +75,6 @@ export class ShiftedMatrix {
   halfDistance(xSquared: number, xDotV: number, x: Vec, shift: Vec): Distance {
     const squares = this.zNorm ** 2 + xSquared;
     const noise = 16 * EPSILON * (squares + Math.sqrt(xSquared) * norm(shift));
-    return { objective: (squares + this.skew) / 2 - xDotV + dot(x, shift), noise };
+    return { objective: (squares + this.skew) / 2 - xDotV + dot(x, shift), noise, size: Math.sqrt(xSquared) };
   }
 }
