@@ -39,6 +39,12 @@ describe('correlation', () => {
     expect(stderr).toMatch(/^Optimal: .*distance +0\.\d{5}.*lower bound.*moved most:\n +row 1, column 2 +0\.9 → 0\.6/s);
   });
 
+  test('reports large and round numbers without false digits', () => {
+    expect(run('correlation -', '1,1000001\n1000001,1').stderr).toMatch(
+      /objective 1e\+12\..*distance +1\.41421e\+6\n/s,
+    );
+  });
+
   test('keeps labels as text, and takes a mask, weights and a floor', async () => {
     save('mask.csv', '0,1,0\n1,0,0\n0,0,0\n');
     save('w.csv', '1,1,1\n1,1,50\n1,50,1\n');

@@ -5,13 +5,14 @@ import { Matrix } from '../input/matrix.js';
 import type { LabelledMatrix } from '../io/source.js';
 import { namesOf } from '../io/symmetric.js';
 import { jsonRows } from '../io/write.js';
+import { brief } from '../methods/report.js';
 import type { Answer } from './commands.js';
 
 export const RESULT_VERSION = 1;
 const MOVES_SHOWN = 5;
 const PROGRESS = { afterSeconds: 0.5, everySeconds: 0.1 };
 
-const digits = (value: number, count = 6): string => String(Number(value.toPrecision(count)));
+const digits = (value: number, count = 6): string => brief(value, count);
 
 /** Text from a file must not drive the terminal. */
 export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');

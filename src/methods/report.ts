@@ -15,7 +15,9 @@ const REASONS: Record<Stop, string> = {
   stalled: 'no further progress was possible',
 };
 
-const brief = (value: number): string => String(Number(value.toPrecision(7)));
+/** At most this many significant digits, with no trailing zeros after the point. */
+export const brief = (value: number, digits = 7): string =>
+  value.toPrecision(digits).replace(/(\.\d*[1-9])0+(?=e|$)|\.0+(?=e|$)/, '$1');
 
 function explain({ status, stop, objective, lowerBound, residual }: Outcome): string {
   if (status === 'optimal')
