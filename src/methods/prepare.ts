@@ -24,7 +24,7 @@ export type PreparedProx = <Z extends ArrayInput>(
 export function prepareProx(problem: Pick<Problem, 'f' | 'constraints'>): PreparedProx {
   const { f, constraints } = readOptions(problem, 'prepareProx', ['f', 'constraints']);
   definitionOf(f, 'f');
-  let session: ReturnType<typeof open> | undefined;
+  let prepared: ReturnType<typeof open> | undefined;
   let y: Float64Array | undefined;
 
   function open(z: unknown) {
@@ -37,10 +37,10 @@ export function prepareProx(problem: Pick<Problem, 'f' | 'constraints'>): Prepar
     const run = new Run(options);
     const given = readOptions(point, 'the prepared prox', ['z', 'lambda']);
     const lambda = readNumber(given.lambda ?? 1, 'lambda', { above: 0 });
-    session ??= open(given.z);
+    prepared ??= open(given.z);
     const dense = readArray(given.z, 'z');
-    requireShape(dense, session.shape, 'z');
-    return session.use(({ core, z }) => {
+    requireShape(dense, prepared.shape, 'z');
+    return prepared.use(({ core, z }) => {
       core.dual.run = run;
       core.startFrom(run.y0 ?? y, 'options.y0');
       z.view.set(dense.data);

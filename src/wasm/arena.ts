@@ -1,4 +1,5 @@
 // The current engine, and the stack of scopes that owns all WASM memory.
+// What mentions the engine is left out of the declarations, so that users need neither Node's types nor the DOM's.
 import { createEngine, type Engine, type EngineSettings } from './engine.js';
 import type { Address, Kernels } from './kernels.js';
 
@@ -25,6 +26,7 @@ function dropEngine(): void {
   tenancy = { count: 0 };
 }
 
+/** @internal */
 export function currentEngine(): Engine {
   if (!engine) {
     engine = createEngine(settings);
@@ -33,10 +35,10 @@ export function currentEngine(): Engine {
   return engine;
 }
 
-/** A new object after each change. */
+/** @internal A new object after each change. */
 export const currentSettings = (): EngineSettings => settings;
 
-/** Takes effect at once, or when the running solve has ended. Settings that cannot work are refused. */
+/** @internal Takes effect at once, or when the running solve has ended. Settings that cannot work are refused. */
 export function changeSettings(changes: EngineSettings): void {
   const next = { ...settings, ...changes };
   if (changes.module) createEngine(next);

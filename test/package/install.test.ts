@@ -63,11 +63,11 @@ describe.each([
   });
 
   test.each([
-    ['nodenext', 'nodenext'],
-    ['esnext', 'bundler'],
-  ])('a strict TypeScript consumer compiles as %s', (module, moduleResolution) => {
+    ['Node', { module: 'nodenext', lib: ['es2022'], types: ['node'], typeRoots: [resolve('node_modules/@types')] }],
+    ['a browser', { module: 'esnext', moduleResolution: 'bundler', types: [] }],
+  ])('a strict TypeScript consumer compiles for %s', (_, environment) => {
     writeFileSync(join(folder, 'consumer.ts'), CONSUMER);
-    const compilerOptions = { strict: true, noEmit: true, target: 'es2022', types: [], module, moduleResolution };
+    const compilerOptions = { strict: true, noEmit: true, target: 'es2022', ...environment };
     writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['consumer.ts'] }));
     expect(run(folder, process.execPath, [resolve('node_modules/typescript/bin/tsc')])).toBe('');
   });
