@@ -59,21 +59,22 @@ export class Findings {
     return upperBound < Infinity && Math.abs(upperBound - this.lowerBound) <= this.core.dual.allowance(upperBound);
   }
 
-  /** Considers x, which the point evaluated last gave. `slack` is ⟨y, A x − b⟩. Returns whether it is the new best. */
-  offer(x: Vec, { evaluation, image }: DualPoint, slack: number, method: MethodUsed): boolean {
+  /** Considers x, which the point evaluated last gave. `slack` is ⟨y, A x − b⟩. Returns x's objective as charged. */
+  offer(x: Vec, { evaluation, image }: DualPoint, slack: number, method: MethodUsed): number {
     const { core, best } = this;
+    const charged = core.objectiveAt(x, evaluation.penalty);
     const penalty = evaluation.penalty - (core.map.branching?.overcharge() ?? 0);
-    const objective = core.objectiveAt(x, penalty);
+    const objective = penalty === evaluation.penalty ? charged : core.objectiveAt(x, penalty);
     const feasible = !evaluation.outside && core.dual.isFeasible(image);
     const merit = feasible
       ? objective + 2 * Math.abs(slack)
       : evaluation.outside
         ? Infinity
         : core.constraints.violation(image);
-    if (best && (best.feasible === feasible ? !(merit < best.merit) : best.feasible)) return false;
+    if (best && (best.feasible === feasible ? !(merit < best.merit) : best.feasible)) return charged;
     if (x !== core.x) copy(x, core.x);
     this.best = { objective, penalty, feasible, merit, method, residual: core.constraints.userResidual(image) };
-    return true;
+    return charged;
   }
 
   /** Considers the x of a confirmed dual point, evaluated last. Returns the bound that the point proves. */
@@ -82,9 +83,9 @@ export class Findings {
     return scoped(() => {
       const x = this.best ? vec(core.x.length) : core.x;
       core.map.form(x);
-      this.offer(x, point, point.complementarity, method);
+      const objective = this.offer(x, point, point.complementarity, method);
       // With x at hand, the objective needs none of the cancellation that its factored form has.
-      return point.bound + core.objectiveAt(x, point.evaluation.penalty) - point.evaluation.objective;
+      return point.bound + objective - point.evaluation.objective;
     });
   }
 
