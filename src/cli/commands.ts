@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import type { Result } from '../dual/result.js';
 import type { Options } from '../dual/run.js';
 import { readArray } from '../input/arrays.js';
-import { InputError } from '../input/errors.js';
+import { located } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { parseMatrix, readBytes, readStream } from '../io/read.js';
 import { fail, type LabelledMatrix, labelled, type ReadOptions, type Source } from '../io/source.js';
@@ -150,6 +150,6 @@ export async function solve(file: string, _flags: unknown, options: Options): Pr
     const labels = source?.matrix ?? {};
     return { result, table: labelled(x, source?.matrix.rowLabels, source?.matrix.colLabels), labels, distance, notes };
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
+    throw located(name, error);
   }
 }

@@ -9,6 +9,7 @@ import { METHODS, type Options } from '../dual/run.js';
 import { InputError } from '../input/errors.js';
 import { type Range, readNumber } from '../input/options.js';
 import { csvChunks } from '../io/csv.js';
+import { DECIMAL_MARKS, LABEL_CHOICES } from '../io/source.js';
 import { type Chunks, checkWritable, writeAtomically, writerFor } from '../io/write.js';
 import { isUsable } from '../methods/findings.js';
 import { configure } from '../wasm/configure.js';
@@ -88,15 +89,8 @@ function withReading(command: Command): Command {
     .optionsGroup('Reading:')
     .option('--variable <name>', 'the variable of a .mat file, or the key of a JSON object')
     .option('--sheet <name>', 'the sheet of an .xlsx file, by name or number')
-    .addOption(
-      new Option('--labels <where>', 'which labels the table has, if that is unclear').choices([
-        'both',
-        'rows',
-        'columns',
-        'none',
-      ]),
-    )
-    .addOption(new Option('--decimal <mark>', 'the decimal mark, if that is unclear').choices(['.', ',']));
+    .addOption(new Option('--labels <where>', 'which labels the table has, if that is unclear').choices(LABEL_CHOICES))
+    .addOption(new Option('--decimal <mark>', 'the decimal mark, if that is unclear').choices(DECIMAL_MARKS));
 }
 
 function finish<Flags>(

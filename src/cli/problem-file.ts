@@ -1,11 +1,11 @@
 // Problem files: the library's vocabulary as JSON, with any array inline or in a file of its own.
 import { isAbsolute, join } from 'node:path';
 import { OPTION_KEYS, type Options } from '../dual/run.js';
-import { describe, InputError } from '../input/errors.js';
+import { describe, InputError, located } from '../input/errors.js';
 import { readChoice, readOptions } from '../input/options.js';
 import { isRecord, parseJson, replaceNulls } from '../io/json.js';
 import { parseMatrix, readBytes } from '../io/read.js';
-import type { ReadOptions, Source } from '../io/source.js';
+import { checkReadChoices, READ_KEYS, type ReadOptions, type Source } from '../io/source.js';
 import { checkCells } from '../io/symmetric.js';
 import type { Problem } from '../methods/problem.js';
 import { CONSTRAINTS, type Factory, FUNCTIONS } from '../vocabulary.js';
@@ -38,14 +38,10 @@ class Resolver {
   private async load(reference: Record<string, unknown>, path: string): Promise<unknown> {
     const { file, ...options } = readOptions(reference as { file?: unknown } & ReadOptions, path, [
       'file',
-      'variable',
-      'sheet',
-      'labels',
-      'decimal',
+      ...READ_KEYS,
     ]);
     if (typeof file !== 'string') throw new InputError(`${path}.file must be a path, not ${describe(file)}`);
-    if (options.labels !== undefined) readChoice(options.labels, `${path}.labels`, ['both', 'rows', 'columns', 'none']);
-    if (options.decimal !== undefined) readChoice(options.decimal, `${path}.decimal`, ['.', ',']);
+    checkReadChoices(options, `${path}.`);
     const name = isAbsolute(file) ? file : join(this.folder, file);
     const source = await parseMatrix(await readBytes(name), { ...options, name });
     const isBound = /\.(lower|upper)$/.test(path);
@@ -125,6 +121,6 @@ export async function readProblemFile(bytes: Uint8Array, name: string, folder: s
     const notes = [...resolver.sources].flatMap(([path, source]) => source.notes.map((note) => `${path}: ${note}`));
     return { problem: problem as Problem, options, source: resolver.sources.get('z'), notes };
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
+    throw located(name, error);
   }
 }

@@ -1,7 +1,7 @@
 // What a constraint provides to the rest of the library.
 import type { Shape } from '../input/arrays.js';
 import { type Bounds, type Intervals, type PerEntry, readBounds, readPerEntry } from '../input/bounds.js';
-import { describe, InputError } from '../input/errors.js';
+import { describe, InputError, located } from '../input/errors.js';
 import { readOptions } from '../input/options.js';
 import type { Mat, Vec } from '../wasm/arena.js';
 
@@ -75,7 +75,7 @@ export function readConstraints(shape: Shape, constraints: unknown = []): Rows[]
     try {
       return definition(shape);
     } catch (error) {
-      throw error instanceof InputError ? new InputError(`constraints[${i}]: ${error.message}`) : error;
+      throw located(`constraints[${i}]`, error);
     }
   });
 }

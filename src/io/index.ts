@@ -3,9 +3,9 @@ import { fileURLToPath } from 'node:url';
 import { readArray, requireLength } from '../input/arrays.js';
 import { describe, InputError } from '../input/errors.js';
 import { type ArrayInput, Matrix } from '../input/matrix.js';
-import { readChoice, readOptions } from '../input/options.js';
+import { readOptions } from '../input/options.js';
 import { parseMatrix, readBytes } from './read.js';
-import { type LabelledMatrix, labelled, type ReadOptions } from './source.js';
+import { checkReadChoices, type LabelledMatrix, labelled, READ_KEYS, type ReadOptions } from './source.js';
 import { writeAtomically, writerFor } from './write.js';
 
 export { InputError } from '../input/errors.js';
@@ -29,9 +29,8 @@ function pathOf(path: unknown): string {
  */
 export async function readMatrix(path: string | URL, options?: ReadOptions): Promise<LabelledMatrix> {
   const name = pathOf(path);
-  const given = readOptions(options, 'readMatrix', ['variable', 'sheet', 'labels', 'decimal']);
-  if (given.labels !== undefined) readChoice(given.labels, 'labels', ['both', 'rows', 'columns', 'none']);
-  if (given.decimal !== undefined) readChoice(given.decimal, 'decimal', ['.', ',']);
+  const given = readOptions(options, 'readMatrix', READ_KEYS);
+  checkReadChoices(given);
   return (await parseMatrix(await readBytes(name), { ...given, name })).matrix;
 }
 

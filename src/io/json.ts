@@ -1,5 +1,5 @@
 import { readArray } from '../input/arrays.js';
-import { describe, InputError } from '../input/errors.js';
+import { describe, located } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { checkSize, fail, labelled, MAX_DOCUMENT_BYTES, plainSource, type Request, type Source } from './source.js';
 import { linesOf } from './text.js';
@@ -65,7 +65,6 @@ export function readJson(bytes: Uint8Array, { name, variable }: Request): Source
       ),
     );
   } catch (error) {
-    if (error instanceof InputError) fail(name, error.message);
-    throw error;
+    throw located(name, error);
   }
 }

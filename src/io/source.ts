@@ -1,6 +1,7 @@
 // What every reader returns, and the limits they share. Nothing here needs Node.
 import { InputError } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
+import { readChoice } from '../input/options.js';
 
 /** A matrix with the names of its rows and columns, where the file has them. */
 export interface LabelledMatrix extends Matrix {
@@ -18,6 +19,16 @@ export interface ReadOptions {
   labels?: 'both' | 'rows' | 'columns' | 'none';
   /** The decimal mark of a table. */
   decimal?: '.' | ',';
+}
+
+export const READ_KEYS = ['variable', 'sheet', 'labels', 'decimal'] as const;
+export const LABEL_CHOICES = ['both', 'rows', 'columns', 'none'] as const;
+export const DECIMAL_MARKS = ['.', ','] as const;
+
+/** `prefix` goes before an option's name in messages. */
+export function checkReadChoices({ labels, decimal }: ReadOptions, prefix = ''): void {
+  if (labels !== undefined) readChoice(labels, `${prefix}labels`, LABEL_CHOICES);
+  if (decimal !== undefined) readChoice(decimal, `${prefix}decimal`, DECIMAL_MARKS);
 }
 
 export interface Request extends ReadOptions {

@@ -20,6 +20,7 @@ import {
   readMask,
   readSquare,
   restate,
+  SYMMETRISED_NOTE,
   type SymmetricData,
   splitOptions,
 } from './shared.js';
@@ -157,6 +158,6 @@ export function embedDistances(D: MatrixInput, options?: EmbeddingOptions): Embe
   const squares = squaredDistancesOf(coordinates);
   const restated = restate(outcome, halfSquaredDistance(squares, data), limits.rows.length === 0);
   const result = report(restated, squares.map(Math.sqrt), dense, run) as Result<Matrix>;
-  if (symmetrised) result.message += ' The input was not symmetric, and was symmetrised.';
+  if (symmetrised) result.message += SYMMETRISED_NOTE;
   return { ...result, coordinates, distances: result.x, missing, symmetrised };
 }

@@ -25,6 +25,7 @@ import {
   readSquare,
   readWeightsFor,
   restate,
+  SYMMETRISED_NOTE,
   type SymmetricData,
   splitOptions,
 } from './shared.js';
@@ -197,7 +198,7 @@ function nearest(
   const objective = halfSquaredDistance(x, data);
   const valid = limits.rows.length === 0 && outcome.status !== 'infeasible' && (scaled || rank === undefined);
   const result = report(restate(outcome, objective, valid), x, C, run) as Result<Matrix>;
-  if (symmetrised) result.message += ' The input was not symmetric, and was symmetrised.';
+  if (symmetrised) result.message += SYMMETRISED_NOTE;
   const loadings =
     rank &&
     leadingFactor(

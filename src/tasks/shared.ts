@@ -64,6 +64,8 @@ export function readWeightsFor(matrix: Dense, name: string, value: unknown): Flo
   return weights;
 }
 
+export const SYMMETRISED_NOTE = ' The input was not symmetric, and was symmetrised.';
+
 export interface SymmetricData {
   n: number;
   z: Float64Array;
