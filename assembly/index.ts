@@ -1,4 +1,4 @@
-// The module's exports. src/wasm/kernels.ts states their types for TypeScript.
+// The module's exports. The build derives their TypeScript types from this list.
 export { bandMeans, subtractBandMeans } from './blas/bands';
 export { gemm } from './blas/gemm';
 export {

@@ -1,6 +1,7 @@
-// Compiles every target of asconfig.json into build/, and embeds the binaries in a generated module.
+// Compiles every target of asconfig.json into build/, and writes the binaries and their types as TypeScript modules.
 import { readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
+import { kernelTypes } from './kernel-types.mjs';
 
 const { targets } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
 const embedded = {};
@@ -14,3 +15,4 @@ writeFileSync(
   'src/wasm/binaries.generated.ts',
   `export const BINARIES: Record<${names.join(' | ')}, string> = ${JSON.stringify(embedded, null, 2)};\n`,
 );
+writeFileSync('src/wasm/kernels.generated.ts', kernelTypes('assembly/index.ts'));

@@ -1,10 +1,12 @@
 // C = α A B + β C with packed operands and a 4×4 register kernel (Goto and van de Geijn's scheme).
 // A and B are given by a row and a column stride each, so either may be a transpose.
+
+import { divideUp, evenPart, Kind, MAIN_SCRATCH, newJob, shareJob } from '../jobs';
 import { at, get, mark, release, set } from '../memory';
 import { madd } from '../simd';
-import { divideUp, evenPart, Kind, newJob, runJob } from '../tiles';
+import { scaleBlock } from './matrix';
 import { combineRows, dotRows } from './thin';
-import { fill, scale } from './vector';
+import { fill } from './vector';
 
 // A thread's scratch holds TILE × DEPTH of B, STRIP × DEPTH of A and one 4×4 edge block.
 const TILE = 256;
@@ -131,15 +133,6 @@ function stripTimesPanel(
   }
 }
 
-/** C = β C, where β = 0 discards whatever C held. */
-export function scaleBlock(rows: i32, cols: i32, beta: f64, c: usize, ldc: i32): void {
-  if (beta === 1) return;
-  for (let i = 0; i < rows; i++) {
-    if (beta === 0) fill(cols, 0, at(c, i * ldc));
-    else scale(cols, beta, at(c, i * ldc), at(c, i * ldc));
-  }
-}
-
 export function gemmTile(address: usize, tile: i32, scratch: usize): void {
   const job = changetype<GemmJob>(address);
   const across = divideUp(job.n, job.tileCols);
@@ -219,7 +212,12 @@ export function gemm(
     }
     job.tileRows = (divideUp(m, down) + 3) & ~3;
     job.tileCols = (divideUp(n, across) + 3) & ~3;
-    runJob(changetype<usize>(job), divideUp(m, job.tileRows) * divideUp(n, job.tileCols), 2.0 * m * n * k);
+    const unshared = shareJob(
+      changetype<usize>(job),
+      divideUp(m, job.tileRows) * divideUp(n, job.tileCols),
+      2.0 * m * n * k,
+    );
+    for (let tile = 0; tile < unshared; tile++) gemmTile(changetype<usize>(job), tile, MAIN_SCRATCH);
     release(position);
   }
 }

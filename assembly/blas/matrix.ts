@@ -42,6 +42,15 @@ export function addDiagonal(rows: i32, cols: i32, value: f64, a: usize): void {
   for (let i = 0; i < min(rows, cols); i++) set(a, i * cols + i, get(a, i * cols + i) + value);
 }
 
+/** C = β C, where β = 0 discards whatever C held. */
+export function scaleBlock(rows: i32, cols: i32, beta: f64, c: usize, ldc: i32): void {
+  if (beta === 1) return;
+  for (let i = 0; i < rows; i++) {
+    if (beta === 0) fill(cols, 0, at(c, i * ldc));
+    else scale(cols, beta, at(c, i * ldc), at(c, i * ldc));
+  }
+}
+
 /** out = Diag(factors) A */
 export function scaleRows(rows: i32, cols: i32, factors: usize, a: usize, out: usize): void {
   for (let i = 0; i < rows; i++) scale(cols, get(factors, i), at(a, i * cols), at(out, i * cols));

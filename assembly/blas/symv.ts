@@ -1,8 +1,9 @@
 // y = A x from the upper triangle of a symmetric A, reading each entry once.
 // Tiles are bands of rows with equal area; each sums into its own copy of y.
+
+import { Kind, newJob, shareJob } from '../jobs';
 import { at, doubles, get, mark, release, set } from '../memory';
 import { laneSum, madd } from '../simd';
-import { Kind, newJob, runJob } from '../tiles';
 import { axpy, fill } from './vector';
 
 @unmanaged
@@ -86,7 +87,8 @@ export function symv(n: i32, a: usize, lda: i32, x: usize, y: usize): void {
   job.y = y;
   job.tiles = n < 176 ? 1 : n < 400 ? 2 : n < 1200 ? 4 : 8;
   job.partials = doubles((job.tiles - 1) * n);
-  runJob(changetype<usize>(job), job.tiles, 2.0 * n * n);
+  const unshared = shareJob(changetype<usize>(job), job.tiles, 2.0 * n * n);
+  for (let tile = 0; tile < unshared; tile++) symvTile(changetype<usize>(job), tile);
   for (let tile = 1; tile < job.tiles; tile++) {
     const first = firstRow(job, tile);
     axpy(n - first, 1, at(job.partials, (tile - 1) * n + first), at(y, first));

@@ -1,9 +1,10 @@
 // Products of a few vectors with a large matrix B, which is read once and never packed.
 // With one vector these are the two matrix-vector products. A nonzero `index` lists the rows of B to use.
+
+import { divideUp, evenPart, Kind, newJob, shareJob } from '../jobs';
 import { at, get, getInt, mark, release, set } from '../memory';
 import { laneSum, madd } from '../simd';
-import { divideUp, evenPart, Kind, newJob, runJob } from '../tiles';
-import { scaleBlock } from './gemm';
+import { scaleBlock } from './matrix';
 import { axpy, dot } from './vector';
 
 @unmanaged
@@ -230,7 +231,11 @@ function runThin(
   // Column tiles stay wide, because the hardware prefetches only along long runs.
   const parts = flops < 6e4 ? 1 : kind === Kind.DotRows ? (flops < 1e6 ? 4 : 16) : 2 * divideUp(length, 2048);
   job.part = evenPart(extent, divideUp(extent, parts));
-  runJob(changetype<usize>(job), divideUp(extent, job.part), flops);
+  const unshared = shareJob(changetype<usize>(job), divideUp(extent, job.part), flops);
+  for (let tile = 0; tile < unshared; tile++) {
+    if (kind === Kind.DotRows) dotRowsTile(changetype<usize>(job), tile);
+    else combineRowsTile(changetype<usize>(job), tile);
+  }
   release(position);
 }
 

@@ -1,6 +1,7 @@
 // Out-of-place transposition. It waits on memory rather than arithmetic, so a second thread helps here too.
+
+import { divideUp, Kind, newJob, shareJob } from '../jobs';
 import { at, get, mark, release, set } from '../memory';
-import { divideUp, Kind, newJob, runJob } from '../tiles';
 
 const STRIP = 32;
 const TILE_COLUMNS = 256;
@@ -55,6 +56,7 @@ export function transpose(rows: i32, cols: i32, a: usize, lda: i32, out: usize, 
   job.out = out;
   job.ldo = ldo;
   // Moving an entry takes about as long as a dozen flops.
-  runJob(changetype<usize>(job), divideUp(cols, TILE_COLUMNS), 12.0 * rows * cols);
+  const unshared = shareJob(changetype<usize>(job), divideUp(cols, TILE_COLUMNS), 12.0 * rows * cols);
+  for (let tile = 0; tile < unshared; tile++) transposeTile(changetype<usize>(job), tile);
   release(position);
 }

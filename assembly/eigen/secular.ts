@@ -2,9 +2,9 @@
 // (singular values). Each root is held as an offset from its nearer pole, so every pⱼ − λ has full relative
 // accuracy; z is then recomputed from the roots (Gu and Eisenstat), which makes the vectors orthogonal.
 import { fill, multiply, norm, scale } from '../blas/vector';
+import { divideUp, Kind, newJob, shareJob } from '../jobs';
 import { at, doubles, EPSILON, get, mark, release, set } from '../memory';
 import { laneSum } from '../simd';
-import { divideUp, Kind, newJob, runJob } from '../tiles';
 
 const ROOTS_PER_TILE = 32;
 const MAX_STEPS = 200;
@@ -148,7 +148,8 @@ export function solveSecular(n: i32, d: usize, z: usize, roots: usize, right: us
   job.right = right;
   job.left = left;
   job.sums = doubles(8 * tiles);
-  runJob(changetype<usize>(job), tiles, 40.0 * n * n);
+  let unshared = shareJob(changetype<usize>(job), tiles, 40.0 * n * n);
+  for (let tile = 0; tile < unshared; tile++) rootsTile(changetype<usize>(job), tile);
 
   const products = doubles(n);
   fill(n, 1, products);
@@ -156,6 +157,7 @@ export function solveSecular(n: i32, d: usize, z: usize, roots: usize, right: us
   for (let j = 0; j < n; j++) set(z, j, copysign(sqrt(abs(get(products, j))), get(z, j)));
 
   job.kind = Kind.SecularVectors;
-  runJob(changetype<usize>(job), tiles, 8.0 * n * n);
+  unshared = shareJob(changetype<usize>(job), tiles, 8.0 * n * n);
+  for (let tile = 0; tile < unshared; tile++) vectorsTile(changetype<usize>(job), tile);
   release(position);
 }

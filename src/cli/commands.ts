@@ -1,6 +1,5 @@
 // What each command reads, solves and has to say.
 import { dirname } from 'node:path';
-import type { Result } from '../dual/result.js';
 import type { Options } from '../dual/run.js';
 import { readArray } from '../input/arrays.js';
 import { located } from '../input/errors.js';
@@ -12,22 +11,9 @@ import { prox } from '../methods/prox.js';
 import { embedDistances } from '../tasks/embed.js';
 import { nearestCorrelation } from '../tasks/nearest.js';
 import { halfSquaredDistance } from '../tasks/shared.js';
+import type { Answer } from './answer.js';
 import { readProblemFile } from './problem-file.js';
 import { largestMoves } from './report.js';
-
-export interface Answer {
-  result: Result<Matrix | Float64Array>;
-  /** What goes to standard output. */
-  table: LabelledMatrix;
-  /** The labels of `result.x`. */
-  labels: Pick<LabelledMatrix, 'rowLabels' | 'colLabels'>;
-  distance: number;
-  notes: string[];
-  /** Further lines of the report. */
-  details?: string[];
-  /** Set if the plot should show the table's rows as points. */
-  isEmbedding?: boolean;
-}
 
 const nameOf = (file: string): string => (file === '-' ? 'standard input' : file);
 const bytesOf = (file: string): Promise<Uint8Array> =>

@@ -13,7 +13,8 @@ import { DECIMAL_MARKS, LABEL_CHOICES } from '../io/source.js';
 import { type Chunks, checkWritable, writeAtomically, writerFor } from '../io/write.js';
 import { isUsable } from '../methods/findings.js';
 import { configure } from '../wasm/configure.js';
-import { type Answer, correlation, embed, solve } from './commands.js';
+import type { Answer } from './answer.js';
+import { correlation, embed, solve } from './commands.js';
 import { formatReport, printable, progressLine, resultChunks } from './report.js';
 
 /** Set by the bundler. */

@@ -6,7 +6,7 @@ import type { LabelledMatrix } from '../io/source.js';
 import { namesOf } from '../io/symmetric.js';
 import { jsonRows } from '../io/write.js';
 import { brief } from '../methods/report.js';
-import type { Answer } from './commands.js';
+import type { Answer } from './answer.js';
 
 export const RESULT_VERSION = 1;
 const MOVES_SHOWN = 5;

@@ -15,8 +15,8 @@ import {
   sum,
   zeros,
 } from '../linalg/vector.js';
+import { NONE } from '../wasm/address.js';
 import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import { NONE } from '../wasm/kernels.js';
 import type { DeadZone, Operator } from './constraint.js';
 
 /** Rows pass through a buffer this tall on their way to being transposed. */

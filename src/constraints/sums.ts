@@ -2,8 +2,8 @@
 import { requireMatrix, sizeOf } from '../input/arrays.js';
 import { vecmat } from '../linalg/dense.js';
 import { fill, filled } from '../linalg/vector.js';
+import { NONE } from '../wasm/address.js';
 import { kernel, type Vec } from '../wasm/arena.js';
-import { NONE } from '../wasm/kernels.js';
 import {
   type Constraint,
   defineConstraint,

@@ -4,8 +4,9 @@ import { sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { Care } from '../linalg/spectrum.js';
 import { dot, EPSILON, norm } from '../linalg/vector.js';
-import type { Intervals } from '../solvers/intervals.js';
-import { type ConvexProblem, type Hessian, Point } from '../solvers/problem.js';
+import { Point } from '../solvers/point.js';
+import type { ConvexProblem, Hessian } from '../solvers/problem.js';
+import type { RowBounds } from '../solvers/row-bounds.js';
 import { type Vec, vec } from '../wasm/arena.js';
 import type { Run } from './run.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
@@ -39,7 +40,7 @@ const MAGNITUDES = { least: 1e-140, most: 1e140 };
 
 export class Dual implements ConvexProblem<DualPoint> {
   readonly dimension: number;
-  readonly kinks: Intervals | undefined;
+  readonly kinks: RowBounds | undefined;
   gradientScale = 1;
   gradientTarget = 0;
   /** The size of z, of its prox, or of the least point that meets the constraints: whichever is largest. */

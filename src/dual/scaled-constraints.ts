@@ -6,8 +6,8 @@ import { InputError } from '../input/errors.js';
 import { cholesky, matvec, scaleRows, solveLower, solveLowerTransposed, vecmat } from '../linalg/dense.js';
 import type { Pattern } from '../linalg/pattern.js';
 import { copy, fill, multiply, norm, randomFiller, scale, sum, zeros } from '../linalg/vector.js';
-import { Intervals } from '../solvers/intervals.js';
 import { formHessian } from '../solvers/newton.js';
+import { RowBounds } from '../solvers/row-bounds.js';
 import { kernel, type Mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import { SMALLEST_SQUARE, type Stack } from './stack.js';
 
@@ -19,7 +19,7 @@ const POWER_STEPS = 30;
 export class ScaledConstraints {
   readonly count: number;
   readonly pattern: Pattern;
-  readonly intervals: Intervals;
+  readonly intervals: RowBounds;
   readonly hasInequalities: boolean;
   /** The norm of the point of the intervals nearest to 0, scaled and in the user's units. */
   readonly rightNorm: number;
@@ -49,7 +49,7 @@ export class ScaledConstraints {
     this.hasDependentRows = squares.includes(0);
     const scaledLower = upload(lower);
     const scaledUpper = this.hasInequalities ? upload(upper) : scaledLower;
-    this.intervals = new Intervals(scaledLower, scaledUpper);
+    this.intervals = new RowBounds(scaledLower, scaledUpper);
     this.userRightNorm = scoped(() => this.violation(zeros(count)));
     for (const side of new Set([scaledLower, scaledUpper])) multiply(this.rowScales, side, side);
 

@@ -1,6 +1,7 @@
 // Penalties Σ φ(xᵢ) with an even φ, given by a kernel from assembly/prox/scalar.ts.
+
+import { type Address, NONE } from '../wasm/address.js';
 import { vec } from '../wasm/arena.js';
-import { type Address, NONE } from '../wasm/kernels.js';
 import type { FunctionDefinition } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
 

@@ -18,9 +18,10 @@ import {
   vecmat,
 } from '../linalg/dense.js';
 import { copy, dot, fill, maxAbs, norm, scale } from '../linalg/vector.js';
-import { Intervals } from '../solvers/intervals.js';
 import { semismoothNewton } from '../solvers/newton.js';
-import { type ConvexProblem, type Hessian, Point } from '../solvers/problem.js';
+import { Point } from '../solvers/point.js';
+import type { ConvexProblem, Hessian } from '../solvers/problem.js';
+import { RowBounds } from '../solvers/row-bounds.js';
 import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { type PlainProx, plainMap } from './plain.js';
@@ -46,7 +47,7 @@ const STALLED_TOLERANCE = 1e-11;
 /** Works on Rᵀ, whose rows are the vectors that S acts on. */
 class InnerDual implements ConvexProblem {
   readonly dimension: number;
-  readonly kinks: Intervals;
+  readonly kinks: RowBounds;
   readonly target: Mat;
   readonly solution: Mat;
   gradientScale = 1;
@@ -72,7 +73,7 @@ class InnerDual implements ConvexProblem {
       scale(1 / size, form);
       return value / size / 2;
     });
-    this.kinks = new Intervals(
+    this.kinks = new RowBounds(
       upload(halves),
       upload(halves.map((half, i) => (conditions[i].equality ? half : Infinity))),
     );

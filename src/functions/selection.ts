@@ -2,8 +2,8 @@
 // cost of `weight`. The prox keeps the entries that gain most, and branching decides entries one at a time.
 import type { Intervals } from '../input/bounds.js';
 import { clone } from '../linalg/vector.js';
+import { NONE } from '../wasm/address.js';
 import { Ints, kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import { NONE } from '../wasm/kernels.js';
 import type { Branching, FunctionDefinition, Support } from './function.js';
 import { entrywiseJacobian, type PlainProx, plainMap, type Workspace } from './plain.js';
 

@@ -1,6 +1,7 @@
 // Dense matrix operations and factorisations on WASM memory.
+
+import { NONE } from '../wasm/address.js';
 import { kernel, type Mat, mat, scoped, upload, type Vec } from '../wasm/arena.js';
-import { NONE } from '../wasm/kernels.js';
 
 /** Which operands of a product are transposed. */
 export type Layout = 'NN' | 'NT' | 'TN';

@@ -1,6 +1,7 @@
 // Vector operations on WASM memory. The output comes last and may be one of the inputs.
+
+import { NONE } from '../wasm/address.js';
 import { kernel, type Vec, vec } from '../wasm/arena.js';
-import { NONE } from '../wasm/kernels.js';
 
 export const EPSILON = Number.EPSILON;
 

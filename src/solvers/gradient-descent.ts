@@ -3,7 +3,8 @@
 import { dot, scale, subtract } from '../linalg/vector.js';
 import { vec } from '../wasm/arena.js';
 import { searchLine } from './line-search.js';
-import type { ConvexProblem, Point, Stepper } from './problem.js';
+import type { Point } from './point.js';
+import type { ConvexProblem, Stepper } from './problem.js';
 
 const REMEMBERED_VALUES = 10;
 const REMEMBERED_STEPS = 5;

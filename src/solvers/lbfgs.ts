@@ -2,7 +2,8 @@
 import { axpy, combine, copy, dot, multiply, scale, subtract } from '../linalg/vector.js';
 import { lazy, scoped, type Vec, vec } from '../wasm/arena.js';
 import { searchLine } from './line-search.js';
-import type { ConvexProblem, Point, Stepper } from './problem.js';
+import type { Point } from './point.js';
+import type { ConvexProblem, Stepper } from './problem.js';
 
 const MEMORY = 20;
 /**

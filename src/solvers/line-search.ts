@@ -3,7 +3,8 @@
 // judged by its slope alone, which for a quadratic is the same test (Hager and Zhang).
 import { combine, dot, subtract } from '../linalg/vector.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
-import type { ConvexProblem, Point } from './problem.js';
+import type { Point } from './point.js';
+import type { ConvexProblem } from './problem.js';
 
 const SUFFICIENT_DECREASE = 1e-4;
 /** The slope must have flattened by this share. */

@@ -18,7 +18,8 @@ import {
 import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
 import { conjugateGradient } from './conjugate-gradient.js';
 import { searchLine } from './line-search.js';
-import type { ConvexProblem, Hessian, Point, Stepper } from './problem.js';
+import type { Point } from './point.js';
+import type { ConvexProblem, Hessian, Stepper } from './problem.js';
 
 const MAX_CG_STEPS = 300;
 const MAX_CHOLESKY_SIZE = 4000;

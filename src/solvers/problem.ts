@@ -1,24 +1,7 @@
 // All that a solver knows of the function it minimises.
-import { type Mat, type Vec, vec } from '../wasm/arena.js';
-import type { Intervals } from './intervals.js';
-
-export class Point {
-  readonly y: Vec;
-  /** The subgradient of least norm. */
-  readonly gradient: Vec;
-  /** The gradient of the smooth part, up to a constant. Differences of it measure curvature across kinks. */
-  readonly image: Vec;
-  value = Infinity;
-  /** How much of `value` may be rounding. */
-  noise = 0;
-  gradientNorm = Infinity;
-
-  constructor(dimension: number) {
-    this.y = vec(dimension);
-    this.gradient = vec(dimension);
-    this.image = vec(dimension);
-  }
-}
+import type { Mat, Vec } from '../wasm/arena.js';
+import type { Point } from './point.js';
+import type { RowBounds } from './row-bounds.js';
 
 /** A generalised Hessian. It lives in the scope that asked for it. */
 export interface Hessian {
@@ -40,7 +23,7 @@ export interface ConvexProblem<P extends Point = Point> {
   /** The reciprocal of a typical curvature. */
   readonly stepScale: number;
   /** Present if the function has kinks where entries of y are 0. */
-  readonly kinks: Intervals | undefined;
+  readonly kinks: RowBounds | undefined;
   /** Fills in the point from its y. Outside the domain the value is Infinity. */
   evaluate(point: P): void;
   /** At the point evaluated last. */

@@ -1,7 +1,9 @@
 // The current engine, and the stack of scopes that owns all WASM memory.
 // What mentions the engine is left out of the declarations, so that users need neither Node's types nor the DOM's.
+
+import type { Address } from './address.js';
 import { createEngine, type Engine, type EngineSettings } from './engine.js';
-import type { Address, Kernels } from './kernels.js';
+import type { Kernels } from './kernels.generated.js';
 
 /** WASM memory never shrinks, so an engine that grew past this is dropped when its work is done. */
 const RETAINED_BYTES = 2 ** 30;

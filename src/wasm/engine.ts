@@ -4,7 +4,7 @@ import { instantiateSync } from '@assemblyscript/loader';
 import { InputError } from '../input/errors.js';
 import { BINARIES } from './binaries.generated.js';
 import { findThreadHost, type ThreadHost } from './hosts.js';
-import type { Kernels } from './kernels.js';
+import type { Kernels } from './kernels.generated.js';
 import { Pool, SCRATCH_BYTES, SCRATCH_START } from './pool.js';
 
 const PAGE = 65536;

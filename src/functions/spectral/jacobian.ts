@@ -8,8 +8,8 @@ import { centreRows, gemm, product, scaleRows } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import type { Pattern } from '../../linalg/pattern.js';
 import { axpy, fill, multiply, zeros } from '../../linalg/vector.js';
+import { NONE } from '../../wasm/address.js';
 import { kernel, type Mat, mat, scoped, upload, type Vec } from '../../wasm/arena.js';
-import { NONE } from '../../wasm/kernels.js';
 import type { Jacobian } from '../function.js';
 
 /** Gaps are kept above this share of the largest value. */

@@ -1,9 +1,10 @@
 // The term −Σ yᵢ·(yᵢ > 0 ? lowerᵢ : upperᵢ) that bounds on A x add to a dual function.
-import { kernel, type Vec } from '../wasm/arena.js';
-import { NONE } from '../wasm/kernels.js';
-import type { Point } from './problem.js';
 
-export class Intervals {
+import { NONE } from '../wasm/address.js';
+import { kernel, type Vec } from '../wasm/arena.js';
+import type { Point } from './point.js';
+
+export class RowBounds {
   constructor(
     readonly lower: Vec,
     readonly upper: Vec,
