@@ -1,21 +1,38 @@
 // The module's exports. The build derives their TypeScript types from this list.
 export { bandMeans, subtractBandMeans } from './blas/bands';
+export {
+  absolute,
+  addProducts,
+  addScalar,
+  copyStrided,
+  divide,
+  extreme,
+  fillUnknown,
+  reciprocal,
+  replaceZeros,
+  squareRoot,
+  weightedSquares,
+} from './blas/entrywise';
 export { gemm } from './blas/gemm';
 export {
   addBroadcast,
   addDiagonal,
+  addMagnitudeDots,
   centreRows,
   columnSquares,
+  combineMagnitudes,
   mirrorUpper,
   reverseRows,
   rowSquares,
   rowSums,
+  scaleBothSides,
   scaleColumns,
   scaleRows,
   symmetrise,
 } from './blas/matrix';
 export {
   addSampledProduct,
+  addSampledSums,
   cooAddProduct,
   csrAddAdjoint,
   csrApply,
@@ -26,7 +43,6 @@ export {
 export { combineRows, dotRows } from './blas/thin';
 export { transpose } from './blas/transpose';
 export {
-  addScalar,
   axpy,
   combine,
   distanceSquared,
@@ -36,20 +52,41 @@ export {
   maxAbs,
   multiply,
   norm,
-  reciprocal,
   scale,
+  scatter,
   scatterAdd,
   sum,
   unitFactor,
 } from './blas/vector';
+export { adoptPaths, relaxThrough, squaredDistances, startPaths } from './distances';
 export { eigh } from './eigen/eigh';
-export { cholesky, solveLower, solveLowerTransposed } from './factor/cholesky';
-export { orthonormaliseRows } from './factor/qr';
+export { cholesky, pivotedCholesky, solveLower, solveLowerTransposed } from './factor/cholesky';
+export { factorRows, orthonormaliseRows } from './factor/qr';
+export { dropSmall, magnitudeDot, squaresRounding, typicalEntry, worstRow } from './judge';
 export { mark, release, reserve } from './memory';
-export { boundValue, freeMask, intervalGradient, moveInOrthant, multiplierStep } from './prox/intervals';
-export { radialJacobian, radialProx } from './prox/radial';
-export { clampProx, mcpJump, mcpProx, scadJump, scadProx, softThreshold } from './prox/scalar';
-export { selectProx, simplexShift } from './prox/select';
+export {
+  boundMagnitude,
+  boundValue,
+  freeMask,
+  intervalGradient,
+  moveInOrthant,
+  multiplierStep,
+  pinBlocked,
+  snapToBounds,
+} from './prox/intervals';
+export { radialJacobian, radialProx, sumOfLengths } from './prox/radial';
+export {
+  clampAll,
+  clampProx,
+  mcpJump,
+  mcpMargin,
+  mcpProx,
+  scadJump,
+  scadMargin,
+  scadProx,
+  softThreshold,
+} from './prox/scalar';
+export { nearestTie, rankEntries, selectionSupport, selectProx, simplexShift } from './prox/select';
 export { dividedDifferences } from './prox/spectral';
 export { probeMadd } from './simd';
 export { svd } from './svd/svd';

@@ -1,5 +1,6 @@
 // Large kernels are jobs cut into tiles that write disjoint memory. The cut depends on the shapes alone,
 // so results are the same bit for bit on any number of threads.
+
 import { share } from './host';
 import { doubles } from './memory';
 

@@ -1,27 +1,37 @@
 // Sorting and selection.
 import { get, getInt, set, setInt } from './memory';
 
-function siftDown(keys: usize, order: usize, root: i32, size: i32): void {
+function follows(keys: usize, ties: usize, i: i32, j: i32): bool {
+  if (!ties || get(keys, i) !== get(keys, j)) return get(keys, i) > get(keys, j);
+  return get(ties, i) !== get(ties, j) ? get(ties, i) > get(ties, j) : i < j;
+}
+
+function siftDown(keys: usize, ties: usize, order: usize, root: i32, size: i32): void {
   const moving = getInt(order, root);
   for (let child = 2 * root + 1; child < size; child = 2 * root + 1) {
-    if (child + 1 < size && get(keys, getInt(order, child + 1)) > get(keys, getInt(order, child))) child++;
-    if (!(get(keys, getInt(order, child)) > get(keys, moving))) break;
+    if (child + 1 < size && follows(keys, ties, getInt(order, child + 1), getInt(order, child))) child++;
+    if (!follows(keys, ties, getInt(order, child), moving)) break;
     setInt(order, root, getInt(order, child));
     root = child;
   }
   setInt(order, root, moving);
 }
 
-/** Writes the permutation that puts `keys` in ascending order (heapsort). */
-export function argsort(n: i32, keys: usize, order: usize): void {
-  for (let i = 0; i < n; i++) setInt(order, i, i);
-  for (let i = n / 2 - 1; i >= 0; i--) siftDown(keys, order, i, n);
+/** Sorts n indices by ascending key (heapsort). Unless `ties` is 0, equal keys go by it, and then by falling index. */
+export function sortIndices(n: i32, keys: usize, ties: usize, order: usize): void {
+  for (let i = n / 2 - 1; i >= 0; i--) siftDown(keys, ties, order, i, n);
   for (let size = n - 1; size > 0; size--) {
     const largest = getInt(order, 0);
     setInt(order, 0, getInt(order, size));
     setInt(order, size, largest);
-    siftDown(keys, order, 0, size);
+    siftDown(keys, ties, order, 0, size);
   }
+}
+
+/** Writes the permutation that puts `keys` in ascending order. */
+export function argsort(n: i32, keys: usize, order: usize): void {
+  for (let i = 0; i < n; i++) setInt(order, i, i);
+  sortIndices(n, keys, 0, order);
 }
 
 /** Moves the `rank` + 1 largest to the front and returns the least of them, in expected linear time. */

@@ -1,4 +1,5 @@
 // What a thread calls to run one tile of any job.
+
 import { gemmTile } from './blas/gemm';
 import { symvTile } from './blas/symv';
 import { combineRowsTile, dotRowsTile } from './blas/thin';

@@ -1,6 +1,6 @@
 // Builds dist/: the entry points, which share one engine through common chunks, their types, and the data files.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
@@ -34,7 +34,11 @@ await build({
 });
 chmodSync('dist/cli.js', 0o755);
 cpSync('build', 'dist/wasm', { recursive: true });
-cpSync('src/cli/problem.schema.json', 'dist/problem.schema.json');
+
+const schema = await build({ ...common, entryPoints: ['src/api/schema.ts'], format: 'esm', write: false });
+const { problemSchema } = await import(`data:text/javascript,${encodeURIComponent(schema.outputFiles[0].text)}`);
+writeFileSync('dist/problem.schema.json', `${JSON.stringify(problemSchema(), null, 2)}\n`);
+
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
 }

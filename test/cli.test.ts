@@ -6,9 +6,9 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import Ajv from 'ajv/dist/2020.js';
 import { afterAll, describe, expect, test } from 'vitest';
+import { CONSTRAINTS, FUNCTIONS } from '../src/api/registry.js';
 import { nearestCorrelation } from '../src/index.js';
 import { readMatrix } from '../src/io/index.js';
-import { CONSTRAINTS, FUNCTIONS } from '../src/vocabulary.js';
 import { distance, invalidCorrelation } from './support/naive.js';
 
 const CLI = resolve('dist/cli.js');

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { readConstraints } from '../src/constraints/constraint.js';
-import { Stack } from '../src/dual/stack.js';
+import { Stack } from '../src/constraints/stack.js';
 import * as lib from '../src/index.js';
 import { scoped, upload, vec } from '../src/wasm/arena.js';
 import {

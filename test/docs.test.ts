@@ -16,7 +16,7 @@ import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import ts from 'typescript';
 import { afterAll, describe, expect, test } from 'vitest';
-import { CONSTRAINTS, FUNCTIONS } from '../src/vocabulary.js';
+import { CONSTRAINTS, FUNCTIONS } from '../src/api/registry.js';
 import { PAGES, samplesIn } from './support/samples.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'dualprox-'));
@@ -50,7 +50,9 @@ describe.each(PAGES)('%s', (page) => {
 test.each(readdirSync('examples').filter((name) => name.endsWith('.mjs') && name !== 'problems.mjs'))(
   'examples/%s runs',
   (name) => {
-    expect(node(resolve('examples', name))).toMatch(/optimal|stationary|feasible|best subset/i);
+    const output = node(resolve('examples', name));
+    expect(output).toMatch(/\b(optimal|feasible|best subset)\b/i);
+    expect(output).not.toMatch(/infeasible|unsolved|NaN/i);
   },
 );
 
@@ -62,6 +64,8 @@ test('the reference names every function and constraint', () => {
     ),
   ).toEqual([]);
 });
+
+const UNRELEASED = '\n// New or widened since the last release\n';
 
 test('the public API is the recorded one, and every export has a doc comment', async () => {
   const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
@@ -93,7 +97,13 @@ test('the public API is the recorded one, and every export has a doc comment', a
       ...node(resolve('dist/cli.js'), command, '--help').match(/(?<=^ {2})--\S+( <\S+>)?/gm),
     );
   }
-  await expect(`${lines.join('\n')}\n`).toMatchFileSnapshot('stored/api.txt');
+  // The record only grows: a declaration that is new or has been widened is added below the released ones.
+  const [released] = readFileSync('test/stored/api.txt', 'utf8').split(UNRELEASED);
+  const added = lines.filter((line) => !released.includes(`${line}\n`));
+  const namesIn = (text) => new Set(text.match(/^export (declare )?\w+ \w+|^--.*|^\/\/ dualprox.*/gm));
+  const current = namesIn(lines.join('\n'));
+  expect([...namesIn(released)].filter((name) => !current.has(name))).toEqual([]);
+  await expect(`${released}${UNRELEASED}${added.join('\n')}\n`).toMatchFileSnapshot('stored/api.txt');
 });
 
 test('the numerical entry point stands alone, in under 200 KB gzipped', () => {

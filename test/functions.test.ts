@@ -3,7 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { definitionOf } from '../src/functions/function.js';
 import * as lib from '../src/index.js';
 import { fullPattern, sparsePattern } from '../src/linalg/pattern.js';
+import { EXACTLY } from '../src/linalg/spectrum.js';
 import { scoped, upload, vec } from '../src/wasm/arena.js';
+import { Store } from '../src/wasm/store.js';
 import { bruteScalarProx, CATALOGUE, SCALAR, sample, shapedLike } from './support/catalogue.js';
 import {
   add,
@@ -19,8 +21,6 @@ import {
   times,
   transpose,
 } from './support/naive.js';
-
-const EXACTLY = { accuracy: 0, certain: true, dense: true, allVectors: true };
 
 describe.each(CATALOGUE)('$name', ({ f, shape, naive }) => {
   const [rows, cols = 1] = shape;
@@ -45,23 +45,21 @@ describe.each(CATALOGUE)('$name', ({ f, shape, naive }) => {
         const map = definition.bind({ pattern });
         // Every other z leans positive, which takes psd to the negative side of its spectrum.
         const z = flat(sample(rng, shape)).map((value, k) => value + (seed > 3 && k % (cols + 1) === 0 ? 1.5 : 0));
-        const [shift, h, x, whole] = [
+        const [shift, h, whole] = [
           rng.vector(pattern.size).map((value) => value / 5),
           rng.vector(pattern.size),
-          vec(pattern.size),
           vec(z.length),
         ];
-        map.centre(upload(z), 0.8);
-        const at = (t) => {
-          const evaluation = map.evaluate(upload(add(shift, t, h)), x, EXACTLY);
-          return { ...evaluation, x: x.download() };
-        };
-        const differences = add(at(1e-6).x, -1, at(-1e-6).x).map((value) => value / 2e-6);
-        const { objective, penalty } = at(0);
+        const prox = map.centre(upload(z), 0.8);
+        const at = (t) => prox.evaluate(upload(add(shift, t, h)), EXACTLY, new Store());
+        // The first evaluation is asked only after others, which must not have changed it.
+        const { objective, penalty, jacobian, form: formWhole } = at(0);
+        const differences = add(at(1e-6).x.download(), -1, at(-1e-6).x.download()).map((value) => value / 2e-6);
+        prox.evaluate(upload(h), EXACTLY, new Store());
         const derivative = vec(pattern.size);
-        map.jacobian().times(upload(h), derivative);
+        jacobian().times(upload(h), derivative);
         expect(distance(derivative.download(), differences)).toBeLessThan(1e-6 * (1 + norm(differences)));
-        map.form(whole);
+        formWhole(whole);
         expect(objective).toBeCloseTo(0.8 * penalty + distance(whole.download(), z) ** 2 / 2, 10);
       });
     }
@@ -81,21 +79,28 @@ describe.each(CATALOGUE)('$name', ({ f, shape, naive }) => {
     expect(distance(result.x, x)).toBeLessThan(1e-7);
   });
 
-  test('its support bound holds on the set', () => {
+  test('its support function is attained by projecting a far point', () => {
     scoped(() => {
       const map = definitionOf(f, 'f').bind({ pattern: fullPattern(form) });
+      // These have the whole space for a domain, or no known support function.
+      const lacksOne =
+        ['rank', 'quadraticSet'].includes(f.type) || (f.kind === 'penalty' && !['l0', 'blocks'].includes(f.type));
+      expect(map.support === undefined).toBe(lacksOne);
+      if (!map.support) return;
       for (const seed of range(10)) {
-        const d = sample(random(seed), shape);
-        const { value, excess } = map.support?.(upload(flat(d))) ?? { value: 0, excess: norm(d) };
-        // Projecting a far point in the direction d comes close to attaining the bound.
-        const { x } = lib.prox({
-          f,
-          z: shapedLike(
-            flat(d).map((entry) => 100 * entry),
-            shape,
-          ),
-        });
-        expect(dot(flat(d), flat(x))).toBeLessThanOrEqual(value + excess * norm(x) + 1e-9 * norm(x));
+        const d = flat(sample(random(seed), shape));
+        const { value, excess } = map.support(upload(d));
+        const x = flat(
+          lib.prox({
+            f,
+            z: shapedLike(
+              d.map((entry) => 1e7 * entry),
+              shape,
+            ),
+          }).x,
+        );
+        expect(dot(d, x) / (value + excess * norm(x))).toBeCloseTo(1, 5);
+        expect(dot(d, x)).toBeLessThanOrEqual(value + excess * norm(x) + 1e-9 * norm(x));
       }
     });
   });

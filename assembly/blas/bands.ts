@@ -1,4 +1,5 @@
 // Means along the diagonals or antidiagonals of a matrix: the projection onto Toeplitz or Hankel matrices.
+
 import { at, doubles, get, mark, release, set } from '../memory';
 import { axpy, combine, fill } from './vector';
 

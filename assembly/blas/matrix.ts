@@ -1,36 +1,69 @@
 // Entrywise operations on dense matrices. Those that cross the diagonal work in blocks that stay in cache.
 import { at, get, set } from '../memory';
+import { laneSum, madd } from '../simd';
 import { axpy, dot, fill, multiply, scale, sum } from './vector';
 
 const BLOCK = 16;
 
-function symmetricStrip(n: i32, first: i32, a: usize, own: f64, mirrored: f64, out: usize): f64 {
-  let skew: f64 = 0;
-  for (let j = first; j < n; j++) {
-    const end = min(first + BLOCK, j + 1);
-    for (let i = first; i < end; i++) {
-      const upper = get(a, i * n + j);
-      const lower = mirrored === 0 ? upper : get(a, j * n + i);
-      skew += (upper - lower) * (upper - lower);
-      if (!out) continue;
-      const value = own * upper + mirrored * lower;
-      set(out, i * n + j, value);
-      set(out, j * n + i, value);
-    }
+function symmetricEntry(n: i32, i: i32, j: i32, a: usize, mirrored: f64, out: usize): f64 {
+  const upper = get(a, i * n + j);
+  const lower = mirrored === 0 ? upper : get(a, j * n + i);
+  if (out) {
+    set(out, i * n + j, (1 - mirrored) * upper + mirrored * lower);
+    set(out, j * n + i, get(out, i * n + j));
   }
-  return skew;
+  return (upper - lower) * (upper - lower);
+}
+
+/** Rows first.. of the upper triangle, in 2×2 blocks. `mirrored`, 0 or ½, is the share of each entry's mirror image. */
+function symmetricStrip(n: i32, first: i32, a: usize, mirrored: f64, out: usize): f64 {
+  const half = f64x2.splat(0.5);
+  const step = (<usize>n) << 3;
+  let pairs = f64x2.splat(0);
+  let skew: f64 = 0;
+  let j = first;
+  for (; j + 2 <= n; j += 2) {
+    for (let i = first, end = min(first + BLOCK, j); i < end; i += 2) {
+      const above = (<usize>(i * n + j)) << 3;
+      const below = (<usize>(j * n + i)) << 3;
+      let top = v128.load(a + above);
+      let bottom = v128.load(a + above + step);
+      if (mirrored !== 0) {
+        const left = v128.load(a + below);
+        const right = v128.load(a + below + step);
+        const topImage = v128.shuffle<f64>(left, right, 0, 2);
+        const bottomImage = v128.shuffle<f64>(left, right, 1, 3);
+        const topSkew = f64x2.sub(top, topImage);
+        const bottomSkew = f64x2.sub(bottom, bottomImage);
+        pairs = f64x2.add(pairs, f64x2.add(f64x2.mul(topSkew, topSkew), f64x2.mul(bottomSkew, bottomSkew)));
+        if (!out) continue;
+        top = f64x2.add(f64x2.mul(half, top), f64x2.mul(half, topImage));
+        bottom = f64x2.add(f64x2.mul(half, bottom), f64x2.mul(half, bottomImage));
+        v128.store(out + above, top);
+        v128.store(out + above + step, bottom);
+      }
+      v128.store(out + below, v128.shuffle<f64>(top, bottom, 0, 2));
+      v128.store(out + below + step, v128.shuffle<f64>(top, bottom, 1, 3));
+    }
+    if (j >= first + BLOCK) continue;
+    symmetricEntry(n, j, j, a, mirrored, out);
+    symmetricEntry(n, j + 1, j + 1, a, mirrored, out);
+    skew += symmetricEntry(n, j, j + 1, a, mirrored, out);
+  }
+  if (j < n) for (let i = first; i < min(first + BLOCK, n); i++) skew += symmetricEntry(n, i, j, a, mirrored, out);
+  return skew + laneSum(pairs);
 }
 
 /** out = (A + Aᵀ)/2, unless `out` is 0. Returns ‖A − out‖². `out` may be `a`. */
 export function symmetrise(n: i32, a: usize, out: usize): f64 {
   let skew: f64 = 0;
-  for (let i = 0; i < n; i += BLOCK) skew += symmetricStrip(n, i, a, 0.5, 0.5, out);
+  for (let i = 0; i < n; i += BLOCK) skew += symmetricStrip(n, i, a, 0.5, out);
   return skew / 2;
 }
 
 /** Copies the upper triangle onto the lower. */
 export function mirrorUpper(n: i32, a: usize): void {
-  for (let i = 0; i < n; i += BLOCK) symmetricStrip(n, i, a, 1, 0, a);
+  for (let i = 0; i < n; i += BLOCK) symmetricStrip(n, i, a, 0, a);
 }
 
 export function identity(rows: i32, cols: i32, a: usize): void {
@@ -61,6 +94,15 @@ export function scaleColumns(rows: i32, cols: i32, factors: usize, a: usize): vo
   for (let i = 0; i < rows; i++) multiply(cols, factors, at(a, i * cols), at(a, i * cols));
 }
 
+/** Aᵢⱼ = Aᵢⱼ (factorsᵢ factorsⱼ) */
+export function scaleBothSides(n: i32, factors: usize, a: usize): void {
+  for (let i = 0; i < n; i++) {
+    const row = at(a, i * n);
+    const own = get(factors, i);
+    for (let j = 0; j < n; j++) set(row, j, get(row, j) * (own * get(factors, j)));
+  }
+}
+
 export function rowSums(rows: i32, cols: i32, a: usize, out: usize): void {
   for (let i = 0; i < rows; i++) set(out, i, sum(cols, at(a, i * cols)));
 }
@@ -88,8 +130,36 @@ export function columnSquares(rows: i32, cols: i32, a: usize, weights: usize, ou
   }
 }
 
+/** out = |A|ᵀ x. Rows of A are read only where x is not 0. */
+export function combineMagnitudes(rows: i32, cols: i32, a: usize, x: usize, out: usize): void {
+  fill(cols, 0, out);
+  for (let i = 0; i < rows; i++) {
+    if (get(x, i) === 0) continue;
+    const row = at(a, i * cols);
+    const factor = v128.load64_splat(at(x, i));
+    let j = 0;
+    for (; j + 2 <= cols; j += 2)
+      v128.store(at(out, j), madd(factor, f64x2.abs(v128.load(at(row, j))), v128.load(at(out, j))));
+    if (j < cols) set(out, j, get(out, j) + get(x, i) * abs(get(row, j)));
+  }
+}
+
+/** out += |A| x */
+export function addMagnitudeDots(rows: i32, cols: i32, a: usize, x: usize, out: usize): void {
+  for (let i = 0; i < rows; i++) {
+    const row = at(a, i * cols);
+    let pair = f64x2.splat(0);
+    let j = 0;
+    for (; j + 2 <= cols; j += 2) pair = madd(f64x2.abs(v128.load(at(row, j))), v128.load(at(x, j)), pair);
+    set(out, i, get(out, i) + laneSum(pair) + (j < cols ? abs(get(row, j)) * get(x, j) : 0));
+  }
+}
+
 function addToRow(n: i32, value: f64, x: usize): void {
-  for (let j = 0; j < n; j++) set(x, j, get(x, j) + value);
+  const pair = f64x2.splat(value);
+  let j = 0;
+  for (; j + 2 <= n; j += 2) v128.store(at(x, j), f64x2.add(v128.load(at(x, j)), pair));
+  if (j < n) set(x, j, get(x, j) + value);
 }
 
 /** Aᵢⱼ += rowTermsᵢ + columnTermsⱼ; either may be 0. */

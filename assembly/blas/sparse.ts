@@ -32,19 +32,44 @@ export function csrAddAdjoint(rows: i32, starts: usize, columns: usize, values: 
   }
 }
 
-/** out[toₚ] += valuesₚ · x[fromₚ] */
-export function cooAddProduct(count: i32, from: usize, to: usize, values: usize, x: usize, out: usize): void {
-  for (let p = 0; p < count; p++) {
-    const j = getInt(to, p);
-    set(out, j, get(out, j) + get(values, p) * get(x, getInt(from, p)));
+/** out[v, toₚ] += valuesₚ · x[v, fromₚ] for each of the rows v of x and out, which are `ldx` and `ldo` apart. */
+export function cooAddProduct(
+  count: i32,
+  from: usize,
+  to: usize,
+  values: usize,
+  vectors: i32,
+  x: usize,
+  ldx: i32,
+  out: usize,
+  ldo: i32,
+): void {
+  let v = 0;
+  for (; v + 3 <= vectors; v += 3) {
+    const xStep = (<usize>ldx) << 3;
+    const outStep = (<usize>ldo) << 3;
+    const sources = at(x, v * ldx);
+    const targets = at(out, v * ldo);
+    for (let p = 0; p < count; p++) {
+      const value = get(values, p);
+      const source = at(sources, getInt(from, p));
+      const target = at(targets, getInt(to, p));
+      store<f64>(target, load<f64>(target) + value * load<f64>(source));
+      store<f64>(target + outStep, load<f64>(target + outStep) + value * load<f64>(source + xStep));
+      store<f64>(target + 2 * outStep, load<f64>(target + 2 * outStep) + value * load<f64>(source + 2 * xStep));
+    }
+  }
+  for (; v < vectors; v++) {
+    const sources = at(x, v * ldx);
+    const targets = at(out, v * ldo);
+    for (let p = 0; p < count; p++) {
+      const target = at(targets, getInt(to, p));
+      store<f64>(target, load<f64>(target) + get(values, p) * get(sources, getInt(from, p)));
+    }
   }
 }
 
-function addSampledOuter(count: i32, rows: usize, cols: usize, left: usize, right: usize, out: usize): void {
-  for (let p = 0; p < count; p++) set(out, p, get(out, p) + get(left, getInt(rows, p)) * get(right, getInt(cols, p)));
-}
-
-/** outₚ += (Lᵀ R)[rowsₚ, colsₚ] for L of rank × m and R of rank × n. */
+/** outₚ += (Lᵀ R)[rowsₚ, colsₚ] for L of rank × m and R of rank × n. Each pass over the indices serves three ranks. */
 export function addSampledProduct(
   count: i32,
   rows: usize,
@@ -56,7 +81,24 @@ export function addSampledProduct(
   right: usize,
   out: usize,
 ): void {
-  for (let l = 0; l < rank; l++) addSampledOuter(count, rows, cols, at(left, l * m), at(right, l * n), out);
+  const leftStep = (<usize>m) << 3;
+  const rightStep = (<usize>n) << 3;
+  for (; rank >= 3; rank -= 3, left += 3 * leftStep, right += 3 * rightStep) {
+    for (let p = 0; p < count; p++) {
+      const l = at(left, getInt(rows, p));
+      const r = at(right, getInt(cols, p));
+      const pair = load<f64>(l) * load<f64>(r) + load<f64>(l + leftStep) * load<f64>(r + rightStep);
+      set(out, p, get(out, p) + pair + load<f64>(l + 2 * leftStep) * load<f64>(r + 2 * rightStep));
+    }
+  }
+  for (; rank > 0; rank--, left += leftStep, right += rightStep) {
+    for (let p = 0; p < count; p++) set(out, p, get(out, p) + get(left, getInt(rows, p)) * get(right, getInt(cols, p)));
+  }
+}
+
+/** outₚ += termsᵢ + termsⱼ at (i, j) = (rowsₚ, colsₚ). */
+export function addSampledSums(count: i32, rows: usize, cols: usize, terms: usize, out: usize): void {
+  for (let p = 0; p < count; p++) set(out, p, get(out, p) + get(terms, getInt(rows, p)) + get(terms, getInt(cols, p)));
 }
 
 /** Lists the positions of the nonzeros and returns how many there are. */

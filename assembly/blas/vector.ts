@@ -1,4 +1,5 @@
 // Operations on contiguous vectors. Outputs may alias inputs.
+
 import { at, get, getInt, set } from '../memory';
 import { laneSum, madd } from '../simd';
 
@@ -47,15 +48,6 @@ export function multiply(n: i32, x: usize, y: usize, out: usize): void {
   let i = 0;
   for (; i + 2 <= n; i += 2) v128.store(at(out, i), f64x2.mul(v128.load(at(x, i)), v128.load(at(y, i))));
   if (i < n) set(out, i, get(x, i) * get(y, i));
-}
-
-/** out = 1 / (x + shift) */
-export function reciprocal(n: i32, x: usize, shift: f64, out: usize): void {
-  for (let i = 0; i < n; i++) set(out, i, 1 / (get(x, i) + shift));
-}
-
-export function addScalar(n: i32, a: f64, x: usize): void {
-  for (let i = 0; i < n; i++) set(x, i, get(x, i) + a);
 }
 
 export function fill(n: i32, value: f64, x: usize): void {
@@ -135,6 +127,11 @@ export function rotate(n: i32, c: f64, s: f64, x: usize, y: usize): void {
 /** outᵢ = x[indexᵢ] */
 export function gather(n: i32, index: usize, x: usize, out: usize): void {
   for (let i = 0; i < n; i++) set(out, i, get(x, getInt(index, i)));
+}
+
+/** out[indexᵢ] = xᵢ */
+export function scatter(n: i32, index: usize, x: usize, out: usize): void {
+  for (let i = 0; i < n; i++) set(out, getInt(index, i), get(x, i));
 }
 
 /** out[indexᵢ] += xᵢ */

@@ -1,4 +1,5 @@
 // The symmetric eigendecomposition: tridiagonalise, divide and conquer (Cuppen), transform back.
+
 import { identity } from '../blas/matrix';
 import { maxAbs, scale, unitFactor } from '../blas/vector';
 import { backTransform } from '../factor/householder';

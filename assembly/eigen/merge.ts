@@ -1,5 +1,6 @@
 // The merge step of divide and conquer, shared by the tridiagonal and the bidiagonal problem:
 // deflate, solve the secular equation, and multiply the halves' vectors by the update's.
+
 import { gemm } from '../blas/gemm';
 import { copy, gather, rotate } from '../blas/vector';
 import { at, doubles, EPSILON, get, getInt, ints, mark, release, set, setInt } from '../memory';

@@ -1,4 +1,5 @@
 // The implicit QL iteration, for the leaves of divide and conquer and for eigenvalues alone.
+
 import { maxAbs, rotate } from '../blas/vector';
 import { at, EPSILON, get, set } from '../memory';
 

@@ -1,6 +1,7 @@
 // The secular equation 1 + Σ zⱼ² / (pⱼ − λ) = 0 of a rank-one update, with poles pⱼ = dⱼ (eigenvalues) or dⱼ²
 // (singular values). Each root is held as an offset from its nearer pole, so every pⱼ − λ has full relative
 // accuracy; z is then recomputed from the roots (Gu and Eisenstat), which makes the vectors orthogonal.
+
 import { fill, multiply, norm, scale } from '../blas/vector';
 import { divideUp, Kind, newJob, shareJob } from '../jobs';
 import { at, doubles, EPSILON, get, mark, release, set } from '../memory';

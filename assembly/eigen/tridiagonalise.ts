@@ -1,5 +1,6 @@
 // Blocked reduction of a symmetric matrix to tridiagonal form (Dongarra, Hammarling and Sorensen).
 // Within a panel the matrix is held as A − Vᵀ W − Wᵀ V, and the update is applied once, as a product.
+
 import { gemm } from '../blas/gemm';
 import { symv } from '../blas/symv';
 import { matvec, vecmat } from '../blas/thin';

@@ -1,7 +1,10 @@
 // Blocked Cholesky factorisation A = L Lᵀ in the lower triangle, and its triangular solves.
+
+import { copyStrided } from '../blas/entrywise';
 import { gemm } from '../blas/gemm';
-import { axpy, dot } from '../blas/vector';
-import { at, get, set } from '../memory';
+import { vecmat } from '../blas/thin';
+import { axpy, copy, dot, scale } from '../blas/vector';
+import { at, doubles, get, mark, release, set } from '../memory';
 
 const PANEL = 32;
 
@@ -40,4 +43,32 @@ export function cholesky(n: i32, a: usize, floor: f64): i32 {
     }
   }
   return replaced;
+}
+
+/**
+ * For a symmetric positive semidefinite A: writes the rows of a B with Bᵀ B = A, taking the largest pivot first,
+ * until none is above `floor`. Returns how many rows that makes.
+ */
+export function pivotedCholesky(n: i32, a: usize, floor: f64, b: usize): i32 {
+  const position = mark();
+  const pivots = doubles(n);
+  copyStrided(n, a, n + 1, pivots, 1);
+  let rank = 0;
+  for (; rank < n; rank++) {
+    let chosen = 0;
+    for (let j = 1; j < n; j++) if (get(pivots, j) > get(pivots, chosen)) chosen = j;
+    const pivot = get(pivots, chosen);
+    if (!(pivot > floor)) break;
+    const row = at(b, rank * n);
+    copy(n, at(a, chosen * n), row);
+    vecmat(rank, n, -1, b, n, at(b, chosen), n, 1, row);
+    scale(n, 1 / sqrt(pivot), row, row);
+    for (let j = 0; j < n; j++) {
+      if (get(pivots, j) === -Infinity) set(row, j, 0);
+      else set(pivots, j, get(pivots, j) - get(row, j) * get(row, j));
+    }
+    set(pivots, chosen, -Infinity);
+  }
+  release(position);
+  return rank;
 }

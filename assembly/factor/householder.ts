@@ -1,4 +1,5 @@
 // Reflectors H = I − τ v vᵀ. A sequence is stored a row each: vᵢ starts, with an explicit 1, at column i.
+
 import { gemm } from '../blas/gemm';
 import { axpy, copy, dot, fill, maxAbs, norm, scale, unitFactor } from '../blas/vector';
 import { at, doubles, get, mark, release, set } from '../memory';

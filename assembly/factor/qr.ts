@@ -1,4 +1,5 @@
 // Householder QR of the matrix whose columns are the rows of A. In terms of A itself: A = L Q.
+
 import { identity } from '../blas/matrix';
 import { copy, fill } from '../blas/vector';
 import { at, doubles, get, mark, release, set } from '../memory';

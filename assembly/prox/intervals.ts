@@ -61,3 +61,35 @@ export function boundValue(m: i32, y: usize, lower: usize, upper: usize): f64 {
   }
   return total;
 }
+
+/** Σ |yᵢ·(yᵢ > 0 ? lowerᵢ : upperᵢ)|, for a y with no forbidden sign. */
+export function boundMagnitude(m: i32, y: usize, lower: usize, upper: usize): f64 {
+  let total: f64 = 0;
+  for (let i = 0; i < m; i++) if (get(y, i) !== 0) total += abs(get(y, i) * get(get(y, i) > 0 ? lower : upper, i));
+  return total;
+}
+
+/** Moves onto a bound each entry of `image` that is within share·(|bound| + termsᵢ) of it. `terms` may be 0. */
+export function snapToBounds(m: i32, share: f64, terms: usize, lower: usize, upper: usize, image: usize): void {
+  for (let i = 0; i < m; i++) {
+    const value = get(image, i);
+    const bound = abs(value - get(lower, i)) < abs(value - get(upper, i)) ? get(lower, i) : get(upper, i);
+    const reach = share * (abs(bound) + (terms ? get(terms, i) : abs(value)));
+    if (abs(value - bound) <= reach && reach < Infinity) set(image, i, bound);
+  }
+}
+
+/**
+ * Zeroes `mask` and `right` at the entries that rest at their kink and that `step` would push the wrong way, which
+ * `reached` shows. Returns whether there were any.
+ */
+export function pinBlocked(m: i32, y: usize, step: usize, reached: usize, mask: usize, right: usize): bool {
+  let pinned = false;
+  for (let i = 0; i < m; i++) {
+    if (get(y, i) !== 0 || get(reached, i) !== 0 || get(step, i) === 0) continue;
+    set(mask, i, 0);
+    set(right, i, 0);
+    pinned = true;
+  }
+  return pinned;
+}

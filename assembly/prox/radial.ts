@@ -1,5 +1,6 @@
 // Proxes that change only the length of each group of consecutive entries: ρ → clamp(ρ − shrink, lower, upper).
 // On a group with direction u the Jacobian is ratio·I + (slope − ratio) u uᵀ, where ratio = new length / ρ.
+
 import { combine, dot, fill, norm, scale } from '../blas/vector';
 import { at, get, getInt, set } from '../memory';
 
@@ -53,4 +54,10 @@ export function radialJacobian(
     const along = bend === 0 ? 0 : (bend * (dot(size, at(v, first), at(h, first)) / get(lengths, g))) / get(lengths, g);
     combine(size, get(ratios, g), at(h, first), along, at(v, first), at(out, first));
   }
+}
+
+export function sumOfLengths(groups: i32, starts: usize, v: usize): f64 {
+  let total: f64 = 0;
+  for (let g = 0; g < groups; g++) total += norm(getInt(starts, g + 1) - getInt(starts, g), at(v, getInt(starts, g)));
+  return total;
 }

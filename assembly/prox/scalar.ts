@@ -1,9 +1,9 @@
 // Entrywise proxes. Each writes x = argmin stepᵢ φ(x) + ½(x − vᵢ)² and its derivative, and returns Σ φ(xᵢ).
-// stepᵢ is `step`, times stretchᵢ unless `stretch` is 0. Of two minimisers, the one nearer zero is taken.
+// stepᵢ is `step`, times scalesᵢ unless `scales` is 0. Of two minimisers, the one nearer zero is taken.
 import { get, set } from '../memory';
 
-function stepAt(step: f64, stretch: usize, i: i32): f64 {
-  return stretch ? step * get(stretch, i) : step;
+function stepAt(step: f64, scales: usize, i: i32): f64 {
+  return scales ? step * get(scales, i) : step;
 }
 
 function write(i: i32, magnitude: f64, derivative: f64, v: usize, x: usize, slope: usize): void {
@@ -12,10 +12,10 @@ function write(i: i32, magnitude: f64, derivative: f64, v: usize, x: usize, slop
 }
 
 /** φ = |x| */
-export function softThreshold(n: i32, v: usize, step: f64, stretch: usize, x: usize, slope: usize): f64 {
+export function softThreshold(n: i32, v: usize, step: f64, scales: usize, x: usize, slope: usize): f64 {
   let total: f64 = 0;
   for (let i = 0; i < n; i++) {
-    const u = abs(get(v, i)) - stepAt(step, stretch, i);
+    const u = abs(get(v, i)) - stepAt(step, scales, i);
     write(i, u > 0 ? u : 0, u > 0 ? 1 : 0, v, x, slope);
     if (u > 0) total += u;
   }
@@ -28,15 +28,22 @@ export function scadJump(mu: f64, a: f64, step: f64): f64 {
   return step < a + 1 ? (mu * (a + 1 + step)) / 2 : mu * sqrt(step * (a + 1));
 }
 
+/** The least distance of an entry from its jump. */
+export function scadMargin(n: i32, v: usize, mu: f64, a: f64, step: f64, scales: usize): f64 {
+  let least = Infinity;
+  for (let i = 0; i < n; i++) least = min(least, abs(abs(get(v, i)) - scadJump(mu, a, stepAt(step, scales, i))));
+  return least;
+}
+
 function scadValue(mu: f64, a: f64, u: f64): f64 {
   if (u <= mu) return mu * u;
   return u <= a * mu ? (2 * a * mu * u - u * u - mu * mu) / (2 * (a - 1)) : ((a + 1) * mu * mu) / 2;
 }
 
-export function scadProx(n: i32, v: usize, mu: f64, a: f64, step: f64, stretch: usize, x: usize, slope: usize): f64 {
+export function scadProx(n: i32, v: usize, mu: f64, a: f64, step: f64, scales: usize, x: usize, slope: usize): f64 {
   let total: f64 = 0;
   for (let i = 0; i < n; i++) {
-    const t = stepAt(step, stretch, i);
+    const t = stepAt(step, scales, i);
     const convex = t < a - 1;
     let u = abs(get(v, i));
     let derivative: f64 = 1;
@@ -58,10 +65,17 @@ export function mcpJump(mu: f64, gamma: f64, step: f64): f64 {
   return step < gamma ? Infinity : mu * sqrt(step * gamma);
 }
 
-export function mcpProx(n: i32, v: usize, mu: f64, gamma: f64, step: f64, stretch: usize, x: usize, slope: usize): f64 {
+/** The least distance of an entry from its jump. */
+export function mcpMargin(n: i32, v: usize, mu: f64, gamma: f64, step: f64, scales: usize): f64 {
+  let least = Infinity;
+  for (let i = 0; i < n; i++) least = min(least, abs(abs(get(v, i)) - mcpJump(mu, gamma, stepAt(step, scales, i))));
+  return least;
+}
+
+export function mcpProx(n: i32, v: usize, mu: f64, gamma: f64, step: f64, scales: usize, x: usize, slope: usize): f64 {
   let total: f64 = 0;
   for (let i = 0; i < n; i++) {
-    const t = stepAt(step, stretch, i);
+    const t = stepAt(step, scales, i);
     const convex = t < gamma;
     let u = abs(get(v, i));
     let derivative: f64 = 1;
@@ -87,4 +101,9 @@ export function clampProx(n: i32, v: usize, lower: usize, upper: usize, x: usize
     set(x, i, value < low ? low : value > high ? high : value);
     set(slope, i, value >= low && value <= high && low < high ? 1 : 0);
   }
+}
+
+/** The projection onto [lower, upper], in place. */
+export function clampAll(n: i32, lower: f64, upper: f64, x: usize): void {
+  for (let i = 0; i < n; i++) if (get(x, i) < lower || get(x, i) > upper) set(x, i, get(x, i) < lower ? lower : upper);
 }

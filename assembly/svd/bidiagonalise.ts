@@ -1,5 +1,6 @@
 // Blocked Golub-Kahan reduction of an m×n matrix, m ≤ n, to a bidiagonal: d on the diagonal and e below it.
 // Within a panel the matrix is held as A − Lᵀ R, and the update is applied once, as a product.
+
 import { gemm } from '../blas/gemm';
 import { matvec, vecmat } from '../blas/thin';
 import { copy, scale } from '../blas/vector';

@@ -1,4 +1,5 @@
 // The SVD of an upper bidiagonal matrix by divide and conquer (Gu and Eisenstat).
+
 import { maxAbs, rotate, scale, unitFactor } from '../blas/vector';
 import { mergeHalves, newMerge } from '../eigen/merge';
 import { at, get, mark, release, set } from '../memory';

@@ -1,4 +1,5 @@
 // The thin SVD: bidiagonalise, divide and conquer, transform back. A wide matrix is first made square by QR.
+
 import { identity } from '../blas/matrix';
 import { copy, fill, maxAbs, scale, unitFactor } from '../blas/vector';
 import { permuteRows, sortDescending } from '../eigen/merge';

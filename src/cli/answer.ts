@@ -1,6 +1,6 @@
-import type { Result } from '../dual/result.js';
 import type { Matrix } from '../input/matrix.js';
 import type { LabelledMatrix } from '../io/source.js';
+import type { Result } from '../verdict/result.js';
 
 /** What a command has to say. */
 export interface Answer {

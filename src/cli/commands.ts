@@ -1,5 +1,7 @@
 // What each command reads, solves and has to say.
+
 import { dirname } from 'node:path';
+import { prox } from '../api/prox.js';
 import type { Options } from '../dual/run.js';
 import { readArray } from '../input/arrays.js';
 import { located } from '../input/errors.js';
@@ -7,10 +9,9 @@ import { Matrix } from '../input/matrix.js';
 import { parseMatrix, readBytes, readStream } from '../io/read.js';
 import { fail, type LabelledMatrix, labelled, type ReadOptions, type Source } from '../io/source.js';
 import { asSymmetric, checkCells, namesOf, requireSameOrder, weightsOfKnown } from '../io/symmetric.js';
-import { prox } from '../methods/prox.js';
 import { embedDistances } from '../tasks/embed.js';
 import { nearestCorrelation } from '../tasks/nearest.js';
-import { halfSquaredDistance } from '../tasks/shared.js';
+import { halfSquaredDistance } from '../tasks/symmetric.js';
 import type { Answer } from './answer.js';
 import { readProblemFile } from './problem-file.js';
 import { largestMoves } from './report.js';

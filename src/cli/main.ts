@@ -1,21 +1,22 @@
 #!/usr/bin/env node
-// The `dualprox` command. It sets no handler for Ctrl-C, so the system ends it at once, even inside a kernel.
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
-import type { Iteration, Method } from '../dual/result.js';
 import { METHODS, type Options } from '../dual/run.js';
 import { InputError } from '../input/errors.js';
 import { type Range, readNumber } from '../input/options.js';
 import { csvChunks } from '../io/csv.js';
 import { DECIMAL_MARKS, LABEL_CHOICES } from '../io/source.js';
 import { type Chunks, checkWritable, writeAtomically, writerFor } from '../io/write.js';
-import { isUsable } from '../methods/findings.js';
+import type { Iteration, Method } from '../verdict/result.js';
+import { isUsable } from '../verdict/verdict.js';
 import { configure } from '../wasm/configure.js';
 import type { Answer } from './answer.js';
 import { correlation, embed, solve } from './commands.js';
 import { formatReport, printable, progressLine, resultChunks } from './report.js';
+
+// The `dualprox` command. It sets no handler for Ctrl-C, so the system ends it at once, even inside a kernel.
 
 /** Set by the bundler. */
 declare const PACKAGE_VERSION: string;

@@ -1,7 +1,8 @@
 // Small SVG charts: convergence, and labelled points.
+
 import { type ScaleContinuousNumeric, scaleLinear } from 'd3-scale';
-import type { Iteration } from '../dual/result.js';
 import type { LabelledMatrix } from '../io/source.js';
+import type { Iteration } from '../verdict/result.js';
 
 type Scale = ScaleContinuousNumeric<number, number>;
 

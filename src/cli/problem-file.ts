@@ -1,16 +1,18 @@
 // Problem files: the library's vocabulary as JSON, with any array inline or in a file of its own.
+
 import { isAbsolute, join } from 'node:path';
+import type { Problem } from '../api/problem.js';
+import { CONSTRAINTS, FUNCTIONS } from '../api/registry.js';
+import { PROBLEM_VERSION } from '../api/schema.js';
 import { OPTION_KEYS, type Options } from '../dual/run.js';
 import { describe, InputError, located } from '../input/errors.js';
 import { readChoice, readOptions } from '../input/options.js';
+import type { Factory } from '../input/signature.js';
 import { isRecord, parseJson, replaceNulls } from '../io/json.js';
 import { parseMatrix, readBytes } from '../io/read.js';
 import { checkReadChoices, READ_KEYS, type ReadOptions, type Source } from '../io/source.js';
 import { checkCells } from '../io/symmetric.js';
-import type { Problem } from '../methods/problem.js';
-import { CONSTRAINTS, type Factory, FUNCTIONS } from '../vocabulary.js';
 
-export const PROBLEM_VERSION = 1;
 const MAX_DEPTH = 20;
 /** JSON has no Infinity or NaN; null stands for the one that makes sense. */
 const NULLS = new Map([

@@ -1,11 +1,12 @@
 // What goes to standard error, and the result as JSON.
+
 import { writeSync } from 'node:fs';
-import type { Iteration } from '../dual/result.js';
+import { brief } from '../api/report.js';
 import { Matrix } from '../input/matrix.js';
 import type { LabelledMatrix } from '../io/source.js';
 import { namesOf } from '../io/symmetric.js';
 import { jsonRows } from '../io/write.js';
-import { brief } from '../methods/report.js';
+import type { Iteration } from '../verdict/result.js';
 import type { Answer } from './answer.js';
 
 export const RESULT_VERSION = 1;

@@ -1,20 +1,28 @@
 // A x is x less the mean of each entry's band, so A is an orthogonal projector with a row for every entry.
 // Differences of neighbours would take fewer rows, but their condition grows with the square of a band's length.
-import { requireMatrix, sizeOf } from '../input/arrays.js';
-import { readOptions } from '../input/options.js';
-import { axpy } from '../linalg/vector.js';
-import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
-import { type Constraint, defineConstraint, type Operator } from './constraint.js';
 
-function constantBands(type: string, options: Record<string, never> | undefined, anti: boolean): Constraint {
-  readOptions(options, type, []);
-  return defineConstraint(type, options, (shape) => {
-    requireMatrix(shape, `z for ${type}`);
+import { requireMatrix, sizeOf } from '../input/arrays.js';
+import { type Signature, signature } from '../input/signature.js';
+import { axpy, copy } from '../linalg/vector.js';
+import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { type Constraint, defineConstraint, type LinearMap, type Operator } from './constraint.js';
+
+const HANKEL = signature(hankel, 'hankel', 'constraint', {});
+const TOEPLITZ = signature(toeplitz, 'toeplitz', 'constraint', {});
+
+/** An entry's own term outweighs the others of its band together. */
+const OWN_TERMS: LinearMap = { apply: copy, addAdjoint: (y, out) => axpy(1, y, out) };
+
+function constantBands(declared: Signature, options: Record<string, never> | undefined, anti: boolean): Constraint {
+  declared.read(options);
+  return defineConstraint(declared, options, (shape) => {
+    requireMatrix(shape, `z for ${declared.type}`);
     const apply = (x: Vec, out: Vec): void => kernel.subtractBandMeans(shape.rows, shape.cols, anti, x.at, out.at);
     const operator: Operator = {
       cost: 3 * sizeOf(shape),
       isometric: true,
       apply,
+      magnitudes: () => OWN_TERMS,
       addAdjoint: (y, out) =>
         scoped(() => {
           const projected = vec(y.length);
@@ -29,10 +37,10 @@ function constantBands(type: string, options: Record<string, never> | undefined,
 
 /** Makes x constant along its antidiagonals. Its multiplier has one entry for each entry of x. */
 export function hankel(options?: Record<string, never>): Constraint {
-  return constantBands('hankel', options, true);
+  return constantBands(HANKEL, options, true);
 }
 
 /** Makes x constant along its diagonals. Its multiplier has one entry for each entry of x. */
 export function toeplitz(options?: Record<string, never>): Constraint {
-  return constantBands('toeplitz', options, false);
+  return constantBands(TOEPLITZ, options, false);
 }

@@ -1,8 +1,9 @@
 // What a constraint provides to the rest of the library.
+
 import type { Shape } from '../input/arrays.js';
 import { type Bounds, type Intervals, type PerEntry, readBounds, readPerEntry } from '../input/bounds.js';
 import { describe, InputError, located } from '../input/errors.js';
-import { readOptions } from '../input/options.js';
+import { BOUNDS, RIGHT_SIDE, type Signature } from '../input/signature.js';
 import type { Mat, Vec } from '../wasm/arena.js';
 
 /** Affine equalities or inequalities, as made by `linear`, `diagonal` and the other factories. */
@@ -28,14 +29,19 @@ export interface DeadZone {
 }
 
 /** A linear map on pattern vectors. */
-export interface Operator {
+export interface LinearMap {
+  apply(x: Vec, out: Vec): void;
+  /** out += A* y. Entries where `wanted` is 0 may be skipped. */
+  addAdjoint(y: Vec, out: Vec, wanted?: Vec): void;
+}
+
+export interface Operator extends LinearMap {
   /** The flops of one product. */
   readonly cost: number;
   /** Set if A A* is a projector, so that the rows need no scaling. */
   readonly isometric?: boolean;
-  apply(x: Vec, out: Vec): void;
-  /** out += A* y. Entries where `wanted` is 0 may be skipped. */
-  addAdjoint(y: Vec, out: Vec, wanted?: Vec): void;
+  /** The map with the magnitudes of A's entries, or a lower estimate of it. It lives in the caller's scope. */
+  magnitudes(): LinearMap;
   /** outᵢ = Σⱼ weightsⱼ Aᵢⱼ², with unit weights if there are none. */
   rowSquares?(weights: Vec | undefined, out: Vec): void;
   /** out = A Diag(weights) A*, for nonnegative weights. */
@@ -55,7 +61,7 @@ export type ConstraintDefinition = (shape: Shape) => Rows;
 const definitions = new WeakMap<object, ConstraintDefinition>();
 
 export function defineConstraint(
-  type: string,
+  { type }: Pick<Signature, 'type'>,
   options: object | undefined,
   definition: ConstraintDefinition,
 ): Constraint {
@@ -101,9 +107,14 @@ export function readRightSide(
 /** A right side, or bounds in its place. */
 export type ValueOrBounds = { value?: PerEntry } & Bounds;
 
-export function readValueOrBounds(options: ValueOrBounds, owner: string): (count: number) => Intervals {
-  const { value, ...bounds } = readOptions(options, owner, ['value', 'lower', 'upper']);
-  return readRightSide(owner, 'value', value, bounds);
+export const VALUE_OR_BOUNDS = { value: RIGHT_SIDE, ...BOUNDS };
+
+export function readValueOrBounds(
+  declared: Signature<typeof VALUE_OR_BOUNDS>,
+  options: ValueOrBounds,
+): (count: number) => Intervals {
+  const { value, ...bounds } = declared.read(options);
+  return readRightSide(declared.type, 'value', value, bounds);
 }
 
 /** One row for each of the positions, which reads that entry of x. */

@@ -97,6 +97,10 @@ export function denseOperator(A: Dense, name: string): Operator {
       const count = wanted ? kernel.listNonzeros(n, wanted.at, index.at) : n;
       kernel.dotRows(1, count, m, 1, y.at, 0, columns.at, m, wanted ? index.at : NONE, 1, out.at, 0, 1);
     },
+    magnitudes: () => ({
+      apply: (x, out) => kernel.combineMagnitudes(n, m, columns.at, x.at, out.at),
+      addAdjoint: (y, out) => kernel.addMagnitudeDots(n, m, columns.at, y.at, out.at),
+    }),
     rowSquares: (weights, out) =>
       weights ? kernel.columnSquares(n, m, columns.at, weights.at, out.at) : copy(rowSquares, out),
     gram(weights, out) {

@@ -1,5 +1,16 @@
 import { requireMatrix, type Shape } from '../input/arrays.js';
-import { type Constraint, defineConstraint, pickEntries, readValueOrBounds, type ValueOrBounds } from './constraint.js';
+import { signature } from '../input/signature.js';
+import {
+  type Constraint,
+  defineConstraint,
+  pickEntries,
+  readValueOrBounds,
+  VALUE_OR_BOUNDS,
+  type ValueOrBounds,
+} from './constraint.js';
+
+const DIAGONAL = signature(diagonal, 'diagonal', 'constraint', VALUE_OR_BOUNDS);
+const TRACE = signature(trace, 'trace', 'constraint', VALUE_OR_BOUNDS);
 
 function diagonalPositions(shape: Shape, owner: string): Int32Array {
   requireMatrix(shape, `z for ${owner}`);
@@ -8,8 +19,8 @@ function diagonalPositions(shape: Shape, owner: string): Int32Array {
 
 /** Fixes or bounds the diagonal entries, also of a rectangular x. */
 export function diagonal(options: ValueOrBounds): Constraint {
-  const intervals = readValueOrBounds(options, 'diagonal');
-  return defineConstraint('diagonal', options, (shape) => {
+  const intervals = readValueOrBounds(DIAGONAL, options);
+  return defineConstraint(DIAGONAL, options, (shape) => {
     const positions = diagonalPositions(shape, 'diagonal');
     const { lower, upper } = intervals(positions.length);
     return { lower, upper, uniform: 'trace', triplets: pickEntries(positions) };
@@ -18,8 +29,8 @@ export function diagonal(options: ValueOrBounds): Constraint {
 
 /** Fixes or bounds the sum of the diagonal entries. */
 export function trace(options: ValueOrBounds): Constraint {
-  const intervals = readValueOrBounds(options, 'trace');
-  return defineConstraint('trace', options, (shape) => {
+  const intervals = readValueOrBounds(TRACE, options);
+  return defineConstraint(TRACE, options, (shape) => {
     const triplets = pickEntries(diagonalPositions(shape, 'trace'));
     triplets.rows.fill(0);
     return { ...intervals(1), uniform: 'trace', triplets };

@@ -12,6 +12,7 @@ import type { Bounds, PerEntry } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
 import type { MatrixInput, VectorInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
+import { BOUNDS, RIGHT_SIDE, reference, required, signature } from '../input/signature.js';
 import { requireRoom } from '../wasm/engine.js';
 import { type Constraint, defineConstraint, readRightSide, type Triplets } from './constraint.js';
 import { denseOperator } from './dense-operator.js';
@@ -73,12 +74,18 @@ function readCoefficients(A: unknown, name: string): Dense | Sparse {
   return readMatrix(A, name, { uncheckedAbove: 1e6, onShape: (shape) => requireRoom(sizeOf(shape)) });
 }
 
+const SIGNATURE = signature(linear, 'linear', 'constraint', {
+  A: required({ anyOf: [reference('array'), reference('sparse')] }, readCoefficients),
+  b: RIGHT_SIDE,
+  ...BOUNDS,
+});
+
 /** A x = b, or lower ≤ A x ≤ upper, on x flattened by rows. A dense A is read again at each solve, not copied. */
 export function linear(options: { A: MatrixInput | SparseMatrixInput; b?: PerEntry } & Bounds): Constraint {
-  const given = readOptions(options, 'linear', ['A', 'b', 'lower', 'upper']);
-  const A = readCoefficients(given.A, 'linear: A');
+  const given = SIGNATURE.read(options);
+  const { A } = given;
   const intervals = readRightSide('linear', 'b', given.b, given)(A.rows);
-  return defineConstraint('linear', options, (shape) => {
+  return defineConstraint(SIGNATURE, options, (shape) => {
     if (A.cols !== sizeOf(shape))
       throw new InputError(`linear: A has ${A.cols} columns, but z is ${describeShape(shape)}`);
     return 'triplets' in A

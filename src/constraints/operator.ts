@@ -1,11 +1,11 @@
-import { receive } from '../functions/custom.js';
 import { readVector, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput, VectorInput } from '../input/matrix.js';
 import { readFunction, readOptions } from '../input/options.js';
-import { axpy, dot, norm, randomFiller, zeros } from '../linalg/vector.js';
-import { scoped, vec } from '../wasm/arena.js';
-import { type Constraint, defineConstraint, type Operator } from './constraint.js';
+import { absolute, axpy, dot, fill, multiply, norm, randomFiller, zeros } from '../linalg/vector.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { receive } from '../wasm/receive.js';
+import { type Constraint, defineConstraint, type LinearMap, type Operator } from './constraint.js';
 
 /** A x = b, with A given by its action. Every array passed in is a copy, and x is flattened by rows. */
 export interface OperatorOptions {
@@ -37,6 +37,32 @@ function requireAdjoint(map: Operator, size: number, count: number): void {
   });
 }
 
+/** Products with random factors in (−1, 1) estimate a sum of magnitudes from below. Their mean has this many. */
+const PROBES = 3;
+
+function estimatedMagnitudes(map: LinearMap): LinearMap {
+  const addEstimate = (times: (v: Vec, out: Vec) => void, v: Vec, out: Vec): void =>
+    scoped(() => {
+      const randomise = randomFiller(7);
+      const [signed, image] = [vec(v.length), vec(out.length)];
+      for (let probe = 0; probe < PROBES; probe++) {
+        randomise(signed);
+        multiply(v, signed, signed);
+        fill(0, image);
+        times(signed, image);
+        absolute(image, image);
+        axpy(1 / PROBES, image, out);
+      }
+    });
+  return {
+    apply(x, out) {
+      fill(0, out);
+      addEstimate(map.apply, x, out);
+    },
+    addAdjoint: (y, out) => addEstimate(map.addAdjoint, y, out),
+  };
+}
+
 /** A matrix-free equality. */
 export function operator(options: OperatorOptions): Constraint {
   const given = readOptions(options, 'operator', ['apply', 'adjoint', 'b']);
@@ -44,7 +70,7 @@ export function operator(options: OperatorOptions): Constraint {
   const adjoint = readFunction(given.adjoint, 'operator: adjoint');
   const b = readVector(given.b, 'operator: b');
   if (b.length === 0) throw new InputError('operator: b is empty');
-  return defineConstraint('operator', options, (shape) => {
+  return defineConstraint({ type: 'operator' }, options, (shape) => {
     const size = sizeOf(shape);
     const bind = (): Operator => {
       const back = vec(size);
@@ -55,6 +81,7 @@ export function operator(options: OperatorOptions): Constraint {
           receive(adjoint(y.download()), 'operator: adjoint(y)', back);
           axpy(1, back, out);
         },
+        magnitudes: () => estimatedMagnitudes(map),
       };
       requireAdjoint(map, size, b.length);
       return map;

@@ -1,8 +1,9 @@
 // Sparse rows in compressed form, and the pattern that several such blocks have in common.
+
 import type { Shape } from '../input/arrays.js';
-import { filled } from '../linalg/vector.js';
-import { Ints, kernel, scoped, upload } from '../wasm/arena.js';
-import type { Operator, Triplets } from './constraint.js';
+import { absolute, filled } from '../linalg/vector.js';
+import { Ints, kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import type { LinearMap, Operator, Triplets } from './constraint.js';
 
 export interface Compressed {
   starts: Int32Array;
@@ -63,10 +64,18 @@ export function sparseOperator(compressed: Compressed, width: number): Operator 
   const starts = Ints.from(compressed.starts);
   const cols = Ints.from(compressed.cols);
   const values = upload(compressed.values);
+  const productWith = (entries: Vec): LinearMap => ({
+    apply: (x, out) => kernel.csrApply(count, starts.at, cols.at, entries.at, false, x.at, out.at),
+    addAdjoint: (y, out) => kernel.csrAddAdjoint(count, starts.at, cols.at, entries.at, y.at, out.at),
+  });
   return {
     cost: 4 * values.length,
-    apply: (x, out) => kernel.csrApply(count, starts.at, cols.at, values.at, false, x.at, out.at),
-    addAdjoint: (y, out) => kernel.csrAddAdjoint(count, starts.at, cols.at, values.at, y.at, out.at),
+    ...productWith(values),
+    magnitudes() {
+      const sizes = vec(values.length);
+      absolute(values, sizes);
+      return productWith(sizes);
+    },
     rowSquares: (weights, out) =>
       scoped(() =>
         kernel.csrApply(count, starts.at, cols.at, values.at, true, (weights ?? filled(width, 1)).at, out.at),

@@ -1,5 +1,7 @@
 // Sums over all entries, over each row, or over each column.
+
 import { requireMatrix, sizeOf } from '../input/arrays.js';
+import { type Signature, signature } from '../input/signature.js';
 import { vecmat } from '../linalg/dense.js';
 import { fill, filled } from '../linalg/vector.js';
 import { NONE } from '../wasm/address.js';
@@ -9,25 +11,33 @@ import {
   defineConstraint,
   type Operator,
   readValueOrBounds,
+  VALUE_OR_BOUNDS,
   type ValueOrBounds,
 } from './constraint.js';
+
+const SUM = signature(sum, 'sum', 'constraint', VALUE_OR_BOUNDS);
+const ROW_SUMS = signature(rowSums, 'rowSums', 'constraint', VALUE_OR_BOUNDS);
+const COLUMN_SUMS = signature(columnSums, 'columnSums', 'constraint', VALUE_OR_BOUNDS);
 
 function summing(rows: number, cols: number, byRow: boolean): Operator {
   const ones = filled(byRow ? 0 : rows, 1);
   const apply = (x: Vec, out: Vec): void =>
     byRow ? kernel.rowSums(rows, cols, x.at, out.at) : vecmat(1, x.asMatrix(rows, cols), ones, 0, out);
+  const addAdjoint = (y: Vec, out: Vec): void =>
+    kernel.addBroadcast(rows, cols, byRow ? y.at : NONE, byRow ? NONE : y.at, out.at);
   return {
     cost: rows * cols,
     apply,
-    addAdjoint: (y, out) => kernel.addBroadcast(rows, cols, byRow ? y.at : NONE, byRow ? NONE : y.at, out.at),
+    addAdjoint,
+    magnitudes: () => ({ apply, addAdjoint }),
     rowSquares: (weights, out) => (weights ? apply(weights, out) : fill(byRow ? cols : rows, out)),
   };
 }
 
 /** Fixes or bounds the sum of all entries. */
 export function sum(options: ValueOrBounds): Constraint {
-  const intervals = readValueOrBounds(options, 'sum');
-  return defineConstraint('sum', options, (shape) => ({
+  const intervals = readValueOrBounds(SUM, options);
+  return defineConstraint(SUM, options, (shape) => ({
     ...intervals(1),
     uniform: 'sum',
     doubles: 0,
@@ -35,12 +45,13 @@ export function sum(options: ValueOrBounds): Constraint {
   }));
 }
 
-function lineSums(type: string, options: ValueOrBounds, byRow: boolean): Constraint {
-  const intervals = readValueOrBounds(options, type);
-  return defineConstraint(type, options, (shape) => {
-    requireMatrix(shape, `z for ${type}`);
+function lineSums(declared: Signature<typeof VALUE_OR_BOUNDS>, options: ValueOrBounds, byRow: boolean): Constraint {
+  const intervals = readValueOrBounds(declared, options);
+  return defineConstraint(declared, options, (shape) => {
+    requireMatrix(shape, `z for ${declared.type}`);
     return {
       ...intervals(byRow ? shape.rows : shape.cols),
+      uniform: 'sum',
       doubles: 0,
       bind: () => summing(shape.rows, shape.cols, byRow),
     };
@@ -49,10 +60,10 @@ function lineSums(type: string, options: ValueOrBounds, byRow: boolean): Constra
 
 /** Fixes or bounds the sum of each row. */
 export function rowSums(options: ValueOrBounds): Constraint {
-  return lineSums('rowSums', options, true);
+  return lineSums(ROW_SUMS, options, true);
 }
 
 /** Fixes or bounds the sum of each column. */
 export function columnSums(options: ValueOrBounds): Constraint {
-  return lineSums('columnSums', options, false);
+  return lineSums(COLUMN_SUMS, options, false);
 }

@@ -1,9 +1,13 @@
 // The one loop that minimises the dual, whichever method takes the steps.
-import { copy, norm, scale } from '../linalg/vector.js';
-import { scoped, vec } from '../wasm/arena.js';
+
+import { clone, copy, norm, scale } from '../linalg/vector.js';
+import type { Stop } from '../verdict/result.js';
+import type { Separation } from '../verdict/verdict.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { Descent } from './descent.js';
 import { type Dual, DualPoint } from './dual.js';
-import { type Separation, separate } from './infeasibility.js';
-import type { Stop } from './result.js';
+import type { Goal } from './goal.js';
+import { separate } from './infeasibility.js';
 import { type DualMethod, isAtTie, Strategy } from './strategy.js';
 
 export interface Plan {
@@ -12,18 +16,25 @@ export interface Plan {
   /** A gap is recognised when this many steps near a tie have raised the bound by less than `flat` of itself. */
   window: number;
   flat: number;
+  /** The run may end once its bound reaches this. */
+  cutoff?: number;
 }
 
 export interface Ending {
   stop: Stop | 'cutoff';
+  /** The best point, confirmed. It lives in the caller's scope. */
+  point: DualPoint;
   method: DualMethod;
+  steps: number;
   separation?: Separation;
 }
 
-/** Steps with no new best value or residual before a run counts as stalled. */
-const PATIENCE = { ssn: 20, lbfgs: 100, gd: 500 };
-/** A separating direction is sought each time y has grown by this factor. */
-const GROWTH = 30;
+const TUNING = {
+  /** Steps with no new best value or residual before a run counts as stalled. */
+  patience: { ssn: 20, lbfgs: 100, gd: 500 },
+  /** Each time y has grown by this factor, the point is confirmed and a separating direction is sought. */
+  growth: 30,
+};
 
 /** The best point so far, and how the last few steps went. */
 class Progress {
@@ -34,8 +45,8 @@ class Progress {
   private leastResidual = Infinity;
   private readonly trail: { value: number; residual: number }[] = [];
 
-  constructor(dimension: number) {
-    this.y = vec(dimension);
+  constructor(start: DualPoint) {
+    this.y = clone(start.y);
   }
 
   note(point: DualPoint): void {
@@ -61,97 +72,101 @@ class Progress {
   }
 }
 
-/** y itself points along a ray on which Φ is unbounded, and so does the residual that is left. */
-function seekSeparation(dual: Dual, point: DualPoint): Separation | undefined {
-  return scoped(() => {
-    const descent = vec(dual.dimension);
-    scale(-1, point.gradient, descent);
-    return separate(dual, descent) ?? separate(dual, point.y);
-  });
-}
+class Minimiser {
+  point: DualPoint;
+  steps = 0;
+  separation: Separation | undefined;
+  readonly strategy: Strategy;
+  private spare: DualPoint;
 
-/** Steps until some test ends the run. The point returned is the best one, evaluated last. */
-function descend(
-  dual: Dual,
-  start: DualPoint,
-  strategy: Strategy,
-  plan: Plan,
-  budget: { steps: number },
-): Omit<Ending, 'method'> & { point: DualPoint } {
-  const progress = new Progress(dual.dimension);
-  let point = start;
-  let spare = new DualPoint(dual.dimension);
-  let nextCheck = (GROWTH * dual.dataNorm) / dual.stepScale;
-  let stop: Stop | undefined;
-  while (!stop) {
-    if (dual.isSolution(point)) return { stop: 'converged', point };
-    if (point.bound >= dual.cutoff) return { stop: 'cutoff', point };
-    progress.note(point);
-    if (norm(point.y) > nextCheck) {
-      const separation = seekSeparation(dual, point);
-      if (separation) return { stop: 'unbounded-dual', separation, point };
-      nextCheck = GROWTH * norm(point.y);
-    }
-    dual.follow(point.gradientNorm);
-    if (dual.interrupted()) stop = dual.run.stop;
-    else if (dual.isPastHorizon(point)) stop = 'unbounded-dual';
-    else if (progress.isFlat(plan) && isAtTie(dual, point, 0.1)) stop = 'duality-gap';
-    else if (budget.steps-- <= 0) stop = 'iteration-limit';
-    else if (progress.idle > PATIENCE[strategy.method] || !strategy.step(point, spare)) {
-      stop = dual.run.stop ?? (isAtTie(dual, point, 0.1) ? 'duality-gap' : 'stalled');
-    } else {
-      [point, spare] = [spare, point];
-      dual.run.record(() => ({
-        method: strategy.method,
-        residual: dual.constraints.userResidual(point.image),
-        objective: point.evaluation.objective,
-        lowerBound: point.bound,
-      }));
-    }
+  constructor(
+    private readonly descent: Descent,
+    private readonly plan: Plan,
+  ) {
+    this.strategy = new Strategy(descent, plan.method);
+    this.point = new DualPoint(descent.dimension);
+    this.spare = new DualPoint(descent.dimension);
   }
-  const separation = dual.run.stop || stop === 'duality-gap' ? undefined : seekSeparation(dual, point);
-  if (separation) return { stop: 'unbounded-dual', separation, point };
-  if (point.value > progress.value + point.noise || stop === 'stalled') {
-    copy(progress.y, point.y);
-    dual.evaluate(point);
+
+  moveTo(y: Vec): void {
+    copy(y, this.point.y);
+    this.descent.evaluate(this.point);
   }
-  return { stop, point };
-}
 
-function copyPoint(from: DualPoint, to: DualPoint): void {
-  if (from === to) return;
-  const { y, gradient, image } = to;
-  copy(from.y, y);
-  copy(from.gradient, gradient);
-  copy(from.image, image);
-  Object.assign(to, from, { y, gradient, image });
-}
-
-/** Minimises from `point.y`. Afterwards `point` is the best point found, confirmed, and evaluated last. */
-export function minimise(dual: Dual, point: DualPoint, plan: Plan): Ending {
-  return scoped(() => {
-    const strategy = new Strategy(dual, plan.method);
-    const budget = { steps: plan.maxSteps };
-    const origin = vec(dual.dimension);
-    copy(point.y, origin);
-    dual.follow(1e-2 * dual.gradientScale);
-    dual.evaluate(point);
-    const firstValue = point.value;
-    // At most twice: the second time every evaluation is confirmed.
-    for (;;) {
-      const { point: reached, stop, separation } = descend(dual, point, strategy, plan, budget);
-      copyPoint(reached, point);
-      const { value, noise, provisional } = point;
-      dual.confirm(point);
-      const misled =
-        stop === 'converged' ? !dual.isSolution(point) : stop === 'stalled' || point.value > value + 10 * noise;
-      if (!provisional || !misled || separation) return { stop, separation, method: strategy.method };
-      dual.care.certain = true;
-      strategy.restart();
-      if (point.value > firstValue && point.value > value + 10 * noise) {
-        copy(origin, point.y);
-        dual.evaluate(point);
+  /** Steps until some test ends the run, and leaves the best point. 'misled' means that a confirmation failed. */
+  descend(): Ending['stop'] | 'misled' {
+    const { descent, strategy, plan } = this;
+    const { run, constraints } = descent.dual;
+    const progress = new Progress(this.point);
+    let checkedAt = descent.dual.dataNorm || this.point.size;
+    let stop: Stop | undefined;
+    while (!stop) {
+      const { point, spare } = this;
+      if (descent.arriveAt(point)) return 'converged';
+      if (point.bound >= descent.cutoff) return 'cutoff';
+      if (norm(point.y) > TUNING.growth * checkedAt) {
+        if (descent.confirm(point)) return 'misled';
+        if (this.separates()) return 'unbounded-dual';
+        checkedAt = norm(point.y);
+      }
+      progress.note(point);
+      if (run.interrupted()) stop = run.stop;
+      else if (descent.isPastHorizon(point)) stop = 'unbounded-dual';
+      else if (progress.isFlat(plan) && isAtTie(point)) stop = 'duality-gap';
+      else if (this.steps >= plan.maxSteps) stop = 'iteration-limit';
+      else if (progress.idle > TUNING.patience[strategy.method] || !strategy.step(point, spare))
+        stop = run.stop ?? (isAtTie(point) ? 'duality-gap' : 'stalled');
+      else {
+        [this.point, this.spare] = [spare, point];
+        this.steps++;
+        run.record(() => ({
+          method: strategy.method,
+          residual: constraints.userResidual(spare.image),
+          objective: spare.evaluation.objective,
+          lowerBound: spare.bound,
+        }));
       }
     }
-  });
+    if (!run.stop && stop !== 'duality-gap' && this.separates()) return 'unbounded-dual';
+    const isLost = stop === 'stalled' || stop === 'unbounded-dual';
+    if (isLost || !(this.point.value <= progress.value + this.point.noise)) this.moveTo(progress.y);
+    return stop;
+  }
+
+  /** y itself points along a ray on which Φ is unbounded, and so does the residual that is left. */
+  private separates(): boolean {
+    const { point } = this;
+    const { dual } = this.descent;
+    // Soft rows have no part in a proof.
+    if (dual.ridge) return false;
+    this.separation = scoped(() => {
+      const downhill = vec(dual.dimension);
+      scale(-1, point.gradient, downhill);
+      return separate(dual, downhill, point.evaluation.x) ?? separate(dual, point.y, point.evaluation.x);
+    });
+    return this.separation !== undefined;
+  }
+}
+
+/** Minimises from the scaled multiplier `start`. All that this allocates stays in the caller's scope. */
+export function minimise(dual: Dual, start: Vec, goal: Goal, plan: Plan): Ending {
+  const descent = new Descent(dual, goal, plan.cutoff ?? Infinity);
+  const minimiser = new Minimiser(descent, plan);
+  const { strategy } = minimiser;
+  minimiser.moveTo(start);
+  const firstValue = minimiser.point.value;
+  // At most three times: once more with every evaluation confirmed, and once more without the rows' rounding.
+  for (;;) {
+    const stop = minimiser.descend();
+    const { point, separation, steps } = minimiser;
+    const { provisional } = point;
+    const wasTooLow = descent.confirm(point) || stop === 'misled';
+    const isInDoubt = stop === 'converged' ? !descent.arriveAt(point) : stop === 'stalled' || wasTooLow;
+    if (stop === 'misled' || (provisional && isInDoubt && !separation)) {
+      descent.precision.certain = true;
+      if (wasTooLow && point.value > firstValue) minimiser.moveTo(start);
+    } else if (stop === 'stalled' && descent.ignoreRounding(point)) descent.evaluate(point);
+    else return { stop, point, separation, steps, method: strategy.method };
+    strategy.restart();
+  }
 }

@@ -1,8 +1,9 @@
 // The options of a call, and the limits and history that all its phases share.
+
 import { readVector } from '../input/arrays.js';
 import type { VectorInput } from '../input/matrix.js';
 import { readBoolean, readChoice, readFunction, readNumber, readOptions } from '../input/options.js';
-import type { Iteration, Method, Stop } from './result.js';
+import type { Iteration, Method, Stop } from '../verdict/result.js';
 
 /** Options of a solve. */
 export interface Options {
@@ -39,19 +40,26 @@ export const OPTION_KEYS = [
 ] as const;
 export const METHODS: readonly Method[] = ['auto', 'ssn', 'lbfgs', 'gd', 'admm'];
 
+/** What a method tells of one step. */
+export type Step = Omit<Iteration, 'iteration' | 'seconds'>;
+
+/** This many steps of an inner solve count as one of the loop around it, so that a long one can be seen and stopped. */
+const INNER_STEPS = 20;
+
 export class Run {
   readonly method: Method;
   readonly tolerance: number;
   readonly maxIterations: number | undefined;
   readonly maxNodes: number | undefined;
-  readonly y0: Float64Array | undefined;
   readonly fallback: boolean;
   readonly scaling: boolean;
   readonly history: Iteration[] = [];
   evaluations = 0;
   /** Set once a limit or the callback has ended the run. */
   stop: Stop | undefined;
-  private quiet = false;
+  /** The inner solves that are running, outermost first. */
+  private readonly nesting: { describe(): Step; steps: number }[] = [];
+  private readonly given: Float64Array | undefined;
   private readonly started = performance.now();
   private readonly timeLimit: number;
   private readonly onIteration: Options['onIteration'];
@@ -65,12 +73,22 @@ export class Run {
     this.maxIterations = count('maxIterations');
     this.maxNodes = count('maxNodes');
     this.timeLimit = readNumber(given.timeLimit ?? 600, 'options.timeLimit', { atLeast: 0, infinite: true });
-    this.y0 = given.y0 === undefined ? undefined : readVector(given.y0, 'options.y0');
+    this.given = given.y0 === undefined ? undefined : readVector(given.y0, 'options.y0');
     this.onIteration =
       given.onIteration === undefined ? undefined : readFunction(given.onIteration, 'options.onIteration');
     this.fallback = readBoolean(given.fallback, 'options.fallback', true);
     this.scaling = readBoolean(given.scaling, 'options.scaling', true);
     if (this.maxIterations === 0) this.stop = 'iteration-limit';
+  }
+
+  /** The user's starting multiplier, which is not meant for an inner solve. */
+  get y0(): Float64Array | undefined {
+    return this.isOutermost ? this.given : undefined;
+  }
+
+  /** False within an inner solve. */
+  get isOutermost(): boolean {
+    return this.nesting.length === 0;
   }
 
   get seconds(): number {
@@ -84,24 +102,26 @@ export class Run {
 
   /** The most steps that a phase may take. */
   cap(ordinary: number): number {
-    return (this.quiet ? undefined : this.maxIterations) ?? ordinary;
+    return (this.isOutermost ? this.maxIterations : undefined) ?? ordinary;
   }
 
-  /** Runs an inner solve, whose steps are not the run's iterations. */
-  quietly<T>(work: () => T): T {
-    const before = this.quiet;
-    this.quiet = true;
+  /** Runs an inner solve. `describe` tells how the loop around it stands. */
+  nested<T>(describe: () => Step, work: () => T): T {
+    this.nesting.push({ describe, steps: 0 });
     try {
       return work();
     } finally {
-      this.quiet = before;
+      this.nesting.pop();
     }
   }
 
   /** Counts one step, and tells the callback. */
-  record(describe: () => Omit<Iteration, 'iteration' | 'seconds'>): void {
-    if (this.quiet) return;
-    const { method, residual, objective, lowerBound } = describe();
+  record(describe: () => Step): void {
+    for (let depth = this.nesting.length - 1; depth >= 0; depth--) {
+      if (++this.nesting[depth].steps % INNER_STEPS !== 0) return;
+    }
+    if (this.history.length === this.maxIterations || this.stop === 'cancelled') return;
+    const { method, residual, objective, lowerBound } = (this.nesting[0]?.describe ?? describe)();
     const iteration = {
       iteration: this.history.length + 1,
       method,

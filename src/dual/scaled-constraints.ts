@@ -1,86 +1,118 @@
 // The constraints as the solvers see them: Ã = L⁻¹ D A, where D gives every row unit norm and L, used when it is
 // cheap and needed, is the Cholesky factor of the rows' Gram matrix. Ã x − b̃ is then in the units of x whatever
-// units the rows came in, and nearly parallel rows become orthogonal.
-import type { DeadZone } from '../constraints/constraint.js';
-import { InputError } from '../input/errors.js';
-import { cholesky, matvec, scaleRows, solveLower, solveLowerTransposed, vecmat } from '../linalg/dense.js';
-import type { Pattern } from '../linalg/pattern.js';
-import { copy, fill, multiply, norm, randomFiller, scale, sum, zeros } from '../linalg/vector.js';
-import { formHessian } from '../solvers/newton.js';
-import { RowBounds } from '../solvers/row-bounds.js';
-import { kernel, type Mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import { SMALLEST_SQUARE, type Stack } from './stack.js';
+// units the rows came in, and nearly parallel rows become orthogonal. Norms are those of the metric.
 
-const WHITENING = { maxRows: 500, maxFlops: 5e8, alwaysBelowRows: 64, poorPivot: 0.5 };
-/** A row whose squared distance from the span of earlier rows is below this counts as dependent. */
-const DEPENDENT = 1e-13;
-const POWER_STEPS = 30;
+import type { DeadZone } from '../constraints/constraint.js';
+import type { Stack } from '../constraints/stack.js';
+import type { Metric } from '../functions/function.js';
+import {
+  cholesky,
+  diagonalOf,
+  matvec,
+  scaleBothSides,
+  solveLower,
+  solveLowerTransposed,
+  vecmat,
+} from '../linalg/dense.js';
+import type { Pattern } from '../linalg/pattern.js';
+import {
+  axpy,
+  copy,
+  divide,
+  EPSILON,
+  fill,
+  least,
+  multiply,
+  norm,
+  randomFiller,
+  scale,
+  sum,
+  zeros,
+} from '../linalg/vector.js';
+import { formHessian } from '../solvers/newton-system.js';
+import { RowBounds } from '../solvers/row-bounds.js';
+import { type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
+
+const TUNING = {
+  /** Whitening is tried up to this many rows and flops. It is kept for few rows, or if a pivot is below `poorPivot`. */
+  whitening: { maxRows: 500, maxFlops: 5e8, alwaysBelowRows: 64, poorPivot: 0.5 },
+  /** A squared pivot below the larger of these is rounding, and its row a combination of earlier ones. */
+  dependent: { least: 1e-13, perRow: 64 * EPSILON },
+  /** A miss within this share of a row's own terms is left alone, so that it cannot drown the smaller rows. */
+  deadBand: 2 * EPSILON,
+  /** Screening pays from this many flops in a product. */
+  screenedCost: 1e6,
+  powerSteps: 30,
+};
 
 export class ScaledConstraints {
   readonly count: number;
   readonly pattern: Pattern;
-  readonly intervals: RowBounds;
+  /** What `image` must lie within. */
+  readonly bounds: RowBounds;
   readonly hasInequalities: boolean;
-  /** The norm of the point of the intervals nearest to 0, scaled and in the user's units. */
+  /** The norm of the scaled right side, or of the bounds nearest to 0. */
   readonly rightNorm: number;
-  readonly userRightNorm: number;
   /** By how much whitening magnifies rounding. */
   readonly amplification: number = 1;
   /** Whether some row is known to be zero, or a combination of others. */
   readonly hasDependentRows: boolean;
-  private readonly rowScales: Vec;
+  /** The bounds on D A x. */
+  private readonly unitBounds: RowBounds;
   private readonly factor: Mat | undefined;
   private readonly work: Vec;
   private normBound: number | undefined;
 
-  constructor(readonly stack: Stack) {
-    const { count, lower, upper } = stack;
+  constructor(
+    readonly stack: Stack,
+    private readonly metric: Metric | undefined,
+    whiten: boolean,
+  ) {
+    const { count, scales } = stack;
     this.count = count;
     this.pattern = stack.pattern;
     this.work = vec(count);
-    const squares = stack.squares.download();
-    const bad = squares.findIndex(
-      (square, i) => !(square < 1 / SMALLEST_SQUARE) || (square < SMALLEST_SQUARE && !stack.isZeroRow(i)),
-    );
-    if (bad >= 0) throw new InputError(`${stack.describeRow(bad)} has a norm outside 1e-140 to 1e140; rescale it`);
-    const scales = squares.map((square) => (square > 0 ? 1 / Math.sqrt(square) : 1));
-    this.rowScales = upload(scales);
-    this.hasInequalities = lower.some((low, i) => low !== upper[i]);
-    this.hasDependentRows = squares.includes(0);
-    const scaledLower = upload(lower);
-    const scaledUpper = this.hasInequalities ? upload(upper) : scaledLower;
-    this.intervals = new RowBounds(scaledLower, scaledUpper);
-    this.userRightNorm = scoped(() => this.violation(zeros(count)));
-    for (const side of new Set([scaledLower, scaledUpper])) multiply(this.rowScales, side, side);
+    this.hasInequalities = stack.hasInequalities;
+    this.hasDependentRows = least(stack.squares) === 0;
+    const scaled = (side: Vec): Vec => {
+      const out = vec(count);
+      multiply(scales, side, out);
+      return out;
+    };
+    const lower = scaled(stack.bounds.lower);
+    this.bounds = this.unitBounds = new RowBounds(lower, this.hasInequalities ? scaled(stack.bounds.upper) : lower);
 
-    if (
-      !stack.orthogonal &&
-      !this.hasInequalities &&
-      count <= WHITENING.maxRows &&
-      count * stack.cost <= WHITENING.maxFlops
-    ) {
+    const { maxRows, maxFlops, alwaysBelowRows, poorPivot } = TUNING.whitening;
+    if (whiten && !stack.orthogonal && !this.hasInequalities && count <= maxRows && count * stack.cost <= maxFlops) {
       const gram = this.formGram();
-      if (cholesky(gram, DEPENDENT) > 0) this.hasDependentRows = true;
-      const { view } = gram;
-      const leastPivot = Math.min(...scales.map((_, i) => view[i * count + i]));
-      if (count <= WHITENING.alwaysBelowRows || leastPivot < WHITENING.poorPivot) {
+      const dependent = Math.max(TUNING.dependent.least, count * TUNING.dependent.perRow);
+      if (cholesky(gram, dependent) > 0) this.hasDependentRows = true;
+      const leastPivot = least(diagonalOf(gram));
+      if (count <= alwaysBelowRows || leastPivot < poorPivot) {
+        const { view } = gram;
         for (let i = 0; i < count; i++) view.fill(0, i * count + i + 1, (i + 1) * count);
         this.factor = gram;
         this.amplification = 1 / leastPivot;
-        solveLower(gram, scaledLower);
+        const origin = zeros(count);
+        this.bounds = new RowBounds(origin, origin);
       }
     }
-    this.rightNorm = scoped(() => this.violation(zeros(count)));
+    fill(0, this.work);
+    this.whitenResidual(this.work);
+    this.rightNorm = this.bounds.distance(this.work);
   }
 
   private formGram(): Mat {
     const x = vec(this.pattern.size);
-    const times = (y: Vec, out: Vec): void => {
-      this.adjoint(y, x);
-      this.apply(x, out);
-    };
-    const form = this.directGram(undefined);
+    const times = (y: Vec, out: Vec): void => this.timesGram(y, x, out);
+    const form = this.directGram(this.metric?.inverse);
     return formHessian({ times, direct: form && { form, cost: 0 } }, this.count);
+  }
+
+  private timesGram(y: Vec, work: Vec, out: Vec): void {
+    this.adjoint(y, work);
+    if (this.metric) multiply(this.metric.inverse, work, work);
+    this.apply(work, out);
   }
 
   /** A fast way to form Ã Diag(weights) Ã*, if there is one. */
@@ -89,93 +121,95 @@ export class ScaledConstraints {
     if (!gram) return undefined;
     return (out) => {
       gram(weights, out);
-      scaleRows(this.rowScales, out);
-      kernel.scaleColumns(out.rows, out.cols, this.rowScales.at, out.at);
+      scaleBothSides(this.stack.scales, out);
     };
   }
 
+  /** out = Ã x */
   apply(x: Vec, out: Vec): void {
     this.stack.apply(x, out);
-    multiply(this.rowScales, out, out);
+    multiply(this.stack.scales, out, out);
     if (this.factor) solveLower(this.factor, out);
   }
 
-  /** As `apply`, for all of x rather than its pattern vector. */
-  applyToWhole(x: Vec, out: Vec): void {
-    scoped(() => {
-      const sampled = vec(this.pattern.size);
-      this.pattern.gather(x, sampled);
-      this.apply(sampled, out);
-    });
+  /**
+   * Ã x, or with whitening Ã x − b̃: the residual is taken first, so that a large row's size does not round away a
+   * small row. `terms` is D |A| |x|, if it is known.
+   */
+  image(x: Vec, out: Vec, terms?: Vec): void {
+    this.stack.apply(x, out);
+    multiply(this.stack.scales, out, out);
+    this.unitBounds.snap(TUNING.deadBand, terms, out);
+    this.whitenResidual(out);
+  }
+
+  private whitenResidual(image: Vec): void {
+    if (!this.factor) return;
+    axpy(-1, this.unitBounds.lower, image);
+    solveLower(this.factor, image);
   }
 
   adjoint(y: Vec, out: Vec, wanted?: Vec): void {
-    this.stack.adjoint(this.toUser(y), out, wanted);
+    this.stack.adjoint(this.toUser(y, this.work), out, wanted);
   }
 
-  /** An adjoint that keeps `out` current only outside the dead zone, if the operator offers one and is large. */
-  screenedAdjoint(zone: DeadZone): ((y: Vec, out: Vec) => void) | undefined {
-    const update = this.stack.cost > 1e6 ? this.stack.only?.screened?.(zone) : undefined;
-    return update && ((y, out) => update(this.toUser(y), out));
+  /** A* y as an array that is kept current only outside the dead zone, if the operator offers that and is large. */
+  screenedAdjoint(zone: DeadZone): ((y: Vec) => Vec) | undefined {
+    const update = this.stack.cost > TUNING.screenedCost ? this.stack.only?.screened?.(zone) : undefined;
+    if (!update) return undefined;
+    const shift = vec(this.pattern.size);
+    return (y) => {
+      update(this.toUser(y, this.work), shift);
+      return shift;
+    };
   }
 
   /** The diagonal of Ã Diag(weights) Ã*, or an estimate. */
   rowSquares(weights: Vec, out: Vec): void {
     this.stack.rowSquares(weights, out);
-    multiply(this.rowScales, out, out);
-    multiply(this.rowScales, out, out);
+    multiply(this.stack.scales, out, out);
+    multiply(this.stack.scales, out, out);
     if (this.factor) fill(sum(out) / this.count, out);
   }
 
-  /** The multiplier for the user's rows, in storage that the next call reuses. */
-  toUser(y: Vec): Vec {
-    copy(y, this.work);
-    if (this.factor) solveLowerTransposed(this.factor, this.work);
-    multiply(this.rowScales, this.work, this.work);
-    return this.work;
+  /** The multiplier for the user's rows. */
+  toUser(y: Vec, out = vec(this.count)): Vec {
+    copy(y, out);
+    if (this.factor) solveLowerTransposed(this.factor, out);
+    multiply(this.stack.scales, out, out);
+    return out;
   }
 
-  fromUser(userY: Float64Array, out: Vec): void {
-    const scales = this.rowScales.view;
-    this.work.view.set(userY.map((value, i) => value / scales[i]));
+  fromUser(userY: Vec, out = vec(this.count)): Vec {
+    divide(userY, this.stack.scales, this.work);
     if (this.factor) vecmat(1, this.factor, this.work, 0, out);
     else copy(this.work, out);
-    this.intervals.admit(out);
+    this.bounds.admit(out);
+    return out;
   }
 
-  /** The norm of how far `image` is outside the intervals. */
-  violation(image: Vec): number {
-    this.intervals.violation(image, this.work);
-    return norm(this.work);
-  }
-
-  /** The paper's R_feas: ‖A x − b‖ / (1 + ‖b‖) in the user's units, from image = Ã x. */
+  /** The paper's R_feas: ‖A x − b‖ / (1 + ‖b‖) in the user's units, from x's image. */
   userResidual(image: Vec): number {
     return scoped(() => {
       const outside = vec(this.count);
-      const unwhitened = this.work;
-      this.intervals.violation(image, outside);
-      if (this.factor) matvec(1, this.factor, outside, 0, unwhitened);
-      else copy(outside, unwhitened);
-      kernel.reciprocal(this.count, this.rowScales.at, 0, outside.at);
-      multiply(outside, unwhitened, outside);
-      return norm(outside) / (1 + this.userRightNorm);
+      this.bounds.violation(image, outside);
+      if (this.factor) matvec(1, this.factor, outside, 0, this.work);
+      divide(this.factor ? this.work : outside, this.stack.scales, outside);
+      return norm(outside) / (1 + this.stack.rightNorm);
     });
   }
 
-  /** ‖Ã Diag(weights) Ã*‖ by the power method, with a margin unless the rows turn out orthonormal. */
-  squaredNorm(weights?: Vec): number {
-    if (!weights && (this.factor || this.stack.orthogonal)) return 1;
+  /** ‖Ã‖² by the power method, with a margin unless the rows turn out orthonormal. */
+  squaredNorm(): number {
+    if (this.factor || this.stack.orthogonal) return 1;
     this.normBound ??= scoped(() => {
       const x = vec(this.pattern.size);
       const y = vec(this.count);
       randomFiller(4)(y);
       let length = norm(y);
-      for (let step = 0; step < POWER_STEPS && length > 0; step++) {
+      for (let step = 0; step < TUNING.powerSteps && length > 0; step++) {
         scale(1 / length, y);
-        this.adjoint(y, x);
-        if (weights) multiply(weights, x, x);
-        this.apply(x, y);
+        this.timesGram(y, x, y);
         length = norm(y);
       }
       return Math.abs(length - 1) < 1e-9 || length === 0 ? 1 : 1.1 * length;

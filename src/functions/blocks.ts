@@ -1,13 +1,16 @@
 import { describeShape, matrixShape, type Shape, sizeOf, vectorShape } from '../input/arrays.js';
-import { describe, InputError } from '../input/errors.js';
+import { InputError } from '../input/errors.js';
 import { readNumber, readOptions } from '../input/options.js';
+import { listOf, numberSchema, recordSchema, reference, required, signature } from '../input/signature.js';
 import { fullPattern } from '../linalg/pattern.js';
-import { norm } from '../linalg/vector.js';
+import { copy, norm } from '../linalg/vector.js';
 import { type Vec, vec } from '../wasm/arena.js';
 import {
   type Binding,
+  type Branching,
   defineFunction,
   definitionOf,
+  type Evaluation,
   type FunctionDefinition,
   type Jacobian,
   type ProxFunction,
@@ -39,85 +42,128 @@ function readPart(part: BlockPart, name: string): Part {
   return { definition, shape };
 }
 
+const COUNT = numberSchema({ integer: true, atLeast: 1 });
+const PART = recordSchema({ f: reference('function'), size: COUNT, rows: COUNT, cols: COUNT }, ['f']);
+const SIGNATURE = signature(blocks, 'blocks', 'function', {
+  parts: listOf(
+    required(PART, (part, name) => readPart(part as BlockPart, name)),
+    '{ f, size } or { f, rows, cols }',
+  ),
+});
+
+/** A part bound to its slice of x. */
+interface Slice {
+  of(whole: Vec): Vec;
+  convex: boolean;
+  map: ProxMap;
+}
+
 const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
-function bindParts(parts: Part[], { curvature }: Binding): ProxMap {
-  let end = 0;
-  const bound = parts.map(({ definition, shape }) => {
-    const start = end;
-    end += sizeOf(shape);
-    const of = (whole: Vec): Vec => whole.slice(start, start + sizeOf(shape));
-    return {
-      of,
-      convex: definition.convex,
-      map: definition.bind({ pattern: fullPattern(shape), curvature: curvature && of(curvature) }),
-    };
-  });
+function joinJacobians(slices: Slice[], found: Evaluation[], size: number): Jacobian {
+  const pieces = slices.map(({ of }, k) => ({ of, piece: found[k].jacobian() }));
+  const diagonal = (out: Vec): void => {
+    for (const { of, piece } of pieces) piece.diagonal(of(out));
+  };
+  const entrywise = pieces.every(({ piece }) => piece.entrywise) ? vec(size) : undefined;
+  if (entrywise) diagonal(entrywise);
+  const times = (h: Vec, out: Vec): void => {
+    for (const { of, piece } of pieces) piece.times(of(h), of(out));
+  };
+  return { times, diagonal, entrywise, model: pieces.some(({ piece }) => piece.model) };
+}
 
-  const nonconvex = bound.filter(({ convex }) => !convex);
+function joinEvaluations(slices: Slice[], found: Evaluation[], x: Vec): Evaluation {
+  const added = (key: 'objective' | 'penalty' | 'noise' | 'perturbation' | 'error'): number =>
+    total(found.map((one) => one[key] ?? 0));
+  for (const [k, { of }] of slices.entries()) copy(found[k].x, of(x));
+  return {
+    x,
+    objective: added('objective'),
+    penalty: added('penalty'),
+    noise: added('noise'),
+    perturbation: added('perturbation'),
+    error: added('error'),
+    provisional: found.some((one) => one.provisional),
+    outside: found.some((one) => one.outside),
+    form: (out) => copy(x, out),
+    jacobian: () => joinJacobians(slices, found, x.length),
+    margin: () => found.reduce((least, one) => Math.min(least, one.margin?.() ?? Infinity), Infinity),
+    choice: found.find((one) => one.choice)?.choice,
+  };
+}
 
-  function jacobian(): Jacobian {
-    const pieces = bound.map(({ of, map }) => ({ of, piece: map.jacobian?.() as Jacobian }));
-    const diagonal = (out: Vec): void => {
-      for (const { of, piece } of pieces) piece.diagonal(of(out));
-    };
-    const entrywise = pieces.every(({ piece }) => piece.entrywise) ? vec(end) : undefined;
-    if (entrywise) diagonal(entrywise);
-    const times = (h: Vec, out: Vec): void => {
-      for (const { of, piece } of pieces) piece.times(of(h), of(out));
-    };
-    return { times, diagonal, entrywise, model: pieces.some(({ piece }) => piece.model) };
-  }
+/** Branching serves one nonconvex part among convex ones. */
+function branchingOf(slices: Slice[]): Branching | undefined {
+  const [only, ...others] = slices.filter(({ convex }) => !convex);
+  const branching = only?.map.branching;
+  if (!branching || others.length > 0) return undefined;
+  const replaced = (map: ProxMap): ProxMap =>
+    joinMaps(slices.map((slice) => (slice === only ? { ...only, map } : slice)));
+  return {
+    restrict(decisions) {
+      const piece = branching.restrict(decisions);
+      return piece && replaced(piece);
+    },
+    restrictToSupport: (support) => replaced(branching.restrictToSupport(support)),
+  };
+}
 
+function joinMaps(slices: Slice[]): ProxMap {
   return {
     centre(z, lambda) {
-      for (const { of, map } of bound) map.centre(of(z), lambda);
-    },
-    evaluate(shift, x, care) {
-      const found = bound.map(({ of, map }) => map.evaluate(of(shift), of(x), care));
-      const added = (key: 'objective' | 'penalty' | 'noise' | 'error'): number =>
-        total(found.map((one) => one[key] ?? 0));
-      const provisional = found.some((one) => one.provisional);
-      const outside = found.some((one) => one.outside);
+      const proxes = slices.map(({ of, map }) => map.centre(of(z), lambda));
       return {
-        objective: added('objective'),
-        penalty: added('penalty'),
-        noise: added('noise'),
-        error: added('error'),
-        provisional,
-        outside,
+        evaluate(shift, precision, store) {
+          const x = store.vec(z.length);
+          return joinEvaluations(
+            slices,
+            slices.map(({ of }, k) => proxes[k].evaluate(of(shift), precision, store)),
+            x,
+          );
+        },
       };
     },
-    form(out) {
-      for (const { of, map } of bound) map.form(of(out));
+    lacksJacobian: slices.some(({ map }) => map.lacksJacobian),
+    branching: branchingOf(slices),
+    reset() {
+      for (const { map } of slices) map.reset?.();
     },
-    jacobian: bound.every(({ map }) => map.jacobian) ? jacobian : undefined,
-    branching: nonconvex.length === 1 ? nonconvex[0].map.branching : undefined,
-    margin: () => bound.reduce((least, { map }) => Math.min(least, map.margin?.() ?? Infinity), Infinity),
     support(direction) {
-      const found = bound.map(
+      const found = slices.map(
         ({ of, map }) => map.support?.(of(direction)) ?? { value: 0, excess: norm(of(direction)) },
       );
       return {
         value: total(found.map(({ value }) => value)),
-        excess: Math.sqrt(total(found.map(({ excess }) => excess ** 2))),
+        excess: found.reduce((joined, { excess }) => Math.hypot(joined, excess), 0),
       };
     },
   };
 }
 
+function bindParts(parts: Part[], { metric }: Binding): ProxMap {
+  let end = 0;
+  const slices = parts.map(({ definition, shape }) => {
+    const start = end;
+    end += sizeOf(shape);
+    const of = (whole: Vec): Vec => whole.slice(start, start + sizeOf(shape));
+    const own = metric && { weights: of(metric.weights), inverse: of(metric.inverse) };
+    return { of, convex: definition.convex, map: definition.bind({ pattern: fullPattern(shape), metric: own }) };
+  });
+  return joinMaps(slices);
+}
+
 /** A sum of functions on consecutive slices of x flattened by rows. The slices must cover x. */
 export function blocks(options: { parts: readonly BlockPart[] }): ProxFunction {
-  const given = readOptions(options, 'blocks', ['parts']).parts;
-  if (!Array.isArray(given) || given.length === 0)
-    throw new InputError(`blocks: parts must be a nonempty array, not ${describe(given)}`);
-  const parts = Array.from(given, (part, i) => readPart(part, `blocks: parts[${i}]`));
+  const { parts } = SIGNATURE.read(options);
+  if (parts.length === 0) throw new InputError('blocks: parts is empty');
   const size = total(parts.map(({ shape }) => sizeOf(shape)));
-  return defineFunction(given.every(({ f }) => f.kind === 'set') ? 'set' : 'penalty', 'blocks', options, {
+  return defineFunction(options.parts.every(({ f }) => f.kind === 'set') ? 'set' : 'penalty', SIGNATURE, options, {
     convex: parts.every(({ definition }) => definition.convex),
     signed: parts.some(({ definition }) => definition.signed),
     weighted: parts.every(({ definition }) => definition.weighted),
-    copies: total(parts.map(({ definition, shape }) => definition.copies * sizeOf(shape))) / size,
+    mixing: parts.some(({ definition }) => definition.mixing),
+    copies: 2 + total(parts.map(({ definition, shape }) => definition.copies * sizeOf(shape))) / size,
     check(shape) {
       if (sizeOf(shape) !== size)
         throw new InputError(`blocks: parts cover ${size} entries, but x is ${describeShape(shape)}`);

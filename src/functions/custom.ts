@@ -1,8 +1,7 @@
-import { readArray, requireLength } from '../input/arrays.js';
 import type { ArrayInput } from '../input/matrix.js';
 import { readBoolean, readFunction, readNumber, readOptions } from '../input/options.js';
 import { fill } from '../linalg/vector.js';
-import type { Vec } from '../wasm/arena.js';
+import { receive } from '../wasm/receive.js';
 import { defineFunction, type ProxFunction } from './function.js';
 import { plainMap } from './plain.js';
 
@@ -18,13 +17,6 @@ export interface CustomOptions {
   convex?: boolean;
 }
 
-/** Checks what a user's callback returned, and stores it. */
-export function receive(value: unknown, name: string, out: Vec): void {
-  const { data } = readArray(value, name);
-  requireLength(data, out.length, name);
-  out.view.set(data);
-}
-
 /** A penalty or set given by its value and its prox. */
 export function custom(options: CustomOptions): ProxFunction {
   const given = readOptions(options, 'custom', ['value', 'prox', 'jacobian', 'convex']);
@@ -32,25 +24,26 @@ export function custom(options: CustomOptions): ProxFunction {
   const prox = readFunction(given.prox, 'custom: prox');
   const jacobian = given.jacobian === undefined ? undefined : readFunction(given.jacobian, 'custom: jacobian');
   const convex = readBoolean(given.convex, 'custom: convex', false);
-  return defineFunction('penalty', 'custom', options, {
+  return defineFunction('penalty', { type: 'custom' }, options, {
     convex,
     signed: true,
-    copies: 1,
+    mixing: true,
+    copies: 3,
     bind: (binding) =>
-      plainMap(binding, (workspace) => ({
-        prox(x) {
-          receive(prox(workspace.v.download(), workspace.lambda), 'custom: prox(v)', x);
-          return readNumber(value(x.download()), 'custom: value(prox(v))');
+      plainMap(binding, {
+        lacksJacobian: !jacobian,
+        prox(v, lambda, x) {
+          receive(prox(v.download(), lambda), 'custom: prox(v)', x);
+          return {
+            penalty: readNumber(value(x.download()), 'custom: value(prox(v))'),
+            jacobian: () => ({
+              times: (h, out) => receive(jacobian?.(v.download(), lambda, h.download()), 'custom: jacobian(v)', out),
+              diagonal: (out) => fill(1, out),
+            }),
+            // Nothing is known of where a nonconvex prox jumps.
+            margin: convex ? undefined : () => Number.NaN,
+          };
         },
-        jacobian:
-          jacobian &&
-          (() => ({
-            times: (h, out) =>
-              receive(jacobian(workspace.v.download(), workspace.lambda, h.download()), 'custom: jacobian(v)', out),
-            diagonal: (out) => fill(1, out),
-          })),
-        // Nothing is known of where a nonconvex prox jumps.
-        margin: () => (convex ? Infinity : Number.NaN),
-      })),
+      }),
   });
 }

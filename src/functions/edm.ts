@@ -1,16 +1,18 @@
 // With J the centring matrix, the projection of v is (v − J v J) − Π(−J v J), where Π keeps the largest positive
 // eigenvalues (Qi and Yuan). The first term is c 1ᵀ + 1 cᵀ, so x has rank at most dimension + 2.
+
 import { requireSquare } from '../input/arrays.js';
-import { readLimit, readOptions } from '../input/options.js';
+import { LIMIT, signature } from '../input/signature.js';
 import { centreRows, symmetricGemm, symmetrise } from '../linalg/dense.js';
 import { explicit, type ImplicitMatrix } from '../linalg/implicit.js';
 import { countActive, type Decomposition } from '../linalg/partial.js';
 import type { Pattern } from '../linalg/pattern.js';
-import { allValues, Spectrum } from '../linalg/spectrum.js';
+import { allValues, type Precision, Spectrum } from '../linalg/spectrum.js';
 import { addScalar, copy, dot, filled, scale, sum, zeros } from '../linalg/vector.js';
 import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
-import { defineFunction, type ProxFunction, type ProxMap } from './function.js';
-import { activeValues, evaluationOf, factors, gapAtLimit, sumOfSquares } from './spectral/factors.js';
+import type { Store } from '../wasm/store.js';
+import { defineFunction, type Evaluation, type Jacobian, type ProxFunction, type ProxMap } from './function.js';
+import { activeValues, factors, gapAtLimit, restOf, spectralEvaluation, sumOfSquares } from './spectral/factors.js';
 import { eigenJacobian } from './spectral/jacobian.js';
 import { ShiftedMatrix } from './spectral/shifted.js';
 
@@ -40,76 +42,89 @@ function gramOf(matrix: ImplicitMatrix, offsets: Vec): ImplicitMatrix {
   return { size: matrix.size, times, timesTransposed: times, form };
 }
 
+/** −J D J for a symmetric D, which is twice the Gram matrix of centred points with those squared distances. */
+export function doublyCentred(D: Mat): { gram: ImplicitMatrix; offsetSquares: number } {
+  const sums = vec(D.rows);
+  kernel.rowSums(D.rows, D.cols, D.at, sums.at);
+  const offsetSquares = sumsToOffsets(sums);
+  return { gram: gramOf(explicit(D), sums), offsetSquares };
+}
+
+/** Factors of x: those of −Π, then (c, 1) and (1, c). */
+function factorsOf(found: Decomposition, offsets: Vec, ones: Vec): [Mat, Mat] {
+  const [left, right] = factors(
+    found,
+    activeValues(found).map((value) => -value),
+  );
+  const stack = (first: Mat, second: Vec, third: Vec): Mat => {
+    const out = mat(first.rows + 2, first.cols);
+    copy(first, out);
+    copy(second, out.row(first.rows));
+    copy(third, out.row(first.rows + 1));
+    return out;
+  };
+  return [stack(left, offsets, ones), stack(right, ones, offsets)];
+}
+
+function edmJacobian(pattern: Pattern, found: Decomposition, ones: Mat): Jacobian {
+  const inner = eigenJacobian(pattern, found, true);
+  return {
+    model: inner.model,
+    times: (h, out) =>
+      scoped(() => {
+        const moved = zeros(ones.cols).asMatrix(1, ones.cols);
+        pattern.addProduct(pattern.symmetricPart(h), ones, false, moved);
+        sumsToOffsets(moved);
+        inner.times(h, out);
+        pattern.addSums(moved, out);
+      }),
+    diagonal(out) {
+      inner.diagonal(out);
+      addScalar(2 / ones.cols, out);
+    },
+  };
+}
+
 function edmMap(pattern: Pattern, limit: number): ProxMap {
   const n = pattern.shape.rows;
   const dimensions = { rows: n, cols: n, symmetric: true };
-  const shifted = new ShiftedMatrix(pattern, true);
   const spectrum = new Spectrum(dimensions, limit);
   const ones = filled(n, 1).asMatrix(1, n);
-  const zSums = vec(n);
-  const offsets = mat(1, n);
-  let found: Decomposition;
 
-  /** Factors of x: those of −Π, then (c, 1) and (1, c). */
-  function allFactors(): [Mat, Mat] {
-    const [left, right] = factors(
-      found,
-      activeValues(found).map((value) => -value),
-    );
-    const stack = (first: Mat, second: Vec, third: Vec): Mat => {
-      const out = mat(first.rows + 2, n);
-      copy(first, out);
-      copy(second, out.row(first.rows));
-      copy(third, out.row(first.rows + 1));
-      return out;
-    };
-    return [stack(left, offsets, ones), stack(right, ones, offsets)];
+  function evaluate(shifted: ShiftedMatrix, zSums: Vec, shift: Vec, precision: Precision, store: Store): Evaluation {
+    const x = store.vec(pattern.size);
+    const offsets = store.mat(1, n);
+    copy(zSums, offsets);
+    scoped(() => pattern.addProduct(pattern.symmetricPart(shift), ones, false, offsets));
+    const offsetSquares = sumsToOffsets(offsets);
+    const found = spectrum.decompose(gramOf(shifted.at(shift, store), offsets), 0, precision, store);
+    centreRows(found.right);
+    scoped(() => pattern.gramOuter(...factorsOf(found, offsets, ones), x));
+    const squares = offsetSquares + sumOfSquares(activeValues(found));
+    const distance = shifted.halfDistance({ squares, product: squares, rest: restOf(found) }, x, shift);
+    return spectralEvaluation(found, precision, distance, {
+      x,
+      penalty: 0,
+      form: (out) => scoped(() => symmetricGemm(1, ...factorsOf(found, offsets, ones), 'TN', 0, out.asMatrix(n, n))),
+      jacobian: () => edmJacobian(pattern, found, ones),
+      margin: () => gapAtLimit(found, limit, n - 1),
+    });
   }
 
   return {
     centre(z) {
-      shifted.centre(z);
+      const shifted = new ShiftedMatrix(pattern, z, true);
+      const zSums = vec(n);
       kernel.rowSums(n, n, shifted.z.at, zSums.at);
+      return { evaluate: (shift, precision, store) => evaluate(shifted, zSums, shift, precision, store) };
     },
-    evaluate(shift, x, care) {
-      copy(zSums, offsets);
-      scoped(() => pattern.addProduct(pattern.symmetricPart(shift), ones, false, offsets));
-      const offsetSquares = sumsToOffsets(offsets);
-      found = spectrum.decompose(gramOf(shifted.at(shift), offsets), 0, care);
-      centreRows(found.right);
-      scoped(() => pattern.gramOuter(...allFactors(), x));
-      const squares = offsetSquares + sumOfSquares(activeValues(found));
-      return evaluationOf(found, care, shifted.halfDistance(squares, squares, x, shift));
-    },
-    form: (out) => scoped(() => symmetricGemm(1, ...allFactors(), 'TN', 0, out.asMatrix(n, n))),
-    jacobian() {
-      const inner = eigenJacobian(pattern, found, true);
-      return {
-        model: inner.model,
-        times: (h, out) =>
-          scoped(() => {
-            const moved = zeros(n).asMatrix(1, n);
-            pattern.addProduct(pattern.symmetricPart(h), ones, false, moved);
-            sumsToOffsets(moved);
-            inner.times(h, out);
-            pattern.addOuter(moved, ones, out);
-            pattern.addOuter(ones, moved, out);
-          }),
-        diagonal(out) {
-          inner.diagonal(out);
-          addScalar(2 / n, out);
-        },
-      };
-    },
-    margin: () => gapAtLimit(found, limit, n - 1),
+    reset: () => spectrum.reset(),
     support: (direction) =>
       scoped(() => {
         const symmetric = mat(n, n);
-        const sums = vec(n);
         symmetrise(direction.asMatrix(n, n), symmetric);
-        kernel.rowSums(n, n, symmetric.at, sums.at);
-        const offsetSquares = sumsToOffsets(sums);
-        const values = allValues(gramOf(explicit(symmetric), sums), dimensions);
+        const { gram, offsetSquares } = doublyCentred(symmetric);
+        const values = allValues(gram, dimensions);
         return {
           value: 0,
           excess: Math.sqrt(offsetSquares + sumOfSquares(values.subarray(0, countActive(values, limit, 0)))),
@@ -118,17 +133,20 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
   };
 }
 
+const SIGNATURE = signature(edm, 'edm', 'function', { dimension: LIMIT });
+
 /**
  * The symmetric D with −J D J positive semidefinite and of rank at most `dimension`. With `diagonal({ value: 0 })`
  * these are the squared distances of points in that many dimensions.
  */
 export function edm(options?: { dimension?: number }): ProxFunction {
-  const limit = readLimit(readOptions(options, 'edm', ['dimension']).dimension, 'edm: dimension');
-  return defineFunction('set', 'edm', options, {
+  const limit = SIGNATURE.read(options).dimension;
+  return defineFunction('set', SIGNATURE, options, {
     convex: limit === Infinity,
     symmetric: true,
     sampled: true,
-    copies: limit <= 100 ? 0 : 4,
+    mixing: true,
+    copies: limit <= 100 ? 0 : 5,
     check: (shape) => requireSquare(shape, 'z for edm'),
     bind: ({ pattern }) => edmMap(pattern, limit),
   });

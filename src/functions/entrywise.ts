@@ -1,39 +1,40 @@
-// Penalties Σ φ(xᵢ) with an even φ, given by a kernel from assembly/prox/scalar.ts.
-
+// Penalties Σ φ(xᵢ) with an even φ, given by kernels from assembly/prox/scalar.ts.
 import { type Address, NONE } from '../wasm/address.js';
-import { vec } from '../wasm/arena.js';
 import type { FunctionDefinition } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
 
-export interface ScalarPenalty {
+/** In each kernel the step of entry i is `step`, times scalesᵢ unless that is NONE. */
+export interface ScalarRule {
   convex: boolean;
-  prox(n: number, v: Address, step: number, stretch: Address, x: Address, slope: Address): number;
+  /** Writes the prox and its slope, and returns Σ φ(xᵢ). */
+  prox(n: number, v: Address, step: number, scales: Address, x: Address, slope: Address): number;
+  /** The least distance of an entry of v from a jump of its prox. Omitted if there are none. */
+  margin?(n: number, v: Address, step: number, scales: Address): number;
   /** The prox is 0 up to this |v|. */
   deadZone(step: number): number;
-  /** The |v| at which the prox jumps, or Infinity. */
-  jump(step: number): number;
+  /** A bound on ‖x‖ where the penalty is at most `level`. */
+  radius?(level: number): number;
 }
 
-export function entrywisePenalty({ convex, prox, deadZone, jump }: ScalarPenalty): FunctionDefinition {
+export function entrywisePenalty({ convex, prox, margin, deadZone, radius }: ScalarRule): FunctionDefinition {
   return {
     convex,
     weighted: true,
-    copies: 2,
-    bind: (binding) =>
-      plainMap(binding, (workspace) => {
-        const { v, stretch } = workspace;
-        const slopes = vec(v.length);
-        return {
-          prox: (x) => prox(v.length, v.at, workspace.lambda, stretch?.at ?? NONE, x.at, slopes.at),
-          jacobian: () => entrywiseJacobian(slopes),
-          deadZone: () => Math.min(deadZone(workspace.lambda), jump(workspace.lambda)),
-          margin() {
-            const factors = stretch?.view;
-            const distance = (value: number, i: number): number =>
-              Math.abs(Math.abs(value) - jump(workspace.lambda * (factors?.[i] ?? 1)));
-            return v.view.reduce((least, value, i) => Math.min(least, distance(value, i)), Infinity);
-          },
-        };
-      }),
+    copies: 4,
+    bind(binding) {
+      const scales = binding.metric?.inverse.at ?? NONE;
+      return plainMap(binding, {
+        prox(v, lambda, x, store) {
+          const slopes = store.vec(v.length);
+          return {
+            penalty: prox(v.length, v.at, lambda, scales, x.at, slopes.at),
+            jacobian: () => entrywiseJacobian(slopes),
+            margin: margin && (() => margin(v.length, v.at, lambda, scales)),
+          };
+        },
+        shortcuts: (_, lambda) => ({ deadZone: deadZone(lambda) }),
+        radius: radius && (({ penalty }) => radius(penalty)),
+      });
+    },
   };
 }

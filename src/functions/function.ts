@@ -1,9 +1,13 @@
-// What a penalty or set provides to the rest of the library.
+// What a penalty or set provides to the rest of the library. A definition is bound to a shape, which gives a
+// ProxMap; that is centred at z and λ, which gives a Prox; and that is evaluated at a shift A*y.
 import type { Shape } from '../input/arrays.js';
 import { describe, InputError } from '../input/errors.js';
+import type { Signature } from '../input/signature.js';
 import type { Pattern } from '../linalg/pattern.js';
-import type { Care } from '../linalg/spectrum.js';
-import type { Vec } from '../wasm/arena.js';
+import type { Precision } from '../linalg/spectrum.js';
+import { reciprocal } from '../linalg/vector.js';
+import { type Vec, vec } from '../wasm/arena.js';
+import type { Store } from '../wasm/store.js';
 
 /** A penalty or a set, as made by `scad`, `rank` and the other factories. */
 export interface ProxFunction {
@@ -22,8 +26,10 @@ export interface FunctionDefinition {
   readonly symmetric?: boolean;
   /** Whether the map can work on a sparse pattern. Others always get the full one. */
   readonly sampled?: boolean;
-  /** Whether the map honours `Binding.curvature`. */
+  /** Whether the map honours `Binding.metric`. */
   readonly weighted?: boolean;
+  /** Whether the prox mixes entries, as a decomposition does, so that each carries the rounding of the largest. */
+  readonly mixing?: boolean;
   /** Arrays the size of x that the map itself needs at the least. */
   readonly copies: number;
   /** Refuses a shape that f does not apply to. */
@@ -31,13 +37,55 @@ export interface FunctionDefinition {
   bind(binding: Binding): ProxMap;
 }
 
-export interface Binding {
-  readonly pattern: Pattern;
-  /** Positive c that makes the distance ½ Σ cᵢ (xᵢ − zᵢ)². */
-  readonly curvature?: Vec;
+/** The distance ½ Σ weightsᵢ (xᵢ − zᵢ)², for positive weights. */
+export interface Metric {
+  readonly weights: Vec;
+  readonly inverse: Vec;
 }
 
+export function metricOf(weights: Vec): Metric {
+  const inverse = vec(weights.length);
+  reciprocal(weights, 0, inverse);
+  return { weights, inverse };
+}
+
+export interface Binding {
+  readonly pattern: Pattern;
+  readonly metric?: Metric;
+}
+
+/** f on one shape. */
+export interface ProxMap {
+  /** z is kept by reference, and what this allocates lives in the caller's scope. */
+  centre(z: Vec, lambda: number): Prox;
+  /** Set if evaluations have no Jacobian. */
+  readonly lacksJacobian?: boolean;
+  /** Omitted if dom f is everything or unknown. */
+  support?(direction: Vec): Support;
+  /** A bound on ‖x‖ over the points of dom f within these limits, or Infinity. */
+  radius?(limits: Limits): number;
+  /** Forgets which ways of evaluating were slow on earlier data. */
+  reset?(): void;
+  readonly branching?: Branching;
+}
+
+/** x = argmin λ f(x) + ½‖x − z‖² − ⟨shift, x⟩, for one z and λ. */
+export interface Prox {
+  /** `shift` is a pattern vector. The evaluation's arrays come from `store`, and last until that is cleared. */
+  evaluate(shift: Vec, precision: Precision, store: Store): Evaluation;
+  /** Entries of z + shift up to this magnitude map to 0, whatever the others are. */
+  readonly deadZone?: number;
+  /**
+   * In closed form, the y at which x has this positive sum (shift y·1) or trace (shift y·I), if there is one.
+   * Unless `decisive`, it is only a starting point, to be given if it is cheap beside an evaluation.
+   */
+  uniformShift?(along: 'sum' | 'trace', total: number, decisive: boolean): number | undefined;
+}
+
+/** The prox at one shift. Later evaluations do not change it. */
 export interface Evaluation {
+  /** x on the pattern. */
+  readonly x: Vec;
   /** λ f(x) + ½‖x − z‖² */
   readonly objective: number;
   /** f(x) */
@@ -46,12 +94,21 @@ export interface Evaluation {
   readonly size?: number;
   /** The rounding in `objective`, beyond its last few bits. */
   readonly noise?: number;
+  /** After a decomposition, x is the prox at a shift that is wrong by about this much in norm. */
+  readonly perturbation?: number;
   /** By how much x may fail to minimise. */
   readonly error?: number;
-  /** Set while x rests on a partial decomposition that is not confirmed. */
+  /** Set if x rests on a partial decomposition that is not confirmed. */
   readonly provisional?: boolean;
   /** Set if the prox could not be found, and x is not in dom f. */
   readonly outside?: boolean;
+  /** Writes all of x. */
+  form(out: Vec): void;
+  jacobian(): Jacobian;
+  /** About how far z + shift is from a point where the prox jumps. Omitted if there is none; NaN if unknown. */
+  margin?(): number;
+  /** Present if the map has `branching`. */
+  readonly choice?: Choice;
 }
 
 /** A generalised derivative of x with respect to the shift, on pattern vectors. It lives in the caller's scope. */
@@ -71,54 +128,42 @@ export interface Support {
   readonly excess: number;
 }
 
+/** Upper limits, possibly infinite, on f(x), on the sum of x and on its trace. */
+export interface Limits {
+  readonly penalty: number;
+  readonly sum: number;
+  readonly trace: number;
+}
+
 /** A choice made about one entry: it is 'kept' (allowed to be nonzero, and paid for) or 'dropped'. */
 export interface Decision {
   readonly entry: number;
   readonly kept: boolean;
 }
 
-/** Lets branch and bound split f into pieces. With every entry decided, f is convex. */
+/** Lets branch and bound split f into pieces, which live in the caller's scope. With every entry decided, f is convex. */
 export interface Branching {
-  /** Restricts the map to the piece with these decisions; false if that piece is empty. */
-  restrict(decisions: readonly Decision[]): boolean;
-  /** The undecided entry nearest to a tie at the last evaluation, if any is undecided. */
-  tiedEntry(): number | undefined;
-  /** Convex pieces near the last evaluation, best first, each given by its kept entries. */
-  promisingSupports(): number[][];
-  /** Restricts the map to one of those pieces. */
-  restrictToSupport(support: readonly number[]): void;
-  /** What the last evaluation's penalty counts for kept entries that came out as 0. */
-  overcharge(): number;
+  /** The piece with these decisions, unless it is empty. */
+  restrict(decisions: readonly Decision[]): ProxMap | undefined;
+  /** The convex piece that keeps these entries alone. */
+  restrictToSupport(support: Int32Array): ProxMap;
 }
 
-/** x = argmin λ f(x) + ½‖x − z‖² − ⟨shift, x⟩, with its workspace. Queries concern the last evaluation. */
-export interface ProxMap {
-  /** z is kept by reference. */
-  centre(z: Vec, lambda: number): void;
-  /** `shift` and `x` are pattern vectors, and must be left alone until the last query. */
-  evaluate(shift: Vec, x: Vec, care: Care): Evaluation;
-  /** Writes all of x. */
-  form(out: Vec): void;
-  jacobian?(): Jacobian;
-  /** About how far z + shift is from a point where the prox jumps; Infinity if there is none. */
-  margin?(): number;
-  /** Entries of z + shift up to this magnitude map to 0, whatever the others are. */
-  deadZone?(): number;
-  /** Omitted if dom f is everything or unknown. */
-  support?(direction: Vec): Support;
-  /**
-   * In closed form, the y at which x has this positive sum (shift y·1) or trace (shift y·I), if there is one.
-   * Unless `decisive`, it is only a starting point, to be given if it is cheap beside an evaluation.
-   */
-  uniformShift?(along: 'sum' | 'trace', total: number, decisive: boolean): number | undefined;
-  readonly branching?: Branching;
+/** Which entries an evaluation kept, and how nearly it kept others. */
+export interface Choice {
+  /** The undecided entry nearest to a tie, if any is undecided. */
+  tiedEntry(): number | undefined;
+  /** Convex pieces nearby, best first, each given by its kept entries. */
+  promisingSupports(): Int32Array[];
+  /** What the penalty counts for kept entries that came out as 0. */
+  overcharge(): number;
 }
 
 const definitions = new WeakMap<object, FunctionDefinition>();
 
 export function defineFunction(
   kind: ProxFunction['kind'],
-  type: string,
+  { type }: Pick<Signature, 'type'>,
   options: object | undefined,
   definition: FunctionDefinition,
 ): ProxFunction {

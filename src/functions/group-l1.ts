@@ -1,20 +1,19 @@
-import { readIndices, requireBelow, sizeOf } from '../input/arrays.js';
-import { describe, InputError } from '../input/errors.js';
+import { requireBelow, sizeOf } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
 import type { VectorInput } from '../input/matrix.js';
-import { readOptions } from '../input/options.js';
+import { INDICES, listOf, signature } from '../input/signature.js';
 import { sparsePattern } from '../linalg/pattern.js';
 import { copy, fill, scale } from '../linalg/vector.js';
 import { type Vec, vec } from '../wasm/arena.js';
-import { defineFunction, type ProxFunction } from './function.js';
+import { type Binding, defineFunction, type ProxFunction, type ProxMap } from './function.js';
 import { plainMap } from './plain.js';
 import { radialProx } from './radial.js';
 
-function readGroups(groups: unknown): Int32Array[] {
-  if (!Array.isArray(groups))
-    throw new InputError(`groupL1: groups must be an array of index lists, not ${describe(groups)}`);
+const SIGNATURE = signature(groupL1, 'groupL1', 'function', { groups: listOf(INDICES, 'index lists') });
+
+function requireDisjoint(groups: Int32Array[]): void {
   const owners = new Map<number, number>();
-  return Array.from(groups, (group, g) => {
-    const indices = readIndices(group, `groupL1: groups[${g}]`);
+  for (const [g, indices] of groups.entries()) {
     if (indices.length === 0) throw new InputError(`groupL1: groups[${g}] is empty`);
     for (const index of indices) {
       if (owners.has(index))
@@ -23,52 +22,51 @@ function readGroups(groups: unknown): Int32Array[] {
         );
       owners.set(index, g);
     }
-    return indices;
+  }
+}
+
+function groupMap(binding: Binding, members: Int32Array, starts: Int32Array): ProxMap {
+  const grouped = sparsePattern(binding.pattern.shape, members);
+  const before = vec(members.length);
+  const after = vec(members.length);
+  const radial = radialProx(starts, 0, Infinity);
+  /** out = source with its grouped entries, which are `old`, replaced by `after`. */
+  const replace = (source: Vec, old: Vec, out: Vec): void => {
+    copy(source, out);
+    scale(-1, old, before);
+    grouped.addTo(before, out);
+    grouped.addTo(after, out);
+  };
+  return plainMap(binding, {
+    prox(v, lambda, x, store) {
+      const packed = store.vec(members.length);
+      grouped.gather(v, packed);
+      const { penalty, jacobian } = radial.prox(packed, lambda, after, store);
+      replace(v, packed, x);
+      const times = (h: Vec, out: Vec): void => {
+        grouped.gather(h, before);
+        jacobian().times(before, after);
+        replace(h, before, out);
+      };
+      return { penalty, jacobian: () => ({ times, diagonal: (out) => fill(1, out) }) };
+    },
+    radius: ({ penalty }) => (members.length === binding.pattern.size ? penalty : Infinity),
   });
 }
 
 /** The sum of the Euclidean norms of disjoint groups of entries, given by index. Other entries are not penalised. */
 export function groupL1(options: { groups: readonly VectorInput[] }): ProxFunction {
-  const groups = readGroups(readOptions(options, 'groupL1', ['groups']).groups);
+  const { groups } = SIGNATURE.read(options);
+  requireDisjoint(groups);
   const members = Int32Array.from(groups.flatMap((group) => [...group]));
   const starts = new Int32Array(groups.length + 1);
   for (const [g, group] of groups.entries()) starts[g + 1] = starts[g] + group.length;
-  return defineFunction('penalty', 'groupL1', options, {
+  return defineFunction('penalty', SIGNATURE, options, {
     convex: true,
-    copies: 5,
+    copies: 8,
     check(shape) {
       for (const [g, group] of groups.entries()) requireBelow(group, sizeOf(shape), `groupL1: groups[${g}]`);
     },
-    bind: (binding) =>
-      plainMap(binding, (workspace) => {
-        const grouped = sparsePattern(binding.pattern.shape, members);
-        const packed = vec(members.length);
-        const before = vec(members.length);
-        const after = vec(members.length);
-        const radial = radialProx(packed, starts, 0, Infinity);
-        /** out = source with its grouped entries, which are `old`, replaced by `after`. */
-        const replace = (source: Vec, old: Vec, out: Vec): void => {
-          copy(source, out);
-          scale(-1, old, before);
-          grouped.addTo(before, out);
-          grouped.addTo(after, out);
-        };
-        return {
-          prox(x) {
-            grouped.gather(workspace.v, packed);
-            const value = radial.prox(workspace.lambda, after);
-            replace(workspace.v, packed, x);
-            return value;
-          },
-          jacobian: () => ({
-            times(h, out) {
-              grouped.gather(h, before);
-              radial.jacobian().times(before, after);
-              replace(h, before, out);
-            },
-            diagonal: (out) => fill(1, out),
-          }),
-        };
-      }),
+    bind: (binding) => groupMap(binding, members, starts),
   });
 }

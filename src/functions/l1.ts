@@ -1,16 +1,18 @@
-import { readNumber, readOptions } from '../input/options.js';
+import { numeric, signature } from '../input/signature.js';
 import { kernel } from '../wasm/arena.js';
 import { entrywisePenalty } from './entrywise.js';
 import { defineFunction, type ProxFunction } from './function.js';
 
+const SIGNATURE = signature(l1, 'l1', 'function', { weight: numeric({ atLeast: 0 }, 1) });
+
 /** weight · Σ|xᵢ|, where `weight` defaults to 1. */
 export function l1(options?: { weight?: number }): ProxFunction {
-  const weight = readNumber(readOptions(options, 'l1', ['weight']).weight ?? 1, 'l1: weight', { atLeast: 0 });
+  const { weight } = SIGNATURE.read(options);
   const definition = entrywisePenalty({
     convex: true,
-    prox: (n, v, step, stretch, x, slope) => weight * kernel.softThreshold(n, v, weight * step, stretch, x, slope),
+    prox: (n, v, step, scales, x, slope) => weight * kernel.softThreshold(n, v, weight * step, scales, x, slope),
     deadZone: (step) => weight * step,
-    jump: () => Infinity,
+    radius: (level) => (weight > 0 ? level / weight : Infinity),
   });
-  return defineFunction('penalty', 'l1', options, definition);
+  return defineFunction('penalty', SIGNATURE, options, definition);
 }

@@ -1,21 +1,21 @@
-import { readNumber, readOptions } from '../input/options.js';
+import { numeric, signature } from '../input/signature.js';
 import { kernel } from '../wasm/arena.js';
 import { entrywisePenalty } from './entrywise.js';
 import { defineFunction, type ProxFunction } from './function.js';
+
+const SIGNATURE = signature(mcp, 'mcp', 'function', { mu: numeric({ above: 0 }), gamma: numeric({ above: 0 }, 3) });
 
 /**
  * Zhang's minimax concave penalty, summed over the entries: μ|x| − x²/(2γ) up to γμ, then constant.
  * Needs mu > 0 and gamma > 0; `gamma` defaults to 3.
  */
 export function mcp(options: { mu: number; gamma?: number }): ProxFunction {
-  const given = readOptions(options, 'mcp', ['mu', 'gamma']);
-  const mu = readNumber(given.mu, 'mcp: mu', { above: 0 });
-  const gamma = readNumber(given.gamma ?? 3, 'mcp: gamma', { above: 0 });
+  const { mu, gamma } = SIGNATURE.read(options);
   const definition = entrywisePenalty({
     convex: false,
-    prox: (n, v, step, stretch, x, slope) => kernel.mcpProx(n, v, mu, gamma, step, stretch, x, slope),
-    deadZone: (step) => step * mu,
-    jump: (step) => kernel.mcpJump(mu, gamma, step),
+    prox: (n, v, step, scales, x, slope) => kernel.mcpProx(n, v, mu, gamma, step, scales, x, slope),
+    margin: (n, v, step, scales) => kernel.mcpMargin(n, v, mu, gamma, step, scales),
+    deadZone: (step) => Math.min(step * mu, kernel.mcpJump(mu, gamma, step)),
   });
-  return defineFunction('penalty', 'mcp', options, definition);
+  return defineFunction('penalty', SIGNATURE, options, definition);
 }

@@ -1,55 +1,54 @@
 // Adapts a prox that works on the whole vector v = z + shift to the ProxMap interface.
-import { axpy, combine, copy, distanceSquared, multiply, reciprocal } from '../linalg/vector.js';
+
+import { combine, copy, distanceSquared, multiply } from '../linalg/vector.js';
 import { type Vec, vec } from '../wasm/arena.js';
-import type { Binding, Evaluation, Jacobian, ProxMap } from './function.js';
+import type { Store } from '../wasm/store.js';
+import type { Binding, Evaluation, Jacobian, Metric, Prox, ProxMap } from './function.js';
 
-export interface Workspace {
-  readonly v: Vec;
-  /** 1 / curvature, which multiplies λ entry by entry. */
-  readonly stretch: Vec | undefined;
-  z: Vec;
-  lambda: number;
-}
+/** What a plain prox tells of its result. With a metric, the Jacobian must be entrywise. */
+export type PlainEvaluation = Omit<Evaluation, 'x' | 'objective' | 'form'>;
 
-export interface PlainProx extends Omit<ProxMap, 'centre' | 'evaluate' | 'form'> {
-  /** Writes the prox of `workspace.v` and returns f there. */
-  prox(x: Vec): number | Omit<Evaluation, 'objective'>;
+export interface PlainProx extends Omit<ProxMap, 'centre'> {
+  /** Writes the prox of v to x. Both are kept in `store`, which takes whatever else the result needs later. */
+  prox(v: Vec, lambda: number, x: Vec, store: Store): PlainEvaluation;
+  /** What a prox at this centre knows without a metric. */
+  shortcuts?(z: Vec, lambda: number): Omit<Prox, 'evaluate'>;
 }
 
 export function entrywiseJacobian(slopes: Vec): Jacobian {
   return { times: (h, out) => multiply(slopes, h, out), diagonal: (out) => copy(slopes, out), entrywise: slopes };
 }
 
-/** With a curvature, `create` must give an entrywise Jacobian. */
-export function plainMap({ pattern, curvature }: Binding, create: (workspace: Workspace) => PlainProx): ProxMap {
-  const v = vec(pattern.size);
-  const stretch = curvature && vec(pattern.size);
-  if (curvature && stretch) reciprocal(curvature, 0, stretch);
-  const workspace: Workspace = { v, stretch, z: v, lambda: 1 };
-  const { prox, jacobian, deadZone, uniformShift, ...queries } = create(workspace);
-  const weightedJacobian = (): Jacobian => {
-    const slopes = vec(pattern.size);
-    jacobian?.().times(stretch as Vec, slopes);
-    return entrywiseJacobian(slopes);
-  };
-  let last = v;
+function dividedBy({ inverse }: Metric, jacobian: Jacobian): Jacobian {
+  const slopes = vec(inverse.length);
+  jacobian.times(inverse, slopes);
+  return entrywiseJacobian(slopes);
+}
+
+export function plainMap({ metric }: Binding, { prox, shortcuts, ...rest }: PlainProx): ProxMap {
+  function evaluate(z: Vec, lambda: number, shift: Vec, store: Store): Evaluation {
+    const v = store.vec(z.length);
+    const x = store.vec(z.length);
+    if (metric) multiply(metric.inverse, shift, v);
+    combine(1, z, 1, metric ? v : shift, v);
+    const found = prox(v, lambda, x, store);
+    return {
+      x,
+      objective: lambda * found.penalty + distanceSquared(x, z, metric?.weights) / 2,
+      penalty: found.penalty,
+      error: found.error,
+      outside: found.outside,
+      form: (out) => copy(x, out),
+      jacobian: metric ? () => dividedBy(metric, found.jacobian()) : found.jacobian,
+      margin: found.margin,
+      choice: found.choice,
+    };
+  }
   return {
-    ...queries,
-    ...(stretch ? { jacobian: weightedJacobian } : { jacobian, deadZone, uniformShift }),
+    ...rest,
     centre(z, lambda) {
-      Object.assign(workspace, { z, lambda });
+      const { deadZone, uniformShift } = (!metric && shortcuts?.(z, lambda)) || {};
+      return { deadZone, uniformShift, evaluate: (shift, _, store) => evaluate(z, lambda, shift, store) };
     },
-    evaluate(shift, x) {
-      if (stretch) {
-        multiply(stretch, shift, v);
-        axpy(1, workspace.z, v);
-      } else combine(1, workspace.z, 1, shift, v);
-      last = x;
-      const found = prox(x);
-      const distance = distanceSquared(x, workspace.z, curvature) / 2;
-      if (typeof found === 'number') return { objective: workspace.lambda * found + distance, penalty: found };
-      return { ...found, objective: workspace.lambda * found.penalty + distance };
-    },
-    form: (out) => copy(last, out),
   };
 }

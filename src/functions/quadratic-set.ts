@@ -1,13 +1,25 @@
 // The projection of V onto { R : ⟨Aᵢ, R Rᵀ⟩ = aᵢ or ≥ aᵢ } through its own dual. With S(u) = I − Σ uᵢ Aᵢ ≻ 0, the
 // Lagrangian has the unique minimiser R = S⁻¹V, and ψ(u) = ½⟨V, S⁻¹V⟩ − ½⟨u, a⟩ − ½‖V‖² is convex, with gradient
 // ½(⟨Aᵢ, R Rᵀ⟩ − aᵢ) and Hessian ⟨Aᵢ R, S⁻¹ Aⱼ R⟩. If ψ has no stationary point there, R is not in the set.
+
 import { type Dense, readMatrix, requireMatrix, requireSquare, type Shape } from '../input/arrays.js';
-import { describe, InputError } from '../input/errors.js';
+import { InputError } from '../input/errors.js';
 import type { MatrixInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
 import {
+  listOf,
+  MATRIX,
+  numberSchema,
+  optional,
+  type Parameter,
+  recordSchema,
+  required,
+  signature,
+} from '../input/signature.js';
+import {
   addDiagonal,
   cholesky,
+  diagonalOf,
   gemm,
   matvec,
   product,
@@ -17,12 +29,13 @@ import {
   transpose,
   vecmat,
 } from '../linalg/dense.js';
-import { copy, dot, fill, maxAbs, norm, scale } from '../linalg/vector.js';
+import { copy, dot, fill, least, maxAbs, norm, scale, zeros } from '../linalg/vector.js';
 import { semismoothNewton } from '../solvers/newton.js';
 import { Point } from '../solvers/point.js';
 import type { ConvexProblem, Hessian } from '../solvers/problem.js';
 import { RowBounds } from '../solvers/row-bounds.js';
 import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import type { Store } from '../wasm/store.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { type PlainProx, plainMap } from './plain.js';
 
@@ -44,27 +57,53 @@ const TOLERANCE = 1e-14;
 /** A solve that stalls this close still counts as having reached the set. */
 const STALLED_TOLERANCE = 1e-11;
 
-/** Works on Rᵀ, whose rows are the vectors that S acts on. */
-class InnerDual implements ConvexProblem {
+/** ψ at one u. It works on Rᵀ, whose rows are the vectors that S acts on. */
+class InnerPoint extends Point {
+  /** The Cholesky factor of S. */
+  readonly factor: Mat;
+  readonly solution: Mat;
+  /** Row i is Aᵢ R. */
+  readonly normals: Mat;
+
+  constructor(count: number, { rows: n, cols: r }: Shape, memory: Pick<Store, 'vec' | 'mat'>) {
+    super(count, memory.vec.bind(memory));
+    this.factor = memory.mat(n, n);
+    this.solution = memory.mat(r, n);
+    this.normals = memory.mat(count, r * n);
+  }
+
+  /** Multiplies consecutive vectors by S⁻¹. */
+  divide(rows: Vec): void {
+    const n = this.factor.rows;
+    for (let start = 0; start < rows.length; start += n) solveCholesky(this.factor, rows.slice(start, start + n));
+  }
+
+  dividedNormals(): Mat {
+    const divided = mat(this.normals.rows, this.normals.cols);
+    copy(this.normals, divided);
+    this.divide(divided);
+    return divided;
+  }
+
+  /** The least pivot of S, in the units of V. */
+  get margin(): number {
+    return least(diagonalOf(this.factor)) ** 2 * norm(this.solution);
+  }
+}
+
+class InnerDual implements ConvexProblem<InnerPoint> {
   readonly dimension: number;
   readonly kinks: RowBounds;
-  readonly target: Mat;
-  readonly solution: Mat;
   gradientScale = 1;
   gradientTarget = 0;
   stepScale = 1;
+  private readonly target: Mat;
   private readonly forms: Mat;
-  private readonly factor: Mat;
-  /** Row i is Aᵢ R. */
-  private readonly normals: Mat;
 
   constructor(conditions: Condition[], { rows: n, cols: r }: Shape) {
     this.dimension = conditions.length;
     this.forms = mat(this.dimension, n * n);
-    this.normals = mat(this.dimension, r * n);
     this.target = mat(r, n);
-    this.solution = mat(r, n);
-    this.factor = mat(n, n);
     const halves = conditions.map(({ matrix, value }, i) => {
       const form = this.forms.row(i).asMatrix(n, n);
       form.view.set(matrix.data);
@@ -86,19 +125,15 @@ class InnerDual implements ConvexProblem {
     this.stepScale = 1 / this.gradientScale;
   }
 
-  private divide(rows: Vec): void {
-    const n = this.factor.rows;
-    for (let start = 0; start < rows.length; start += n) solveCholesky(this.factor, rows.slice(start, start + n));
-  }
-
-  evaluate(point: Point): void {
-    const { factor, target, solution, normals } = this;
+  evaluate(point: InnerPoint): void {
+    const { target } = this;
+    const { factor, solution, normals } = point;
     vecmat(-1, this.forms, point.y, 0, factor);
     addDiagonal(1, factor);
     point.value = Infinity;
     if (cholesky(factor, 1e-12) > 0) return;
     copy(target, solution);
-    this.divide(solution);
+    point.divide(solution);
     for (let i = 0; i < this.dimension; i++) {
       gemm(
         1,
@@ -110,60 +145,47 @@ class InnerDual implements ConvexProblem {
       );
     }
     matvec(0.5, normals, solution, 0, point.image);
-    this.kinks.gradient(point);
+    this.kinks.gradient(point.y, point.image, point.gradient);
     point.gradientNorm = norm(point.gradient);
     point.value = (dot(target, solution) - dot(target, target)) / 2 - this.kinks.admit(point.y);
     point.noise = 1e-14 * (dot(target, target) + dot(solution, solution));
   }
 
-  private dividedNormals(): Mat {
-    const divided = mat(this.normals.rows, this.normals.cols);
-    copy(this.normals, divided);
-    this.divide(divided);
-    return divided;
-  }
-
-  hessian(): Hessian {
-    const matrix = product(this.normals, this.dividedNormals(), 'NT');
+  hessian(point: InnerPoint): Hessian {
+    const matrix = product(point.normals, point.dividedNormals(), 'NT');
     return {
       times: (v, out) => matvec(1, matrix, v, 0, out),
-      diagonal: (out) => out.view.set(matrix.view.filter((_, k) => k % (this.dimension + 1) === 0)),
+      diagonal: (out) => copy(diagonalOf(matrix), out),
       direct: { form: (out) => copy(matrix, out), cost: 0 },
       cheap: true,
     };
   }
 
   /** dR = S⁻¹(H + Σ duᵢ Aᵢ R), where du keeps the active conditions as they are. */
-  jacobian(point: Point): Jacobian {
-    const divided = this.dividedNormals();
+  jacobian(point: InnerPoint): Jacobian {
+    const divided = point.dividedNormals();
     const active = vec(this.dimension);
     const change = vec(this.dimension);
     this.kinks.freeMask(point, 0, active);
     scaleRows(active, divided);
-    const system = product(divided, this.normals, 'NT');
+    const system = product(divided, point.normals, 'NT');
     kernel.scaleColumns(system.rows, system.cols, active.at, system.at);
     const size = maxAbs(system) || 1;
     scale(1 / size, system);
     cholesky(system, 1e-13);
-    const { rows: r, cols: n } = this.solution;
+    const { rows: r, cols: n } = point.solution;
     const work = mat(r, n);
     return {
       times: (h, out) => {
         transpose(h.asMatrix(n, r), work);
         matvec(-1 / size, divided, work, 0, change);
         solveCholesky(system, change);
-        this.divide(work);
+        point.divide(work);
         vecmat(1, divided, change, 1, work);
         transpose(work, out.asMatrix(n, r));
       },
       diagonal: (out) => fill(1, out),
     };
-  }
-
-  /** The least pivot of S, in the units of V. */
-  get margin(): number {
-    const { view, rows } = this.factor;
-    return Math.min(...Array.from({ length: rows }, (_, i) => view[i * rows + i] ** 2)) * norm(this.solution);
   }
 
   suffices(point: Point): boolean {
@@ -175,59 +197,71 @@ class InnerDual implements ConvexProblem {
   }
 }
 
-function quadraticProx(conditions: Condition[], shape: Shape, v: Vec): PlainProx {
+function quadraticProx(conditions: Condition[], shape: Shape): PlainProx {
   const dual = new InnerDual(conditions, shape);
-  let point = new Point(dual.dimension);
-  let spare = new Point(dual.dimension);
-  let reached = false;
+  // The last multiplier that reached the set, or 0.
+  const start = zeros(dual.dimension);
   return {
-    prox(x) {
+    prox(v, _, x, store) {
+      const found = new InnerPoint(dual.dimension, shape, store);
       dual.setTarget(v.asMatrix(shape.rows, shape.cols));
-      if (!reached) fill(0, point.y);
-      dual.evaluate(point);
+      copy(start, found.y);
+      dual.evaluate(found);
       scoped(() => {
         const newton = semismoothNewton(dual);
+        let [point, spare] = [found, new InnerPoint(dual.dimension, shape, { vec, mat })];
         for (let step = 0; step < MAX_STEPS && !dual.suffices(point) && newton.step(point, spare) > 0; step++)
           [point, spare] = [spare, point];
+        copy(point.y, found.y);
       });
-      dual.evaluate(point);
-      reached = point.gradientNorm <= STALLED_TOLERANCE * dual.gradientScale;
-      transpose(dual.solution, x.asMatrix(shape.rows, shape.cols));
-      return { penalty: 0, outside: !reached, error: dot(point.y, point.gradient) };
+      dual.evaluate(found);
+      const reached = found.gradientNorm <= STALLED_TOLERANCE * dual.gradientScale;
+      scale(Number(reached), found.y, start);
+      transpose(found.solution, x.asMatrix(shape.rows, shape.cols));
+      return {
+        penalty: 0,
+        outside: !reached,
+        error: dot(found.y, found.gradient),
+        jacobian: () => dual.jacobian(found),
+        margin: () => (reached ? scoped(() => found.margin) : 0),
+      };
     },
-    jacobian: () => dual.jacobian(point),
-    margin: () => (reached ? dual.margin : 0),
   };
 }
 
-function readConditions(list: unknown, key: string): Condition[] {
-  if (!Array.isArray(list))
-    throw new InputError(`quadraticSet: ${key} must be an array of { matrix, value }, not ${describe(list)}`);
-  return Array.from(list, (item: QuadraticCondition, i) => {
-    const name = `quadraticSet: ${key}[${i}]`;
-    const given = readOptions(item, name, ['matrix', 'value']);
+function conditionList(equality: boolean): Parameter<Condition[] | undefined> {
+  const schema = recordSchema({ matrix: MATRIX.schema, value: numberSchema({}) }, ['matrix', 'value']);
+  const condition = required(schema, (item, name) => {
+    const given = readOptions(item as QuadraticCondition, name, ['matrix', 'value']);
     const matrix = readMatrix(given.matrix, `${name}.matrix`);
     requireSquare(matrix, `${name}.matrix`);
-    return { name, matrix, value: readNumber(given.value, `${name}.value`), equality: key === 'equalities' };
+    return { name, matrix, value: readNumber(given.value, `${name}.value`), equality };
   });
+  return optional(listOf(condition, '{ matrix, value }'));
 }
+
+const SIGNATURE = signature(quadraticSet, 'quadraticSet', 'function', {
+  equalities: conditionList(true),
+  inequalities: conditionList(false),
+});
 
 /** The matrices R with ⟨matrix, R Rᵀ⟩ = value for each of `equalities`, and ≥ value for each of `inequalities`. */
 export function quadraticSet(options: {
   equalities?: readonly QuadraticCondition[];
   inequalities?: readonly QuadraticCondition[];
 }): ProxFunction {
-  const { equalities = [], inequalities = [] } = readOptions(options, 'quadraticSet', ['equalities', 'inequalities']);
-  const conditions = [...readConditions(equalities, 'equalities'), ...readConditions(inequalities, 'inequalities')];
+  const { equalities = [], inequalities = [] } = SIGNATURE.read(options);
+  const conditions = [...equalities, ...inequalities];
   if (conditions.length === 0) throw new InputError('quadraticSet needs at least one of equalities and inequalities');
-  return defineFunction('set', 'quadraticSet', options, {
+  return defineFunction('set', SIGNATURE, options, {
     convex: false,
-    copies: 3 + 2 * conditions.length,
+    mixing: true,
+    copies: 7 + 4 * conditions.length,
     check(shape) {
       requireMatrix(shape, 'z for quadraticSet');
       const wrong = conditions.find(({ matrix }) => matrix.rows !== shape.rows);
       if (wrong) throw new InputError(`${wrong.name}.matrix has ${wrong.matrix.rows} rows, but z has ${shape.rows}`);
     },
-    bind: (binding) => plainMap(binding, ({ v }) => quadraticProx(conditions, binding.pattern.shape, v)),
+    bind: (binding) => plainMap(binding, quadraticProx(conditions, binding.pattern.shape)),
   });
 }

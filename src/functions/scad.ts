@@ -1,21 +1,21 @@
-import { readNumber, readOptions } from '../input/options.js';
+import { numeric, signature } from '../input/signature.js';
 import { kernel } from '../wasm/arena.js';
 import { entrywisePenalty } from './entrywise.js';
 import { defineFunction, type ProxFunction } from './function.js';
+
+const SIGNATURE = signature(scad, 'scad', 'function', { mu: numeric({ above: 0 }), a: numeric({ above: 2 }, 3.7) });
 
 /**
  * The SCAD penalty of Fan and Li, summed over the entries: μ|x| up to μ, then a parabola, then constant from aμ on.
  * Needs mu > 0 and a > 2; `a` defaults to 3.7.
  */
 export function scad(options: { mu: number; a?: number }): ProxFunction {
-  const given = readOptions(options, 'scad', ['mu', 'a']);
-  const mu = readNumber(given.mu, 'scad: mu', { above: 0 });
-  const a = readNumber(given.a ?? 3.7, 'scad: a', { above: 2 });
+  const { mu, a } = SIGNATURE.read(options);
   const definition = entrywisePenalty({
     convex: false,
-    prox: (n, v, step, stretch, x, slope) => kernel.scadProx(n, v, mu, a, step, stretch, x, slope),
-    deadZone: (step) => step * mu,
-    jump: (step) => kernel.scadJump(mu, a, step),
+    prox: (n, v, step, scales, x, slope) => kernel.scadProx(n, v, mu, a, step, scales, x, slope),
+    margin: (n, v, step, scales) => kernel.scadMargin(n, v, mu, a, step, scales),
+    deadZone: (step) => Math.min(step * mu, kernel.scadJump(mu, a, step)),
   });
-  return defineFunction('penalty', 'scad', options, definition);
+  return defineFunction('penalty', SIGNATURE, options, definition);
 }

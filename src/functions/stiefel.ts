@@ -1,13 +1,15 @@
-import { readOptions } from '../input/options.js';
+import { signature } from '../input/signature.js';
 import { explicit } from '../linalg/implicit.js';
 import { allValues } from '../linalg/spectrum.js';
 import { defineFunction, type ProxFunction } from './function.js';
 import { singularDefinition } from './spectral/singular-map.js';
 
+const SIGNATURE = signature(stiefel, 'stiefel', 'function', {});
+
 /** The matrices with orthonormal columns, or orthonormal rows if there are fewer of those. */
 export function stiefel(options?: Record<string, never>): ProxFunction {
-  readOptions(options, 'stiefel', []);
-  const definition = singularDefinition('stiefel', {
+  SIGNATURE.read(options);
+  const definition = singularDefinition(SIGNATURE, {
     convex: false,
     limit: Infinity,
     dense: true,
@@ -20,5 +22,5 @@ export function stiefel(options?: Record<string, never>): ProxFunction {
       return { value: values.reduce((total, value) => total + value), excess: 0 };
     },
   });
-  return defineFunction('set', 'stiefel', options, definition);
+  return defineFunction('set', SIGNATURE, options, definition);
 }

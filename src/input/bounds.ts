@@ -1,4 +1,5 @@
 // Parameters that are one number for all entries or one for each.
+
 import { isList, readArray, requireLength } from './arrays.js';
 import { InputError } from './errors.js';
 import type { ArrayInput } from './matrix.js';

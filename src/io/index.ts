@@ -1,4 +1,5 @@
 // The entry point `dualprox/io`, for Node.
+
 import { fileURLToPath } from 'node:url';
 import { readArray, requireLength } from '../input/arrays.js';
 import { describe, InputError } from '../input/errors.js';

@@ -1,4 +1,5 @@
 // MATLAB's version 5 format (saved by -v6 and -v7): a 128-byte header, then tagged elements, one for each variable.
+
 import { constants, inflateSync } from 'node:zlib';
 import { describe } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';

@@ -1,4 +1,5 @@
 // Matrix Market: a banner, comments, the sizes, and then entries by coordinate or by columns.
+
 import { describe } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { formatNumber } from './csv.js';

@@ -1,4 +1,5 @@
 // NumPy's .npy: a magic string, a version, a Python dictionary that describes the array, and its bytes.
+
 import { describe } from '../input/errors.js';
 import type { Matrix } from '../input/matrix.js';
 import { ascii, NUMBER_TYPES, viewOf } from './binary.js';

@@ -1,4 +1,5 @@
 // Reads a file, and hands it to the reader for its format. Each reader is loaded when it is first needed.
+
 import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { extname } from 'node:path';

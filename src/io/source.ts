@@ -1,4 +1,5 @@
 // What every reader returns, and the limits they share. Nothing here needs Node.
+
 import { InputError } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { readChoice } from '../input/options.js';

@@ -1,4 +1,5 @@
 // Checks on a file that should hold a correlation or distance matrix. Nothing here needs Node.
+
 import { describe } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { fail, type LabelledMatrix, type Source } from './source.js';

@@ -1,4 +1,5 @@
 // Excel workbooks. The archive is checked first, because the reader allocates whatever a file claims.
+
 import { inflateRawSync } from 'node:zlib';
 import readWorkbook from 'read-excel-file/node';
 import { describe, InputError } from '../input/errors.js';

@@ -15,7 +15,7 @@ const MAX_STEPS = 400;
 /** After a miss shows, these further steps sharpen the vector handed back. */
 const POLISH_STEPS = 8;
 
-export type Verdict = 'confirmed' | 'missed' | 'undecided';
+export type Confirmation = 'confirmed' | 'missed' | 'undecided';
 
 function leadingRitzVector(diagonal: number[], offDiagonal: number[], basis: Mat, out: Vec): void {
   const k = diagonal.length;
@@ -38,7 +38,7 @@ export function confirmNothingAbove(
   threshold: number,
   randomise: (x: Vec) => void,
   missed: Vec,
-): Verdict {
+): Confirmation {
   return scoped(() => {
     const steps = Math.min(MAX_STEPS, cols - found.rows - 1, Math.ceil(Math.min(rows, cols) / 2));
     const basis = mat(found.rows + steps + 1, cols);

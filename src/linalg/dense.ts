@@ -1,7 +1,7 @@
 // Dense matrix operations and factorisations on WASM memory.
 
 import { NONE } from '../wasm/address.js';
-import { kernel, type Mat, mat, scoped, upload, type Vec } from '../wasm/arena.js';
+import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 
 /** Which operands of a product are transposed. */
 export type Layout = 'NN' | 'NT' | 'TN';
@@ -58,6 +58,19 @@ export const scaleRows = (factors: Vec, a: Mat, out: Mat = a): void =>
 
 /** out = (A + Aᵀ)/2. Returns ‖A − out‖². */
 export const symmetrise = (a: Mat, out: Mat = a): number => kernel.symmetrise(a.rows, a.at, out.at);
+
+/** Newly allocated. */
+export function diagonalOf(a: Mat): Vec {
+  const out = vec(a.rows);
+  kernel.copyStrided(a.rows, a.at, a.cols + 1, out.at, 1);
+  return out;
+}
+
+export const setDiagonal = (values: Vec, a: Mat): void => kernel.copyStrided(a.rows, values.at, 1, a.at, a.cols + 1);
+export const scaleColumns = (factors: Vec, a: Mat): void => kernel.scaleColumns(a.rows, a.cols, factors.at, a.at);
+
+/** A = Diag(factors) A Diag(factors), which stays exactly symmetric if it was. */
+export const scaleBothSides = (factors: Vec, a: Mat): void => kernel.scaleBothSides(a.rows, factors.at, a.at);
 
 export const isSymmetric = (a: Mat): boolean => kernel.symmetrise(a.rows, a.at, NONE) === 0;
 export const addDiagonal = (value: number, a: Mat): void => kernel.addDiagonal(a.rows, a.cols, value, a.at);

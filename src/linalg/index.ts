@@ -1,4 +1,5 @@
 // The entry point `dualprox/linalg`.
+
 import { type Dense, describeShape, readMatrix, requireSquare, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { Matrix, type MatrixInput } from '../input/matrix.js';
@@ -7,7 +8,7 @@ import { kernel, type Mat, mat, scoped, vec } from '../wasm/arena.js';
 import { requireRoom } from '../wasm/engine.js';
 import { eigendecompose, product, singularDecompose, symmetrise, transpose, uploadMatrix } from './dense.js';
 import { explicit } from './implicit.js';
-import { Spectrum } from './spectrum.js';
+import { CONFIRMED, Spectrum } from './spectrum.js';
 import { maxAbs, norm, scale } from './vector.js';
 
 export { InputError } from '../input/errors.js';
@@ -101,11 +102,10 @@ function leading(dense: Dense, k: number, symmetric: boolean, owner: string): Si
   return scoped(() => {
     const { a, factor } = uploadScaled(dense);
     if (symmetric) requireSymmetric(a, dense, `${owner}: A`);
-    const care = { accuracy: 0, certain: true, dense: false, allVectors: false };
     const { values, left, right } = new Spectrum({ rows: a.rows, cols: a.cols, symmetric }, k).decompose(
       explicit(a),
       -Infinity,
-      care,
+      CONFIRMED,
     );
     const s = values.slice(0, k).map((value) => value / factor);
     return { U: asColumns(left.rowRange(0, k)), s, V: asColumns(right.rowRange(0, k)) };

@@ -1,6 +1,6 @@
 // Leading eigenpairs or singular triplets by a warm-started, thick-restarted block Krylov method.
 // A few guard vectors ride along behind the wanted ones and are refined only while they might overtake them.
-import { growable, type Mat, mat, scoped, vec } from '../wasm/arena.js';
+import { type Mat, mat, scoped, vec } from '../wasm/arena.js';
 import { confirmNothingAbove } from './confirm.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import { type Dimensions, KrylovSpace } from './krylov-space.js';
@@ -34,8 +34,10 @@ export function countActive(values: Float64Array, limit: number, floor: number):
 }
 
 export class PartialSolver {
-  private readonly leftStore = growable();
-  private readonly rightStore = growable();
+  /** Set once a confirmation has found a value that the warm start had missed. */
+  hasMissed = false;
+  private readonly left: Mat;
+  private readonly right: Mat;
   private readonly randomise = randomFiller(1);
   private readonly dimension: number;
   private warm: Mat | undefined;
@@ -46,6 +48,9 @@ export class PartialSolver {
     private readonly limit: number,
   ) {
     this.dimension = Math.min(dimensions.rows, dimensions.cols);
+    const most = this.applies ? Math.max(this.largestBlock, blockFor(FIRST_GUESS)) : 0;
+    this.right = mat(most, dimensions.cols);
+    this.left = dimensions.symmetric ? this.right : mat(most, dimensions.rows);
   }
 
   /** Past this many vectors a dense decomposition is faster. */
@@ -53,13 +58,21 @@ export class PartialSolver {
     return this.dimension < 100 ? -1 : Math.min(this.dimension / 16, 100);
   }
 
+  private get applies(): boolean {
+    return this.mostWanted >= 0 && (this.limit <= this.mostWanted || this.limit >= this.dimension);
+  }
+
+  private get largestBlock(): number {
+    return blockFor(Math.floor(Math.min(this.limit, this.mostWanted)));
+  }
+
   /**
    * At most `limit` values above `floor`, with the truncated matrix accurate to about `accuracy`. With `certain`,
    * it is also confirmed that nothing larger was missed. Returns nothing if the dense route should take over.
+   * The vectors are valid until the next call.
    */
   solve(matrix: ImplicitMatrix, floor: number, accuracy: number, certain: boolean): Decomposition | undefined {
-    if (!(matrix.size > 0) || this.mostWanted < 0) return undefined;
-    if (this.limit > this.mostWanted && this.limit < this.dimension) return undefined;
+    if (!(matrix.size > 0) || !this.applies) return undefined;
     const rounding = roundingOf(matrix);
     return scoped(() => {
       const missed = vec(this.dimensions.cols);
@@ -75,7 +88,7 @@ export class PartialSolver {
         const last = values[active - 1];
         const gap = last - Math.max(values[active], floor);
         const threshold = (active === this.limit && active > 0 ? last - gap / 10 : floor) + 2 * rounding;
-        const verdict = confirmNothingAbove(
+        const confirmation = confirmNothingAbove(
           matrix,
           this.dimensions,
           found.right.rowRange(0, active),
@@ -83,8 +96,9 @@ export class PartialSolver {
           this.randomise,
           missed,
         );
-        if (verdict === 'confirmed') return { ...found, error: this.errorBound(found, threshold) };
-        if (verdict === 'undecided') break;
+        if (confirmation === 'confirmed') return { ...found, error: this.errorBound(found, threshold) };
+        if (confirmation === 'undecided') break;
+        this.hasMissed = true;
       }
       return undefined;
     });
@@ -108,8 +122,8 @@ export class PartialSolver {
     accuracy: number,
     extra: Mat | undefined,
   ): Decomposition | undefined {
-    const { rows, cols, symmetric } = this.dimensions;
-    const largest = blockFor(Math.floor(Math.min(this.limit, this.mostWanted)));
+    const { cols, symmetric } = this.dimensions;
+    const largest = this.largestBlock;
     const cold = !this.warm;
     return scoped(() => {
       const capacity = Math.min(this.dimension - 1, Math.max(4 * largest, 32));
@@ -126,7 +140,7 @@ export class PartialSolver {
         const active = countActive(values, this.limit, floor);
         if (active > this.mostWanted) return undefined;
         block = Math.min(space.size, Math.max(block, blockFor(active)));
-        const right = this.rightStore(block, cols);
+        const right = this.right.rowRange(0, block);
         space.rightVectors(right);
         space.residuals(right, directions.rowRange(0, block));
         this.residuals = Array.from({ length: block }, (_, i) => norm(directions.row(i)));
@@ -138,7 +152,7 @@ export class PartialSolver {
             copy(directions.row(i), directions.row(count++));
         }
         if (count === 0) {
-          const left = symmetric ? right : this.leftStore(block, rows);
+          const left = this.left.rowRange(0, block);
           if (!symmetric) space.leftVectors(left);
           this.warm = right.rowRange(0, Math.min(block, blockFor(active + (active < this.limit ? 2 : 0))));
           return { values: values.subarray(0, block), left, right, active, error: 0 };

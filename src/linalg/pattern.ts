@@ -1,7 +1,7 @@
 // The entries of x that the constraints touch. A "pattern vector" holds one number for each, and stands for the
 // matrix that is zero elsewhere. Inside a solve, A*y and x exist only as pattern vectors.
 import { type Shape, sizeOf } from '../input/arrays.js';
-import { Ints, kernel, type Mat, mat, type Vec } from '../wasm/arena.js';
+import { Ints, kernel, type Mat, mat, type Vec, vec } from '../wasm/arena.js';
 import { gemm, symmetricGemm, symmetrise } from './dense.js';
 import { axpy, copy, fill } from './vector.js';
 
@@ -10,6 +10,8 @@ export interface Pattern {
   readonly size: number;
   readonly isFull: boolean;
   gather(full: Vec, out: Vec): void;
+  /** The pattern vector of `full`, allocated if need be. */
+  sample(full: Vec): Vec;
   addTo(values: Vec, full: Vec): void;
   /** The symmetric part, allocated if need be. Sparse patterns for symmetric sets carry symmetric values. */
   symmetricPart(values: Vec): Vec;
@@ -17,6 +19,8 @@ export interface Pattern {
   addProduct(values: Vec, block: Mat, transposed: boolean, out: Mat): void;
   /** out += Lᵀ R */
   addOuter(left: Mat, right: Mat, out: Vec): void;
+  /** out += terms 1ᵀ + 1 termsᵀ */
+  addSums(terms: Vec, out: Vec): void;
   /** out = Lᵀ R + Rᵀ L */
   symmetricOuter(left: Mat, right: Mat, out: Vec): void;
   /** out = Lᵀ R, which is known to be symmetric. */
@@ -30,6 +34,7 @@ export function fullPattern(shape: Shape): Pattern {
     size: sizeOf(shape),
     isFull: true,
     gather: copy,
+    sample: (full) => full,
     addTo: (values, full) => axpy(1, values, full),
     symmetricPart(values) {
       const out = mat(shape.rows, shape.cols);
@@ -38,6 +43,7 @@ export function fullPattern(shape: Shape): Pattern {
     },
     addProduct: (values, block, transposed, out) => gemm(1, block, whole(values), transposed ? 'NN' : 'NT', 1, out),
     addOuter: (left, right, out) => gemm(1, left, right, 'TN', 1, whole(out)),
+    addSums: (terms, out) => kernel.addBroadcast(shape.rows, shape.cols, terms.at, terms.at, out.at),
     symmetricOuter(left, right, out) {
       gemm(2, left, right, 'TN', 0, whole(out));
       symmetrise(whole(out));
@@ -52,6 +58,7 @@ export function sparsePattern(shape: Shape, positions: Int32Array): Pattern {
   const index = Ints.from(positions);
   const rows = Ints.from(positions.map((position) => Math.floor(position / shape.cols)));
   const cols = Ints.from(positions.map((position) => position % shape.cols));
+  const gather = (full: Vec, out: Vec): void => kernel.gather(size, index.at, full.at, out.at);
   const addOuter = (left: Mat, right: Mat, out: Vec): void =>
     kernel.addSampledProduct(size, rows.at, cols.at, left.rows, left.cols, right.cols, left.at, right.at, out.at);
   const gramOuter = (left: Mat, right: Mat, out: Vec): void => {
@@ -62,15 +69,20 @@ export function sparsePattern(shape: Shape, positions: Int32Array): Pattern {
     shape,
     size,
     isFull: false,
-    gather: (full, out) => kernel.gather(size, index.at, full.at, out.at),
+    gather,
+    sample(full) {
+      const out = vec(size);
+      gather(full, out);
+      return out;
+    },
     addTo: (values, full) => kernel.scatterAdd(size, index.at, values.at, full.at),
     symmetricPart: (values) => values,
     addProduct(values, block, transposed, out) {
       const [from, to] = transposed ? [rows, cols] : [cols, rows];
-      for (let i = 0; i < block.rows; i++)
-        kernel.cooAddProduct(size, from.at, to.at, values.at, block.row(i).at, out.row(i).at);
+      kernel.cooAddProduct(size, from.at, to.at, values.at, block.rows, block.at, block.cols, out.at, out.cols);
     },
     addOuter,
+    addSums: (terms, out) => kernel.addSampledSums(size, rows.at, cols.at, terms.at, out.at),
     symmetricOuter(left, right, out) {
       gramOuter(left, right, out);
       addOuter(right, left, out);

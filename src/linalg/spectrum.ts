@@ -1,12 +1,15 @@
 // The leading part of the spectrum of a matrix that changes a little between calls, by the cheaper route.
-import { kernel, lazy, mat, scoped, vec } from '../wasm/arena.js';
+
+import { kernel, type Mat, mat, scoped, vec } from '../wasm/arena.js';
+import { Store } from '../wasm/store.js';
 import { eigendecompose, singularDecompose } from './dense.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import type { Dimensions } from './krylov-space.js';
 import { countActive, type Decomposition, PartialSolver } from './partial.js';
+import { copy } from './vector.js';
 
 /** How carefully to decompose. */
-export interface Care {
+export interface Precision {
   /** The error allowed in the truncated matrix, in the Frobenius norm. */
   accuracy: number;
   /** Confirm that no larger value was missed. */
@@ -17,45 +20,71 @@ export interface Care {
   allVectors: boolean;
 }
 
+/** Exact to rounding, by whichever route is cheaper. */
+export const CONFIRMED: Precision = { accuracy: 0, certain: true, dense: false, allVectors: false };
+
+/** Exact to rounding, with nothing left to chance, and fit for an exact Jacobian. */
+export const EXACTLY: Precision = { ...CONFIRMED, dense: true, allVectors: true };
+
+/** Up to this size, a dense decomposition is cheaper than confirming every partial one. */
+const DENSE_AFTER_MISS = 300;
+
 export class Spectrum {
-  private solver: PartialSolver | undefined;
+  private readonly solver: PartialSolver;
   private readonly dimension: number;
-  private readonly storage;
+  private krylovIsSlow = false;
 
   constructor(
     private readonly dimensions: Dimensions,
     private readonly limit: number,
   ) {
-    const { rows, cols, symmetric } = dimensions;
-    this.dimension = Math.min(rows, cols);
+    this.dimension = Math.min(dimensions.rows, dimensions.cols);
     this.solver = new PartialSolver(dimensions, limit);
-    this.storage = lazy(() => {
-      const right = mat(this.dimension, cols);
-      return { right, left: symmetric ? right : mat(this.dimension, rows) };
-    });
   }
 
-  /** At most `limit` values above `floor`. The vectors are valid until the next call. */
-  decompose(matrix: ImplicitMatrix, floor: number, care: Care): Decomposition {
-    return this.tryPartial(matrix, floor, care) ?? this.dense(matrix, floor, care.allVectors);
+  /** At most `limit` values above `floor`, with their vectors in `store`. */
+  decompose(matrix: ImplicitMatrix, floor: number, precision: Precision, store = new Store()): Decomposition {
+    return this.tryPartial(matrix, floor, precision, store) ?? this.dense(matrix, floor, precision.allVectors, store);
   }
 
-  /** Once the Krylov method has proved too slow, it is not tried again. */
-  tryPartial(matrix: ImplicitMatrix, floor: number, care: Care): Decomposition | undefined {
-    if (care.dense) return undefined;
-    const found = this.solver?.solve(matrix, floor, care.accuracy, care.certain);
-    if (!found && matrix.size > 0) this.solver = undefined;
-    return found;
+  /** Once the Krylov method has proved too slow, it is not tried again until `reset`. */
+  tryPartial(
+    matrix: ImplicitMatrix,
+    floor: number,
+    precision: Precision,
+    store = new Store(),
+  ): Decomposition | undefined {
+    if (precision.dense || this.krylovIsSlow) return undefined;
+    // A miss tells of repeated values or of a matrix in blocks, and there will be more.
+    const { hasMissed } = this.solver;
+    if (hasMissed && this.dimension <= DENSE_AFTER_MISS) return undefined;
+    const found = this.solver.solve(matrix, floor, precision.accuracy, precision.certain || hasMissed);
+    this.krylovIsSlow = !found && matrix.size > 0;
+    if (!found) return undefined;
+    const kept = (vectors: Mat): Mat => {
+      const out = store.mat(vectors.rows, vectors.cols);
+      copy(vectors, out);
+      return out;
+    };
+    const right = kept(found.right);
+    return { ...found, right, left: this.dimensions.symmetric ? right : kept(found.left) };
   }
 
-  private dense(matrix: ImplicitMatrix, floor: number, allVectors: boolean): Decomposition {
-    const { left, right } = this.storage();
+  reset(): void {
+    this.krylovIsSlow = false;
+    this.solver.hasMissed = false;
+  }
+
+  private dense(matrix: ImplicitMatrix, floor: number, allVectors: boolean, store: Store): Decomposition {
+    const { rows, cols, symmetric } = this.dimensions;
+    const right = store.mat(this.dimension, cols);
+    const left = symmetric ? right : store.mat(this.dimension, rows);
     const wanted = allVectors ? this.dimension : Math.min(this.limit, this.dimension);
     const values = scoped(() => {
-      const formed = mat(this.dimensions.rows, this.dimensions.cols);
+      const formed = mat(rows, cols);
       const out = vec(this.dimension);
       matrix.form(formed);
-      if (this.dimensions.symmetric) eigendecompose(formed, wanted, out, right);
+      if (symmetric) eigendecompose(formed, wanted, out, right);
       else singularDecompose(formed, wanted, out, left, right);
       return out.download();
     });
@@ -74,9 +103,5 @@ export function negateDecomposition({ values, right }: Decomposition, floor: num
 
 /** Every eigenvalue or singular value, descending. */
 export function allValues(matrix: ImplicitMatrix, dimensions: Dimensions): Float64Array {
-  return scoped(
-    () =>
-      new Spectrum(dimensions, 0).decompose(matrix, 0, { accuracy: 0, certain: true, dense: true, allVectors: false })
-        .values,
-  );
+  return scoped(() => new Spectrum(dimensions, 0).decompose(matrix, 0, { ...EXACTLY, allVectors: false }).values);
 }

@@ -9,6 +9,10 @@ export const dot = (x: Vec, y: Vec): number => kernel.dot(x.length, x.at, y.at);
 export const norm = (x: Vec): number => kernel.norm(x.length, x.at);
 export const sum = (x: Vec): number => kernel.sum(x.length, x.at);
 export const maxAbs = (x: Vec): number => kernel.maxAbs(x.length, x.at);
+export const least = (x: Vec): number => kernel.extreme(x.length, x.at, false);
+export const greatest = (x: Vec): number => kernel.extreme(x.length, x.at, true);
+export const absolute = (x: Vec, out: Vec): void => kernel.absolute(x.length, x.at, out.at);
+export const squareRoot = (x: Vec, out: Vec): void => kernel.squareRoot(x.length, x.at, out.at);
 export const fill = (value: number, x: Vec): void => kernel.fill(x.length, value, x.at);
 export const addScalar = (a: number, x: Vec): void => kernel.addScalar(x.length, a, x.at);
 export const scale = (a: number, x: Vec, out: Vec = x): void => kernel.scale(x.length, a, x.at, out.at);
@@ -25,6 +29,23 @@ export const subtract = (x: Vec, y: Vec, out: Vec): void => combine(1, x, -1, y,
 
 /** out = x ∘ y */
 export const multiply = (x: Vec, y: Vec, out: Vec): void => kernel.multiply(x.length, x.at, y.at, out.at);
+
+/** out = x / y, and 0 where y is. */
+export const divide = (x: Vec, y: Vec, out: Vec): void => kernel.divide(x.length, x.at, y.at, out.at);
+
+/** Σ weightsᵢ xᵢ² */
+export const weightedSquares = (x: Vec, weights: Vec): number => kernel.weightedSquares(x.length, x.at, weights.at);
+
+/** Σ |xᵢ yᵢ| */
+export const magnitudeDot = (x: Vec, y: Vec): number => kernel.magnitudeDot(x.length, x.at, y.at);
+
+/** Zeroes each xᵢ of magnitude at most share·sizesᵢ. Returns how many entries are then not 0. */
+export const dropSmall = (share: number, sizes: Vec, x: Vec): number =>
+  kernel.dropSmall(x.length, share, sizes.at, x.at);
+
+/** out = x, with `value` in place of each 0. */
+export const replaceZeros = (value: number, x: Vec, out: Vec = x): void =>
+  kernel.replaceZeros(x.length, value, x.at, out.at);
 
 /** out = 1 / (x + shift) */
 export const reciprocal = (x: Vec, shift: number, out: Vec): void => kernel.reciprocal(x.length, x.at, shift, out.at);

@@ -1,5 +1,6 @@
 // Anderson acceleration of a fixed-point iteration s → T(s): the next state is the combination of recent images
 // whose residuals T(s) − s cancel best.
+
 import { addDiagonal, cholesky, matvec, solveCholesky, vecmat } from '../linalg/dense.js';
 import { copy, norm, scale, subtract } from '../linalg/vector.js';
 import { type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';

@@ -1,14 +1,18 @@
 // Gradient descent with Barzilai-Borwein steps and the nonmonotone test of Grippo, Lampariello and Lucidi.
 // The short and the long step alternate by the adaptive rule of Frassoldati, Zanni and Zanghirati.
+
 import { dot, scale, subtract } from '../linalg/vector.js';
 import { vec } from '../wasm/arena.js';
 import { searchLine } from './line-search.js';
 import type { Point } from './point.js';
 import type { ConvexProblem, Stepper } from './problem.js';
 
-const REMEMBERED_VALUES = 10;
-const REMEMBERED_STEPS = 5;
-const SHORT_STEP_BELOW = 0.5;
+const TUNING = {
+  /** A step must get below the greatest of this many values. */
+  values: 10,
+  /** Where the short step is below `ratio` of the long one, the least of the last `count` short ones is taken. */
+  shortSteps: { count: 5, ratio: 0.5 },
+};
 
 export function gradientDescent<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
   const direction = vec(problem.dimension);
@@ -18,7 +22,7 @@ export function gradientDescent<P extends Point>(problem: ConvexProblem<P>): Ste
   let length = problem.stepScale;
   return {
     step(from, to) {
-      values = [...values.slice(1 - REMEMBERED_VALUES), from.value];
+      values = [...values.slice(1 - TUNING.values), from.value];
       scale(-length, from.gradient, direction);
       const t = searchLine(problem, from, direction, to, Math.max(...values));
       if (t === 0) return 0;
@@ -28,8 +32,8 @@ export function gradientDescent<P extends Point>(problem: ConvexProblem<P>): Ste
       if (curvature > 0) {
         const long = dot(direction, direction) / curvature;
         const short = curvature / dot(change, change);
-        shortSteps = [...shortSteps.slice(1 - REMEMBERED_STEPS), short];
-        length = short < SHORT_STEP_BELOW * long ? Math.min(...shortSteps) : long;
+        shortSteps = [...shortSteps.slice(1 - TUNING.shortSteps.count), short];
+        length = short < TUNING.shortSteps.ratio * long ? Math.min(...shortSteps) : long;
       } else length *= t;
       return t;
     },

@@ -1,21 +1,29 @@
 // A weak Wolfe search by bracketing, which also works across kinks (Lewis and Overton).
 // Near a solution the decrease in value drowns in rounding. A step whose value is level within the noise is then
 // judged by its slope alone, which for a quadratic is the same test (Hager and Zhang).
+
 import { combine, dot, subtract } from '../linalg/vector.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Point } from './point.js';
 import type { ConvexProblem } from './problem.js';
 
-const SUFFICIENT_DECREASE = 1e-4;
-/** The slope must have flattened by this share. */
-const FLATTENING = 0.1;
-const MAX_TRIALS = 50;
-/** A bracket this narrow holds a kink that no step will pass. */
-const NARROW = 1e-3;
+const TUNING = {
+  /** The value must fall by this share of what the slope promised, and the slope must flatten by this share. */
+  decrease: 1e-4,
+  flattening: 0.1,
+  /** Where values are level within their noise, the slope may overturn to this multiple of the promise. */
+  overshoot: 1.9,
+  /** A trial step grows by `blind` if nothing bends, and otherwise changes by a factor within these. */
+  growth: { blind: 10, most: 100 },
+  shrinking: { least: 0.05, most: 0.5 },
+  maxTrials: 50,
+  /** A bracket this narrow holds a kink that no step will pass. */
+  narrow: 1e-3,
+};
 
 /**
- * Searches from `from` along `direction`, starting at step 1, and leaves the accepted point in `to`, evaluated
- * last. `reference` is the value to get below. Returns the step, or 0 if there is none.
+ * Searches from `from` along `direction`, starting at step 1, and leaves the accepted point in `to`.
+ * `reference` is the value to get below. Returns the step, or 0 if there is none.
  */
 export function searchLine<P extends Point>(
   problem: ConvexProblem<P>,
@@ -32,11 +40,12 @@ export function searchLine<P extends Point>(
       else combine(1, from.y, t, direction, to.y);
       problem.evaluate(to);
     };
+    const { growth, shrinking } = TUNING;
     let low = 0;
     let high = Infinity;
     let t = 1;
     let lastPromised = 0;
-    for (let trial = 0; trial < MAX_TRIALS && !problem.interrupted(); trial++) {
+    for (let trial = 0; trial < TUNING.maxTrials && !problem.interrupted(); trial++) {
       visit(t);
       subtract(to.y, from.y, moved);
       subtract(to.image, from.image, change);
@@ -48,17 +57,19 @@ export function searchLine<P extends Point>(
         promised > 0 &&
         to.value < Infinity &&
         (Math.abs(rise) <= from.noise + to.noise && reference - from.value <= from.noise
-          ? bent <= 1.9 * promised
-          : to.value <= reference - SUFFICIENT_DECREASE * promised || bent <= (1 - SUFFICIENT_DECREASE) * promised);
-      if (decreased && (bent >= FLATTENING * promised || promised === lastPromised || problem.suffices(to))) return t;
+          ? bent <= TUNING.overshoot * promised
+          : to.value <= reference - TUNING.decrease * promised || bent <= (1 - TUNING.decrease) * promised);
+      if (decreased && (bent >= TUNING.flattening * promised || promised === lastPromised || problem.suffices(to)))
+        return t;
       if (decreased) {
         low = t;
         lastPromised = promised;
       } else high = t;
 
-      if (high === Infinity) t *= bent > 0 ? Math.min(100, promised / bent) : 10;
-      else if (low === 0) t *= Math.min(0.5, Math.max(0.05, promised / (2 * (rise + promised)) || 0));
-      else if (high - low > NARROW * high) t = high > 4 * low ? Math.sqrt(low * high) : (low + high) / 2;
+      if (high === Infinity) t *= bent > 0 ? Math.min(growth.most, promised / bent) : growth.blind;
+      else if (low === 0)
+        t *= Math.min(shrinking.most, Math.max(shrinking.least, promised / (2 * (rise + promised)) || 0));
+      else if (high - low > TUNING.narrow * high) t = high > 4 * low ? Math.sqrt(low * high) : (low + high) / 2;
       else break;
     }
     if (low > 0) visit(low);

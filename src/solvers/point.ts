@@ -12,9 +12,9 @@ export class Point {
   noise = 0;
   gradientNorm = Infinity;
 
-  constructor(dimension: number) {
-    this.y = vec(dimension);
-    this.gradient = vec(dimension);
-    this.image = vec(dimension);
+  constructor(dimension: number, allocate = vec) {
+    this.y = allocate(dimension);
+    this.gradient = allocate(dimension);
+    this.image = allocate(dimension);
   }
 }

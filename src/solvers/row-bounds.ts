@@ -1,7 +1,8 @@
 // The term −Σ yᵢ·(yᵢ > 0 ? lowerᵢ : upperᵢ) that bounds on A x add to a dual function.
 
+import { norm } from '../linalg/vector.js';
 import { NONE } from '../wasm/address.js';
-import { kernel, type Vec } from '../wasm/arena.js';
+import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Point } from './point.js';
 
 export class RowBounds {
@@ -10,14 +11,28 @@ export class RowBounds {
     readonly upper: Vec,
   ) {}
 
-  /** Fills in the point's gradient from its image. */
-  gradient({ y, image, gradient }: Point): void {
-    kernel.intervalGradient(y.length, y.at, image.at, this.lower.at, this.upper.at, gradient.at);
+  /** The subgradient of least norm at y, given image = A x. */
+  gradient(y: Vec, image: Vec, out: Vec): void {
+    kernel.intervalGradient(y.length, y.at, image.at, this.lower.at, this.upper.at, out.at);
   }
 
   /** How far each entry of `image` is outside its interval, with sign. */
   violation(image: Vec, out: Vec): void {
     kernel.intervalGradient(image.length, NONE, image.at, this.lower.at, this.upper.at, out.at);
+  }
+
+  /** The norm of the violation. */
+  distance(image: Vec): number {
+    return scoped(() => {
+      const outside = vec(image.length);
+      this.violation(image, outside);
+      return norm(outside);
+    });
+  }
+
+  /** Moves onto its bound each entry within `share` of its own size, which is that of the bound and of `terms`. */
+  snap(share: number, terms: Vec | undefined, image: Vec): void {
+    kernel.snapToBounds(image.length, share, terms?.at ?? NONE, this.lower.at, this.upper.at, image.at);
   }
 
   /** out = y + t·direction, stopping entries at their kinks. */
@@ -38,5 +53,10 @@ export class RowBounds {
   /** Zeroes entries of y with a forbidden sign, and returns the least ⟨y, t⟩ over t in the intervals. */
   admit(y: Vec): number {
     return kernel.boundValue(y.length, y.at, this.lower.at, this.upper.at);
+  }
+
+  /** The sum of the magnitudes of the terms of `admit`, for a y that has been admitted. */
+  magnitude(y: Vec): number {
+    return kernel.boundMagnitude(y.length, y.at, this.lower.at, this.upper.at);
   }
 }

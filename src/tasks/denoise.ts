@@ -1,17 +1,19 @@
+import { readProblem } from '../api/problem.js';
+import { solveProblem } from '../api/prox.js';
+import { report } from '../api/report.js';
 import { hankel } from '../constraints/bands.js';
-import type { Result } from '../dual/result.js';
 import { type Options, Run } from '../dual/run.js';
 import { rank } from '../functions/rank.js';
 import { readVector, vectorShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { Matrix, type VectorInput } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
-import { readProblem } from '../methods/problem.js';
-import { solveProblem } from '../methods/prox.js';
-import { report } from '../methods/report.js';
-import { kernel, scoped, upload, vec } from '../wasm/arena.js';
+import { copy, distanceSquared } from '../linalg/vector.js';
+import type { Criteria } from '../verdict/criteria.js';
+import type { Result } from '../verdict/result.js';
+import { kernel, type Mat, scoped, vec } from '../wasm/arena.js';
 import { requireRoom } from '../wasm/engine.js';
-import { halfSquaredDistance, restate, splitOptions } from './shared.js';
+import { splitOptions } from './options.js';
 
 /** Options of `denoiseSeries`, beside the solver's. */
 export interface DenoisingOptions extends Options {
@@ -32,6 +34,29 @@ function trajectory(series: Float64Array, rows: number): Matrix {
   return matrix;
 }
 
+/** x becomes exactly a trajectory matrix. It is usable if it was near enough to one while it had the rank. */
+function seriesCriteria(standard: Criteria, z: Mat): Criteria {
+  const { rows, cols } = z;
+  return {
+    ...standard,
+    assess(x, offer) {
+      const assessment = standard.assess(x, offer);
+      const means = vec(rows + cols - 1);
+      kernel.bandMeans(rows, cols, true, x.at, means.at);
+      for (let i = 0; i < rows; i++) copy(means.slice(i, i + cols), x.slice(i * cols));
+      return { ...assessment, objective: distanceSquared(x, z) / 2 };
+    },
+  };
+}
+
+/** The first row of a trajectory matrix, and then the rest of its last column. */
+function seriesOf(x: Mat): Float64Array {
+  const series = vec(x.rows + x.cols - 1);
+  copy(x.row(0), series);
+  kernel.copyStrided(x.rows, x.slice(x.cols - 1).at, x.cols, series.slice(x.cols - 1).at, 1);
+  return series.download();
+}
+
 /** The nearest series whose trajectory (Hankel) matrix has low rank. Cadzow's iteration is one of the candidates. */
 export function denoiseSeries(series: VectorInput, options: DenoisingOptions): DenoisingResult {
   const [given, solver] = splitOptions(options, 'denoiseSeries', ['rank', 'window']);
@@ -47,12 +72,14 @@ export function denoiseSeries(series: VectorInput, options: DenoisingOptions): D
   });
   requireRoom(60 * window * (n - window + 1));
   const z = trajectory(values, window);
-  const outcome = solveProblem(readProblem({ f: rank({ r }), z, constraints: [hankel()] }), run);
-  const x = scoped(() => {
-    const means = vec(n);
-    kernel.bandMeans(z.rows, z.cols, true, upload(outcome.x).at, means.at);
-    return means.download();
+  const problem = readProblem({ f: rank({ r }), z, constraints: [hankel()] });
+  return scoped(() => {
+    const outcome = solveProblem(problem, run, (distance) => ({
+      adapt: (standard) => seriesCriteria(standard, distance.z.asMatrix(z.rows, z.cols)),
+    }));
+    return {
+      ...report<Float64Array>(outcome, vectorShape(n), run, seriesOf(outcome.x.asMatrix(z.rows, z.cols))),
+      window,
+    };
   });
-  const objective = halfSquaredDistance(trajectory(x, window).data, { z: z.data, weights: undefined });
-  return { ...(report(restate(outcome, objective, false), x, vectorShape(n), run) as Result<Float64Array>), window };
 }

@@ -1,29 +1,24 @@
 // Coordinates from noisy or incomplete distances.
+
+import { readProblem, readWeights } from '../api/problem.js';
+import { solveProblem } from '../api/prox.js';
+import { report } from '../api/report.js';
 import { diagonal } from '../constraints/diagonal.js';
-import type { Result } from '../dual/result.js';
 import { type Options, Run } from '../dual/run.js';
-import { edm } from '../functions/edm.js';
+import { doublyCentred, edm } from '../functions/edm.js';
 import { type Dense, describePosition } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { Matrix, type MatrixInput } from '../input/matrix.js';
 import { readBoolean, readNumber } from '../input/options.js';
-import { readProblem, readWeights } from '../methods/problem.js';
-import { solveProblem } from '../methods/prox.js';
-import { report } from '../methods/report.js';
-import {
-  collectLimits,
-  halfSquaredDistance,
-  leadingFactor,
-  limitConstraints,
-  type Mask,
-  makeSymmetric,
-  readMask,
-  readSquare,
-  restate,
-  SYMMETRISED_NOTE,
-  type SymmetricData,
-  splitOptions,
-} from './shared.js';
+import { distanceSquared, greatest, maxAbs, replaceZeros, scale, squareRoot, subtract } from '../linalg/vector.js';
+import { type Criteria, type Distance, squaresRounding } from '../verdict/criteria.js';
+import { ROUNDING } from '../verdict/limits.js';
+import type { Result } from '../verdict/result.js';
+import { typicalEntry } from '../verdict/rows.js';
+import { kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { collectLimits, type EntryLimits, LimitedEntries, limitConstraints } from './limits.js';
+import { type Mask, readMask, readSquare, splitOptions } from './options.js';
+import { leadingFactor, makeSymmetric, SYMMETRISED_NOTE, type SymmetricData } from './symmetric.js';
 
 /** Options of `embedDistances`, beside the solver's. */
 export interface EmbeddingOptions extends Options {
@@ -49,31 +44,28 @@ export interface EmbeddingResult extends Result<Matrix> {
   symmetrised: boolean;
 }
 
-/** Paths through this many points, spread over the input, are short enough for a starting guess. */
-const ENOUGH_PIVOTS = 200;
+const TUNING = {
+  /** Paths through this many points, spread over the input, are short enough for a starting guess. */
+  enoughPivots: 200,
+  /** The square of an exact distance may be missed by this multiple of the tolerance. */
+  exactMiss: 4,
+};
 
-function relaxThrough(paths: Float64Array, n: number, pivot: number): void {
-  for (let i = 0; i < n; i++) {
-    const toPivot = paths[i * n + pivot];
-    if (toPivot === Infinity) continue;
-    for (let j = 0; j < n; j++) {
-      const through = toPivot + paths[pivot * n + j];
-      if (through < paths[i * n + j]) paths[i * n + j] = through;
-    }
-  }
-}
-
-/** Gives each unknown entry of z the squared length of a short path, by Floyd-Warshall. */
+/** Gives each unknown entry of z the squared length of a short path. */
 function fillByPaths(z: Float64Array, n: number, run: Run): void {
-  const paths = z.map((square) => (Number.isNaN(square) ? Infinity : Math.sqrt(square)));
-  const stride = Math.ceil(n / ENOUGH_PIVOTS);
-  for (let offset = 0; offset < stride && (offset === 0 || paths.includes(Infinity)) && !run.interrupted(); offset++) {
-    for (let pivot = offset; pivot < n; pivot += stride) relaxThrough(paths, n, pivot);
-  }
-  const cut = paths.indexOf(Infinity);
-  if (cut >= 0 && !run.stop)
-    throw new InputError(`D: no chain of known distances joins points ${Math.floor(cut / n)} and ${cut % n}`);
-  for (let k = 0; k < z.length; k++) if (Number.isNaN(z[k]) && paths[k] < Infinity) z[k] = paths[k] ** 2;
+  scoped(() => {
+    const [squares, paths] = [upload(z), vec(z.length)];
+    kernel.startPaths(z.length, squares.at, paths.at);
+    const stride = Math.ceil(n / TUNING.enoughPivots);
+    for (let offset = 0; offset < stride && greatest(paths) === Infinity && !run.interrupted(); offset++) {
+      for (let pivot = offset; pivot < n; pivot += stride) kernel.relaxThrough(n, pivot, paths.at);
+    }
+    const cut = paths.view.indexOf(Infinity);
+    if (cut >= 0 && !run.stop)
+      throw new InputError(`D: no chain of known distances joins points ${Math.floor(cut / n)} and ${cut % n}`);
+    kernel.adoptPaths(z.length, paths.at, squares.at);
+    z.set(squares.view);
+  });
 }
 
 function readSquaredDistances(D: Dense, given: EmbeddingOptions): SymmetricData {
@@ -96,31 +88,45 @@ function readSquaredDistances(D: Dense, given: EmbeddingOptions): SymmetricData 
   return makeSymmetric({ ...D, data: mirrored }, known);
 }
 
-/** Classical scaling, which is exact for a matrix in the set. */
-function coordinatesOf(squares: Float64Array, n: number, dimension: number): Matrix {
-  const means = new Float64Array(n).map(
-    (_, i) => squares.subarray(i * n, (i + 1) * n).reduce((total, value) => total + value) / n,
-  );
-  const mean = means.reduce((total, value) => total + value) / n;
-  return leadingFactor(
-    new Matrix(
-      n,
-      n,
-      squares.map((square, k) => (means[Math.floor(k / n)] + means[k % n] - mean - square) / 2),
-    ),
-    dimension,
-  );
-}
-
-function squaredDistancesOf({ rows: n, cols, data }: Matrix): Float64Array {
-  const squares = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < n; j++) {
-      for (let axis = 0; axis < cols; axis++)
-        squares[i * n + j] += (data[i * cols + axis] - data[j * cols + axis]) ** 2;
-    }
-  }
-  return squares;
+/**
+ * x becomes the squared distances of actual points, by classical scaling, and `placed` keeps those for each x.
+ * It is valid if each exact distance holds to its own size.
+ */
+function embeddingCriteria(
+  standard: Criteria,
+  { z, squares }: Distance,
+  { n, dimension, limits }: { n: number; dimension: number; limits: EntryLimits },
+  run: Run,
+  placed: Map<Vec, Matrix>,
+): Criteria {
+  const exact = new LimitedEntries(limits, n);
+  return {
+    ...standard,
+    assess(x, offer) {
+      const passesPapersTest = !run.scaling && standard.assess(x, offer).usable;
+      const coordinates = leadingFactor(doublyCentred(x.asMatrix(n, n)).gram, n, dimension, 1 / 2);
+      placed.set(x, coordinates);
+      kernel.squaredDistances(n, dimension, upload(coordinates.data).at, x.at);
+      const sizes = vec(exact.count);
+      replaceZeros(typicalEntry(x), exact.bounds.lower, sizes);
+      const miss = exact.worstMiss(x, sizes);
+      return {
+        objective: distanceSquared(x, z, squares) / 2,
+        usable: passesPapersTest || miss <= TUNING.exactMiss * Math.max(run.tolerance, n * ROUNDING),
+        violation: miss,
+        residual: standard.residual(x),
+        exact: exact.count === 0,
+      };
+    },
+    rounding(x, objective) {
+      // The rounding in a coordinate is that of the whole configuration.
+      const [residual, sizes] = [vec(x.length), vec(x.length)];
+      subtract(x, z, residual);
+      squareRoot(x, sizes);
+      scale(Math.sqrt(n) * maxAbs(sizes), sizes);
+      return squaresRounding(residual, sizes, 0, squares) + ROUNDING * objective;
+    },
+  };
 }
 
 /** Places points so that their squared distances are nearest to those of D, in which NaN means missing. */
@@ -133,8 +139,7 @@ export function embedDistances(D: MatrixInput, options?: EmbeddingOptions): Embe
     atLeast: 1,
     atMost: Math.max(dense.rows, 100),
   });
-  const data = readSquaredDistances(dense, given);
-  const { n, z, weights, symmetrised } = data;
+  const { n, z, weights, symmetrised } = readSquaredDistances(dense, given);
   const exact = given.exact === undefined ? undefined : readMask(given.exact, 'exact', dense);
   const limits = collectLimits(exact ? n : 0, (i, j) => {
     if (!exact?.[i * n + j] && !exact?.[j * n + i]) return undefined;
@@ -145,19 +150,20 @@ export function embedDistances(D: MatrixInput, options?: EmbeddingOptions): Embe
   if (missing > 0) fillByPaths(z, n, run);
 
   const constraints = [diagonal({ value: 0 }), ...limitConstraints(limits)];
-  const outcome = solveProblem(
-    readProblem({
-      f: edm({ dimension }),
-      z: new Matrix(n, n, z),
-      constraints,
-      weights: weights && new Matrix(n, n, weights),
-    }),
-    run,
-  );
-  const coordinates = coordinatesOf(outcome.x, n, dimension);
-  const squares = squaredDistancesOf(coordinates);
-  const restated = restate(outcome, halfSquaredDistance(squares, data), limits.rows.length === 0);
-  const result = report(restated, squares.map(Math.sqrt), dense, run) as Result<Matrix>;
-  if (symmetrised) result.message += SYMMETRISED_NOTE;
-  return { ...result, coordinates, distances: result.x, missing, symmetrised };
+  const problem = readProblem({
+    f: edm({ dimension }),
+    z: new Matrix(n, n, z),
+    constraints,
+    weights: weights && new Matrix(n, n, weights),
+  });
+  return scoped(() => {
+    const placed = new Map<Vec, Matrix>();
+    const outcome = solveProblem(problem, run, (distance) => ({
+      adapt: (standard) => embeddingCriteria(standard, distance, { n, dimension, limits }, run, placed),
+    }));
+    squareRoot(outcome.x, outcome.x);
+    const result = report<Matrix>(outcome, dense, run);
+    if (symmetrised) result.message += SYMMETRISED_NOTE;
+    return { ...result, coordinates: placed.get(outcome.x) as Matrix, distances: result.x, missing, symmetrised };
+  });
 }

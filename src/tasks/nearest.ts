@@ -1,34 +1,20 @@
 // The nearest correlation or covariance matrix.
-import { diagonal } from '../constraints/diagonal.js';
-import type { Result } from '../dual/result.js';
+
+import { report } from '../api/report.js';
 import { type Options, Run } from '../dual/run.js';
-import { psd } from '../functions/psd.js';
 import { type Dense, readMatrix, requireShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import { Matrix, type MatrixInput } from '../input/matrix.js';
+import type { Matrix, MatrixInput } from '../input/matrix.js';
 import { readBoolean, readNumber } from '../input/options.js';
-import { addDiagonal, cholesky, uploadMatrix } from '../linalg/dense.js';
-import { isUsable } from '../methods/findings.js';
-import { readProblem } from '../methods/problem.js';
-import { solveProblem } from '../methods/prox.js';
-import { report } from '../methods/report.js';
-import { scoped } from '../wasm/arena.js';
-import {
-  collectLimits,
-  type EntryLimits,
-  halfSquaredDistance,
-  leadingFactor,
-  limitConstraints,
-  type Mask,
-  makeSymmetric,
-  readMask,
-  readSquare,
-  readWeightsFor,
-  restate,
-  SYMMETRISED_NOTE,
-  type SymmetricData,
-  splitOptions,
-} from './shared.js';
+import { addDiagonal } from '../linalg/dense.js';
+import { explicit } from '../linalg/implicit.js';
+import { clone } from '../linalg/vector.js';
+import type { Result } from '../verdict/result.js';
+import { type Mat, scoped } from '../wasm/arena.js';
+import { isGraded, solveCovariance } from './covariance-model.js';
+import { collectLimits, type EntryLimits } from './limits.js';
+import { type Mask, readMask, readSquare, readWeightsFor, splitOptions } from './options.js';
+import { leadingFactor, makeSymmetric, SYMMETRISED_NOTE, type SymmetricData } from './symmetric.js';
 
 /** Options of `nearestCorrelation`, beside the solver's. */
 export interface CorrelationOptions extends Options {
@@ -64,8 +50,6 @@ export interface NearestResult extends Result<Matrix> {
 const KEYS = ['rank', 'minEigenvalue', 'fixed', 'lower', 'upper', 'weights'] as const;
 /** Tighter than usual, so that making the diagonal and the fixed entries exact hardly moves the eigenvalues. */
 const TOLERANCE = { plain: 1e-9, weighted: 1e-7 };
-/** A move this small beside the matrix is rounding, and the input was valid. */
-const UNCHANGED = 1e-14;
 
 function readBound(value: unknown, name: string, C: Dense, omitted: number): (k: number) => number {
   if (typeof value !== 'object' || value === null) {
@@ -103,53 +87,10 @@ function readLimits(
   });
 }
 
-/**
- * A variance at the floor forces its row to 0, and then no multiplier exists. With that row of z set to 0 one does,
- * and the objective changes by a constant.
- */
-function withoutForcedRows({ n, z }: SymmetricData, variances: Float64Array | undefined, floor: number): Float64Array {
-  if (!variances?.includes(floor)) return z;
-  return z.map((value, k) => {
-    const i = Math.floor(k / n);
-    const j = k % n;
-    return variances[i] !== floor && variances[j] !== floor ? value : i === j ? floor : 0;
-  });
-}
-
-/** Scales x − floor·I from both sides, which keeps its rank and its sign. Returns whether every row could be scaled. */
-function setDiagonal(x: Float64Array, variances: Float64Array, floor: number): boolean {
-  const n = variances.length;
-  const scales = variances.map((variance, i) =>
-    x[i * n + i] > floor ? Math.sqrt((variance - floor) / (x[i * n + i] - floor)) : 0,
-  );
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < n; j++) x[i * n + j] = i === j ? variances[i] : x[i * n + j] * (scales[i] * scales[j]);
-  }
-  return scales.every((scale, i) => scale > 0 || variances[i] === floor);
-}
-
-/** Makes the limits hold exactly, unless that would cost half the floor. */
-function snapToLimits(x: Float64Array, n: number, { rows, cols, lower, upper }: EntryLimits, floor: number): void {
-  const snapped = x.slice();
-  for (const [k, i] of rows.entries()) {
-    snapped[i * n + cols[k]] = snapped[cols[k] * n + i] = Math.min(Math.max(x[i * n + cols[k]], lower[k]), upper[k]);
-  }
-  const keepsFloor = (): boolean => {
-    const shifted = uploadMatrix({ rows: n, cols: n, data: snapped });
-    addDiagonal(-floor / 2, shifted);
-    return cholesky(shifted) === 0;
-  };
-  if (floor === 0 || scoped(keepsFloor)) x.set(snapped);
-}
-
-function differsByRounding(x: Float64Array, z: Float64Array): boolean {
-  let size = 0;
-  let moved = 0;
-  for (let k = 0; k < x.length; k++) {
-    size += x[k] * x[k];
-    moved = Math.max(moved, Math.abs(x[k] - z[k]));
-  }
-  return moved <= UNCHANGED * Math.sqrt(size);
+function loadingsOf(x: Mat, floor: number, rank: number): Matrix {
+  const shifted = clone(x).asMatrix(x.rows, x.cols);
+  addDiagonal(-floor, shifted);
+  return leadingFactor(explicit(shifted), x.rows, Math.min(rank, x.rows));
 }
 
 function nearest(
@@ -162,54 +103,26 @@ function nearest(
   const run = new Run(options, weighted ? TOLERANCE.weighted : TOLERANCE.plain);
   const C = readSquare(input, 'C', weighted);
   const data = makeSymmetric(C, weighted ? readWeightsFor(C, 'C', given.weights) : undefined);
-  const { n, z, weights, symmetrised } = data;
+  const { n, z, symmetrised } = data;
   const rank = given.rank === undefined ? undefined : readNumber(given.rank, 'rank', { integer: true, atLeast: 1 });
-  const asked = readNumber(given.minEigenvalue ?? 0, 'minEigenvalue', {
+  const floor = readNumber(given.minEigenvalue ?? 0, 'minEigenvalue', {
     atLeast: 0,
     atMost: kept === 'unit' ? 1 : undefined,
   });
   const own = new Float64Array(n).map((_, i) => (kept === 'unit' ? 1 : z[i * n + i]));
   if (kept === 'variances' && own.some(Number.isNaN))
     throw new InputError(`the variance C[${own.findIndex(Number.isNaN)}] is unknown, so keepVariances must be false`);
-  // Cholesky cannot tell a floor below rounding from 0.
-  const floor =
-    asked > 0
-      ? Math.max(asked, 8 * n * Number.EPSILON * own.reduce((most, value) => Math.max(most, value || 0), 0))
-      : 0;
   const variances = kept === 'nothing' ? undefined : own.map((value) => Math.max(value, floor));
   const limits = readLimits(given, C, data, kept === 'unit' ? 1 : Infinity);
 
-  const reduced = withoutForcedRows(data, variances, floor);
-  const problem = readProblem({
-    f: psd({ rank, minEigenvalue: floor }),
-    z: new Matrix(n, n, reduced),
-    constraints: [...(variances ? [diagonal({ value: variances })] : []), ...limitConstraints(limits)],
-    weights: weights && new Matrix(n, n, weights),
+  const model = { n, variances, floor, rank, limits, graded: isGraded(variances ?? own, floor) };
+  return scoped(() => {
+    const outcome = solveCovariance(data, model, run);
+    const result = report<Matrix>(outcome, C, run);
+    if (symmetrised) result.message += SYMMETRISED_NOTE;
+    const loadings = rank === undefined ? {} : { loadings: loadingsOf(outcome.x.asMatrix(n, n), floor, rank) };
+    return Object.assign(result, { distance: Math.sqrt(2 * outcome.objective), symmetrised }, loadings);
   });
-  const outcome = solveProblem(problem, run);
-  const { x } = outcome;
-  if (reduced !== z) outcome.lowerBound += halfSquaredDistance(reduced, data);
-
-  const usable = isUsable(outcome);
-  if (usable && floor === asked && differsByRounding(x, z)) x.set(z);
-  const scaled = variances === undefined || setDiagonal(x, variances, floor);
-  if (kept === 'unit') for (let k = 0; k < x.length; k++) x[k] = Math.min(1, Math.max(-1, x[k]));
-  if (usable && limits.rows.length > 0) snapToLimits(x, n, limits, floor);
-  const objective = halfSquaredDistance(x, data);
-  const valid = limits.rows.length === 0 && outcome.status !== 'infeasible' && (scaled || rank === undefined);
-  const result = report(restate(outcome, objective, valid), x, C, run) as Result<Matrix>;
-  if (symmetrised) result.message += SYMMETRISED_NOTE;
-  const loadings =
-    rank &&
-    leadingFactor(
-      new Matrix(
-        n,
-        n,
-        x.map((value, k) => (k % (n + 1) === 0 ? value - floor : value)),
-      ),
-      Math.min(rank, n),
-    );
-  return Object.assign(result, { distance: Math.sqrt(2 * objective), symmetrised }, loadings ? { loadings } : {});
 }
 
 /** The correlation matrix nearest to C in the Frobenius norm: exactly symmetric, with a diagonal of exactly 1. */

@@ -1,24 +1,27 @@
 // Mean-variance portfolios with a limit on the number of holdings.
-// Without that limit the problem is convex, and its solution gives a lower bound and a start. Holdings are dropped
-// from it until few enough are left, and then exchanged one at a time while that lowers the variance.
+
+import { openOuter, solveOuter } from '../api/phases.js';
+import { OUTER_COPIES, readStructure } from '../api/problem.js';
+import { outerProblem } from '../api/proximal-gradient.js';
+import { report } from '../api/report.js';
 import { linear } from '../constraints/linear.js';
 import { sum } from '../constraints/sums.js';
-import type { Result } from '../dual/result.js';
+import { runPhases } from '../dual/phase.js';
 import { type Options, Run } from '../dual/run.js';
-import { box } from '../functions/box.js';
 import type { ProxFunction } from '../functions/function.js';
 import { sparse } from '../functions/sparse.js';
 import { type Dense, readVector, requireLength, vectorShape } from '../input/arrays.js';
-import { type Intervals, readBounds } from '../input/bounds.js';
+import { readBounds } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
-import { Matrix, type MatrixInput, type VectorInput } from '../input/matrix.js';
+import type { MatrixInput, VectorInput } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
-import { times } from '../methods/composite.js';
-import { isUsable, type Outcome } from '../methods/findings.js';
-import { solveComposite } from '../methods/proximal-gradient.js';
-import { report } from '../methods/report.js';
-import { quadratic } from '../methods/smooth.js';
-import { readSquare, splitOptions } from './shared.js';
+import { scale, zeros } from '../linalg/vector.js';
+import { exchanges, type SubsetProblem } from '../local/exchange.js';
+import { quadraticTerm } from '../outer/quadratic.js';
+import type { OuterProblem } from '../outer/solve.js';
+import type { Result } from '../verdict/result.js';
+import { mat, scoped, upload } from '../wasm/arena.js';
+import { readSquare, splitOptions } from './options.js';
 
 /** The argument of `sparsePortfolio`, with the solver's options. */
 export interface PortfolioOptions extends Options {
@@ -43,128 +46,52 @@ export interface PortfolioResult extends Result<Float64Array> {
   assets: number[];
 }
 
-type Solution = Outcome & { x: Float64Array };
-
 const TOLERANCE = 1e-8;
-/** Each round of elimination drops this share of the excess holdings. */
-const DROPPED_SHARE = 0.2;
-/** An exchange tries this many newcomers, each against this many of the smallest holdings. */
-const EXCHANGE = { newcomers: 10, leavers: 3, rounds: 10 };
 
-const heldIn = (x: Float64Array): number[] => [...x.keys()].filter((i) => x[i] !== 0);
-const smallestFirst = (x: Float64Array): number[] => heldIn(x).sort((i, j) => Math.abs(x[i]) - Math.abs(x[j]));
-const pick = (values: Float64Array, assets: number[]): Float64Array => Float64Array.from(assets, (i) => values[i]);
-
-class Market {
-  readonly all: number[];
-  /** The bounds, widened to allow 0. */
-  readonly relaxed: Intervals;
-
-  constructor(
-    private readonly covariance: Dense,
-    private readonly target: { mean: Float64Array; value: number } | undefined,
-    private readonly bounds: Intervals,
-    private readonly limit: number,
-    private readonly run: Run,
-  ) {
-    this.all = [...bounds.lower.keys()];
-    this.relaxed = {
-      lower: bounds.lower.map((low) => Math.min(low, 0)),
-      upper: bounds.upper.map((high) => Math.max(high, 0)),
-    };
-  }
-
-  allows(x: Float64Array): boolean {
-    const held = heldIn(x);
-    return held.length <= this.limit && held.every((i) => x[i] >= this.bounds.lower[i] && x[i] <= this.bounds.upper[i]);
-  }
-
-  private solve(assets: number[], f: ProxFunction, start: Float64Array): Solution {
-    const { covariance, target } = this;
-    const size = assets.length;
-    const Q = new Float64Array(size * size).map(
-      (_, k) => 2 * covariance.data[assets[Math.floor(k / size)] * covariance.cols + assets[k % size]],
-    );
-    const constraints = [
-      sum({ value: 1 }),
-      ...(target ? [linear({ A: [pick(target.mean, assets)], b: target.value })] : []),
-    ];
-    const outcome = solveComposite(
-      { g: quadratic({ Q: new Matrix(size, size, Q) }), f, x0: pick(start, assets), constraints },
-      this.run,
-    );
-    const x = new Float64Array(start.length);
-    for (const [k, i] of assets.entries()) x[i] = outcome.x[k];
-    return { ...outcome, x };
-  }
-
-  /** The convex problem on these assets alone. */
-  solveOn(assets: number[], { lower, upper }: Intervals, start: Float64Array): Solution {
-    return this.solve(assets, box({ lower: pick(lower, assets), upper: pick(upper, assets) }), start);
-  }
-
-  solveSparse(start: Float64Array): Solution {
-    return this.solve(this.all, sparse({ k: this.limit, ...this.bounds }), start);
-  }
-
-  /** Drops the smallest holdings and solves again, until few enough are left or the rest cannot do. */
-  eliminate(start: Float64Array): Float64Array {
-    let x = start;
-    for (let held = smallestFirst(x); held.length > this.limit; held = smallestFirst(x)) {
-      const next = this.solveOn(held.slice(Math.ceil(DROPPED_SHARE * (held.length - this.limit))), this.relaxed, x);
-      if (!isUsable(next)) break;
-      x = next.x;
-    }
-    return x;
-  }
-
-  /** The assets not held, by how fast buying or shorting them would lower the variance. */
-  private newcomers({ x, y }: Solution): number[] {
-    const { lower, upper } = this.relaxed;
-    const slopes = times(this.covariance, x).map(
-      (product, i) => 2 * product - y[0] - (this.target ? y[1] * this.target.mean[i] : 0),
-    );
-    const appeal = slopes.map((slope, i) => ((slope < 0 ? upper[i] : lower[i]) === 0 ? 0 : Math.abs(slope)));
-    return this.all.filter((i) => x[i] === 0 && appeal[i] > 0).sort((i, j) => appeal[j] - appeal[i]);
-  }
-
-  /** A better portfolio that differs by one asset, if one is found. */
-  exchange(current: Solution): Solution | undefined {
-    for (const newcomer of this.newcomers(current).slice(0, EXCHANGE.newcomers)) {
-      const widened = this.solveOn([...heldIn(current.x), newcomer], this.relaxed, current.x);
-      const held = smallestFirst(widened.x);
-      for (const leaver of held.filter((i) => i !== newcomer).slice(0, EXCHANGE.leavers)) {
-        if (this.run.interrupted()) return undefined;
-        const next = this.solveOn(
-          held.filter((i) => i !== leaver),
-          this.bounds,
-          widened.x,
-        );
-        if (isUsable(next) && next.objective < current.objective * (1 - 1e-6)) return next;
-      }
-    }
-    return undefined;
-  }
+interface Market {
+  covariance: Dense;
+  target: { mean: Float64Array; value: number } | undefined;
 }
 
-function limitHoldings(market: Market, convex: Solution, run: Run): Solution {
-  let best = market.solveSparse(market.eliminate(convex.x));
-  if (!isUsable(best)) return best;
-  for (let round = 0; round < EXCHANGE.rounds; round++) {
-    const exchanged = market.exchange(best);
-    if (!exchanged) break;
-    const settled = market.solveSparse(exchanged.x);
-    best = isUsable(settled) ? settled : exchanged;
+/** The least variance of these assets alone, with their weights in f. It lives in the caller's scope. */
+function problemOn(
+  { covariance, target }: Market,
+  assets: number[],
+  f: ProxFunction,
+  start: Float64Array,
+): OuterProblem {
+  const size = assets.length;
+  const pick = (values: Float64Array): Float64Array => Float64Array.from(assets, (i) => values[i]);
+  const Q = mat(size, size);
+  const { view } = Q;
+  for (const [row, i] of assets.entries()) view.set(pick(covariance.data.subarray(i * covariance.cols)), row * size);
+  scale(2, Q);
+  const constraints = [sum({ value: 1 }), ...(target ? [linear({ A: [pick(target.mean)], b: target.value })] : [])];
+  const { array, ...structure } = readStructure(f, constraints, pick(start), 'x', false, OUTER_COPIES);
+  return outerProblem(structure, quadraticTerm(Q, zeros(size)), 1, upload(array.data));
+}
+
+/** Portfolios that take no solve: equal weights on the calmest assets, or the calmest pair around the target. */
+function* simplePortfolios({ covariance, target }: Market, limit: number): Generator<Float64Array> {
+  const n = covariance.rows;
+  const variance = (i: number): number => covariance.data[i * (n + 1)];
+  const calmest = Array.from({ length: n }, (_, i) => i).sort((i, j) => variance(i) - variance(j));
+  if (!target) {
+    for (const count of new Set([1, Math.min(limit, n)])) {
+      const x = new Float64Array(n);
+      for (const i of calmest.slice(0, count)) x[i] = 1 / count;
+      yield x;
+    }
+    return;
   }
-  const lowerBound = Math.min(best.objective, convex.lowerBound);
-  if (best.objective - lowerBound <= run.tolerance * best.objective)
-    return { ...best, lowerBound, status: 'optimal', stop: 'converged', explanation: undefined };
-  const stop = run.stop ?? best.stop;
-  const explanation =
-    stop === 'converged'
-      ? `x is a stationary point, not proved best; no portfolio has a variance below ${lowerBound.toPrecision(6)}`
-      : undefined;
-  return { ...best, lowerBound, status: 'feasible', stop, explanation };
+  const { mean, value } = target;
+  const [low, high] = [calmest.find((i) => mean[i] <= value), calmest.find((i) => mean[i] >= value)];
+  if (low === undefined || high === undefined) return;
+  const x = new Float64Array(n);
+  const share = (value - mean[low]) / (mean[high] - mean[low]) || 0;
+  x[high] = share;
+  x[low] = 1 - share;
+  yield x;
 }
 
 /**
@@ -194,15 +121,20 @@ export function sparsePortfolio(options: PortfolioOptions): PortfolioResult {
       ? { mean, value: readNumber(given.targetReturn, 'targetReturn') }
       : undefined;
 
-  const market = new Market(covariance, target, bounds, limit, run);
-  const convex = market.solveOn(market.all, market.relaxed, new Float64Array(n).fill(1 / n));
-  const best = convex.status === 'infeasible' || market.allows(convex.x) ? convex : limitHoldings(market, convex, run);
-  const { x, objective: variance } = best;
-  const expectedReturn = mean ? x.reduce((total, weight, i) => total + weight * mean[i], 0) : Number.NaN;
-  return {
-    ...(report(best, x, vectorShape(n), run) as Result<Float64Array>),
-    variance,
-    expectedReturn,
-    assets: heldIn(x),
+  const market = { covariance, target };
+  const selection: SubsetProblem = {
+    limit,
+    bounds,
+    guesses: simplePortfolios(market, limit),
+    solveOn: (assets, f, start) => solveOuter(problemOn(market, assets, f, start), run),
   };
+  return scoped(() => {
+    const all = [...bounds.lower.keys()];
+    const whole = problemOn(market, all, sparse({ k: limit, ...bounds }), new Float64Array(n).fill(1 / n));
+    const outcome = runPhases(openOuter(whole, run), [exchanges(selection)]);
+    const result = report<Float64Array>(outcome, vectorShape(n), run);
+    const { x, objective: variance } = result;
+    const expectedReturn = mean ? x.reduce((total, weight, i) => total + weight * mean[i], 0) : Number.NaN;
+    return { ...result, variance, expectedReturn, assets: all.filter((i) => x[i] !== 0) };
+  });
 }

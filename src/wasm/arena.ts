@@ -213,12 +213,11 @@ export function upload(values: ArrayLike<number>): Vec {
   return out;
 }
 
-/** Storage of a size not known in advance, owned by the scope that is open now. Growing discards the contents. */
-export function growable(): (rows: number, cols: number) => Mat {
-  const keep = owner();
-  let store = vec(0);
-  return (rows, cols) => {
-    if (rows * cols > store.length) store = keep(() => vec(Math.max(rows * cols, 2 * store.length)));
-    return store.asMatrix(rows, cols);
-  };
+/** For a kernel with several results: runs it with room for them, and returns a copy. */
+export function results(count: number, run: (out: Address) => void): Float64Array {
+  return scoped(() => {
+    const out = vec(count);
+    run(out.at);
+    return out.download();
+  });
 }

@@ -1,5 +1,6 @@
 // One instance of the kernels with its memory and workers.
 /*! Includes @assemblyscript/loader, © The AssemblyScript Authors, Apache-2.0. */
+
 import { instantiateSync } from '@assemblyscript/loader';
 import { InputError } from '../input/errors.js';
 import { BINARIES } from './binaries.generated.js';

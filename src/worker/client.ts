@@ -1,7 +1,8 @@
 // One worker, started on first use, that takes calls in order. Aborting a running call ends the worker.
-import type { Iteration } from '../dual/result.js';
+
 import { describe, InputError } from '../input/errors.js';
 import { readFunction } from '../input/options.js';
+import type { Iteration } from '../verdict/result.js';
 import { currentSettings } from '../wasm/arena.js';
 import { nodeThreads } from '../wasm/hosts.js';
 import { type Call, encode, type Reply, reviveMatrices } from './messages.js';

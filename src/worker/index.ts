@@ -1,5 +1,6 @@
 // The entry point `dualprox/worker`: the solves and tasks as promises, off the calling thread.
 // Build functions and constraints with the factories of `dualprox`. Those that hold callbacks cannot be sent.
+
 import type * as lib from '../index.js';
 import type { ArrayInput, MatrixInput, ShapedLike, VectorInput } from '../input/matrix.js';
 import { callInWorker, type Remote } from './client.js';

@@ -1,7 +1,8 @@
 // What passes between a page and its worker. Functions and constraints travel as their factory's name and options.
-import type { Iteration } from '../dual/result.js';
+
 import { InputError } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
+import type { Iteration } from '../verdict/result.js';
 import type { Configuration } from '../wasm/configure.js';
 
 export interface Call {

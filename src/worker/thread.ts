@@ -1,4 +1,6 @@
 // The program that runs in the worker. It is bundled into a string, so that no bundler has a file to lose.
+
+import { CONSTRAINTS, FUNCTIONS, SMOOTH_TERMS } from '../api/registry.js';
 import {
   compositeProx,
   configure,
@@ -13,7 +15,6 @@ import {
   sparsePortfolio,
   sparseRegression,
 } from '../index.js';
-import { CONSTRAINTS, FUNCTIONS, SMOOTH_TERMS } from '../vocabulary.js';
 import { currentEngine } from '../wasm/arena.js';
 import { nodeThreads } from '../wasm/hosts.js';
 import { type Call, mapChildren, type Recipe, type Reply } from './messages.js';

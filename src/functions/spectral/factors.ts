@@ -1,10 +1,10 @@
 // Reading a truncated decomposition.
+
 import { scaleRows } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
-import type { Care } from '../../linalg/spectrum.js';
+import type { Precision } from '../../linalg/spectrum.js';
 import { type Mat, mat, upload } from '../../wasm/arena.js';
 import type { Evaluation } from '../function.js';
-import type { Distance } from './shifted.js';
 
 export const activeValues = ({ values, active }: Decomposition): Float64Array => values.subarray(0, active);
 export const sumOfSquares = (values: Float64Array): number => {
@@ -28,21 +28,34 @@ export function gapAtLimit({ values }: Decomposition, limit: number, dimension: 
   return last > 1e-14 * Math.abs(values[0]) ? last - next : Infinity;
 }
 
-export function evaluationOf(
+/** The sum of the squares of the values that are not active, if all of them are known. */
+export const restOf = (found: Decomposition): number | undefined =>
+  isPartial(found) ? undefined : sumOfSquares(found.values.subarray(found.active));
+
+/** ½‖x − z‖², with what `Evaluation` says of its accuracy. */
+export type HalfDistance = Pick<Evaluation, 'objective' | 'noise' | 'perturbation' | 'size'>;
+
+/** `own` holds what only the function knows. `cost` is λ f(x). */
+export function spectralEvaluation(
   found: Decomposition,
-  care: Care,
-  distance: Distance,
-  penalty = 0,
-  lambda = 0,
+  { certain }: Precision,
+  { objective, noise, perturbation, size }: HalfDistance,
+  { x, penalty, form, jacobian, margin }: Pick<Evaluation, 'x' | 'penalty' | 'form' | 'jacobian' | 'margin'>,
+  cost = 0,
 ): Evaluation {
-  const provisional = isPartial(found) && !care.certain;
+  const [error, provisional] = [found.error, isPartial(found) && !certain];
   return {
-    objective: distance.objective + lambda * penalty,
+    x,
+    objective: objective + cost,
     penalty,
-    noise: distance.noise,
-    size: distance.size,
-    error: found.error,
+    size,
+    noise,
+    perturbation,
+    error,
     provisional,
+    form,
+    jacobian,
+    margin,
   };
 }
 

@@ -4,6 +4,7 @@
 //   W = (direct ∘ (U_α H Vᵀ) + crossed ∘ (V_α Hᵀ Uᵀ)) V + Diag(tail) U_α H
 // and W' is the same with the sides exchanged. `tail` treats values beyond the known ones as 0. That is exact for a
 // thin SVD; after a partial decomposition it is the tangent-space model, good while σ_next/σ_last is small.
+
 import { centreRows, gemm, product, scaleRows } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import type { Pattern } from '../../linalg/pattern.js';

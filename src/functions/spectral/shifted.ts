@@ -1,80 +1,102 @@
-// The matrix z + shift, applied without being formed when the shift is sparse.
+// The matrix v = z + shift, applied without being formed when the shift is sparse.
+
 import { addDiagonal, isSymmetric, symmetrise } from '../../linalg/dense.js';
 import { explicit, type ImplicitMatrix } from '../../linalg/implicit.js';
 import type { Pattern } from '../../linalg/pattern.js';
 import { combine, copy, dot, EPSILON, norm } from '../../linalg/vector.js';
-import { lazy, type Mat, mat, type Vec } from '../../wasm/arena.js';
+import { type Mat, mat, scoped, type Vec } from '../../wasm/arena.js';
+import type { Store } from '../../wasm/store.js';
+import type { HalfDistance } from './factors.js';
 
-/** ½‖x − z‖², and the rounding in it. */
-export interface Distance {
-  objective: number;
-  noise: number;
-  /** ‖x‖ */
-  size?: number;
+/** What the spectrum tells of x. Either `rest` or the other two must be known. */
+export interface Spectral {
+  /** ‖x‖² */
+  squares?: number;
+  /** ⟨x, v⟩ */
+  product?: number;
+  /** ‖x − v‖² */
+  rest?: number;
 }
+
+/** The rounding in a sum of products, and the backward error of a decomposition, relative to their size. */
+const ROUNDING = { products: 16 * EPSILON, decomposition: 4 * EPSILON };
 
 export class ShiftedMatrix {
   /** For a symmetric set, the symmetric part of z, less `offset`·I. */
-  z: Mat;
+  readonly z: Mat;
+  /** That matrix on the pattern. */
+  readonly sampled: Vec;
   /** ‖z − its symmetric part‖², a constant of the objective. */
-  skew = 0;
-  private zNorm = 0;
-  private readonly adjusted: () => Mat;
-  private readonly formed: () => Mat;
+  private readonly skew: number = 0;
+  private readonly zNorm: number;
 
   constructor(
     private readonly pattern: Pattern,
+    z: Vec,
     private readonly symmetric: boolean,
-    private readonly offset = 0,
+    offset = 0,
   ) {
     const { rows, cols } = pattern.shape;
-    this.z = mat(0, 0);
-    this.adjusted = lazy(() => mat(rows, cols));
-    this.formed = lazy(() => mat(rows, cols));
-  }
-
-  centre(z: Vec): void {
-    this.z = z.asMatrix(this.pattern.shape.rows, this.pattern.shape.cols);
-    this.skew = 0;
-    if (this.symmetric && (this.offset !== 0 || !isSymmetric(this.z))) {
-      this.skew = symmetrise(this.z, this.adjusted());
-      this.z = this.adjusted();
-      addDiagonal(-this.offset, this.z);
+    this.z = z.asMatrix(rows, cols);
+    if (symmetric && (offset !== 0 || !isSymmetric(this.z))) {
+      const adjusted = mat(rows, cols);
+      this.skew = symmetrise(this.z, adjusted);
+      addDiagonal(-offset, adjusted);
+      this.z = adjusted;
     }
     this.zNorm = norm(this.z);
+    this.sampled = pattern.sample(this.z);
   }
 
-  at(shift: Vec): ImplicitMatrix {
+  at(shift: Vec, store: Store): ImplicitMatrix {
     const { pattern, z } = this;
     const size = this.zNorm + norm(shift);
     if (pattern.isFull) {
-      const v = this.formed();
+      const v = store.mat(z.rows, z.cols);
       combine(1, z, 1, shift, v);
       if (this.symmetric) symmetrise(v);
       return explicit(v, size);
     }
     const dense = explicit(z, size);
+    const kept = store.vec(shift.length);
+    copy(shift, kept);
     return {
       size,
       times(block, out) {
         dense.times(block, out);
-        pattern.addProduct(shift, block, false, out);
+        pattern.addProduct(kept, block, false, out);
       },
       timesTransposed(block, out) {
         dense.timesTransposed(block, out);
-        pattern.addProduct(shift, block, true, out);
+        pattern.addProduct(kept, block, true, out);
       },
       form(out) {
         copy(z, out);
-        pattern.addTo(shift, out);
+        pattern.addTo(kept, out);
       },
     };
   }
 
-  /** ½‖x − z‖² from ‖x‖², ⟨x, z + shift⟩ and x on the pattern, with the rounding that this way of writing it has. */
-  halfDistance(xSquared: number, xDotV: number, x: Vec, shift: Vec): Distance {
-    const squares = this.zNorm ** 2 + xSquared;
-    const noise = 16 * EPSILON * (squares + Math.sqrt(xSquared) * norm(shift));
-    return { objective: (squares + this.skew) / 2 - xDotV + dot(x, shift), noise, size: Math.sqrt(xSquared) };
+  /** ½‖x − z‖² from the spectrum and x on the pattern, by whichever of two formulas cancels less. */
+  halfDistance({ squares, product, rest }: Spectral, x: Vec, shift: Vec): HalfDistance {
+    const { zNorm, skew } = this;
+    const shiftNorm = norm(shift);
+    const vNorm = zNorm + shiftNorm;
+    const size = squares === undefined ? undefined : Math.sqrt(squares);
+    const terms = size === undefined ? Infinity : zNorm ** 2 + size * (size + shiftNorm);
+    const restTerms = rest === undefined ? Infinity : vNorm * (Math.sqrt(rest) + shiftNorm);
+    const half =
+      terms <= restTerms
+        ? (zNorm ** 2 + (squares as number)) / 2 - (product as number) + dot(x, shift)
+        : scoped(() => {
+            const s = this.symmetric ? this.pattern.symmetricPart(shift) : shift;
+            return ((rest as number) - dot(s, s)) / 2 + dot(x, s) - dot(this.sampled, s);
+          });
+    return {
+      objective: half + skew / 2,
+      noise: ROUNDING.products * Math.min(terms, restTerms),
+      size,
+      perturbation: ROUNDING.decomposition * vNorm,
+    };
   }
 }

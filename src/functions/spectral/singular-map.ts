@@ -1,13 +1,16 @@
 // Proxes that act on the singular values, with x kept as factors.
+
 import { requireMatrix } from '../../input/arrays.js';
+import type { Signature } from '../../input/signature.js';
 import { gemm } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import type { Pattern } from '../../linalg/pattern.js';
-import { Spectrum } from '../../linalg/spectrum.js';
+import { type Precision, Spectrum } from '../../linalg/spectrum.js';
 import { fill } from '../../linalg/vector.js';
-import { type Mat, scoped } from '../../wasm/arena.js';
-import type { FunctionDefinition, ProxMap, Support } from '../function.js';
-import { activeValues, evaluationOf, factors, sumOfSquares } from './factors.js';
+import { type Mat, scoped, type Vec } from '../../wasm/arena.js';
+import type { Store } from '../../wasm/store.js';
+import type { Evaluation, FunctionDefinition, ProxMap, Support } from '../function.js';
+import { activeValues, factors, restOf, spectralEvaluation, sumOfSquares } from './factors.js';
 import { singularJacobian } from './jacobian.js';
 import { ShiftedMatrix } from './shifted.js';
 
@@ -23,42 +26,60 @@ export interface SingularRule {
   penalty?(mapped: Float64Array): number;
   margin?(decomposition: Decomposition, dimension: number): number;
   support?(direction: Mat): Support;
+  radius?: ProxMap['radius'];
 }
 
 function singularMap(rule: SingularRule, pattern: Pattern): ProxMap {
   const { rows, cols } = pattern.shape;
   const { margin, support } = rule;
-  const shifted = new ShiftedMatrix(pattern, false);
   const spectrum = new Spectrum({ rows, cols, symmetric: false }, rule.limit);
-  let lambda = 1;
-  let found: Decomposition;
-  let mapped: Float64Array;
+
+  function evaluate(
+    shifted: ShiftedMatrix,
+    lambda: number,
+    shift: Vec,
+    precision: Precision,
+    store: Store,
+  ): Evaluation {
+    const x = store.vec(pattern.size);
+    const asked = rule.dense ? { ...precision, dense: true } : precision;
+    const found = spectrum.decompose(shifted.at(shift, store), rule.floor(lambda), asked, store);
+    const mapped = activeValues(found).map((value) => rule.map(value, lambda));
+    fill(0, x);
+    scoped(() => pattern.addOuter(...factors(found, mapped), x));
+    const product = mapped.reduce((total, value, i) => total + value * found.values[i], 0);
+    const dropped = restOf(found);
+    const rest =
+      dropped === undefined ? undefined : dropped + sumOfSquares(mapped.map((value, i) => found.values[i] - value));
+    const distance = shifted.halfDistance({ squares: sumOfSquares(mapped), product, rest }, x, shift);
+    const penalty = rule.penalty?.(mapped) ?? 0;
+    const own = {
+      x,
+      penalty,
+      form: (out: Vec) => scoped(() => gemm(1, ...factors(found, mapped), 'TN', 0, out.asMatrix(rows, cols))),
+      jacobian: () => singularJacobian(pattern, found, mapped, rule.slope),
+      margin: margin && (() => margin(found, Math.min(rows, cols))),
+    };
+    return spectralEvaluation(found, precision, distance, own, lambda * penalty);
+  }
+
   return {
-    centre(z, step) {
-      shifted.centre(z);
-      lambda = step;
+    centre(z, lambda) {
+      const shifted = new ShiftedMatrix(pattern, z, false);
+      return { evaluate: (shift, precision, store) => evaluate(shifted, lambda, shift, precision, store) };
     },
-    evaluate(shift, x, care) {
-      found = spectrum.decompose(shifted.at(shift), rule.floor(lambda), rule.dense ? { ...care, dense: true } : care);
-      mapped = activeValues(found).map((value) => rule.map(value, lambda));
-      fill(0, x);
-      scoped(() => pattern.addOuter(...factors(found, mapped), x));
-      const xDotV = mapped.reduce((total, value, i) => total + value * found.values[i], 0);
-      const distance = shifted.halfDistance(sumOfSquares(mapped), xDotV, x, shift);
-      return evaluationOf(found, care, distance, rule.penalty?.(mapped), lambda);
-    },
-    form: (out) => scoped(() => gemm(1, ...factors(found, mapped), 'TN', 0, out.asMatrix(rows, cols))),
-    jacobian: () => singularJacobian(pattern, found, mapped, rule.slope),
-    margin: margin && (() => margin(found, Math.min(rows, cols))),
     support: support && ((direction) => support(direction.asMatrix(rows, cols))),
+    radius: rule.radius,
+    reset: () => spectrum.reset(),
   };
 }
 
-export function singularDefinition(type: string, rule: SingularRule): FunctionDefinition {
+export function singularDefinition({ type }: Signature, rule: SingularRule): FunctionDefinition {
   return {
     convex: rule.convex,
     sampled: true,
-    copies: rule.limit <= 100 ? 0 : 3,
+    mixing: true,
+    copies: rule.limit <= 100 ? 0 : 5,
     check: (shape) => requireMatrix(shape, `z for ${type}`),
     bind: ({ pattern }) => singularMap(rule, pattern),
   };

@@ -1,5 +1,6 @@
 // Decides whether a table's first row and first column are labels. Text decides itself; labels that are numbers are
 // recognised by the marks that pandas and R leave, and what stays in doubt is refused.
+
 import { describe } from '../../input/errors.js';
 import { fail, type Request } from '../source.js';
 import { isNumber, isText } from './numbers.js';

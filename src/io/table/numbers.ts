@@ -1,4 +1,5 @@
 // Numbers as spreadsheets and people write them. The decimal mark is one decision for the whole table.
+
 import { describe } from '../../input/errors.js';
 import { fail } from '../source.js';
 

@@ -1,4 +1,5 @@
 // Splits delimited text into records of trimmed cells.
+
 import { CsvError, parse } from 'csv-parse/sync';
 import { fail } from '../source.js';
 import { isNumber, isText, type Mark } from './numbers.js';

@@ -1,4 +1,5 @@
 // Separates the rows of numbers from what stands above and below them, and parses them as they arrive.
+
 import { describe } from '../../input/errors.js';
 import { fail, MAX_ENTRIES } from '../source.js';
 import { isMissing, isNumber, isText, type NumberReader } from './numbers.js';

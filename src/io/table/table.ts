@@ -1,4 +1,5 @@
 // A table of numbers, from delimited text or from a sheet's cells. Nothing here needs Node.
+
 import { Matrix } from '../../input/matrix.js';
 import { checkSize, fail, labelled, type Request, type Source } from '../source.js';
 import { linesOf } from '../text.js';

@@ -1,0 +1,125 @@
+// Checks and explains a multiplier, independently of how it was found.
+
+import type { Dual, DualPoint } from '../dual/dual.js';
+import { separate } from '../dual/infeasibility.js';
+import type { Model } from '../dual/model.js';
+import { type Options, Run } from '../dual/run.js';
+import { ProxSolve } from '../dual/solve.js';
+import { readVector } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import type { ArrayInput, ShapedLike, VectorInput } from '../input/matrix.js';
+import { readOptions } from '../input/options.js';
+import { symmetrise, uploadMatrix } from '../linalg/dense.js';
+import { explicit } from '../linalg/implicit.js';
+import { allValues, EXACTLY } from '../linalg/spectrum.js';
+import { formHessian } from '../solvers/newton-system.js';
+import type { Result } from '../verdict/result.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { requireMagnitude, startingMultiplier } from './phases.js';
+import { type Problem, readProblem } from './problem.js';
+import { dualOf, hasExactProx } from './prox.js';
+import { report } from './report.js';
+
+/** What the theory says of the problem at a multiplier. */
+export interface Diagnosis {
+  /** Whether the prox has one value at z + A*y. Undefined for a nonconvex `custom` function. */
+  singleValued: boolean | undefined;
+  /** How far that point is from a tie, such as σᵣ − σᵣ₊₁. Infinity if there can be none. */
+  margin: number;
+  /** Of A J A* over the equalities and active inequalities, in the constraints' own units. NaN without a Jacobian. */
+  smallestEigenvalue: number;
+  /** Whether that eigenvalue is positive, so that the dual is locally strongly convex and the multiplier unique. */
+  nondegenerate: boolean | undefined;
+}
+
+/** Margins and eigenvalues below this share of their scale are rounding. */
+const NEGLIGIBLE = 1e-10;
+const MAX_DIAGNOSED_ROWS = 5000;
+
+/** Evaluates the dual once at y, with dense decompositions. */
+function atMultiplier<T>(problem: Problem, y: unknown, run: Run, use: (dual: Dual, point: DualPoint) => T): T {
+  const checked = readProblem(problem);
+  if (!hasExactProx(checked))
+    throw new InputError('with these weights the prox has no closed form, so a multiplier alone does not determine x');
+  const multiplier = readVector(y, 'y');
+  return scoped(() => {
+    const dual = dualOf(checked, run);
+    requireMagnitude(dual);
+    return use(dual, dual.at(startingMultiplier(dual.model, multiplier, 'y'), EXACTLY));
+  });
+}
+
+/**
+ * Recomputes x, the residual and the lower bound from a multiplier alone, with dense decompositions. The status is
+ * `optimal` if y proves its x, and `infeasible` if y is a separating direction.
+ */
+export function certify<Z extends ArrayInput>(
+  problem: Problem<Z>,
+  y: VectorInput,
+  options?: Pick<Options, 'tolerance' | 'scaling'>,
+): Result<ShapedLike<Z>> {
+  const run = new Run(readOptions(options, 'options', ['tolerance', 'scaling']));
+  return atMultiplier(problem, y, run, (dual, point) => {
+    const solve = new ProxSolve(dual, point.y);
+    const { verdict } = solve;
+    solve.offerWithBound(point, 'closed-form', !run.scaling && solve.stopTest().goal(point).isMet);
+    if (!verdict.isOptimal) verdict.offerSeparation(separate(dual, point.y, dual.constraints.pattern.sample(dual.z)));
+    const result = report<ShapedLike<Z>>(verdict.conclude('iteration-limit'), dual.model.shape, run);
+    if (!verdict.isDecided)
+      result.message = result.message.replace(
+        /:.*/,
+        ': this multiplier proves the lower bound, but not that its x is a solution.',
+      );
+    return result;
+  });
+}
+
+/** The least eigenvalue of A J A* on the binding rows: as it is, and with unit rows. */
+function leastCurvatures({ stack, map, constraints }: Model, point: DualPoint): [number, number] {
+  const { pattern, count } = stack;
+  if (count > MAX_DIAGNOSED_ROWS)
+    throw new InputError(`diagnose forms A J A*, and takes at most ${MAX_DIAGNOSED_ROWS} rows, not ${count}`);
+  if (map.lacksJacobian) return [Number.NaN, Number.NaN];
+  const jacobian = point.evaluation.jacobian();
+  const h = vec(pattern.size);
+  const moved = vec(pattern.size);
+  const times = (v: Vec, out: Vec): void => {
+    stack.adjoint(v, h);
+    jacobian.times(h, moved);
+    stack.apply(moved, out);
+  };
+  const hessian = formHessian({ times }, count).download();
+  const [lower, upper, y, scales] = [
+    stack.bounds.lower,
+    stack.bounds.upper,
+    constraints.toUser(point.y),
+    stack.scales,
+  ].map((v) => v.download());
+  const binding = [...y.keys()].filter((i) => y[i] !== 0 || lower[i] === upper[i]);
+  const size = binding.length;
+  const least = (unit: boolean): number => {
+    const data = Float64Array.from({ length: size * size }, (_, k) => {
+      const i = binding[Math.floor(k / size)];
+      const j = binding[k % size];
+      return hessian[i * count + j] * (unit ? scales[i] * scales[j] : 1);
+    });
+    const matrix = uploadMatrix({ rows: size, cols: size, data });
+    symmetrise(matrix);
+    return Math.max(0, allValues(explicit(matrix), { rows: size, cols: size, symmetric: true })[size - 1]);
+  };
+  return size === 0 ? [Infinity, Infinity] : [least(false), least(true)];
+}
+
+/** Reports, at a result's multiplier, whether the prox is single-valued and whether the dual is nondegenerate. */
+export function diagnose(problem: Problem, result: { y: VectorInput }): Diagnosis {
+  return atMultiplier(problem, result?.y, new Run({}), (dual, point) => {
+    const margin = point.evaluation.margin?.() ?? Infinity;
+    const [smallestEigenvalue, scaled] = leastCurvatures(dual.model, point);
+    return {
+      singleValued: Number.isNaN(margin) ? undefined : margin > NEGLIGIBLE * Math.max(dual.dataNorm, point.size),
+      margin,
+      smallestEigenvalue,
+      nondegenerate: Number.isNaN(scaled) ? undefined : scaled > NEGLIGIBLE,
+    };
+  });
+}

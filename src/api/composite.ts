@@ -1,0 +1,102 @@
+// The prox of f(x) + g(A x) is a prox of the separable f(x) + g(w) under the constraint A x − w = 0.
+// For ℓ0 and a quadratic g the dual's Hessian is A_S A_Sᵀ + I/(1+λ) on the active set S, so each Newton step is
+// the paper's active-set linear solve.
+
+import type { Constraint } from '../constraints/constraint.js';
+import { linear } from '../constraints/linear.js';
+import { type Options, Run } from '../dual/run.js';
+import { blocks } from '../functions/blocks.js';
+import { definitionOf, type ProxFunction } from '../functions/function.js';
+import { type Dense, readArray, readMatrix, readVector, requireLength } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import type { ArrayInput, MatrixInput, ShapedLike, VectorInput } from '../input/matrix.js';
+import { readOptions } from '../input/options.js';
+import { matvec, uploadMatrix } from '../linalg/dense.js';
+import type { Result } from '../verdict/result.js';
+import { scoped, upload, vec } from '../wasm/arena.js';
+import { readProblem } from './problem.js';
+import { solveProblem } from './prox.js';
+import { report } from './report.js';
+
+/** Minimise lambda·(f(x) + g(A x)) + ½‖x − z‖² + ½‖A x − w‖². */
+export interface CompositeProblem<Z extends ArrayInput = ArrayInput> {
+  f: ProxFunction;
+  g: ProxFunction;
+  /** Acts on x flattened by rows. */
+  A: MatrixInput;
+  z: Z;
+  /** The centre for A x; default A z. */
+  w?: VectorInput;
+  /** Positive; default 1. */
+  lambda?: number;
+}
+
+/** The result of `compositeProx`. */
+export interface CompositeResult<X> extends Result<X> {
+  /** The argument of g, which equals A x to the tolerance. */
+  Ax: Float64Array;
+}
+
+function times(A: Dense, x: Float64Array): Float64Array {
+  return scoped(() => {
+    const out = vec(A.rows);
+    matvec(1, uploadMatrix(A), upload(x), 0, out);
+    return out.download();
+  });
+}
+
+/** [A, −I] (x, w) = 0. The identity is stored densely only while that at most triples the matrix. */
+export function graphOf({ rows, cols, data }: Dense): Constraint {
+  const width = cols + rows;
+  if (rows <= Math.max(2 * cols, 500)) {
+    const joined = new Float64Array(rows * width);
+    for (let i = 0; i < rows; i++) {
+      joined.set(data.subarray(i * cols, (i + 1) * cols), i * width);
+      joined[i * width + cols + i] = -1;
+    }
+    return linear({ A: { rows, cols: width, data: joined }, b: 0 });
+  }
+  const rowPointers = Int32Array.from({ length: rows + 1 }, (_, i) => i * (cols + 1));
+  const colIndices = new Int32Array(rows * (cols + 1));
+  const values = new Float64Array(rows * (cols + 1)).fill(-1);
+  for (let i = 0; i < rows; i++) {
+    values.set(data.subarray(i * cols, (i + 1) * cols), rowPointers[i]);
+    for (let j = 0; j <= cols; j++) colIndices[rowPointers[i] + j] = j < cols ? j : cols + i;
+  }
+  return linear({ A: { rows, cols: width, rowPointers, colIndices, values }, b: 0 });
+}
+
+function concatenate(first: Float64Array, second: Float64Array): Float64Array {
+  const joined = new Float64Array(first.length + second.length);
+  joined.set(first);
+  joined.set(second, first.length);
+  return joined;
+}
+
+/** The proximal step of f(x) + g(A x), where either function may be nonconvex. */
+export function compositeProx<Z extends ArrayInput>(
+  problem: CompositeProblem<Z>,
+  options?: Options,
+): CompositeResult<ShapedLike<Z>> {
+  const run = new Run(options);
+  const given = readOptions(problem, 'compositeProx', ['f', 'g', 'A', 'z', 'w', 'lambda']);
+  for (const key of ['f', 'g'] as const) definitionOf(given[key], key);
+  const A = readMatrix(given.A, 'A');
+  const z = readArray(given.z, 'z');
+  const size = z.data.length;
+  if (A.cols !== size) throw new InputError(`A has ${A.cols} columns, but z has ${size} entries`);
+  const w = given.w === undefined ? times(A, z.data) : readVector(given.w, 'w');
+  requireLength(w, A.rows, 'w');
+  const f = blocks({
+    parts: [
+      { f: given.f, ...(z.isMatrix ? { rows: z.rows, cols: z.cols } : { size }) },
+      { f: given.g, size: A.rows },
+    ],
+  });
+  const checked = readProblem({ f, z: concatenate(z.data, w), lambda: given.lambda, constraints: [graphOf(A)] });
+  return scoped(() => {
+    const outcome = solveProblem(checked, run);
+    const [x, Ax] = [outcome.x.slice(0, size).download(), outcome.x.slice(size).download()];
+    return { ...report<ShapedLike<Z>>(outcome, z, run, x), Ax };
+  });
+}

@@ -1,0 +1,27 @@
+// Every factory, in one line each. One that has a signature can also be named in problem files and sent to a worker.
+export { hankel, toeplitz } from '../constraints/bands.js';
+export { diagonal, trace } from '../constraints/diagonal.js';
+export { entries } from '../constraints/entries.js';
+export { leftProduct } from '../constraints/left-product.js';
+export { linear } from '../constraints/linear.js';
+export { operator } from '../constraints/operator.js';
+export { columnSums, rowSums, sum } from '../constraints/sums.js';
+export { binaryRows } from '../functions/binary-rows.js';
+export { blocks } from '../functions/blocks.js';
+export { box, nonnegative } from '../functions/box.js';
+export { custom } from '../functions/custom.js';
+export { edm } from '../functions/edm.js';
+export { groupL1 } from '../functions/group-l1.js';
+export { l0 } from '../functions/l0.js';
+export { l1 } from '../functions/l1.js';
+export { mcp } from '../functions/mcp.js';
+export { ball, rowNorms, sphere } from '../functions/norm-sets.js';
+export { nuclearNorm } from '../functions/nuclear-norm.js';
+export { psd } from '../functions/psd.js';
+export { quadraticSet } from '../functions/quadratic-set.js';
+export { rank } from '../functions/rank.js';
+export { scad } from '../functions/scad.js';
+export { sparse } from '../functions/sparse.js';
+export { squaredDistance } from '../functions/squared-distance.js';
+export { stiefel } from '../functions/stiefel.js';
+export { leastSquares, quadratic } from './smooth.js';

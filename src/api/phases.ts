@@ -1,0 +1,91 @@
+// What a solve does, in order. docs/method.md explains each phase.
+
+import type { Dual } from '../dual/dual.js';
+import type { Model } from '../dual/model.js';
+import { type Phase, type Proceedings, runPhases } from '../dual/phase.js';
+import type { Run } from '../dual/run.js';
+import { checkRows, ProxSolve, solveDual, solveDualAnyhow, startUniformly } from '../dual/solve.js';
+import { requireLength } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import { copy, zeros } from '../linalg/vector.js';
+import { solveByAdmm } from '../local/admm.js';
+import { alternatingProjections } from '../local/projections.js';
+import { recovery } from '../local/recovery.js';
+import { shortStep } from '../local/short-step.js';
+import { proximalGradientLoop, proximalGradientTrial } from '../outer/proximal-gradient.js';
+import { proximalPoint, softRowBound } from '../outer/proximal-point.js';
+import { findFeasiblePoint, type OuterProblem, OuterSolve } from '../outer/solve.js';
+import { branchAndBound } from '../search/dual-relaxation.js';
+import type { Criteria } from '../verdict/criteria.js';
+import type { Outcome } from '../verdict/verdict.js';
+import { upload, type Vec } from '../wasm/arena.js';
+
+const PROX_PHASES: readonly Phase<ProxSolve>[] = [
+  checkRows,
+  startUniformly,
+  solveByAdmm,
+  solveDual,
+  solveDualAnyhow,
+  shortStep,
+  branchAndBound,
+  recovery,
+  alternatingProjections,
+];
+
+export const OUTER_PHASES: readonly Phase<OuterSolve>[] = [
+  findFeasiblePoint,
+  proximalGradientTrial,
+  proximalPoint,
+  proximalGradientLoop,
+  softRowBound,
+];
+
+/** What a task adds to a solve. */
+export interface Task {
+  /** Tidies x, and says what makes it valid. */
+  adapt?(standard: Criteria): Criteria;
+  /** Run before and after the usual phases. */
+  before?: readonly Phase<Proceedings>[];
+  after?: readonly Phase<Proceedings>[];
+}
+
+const around = <S extends Proceedings>(phases: readonly Phase<S>[], { before = [], after = [] }: Task): Phase<S>[] => [
+  ...before,
+  ...phases,
+  ...after,
+];
+
+const MAGNITUDES = { least: 1e-140, most: 1e140 };
+
+export function requireMagnitude({ dataNorm }: Dual): void {
+  if (dataNorm === 0 || (dataNorm >= MAGNITUDES.least && dataNorm <= MAGNITUDES.most)) return;
+  throw new InputError(
+    `z and the right sides have size ${dataNorm.toPrecision(3)}, whose square is out of range; rescale them to between 1e-140 and 1e140`,
+  );
+}
+
+/** The scaled form of a multiplier that the user gave, or 0. */
+export function startingMultiplier({ constraints }: Model, y: Float64Array | undefined, name = 'options.y0'): Vec {
+  if (!y) return zeros(constraints.count);
+  requireLength(y, constraints.count, name);
+  return constraints.fromUser(upload(y));
+}
+
+/** The outcome lives in the caller's scope. */
+export function solveProx(dual: Dual, y: Vec, task: Task = {}): Outcome {
+  requireMagnitude(dual);
+  return runPhases(new ProxSolve(dual, y, task.adapt), around(PROX_PHASES, task));
+}
+
+export function openOuter(problem: OuterProblem, run: Run, task: Task = {}): OuterSolve {
+  if (run.method === 'admm')
+    throw new InputError('options.method "admm" cannot be the inner solver of a proximal gradient loop; use "auto"');
+  const solve = new OuterSolve(problem, run, solveProx, task.adapt);
+  copy(startingMultiplier(problem.model, run.y0), solve.current.y);
+  return solve;
+}
+
+/** The outcome lives in the caller's scope. */
+export function solveOuter(problem: OuterProblem, run: Run, task: Task = {}): Outcome {
+  return runPhases(openOuter(problem, run, task), around(OUTER_PHASES, task));
+}

@@ -1,0 +1,81 @@
+// Reads and checks a problem as the user states it.
+
+import { type Constraint, readConstraints } from '../constraints/constraint.js';
+import { roomFor, type Structure } from '../dual/model.js';
+import { definitionOf, type ProxFunction } from '../functions/function.js';
+import { checkEntries, type Dense, describePosition, readArray, requireShape, type Shape } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import type { ArrayInput } from '../input/matrix.js';
+import { readNumber, readOptions } from '../input/options.js';
+import { requireRoom } from '../wasm/engine.js';
+
+/** Minimise lambda·f(x) + ½‖weights ∘ (x − z)‖² subject to the constraints. */
+export interface Problem<Z extends ArrayInput = ArrayInput> {
+  f: ProxFunction;
+  z: Z;
+  /** Positive; default 1. */
+  lambda?: number;
+  constraints?: readonly Constraint[];
+  /** Shaped like z and nonnegative. Where a weight is 0, z is unknown and may be NaN. */
+  weights?: ArrayInput;
+}
+
+export interface CheckedProblem extends Structure {
+  readonly z: Dense;
+  readonly lambda: number;
+  readonly weights: Float64Array | undefined;
+}
+
+/** Arrays the size of x that an outer loop holds. */
+export const OUTER_COPIES = 16;
+
+/** Reads the array that gives x its shape, and with that shape f and the constraints. */
+export function readStructure(
+  f: unknown,
+  constraints: unknown,
+  array: unknown,
+  name: string,
+  allowNaN = false,
+  extraCopies = 0,
+): Structure & { array: Dense } {
+  const definition = definitionOf(f, 'f');
+  const dense = readArray(array, name, {
+    allowNaN,
+    onShape: (shape) => requireRoom(roomFor({ definition, shape, rows: [] }, extraCopies)),
+  });
+  const shape: Shape = { rows: dense.rows, cols: dense.cols, isMatrix: dense.isMatrix };
+  definition.check?.(shape);
+  const structure = { definition, shape, rows: readConstraints(shape, constraints), array: dense };
+  requireRoom(roomFor(structure, extraCopies));
+  return structure;
+}
+
+export function readWeights(value: unknown, shape: Shape): Float64Array {
+  const weights = readArray(value, 'weights');
+  requireShape(weights, shape, 'weights');
+  const k = weights.data.findIndex((weight) => weight !== 0 && !(weight >= 1e-70 && weight <= 1e70));
+  if (k >= 0)
+    throw new InputError(
+      `weights${describePosition(shape, k)} must be 0, or between 1e-70 and 1e70, not ${weights.data[k]}`,
+    );
+  if (weights.data.every((weight) => weight === 0)) throw new InputError('weights are all 0, so nothing is known of z');
+  return weights.data;
+}
+
+export function readProblem(problem: Problem): CheckedProblem {
+  const given = readOptions(problem, 'the problem', ['f', 'z', 'lambda', 'constraints', 'weights']);
+  const weighted = given.weights !== undefined;
+  const {
+    array: z,
+    definition,
+    shape,
+    rows,
+  } = readStructure(given.f, given.constraints, given.z, 'z', weighted, weighted ? OUTER_COPIES : 0);
+  const weights = weighted ? readWeights(given.weights, shape) : undefined;
+  if (weights)
+    checkEntries(
+      { ...z, data: z.data.map((value, k) => (weights[k] === 0 ? 0 : value)) },
+      'z, where its weight is not 0: z',
+    );
+  return { definition, shape, rows, z, weights, lambda: readNumber(given.lambda ?? 1, 'lambda', { above: 0 }) };
+}

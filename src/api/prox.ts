@@ -1,0 +1,85 @@
+import type { Constraint } from '../constraints/constraint.js';
+import { Dual } from '../dual/dual.js';
+import { bindModel } from '../dual/model.js';
+import { type Options, Run } from '../dual/run.js';
+import { definitionOf, metricOf, type ProxFunction } from '../functions/function.js';
+import { InputError } from '../input/errors.js';
+import type { ArrayInput, ShapedLike } from '../input/matrix.js';
+import { readOptions } from '../input/options.js';
+import { greatest, multiply } from '../linalg/vector.js';
+import { metricFor } from '../outer/metric.js';
+import type { OuterProblem } from '../outer/solve.js';
+import { weightedDistance } from '../outer/weighted-distance.js';
+import type { Distance } from '../verdict/criteria.js';
+import type { Result } from '../verdict/result.js';
+import type { Outcome } from '../verdict/verdict.js';
+import { kernel, scoped, upload, type Vec } from '../wasm/arena.js';
+import { solveOuter, solveProx, startingMultiplier, type Task } from './phases.js';
+import { type CheckedProblem, type Problem, readProblem } from './problem.js';
+import { report } from './report.js';
+
+/** Whether the prox of f can take these weights as they are. */
+export function hasExactProx({ weights, definition }: CheckedProblem): boolean {
+  return !weights || (Boolean(definition.weighted) && !weights.includes(0));
+}
+
+function squaresOf(weights: Float64Array): Vec {
+  const squares = upload(weights);
+  multiply(squares, squares, squares);
+  return squares;
+}
+
+/** For a problem whose weights, if any, the prox of f can take. */
+export function dualOf(problem: CheckedProblem, run: Run): Dual {
+  const model = bindModel(problem, problem.weights && metricOf(squaresOf(problem.weights)));
+  return new Dual(model, upload(problem.z.data), problem.lambda, run);
+}
+
+/** Other weights make the distance the smooth term of an outer loop. An unknown entry starts at the mean. */
+export function outerProblemOf(problem: CheckedProblem): OuterProblem {
+  const { definition, lambda } = problem;
+  const squares = squaresOf(problem.weights as Float64Array);
+  const z = upload(problem.z.data);
+  kernel.fillUnknown(z.length, z.at);
+  const g = weightedDistance(z, squares, definition.mixing);
+  const metric = metricFor(g, definition);
+  return { model: bindModel(problem, metric), g, lambda, x0: z, step: metric ? 1 : 1 / greatest(squares) };
+}
+
+/** The outcome lives in the caller's scope. */
+export function solveProblem(problem: CheckedProblem, run: Run, taskFor?: (distance: Distance) => Task): Outcome {
+  if (!hasExactProx(problem)) {
+    const outer = outerProblemOf(problem);
+    return solveOuter(outer, run, taskFor?.({ z: outer.x0, squares: outer.g.curvatures }));
+  }
+  const dual = dualOf(problem, run);
+  return solveProx(
+    dual,
+    startingMultiplier(dual.model, run.y0),
+    taskFor?.({ z: dual.z, squares: dual.model.metric?.weights }),
+  );
+}
+
+/** Minimises lambda·f(x) + ½‖x − z‖² subject to the constraints. Throws only for bad input. */
+export function prox<Z extends ArrayInput>(problem: Problem<Z>, options?: Options): Result<ShapedLike<Z>> {
+  const run = new Run(options);
+  const checked = readProblem(problem);
+  return scoped(() => report(solveProblem(checked, run), checked.shape, run));
+}
+
+/** Find the point of `set` that meets the constraints and is nearest to z. */
+export interface Projection<Z extends ArrayInput = ArrayInput> {
+  set: ProxFunction;
+  z: Z;
+  constraints?: readonly Constraint[];
+  weights?: ArrayInput;
+}
+
+/** `prox` for a set. */
+export function project<Z extends ArrayInput>(projection: Projection<Z>, options?: Options): Result<ShapedLike<Z>> {
+  const { set, ...rest } = readOptions(projection, 'project', ['set', 'z', 'constraints', 'weights']);
+  definitionOf(set, 'set');
+  if (set.kind !== 'set' && set.type !== 'custom')
+    throw new InputError(`project: set is the penalty ${set.type}; use prox for a penalty`);
+  return prox({ f: set, ...rest }, options);
+}

@@ -1,0 +1,68 @@
+// Turns an outcome into the result that the user gets.
+
+import type { Run } from '../dual/run.js';
+import { type Shape, shaped } from '../input/arrays.js';
+import type { Matrix } from '../input/matrix.js';
+import type { Result, Stop } from '../verdict/result.js';
+import { isUsable, type Outcome, type Separation } from '../verdict/verdict.js';
+
+const REASONS: Record<Stop, string> = {
+  converged: 'the iteration converged',
+  'duality-gap': 'the dual has a gap',
+  'unbounded-dual': 'the multiplier grew without bound, so there may be no such point',
+  'iteration-limit': 'the iteration limit was reached',
+  'time-limit': 'the time limit was reached',
+  cancelled: 'the run was cancelled',
+  stalled: 'no further progress was possible',
+};
+
+/** At most this many significant digits, with no trailing zeros after the point. */
+export const brief = (value: number, digits = 7): string =>
+  value.toPrecision(digits).replace(/(\.\d*[1-9])0+(?=e|$)|\.0+(?=e|$)/, '$1');
+
+function explainInfeasibility({ direction, rows }: Separation): string {
+  if (rows) return `the constraints cannot all hold, whatever f is: see ${rows}`;
+  return `no point of the set meets the constraints; ${direction ? 'y is a direction that separates them' : 'every support was ruled out'}`;
+}
+
+function explain({ status, stop, objective, lowerBound, residual, basis }: Outcome): string {
+  if (typeof basis === 'object') return explainInfeasibility(basis);
+  if (status === 'optimal')
+    return basis
+      ? 'g is declared convex, x meets the constraints, and each entry of the gradient is balanced to the tolerance; no bound confirms it'
+      : `x meets the constraints and is proved globally best, with objective ${brief(objective)}`;
+  if (status === 'unsolved')
+    return `no point that meets the constraints was found (the best has residual ${residual.toExponential(1)}): ${REASONS[stop]}`;
+  const share = (100 * (objective - lowerBound)) / Math.abs(objective);
+  const range = Number.isFinite(share)
+    ? `; the optimum lies between ${brief(lowerBound)} and ${brief(objective)}, a gap of ${Number(share.toPrecision(2))}%`
+    : '';
+  if (basis) return `x meets the constraints and is a stationary point, but is not proved best${range}`;
+  return `x meets the constraints but is not proved best, because ${REASONS[stop]}${range}`;
+}
+
+/** `x` is the outcome's own unless it is given. `X` must be the type of an answer of this shape. */
+export function report<X extends Float64Array | Matrix>(
+  outcome: Outcome,
+  shape: Shape,
+  run: Run,
+  x = outcome.x.download(),
+): Result<X> {
+  const { status, stop, y, objective, lowerBound, residual, method } = outcome;
+  return {
+    status,
+    stop,
+    message: `${status[0].toUpperCase()}${status.slice(1)}: ${explain(outcome)}.`,
+    x: shaped(shape, x) as X,
+    y,
+    objective,
+    lowerBound,
+    gap: isUsable(outcome) ? objective - lowerBound : Infinity,
+    residual,
+    method,
+    iterations: run.history.length,
+    evaluations: run.evaluations,
+    seconds: run.seconds,
+    history: run.history,
+  };
+}

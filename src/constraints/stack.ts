@@ -1,0 +1,205 @@
+// The user's constraints as one operator, in the user's order and units.
+
+import type { FunctionDefinition, Metric } from '../functions/function.js';
+import { type Shape, sizeOf } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import { fullPattern, type Pattern, sparsePattern } from '../linalg/pattern.js';
+import {
+  absolute,
+  axpy,
+  clone,
+  dot,
+  fill,
+  filled,
+  least,
+  multiply,
+  randomFiller,
+  reciprocal,
+  replaceZeros,
+  scale,
+  squareRoot,
+  sum,
+  zeros,
+} from '../linalg/vector.js';
+import { RowBounds } from '../solvers/row-bounds.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import type { Operator, Rows } from './constraint.js';
+import { type Compressed, compress, renumber, sparseOperator, symmetrised } from './sparse-operator.js';
+
+/** A pattern with more than this share of the entries is slower than dense arithmetic. */
+const SPARSE_SHARE = 1 / 8;
+/** A matrix-free block's row norms are exact up to this many rows, and otherwise estimated from this many probes. */
+const PROBES = 64;
+
+/** The squared norm of a row must lie between this and its reciprocal, unless it is 0. */
+const SMALLEST_SQUARE = 1e-280;
+
+interface Block {
+  operator: Operator;
+  start: number;
+  end: number;
+}
+
+export const countRows = (rows: readonly Rows[]): number => rows.reduce((total, { lower }) => total + lower.length, 0);
+
+/** Whether a sparse pattern can be expected, judging without building it. */
+export function isSampled(definition: FunctionDefinition, rows: readonly Rows[]): boolean {
+  return Boolean(definition.sampled) && rows.every((block) => 'triplets' in block);
+}
+
+function probeRowSquares(operator: Operator, width: number, out: Vec): void {
+  scoped(() => {
+    const x = vec(width);
+    const y = zeros(out.length);
+    if (out.length <= PROBES) {
+      for (let i = 0; i < out.length; i++) {
+        fill(0, x);
+        fill(0, y);
+        y.view[i] = 1;
+        operator.addAdjoint(y, x);
+        fill(dot(x, x), out.slice(i, i + 1));
+      }
+      return;
+    }
+    const randomise = randomFiller(3);
+    fill(0, out);
+    for (let probe = 0; probe < PROBES; probe++) {
+      randomise(x);
+      operator.apply(x, y);
+      multiply(y, y, y);
+      // A uniform number on (−1, 1) has variance 1/3.
+      axpy(3 / PROBES, y, out);
+    }
+  });
+}
+
+export class Stack {
+  readonly pattern: Pattern;
+  readonly count: number;
+  readonly cost: number;
+  readonly bounds: RowBounds;
+  readonly hasInequalities: boolean;
+  /** The norm of the right side, or of the bounds nearest to 0. */
+  readonly rightNorm: number;
+  /** The Euclidean norm of each row, and its square. */
+  readonly norms: Vec;
+  readonly squares: Vec;
+  /** What gives each row that is not zero unit norm in the metric. */
+  readonly scales: Vec;
+  /** Set if the rows are known to be orthogonal, or to form a projector. */
+  readonly orthogonal: boolean;
+  private readonly blocks: Block[] = [];
+
+  constructor(rows: readonly Rows[], shape: Shape, definition: FunctionDefinition, metric?: Metric) {
+    this.count = countRows(rows);
+    this.bounds = new RowBounds(vec(this.count), vec(this.count));
+    const compressed = rows.map((block) =>
+      'triplets' in block
+        ? compress(definition.symmetric ? symmetrised(block.triplets, shape) : block.triplets, block.lower.length)
+        : undefined,
+    );
+    const sparse = compressed.filter((block) => block !== undefined);
+    const nonzeros = sparse.reduce((total, { cols }) => total + cols.length, 0);
+    const sampled = isSampled(definition, rows) && nonzeros <= Math.max(SPARSE_SHARE * sizeOf(shape), 2 * shape.rows);
+    this.pattern = sampled ? sparsePattern(shape, renumber(sparse)) : fullPattern(shape);
+
+    let start = 0;
+    for (const [i, block] of rows.entries()) {
+      const operator = 'bind' in block ? block.bind() : sparseOperator(compressed[i] as Compressed, this.pattern.size);
+      this.bounds.lower.view.set(block.lower, start);
+      this.bounds.upper.view.set(block.upper, start);
+      this.blocks.push({ operator, start, end: start + block.lower.length });
+      start += block.lower.length;
+    }
+    this.cost = this.blocks.reduce((total, { operator }) => total + operator.cost, this.pattern.size);
+    this.orthogonal =
+      this.count <= 1 || Boolean(this.only?.isometric && !metric) || (sampled && nonzeros === this.pattern.size);
+    this.squares = vec(this.count);
+    for (const { operator, start, end } of this.blocks) {
+      const out = this.squares.slice(start, end);
+      if (operator.isometric) fill(1, out);
+      else if (operator.rowSquares) operator.rowSquares(undefined, out);
+      else probeRowSquares(operator, this.pattern.size, out);
+    }
+    this.requireSquaresInRange();
+    this.hasInequalities = rows.some(({ lower, upper }) => lower !== upper && lower.some((low, i) => low !== upper[i]));
+    this.rightNorm = scoped(() => this.bounds.distance(zeros(this.count)));
+    this.norms = vec(this.count);
+    squareRoot(this.squares, this.norms);
+    this.scales = clone(this.squares);
+    if (metric) this.rowSquares(metric.inverse, this.scales);
+    squareRoot(this.scales, this.scales);
+    replaceZeros(1, this.scales);
+    reciprocal(this.scales, 0, this.scales);
+  }
+
+  /** The operator, if there is just one. */
+  get only(): Operator | undefined {
+    return this.blocks.length === 1 ? this.blocks[0].operator : undefined;
+  }
+
+  apply(x: Vec, out: Vec): void {
+    for (const { operator, start, end } of this.blocks) operator.apply(x, out.slice(start, end));
+  }
+
+  /** A x, newly allocated. */
+  imageOf(x: Vec): Vec {
+    const out = vec(this.count);
+    this.apply(x, out);
+    return out;
+  }
+
+  /** out = |A| |x|, or a lower estimate. */
+  terms(x: Vec, out: Vec): void {
+    scoped(() => {
+      const sizes = vec(x.length);
+      absolute(x, sizes);
+      for (const { operator, start, end } of this.blocks) operator.magnitudes().apply(sizes, out.slice(start, end));
+    });
+  }
+
+  /** out = |A|ᵀ |y|, or a lower estimate. */
+  adjointTerms(y: Vec, out: Vec): void {
+    scoped(() => {
+      const sizes = vec(y.length);
+      absolute(y, sizes);
+      fill(0, out);
+      for (const { operator, start, end } of this.blocks)
+        operator.magnitudes().addAdjoint(sizes.slice(start, end), out);
+    });
+  }
+
+  /** Entries where `wanted` is 0 may be left at 0. */
+  adjoint(y: Vec, out: Vec, wanted?: Vec): void {
+    fill(0, out);
+    for (const { operator, start, end } of this.blocks) operator.addAdjoint(y.slice(start, end), out, wanted);
+  }
+
+  /** The diagonal of A Diag(weights) A*, or an estimate. */
+  rowSquares(weights: Vec, out: Vec): void {
+    for (const { operator, start, end } of this.blocks) {
+      if (operator.rowSquares) operator.rowSquares(weights, out.slice(start, end));
+      else scale(sum(weights) / weights.length, this.squares.slice(start, end), out.slice(start, end));
+    }
+  }
+
+  private requireSquaresInRange(): void {
+    if (least(this.squares) >= SMALLEST_SQUARE && sum(this.squares) < 1 / SMALLEST_SQUARE) return;
+    scoped(() => {
+      // A row that is zero must be told from one whose squares underflow.
+      const sizes = vec(this.count);
+      this.terms(filled(this.pattern.size, 1), sizes);
+      const { view } = sizes;
+      const bad = this.squares.view.findIndex(
+        (square, i) => !(square < 1 / SMALLEST_SQUARE) || (square < SMALLEST_SQUARE && view[i] > 0),
+      );
+      if (bad >= 0) throw new InputError(`${this.describeRow(bad)} has a norm outside 1e-140 to 1e140; rescale it`);
+    });
+  }
+
+  /** Where a row is, in the user's terms. */
+  describeRow(row: number): string {
+    const i = this.blocks.findIndex(({ end }) => row < end);
+    return `constraints[${i}] row ${row - this.blocks[i].start}`;
+  }
+}

@@ -1,0 +1,54 @@
+// A function and constraints bound to one shape, ready for any number of solves.
+
+import type { Rows } from '../constraints/constraint.js';
+import { countRows, isSampled, Stack } from '../constraints/stack.js';
+import type { FunctionDefinition, Metric, ProxMap } from '../functions/function.js';
+import { type Shape, sizeOf } from '../input/arrays.js';
+import { norm, weightedSquares } from '../linalg/vector.js';
+import type { Vec } from '../wasm/arena.js';
+import { ScaledConstraints } from './scaled-constraints.js';
+
+export interface Structure {
+  readonly definition: FunctionDefinition;
+  readonly shape: Shape;
+  readonly rows: readonly Rows[];
+}
+
+export interface Model extends Structure {
+  readonly metric: Metric | undefined;
+  readonly stack: Stack;
+  readonly constraints: ScaledConstraints;
+  readonly map: ProxMap;
+}
+
+/** Vectors as long as y that a solve holds, most of them in L-BFGS. */
+const DUAL_VECTORS = 64;
+
+/** The doubles that the main arrays take, with `extraCopies` of x. */
+export function roomFor({ definition, shape, rows }: Structure, extraCopies = 0): number {
+  const copies = 2 + definition.copies + (isSampled(definition, rows) ? 0 : 5) + extraCopies;
+  const operators = rows.reduce(
+    (total, block) => total + ('triplets' in block ? 3 * block.triplets.values.length : block.doubles),
+    0,
+  );
+  return copies * sizeOf(shape) + operators + DUAL_VECTORS * countRows(rows);
+}
+
+/** With `whiten` false the rows keep their identity, as soft rows must. */
+export function bindModel({ definition, shape, rows }: Structure, metric?: Metric, whiten = true): Model {
+  const stack = new Stack(rows, shape, definition, metric);
+  const constraints = new ScaledConstraints(stack, metric, whiten);
+  return {
+    definition,
+    shape,
+    rows,
+    metric,
+    stack,
+    constraints,
+    map: definition.bind({ pattern: stack.pattern, metric }),
+  };
+}
+
+/** ‖x‖ in the metric. */
+export const lengthIn = (metric: Metric | undefined, x: Vec): number =>
+  metric ? Math.sqrt(weightedSquares(x, metric.weights)) : norm(x);

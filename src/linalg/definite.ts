@@ -1,0 +1,47 @@
+// Tests of a symmetric matrix that do not depend on the units of its variables.
+
+import { type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { addDiagonal, cholesky, diagonalOf, scaleBothSides, setDiagonal } from './dense.js';
+import { absolute, addScalar, clone, EPSILON, norm, reciprocal, replaceZeros, scale, squareRoot } from './vector.js';
+
+/** The rounding in a pivot of a matrix with a unit diagonal, for each of its rows. */
+export const PIVOT_ROUNDING = 4 * EPSILON;
+/** Stands in for a diagonal entry of 0, beside which any other entry of its row is too large. */
+const TINY = 1e-280;
+
+/** A copy of A with a diagonal of ±1 or 0, and the roots that it was divided by on both sides. */
+export function withUnitDiagonal(a: Mat): { scaled: Mat; roots: Vec } {
+  const [roots, scaled] = [diagonalOf(a), clone(a).asMatrix(a.rows, a.cols)];
+  absolute(roots, roots);
+  replaceZeros(TINY, roots);
+  squareRoot(roots, roots);
+  scoped(() => {
+    const factors = vec(a.rows);
+    reciprocal(roots, 0, factors);
+    scaleBothSides(factors, scaled);
+  });
+  return { scaled, roots };
+}
+
+/** Whether A − floor·I is positive semidefinite but for rounding. */
+export function isSemidefinite(a: Mat, floor = 0): boolean {
+  return scoped(() => {
+    const shifted = clone(a).asMatrix(a.rows, a.cols);
+    addDiagonal(-floor, shifted);
+    const { scaled } = withUnitDiagonal(shifted);
+    addDiagonal(a.rows * PIVOT_ROUNDING * Math.min(norm(scaled) || 1, a.rows), scaled);
+    return cholesky(scaled) === 0;
+  });
+}
+
+/** Whether A − floor·I is positive definite, with every eigenvalue above `margin` once its diagonal is 1. */
+export function isDefinite(a: Mat, floor = 0, margin = 0): boolean {
+  return scoped(() => {
+    const shifted = clone(a).asMatrix(a.rows, a.cols);
+    const diagonal = diagonalOf(a);
+    addScalar(-floor, diagonal);
+    scale(1 - margin, diagonal);
+    setDiagonal(diagonal, shifted);
+    return cholesky(shifted) === 0;
+  });
+}

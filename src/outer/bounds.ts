@@ -1,0 +1,144 @@
+// Lower bounds on F = g + λ f under the constraints, for a convex g, from the result x of one prox step.
+//
+// The step gives a subgradient of λ f at x, and so one of the Lagrangian, e. For a convex f, every feasible x' has
+//
+//     F(x') ≥ F(x) − ⟨y, A x − b⟩ + ⟨e, x' − x⟩ + ½ (x' − x)ᵀ Q (x' − x),
+//
+// where Q is the Hessian of a quadratic g, or else 0. The last two terms are bounded below by Q where that is
+// positive definite, and elsewhere by a radius that holds the optimum. A step over soft rows has a multiplier for
+// them too, whose plane under g leaves a much smaller e than the tangent does. Over a bounded set, convex or not, the
+// support function gives the least value of either plane directly.
+
+import type { Model } from '../dual/model.js';
+import {
+  absolute,
+  axpy,
+  clone,
+  dot,
+  dropSmall,
+  magnitudeDot,
+  multiply,
+  norm,
+  randomFiller,
+  scale,
+} from '../linalg/vector.js';
+import { ROUNDING } from '../verdict/limits.js';
+import type { RowTest } from '../verdict/rows.js';
+import type { Bound } from '../verdict/verdict.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import type { SmoothTerm } from './smooth-term.js';
+
+/** A plane under g, which may miss g at x. */
+export interface Plane {
+  /** By how much it lies below g at x. */
+  drop: number;
+  /** Its gradient. */
+  slope: Vec;
+  /** The subgradient of the Lagrangian with the plane in place of g. */
+  error: Vec;
+  /** The sizes of the terms of each entry of `slope`. */
+  terms?: Vec;
+}
+
+export interface Certificate {
+  x: Vec;
+  /** g(x) and f(x) */
+  value: number;
+  penalty: number;
+  /** For the user's rows. */
+  y: Vec;
+  /** The tangent plane. */
+  tangent: Plane;
+  /** That of the soft rows' multiplier. */
+  soft?: Plane;
+  /** The size of the rounding in each entry of a plane's `error`. */
+  doubt: Vec;
+}
+
+export interface Bounded {
+  model: Model;
+  g: SmoothTerm;
+  lambda: number;
+  rows: RowTest;
+}
+
+/** An entry of the error within this share of its own terms counts as 0: the proof is exact for data changed by that. */
+const NEGLIGIBLE = 1e-12;
+
+/** A bound on the norm of any point that is feasible and has an objective of at most `level`. */
+function radiusOf({ model: { map, rows, definition }, g, lambda }: Bounded, level: number): number {
+  const totalOf = (along: 'sum' | 'trace'): number =>
+    rows
+      .filter(({ uniform }) => uniform === along)
+      .reduce(
+        (limit, { upper }) =>
+          Math.min(
+            limit,
+            upper.reduce((total, value) => total + value),
+          ),
+        Infinity,
+      );
+  const penalty = g.nonnegative && !definition.signed ? level / lambda : Infinity;
+  return map.radius?.({ penalty, sum: totalOf('sum'), trace: totalOf('trace') }) ?? Infinity;
+}
+
+/** The most that ⟨e, x − x'⟩ can be for x' within the radius. */
+function withinRadius(e: Vec, doubt: Vec, x: Vec, radius: number): number {
+  const length = norm(e) + norm(doubt);
+  return length === 0 ? 0 : dot(e, x) + magnitudeDot(doubt, x) + length * radius;
+}
+
+function byCurvature({ g }: Bounded, { x, tangent, doubt }: Certificate, radius: number): number {
+  const [error, noise] = [clone(tangent.error), vec(x.length)];
+  randomFiller(8)(noise);
+  multiply(doubt, noise, noise);
+  const roots = [error, noise].map((e) => Math.sqrt(g.quadratic?.absorb(e) ?? 0));
+  return (roots[0] + 2 * roots[1]) ** 2 + withinRadius(error, noise, x, radius);
+}
+
+function byRadius({ x, doubt }: Certificate, { drop, error, terms }: Plane, radius: number): number {
+  if (terms) {
+    const left = vec(x.length);
+    absolute(error, left);
+    axpy(1, doubt, left);
+    if (dropSmall(NEGLIGIBLE, terms, left) === 0) return drop + magnitudeDot(error, x);
+  }
+  return drop + withinRadius(error, doubt, x, radius);
+}
+
+function bySupport(
+  { model, lambda }: Bounded,
+  { x, y, penalty }: Certificate,
+  { drop, slope }: Plane,
+  radius: number,
+): number {
+  const { stack, map, definition } = model;
+  if (!map.support || definition.signed) return Infinity;
+  const [sampled, direction] = [vec(stack.pattern.size), vec(x.length)];
+  stack.adjoint(y, sampled);
+  scale(-1, slope, direction);
+  stack.pattern.addTo(sampled, direction);
+  const { value, excess } = map.support(direction);
+  const rounding = (ROUNDING / 8) * (Math.abs(value) + magnitudeDot(direction, x));
+  return drop + lambda * penalty + value + (excess === 0 ? 0 : excess * radius) - dot(direction, x) + rounding;
+}
+
+/** The best bound, or the first that comes within `enough` of the objective, as the later ones cost more. */
+export function boundFrom(problem: Bounded, certificate: Certificate, enough: number): Bound {
+  const { model, g, lambda, rows } = problem;
+  const { x, y, value, penalty, tangent, soft = tangent } = certificate;
+  const objective = value + lambda * penalty;
+  const slack = rows.slack(model.stack.pattern.sample(x), y);
+  const radius = radiusOf(problem, objective + Math.abs(slack.value));
+  const bySet = () => bySupport(problem, certificate, soft, radius);
+  const ways = model.definition.convex
+    ? [() => byRadius(certificate, soft, radius), () => byCurvature(problem, certificate, radius), bySet]
+    : [bySet];
+  let gap = Infinity;
+  for (const way of ways) {
+    const found = gap > enough ? scoped(way) : gap;
+    if (found < gap) gap = found;
+  }
+  const rounding = slack.rounding + g.rounding(x) / 4;
+  return { value: objective - slack.value - gap - rounding, rounding, y };
+}

@@ -1,0 +1,127 @@
+// The proximal point method over soft rows, for a convex quadratic g. Its curvature σ falls from step to step, so the
+// convergence is superlinear (Rockafellar), and each step is solved only as accurately as it is long.
+
+import type { Dual } from '../dual/dual.js';
+import type { Goal } from '../dual/goal.js';
+import { type Ending, minimise } from '../dual/minimise.js';
+import type { Phase } from '../dual/phase.js';
+import { distanceSquared, EPSILON, least, norm, weightedSquares } from '../linalg/vector.js';
+import type { Stop } from '../verdict/result.js';
+import { scoped, type Vec } from '../wasm/arena.js';
+import { SoftRows } from './soft-rows.js';
+import { Iterate, type OuterSolve } from './solve.js';
+import { stationarityTest } from './stationarity.js';
+
+const TUNING = {
+  maxSteps: 80,
+  inner: { method: 'auto', maxSteps: 100, window: 10, flat: 0 },
+  /** σ starts at `first` of a typical curvature, or `warm` at a stationary point, and stays above `least` of the smallest. */
+  sigma: { first: 1, warm: 1e-3, least: 1e-15 },
+  /** σ falls by `fast` after a step of at most `easySteps` inner ones, and else by `slow`. A failure raises it. */
+  schedule: { easySteps: 3, fast: 25, slow: 5, raise: 10, maxFailures: 4 },
+  /** The error of a step is at most this share of its length. */
+  errorShare: 0.3,
+  /** Once the point is proved, steps go on towards stationarity while each cuts the error to this share. */
+  worthwhile: 0.5,
+  /** The dual steps spent on the bound of a nonconvex problem, which expects a gap. */
+  bounding: { method: 'lbfgs', maxSteps: 100, window: 10, flat: 1e-5 },
+} as const;
+
+function stepGoal(soft: SoftRows, dual: Dual, x0: Vec): Goal {
+  const weights = soft.errorWeights();
+  const { pattern, rightNorm } = dual.constraints;
+  const before = pattern.sample(x0);
+  let isFirst = true;
+  return ({ gradient, gradientNorm, evaluation, size, y }) => {
+    const error = Math.sqrt(weightedSquares(gradient, weights));
+    const allowed = TUNING.errorShare * Math.sqrt(distanceSquared(evaluation.x, before, dual.model.metric?.weights));
+    const rounding = 2 * EPSILON * (dual.zNorm + size + norm(y));
+    const isMet = error <= allowed || (gradientNorm <= rounding && !isFirst);
+    isFirst = false;
+    return {
+      isMet,
+      scale: rightNorm || size || dual.zNorm,
+      target: Math.max(rounding, (gradientNorm * allowed) / (error || 1)),
+    };
+  };
+}
+
+function takeStep(solve: OuterSolve, soft: SoftRows, sigma: number): Pick<Ending, 'stop' | 'steps'> {
+  const { run, current } = solve;
+  return scoped(() => {
+    const { dual, start } = soft.stepFrom(current.x, sigma);
+    const ending = run.nested(
+      () => solve.describe(current, 'proximal-point'),
+      () => minimise(dual, start, stepGoal(soft, dual, current.x), TUNING.inner),
+    );
+    soft.accept(ending.point, sigma, current);
+    return ending;
+  });
+}
+
+/** Keeps in `best` the best usable iterate. */
+function iterate(solve: OuterSolve, best: Iterate): Stop {
+  const { run, verdict, current, g, model } = solve;
+  const { easySteps, fast, slow, raise, maxFailures } = TUNING.schedule;
+  const soft = new SoftRows(solve);
+  const test = stationarityTest(g, current.gradient, run.tolerance);
+  const smallest = model.metric ? 1 : least(g.curvatures as Vec) || solve.curvature;
+  if (solve.awaitsProof) soft.startAt(current);
+  let sigma = (solve.awaitsProof ? TUNING.sigma.warm : TUNING.sigma.first) * solve.curvature;
+  let lastMiss = Infinity;
+  for (let k = 0, failures = 0; k < TUNING.maxSteps && failures < maxFailures && !run.interrupted(); k++) {
+    if (sigma <= soft.modulus) sigma = 0;
+    const { stop, steps } = takeStep(solve, soft, sigma);
+    const miss = scoped(() => {
+      const planes = soft.planesAt(current, sigma);
+      const { error } = planes.tangent;
+      const { miss, isRounding } = test({ ...current, error, doubt: planes.doubt });
+      solve.offerBound(current, planes);
+      const isUsable = solve.offer(current, 'proximal-point', { stationarity: norm(error) });
+      if (isUsable && solve.objectiveOf(current) < solve.objectiveOf(best)) best.take(current);
+      return isRounding ? 0 : miss;
+    });
+    run.record(() => solve.describe(current, 'proximal-point'));
+    if (verdict.isOptimal && (miss <= 1 || miss > TUNING.worthwhile * lastMiss)) break;
+    lastMiss = miss;
+    if (stop !== 'converged') failures++;
+    const factor = stop !== 'converged' ? raise : 1 / (steps <= easySteps ? fast : slow);
+    sigma = Math.max(factor * (sigma || soft.modulus), TUNING.sigma.least * smallest);
+  }
+  return 'stalled';
+}
+
+export const proximalPoint: Phase<OuterSolve> = {
+  applies: ({ isFeasible, g, model, run }) =>
+    isFeasible && g.quadratic !== undefined && model.definition.convex && (run.fallback || run.method === 'auto'),
+  run(solve) {
+    const best = new Iterate(solve.model);
+    best.take(solve.current);
+    const stop = iterate(solve, best);
+    solve.current.take(best);
+    return stop;
+  },
+};
+
+/** With a strongly convex g the whole problem is one dual, which bounds it whatever f is. */
+export const softRowBound: Phase<OuterSolve> = {
+  applies: ({ isFeasible, g, model }) => isFeasible && g.quadratic?.strong !== undefined && !model.definition.convex,
+  run(solve) {
+    const { run, verdict, current } = solve;
+    const soft = new SoftRows(solve);
+    soft.startAt(current);
+    const { dual, start } = soft.stepFrom(current.x, 0);
+    const cutoff = verdict.cutoff / soft.modulus;
+    const goal: Goal = ({ gradientNorm }) => ({
+      isMet: gradientNorm === 0,
+      scale: dual.dataNorm,
+      target: run.tolerance * dual.dataNorm,
+    });
+    const { point } = run.nested(
+      () => solve.describe(current, 'proximal-gradient'),
+      () => minimise(dual, start, goal, { ...TUNING.bounding, cutoff }),
+    );
+    verdict.offerBound({ value: soft.modulus * point.bound, rounding: soft.modulus * point.noise });
+    return undefined;
+  },
+};

@@ -1,0 +1,61 @@
+// What the outer loops know of the smooth term g in g(x) + λ f(x).
+
+import type { Rows } from '../constraints/constraint.js';
+import { denseOperator } from '../constraints/dense-operator.js';
+import { matrixShape } from '../input/arrays.js';
+import { solveLower } from '../linalg/dense.js';
+import { dot, fill } from '../linalg/vector.js';
+import type { Mat, Vec } from '../wasm/arena.js';
+
+export interface SmoothTerm {
+  /** Returns g(x) and writes its gradient. Outside its domain, g is Infinity. */
+  evaluate(x: Vec, gradient: Vec): number;
+  readonly convex: boolean;
+  readonly nonnegative: boolean;
+  /** The rounding in g(x), from its own terms. */
+  rounding(x: Vec): number;
+  /** The magnitudes of the Hessian's diagonal. Omitted for a user's own g. */
+  readonly curvatures?: Vec;
+  /** Present if g is a convex quadratic. */
+  readonly quadratic?: ConvexQuadratic;
+}
+
+export interface ConvexQuadratic {
+  /**
+   * The most that −⟨e, d⟩ − ½ dᵀQ d can be, as far as the Hessian Q is safely positive definite. Zeroes the entries of
+   * e that this covers.
+   */
+  absorb(e: Vec): number;
+  /** Allocated in the caller's scope. */
+  softForm(): SoftForm;
+  /** About how many gradient steps cost as much as a solve over the soft rows. */
+  readonly price: number;
+  /** g − (modulus/2)‖x − centre‖² is still a sum of squares. Omitted if that is known for no positive modulus. */
+  readonly strong?: { modulus: number; centre: Vec };
+}
+
+/** g(x) = ½‖B x − t‖² + ⟨linear, x⟩ + the strong part, where `rows` says B x = t. */
+export interface SoftForm {
+  rows: Rows;
+  linear?: Vec;
+}
+
+/** Soft rows for a dense B. */
+export function denseRows(B: Mat, t: Vec): Rows {
+  const matrix = { ...matrixShape(B.rows, B.cols), data: B.download() };
+  const right = t.download();
+  return { lower: right, upper: right, doubles: B.length, bind: () => denseOperator(matrix, 'A') };
+}
+
+/** Newton takes about this many steps over dense soft rows, each worth a gradient step for every eight rows. */
+const NEWTON_STEPS = 30;
+
+export const densePrice = (rows: number): number => NEWTON_STEPS * Math.min(100, 4 + rows / 8);
+
+/** ½ eᵀ(L Lᵀ)⁻¹e, doubled for the rounding in L. Zeroes e. */
+export function absorbByFactor(factor: Mat, e: Vec): number {
+  solveLower(factor, e);
+  const value = dot(e, e);
+  fill(0, e);
+  return value;
+}

@@ -1,0 +1,94 @@
+// g(x) = ½‖weights ∘ (x − z)‖², for weights that the prox of f cannot take.
+
+import { type LinearMap, type Operator, pickEntries, type Rows } from '../constraints/constraint.js';
+import {
+  addScalar,
+  clone,
+  distanceSquared,
+  divide,
+  dot,
+  dropSmall,
+  least,
+  multiply,
+  squareRoot,
+  subtract,
+} from '../linalg/vector.js';
+import { distanceRounding } from '../verdict/criteria.js';
+import { Ints, kernel, results, scoped, type Vec, vec } from '../wasm/arena.js';
+import type { SmoothTerm } from './smooth-term.js';
+
+const TUNING = {
+  /** Up to this share of the entries, soft rows are listed one by one, which lets a spectral f stay in factors. */
+  listedShare: 1 / 16,
+  /** Gradient steps that cost as much as a solve over the soft rows. */
+  price: 60,
+};
+
+function entrywiseOperator(factors: Vec): Operator {
+  const map: LinearMap = {
+    apply: (x, out) => multiply(factors, x, out),
+    addAdjoint: (y, out) => kernel.addProducts(y.length, factors.at, y.at, out.at),
+  };
+  return {
+    ...map,
+    cost: 2 * factors.length,
+    magnitudes: () => map,
+    rowSquares(weights, out) {
+      multiply(factors, factors, out);
+      if (weights) multiply(weights, out, out);
+    },
+  };
+}
+
+/** The rows factorsᵢ xᵢ = factorsᵢ zᵢ, for nonnegative factors. */
+function entrywiseRows(factors: Vec, z: Vec): Rows {
+  const index = new Ints(z.length);
+  const count = kernel.listNonzeros(z.length, factors.at, index.at);
+  const targets = vec(z.length);
+  multiply(factors, z, targets);
+  if (count > TUNING.listedShare * z.length) {
+    const right = targets.download();
+    return { lower: right, upper: right, doubles: 0, bind: () => entrywiseOperator(factors) };
+  }
+  const listed = (all: Vec): Float64Array => results(count, (out) => kernel.gather(count, index.at, all.at, out));
+  const right = listed(targets);
+  return {
+    lower: right,
+    upper: right,
+    triplets: { ...pickEntries(index.view.slice(0, count)), values: listed(factors) },
+  };
+}
+
+/** `squares` holds the squared weights. z must be finite, also where they are 0. */
+export function weightedDistance(z: Vec, squares: Vec, mixing: boolean | undefined): SmoothTerm {
+  const modulus = least(squares);
+  return {
+    convex: true,
+    nonnegative: true,
+    curvatures: squares,
+    evaluate(x, gradient) {
+      subtract(x, z, gradient);
+      multiply(squares, gradient, gradient);
+      return distanceSquared(x, z, squares) / 2;
+    },
+    rounding: (x) => distanceRounding(x, z, squares, mixing),
+    quadratic: {
+      price: TUNING.price,
+      strong: modulus > 0 ? { modulus, centre: z } : undefined,
+      absorb: (e) =>
+        scoped(() => {
+          const step = vec(e.length);
+          divide(e, squares, step);
+          const value = dot(e, step) / 2;
+          dropSmall(Infinity, squares, e);
+          return value;
+        }),
+      softForm() {
+        const factors = clone(squares);
+        addScalar(-modulus, factors);
+        squareRoot(factors, factors);
+        return { rows: entrywiseRows(factors, z) };
+      },
+    },
+  };
+}

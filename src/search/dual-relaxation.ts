@@ -1,0 +1,98 @@
+// The prox dual as the relaxation of a search. A node restricts f by its decisions, is bounded by a short dual solve
+// from its parent's multiplier, and solves a promising convex piece.
+
+import type { Dual, DualPoint } from '../dual/dual.js';
+import { type Ending, minimise, type Plan } from '../dual/minimise.js';
+import type { Phase } from '../dual/phase.js';
+import type { ProxSolve } from '../dual/solve.js';
+import type { Branching, Decision } from '../functions/function.js';
+import { CONFIRMED } from '../linalg/spectrum.js';
+import { takeShortStep } from '../local/short-step.js';
+import { scoped, upload, type Vec } from '../wasm/arena.js';
+import { type NodeResult, type Relaxation, searchTree } from './tree.js';
+
+const TUNING = {
+  /** The dual solve of a node, which expects a gap, and that of a piece that can have none. */
+  node: { method: 'auto', maxSteps: 60, window: 4, flat: 1e-4 },
+  convex: { method: 'auto', maxSteps: 300, window: 10, flat: 0 },
+  /** The default node limit, and the flops of constraint products that it may amount to at one evaluation a node. */
+  nodes: { most: 20_000, least: 20, flops: 1e8 },
+  /** Supports already solved are remembered up to this many entries in all. */
+  rememberedEntries: 2e6,
+} as const;
+
+class DualRelaxation implements Relaxation<Float64Array> {
+  readonly root: Float64Array;
+  private readonly tried = new Set<string>();
+  private remembered = 0;
+
+  constructor(
+    private readonly solve: ProxSolve,
+    private readonly branching: Branching,
+  ) {
+    this.root = solve.y.download();
+  }
+
+  bound(decisions: readonly Decision[], start: Float64Array): NodeResult<Float64Array> {
+    const { solve } = this;
+    const map = this.branching.restrict(decisions);
+    if (!map) return { bound: Infinity };
+    const dual = solve.dual.restrictedTo(map);
+    let ending = this.minimise(dual, upload(start), TUNING.node);
+    if (ending.stop === 'iteration-limit' && ending.point.evaluation.choice?.tiedEntry() === undefined)
+      ending = this.minimise(dual, ending.point.y, TUNING.convex);
+    if (ending.separation) return { bound: Infinity };
+    const { point, stop } = ending;
+    let bound = dual.boundAt(point, solve.rows).value;
+    if (this.offer(dual, ending) && stop === 'converged') return { bound };
+    // At a tie with no gap, the multiplier of a better point proves it.
+    const better = bound < solve.verdict.cutoff ? this.solvePromisingPieces(point) : undefined;
+    if (better) bound = Math.max(bound, dual.boundAt(dual.at(upload(better), CONFIRMED), solve.rows).value);
+    const entry = point.evaluation.choice?.tiedEntry();
+    if (entry === undefined) return { bound };
+    return { bound, split: { entry, start: stop === 'unbounded-dual' ? start : point.y.download() } };
+  }
+
+  private minimise(dual: Dual, y: Vec, plan: Plan): Ending {
+    return minimise(dual, y, this.solve.stopTest(dual).goal, { ...plan, cutoff: this.solve.verdict.cutoff });
+  }
+
+  /** Returns whether the solve has led to a usable point. */
+  private offer(dual: Dual, { point, stop }: Ending): boolean {
+    const { solve } = this;
+    if (solve.offerPoint(point, 'branch-and-bound')) return true;
+    return stop === 'stalled' && takeShortStep(solve, dual, point, 'branch-and-bound');
+  }
+
+  /** Solves convex pieces near the point until one is feasible. Returns its multiplier if the best point improved. */
+  private solvePromisingPieces(near: DualPoint): Float64Array | undefined {
+    const { dual, run, verdict } = this.solve;
+    const before = verdict.upperBound;
+    for (const support of near.evaluation.choice?.promisingSupports() ?? []) {
+      const key = String(support.sort());
+      if (this.tried.has(key) || run.interrupted()) break;
+      this.remembered += support.length;
+      if (this.remembered < TUNING.rememberedEntries) this.tried.add(key);
+      const settled = scoped(() => {
+        const piece = dual.restrictedTo(this.branching.restrictToSupport(support));
+        const ending = this.minimise(piece, near.y, TUNING.convex);
+        const { stop, point } = ending;
+        const isBeaten = stop === 'cutoff' && before < Infinity && point.gradientNorm < near.gradientNorm;
+        return isBeaten || (stop !== 'cutoff' && this.offer(piece, ending)) ? point.y.download() : undefined;
+      });
+      if (settled) return verdict.upperBound < before ? settled : undefined;
+    }
+    return undefined;
+  }
+}
+
+export const branchAndBound: Phase<ProxSolve> = {
+  applies: ({ needsFallback, dual }) => needsFallback && dual.model.map.branching !== undefined,
+  run(solve) {
+    const { map, stack } = solve.dual.model;
+    const { most, least, flops } = TUNING.nodes;
+    const affordable = Math.max(least, Math.min(most, Math.floor(flops / stack.cost)));
+    searchTree(solve, new DualRelaxation(solve, map.branching as Branching), solve.run.maxNodes ?? affordable);
+    return undefined;
+  },
+};

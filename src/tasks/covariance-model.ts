@@ -1,0 +1,119 @@
+// States the nearest covariance matrix as a prox, with the phases that variances of very different size need.
+
+import { readProblem } from '../api/problem.js';
+import { solveProblem } from '../api/prox.js';
+import { diagonal } from '../constraints/diagonal.js';
+import type { Phase, Proceedings } from '../dual/phase.js';
+import type { Run } from '../dual/run.js';
+import { psdSet } from '../functions/psd.js';
+import { Matrix } from '../input/matrix.js';
+import { isSemidefinite, withUnitDiagonal } from '../linalg/definite.js';
+import { addDiagonal, scaleBothSides } from '../linalg/dense.js';
+import { clone, copy } from '../linalg/vector.js';
+import type { MethodUsed } from '../verdict/result.js';
+import { isUsable, type Outcome } from '../verdict/verdict.js';
+import { kernel, type Mat, type Vec } from '../wasm/arena.js';
+import { type CovarianceModel, covarianceCriteria } from './covariance-criteria.js';
+import { LimitedEntries, limitConstraints } from './limits.js';
+import { halfSquaredDistance, type SymmetricData } from './symmetric.js';
+
+/** Variances further apart than this, above the floor, make a matrix graded. */
+const GRADED = 100;
+
+export function isGraded(diagonal: Float64Array, floor: number): boolean {
+  const sizes = diagonal.map(Math.abs).filter((size) => size > floor);
+  const largest = sizes.reduce((most, size) => Math.max(most, size), 0);
+  return sizes.some((size) => GRADED * (size - floor) < largest);
+}
+
+/**
+ * A variance at the floor forces its row to 0, and then no multiplier exists. With that row of z set to 0 one does,
+ * and the objective changes by a constant.
+ */
+function withoutForcedRows(z: Float64Array, { n, variances, floor }: CovarianceModel): Float64Array {
+  if (!variances?.includes(floor)) return z;
+  return z.map((value, k) => {
+    const i = Math.floor(k / n);
+    const j = k % n;
+    return variances[i] !== floor && variances[j] !== floor ? value : i === j ? floor : 0;
+  });
+}
+
+function offerMatrix({ verdict }: Proceedings, matrix: Vec, method: MethodUsed): void {
+  verdict.offerPoint((x) => {
+    copy(matrix, x);
+    return { method, objective: Number.NaN, penalty: 0, moved: Infinity };
+  });
+}
+
+/** A decomposition cannot tell whether the small variables of a graded matrix are valid, but Cholesky can. */
+function keepValidInput(z: Mat, { rank, graded, floor }: CovarianceModel): Phase<Proceedings> {
+  return {
+    applies: () => graded && rank === undefined,
+    run(solve) {
+      if (isSemidefinite(z, floor)) offerMatrix(solve, z, 'closed-form');
+      return undefined;
+    },
+  };
+}
+
+/**
+ * Whether the limits can hold does not depend on the variables' units. Where the large ones leave the small ones
+ * unresolved, the correlations of the best point so far are repaired instead.
+ */
+function repairCorrelations(model: CovarianceModel): Phase<Proceedings> {
+  const { n, floor, limits, variances } = model;
+  return {
+    applies: ({ verdict, run }) => model.graded && run.fallback && verdict.upperBound === Infinity,
+    run(solve) {
+      const { verdict, run } = solve;
+      const shifted = clone(verdict.point as Vec).asMatrix(n, n);
+      addDiagonal(-floor, shifted);
+      const { scaled, roots } = withUnitDiagonal(shifted);
+      kernel.clampAll(scaled.length, -1, 1, scaled.at);
+      const sizes = new LimitedEntries(limits, n).products(roots).download();
+      const divided = (bounds: Float64Array): Float64Array =>
+        bounds.map((bound, k) => Math.max(-2, Math.min(2, bound / sizes[k])));
+      const unit = {
+        ...model,
+        variances: new Float64Array(n).fill(1),
+        floor: 0,
+        graded: false,
+        limits: { ...limits, lower: divided(limits.lower), upper: divided(limits.upper) },
+      };
+      const data = { n, z: scaled.download(), weights: undefined, symmetrised: false };
+      const outcome = run.nested(
+        () => ({ method: 'ssn', ...verdict.standing }),
+        () => solveCovariance(data, unit, run),
+      );
+      if (isUsable(outcome)) {
+        const repaired = outcome.x.asMatrix(n, n);
+        scaleBothSides(roots, repaired);
+        addDiagonal(floor, repaired);
+        offerMatrix(solve, repaired, outcome.method);
+      } else if (outcome.status === 'infeasible' && variances) {
+        const units = [...roots.download().map((root) => root * root), ...sizes];
+        verdict.offerSeparation({ direction: outcome.y.map((value, k) => value / units[k]) });
+      }
+      return undefined;
+    },
+  };
+}
+
+/** The outcome lives in the caller's scope. */
+export function solveCovariance(data: SymmetricData, model: CovarianceModel, run: Run): Outcome {
+  const { n, variances, floor, rank, limits, graded } = model;
+  const z = withoutForcedRows(data.z, model);
+  const offset = z === data.z ? 0 : halfSquaredDistance(z, data);
+  const problem = readProblem({
+    f: psdSet({ rank, minEigenvalue: floor }, graded),
+    z: new Matrix(n, n, z),
+    constraints: [...(variances ? [diagonal({ value: variances })] : []), ...limitConstraints(limits)],
+    weights: data.weights && new Matrix(n, n, data.weights),
+  });
+  return solveProblem(problem, run, (distance) => ({
+    adapt: (standard) => covarianceCriteria(standard, model, distance, run, offset),
+    before: [keepValidInput(distance.z.asMatrix(n, n), model)],
+    after: [repairCorrelations(model)],
+  }));
+}

@@ -1,0 +1,61 @@
+// Reads what the one-call functions take.
+
+import { readWeights } from '../api/problem.js';
+import { OPTION_KEYS, type Options } from '../dual/run.js';
+import {
+  checkEntries,
+  type Dense,
+  describePosition,
+  isList,
+  readMatrix,
+  requireShape,
+  requireSquare,
+  type Shape,
+  sizeOf,
+} from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import type { MatrixInput } from '../input/matrix.js';
+import { readOptions } from '../input/options.js';
+import { requireRoom } from '../wasm/engine.js';
+
+/** A matrix of 0 and 1, or of booleans, that marks entries. */
+export type Mask = MatrixInput | readonly (readonly boolean[])[];
+
+/** Checks a task's options, and separates those that are the solver's. */
+export function splitOptions<T extends Options>(
+  options: T | undefined,
+  owner: string,
+  own: readonly (keyof T & string)[],
+): [T, Options] {
+  const given = readOptions(options, owner, [...own, ...OPTION_KEYS]);
+  return [
+    given,
+    Object.fromEntries(OPTION_KEYS.filter((key) => given[key] !== undefined).map((key) => [key, given[key]])),
+  ];
+}
+
+export function readSquare(value: unknown, name: string, allowNaN: boolean): Dense {
+  const dense = readMatrix(value, name, { allowNaN, onShape: (shape) => requireRoom(2 * sizeOf(shape)) });
+  requireSquare(dense, name);
+  return dense;
+}
+
+export function readMask(value: unknown, name: string, shape: Shape): Float64Array {
+  const numeric = Array.isArray(value)
+    ? value.map((row) =>
+        isList(row) ? Array.from(row, (cell) => (typeof cell === 'boolean' ? Number(cell) : cell)) : row,
+      )
+    : value;
+  const mask = readMatrix(numeric, name);
+  requireShape(mask, shape, name);
+  const k = mask.data.findIndex((cell) => cell !== 0 && cell !== 1);
+  if (k >= 0) throw new InputError(`${name}${describePosition(shape, k)} must be 0 or 1, not ${mask.data[k]}`);
+  return mask.data;
+}
+
+/** Weights for a matrix that may be NaN only where they are 0. */
+export function readWeightsFor(matrix: Dense, name: string, value: unknown): Float64Array {
+  const weights = readWeights(value, matrix);
+  checkEntries({ ...matrix, data: matrix.data.map((entry, k) => (weights[k] === 0 ? 0 : entry)) }, name);
+  return weights;
+}

@@ -1,0 +1,14 @@
+// The constants that every claim rests on.
+import { EPSILON } from '../linalg/vector.js';
+
+/** The rounding in a computed quantity, relative to the sum of the magnitudes of its terms. */
+export const ROUNDING = 16 * EPSILON;
+
+/** Rounding that comes from elsewhere may exceed a tight tolerance, but excuses no relative error above this. */
+export const LOOSEST = 1e-6;
+
+/**
+ * A row may be `least` times smaller than a typical one by chance; beyond that, it is taken to be in other units.
+ * Entries that a prox mixes come from terms of like size, and of m such rows the smallest is m times smaller, up to `most`.
+ */
+export const CHANCE = { least: 8, most: 1000 };

@@ -1,0 +1,134 @@
+// Whether x meets the constraints. Each row must hold to the tolerance on its own scale, |bᵢ| + Σⱼ |Aᵢⱼ xⱼ|.
+//
+// Those terms can vanish, as on a zero diagonal. A typical entry of x then stands in for them, but only as far as
+// the row's own right side, or failing that its part of z, bears that size out; so a large entry elsewhere excuses
+// nothing, and nor does a large z. Where entries are computed one by one, small terms are as accurate as large ones,
+// and the stand-in only tells whether they have vanished altogether. What is left of the misses beyond rounding must
+// also be small beside the distance moved, or data on a high level would pass untouched.
+
+import type { Stack } from '../constraints/stack.js';
+import type { FunctionDefinition } from '../functions/function.js';
+import { symmetrise } from '../linalg/dense.js';
+import { divide, dot, dropSmall, magnitudeDot, multiply, norm, scale } from '../linalg/vector.js';
+import { type Address, NONE } from '../wasm/address.js';
+import { kernel, lazy, scoped, type Vec, vec } from '../wasm/arena.js';
+import { CHANCE, LOOSEST, ROUNDING } from './limits.js';
+
+/** A point as the rows see it. */
+export interface Sample {
+  /** On the pattern. */
+  x: Vec;
+  /** The magnitude of a typical entry of all of x, and the norm of all of it. */
+  typical: number;
+  size: number;
+  /** The distance from z, in the metric. */
+  moved: number;
+}
+
+/** ⟨y, A x − b⟩, by which the objective exceeds the Lagrangian, and the rounding in it. */
+export interface Slack {
+  value: number;
+  rounding: number;
+}
+
+/** Snapping is one step for orthogonal rows, and a second takes out the rounding of the first. */
+const SNAPPING_STEPS = 4;
+
+export const typicalEntry = (x: Vec): number => kernel.typicalEntry(x.length, x.at);
+
+export class RowTest {
+  private readonly data: () => Vec;
+
+  /** `z` is all of the point that x was to be near. With `scaling` false, the test is the paper's. */
+  constructor(
+    private readonly stack: Stack,
+    private readonly definition: FunctionDefinition,
+    z: Vec,
+    readonly scaling: boolean,
+  ) {
+    this.data = lazy(() => {
+      const out = vec(stack.count);
+      scoped(() => stack.terms(stack.pattern.sample(z), out));
+      return out;
+    });
+  }
+
+  /** The paper's R_feas: ‖A x − b‖ / (1 + ‖b‖), in the user's units. */
+  residual(x: Vec): number {
+    return scoped(() => this.stack.bounds.distance(this.stack.imageOf(x)) / (1 + this.stack.rightNorm));
+  }
+
+  /** The distance to the constraints as if each row stood alone, for comparing points that miss them. */
+  violation(x: Vec): number {
+    return scoped(() => {
+      const outside = this.stack.imageOf(x);
+      this.stack.bounds.violation(outside, outside);
+      multiply(this.stack.scales, outside, outside);
+      return norm(outside);
+    });
+  }
+
+  slack(x: Vec, y: Vec): Slack {
+    const { stack } = this;
+    return scoped(() => {
+      const [residual, terms] = [stack.imageOf(x), vec(stack.count)];
+      stack.bounds.gradient(y, residual, residual);
+      stack.terms(x, terms);
+      return { value: dot(y, residual), rounding: (ROUNDING / 8) * magnitudeDot(y, terms) };
+    });
+  }
+
+  /**
+   * By what factor the residual is too large: 1 or less if x meets the constraints. With `beforeSnapping`, misses
+   * that `snap` can remove do not count.
+   */
+  miss(sample: Sample, tolerance: number, beforeSnapping = false): number {
+    if (!this.scaling) return this.residual(sample.x) / tolerance;
+    return scoped(() => this.measure(sample, tolerance, beforeSnapping, vec(this.stack.count)));
+  }
+
+  /**
+   * A prox that mixes entries leaves the rounding of the largest in all of them, which a small row cannot bear.
+   * Moving x by that much keeps it in the set as nearly as it was. `whole` is all of the sample's x.
+   */
+  snap(sample: Sample, tolerance: number, whole: Vec): void {
+    const { stack } = this;
+    scoped(() => {
+      const [excess, pull, move] = [vec(stack.count), vec(stack.count), vec(stack.pattern.size)];
+      this.measure(sample, tolerance, true, excess);
+      for (let step = 0; step < SNAPPING_STEPS; step++) {
+        const outside = stack.imageOf(stack.pattern.sample(whole));
+        stack.bounds.violation(outside, outside);
+        dropSmall(Infinity, excess, outside);
+        divide(outside, stack.squares, pull);
+        stack.adjoint(pull, move);
+        const length = norm(move);
+        if (length === 0) break;
+        scale(-dot(pull, outside) / length / length, move);
+        stack.pattern.addTo(move, whole);
+      }
+    });
+    const { rows, cols } = stack.pattern.shape;
+    if (this.definition.symmetric) symmetrise(whole.asMatrix(rows, cols));
+  }
+
+  private measure({ x, typical, size, moved }: Sample, tolerance: number, excuseNoise: boolean, excess: Vec): number {
+    const { stack } = this;
+    const { lower, upper } = stack.bounds;
+    const [image, terms] = [stack.imageOf(x), vec(stack.count)];
+    const noise = this.definition.mixing ? ROUNDING * size : 0;
+    const chance = Math.min(CHANCE.most, Math.max(CHANCE.least, this.definition.mixing ? stack.count : 0));
+    stack.terms(x, terms);
+    const worstWith = (data: Address): number => {
+      // biome-ignore format: the rows, the point, the rule
+      const worst = kernel.worstRow(stack.count, image.at, lower.at, upper.at, terms.at, data, stack.norms.at,
+        typical, noise, excuseNoise, tolerance, ROUNDING, LOOSEST, chance, excess.at);
+      multiply(stack.scales, excess, excess);
+      const left = norm(excess);
+      return left === 0 ? worst : Math.max(worst, left / (tolerance * moved));
+    };
+    // The rows' share of z costs a pass over all of A, and mostly changes nothing.
+    const worst = worstWith(NONE);
+    return worst <= 1 ? worst : worstWith(this.data().at);
+  }
+}

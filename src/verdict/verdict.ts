@@ -1,0 +1,194 @@
+// The one judge. Methods and tasks offer it points, bounds and proofs of infeasibility; it keeps the best of each,
+// and decides the status from the x that the user gets.
+import { lazy, scoped, type Vec, vec } from '../wasm/arena.js';
+import type { Assessment, Criteria, Offer } from './criteria.js';
+import { LOOSEST } from './limits.js';
+import type { Iteration, MethodUsed, Status, Stop } from './result.js';
+
+/** A lower bound on the optimum, from which its rounding has already been taken. */
+export interface Bound {
+  value: number;
+  rounding?: number;
+  /** The multiplier that proves it, in the user's units. */
+  y?: Vec;
+}
+
+/** A proof that no x exists. */
+export interface Separation {
+  /** In the user's rows. Omitted if branching has ruled out every piece of f. */
+  direction?: Float64Array;
+  /** Set if these rows contradict each other whatever f is. */
+  rows?: string;
+}
+
+interface Candidate extends Assessment {
+  readonly x: Vec;
+  readonly offer: Offer;
+  rounding?: number;
+}
+
+/** What a solve has established. `x` is in WASM memory. */
+export interface Outcome {
+  status: Status;
+  stop: Stop;
+  method: MethodUsed;
+  x: Vec;
+  y: Float64Array;
+  objective: number;
+  penalty: number;
+  lowerBound: number;
+  residual: number;
+  stationarity: number;
+  /** What the status rests on, where that is not a bound. */
+  basis?: Separation | 'stationarity';
+}
+
+/** Whether x meets the constraints. */
+export const isUsable = ({ status }: { status: Status }): boolean => status === 'optimal' || status === 'feasible';
+
+export class Verdict {
+  private best: Candidate | undefined;
+  private bound: Bound;
+  private separation: Separation | undefined;
+  private stationarityProves = false;
+  private multiplier: { y: Float64Array; bound: number };
+  private readonly buffers: [Vec, () => Vec];
+
+  /** With `scaling` false, a dual solve that has converged by the paper's test needs no other proof. */
+  constructor(
+    private readonly criteria: Criteria,
+    private readonly standard: { tolerance: number; scaling: boolean },
+  ) {
+    this.bound = { value: criteria.floor };
+    this.multiplier = { y: new Float64Array(criteria.rows), bound: -Infinity };
+    this.buffers = [vec(criteria.size), lazy(() => vec(criteria.size))];
+  }
+
+  /** The best usable point, or else the one nearest to the constraints. It changes with the next offer. */
+  get point(): Vec | undefined {
+    return this.best?.x;
+  }
+
+  get lowerBound(): number {
+    return this.bound.value;
+  }
+
+  /** The objective of the best usable point, if there is one. */
+  get upperBound(): number {
+    return this.best?.usable ? this.best.objective : Infinity;
+  }
+
+  /** The figures of the best point and bound so far, for the history. */
+  get standing(): Pick<Iteration, 'residual' | 'objective' | 'lowerBound'> {
+    return { residual: this.best?.residual ?? Infinity, objective: this.upperBound, lowerBound: this.lowerBound };
+  }
+
+  /** A part of the problem whose bound reaches this cannot improve on the best point by more than the tolerance. */
+  get cutoff(): number {
+    return this.best?.usable ? this.best.objective - this.allowance(this.best) / 2 : Infinity;
+  }
+
+  get isOptimal(): boolean {
+    return this.best !== undefined && this.isProved(this.best);
+  }
+
+  get isInfeasible(): boolean {
+    return this.separation !== undefined;
+  }
+
+  get isDecided(): boolean {
+    return this.isInfeasible || this.isOptimal;
+  }
+
+  /**
+   * `write` fills in x and describes it; it may offer bounds as it does so. With `supersedes`, a best point that is
+   * not usable is overwritten, which saves a copy of x. Returns whether the point is usable.
+   */
+  offerPoint(write: (x: Vec) => Offer, supersedes = false): boolean {
+    if (supersedes && !this.best?.usable) this.best = undefined;
+    const [first, second] = this.buffers;
+    const x = this.best?.x === first ? second() : first;
+    const offer = scoped(() => write(x));
+    const { objective, usable, violation, residual, exact } = scoped(() => this.criteria.assess(x, offer));
+    const candidate = { x, offer, objective, usable: usable && Number.isFinite(objective), violation, residual, exact };
+    if (!this.best || this.beats(candidate, this.best)) this.best = candidate;
+    return candidate.usable;
+  }
+
+  offerBound({ value, rounding, y }: Bound): void {
+    const raised = value + this.criteria.offset;
+    if (y && raised > this.multiplier.bound) this.multiplier = { y: y.download(), bound: raised };
+    if (raised > this.bound.value) this.bound = { value: raised, rounding };
+  }
+
+  offerSeparation(separation: Separation | undefined): void {
+    if (separation && (!this.separation || separation.rows)) this.separation = separation;
+  }
+
+  /** For a user's own convex g with no bound to be had: a point at which the outer loop has converged is optimal. */
+  acceptStationarity(): void {
+    this.stationarityProves = true;
+  }
+
+  /** `stop` is why the last method ended. */
+  conclude(stop: Stop): Outcome {
+    const best = this.best as Candidate;
+    const { x, objective, residual, usable, offer } = best;
+    const { method, penalty, stationarity = Infinity } = offer;
+    const { separation } = this;
+    const isOptimal = this.isProved(best);
+    const isStationary =
+      usable && stationarity < Infinity && (isOptimal ? !this.meetsBound(best) : stop === 'converged');
+    const reason = isOptimal ? 'converged' : stop === 'converged' && !isStationary ? 'stalled' : stop;
+    return {
+      status: separation ? 'infeasible' : isOptimal ? 'optimal' : usable ? 'feasible' : 'unsolved',
+      stop: separation ? 'unbounded-dual' : reason,
+      method,
+      x,
+      y: separation?.direction ?? offer.y ?? this.multiplier.y,
+      objective,
+      penalty,
+      lowerBound: separation ? Infinity : Math.min(this.lowerBound, usable ? objective : Infinity),
+      residual,
+      stationarity,
+      basis: separation ?? (isStationary ? 'stationarity' : undefined),
+    };
+  }
+
+  private allowance(candidate: Candidate): number {
+    const size = Math.abs(candidate.objective);
+    candidate.rounding ??= scoped(() => this.criteria.rounding(candidate.x, candidate.objective));
+    return (
+      this.standard.tolerance * size + candidate.rounding + Math.min(2 * (this.bound.rounding ?? 0), LOOSEST * size)
+    );
+  }
+
+  /** An objective too far below the bound owes that to bending the constraints, and is no proof either. */
+  private meetsBound(candidate: Candidate): boolean {
+    const gap = Math.abs(candidate.objective - this.lowerBound);
+    if (!candidate.usable || !(gap < Infinity)) return false;
+    if (candidate.objective === this.criteria.floor) return true;
+    return gap <= this.standard.tolerance * Math.abs(candidate.objective) || gap <= this.allowance(candidate);
+  }
+
+  private isProved(candidate: Candidate): boolean {
+    const { converged, stationarity } = candidate.offer;
+    const trusted = stationarity === undefined ? !this.standard.scaling : this.stationarityProves;
+    return (candidate.usable && Boolean(converged) && trusted) || this.meetsBound(candidate);
+  }
+
+  /** A usable point's objective, without the advantage of bending the constraints. */
+  private merit({ objective, exact, offer }: Candidate): number {
+    const bent = Math.max(exact ? 0 : Math.abs(offer.slack ?? 0), this.lowerBound - objective);
+    // Of two points that the tolerance cannot tell apart, the one that a method has converged to.
+    return objective + 2 * bent - (offer.converged ? this.standard.tolerance * Math.abs(objective) : 0);
+  }
+
+  private beats(candidate: Candidate, best: Candidate): boolean {
+    if (!candidate.usable || !best.usable)
+      return (
+        candidate.usable || (!best.usable && (candidate.violation < best.violation || Number.isNaN(best.violation)))
+      );
+    return this.isProved(candidate) || (!this.isProved(best) && this.merit(candidate) < this.merit(best));
+  }
+}
