@@ -24,6 +24,7 @@ test.each(METHODS)('%s reaches 1e-14 on the low-rank problem of size 50', (metho
     const result = lib.prox(PROBLEMS.lowRank(lib, data), { method, tolerance: 1e-14, fallback: false });
     expect(result).toMatchObject({ status: 'optimal', method: method === 'auto' ? 'ssn' : method });
     expect(result.residual).toBeLessThanOrEqual(1e-14);
+    if (result.method === 'ssn') expect(result.iterations).toBeLessThanOrEqual(7);
     const shifted = reshape(data.z.data, 50).map((row, i) => row.with(i, row[i] + result.y[i]));
     expect(
       distance(
@@ -45,6 +46,7 @@ describe('SCAD with 10000 entries', () => {
     (method, lambda) => {
       const result = lib.prox(PROBLEMS.scad(lib, data, lambda), { method, fallback: false });
       expect(result.status).toBe('optimal');
+      if (method === 'ssn') expect(result.iterations).toBeLessThanOrEqual(16);
       expect(distance(matmul(data.A, new lib.Matrix(10000, 1, result.x)), data.b)).toBeLessThan(1e-6 * norm(data.b));
       // Columns that were skipped on the way must agree with a full evaluation.
       const shift = matmul([result.y], data.A).data;
@@ -87,6 +89,7 @@ describe.each([
   test.each(METHODS)('%s agrees with a dense evaluation of its multiplier', (method) => {
     const problem = pose();
     const result = lib.prox(problem, { method, fallback: false });
+    if (result.method === 'ssn') expect(result.iterations).toBeLessThanOrEqual(7);
     const dense = lib.certify(problem, result.y);
     expect([result.status, dense.status]).toEqual(['optimal', 'optimal']);
     expect(distance(result.x, dense.x)).toBeLessThan(1e-6 * norm(dense.x));
@@ -102,6 +105,24 @@ test.each(METHODS)('%s is not misled by an eigenvector outside its warm start', 
   );
   expect(result.status).toBe('optimal');
   expect(distance(eigh(result.x).values.slice(-3), [0, 10, 30])).toBeLessThan(1e-4);
+});
+
+test.each([99, 100, 130, 400])('an eigenvalue that is missed while y grows does not lose the bound (n = %i)', (n) => {
+  const rows = [8, 14, 21, 31, 40, 50];
+  const z = table(n, n, (i, j) => (i === j ? 1 : Math.floor(i / 10) === Math.floor(j / 10) ? 0.5 : 0));
+  const problem = {
+    f: lib.psd({ rank: 4 }),
+    z,
+    constraints: [lib.entries({ rows, cols: rows, values: [1, 40, 1, 5, 5, 5] })],
+  };
+  const result = lib.prox(problem);
+  expect(result.gap / result.objective).toBeLessThan(1e-4);
+  expect(result.lowerBound).toBeGreaterThan(
+    lib.certify(
+      problem,
+      rows.map(() => 0),
+    ).lowerBound,
+  );
 });
 
 describe('closed forms', () => {

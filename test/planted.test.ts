@@ -65,7 +65,7 @@ function check({ name, kinds, width, noise, weighted, method, seed }, maxIterati
   expect(result.status).not.toBe('infeasible');
   expect(result.lowerBound).toBeLessThanOrEqual(feasibleValue + 1e-10 * size ** 2);
   if (method === 'auto' && maxIterations === undefined) expect(result.status).not.toBe('unsolved');
-  if (result.status === 'unsolved') return;
+  if (result.status === 'unsolved') return result;
   if (result.status === 'optimal')
     expect(result.objective).toBeLessThanOrEqual(feasibleValue * (1 + 1e-5) + 1e-10 * size ** 2);
   for (const [, map] of maps)
@@ -73,6 +73,7 @@ function check({ name, kinds, width, noise, weighted, method, seed }, maxIterati
       width + 1e-5 * size * Math.sqrt(x.length),
     );
   if (f.kind === 'set') expect(distance(lib.prox({ f, z: result.x }).x, x)).toBeLessThan(1e-7 * size);
+  return result;
 }
 
 const settings = (numRuns) => ({
@@ -83,12 +84,20 @@ const settings = (numRuns) => ({
 
 test('small problems', () =>
   fc.assert(
-    fc.property(problemsOver(CATALOGUE), (problem) => check(problem, undefined)),
+    fc.property(problemsOver(CATALOGUE), (problem) => void check(problem, undefined)),
     settings(600),
   ));
 
-test('problems large enough for partial decompositions', () =>
+test('problems large enough for partial decompositions claim nothing false when cut short', () =>
   fc.assert(
-    fc.property(problemsOver(LARGE), (problem) => check(problem, 25)),
+    fc.property(problemsOver(LARGE), (problem) => void check(problem, 25)),
     settings(20),
   ));
+
+test.each(LARGE.flatMap(({ name }) => ['entries', 'diagonal', 'linear'].map((kind) => [name, kind])))(
+  '%s under %s is proved, with a little noise',
+  (name, kind) => {
+    const problem = { name, kinds: [kind], width: 0, noise: 1e-3, weighted: false, method: 'auto', seed: 1 };
+    expect(check(problem, undefined).status).toBe('optimal');
+  },
+);
