@@ -33,12 +33,14 @@ export {
 export {
   addSampledProduct,
   addSampledSums,
+  compressDense,
   cooAddProduct,
   csrAddAdjoint,
   csrApply,
   listExpired,
   listNonzeros,
   renewExpiry,
+  scaleLines,
 } from './blas/sparse';
 export { combineRows, dotRows } from './blas/thin';
 export { transpose } from './blas/transpose';
@@ -62,6 +64,7 @@ export { adoptPaths, relaxThrough, squaredDistances, startPaths } from './distan
 export { eigh } from './eigen/eigh';
 export { cholesky, pivotedCholesky, solveLower, solveLowerTransposed } from './factor/cholesky';
 export { factorRows, orthonormaliseRows } from './factor/qr';
+export { addBoundForces, dropInactive, interiorWeights, slackSteps, startInterior } from './interior';
 export { dropSmall, magnitudeDot, squaresRounding, typicalEntry, worstRow } from './judge';
 export { mark, release, reserve } from './memory';
 export {
@@ -76,6 +79,7 @@ export {
 } from './prox/intervals';
 export { radialJacobian, radialProx, sumOfLengths } from './prox/radial';
 export {
+  addPieceSlope,
   clampAll,
   clampProx,
   mcpJump,
@@ -89,5 +93,7 @@ export {
 export { nearestTie, rankEntries, selectionSupport, selectProx, simplexShift } from './prox/select';
 export { dividedDifferences } from './prox/spectral';
 export { probeMadd } from './simd';
+export { factorNormal, solveNormal } from './sparse/numeric';
+export { analyseNormal } from './sparse/symbolic';
 export { svd } from './svd/svd';
 export { runTile } from './tiles';

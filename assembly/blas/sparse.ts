@@ -32,6 +32,33 @@ export function csrAddAdjoint(rows: i32, starts: usize, columns: usize, values: 
   }
 }
 
+/** Multiplies each compressed row by its factor. */
+export function scaleLines(rows: i32, starts: usize, factors: usize, values: usize): void {
+  for (let i = 0; i < rows; i++) {
+    for (let p = getInt(starts, i), end = getInt(starts, i + 1); p < end; p++)
+      set(values, p, get(factors, i) * get(values, p));
+  }
+}
+
+/** Compresses the rows of a matrix stored by columns. Returns its number of nonzeros, and with `starts` 0 no more. */
+export function compressDense(rows: i32, cols: i32, a: usize, starts: usize, columns: usize, values: usize): i32 {
+  let count = 0;
+  if (!starts) {
+    for (let k = 0; k < rows * cols; k++) if (get(a, k) !== 0) count++;
+    return count;
+  }
+  for (let i = 0; i < rows; i++) {
+    setInt(starts, i, count);
+    for (let j = 0; j < cols; j++) {
+      if (get(a, j * rows + i) === 0) continue;
+      setInt(columns, count, j);
+      set(values, count++, get(a, j * rows + i));
+    }
+  }
+  setInt(starts, rows, count);
+  return count;
+}
+
 /** out[v, toₚ] += valuesₚ · x[v, fromₚ] for each of the rows v of x and out, which are `ldx` and `ldo` apart. */
 export function cooAddProduct(
   count: i32,

@@ -27,13 +27,18 @@ export function solveLowerTransposed(n: i32, l: usize, x: usize): void {
  * Returns the number replaced: 0 means positive definite.
  */
 export function cholesky(n: i32, a: usize, floor: f64): i32 {
+  return choleskyPanel(n, n, a, floor);
+}
+
+/** As `cholesky`, for the first n columns alone of a matrix with `height` rows. */
+export function choleskyPanel(height: i32, n: i32, a: usize, floor: f64): i32 {
   let replaced = 0;
   for (let first = 0; first < n; first += PANEL) {
     const width = min(PANEL, n - first);
     const rows = at(a, first * n);
     const corner = at(rows, first);
-    gemm(n - first, width, first, -1, rows, n, 1, rows, 1, n, 1, corner, n, false);
-    for (let i = 0; i < n - first; i++) {
+    if (first > 0) gemm(height - first, width, first, -1, rows, n, 1, rows, 1, n, 1, corner, n, false);
+    for (let i = 0; i < height - first; i++) {
       const row = at(corner, i * n);
       solveLower(min(i, width), corner, n, row);
       if (i >= width) continue;

@@ -4,11 +4,12 @@ import type { Dual } from '../dual/dual.js';
 import type { Model } from '../dual/model.js';
 import { type Phase, type Proceedings, runPhases } from '../dual/phase.js';
 import type { Run } from '../dual/run.js';
-import { checkRows, ProxSolve, solveDual, solveDualAnyhow, startUniformly } from '../dual/solve.js';
+import { checkRows, ProxSolve, solveDual, solveDualAnyhow, solveDualPatiently, startUniformly } from '../dual/solve.js';
 import { requireLength } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { copy, zeros } from '../linalg/vector.js';
 import { solveByAdmm } from '../local/admm.js';
+import { interiorPoint } from '../local/crossover.js';
 import { alternatingProjections } from '../local/projections.js';
 import { recovery } from '../local/recovery.js';
 import { shortStep } from '../local/short-step.js';
@@ -26,6 +27,8 @@ const PROX_PHASES: readonly Phase<ProxSolve>[] = [
   solveByAdmm,
   solveDual,
   solveDualAnyhow,
+  interiorPoint,
+  solveDualPatiently,
   shortStep,
   branchAndBound,
   recovery,

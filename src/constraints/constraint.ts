@@ -4,6 +4,7 @@ import type { Shape } from '../input/arrays.js';
 import { type Bounds, type Intervals, type PerEntry, readBounds, readPerEntry } from '../input/bounds.js';
 import { describe, InputError, located } from '../input/errors.js';
 import { BOUNDS, RIGHT_SIDE, type Signature } from '../input/signature.js';
+import type { SparseRows } from '../linalg/sparse-cholesky.js';
 import type { Mat, Vec } from '../wasm/arena.js';
 
 /** Affine equalities or inequalities, as made by `linear`, `diagonal` and the other factories. */
@@ -44,10 +45,15 @@ export interface Operator extends LinearMap {
   magnitudes(): LinearMap;
   /** outᵢ = Σⱼ weightsⱼ Aᵢⱼ², with unit weights if there are none. */
   rowSquares?(weights: Vec | undefined, out: Vec): void;
+  /** A's entries, in the caller's scope. Omitted, or gives nothing, if A is not sparse. */
+  sparseRows?(): SparseRows | undefined;
   /** out = A Diag(weights) A*, for nonnegative weights. */
   gram?(weights: Vec | undefined, out: Mat): void;
-  /** Returns a way to update `out` = A* y, from one y to the next, only where the dead zone seems to require it. */
-  screened?(zone: DeadZone): (y: Vec, out: Vec) => void;
+  /**
+   * Returns a way to update `out` = A* y, from one y to the next, only where the dead zone seems to require it.
+   * `drift` is how the zone's z has changed since the last time.
+   */
+  screened?(zone: DeadZone): (y: Vec, out: Vec, drift?: Vec) => void;
 }
 
 /** The rows lower ≤ A x ≤ upper for one shape of x. */

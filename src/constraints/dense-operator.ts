@@ -5,6 +5,7 @@ import {
   axpy,
   copy,
   distanceSquared,
+  divide,
   fill,
   filled,
   maxAbs,
@@ -23,6 +24,9 @@ import type { DeadZone, Operator } from './constraint.js';
 const STAGED_ROWS = 32;
 /** Columns are gathered this many at a time for the Gram matrix. */
 const GATHERED = 512;
+/** A matrix counts as sparse with up to this share of nonzeros, and so do a few rows beside others. */
+const SPARSE_SHARE = 0.1;
+const FEW_ROWS = 16;
 
 /** The first evaluations read every column, to measure how far entries move with y. */
 const CALIBRATION = { evaluations: 4, safety: 1.5 };
@@ -54,16 +58,25 @@ function uploadColumns(A: Dense, name: string) {
  * So an entry inside the dead zone gets an expiry, measured along y's path, before which it is not recomputed.
  * The share is an estimate, which is why such an evaluation is provisional.
  */
-function screen(columns: Mat, squares: Vec, index: Ints, { z, threshold }: DeadZone): (y: Vec, out: Vec) => void {
+function screen(
+  columns: Mat,
+  squares: Vec,
+  index: Ints,
+  { z, threshold }: DeadZone,
+): (y: Vec, out: Vec, drift?: Vec) => void {
   const { rows: n, cols: m } = columns;
   const norms = upload(squares.download().map(Math.sqrt));
   const [rates, expiry, before, previous] = [vec(n), filled(n, -Infinity), vec(n), zeros(m)];
   let evaluations = 0;
   let travelled = 0;
   let share = 0;
-  return (y, out) => {
+  return (y, out, drift) => {
     const step = Math.sqrt(distanceSquared(y, previous));
     travelled += step;
+    if (drift && evaluations >= CALIBRATION.evaluations) {
+      divide(drift, rates, drift);
+      travelled += maxAbs(drift);
+    }
     copy(y, previous);
     const count = kernel.listExpired(n, expiry.at, travelled, index.at);
     kernel.dotRows(1, count, m, 1, y.at, 0, columns.at, m, index.at, 0, out.at, 0, 1);
@@ -101,6 +114,13 @@ export function denseOperator(A: Dense, name: string): Operator {
       apply: (x, out) => kernel.combineMagnitudes(n, m, columns.at, x.at, out.at),
       addAdjoint: (y, out) => kernel.addMagnitudeDots(n, m, columns.at, y.at, out.at),
     }),
+    sparseRows() {
+      const count = kernel.compressDense(m, n, columns.at, NONE, NONE, NONE);
+      if (count > SPARSE_SHARE * m * n && m > FEW_ROWS) return undefined;
+      const rows = { starts: new Ints(m + 1), cols: new Ints(count), values: vec(count) };
+      kernel.compressDense(m, n, columns.at, rows.starts.at, rows.cols.at, rows.values.at);
+      return rows;
+    },
     rowSquares: (weights, out) =>
       weights ? kernel.columnSquares(n, m, columns.at, weights.at, out.at) : copy(rowSquares, out),
     gram(weights, out) {

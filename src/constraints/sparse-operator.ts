@@ -1,7 +1,8 @@
 // Sparse rows in compressed form, and the pattern that several such blocks have in common.
 
 import type { Shape } from '../input/arrays.js';
-import { absolute, filled } from '../linalg/vector.js';
+import type { SparseRows } from '../linalg/sparse-cholesky.js';
+import { absolute, concatenated, filled } from '../linalg/vector.js';
 import { Ints, kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import type { LinearMap, Operator, Triplets } from './constraint.js';
 
@@ -59,6 +60,34 @@ export function renumber(blocks: Compressed[]): Int32Array {
   return Int32Array.from(places.keys());
 }
 
+/** Rows of equal length, whose entry k of row i is in the column i·across + k·along. */
+export function regularRows(count: number, across: number, along: number, values: Vec): SparseRows {
+  const length = values.length / count;
+  const rows = { starts: new Ints(count + 1), cols: new Ints(values.length), values };
+  const [starts, cols] = [rows.starts.view, rows.cols.view];
+  for (let i = 0; i <= count; i++) starts[i] = i * length;
+  for (let i = 0; i < count; i++) for (let k = 0; k < length; k++) cols[i * length + k] = i * across + k * along;
+  return rows;
+}
+
+/** One below the other, newly allocated. */
+export function stackRows(blocks: SparseRows[]): SparseRows {
+  const values = concatenated(...blocks.map((block) => block.values));
+  const starts = new Ints(blocks.reduce((count, block) => count + block.starts.length - 1, 1));
+  const cols = new Ints(values.length);
+  let [row, entry] = [0, 0];
+  for (const block of blocks) {
+    starts.view.set(
+      block.starts.view.map((start) => start + entry),
+      row,
+    );
+    cols.view.set(block.cols.view, entry);
+    row += block.starts.length - 1;
+    entry += block.values.length;
+  }
+  return { starts, cols, values };
+}
+
 export function sparseOperator(compressed: Compressed, width: number): Operator {
   const count = compressed.starts.length - 1;
   const starts = Ints.from(compressed.starts);
@@ -71,6 +100,7 @@ export function sparseOperator(compressed: Compressed, width: number): Operator 
   return {
     cost: 4 * values.length,
     ...productWith(values),
+    sparseRows: () => ({ starts, cols, values }),
     magnitudes() {
       const sizes = vec(values.length);
       absolute(values, sizes);

@@ -4,32 +4,33 @@ import type { FunctionDefinition, Metric } from '../functions/function.js';
 import { type Shape, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { fullPattern, type Pattern, sparsePattern } from '../linalg/pattern.js';
+import type { SparseRows } from '../linalg/sparse-cholesky.js';
 import {
   absolute,
   axpy,
   clone,
-  dot,
+  combine,
+  copy,
   fill,
   filled,
   least,
   multiply,
-  randomFiller,
   reciprocal,
   replaceZeros,
   scale,
   squareRoot,
+  subtract,
   sum,
   zeros,
 } from '../linalg/vector.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
-import type { Operator, Rows } from './constraint.js';
-import { type Compressed, compress, renumber, sparseOperator, symmetrised } from './sparse-operator.js';
+import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import type { DeadZone, Operator, Rows } from './constraint.js';
+import { probeRowSquares } from './probe.js';
+import { type Compressed, compress, renumber, sparseOperator, stackRows, symmetrised } from './sparse-operator.js';
 
 /** A pattern with more than this share of the entries is slower than dense arithmetic. */
 const SPARSE_SHARE = 1 / 8;
-/** A matrix-free block's row norms are exact up to this many rows, and otherwise estimated from this many probes. */
-const PROBES = 64;
 
 /** The squared norm of a row must lie between this and its reciprocal, unless it is 0. */
 const SMALLEST_SQUARE = 1e-280;
@@ -47,32 +48,6 @@ export function isSampled(definition: FunctionDefinition, rows: readonly Rows[])
   return Boolean(definition.sampled) && rows.every((block) => 'triplets' in block);
 }
 
-function probeRowSquares(operator: Operator, width: number, out: Vec): void {
-  scoped(() => {
-    const x = vec(width);
-    const y = zeros(out.length);
-    if (out.length <= PROBES) {
-      for (let i = 0; i < out.length; i++) {
-        fill(0, x);
-        fill(0, y);
-        y.view[i] = 1;
-        operator.addAdjoint(y, x);
-        fill(dot(x, x), out.slice(i, i + 1));
-      }
-      return;
-    }
-    const randomise = randomFiller(3);
-    fill(0, out);
-    for (let probe = 0; probe < PROBES; probe++) {
-      randomise(x);
-      operator.apply(x, y);
-      multiply(y, y, y);
-      // A uniform number on (−1, 1) has variance 1/3.
-      axpy(3 / PROBES, y, out);
-    }
-  });
-}
-
 export class Stack {
   readonly pattern: Pattern;
   readonly count: number;
@@ -88,7 +63,11 @@ export class Stack {
   readonly scales: Vec;
   /** Set if the rows are known to be orthogonal, or to form a projector. */
   readonly orthogonal: boolean;
+  /** Whether every block may be able to list its entries. */
+  readonly mayBeSparse: boolean;
   private readonly blocks: Block[] = [];
+  /** The costliest of the blocks that are stored densely. */
+  private readonly dense: Block | undefined;
 
   constructor(rows: readonly Rows[], shape: Shape, definition: FunctionDefinition, metric?: Metric) {
     this.count = countRows(rows);
@@ -112,8 +91,12 @@ export class Stack {
       start += block.lower.length;
     }
     this.cost = this.blocks.reduce((total, { operator }) => total + operator.cost, this.pattern.size);
-    this.orthogonal =
-      this.count <= 1 || Boolean(this.only?.isometric && !metric) || (sampled && nonzeros === this.pattern.size);
+    this.mayBeSparse = this.blocks.every(({ operator }) => operator.sparseRows);
+    [this.dense] = this.blocks
+      .filter(({ operator }) => operator.gram)
+      .sort((a, b) => b.operator.cost - a.operator.cost);
+    const isProjector = rows.length === 1 && Boolean(this.blocks[0].operator.isometric) && !metric;
+    this.orthogonal = this.count <= 1 || isProjector || (sampled && nonzeros === this.pattern.size);
     this.squares = vec(this.count);
     for (const { operator, start, end } of this.blocks) {
       const out = this.squares.slice(start, end);
@@ -133,9 +116,63 @@ export class Stack {
     reciprocal(this.scales, 0, this.scales);
   }
 
-  /** The operator, if there is just one. */
-  get only(): Operator | undefined {
-    return this.blocks.length === 1 ? this.blocks[0].operator : undefined;
+  /** A's entries, in the caller's scope, if every block is sparse. */
+  sparseRows(): SparseRows | undefined {
+    const parts = this.blocks.map(({ operator }) => operator.sparseRows?.());
+    return parts.every((part) => part !== undefined) ? stackRows(parts) : undefined;
+  }
+
+  /** The cost of `gram` in products with A and its adjoint, if a block has a fast way to its own part. */
+  get gramCost(): number | undefined {
+    const { dense, count } = this;
+    // A blocked product runs several times faster per flop than the matrix-vector products it replaces.
+    return dense && count - (7 / 8) * (dense.end - dense.start);
+  }
+
+  /** out = A Diag(weights) A*. The rows outside the dense block take a product each. */
+  gram(weights: Vec | undefined, out: Mat): void {
+    const { operator, start, end } = this.dense as Block;
+    if (end - start === this.count) {
+      operator.gram?.(weights, out);
+      return;
+    }
+    scoped(() => {
+      const [own, unit, shift] = [mat(end - start, end - start), zeros(this.count), vec(this.pattern.size)];
+      operator.gram?.(weights, own);
+      for (let i = start; i < end; i++) copy(own.row(i - start), out.row(i).slice(start));
+      for (let i = 0; i < this.count; i++) {
+        if (i >= start && i < end) continue;
+        fill(1, unit.slice(i, i + 1));
+        this.adjoint(unit, shift);
+        fill(0, unit.slice(i, i + 1));
+        if (weights) multiply(weights, shift, shift);
+        this.apply(shift, out.row(i));
+        kernel.copyStrided(end - start, out.row(i).slice(start).at, 1, out.row(start).slice(i).at, this.count);
+      }
+    });
+  }
+
+  /** A* y as an array that is kept current only outside the dead zone, if the dense block offers that. */
+  screenedAdjoint({ z, threshold }: DeadZone): ((y: Vec) => Vec) | undefined {
+    const { dense } = this;
+    if (!dense?.operator.screened) return undefined;
+    const others = this.blocks.filter((block) => block !== dense);
+    const [own, shift, drift, centre] = [vec(z.length), zeros(z.length), vec(z.length), clone(z)];
+    const update = dense.operator.screened({ z: centre, threshold });
+    return (y) => {
+      if (others.length === 0) {
+        update(y, own);
+        return own;
+      }
+      fill(0, shift);
+      for (const { operator, start, end } of others) operator.addAdjoint(y.slice(start, end), shift);
+      subtract(z, centre, drift);
+      axpy(1, shift, drift);
+      combine(1, z, 1, shift, centre);
+      update(y.slice(dense.start, dense.end), own, drift);
+      axpy(1, own, shift);
+      return shift;
+    };
   }
 
   apply(x: Vec, out: Vec): void {

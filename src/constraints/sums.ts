@@ -14,6 +14,7 @@ import {
   VALUE_OR_BOUNDS,
   type ValueOrBounds,
 } from './constraint.js';
+import { regularRows } from './sparse-operator.js';
 
 const SUM = signature(sum, 'sum', 'constraint', VALUE_OR_BOUNDS);
 const ROW_SUMS = signature(rowSums, 'rowSums', 'constraint', VALUE_OR_BOUNDS);
@@ -29,6 +30,7 @@ function summing(rows: number, cols: number, byRow: boolean): Operator {
     cost: rows * cols,
     apply,
     addAdjoint,
+    sparseRows: () => regularRows(byRow ? rows : cols, byRow ? cols : 1, byRow ? 1 : cols, filled(rows * cols, 1)),
     magnitudes: () => ({ apply, addAdjoint }),
     rowSquares: (weights, out) => (weights ? apply(weights, out) : fill(byRow ? cols : rows, out)),
   };

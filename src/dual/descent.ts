@@ -4,8 +4,9 @@ import type { Precision } from '../linalg/spectrum.js';
 import { multiply, norm, reciprocal } from '../linalg/vector.js';
 import type { ConvexProblem, Hessian } from '../solvers/problem.js';
 import type { RowBounds } from '../solvers/row-bounds.js';
-import { type Vec, vec } from '../wasm/arena.js';
+import { lazy, type Vec, vec } from '../wasm/arena.js';
 import type { Dual, DualPoint, Shortcuts } from './dual.js';
+import { searchExactly } from './exact-search.js';
 import type { Goal } from './goal.js';
 
 const TUNING = {
@@ -32,6 +33,7 @@ export class Descent implements ConvexProblem<DualPoint> {
   readonly precision: Precision;
   /** Whether the last Hessian was only a model. */
   modelled = false;
+  private readonly pieces = lazy(() => this.dual.pieces());
   private readonly shortcuts: Shortcuts;
 
   constructor(
@@ -59,9 +61,15 @@ export class Descent implements ConvexProblem<DualPoint> {
   }
 
   hessian(point: DualPoint): Hessian {
-    const hessian = this.dual.hessian(point);
-    this.modelled = hessian.model;
-    return hessian;
+    const jacobian = point.evaluation.jacobian();
+    this.modelled = Boolean(jacobian.model);
+    return this.dual.constraints.hessian(jacobian, this.dual.ridge);
+  }
+
+  searchExactly({ y }: DualPoint, move: Vec, slope: number): number | undefined {
+    const { dual } = this;
+    if (!dual.model.map.pieces || this.shortcuts.screenedAdjoint) return undefined;
+    return searchExactly(dual, this.pieces(), y, move, slope);
   }
 
   /** Sets the scales and the precision for the steps from this point. Returns whether it meets the goal. */

@@ -3,14 +3,26 @@
 // A soft row costs (Aᵢx − bᵢ)²/(2 ridgeᵢ) in place of having to hold. It adds ridgeᵢ yᵢ²/2 to Φ, so that an equality
 // is the case of no ridge.
 
-import type { Evaluation, Prox, ProxMap } from '../functions/function.js';
+import type { Evaluation, Piece, Prox, ProxMap } from '../functions/function.js';
+import { entrywiseJacobian } from '../functions/plain.js';
 import type { Precision } from '../linalg/spectrum.js';
-import { axpy, copy, distanceSquared, dot, EPSILON, multiply, norm } from '../linalg/vector.js';
+import {
+  addProducts,
+  axpy,
+  copy,
+  distanceSquared,
+  dot,
+  EPSILON,
+  filled,
+  multiply,
+  norm,
+  weightedSquares,
+} from '../linalg/vector.js';
+import { cheapestFactoriser } from '../solvers/newton-system.js';
 import { Point } from '../solvers/point.js';
-import type { Hessian } from '../solvers/problem.js';
 import type { RowTest } from '../verdict/rows.js';
 import type { Bound } from '../verdict/verdict.js';
-import { type Vec, vec } from '../wasm/arena.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
 import { Store } from '../wasm/store.js';
 import { lengthIn, type Model } from './model.js';
 import type { Run } from './run.js';
@@ -92,11 +104,8 @@ export class Dual {
     if (!screened) constraints.adjoint(y, shift);
     const evaluation = this.prox.evaluate(shift, precision, store);
     constraints.image(evaluation.x, image, terms);
-    if (ridge) {
-      multiply(ridge, y, gradient);
-      axpy(1, gradient, image);
-    }
-    const softCost = ridge ? dot(y, gradient) / 2 : 0;
+    if (ridge) addProducts(ridge, y, image);
+    const softCost = ridge ? weightedSquares(y, ridge) / 2 : 0;
     constraints.bounds.gradient(y, image, gradient);
     const sampledNorm = lengthIn(this.model.metric, evaluation.x);
     point.evaluation = evaluation;
@@ -112,30 +121,29 @@ export class Dual {
       (evaluation.provisional ? Math.min(precision.accuracy, this.dataNorm) ** 2 : 0);
   }
 
-  /** A J A*, allocated in the caller's scope. */
-  hessian({ evaluation }: DualPoint): Hessian & { readonly model: boolean } {
-    const { constraints, ridge } = this;
-    const jacobian = evaluation.jacobian();
-    const { entrywise, model = false } = jacobian;
-    const h = vec(constraints.pattern.size);
-    const moved = vec(constraints.pattern.size);
-    const form = entrywise && constraints.directGram(entrywise);
-    return {
-      times(v, out) {
-        constraints.adjoint(v, h, entrywise);
-        jacobian.times(h, moved);
-        constraints.apply(moved, out);
-      },
-      diagonal(out) {
-        jacobian.diagonal(moved);
-        constraints.rowSquares(moved, out);
-      },
-      ridge,
-      // A blocked product runs several times faster per flop than the matrix-vector products it replaces.
-      direct: form && { form, cost: this.dimension / 8 },
-      cheap: model && !constraints.pattern.isFull,
-      model,
-    };
+  /** Those of λ f(x) + ½‖x − z‖², less a constant, for a map that has pieces. They live in the caller's scope. */
+  pieces(): Piece[] {
+    const { z, model } = this;
+    const pieces = model.map.pieces?.(this.lambda) as Piece[];
+    scoped(() => {
+      const weights = model.metric?.weights ?? filled(z.length, 1);
+      const pull = vec(z.length);
+      multiply(weights, z, pull);
+      for (const { curvature, linear } of pieces) {
+        axpy(1, weights, curvature);
+        axpy(-1, pull, linear);
+      }
+    });
+    return pieces;
+  }
+
+  /** What a step of the interior-point method costs in products, or Infinity if it does not apply. */
+  interiorCost(): number {
+    if (!this.model.map.pieces || this.dimension === 0) return Infinity;
+    return scoped(() => {
+      const hessian = this.constraints.hessian(entrywiseJacobian(vec(this.z.length)));
+      return cheapestFactoriser(hessian, this.dimension)?.cost ?? Infinity;
+    });
   }
 
   /** The objective at all of x, and its distance from z. */

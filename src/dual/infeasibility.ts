@@ -6,6 +6,7 @@ import { sizeOf } from '../input/arrays.js';
 import {
   axpy,
   clone,
+  copy,
   divide,
   dropSmall,
   EPSILON,
@@ -68,9 +69,14 @@ function polish({ stack }: Model, d: Vec): void {
     stack.apply(sampled, out);
     multiply(d, out, out);
   };
-  const ones = filled(d.length, 1);
-  times(ones, right);
-  conjugateGradient({ times, weights: ones, right }, TUNING.cancelled, TUNING.polishing.steps, () => false, shares);
+  times(filled(d.length, 1), right);
+  conjugateGradient(
+    { times, precondition: copy, right },
+    TUNING.cancelled,
+    TUNING.polishing.steps,
+    () => false,
+    shares,
+  );
   multiply(d, shares, shares);
   axpy(-1, shares, d);
 }

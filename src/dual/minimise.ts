@@ -18,10 +18,12 @@ export interface Plan {
   flat: number;
   /** The run may end once its bound reaches this. */
   cutoff?: number;
+  /** Set if the run should end when Newton crawls, where the interior-point method can take over. */
+  impatient?: boolean;
 }
 
 export interface Ending {
-  stop: Stop | 'cutoff';
+  stop: Stop | 'cutoff' | 'crawling';
   /** The best point, confirmed. It lives in the caller's scope. */
   point: DualPoint;
   method: DualMethod;
@@ -110,6 +112,7 @@ class Minimiser {
         checkedAt = norm(point.y);
       }
       progress.note(point);
+      if (plan.impatient && strategy.isCrawling) return 'crawling';
       if (run.interrupted()) stop = run.stop;
       else if (descent.isPastHorizon(point)) stop = 'unbounded-dual';
       else if (progress.isFlat(plan) && isAtTie(point)) stop = 'duality-gap';

@@ -24,6 +24,9 @@ export interface Model extends Structure {
 /** Vectors as long as y that a solve holds, most of them in L-BFGS. */
 const DUAL_VECTORS = 64;
 
+/** Beyond this many, the rows of a sparse polyhedron are better served by a sparse factor than by whitening. */
+const WHITENED_SPARSE_ROWS = 32;
+
 /** The doubles that the main arrays take, with `extraCopies` of x. */
 export function roomFor({ definition, shape, rows }: Structure, extraCopies = 0): number {
   const copies = 2 + definition.copies + (isSampled(definition, rows) ? 0 : 5) + extraCopies;
@@ -37,16 +40,10 @@ export function roomFor({ definition, shape, rows }: Structure, extraCopies = 0)
 /** With `whiten` false the rows keep their identity, as soft rows must. */
 export function bindModel({ definition, shape, rows }: Structure, metric?: Metric, whiten = true): Model {
   const stack = new Stack(rows, shape, definition, metric);
-  const constraints = new ScaledConstraints(stack, metric, whiten);
-  return {
-    definition,
-    shape,
-    rows,
-    metric,
-    stack,
-    constraints,
-    map: definition.bind({ pattern: stack.pattern, metric }),
-  };
+  const map = definition.bind({ pattern: stack.pattern, metric });
+  const isSparse = map.pieces && rows.every((block) => 'triplets' in block);
+  const constraints = new ScaledConstraints(stack, metric, !whiten ? 0 : isSparse ? WHITENED_SPARSE_ROWS : Infinity);
+  return { definition, shape, rows, metric, stack, constraints, map };
 }
 
 /** ‖x‖ in the metric. */

@@ -4,7 +4,7 @@
 
 import type { DeadZone } from '../constraints/constraint.js';
 import type { Stack } from '../constraints/stack.js';
-import type { Metric } from '../functions/function.js';
+import type { Jacobian, Metric } from '../functions/function.js';
 import {
   cholesky,
   diagonalOf,
@@ -15,6 +15,7 @@ import {
   vecmat,
 } from '../linalg/dense.js';
 import type { Pattern } from '../linalg/pattern.js';
+import { SparseCholesky } from '../linalg/sparse-cholesky.js';
 import {
   axpy,
   copy,
@@ -30,8 +31,9 @@ import {
   zeros,
 } from '../linalg/vector.js';
 import { formHessian } from '../solvers/newton-system.js';
+import type { Factoriser, Hessian } from '../solvers/problem.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { kernel, lazy, type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
 
 const TUNING = {
   /** Whitening is tried up to this many rows and flops. It is kept for few rows, or if a pivot is below `poorPivot`. */
@@ -43,6 +45,10 @@ const TUNING = {
   /** Screening pays from this many flops in a product. */
   screenedCost: 1e6,
   powerSteps: 30,
+  /** In flops of a factorisation: a flop of a product or of a solve, which wait on memory, and the calls of one CG step. */
+  productWeight: 6,
+  solveWeight: 4,
+  productOverhead: 2e4,
 };
 
 export class ScaledConstraints {
@@ -61,12 +67,16 @@ export class ScaledConstraints {
   private readonly unitBounds: RowBounds;
   private readonly factor: Mat | undefined;
   private readonly work: Vec;
+  /** The symbolic stage, done once for all the solves on these constraints. */
+  private readonly analysis = lazy(() => ({ cholesky: this.analyse() }));
+  private isAnalysed = false;
   private normBound: number | undefined;
 
+  /** No more than `whitenedRows` rows are whitened. */
   constructor(
     readonly stack: Stack,
     private readonly metric: Metric | undefined,
-    whiten: boolean,
+    whitenedRows: number,
   ) {
     const { count, scales } = stack;
     this.count = count;
@@ -83,7 +93,8 @@ export class ScaledConstraints {
     this.bounds = this.unitBounds = new RowBounds(lower, this.hasInequalities ? scaled(stack.bounds.upper) : lower);
 
     const { maxRows, maxFlops, alwaysBelowRows, poorPivot } = TUNING.whitening;
-    if (whiten && !stack.orthogonal && !this.hasInequalities && count <= maxRows && count * stack.cost <= maxFlops) {
+    const mayWhiten = !stack.orthogonal && !this.hasInequalities && count <= Math.min(maxRows, whitenedRows);
+    if (mayWhiten && count * stack.cost <= maxFlops) {
       const gram = this.formGram();
       const dependent = Math.max(TUNING.dependent.least, count * TUNING.dependent.perRow);
       if (cholesky(gram, dependent) > 0) this.hasDependentRows = true;
@@ -105,8 +116,7 @@ export class ScaledConstraints {
   private formGram(): Mat {
     const x = vec(this.pattern.size);
     const times = (y: Vec, out: Vec): void => this.timesGram(y, x, out);
-    const form = this.directGram(this.metric?.inverse);
-    return formHessian({ times, direct: form && { form, cost: 0 } }, this.count);
+    return formHessian({ times, direct: this.directGram(this.metric?.inverse) }, this.count);
   }
 
   private timesGram(y: Vec, work: Vec, out: Vec): void {
@@ -116,12 +126,58 @@ export class ScaledConstraints {
   }
 
   /** A fast way to form Ã Diag(weights) Ã*, if there is one. */
-  directGram(weights: Vec | undefined): ((out: Mat) => void) | undefined {
-    const gram = this.factor ? undefined : this.stack.only?.gram;
-    if (!gram) return undefined;
-    return (out) => {
-      gram(weights, out);
-      scaleBothSides(this.stack.scales, out);
+  private directGram(weights: Vec | undefined): Hessian['direct'] {
+    const { stack } = this;
+    const cost = this.factor ? undefined : stack.gramCost;
+    const form = (out: Mat): void => {
+      stack.gram(weights, out);
+      scaleBothSides(stack.scales, out);
+    };
+    return cost === undefined ? undefined : { form, cost };
+  }
+
+  private sparseFactoriser(weights: Vec): Factoriser | undefined {
+    const { cholesky } = this.analysis();
+    this.isAnalysed = true;
+    const cost = cholesky ? (cholesky.flops + TUNING.solveWeight * cholesky.solveFlops) / this.productFlops : Infinity;
+    return cholesky && { cost, factor: (shift, mask) => cholesky.factor(weights, shift, mask) };
+  }
+
+  private analyse(): SparseCholesky | undefined {
+    const { stack } = this;
+    const rows = stack.sparseRows();
+    if (!rows) return undefined;
+    kernel.scaleLines(this.count, rows.starts.at, stack.scales.at, rows.values.at);
+    return SparseCholesky.analyse(rows, this.pattern.size);
+  }
+
+  private get productFlops(): number {
+    return TUNING.productWeight * (this.stack.cost + this.count) + TUNING.productOverhead;
+  }
+
+  /** Ã J Ã*, allocated in the caller's scope. */
+  hessian(jacobian: Jacobian, ridge?: Vec): Hessian {
+    const { entrywise } = jacobian;
+    const h = vec(this.pattern.size);
+    const moved = vec(this.pattern.size);
+    const isSparse = entrywise && this.stack.mayBeSparse && !this.factor;
+    return {
+      times: (v, out) => {
+        this.adjoint(v, h, entrywise);
+        jacobian.times(h, moved);
+        this.apply(moved, out);
+      },
+      diagonal: (out) => {
+        jacobian.diagonal(moved);
+        this.rowSquares(moved, out);
+      },
+      ridge,
+      direct: entrywise && this.directGram(entrywise),
+      sparse: isSparse
+        ? { isAnalysed: this.isAnalysed, factoriser: () => this.sparseFactoriser(entrywise) }
+        : undefined,
+      productFlops: entrywise && this.productFlops,
+      cheap: Boolean(jacobian.model) && !this.pattern.isFull,
     };
   }
 
@@ -155,17 +211,12 @@ export class ScaledConstraints {
 
   /** A* y as an array that is kept current only outside the dead zone, if the operator offers that and is large. */
   screenedAdjoint(zone: DeadZone): ((y: Vec) => Vec) | undefined {
-    const update = this.stack.cost > TUNING.screenedCost ? this.stack.only?.screened?.(zone) : undefined;
-    if (!update) return undefined;
-    const shift = vec(this.pattern.size);
-    return (y) => {
-      update(this.toUser(y, this.work), shift);
-      return shift;
-    };
+    const adjoint = this.stack.cost > TUNING.screenedCost ? this.stack.screenedAdjoint(zone) : undefined;
+    return adjoint && ((y) => adjoint(this.toUser(y, this.work)));
   }
 
   /** The diagonal of Ã Diag(weights) Ã*, or an estimate. */
-  rowSquares(weights: Vec, out: Vec): void {
+  private rowSquares(weights: Vec, out: Vec): void {
     this.stack.rowSquares(weights, out);
     multiply(this.stack.scales, out, out);
     multiply(this.stack.scales, out, out);

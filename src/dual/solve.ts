@@ -10,10 +10,9 @@ import { scoped, type Vec } from '../wasm/arena.js';
 import { findContradiction } from './contradiction.js';
 import type { Dual, DualPoint } from './dual.js';
 import { StopTest } from './goal.js';
-import { minimise } from './minimise.js';
+import { minimise, type Plan } from './minimise.js';
 import type { Phase, Proceedings } from './phase.js';
 import type { Run } from './run.js';
-import type { DualMethod } from './strategy.js';
 
 const TUNING = {
   /** The steps of a dual solve, unless `maxIterations` is given, and its test for a gap. */
@@ -31,6 +30,8 @@ export class ProxSolve implements Proceedings {
   stop: Stop = 'iteration-limit';
   /** Set if `y` solves the problem in closed form. */
   closedForm: boolean;
+  /** Set if Newton has given way to the interior-point method. */
+  hasCrawled = false;
   /** Set once a multiplier has given a usable x. Any gap that is left is then rounding. */
   private hasMultiplier = false;
 
@@ -87,27 +88,39 @@ export class ProxSolve implements Proceedings {
     if (verdict.offerPoint(write, converged) && converged) this.hasMultiplier = true;
   }
 
-  /** Minimises the dual from `y`, which it overwrites, until the verdict is satisfied or no more can be done. */
-  minimise(y: Vec, method: DualMethod | 'auto', maxSteps = this.run.cap(TUNING.plan.maxSteps)): Stop {
+  /**
+   * Minimises the dual from `y`, which it overwrites, until the verdict is satisfied or no more can be done. Its
+   * point is credited to `credit`, if that is given.
+   */
+  minimise(y: Vec, asked: Pick<Plan, 'method'> & Partial<Plan>, credit?: MethodUsed): Stop {
     const { dual, run, verdict } = this;
+    const { window, flat } = TUNING.plan;
+    const plan = {
+      method: asked.method,
+      impatient: asked.impatient,
+      window,
+      flat,
+      maxSteps: asked.maxSteps ?? run.cap(TUNING.plan.maxSteps),
+    };
     let stop: Stop = 'converged';
-    let left = maxSteps;
     for (let tolerance = run.tolerance; stop === 'converged' && !verdict.isDecided; tolerance *= TUNING.tightening) {
       if (tolerance < Math.min(run.tolerance, EPSILON)) return 'stalled';
       stop = scoped(() => {
-        const ending = minimise(dual, y, this.stopTest(dual, tolerance).goal, {
-          ...TUNING.plan,
-          method,
-          maxSteps: left,
-        });
+        const ending = minimise(dual, y, this.stopTest(dual, tolerance).goal, plan);
         const { point, steps, separation } = ending;
         const converged = ending.stop === 'converged';
-        this.offerWithBound(point, this.closedForm && steps === 0 ? 'closed-form' : ending.method, converged);
+        this.offerWithBound(
+          point,
+          credit ?? (this.closedForm && steps === 0 ? 'closed-form' : ending.method),
+          converged,
+        );
+        copy(point.y, y);
+        plan.maxSteps -= steps;
+        this.hasCrawled ||= ending.stop === 'crawling';
+        if (ending.stop === 'crawling') return 'stalled';
         verdict.offerSeparation(separation);
         if (verdict.upperBound === Infinity && !converged && !separation?.rows)
           verdict.offerSeparation(findContradiction(dual, point.evaluation.x));
-        copy(point.y, y);
-        left -= steps;
         return ending.stop as Stop;
       });
     }
@@ -121,7 +134,7 @@ export const checkRows: Phase<ProxSolve> = {
   run(solve) {
     const { dual, y, verdict } = solve;
     const contradiction = findContradiction(dual, dual.constraints.pattern.sample(dual.z));
-    if (contradiction) solve.minimise(y, 'lbfgs', 0);
+    if (contradiction) solve.minimise(y, { method: 'lbfgs', maxSteps: 0 });
     verdict.offerSeparation(contradiction);
     return undefined;
   },
@@ -147,11 +160,23 @@ export const startUniformly: Phase<ProxSolve> = {
 
 export const solveDual: Phase<ProxSolve> = {
   applies: ({ run, dual }) => run.method !== 'admm' || dual.dimension === 0,
-  run: (solve) => solve.minimise(solve.y, solve.run.method === 'admm' ? 'auto' : solve.run.method),
+  run(solve) {
+    const { method, fallback } = solve.run;
+    return solve.minimise(solve.y, {
+      method: method === 'admm' ? 'auto' : method,
+      impatient: fallback && method === 'auto',
+    });
+  },
 };
 
 /** A single method can jam at a kink short of the best bound, or crawl along a ray that Newton would follow. */
 export const solveDualAnyhow: Phase<ProxSolve> = {
   applies: ({ run }) => run.fallback && run.method !== 'auto',
-  run: (solve) => solve.minimise(solve.y, 'auto'),
+  run: (solve) => solve.minimise(solve.y, { method: 'auto', impatient: true }),
+};
+
+/** The interior-point method has failed too, so Newton gets the steps that it was denied. */
+export const solveDualPatiently: Phase<ProxSolve> = {
+  applies: ({ hasCrawled }) => hasCrawled,
+  run: (solve) => solve.minimise(solve.y, { method: 'auto' }),
 };

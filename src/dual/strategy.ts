@@ -21,6 +21,11 @@ const TUNING = {
   /** L-BFGS hands back to Newton after this many steps, if no tie is near. */
   lbfgsTurn: 100,
   maxSwitches: 6,
+  /**
+   * Newton crawls after this many steps that have not halved the residual: `few`, or `many` where products have over
+   * `flops` and an analysis is dear, and one more for each `products` that an interior-point step costs above `free`.
+   */
+  crawling: { few: 3, many: 15, flops: 1e6, free: 100, products: 10 },
   /** Up to this size, `ssn` replaces a poor model by the exact Jacobian. */
   denseEntries: 1500 ** 2,
 };
@@ -38,6 +43,7 @@ export class Strategy {
   private readonly newtonPrice: number;
   private steps = 0;
   private poorSteps = 0;
+  private allPoorSteps = 0;
   private switches = 0;
   private failures = 0;
 
@@ -50,10 +56,18 @@ export class Strategy {
     if (requested === 'ssn' && map.lacksJacobian)
       throw new InputError('options.method "ssn" needs a jacobian, and the custom function has none');
     const { flops, perRow } = TUNING.denseNewton;
-    this.newtonPrice = stack.only?.gram && stack.cost > flops && !ridge ? perRow * stack.count : 0;
+    this.newtonPrice = stack.gramCost && stack.cost > flops && !ridge ? perRow * stack.count : 0;
     this.mayChange = requested === 'auto' && !map.lacksJacobian;
     const preferred = this.mayChange && this.newtonPrice < TUNING.lbfgsTurn ? 'ssn' : 'lbfgs';
     this.method = this.adopt(requested === 'auto' ? preferred : requested);
+  }
+
+  /** Whether the interior-point method would be faster from here. */
+  get isCrawling(): boolean {
+    const { dual } = this.descent;
+    const { few, many, flops, free, products } = TUNING.crawling;
+    const beyond = this.allPoorSteps - (dual.model.stack.cost > flops ? many : few);
+    return beyond >= 0 && dual.interiorCost() <= free + products * beyond;
   }
 
   /** Forgets what the method has learnt. */
@@ -75,6 +89,7 @@ export class Strategy {
         this.steps++;
         this.failures = 0;
         this.poorSteps = to.gradientNorm > from.gradientNorm / 2 ? this.poorSteps + 1 : 0;
+        if (this.method === 'ssn' && this.poorSteps > 0) this.allPoorSteps++;
         return true;
       }
       if (this.failures > 0 || descent.interrupted() || !this.change(from)) return false;

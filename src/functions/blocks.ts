@@ -3,7 +3,7 @@ import { InputError } from '../input/errors.js';
 import { readNumber, readOptions } from '../input/options.js';
 import { listOf, numberSchema, recordSchema, reference, required, signature } from '../input/signature.js';
 import { fullPattern } from '../linalg/pattern.js';
-import { copy, norm } from '../linalg/vector.js';
+import { concatenated, copy, norm } from '../linalg/vector.js';
 import { type Vec, vec } from '../wasm/arena.js';
 import {
   type Binding,
@@ -13,8 +13,10 @@ import {
   type Evaluation,
   type FunctionDefinition,
   type Jacobian,
+  type Piece,
   type ProxFunction,
   type ProxMap,
+  uniformPiece,
 } from './function.js';
 
 /** One term of `blocks`: f on the next `size` entries of x, or on the next rows·cols of them as a matrix. */
@@ -109,6 +111,16 @@ function branchingOf(slices: Slice[]): Branching | undefined {
   };
 }
 
+/** A part with fewer pieces than another gets further ones that are fixed at 0. */
+function joinPieces(slices: Slice[], lambda: number): Piece[] {
+  const all = slices.map(({ map }) => map.pieces?.(lambda) as Piece[]);
+  return Array.from({ length: Math.max(...all.map((pieces) => pieces.length)) }, (_, k) => {
+    const parts = all.map((pieces) => pieces[k] ?? uniformPiece(pieces[0].lower.length, 0, 0, 0, 0));
+    const joined = (key: keyof Piece): Vec => concatenated(...parts.map((part) => part[key]));
+    return { curvature: joined('curvature'), linear: joined('linear'), lower: joined('lower'), upper: joined('upper') };
+  });
+}
+
 function joinMaps(slices: Slice[]): ProxMap {
   return {
     centre(z, lambda) {
@@ -126,6 +138,7 @@ function joinMaps(slices: Slice[]): ProxMap {
     },
     lacksJacobian: slices.some(({ map }) => map.lacksJacobian),
     branching: branchingOf(slices),
+    pieces: slices.every(({ map }) => map.pieces) ? (lambda) => joinPieces(slices, lambda) : undefined,
     reset() {
       for (const { map } of slices) map.reset?.();
     },

@@ -1,6 +1,6 @@
-import { sizeOf } from '../input/arrays.js';
 import { type Bounds, readBounds } from '../input/bounds.js';
 import { BOUNDS, signature } from '../input/signature.js';
+import { zeros } from '../linalg/vector.js';
 import { kernel } from '../wasm/arena.js';
 import { EntryBounds } from './entry-bounds.js';
 import { defineFunction, type FunctionDefinition, type ProxFunction } from './function.js';
@@ -16,7 +16,8 @@ function boxDefinition(given: Bounds, owner: string): FunctionDefinition {
     weighted: true,
     copies: 6,
     bind(binding) {
-      const bounds = new EntryBounds(expand(sizeOf(binding.pattern.shape)));
+      const { size } = binding.pattern;
+      const bounds = new EntryBounds(expand(size));
       return plainMap(binding, {
         prox(v, _, x, store) {
           const slopes = store.vec(v.length);
@@ -25,6 +26,7 @@ function boxDefinition(given: Bounds, owner: string): FunctionDefinition {
         },
         shortcuts: (z) => bounds.shortcuts(z, z.length),
         support: (direction) => bounds.support(direction),
+        pieces: () => [{ curvature: zeros(size), linear: zeros(size), lower: bounds.lower, upper: bounds.upper }],
         radius: (limits) => bounds.radius(limits),
       });
     },

@@ -1,6 +1,6 @@
 // Penalties Σ φ(xᵢ) with an even φ, given by kernels from assembly/prox/scalar.ts.
 import { type Address, NONE } from '../wasm/address.js';
-import type { FunctionDefinition } from './function.js';
+import type { FunctionDefinition, Piece } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
 
 /** In each kernel the step of entry i is `step`, times scalesᵢ unless that is NONE. */
@@ -14,9 +14,11 @@ export interface ScalarRule {
   deadZone(step: number): number;
   /** A bound on ‖x‖ where the penalty is at most `level`. */
   radius?(level: number): number;
+  /** Those of step·φ on n entries, if it is convex and piecewise quadratic. */
+  pieces?(n: number, step: number): Piece[];
 }
 
-export function entrywisePenalty({ convex, prox, margin, deadZone, radius }: ScalarRule): FunctionDefinition {
+export function entrywisePenalty({ convex, prox, margin, deadZone, radius, pieces }: ScalarRule): FunctionDefinition {
   return {
     convex,
     weighted: true,
@@ -33,6 +35,7 @@ export function entrywisePenalty({ convex, prox, margin, deadZone, radius }: Sca
           };
         },
         shortcuts: (_, lambda) => ({ deadZone: deadZone(lambda) }),
+        pieces: pieces && ((lambda) => pieces(binding.pattern.size, lambda)),
         radius: radius && (({ penalty }) => radius(penalty)),
       });
     },

@@ -5,7 +5,7 @@ import { describe, InputError } from '../input/errors.js';
 import type { Signature } from '../input/signature.js';
 import type { Pattern } from '../linalg/pattern.js';
 import type { Precision } from '../linalg/spectrum.js';
-import { reciprocal } from '../linalg/vector.js';
+import { filled, reciprocal } from '../linalg/vector.js';
 import { type Vec, vec } from '../wasm/arena.js';
 import type { Store } from '../wasm/store.js';
 
@@ -64,6 +64,8 @@ export interface ProxMap {
   support?(direction: Vec): Support;
   /** A bound on ‖x‖ over the points of dom f within these limits, or Infinity. */
   radius?(limits: Limits): number;
+  /** λ f as pieces, in the caller's scope. Omitted unless f is convex, acts entry by entry and is piecewise quadratic. */
+  pieces?(lambda: number): Piece[];
   /** Forgets which ways of evaluating were slow on earlier data. */
   reset?(): void;
   readonly branching?: Branching;
@@ -126,6 +128,27 @@ export interface Jacobian {
 export interface Support {
   readonly value: number;
   readonly excess: number;
+}
+
+/**
+ * For each entry, a variable v within bounds at the cost ½ curvature·v² + linear·v. An entry of x is the sum of its
+ * pieces, of which at most one is not 0 at their least cost.
+ */
+export interface Piece {
+  readonly curvature: Vec;
+  readonly linear: Vec;
+  readonly lower: Vec;
+  readonly upper: Vec;
+}
+
+/** A piece that is the same for all n entries. */
+export function uniformPiece(n: number, curvature: number, linear: number, lower: number, upper: number): Piece {
+  return {
+    curvature: filled(n, curvature),
+    linear: filled(n, linear),
+    lower: filled(n, lower),
+    upper: filled(n, upper),
+  };
 }
 
 /** Upper limits, possibly infinite, on f(x), on the sum of x and on its trace. */

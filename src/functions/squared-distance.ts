@@ -4,7 +4,7 @@ import type { ArrayInput } from '../input/matrix.js';
 import { ARRAY, signature } from '../input/signature.js';
 import { axpy, distanceSquared, fill, multiply, norm, reciprocal, scale } from '../linalg/vector.js';
 import { upload } from '../wasm/arena.js';
-import { defineFunction, type ProxFunction } from './function.js';
+import { defineFunction, type ProxFunction, uniformPiece } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
 
 const SIGNATURE = signature(squaredDistance, 'squaredDistance', 'function', { target: ARRAY });
@@ -34,6 +34,11 @@ export function squaredDistance(options: { target: ArrayInput }): ProxFunction {
           reciprocal(slopes, 1, slopes);
           multiply(slopes, x, x);
           return { penalty: distanceSquared(x, target) / 2, jacobian: () => entrywiseJacobian(slopes) };
+        },
+        pieces(lambda) {
+          const piece = uniformPiece(target.length, lambda, 0, -Infinity, Infinity);
+          scale(-lambda, target, piece.linear);
+          return [piece];
         },
         radius: ({ penalty }) => norm(target) + Math.sqrt(2 * penalty),
       });

@@ -30,6 +30,9 @@ export const subtract = (x: Vec, y: Vec, out: Vec): void => combine(1, x, -1, y,
 /** out = x ∘ y */
 export const multiply = (x: Vec, y: Vec, out: Vec): void => kernel.multiply(x.length, x.at, y.at, out.at);
 
+/** out += x ∘ y */
+export const addProducts = (x: Vec, y: Vec, out: Vec): void => kernel.addProducts(x.length, x.at, y.at, out.at);
+
 /** out = x / y, and 0 where y is. */
 export const divide = (x: Vec, y: Vec, out: Vec): void => kernel.divide(x.length, x.at, y.at, out.at);
 
@@ -65,6 +68,16 @@ export const zeros = (length: number): Vec => filled(length, 0);
 export function clone(x: Vec): Vec {
   const out = vec(x.length);
   copy(x, out);
+  return out;
+}
+
+export function concatenated(...parts: Vec[]): Vec {
+  const out = vec(parts.reduce((length, part) => length + part.length, 0));
+  let start = 0;
+  for (const part of parts) {
+    copy(part, out.slice(start));
+    start += part.length;
+  }
   return out;
 }
 

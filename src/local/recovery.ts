@@ -107,7 +107,7 @@ export const recovery: Phase<ProxSolve> = {
       scoped(() => recover(solve, multiplier, randomise));
       if (verdict.isOptimal || run.interrupted()) break;
       const gap = verdict.upperBound - verdict.lowerBound;
-      solve.minimise(multiplier, 'auto', TUNING.polishing.steps);
+      solve.minimise(multiplier, { method: 'auto', maxSteps: TUNING.polishing.steps });
       const left = verdict.upperBound - verdict.lowerBound;
       if (verdict.isDecided || !(left < gap / 2) || left <= TUNING.polishing.gap * Math.abs(verdict.upperBound)) break;
       copy(multiplier, solve.y);

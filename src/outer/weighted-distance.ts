@@ -1,7 +1,9 @@
 // g(x) = ½‖weights ∘ (x − z)‖², for weights that the prox of f cannot take.
 
 import { type LinearMap, type Operator, pickEntries, type Rows } from '../constraints/constraint.js';
+import { regularRows } from '../constraints/sparse-operator.js';
 import {
+  addProducts,
   addScalar,
   clone,
   distanceSquared,
@@ -27,12 +29,13 @@ const TUNING = {
 function entrywiseOperator(factors: Vec): Operator {
   const map: LinearMap = {
     apply: (x, out) => multiply(factors, x, out),
-    addAdjoint: (y, out) => kernel.addProducts(y.length, factors.at, y.at, out.at),
+    addAdjoint: (y, out) => addProducts(factors, y, out),
   };
   return {
     ...map,
     cost: 2 * factors.length,
     magnitudes: () => map,
+    sparseRows: () => regularRows(factors.length, 1, 0, factors),
     rowSquares(weights, out) {
       multiply(factors, factors, out);
       if (weights) multiply(weights, out, out);

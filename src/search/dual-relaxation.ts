@@ -61,7 +61,7 @@ class DualRelaxation implements Relaxation<Float64Array> {
   private offer(dual: Dual, { point, stop }: Ending): boolean {
     const { solve } = this;
     if (solve.offerPoint(point, 'branch-and-bound')) return true;
-    return stop === 'stalled' && takeShortStep(solve, dual, point, 'branch-and-bound');
+    return stop === 'stalled' && takeShortStep(solve, dual, point.evaluation.x, point.y, 'branch-and-bound');
   }
 
   /** Solves convex pieces near the point until one is feasible. Returns its multiplier if the best point improved. */

@@ -1,17 +1,17 @@
-import { axpy, clone, combine, dot, fill, multiply, norm } from '../linalg/vector.js';
+import { axpy, clone, combine, dot, fill, norm } from '../linalg/vector.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 
 export interface LinearSystem {
   /** Symmetric and positive semidefinite. */
   times(v: Vec, out: Vec): void;
-  /** The reciprocals of a diagonal preconditioner. */
-  weights: Vec;
+  /** Applies the inverse of a matrix like it. */
+  precondition(residual: Vec, out: Vec): void;
   right: Vec;
 }
 
 /** Preconditioned CG from x = 0. Returns whether the residual fell to `tolerance` times its first size. */
 export function conjugateGradient(
-  { times, weights, right }: LinearSystem,
+  { times, precondition, right }: LinearSystem,
   tolerance: number,
   maxSteps: number,
   interrupted: () => boolean,
@@ -24,7 +24,7 @@ export function conjugateGradient(
     const image = vec(x.length);
     const target = tolerance * norm(right);
     fill(0, x);
-    multiply(weights, residual, direction);
+    precondition(residual, direction);
     let energy = dot(residual, direction);
     for (let step = 0; step < maxSteps && !interrupted(); step++) {
       times(direction, image);
@@ -36,7 +36,7 @@ export function conjugateGradient(
       axpy(energy / curvature, direction, x);
       axpy(-energy / curvature, image, residual);
       if (norm(residual) <= target) return true;
-      multiply(weights, residual, weighted);
+      precondition(residual, weighted);
       const next = dot(residual, weighted);
       combine(1, weighted, next / energy, direction, direction);
       energy = next;

@@ -2,7 +2,7 @@
 // Near a solution the decrease in value drowns in rounding. A step whose value is level within the noise is then
 // judged by its slope alone, which for a quadratic is the same test (Hager and Zhang).
 
-import { combine, dot, subtract } from '../linalg/vector.js';
+import { combine, distanceSquared, dot, subtract } from '../linalg/vector.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Point } from './point.js';
 import type { ConvexProblem } from './problem.js';
@@ -23,7 +23,8 @@ const TUNING = {
 
 /**
  * Searches from `from` along `direction`, starting at step 1, and leaves the accepted point in `to`.
- * `reference` is the value to get below. Returns the step, or 0 if there is none.
+ * `reference` is the value to get below. With `exactly`, a step that is too long is cut back to the least point on
+ * it, if the problem can find that. Returns the step, or 0 if there is none.
  */
 export function searchLine<P extends Point>(
   problem: ConvexProblem<P>,
@@ -31,6 +32,7 @@ export function searchLine<P extends Point>(
   direction: Vec,
   to: P,
   reference = from.value,
+  exactly = false,
 ): number {
   return scoped(() => {
     const moved = vec(problem.dimension);
@@ -61,6 +63,12 @@ export function searchLine<P extends Point>(
           : to.value <= reference - TUNING.decrease * promised || bent <= (1 - TUNING.decrease) * promised);
       if (decreased && (bent >= TUNING.flattening * promised || promised === lastPromised || problem.suffices(to)))
         return t;
+      const share = exactly && !decreased && promised > 0 ? problem.searchExactly?.(from, moved, -promised) : undefined;
+      if (share && share < 1) {
+        combine(1, from.y, share, moved, to.y);
+        problem.evaluate(to);
+        if (to.value <= from.value + from.noise + to.noise && distanceSquared(to.y, from.y) > 0) return share * t;
+      }
       if (decreased) {
         low = t;
         lastPromised = promised;

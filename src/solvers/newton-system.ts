@@ -1,29 +1,31 @@
-// Solves (H + Diag(shift)) d = right on the entries where a mask is 1, by the method of least predicted cost.
+// Solves (H + Diag(shift)) d = right on the entries where a mask is 1: by conjugate gradients, a dense factor or a
+// sparse one, whichever is predicted to cost least. Costs are counted in products with H.
 
+import { PIVOT_ROUNDING } from '../linalg/definite.js';
 import { cholesky, diagonalOf, scaleBothSides, setDiagonal, solveCholesky } from '../linalg/dense.js';
-import { axpy, copy, fill, multiply, reciprocal, zeros } from '../linalg/vector.js';
-import { type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import type { Solve } from '../linalg/sparse-cholesky.js';
+import { absolute, addProducts, axpy, divide, fill, filled, multiply, squareRoot, zeros } from '../linalg/vector.js';
+import { type Mat, mat, scoped, type Vec } from '../wasm/arena.js';
 import { conjugateGradient } from './conjugate-gradient.js';
-import type { Hessian } from './problem.js';
+import type { Factoriser, Hessian } from './problem.js';
 
 const TUNING = {
   maxCgSteps: 300,
   maxDenseSize: 4000,
-  /** A factorisation that costs no more than this many products is not worth a trial of CG. */
+  /** A factorisation that costs no more than this is not worth a trial of CG. */
   trivialCost: 4,
+  /** A sparse matrix is analysed once CG has failed in this many steps. */
+  stepsBeforeAnalysis: 25,
+  /** A solution from a factor is refined by up to this many steps of CG, with that factor as its preconditioner. */
+  refinements: 8,
 };
 
 export interface NewtonEquations {
   hessian: Hessian;
-  /** Positive. */
+  /** Nonnegative. */
   shift: Vec;
-  /** An estimate of the diagonal of the whole matrix. */
-  diagonal: Vec;
-  /** Omitted if every entry is free. `right` is 0 where this is. */
+  /** Omitted if every entry is free. A right side is 0 where this is. */
   mask?: Vec;
-  right: Vec;
-  /** The relative residual that will do. */
-  tolerance: number;
 }
 
 export function formHessian(hessian: Pick<Hessian, 'times' | 'direct'>, dimension: number): Mat {
@@ -40,15 +42,55 @@ export function formHessian(hessian: Pick<Hessian, 'times' | 'direct'>, dimensio
   return matrix;
 }
 
-function solveDensely({ hessian, shift, mask, right }: NewtonEquations, out: Vec): void {
-  const matrix = formHessian(hessian, out.length);
-  if (mask) scaleBothSides(mask, matrix);
-  const diagonal = diagonalOf(matrix);
-  axpy(1, shift, diagonal);
-  setDiagonal(diagonal, matrix);
-  cholesky(matrix);
-  copy(right, out);
-  solveCholesky(matrix, out);
+/** Works with a unit diagonal, so that a pivot lost in rounding can be told whatever the rows' sizes. */
+function factorDensely(hessian: Hessian, shift: Vec, mask: Vec | undefined): Solve {
+  const matrix = formHessian(hessian, shift.length);
+  const scales = diagonalOf(matrix);
+  absolute(scales, scales);
+  axpy(1, shift, scales);
+  setDiagonal(scales, matrix);
+  squareRoot(scales, scales);
+  divide(mask ?? filled(scales.length, 1), scales, scales);
+  scaleBothSides(scales, matrix);
+  cholesky(matrix, PIVOT_ROUNDING);
+  return (right, out) => {
+    multiply(scales, right, out);
+    solveCholesky(matrix, out);
+    multiply(scales, out, out);
+  };
+}
+
+/** The cheaper of the factorisations that fit, if any does. */
+export function cheapestFactoriser(hessian: Hessian, dimension: number, analyse = true): Factoriser | undefined {
+  const sparse = analyse ? hessian.sparse?.factoriser() : undefined;
+  const cost = (hessian.direct?.cost ?? dimension) + dimension ** 3 / 3 / (hessian.productFlops ?? Infinity);
+  if (dimension > TUNING.maxDenseSize || (sparse && sparse.cost <= cost)) return sparse;
+  return { cost, factor: (shift, mask) => factorDensely(hessian, shift, mask) };
+}
+
+function iterate(
+  { hessian, shift, mask }: NewtonEquations,
+  precondition: Solve,
+  right: Vec,
+  tolerance: number,
+  steps: number,
+  interrupted: () => boolean,
+  out: Vec,
+): boolean {
+  const times = (v: Vec, image: Vec): void => {
+    hessian.times(v, image);
+    addProducts(shift, v, image);
+    if (mask) multiply(mask, image, image);
+  };
+  return conjugateGradient({ times, precondition, right }, tolerance, steps, interrupted, out);
+}
+
+/** Factorises once, for any number of refined solves. Returns nothing if the factor does not fit after all. */
+export function factorise(factoriser: Factoriser, equations: NewtonEquations, tolerance: number): Solve | undefined {
+  const solve = factoriser.factor(equations.shift, equations.mask);
+  return (
+    solve && ((right, out) => void iterate(equations, solve, right, tolerance, TUNING.refinements, () => false, out))
+  );
 }
 
 /** The linear solver of one Newton run. It uses CG until that has once cost more than a factorisation. */
@@ -57,33 +99,27 @@ export class NewtonSystem {
 
   constructor(private readonly interrupted: () => boolean) {}
 
-  solve(equations: NewtonEquations, out: Vec): void {
-    scoped(() => {
-      const cost = equations.hessian.direct?.cost ?? out.length;
-      const affordable = cost <= TUNING.maxCgSteps && out.length <= TUNING.maxDenseSize;
-      if (!affordable || (!this.factorising && cost > TUNING.trivialCost)) {
-        const solved = this.iterate(equations, affordable ? Math.ceil(cost) : TUNING.maxCgSteps, out);
-        if (solved || !affordable || this.interrupted()) return;
-        this.factorising = true;
-      }
-      solveDensely(equations, out);
+  /** `diagonal` estimates that of the whole matrix, and `tolerance` is the relative residual that will do. */
+  solve(equations: NewtonEquations, diagonal: Vec, right: Vec, tolerance: number, out: Vec): void {
+    const { hessian } = equations;
+    const jacobi: Solve = (residual, scaled) => divide(residual, diagonal, scaled);
+    const byCg = (steps: number): boolean =>
+      iterate(equations, jacobi, right, tolerance, Math.min(steps, TUNING.maxCgSteps), this.interrupted, out) ||
+      this.interrupted();
+    let spent = 0;
+    if (hessian.sparse && !hessian.sparse.isAnalysed && !this.factorising) {
+      spent = Math.min(TUNING.stepsBeforeAnalysis, out.length);
+      if (byCg(spent)) return;
+    }
+    const factoriser = cheapestFactoriser(hessian, out.length);
+    const cost = factoriser?.cost ?? Infinity;
+    if (!this.factorising && cost > Math.max(TUNING.trivialCost, 2 * spent) && byCg(Math.ceil(cost))) return;
+    if (!factoriser || cost > TUNING.maxCgSteps) return;
+    this.factorising = scoped(() => {
+      const solve = factorise(factoriser, equations, tolerance);
+      if (solve) solve(right, out);
+      else byCg(Infinity);
+      return solve !== undefined;
     });
-  }
-
-  private iterate(
-    { hessian, shift, diagonal, mask, right, tolerance }: NewtonEquations,
-    steps: number,
-    out: Vec,
-  ): boolean {
-    const weights = vec(out.length);
-    const shifted = vec(out.length);
-    reciprocal(diagonal, 0, weights);
-    const times = (v: Vec, image: Vec): void => {
-      hessian.times(v, image);
-      multiply(shift, v, shifted);
-      axpy(1, shifted, image);
-      if (mask) multiply(mask, image, image);
-    };
-    return conjugateGradient({ times, weights, right }, tolerance, steps, this.interrupted, out);
   }
 }

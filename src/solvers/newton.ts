@@ -3,11 +3,11 @@
 // convergence superlinear near one. Its factor adapts to how the last step fared, as in Levenberg-Marquardt.
 
 import { addScalar, axpy, combine, filled, multiply, scale, sum } from '../linalg/vector.js';
-import { kernel, scoped, vec } from '../wasm/arena.js';
+import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
 import { searchLine } from './line-search.js';
-import { type NewtonEquations, NewtonSystem } from './newton-system.js';
+import { NewtonSystem } from './newton-system.js';
 import type { Point } from './point.js';
-import type { ConvexProblem, Stepper } from './problem.js';
+import type { ConvexProblem, Hessian, Stepper } from './problem.js';
 import type { RowBounds } from './row-bounds.js';
 
 const TUNING = {
@@ -34,15 +34,21 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
   let damping = TUNING.damping.first;
 
   /** Entries at or near a kink take a gradient step and the rest a Newton step (Bertsekas). */
-  function solveInOrthant(from: P, bounds: RowBounds, equations: NewtonEquations, reach: number): void {
-    const { right, hessian } = equations;
+  function solveInOrthant(
+    from: P,
+    bounds: RowBounds,
+    hessian: Hessian,
+    right: Vec,
+    reach: number,
+    solve: (mask: Vec) => void,
+  ): void {
     const [mask, held, reached] = [vec(dimension), vec(dimension), vec(dimension)];
     bounds.freeMask(from, reach, mask);
     multiply(mask, right, right);
     combine(-reach, from.gradient, -reach, right, held);
     const rounds = hessian.cheap || dimension <= TUNING.pinning.dimension ? TUNING.pinning.rounds : 1;
     for (let round = 1; round <= rounds; round++) {
-      system.solve({ ...equations, mask }, direction);
+      solve(mask);
       bounds.move(from, direction, 1, reached);
       if (!kernel.pinBlocked(dimension, from.y.at, direction.at, reached.at, mask.at, right.at)) break;
     }
@@ -67,15 +73,15 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
       loosest,
       enough * TUNING.finishing > forcing && !hessian.cheap ? enough : Math.max(forcing, enough),
     );
-    const equations = { hessian, shift, diagonal, right, tolerance };
-    if (kinks) solveInOrthant(from, kinks, equations, Math.min(1 / typical, problem.stepScale));
-    else system.solve(equations, direction);
+    const solve = (mask?: Vec): void => system.solve({ hessian, shift, mask }, diagonal, right, tolerance, direction);
+    if (kinks) solveInOrthant(from, kinks, hessian, right, Math.min(1 / typical, problem.stepScale), solve);
+    else solve();
   }
 
   return {
     step(from, to) {
       scoped(() => propose(from));
-      const t = searchLine(problem, from, direction, to);
+      const t = searchLine(problem, from, direction, to, from.value, true);
       const { fall, rise } = TUNING.adaptation;
       const adapted = t >= 1 ? damping / (fall * t) : damping * Math.min(rise, 2 / t);
       damping = Math.min(TUNING.damping.most, Math.max(TUNING.damping.least, adapted));

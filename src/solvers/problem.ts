@@ -1,7 +1,17 @@
 // All that a solver knows of the function it minimises.
+
+import type { Solve } from '../linalg/sparse-cholesky.js';
 import type { Mat, Vec } from '../wasm/arena.js';
 import type { Point } from './point.js';
 import type { RowBounds } from './row-bounds.js';
+
+/** A way to factorise a Hessian plus a diagonal. */
+export interface Factoriser {
+  /** In products with the Hessian. */
+  readonly cost: number;
+  /** Leaves out the entries where `mask` is 0. Lives in the caller's scope; nothing is returned if it cannot fit. */
+  factor(shift: Vec, mask?: Vec): Solve | undefined;
+}
 
 /** A generalised Hessian. It lives in the scope that asked for it. */
 export interface Hessian {
@@ -12,6 +22,10 @@ export interface Hessian {
   readonly ridge?: Vec;
   /** A faster way to the whole matrix than a product per column, and its cost in products. */
   readonly direct?: { form(out: Mat): void; cost: number };
+  /** Present if the matrix is sparse. Its first `factoriser` analyses it, and gives nothing if it fills in too much. */
+  readonly sparse?: { readonly isAnalysed: boolean; factoriser(): Factoriser | undefined };
+  /** The flops of a dense factorisation that take as long as one product, where that is known. */
+  readonly productFlops?: number;
   /** Whether a product costs next to nothing beside an evaluation. */
   readonly cheap: boolean;
 }
@@ -31,6 +45,8 @@ export interface ConvexProblem<P extends Point = Point> {
   /** Fills in the point from its y. Outside the domain the value is Infinity. */
   evaluate(point: P): void;
   hessian(point: P): Hessian;
+  /** Where that can be done exactly: the t in (0, 1] that minimises along `move`, whose slope at the point is given. */
+  searchExactly?(point: P, move: Vec, slope: number): number | undefined;
   /** Whether the search may end at this point, whatever its slope. */
   suffices(point: P): boolean;
   interrupted(): boolean;

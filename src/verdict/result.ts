@@ -17,7 +17,8 @@ export type MethodUsed =
   | 'alternating-projections'
   | 'branch-and-bound'
   | 'proximal-gradient'
-  | 'proximal-point';
+  | 'proximal-point'
+  | 'interior-point';
 
 /** One step of a run. Its figures are estimates; only the result's are confirmed. */
 export interface Iteration {

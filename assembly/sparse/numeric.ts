@@ -1,0 +1,262 @@
+// The numeric stage for A D Aᵀ + S, and its solves: left-looking and supernodal (Ng and Peyton).
+//
+// The matrix is scaled to a unit diagonal, so that a pivot can be judged by itself. One that is lost in rounding
+// belongs to a dependent row, and is replaced by 1, which takes that row out of the solution.
+//
+// Dense columns are added to the factor of the rest in product form (Goldfarb and Scheinberg), which unlike Woodbury's
+// formula stays stable when the rest is nearly singular: Diag(d) + p pᵀ = M Diag(d') Mᵀ, where M is the identity plus
+// the part of p βᵀ below the diagonal.
+//
+// A factor is laid out as the rows' scales, d, then p and β for each dense column, and then the panels.
+
+import { divide } from '../blas/entrywise';
+import { gemm } from '../blas/gemm';
+import { axpy, dot, fill, gather, multiply, scatter } from '../blas/vector';
+import { choleskyPanel } from '../factor/cholesky';
+import { at, doubles, EPSILON, get, ints, mark, release, set } from '../memory';
+import { Indices, Lines, NONE } from './arrays';
+import { MAX_WIDTH, Symbolic } from './symbolic';
+
+const LOST_PIVOT: f64 = 4 * EPSILON;
+/** What the sparse part's unit diagonal gains where dense columns may make up for its singularity. */
+const DENSE_SHIFT: f64 = 1e-12;
+/** An update with fewer flops than this, or from a narrower panel, is not worth the product kernel's packing. */
+const PRODUCT_FLOPS = 4000;
+const PRODUCT_WIDTH = 6;
+
+// Most panels of a sparse factor are a column or two wide.
+function shortDot(n: i32, x: usize, y: usize): f64 {
+  return n === 1 ? get(x, 0) * get(y, 0) : n === 0 ? 0 : dot(n, x, y);
+}
+
+function shortAxpy(n: i32, a: f64, x: usize, y: usize): void {
+  if (n === 1) set(y, 0, get(y, 0) + a * get(x, 0));
+  else if (n > 1) axpy(n, a, x, y);
+}
+
+function panelOf(symbolic: Symbolic, factor: usize, s: i32): usize {
+  return at(at(factor, 2 * (symbolic.dense.count + 1) * symbolic.rows), symbolic.panelStart[s]);
+}
+
+function addDiagonalOf(columns: Lines, j: i32, weight: f64, diagonal: usize): void {
+  for (let p = columns.starts[j]; p < columns.starts[j + 1]; p++) {
+    const k = columns.indices[p];
+    set(diagonal, k, get(diagonal, k) + weight * get(columns.values, p) * get(columns.values, p));
+  }
+}
+
+/** A row that is masked out, or is zero, gets the scale 0. */
+function findScales(symbolic: Symbolic, weights: usize, shift: usize, mask: usize, scales: usize): void {
+  gather(symbolic.rows, changetype<usize>(symbolic.order), shift, scales);
+  for (let j = 0; j < symbolic.columns.count; j++) addDiagonalOf(symbolic.columns, j, get(weights, j), scales);
+  for (let c = 0; c < symbolic.dense.count; c++)
+    addDiagonalOf(symbolic.dense, c, get(weights, symbolic.denseNumbers[c]), scales);
+  for (let k = 0; k < symbolic.rows; k++) {
+    const isLive = get(scales, k) > 0 && (!mask || get(mask, symbolic.order[k]) !== 0);
+    set(scales, k, isLive ? 1 / sqrt(get(scales, k)) : 0);
+  }
+}
+
+/** Adds column k of the scaled matrix to a panel. `offsets` has the start of each row in it, from this column. */
+function assembleColumn(
+  symbolic: Symbolic,
+  k: i32,
+  weights: usize,
+  scales: usize,
+  offsets: Indices,
+  column: usize,
+): void {
+  const columns = symbolic.columns;
+  const rows = columns.indices;
+  const values = columns.values;
+  for (let q = symbolic.byRow.starts[k]; q < symbolic.byRow.starts[k + 1]; q++) {
+    const j = symbolic.byRow.indices[q];
+    const own = get(weights, j) * get(symbolic.byRow.values, q) * get(scales, k);
+    if (own === 0) continue;
+    for (let p = symbolic.places[q], end = columns.starts[j + 1]; p < end; p++) {
+      const target = at(column, offsets[rows[p]]);
+      store<f64>(target, load<f64>(target) + own * get(values, p) * get(scales, rows[p]));
+    }
+  }
+}
+
+/**
+ * Subtracts from a panel the products of an earlier one's `height` rows, which start at `source` and are numbered by
+ * `rows`, with the first `count` of them, which are columns of the panel. `panel` is offset by its first column.
+ */
+function update(
+  height: i32,
+  count: i32,
+  width: i32,
+  source: usize,
+  rows: Indices,
+  offsets: Indices,
+  panel: usize,
+  buffer: usize,
+): void {
+  const useKernel = width >= PRODUCT_WIDTH && 2 * height * count * width >= PRODUCT_FLOPS;
+  if (useKernel) gemm(height, count, width, 1, source, width, 1, source, 1, width, 0, buffer, count, false);
+  for (let r = 0; r < height; r++) {
+    const target = at(panel, offsets[rows[r]]);
+    const own = at(source, r * width);
+    for (let c = 0, end = min(count, r + 1); c < end; c++) {
+      let product = useKernel ? get(buffer, r * count + c) : 0;
+      if (!useKernel) for (let w = 0; w < width; w++) product += get(own, w) * get(source, c * width + w);
+      set(target, rows[c], get(target, rows[c]) - product);
+    }
+  }
+}
+
+function factorPanels(symbolic: Symbolic, weights: usize, shift: usize, factor: usize): void {
+  const below = symbolic.below;
+  const offsets = changetype<Indices>(ints(symbolic.rows));
+  // Each finished supernode waits in the list of the next one that it updates, from its entry `reached`.
+  const waiting = Indices.filled(symbolic.supernodes, NONE);
+  const next = changetype<Indices>(ints(symbolic.supernodes));
+  const reached = changetype<Indices>(ints(symbolic.supernodes));
+  const buffer = doubles(symbolic.tallest * min(symbolic.tallest, MAX_WIDTH));
+  const extra = symbolic.dense.count > 0 ? DENSE_SHIFT : 0;
+  for (let s = 0; s < symbolic.supernodes; s++) {
+    const first = symbolic.first[s];
+    const width = symbolic.widthOf(s);
+    const height = width + below.lengthOf(s);
+    const panel = panelOf(symbolic, factor, s);
+    for (let r = 0; r < height; r++)
+      offsets[r < width ? first + r : below.indices[below.starts[s] + r - width]] = r * width;
+    fill(height * width, 0, panel);
+    for (let c = 0; c < width; c++) {
+      const scale = get(factor, first + c);
+      set(panel, c * width + c, scale === 0 ? 1 : scale * scale * get(shift, symbolic.order[first + c]) + extra);
+      if (scale !== 0) assembleColumn(symbolic, first + c, weights, factor, offsets, at(panel, c));
+    }
+    for (let d = waiting[s], after = NONE; d !== NONE; d = after) {
+      after = next[d];
+      const from = reached[d];
+      const end = below.starts[d + 1];
+      let to = from;
+      while (to < end && below.indices[to] < first + width) to++;
+      const source = at(
+        panelOf(symbolic, factor, d),
+        (symbolic.widthOf(d) + from - below.starts[d]) * symbolic.widthOf(d),
+      );
+      update(
+        end - from,
+        to - from,
+        symbolic.widthOf(d),
+        source,
+        below.indices.from(from),
+        offsets,
+        at(panel, -first),
+        buffer,
+      );
+      enqueue(symbolic, d, to, waiting, next, reached);
+    }
+    choleskyPanel(height, width, panel, LOST_PIVOT);
+    enqueue(symbolic, s, below.starts[s], waiting, next, reached);
+  }
+}
+
+function enqueue(symbolic: Symbolic, s: i32, entry: i32, waiting: Indices, next: Indices, reached: Indices): void {
+  if (entry === symbolic.below.starts[s + 1]) return;
+  const target = symbolic.supernodeOf[symbolic.below.indices[entry]];
+  reached[s] = entry;
+  next[s] = waiting[target];
+  waiting[target] = s;
+}
+
+/** x = L⁻¹ x, and then M⁻¹ x for each of the first `count` dense columns. */
+function solveForward(symbolic: Symbolic, factor: usize, count: i32, x: usize): void {
+  const below = symbolic.below;
+  for (let s = 0; s < symbolic.supernodes; s++) {
+    const width = symbolic.widthOf(s);
+    const own = at(x, symbolic.first[s]);
+    let row = panelOf(symbolic, factor, s);
+    for (let r = 0; r < width; r++, row = at(row, width))
+      set(own, r, (get(own, r) - shortDot(r, row, own)) / get(row, r));
+    for (let p = below.starts[s], end = below.starts[s + 1]; p < end; p++, row = at(row, width)) {
+      set(x, below.indices[p], get(x, below.indices[p]) - shortDot(width, row, own));
+    }
+  }
+  for (let c = 0; c < count; c++) {
+    const p = at(factor, 2 * (c + 1) * symbolic.rows);
+    const beta = at(p, symbolic.rows);
+    for (let k = 0, total: f64 = 0; k < symbolic.rows; k++) {
+      set(x, k, get(x, k) - get(p, k) * total);
+      total += get(beta, k) * get(x, k);
+    }
+  }
+}
+
+function solveBackward(symbolic: Symbolic, factor: usize, x: usize): void {
+  const below = symbolic.below;
+  for (let c = symbolic.dense.count - 1; c >= 0; c--) {
+    const p = at(factor, 2 * (c + 1) * symbolic.rows);
+    const beta = at(p, symbolic.rows);
+    for (let k = symbolic.rows - 1, total: f64 = 0; k >= 0; k--) {
+      set(x, k, get(x, k) - get(beta, k) * total);
+      total += get(p, k) * get(x, k);
+    }
+  }
+  for (let s = symbolic.supernodes - 1; s >= 0; s--) {
+    const width = symbolic.widthOf(s);
+    const own = at(x, symbolic.first[s]);
+    const panel = panelOf(symbolic, factor, s);
+    for (
+      let p = below.starts[s], end = below.starts[s + 1], row = at(panel, width * width);
+      p < end;
+      p++, row = at(row, width)
+    ) {
+      shortAxpy(width, -get(x, below.indices[p]), row, own);
+    }
+    for (let r = width - 1; r >= 0; r--) {
+      set(own, r, get(own, r) / get(panel, r * width + r));
+      shortAxpy(r, -get(own, r), at(panel, r * width), own);
+    }
+  }
+}
+
+function addDenseColumn(symbolic: Symbolic, c: i32, weight: f64, factor: usize): void {
+  const m = symbolic.rows;
+  const dense = symbolic.dense;
+  const d = at(factor, m);
+  const p = at(factor, 2 * (c + 1) * m);
+  fill(m, 0, p);
+  for (let q = dense.starts[c]; q < dense.starts[c + 1]; q++) {
+    set(p, dense.indices[q], sqrt(weight) * get(dense.values, q) * get(factor, dense.indices[q]));
+  }
+  solveForward(symbolic, factor, c, p);
+  for (let k = 0, before: f64 = 1; k < m; k++) {
+    const after = before + (get(p, k) * get(p, k)) / get(d, k);
+    set(p, m + k, get(p, k) / (get(d, k) * after));
+    set(d, k, (get(d, k) * after) / before);
+    before = after;
+  }
+}
+
+/** Factorises A Diag(weights) Aᵀ + Diag(shift), on the rows where `mask` is not 0 unless that is 0 itself. */
+export function factorNormal(analysis: usize, weights: usize, shift: usize, mask: usize, factor: usize): void {
+  const position = mark();
+  const symbolic = changetype<Symbolic>(analysis);
+  findScales(symbolic, weights, shift, mask, factor);
+  factorPanels(symbolic, weights, shift, factor);
+  fill(symbolic.rows, 1, at(factor, symbolic.rows));
+  for (let c = 0; c < symbolic.dense.count; c++)
+    addDenseColumn(symbolic, c, get(weights, symbolic.denseNumbers[c]), factor);
+  release(position);
+}
+
+/** Solves with the factor. The rows left out of it get 0. `out` may be `right`. */
+export function solveNormal(analysis: usize, factor: usize, right: usize, out: usize): void {
+  const position = mark();
+  const symbolic = changetype<Symbolic>(analysis);
+  const m = symbolic.rows;
+  const x = doubles(m);
+  gather(m, changetype<usize>(symbolic.order), right, x);
+  multiply(m, factor, x, x);
+  solveForward(symbolic, factor, symbolic.dense.count, x);
+  if (symbolic.dense.count > 0) divide(m, x, at(factor, m), x);
+  solveBackward(symbolic, factor, x);
+  multiply(m, factor, x, x);
+  scatter(m, changetype<usize>(symbolic.order), x, out);
+  release(position);
+}
