@@ -9,7 +9,7 @@ import { requireLength } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { copy, zeros } from '../linalg/vector.js';
 import { solveByAdmm } from '../local/admm.js';
-import { interiorPoint } from '../local/crossover.js';
+import { interiorPoint, leastMiss } from '../local/crossover.js';
 import { alternatingProjections } from '../local/projections.js';
 import { recovery } from '../local/recovery.js';
 import { shortStep } from '../local/short-step.js';
@@ -28,6 +28,7 @@ const PROX_PHASES: readonly Phase<ProxSolve>[] = [
   solveDual,
   solveDualAnyhow,
   interiorPoint,
+  leastMiss,
   solveDualPatiently,
   shortStep,
   branchAndBound,

@@ -45,8 +45,8 @@ export interface Operator extends LinearMap {
   magnitudes(): LinearMap;
   /** outᵢ = Σⱼ weightsⱼ Aᵢⱼ², with unit weights if there are none. */
   rowSquares?(weights: Vec | undefined, out: Vec): void;
-  /** A's entries, in the caller's scope. Omitted, or gives nothing, if A is not sparse. */
-  sparseRows?(): SparseRows | undefined;
+  /** A's entries, in the caller's scope. Gives nothing if A is neither sparse nor a small part of `total` rows. */
+  sparseRows?(total: number): SparseRows | undefined;
   /** out = A Diag(weights) A*, for nonnegative weights. */
   gram?(weights: Vec | undefined, out: Mat): void;
   /**

@@ -26,7 +26,7 @@ const STAGED_ROWS = 32;
 const GATHERED = 512;
 /** A matrix counts as sparse with up to this share of nonzeros, and so do a few rows beside others. */
 const SPARSE_SHARE = 0.1;
-const FEW_ROWS = 16;
+const FEW_ROWS = { count: 16, share: 0.25 };
 
 /** The first evaluations read every column, to measure how far entries move with y. */
 const CALIBRATION = { evaluations: 4, safety: 1.5 };
@@ -114,9 +114,9 @@ export function denseOperator(A: Dense, name: string): Operator {
       apply: (x, out) => kernel.combineMagnitudes(n, m, columns.at, x.at, out.at),
       addAdjoint: (y, out) => kernel.addMagnitudeDots(n, m, columns.at, y.at, out.at),
     }),
-    sparseRows() {
+    sparseRows(total) {
       const count = kernel.compressDense(m, n, columns.at, NONE, NONE, NONE);
-      if (count > SPARSE_SHARE * m * n && m > FEW_ROWS) return undefined;
+      if (count > SPARSE_SHARE * m * n && m > Math.max(FEW_ROWS.count, FEW_ROWS.share * total)) return undefined;
       const rows = { starts: new Ints(m + 1), cols: new Ints(count), values: vec(count) };
       kernel.compressDense(m, n, columns.at, rows.starts.at, rows.cols.at, rows.values.at);
       return rows;

@@ -118,7 +118,7 @@ export class Stack {
 
   /** A's entries, in the caller's scope, if every block is sparse. */
   sparseRows(): SparseRows | undefined {
-    const parts = this.blocks.map(({ operator }) => operator.sparseRows?.());
+    const parts = this.blocks.map(({ operator }) => operator.sparseRows?.(this.count));
     return parts.every((part) => part !== undefined) ? stackRows(parts) : undefined;
   }
 

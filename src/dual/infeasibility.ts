@@ -2,15 +2,16 @@
 // every feasible x would have ⟨A*d, x⟩ = ⟨d, b⟩.
 
 import type { Stack } from '../constraints/stack.js';
+import { entrywiseJacobian } from '../functions/plain.js';
 import { sizeOf } from '../input/arrays.js';
 import {
+  absolute,
   axpy,
   clone,
   copy,
   divide,
   dropSmall,
   EPSILON,
-  fill,
   filled,
   magnitudeDot,
   multiply,
@@ -18,17 +19,21 @@ import {
   scale,
   zeros,
 } from '../linalg/vector.js';
-import { conjugateGradient } from '../solvers/conjugate-gradient.js';
+import { NewtonSystem } from '../solvers/newton-system.js';
 import type { Separation } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Dual } from './dual.js';
 import type { Model } from './model.js';
+import { ScaledConstraints } from './scaled-constraints.js';
 
 const TUNING = {
   /** An entry of A*d counts as 0 if it is within this share of its own terms. */
   cancelled: 1e-11,
-  /** Entries within this share are made to cancel, by at most this many steps, if that would complete a proof. */
-  polishing: { share: 1e-4, steps: 100 },
+  /**
+   * Entries within one of these shares are made to cancel, if that would complete a proof. Without damping, d itself
+   * would be cancelled to fit the rounding.
+   */
+  polishing: { shares: [1e-7, 1e-4], rounds: 3, damping: 1e-12, accuracy: 1e-4 },
   /**
    * On a cone of matrices, rounding keeps A*d from lying exactly where the support function is finite. The proof then
    * covers every x up to this multiple of the data's size, beyond which doubles cannot meet the constraints anyway.
@@ -50,35 +55,35 @@ function nameRows(stack: Stack, direction: Float64Array): string {
   return named.join(', ') + (rows.length > named.length ? ` and ${rows.length - named.length} more` : '');
 }
 
-/** Changes each entry of d by as small a share as it takes for the entries of A*d that nearly cancel to do so. */
-function polish({ stack }: Model, d: Vec): void {
-  const size = stack.pattern.size;
-  const [weights, own, sampled] = [vec(size), vec(size), vec(size)];
-  const [scaled, right, shares] = [vec(d.length), vec(d.length), vec(d.length)];
+/** Changes each entry of d by as small a share as it takes for the entries of A*d within `share` of their terms to cancel. */
+function polish({ stack }: Model, d: Vec, share: number): void {
+  const { rounds, damping, accuracy } = TUNING.polishing;
+  const rows = new ScaledConstraints(stack, undefined, 0);
+  const [weights, own, sampled] = [filled(stack.pattern.size, 1), vec(stack.pattern.size), vec(stack.pattern.size)];
   stack.adjoint(d, sampled);
   stack.adjointTerms(d, own);
-  dropSmall(TUNING.polishing.share, own, sampled);
-  fill(1, weights);
+  absolute(sampled, sampled);
+  dropSmall(share, own, sampled);
   dropSmall(Infinity, sampled, weights);
+  multiply(own, own, own);
   divide(weights, own, weights);
-  const times = (v: Vec, out: Vec): void => {
-    multiply(d, v, scaled);
-    stack.adjoint(scaled, sampled);
-    multiply(weights, sampled, sampled);
-    multiply(weights, sampled, sampled);
-    stack.apply(sampled, out);
-    multiply(d, out, out);
-  };
-  times(filled(d.length, 1), right);
-  conjugateGradient(
-    { times, precondition: copy, right },
-    TUNING.cancelled,
-    TUNING.polishing.steps,
-    () => false,
-    shares,
-  );
-  multiply(d, shares, shares);
-  axpy(-1, shares, d);
+  const hessian = rows.hessian(entrywiseJacobian(weights));
+  const [y, mask, shift] = [vec(d.length), vec(d.length), vec(d.length)];
+  const [diagonal, right, change] = [vec(d.length), vec(d.length), vec(d.length)];
+  divide(d, stack.scales, y);
+  divide(y, y, mask);
+  multiply(y, y, shift);
+  divide(filled(d.length, damping), shift, shift);
+  hessian.diagonal(diagonal);
+  axpy(1, shift, diagonal);
+  const system = new NewtonSystem(() => false);
+  for (let round = 0; round < rounds; round++) {
+    hessian.times(y, right);
+    multiply(mask, right, right);
+    system.solve({ hessian, shift, mask }, diagonal, right, accuracy, change);
+    axpy(-1, change, y);
+  }
+  rows.toUser(y, d);
 }
 
 /** What a proof is measured against. Rows alone must contradict each other by more than `tolerance`. */
@@ -121,10 +126,16 @@ function prove(setting: Setting, direction: Vec): Separation | undefined {
   return scoped(() => {
     const d = clone(direction);
     if (setting.model.definition.mixing) return verify(setting, d, TUNING.cancelled);
-    if (!verify(setting, d, TUNING.polishing.share)) return undefined;
-    const found = verify(setting, d, TUNING.cancelled);
-    if (!found) polish(setting.model, d);
-    return found ?? verify(setting, d, TUNING.cancelled);
+    const { shares } = TUNING.polishing;
+    if (!verify(setting, d, Math.max(...shares))) return undefined;
+    let found = verify(setting, d, TUNING.cancelled);
+    for (const share of shares) {
+      copy(direction, d);
+      if (found || !verify(setting, d, share)) continue;
+      polish(setting.model, d, share);
+      found = verify(setting, d, TUNING.cancelled);
+    }
+    return found;
   });
 }
 

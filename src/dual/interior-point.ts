@@ -50,6 +50,8 @@ const TUNING = {
   boundary: 0.995,
   /** A step shorter than this has jammed. */
   shortest: 1e-8,
+  /** A residual of this many roundings of x moves y by no more than its own size. */
+  damping: 100,
   /** The relative residual to which each linear solve is refined. */
   refinement: 1e-9,
   /** The method has stalled when this many steps together have not halved the gap or the residuals. */
@@ -210,6 +212,8 @@ export class InteriorPoint {
     const shift = clone(this.rowsOf(weights));
     this.addPieces(weights, summed);
     if (this.dual.ridge) axpy(1, this.dual.ridge, shift);
+    // Without this, the rounding in a row that depends on others would send y off along their combination.
+    addScalar((TUNING.damping * EPSILON * maxAbs(this.x)) / (Math.max(maxAbs(this.at.y), maxAbs(this.x)) || 1), shift);
     const hessian = constraints.hessian(entrywiseJacobian(summed));
     const factoriser = cheapestFactoriser(hessian, residual.length);
     const solve = factoriser && factorise(factoriser, { hessian, shift }, TUNING.refinement);

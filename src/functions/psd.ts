@@ -8,7 +8,7 @@ import { explicit, type ImplicitMatrix, negated, roundingOf } from '../linalg/im
 import { countActive, type Decomposition } from '../linalg/partial.js';
 import type { Pattern } from '../linalg/pattern.js';
 import { allValues, CONFIRMED, negateDecomposition, type Precision, Spectrum } from '../linalg/spectrum.js';
-import { addScalar, axpy, copy, scale, subtract, zeros } from '../linalg/vector.js';
+import { addScalar, axpy, clone, copy, scale, subtract, zeros } from '../linalg/vector.js';
 import { kernel, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import type { Store } from '../wasm/store.js';
 import { defineFunction, type Evaluation, type Jacobian, type ProxFunction, type ProxMap } from './function.js';
@@ -38,6 +38,14 @@ function complement(pattern: Pattern, jacobian: Jacobian): Jacobian {
       addScalar(1, out);
     },
   };
+}
+
+function negatedCopy(found: Decomposition): Decomposition {
+  const { values, right } = found;
+  return negateDecomposition(
+    { ...found, values: values.slice(), right: clone(right).asMatrix(right.rows, right.cols) },
+    0,
+  );
 }
 
 /** The positive part of v; or if `flipped`, that of −v. */
@@ -103,8 +111,10 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
         if (floor !== 0) addDiagonal(floor, whole);
       },
       jacobian() {
-        const jacobian = eigenJacobian(pattern, found, false);
-        return flipped ? complement(pattern, jacobian) : jacobian;
+        // A derivative can bear the cancellation that x cannot, so it always takes the side with fewer eigenvalues.
+        const turns = negative !== undefined && found.right.rows === n && 2 * found.active > n;
+        const jacobian = eigenJacobian(pattern, turns ? negatedCopy(found) : found, false);
+        return flipped !== turns ? complement(pattern, jacobian) : jacobian;
       },
       margin: () => gapAtLimit(found, limit, n),
     });

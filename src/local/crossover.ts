@@ -1,10 +1,12 @@
 // The interior-point method as a phase. Its x is never on a bound, so the answer comes from the dual at its multiplier,
 // where a few Newton steps finish; or, if the multiplier is too large to resolve x, from a short step from its point.
 
+import { Dual } from '../dual/dual.js';
+import { separate } from '../dual/infeasibility.js';
 import { InteriorPoint } from '../dual/interior-point.js';
 import type { Phase } from '../dual/phase.js';
 import type { ProxSolve } from '../dual/solve.js';
-import { copy } from '../linalg/vector.js';
+import { clone, copy, filled } from '../linalg/vector.js';
 import { scoped } from '../wasm/arena.js';
 import { takeShortStep } from './short-step.js';
 
@@ -12,6 +14,9 @@ const TUNING = {
   /** The relative gaps at which the answer is sought, as shares of the tolerance. */
   accuracies: [1e-4, 1e-8],
   newtonSteps: 4,
+  /** The ridges of successive searches for the least miss, each from the last point, and their relative gap. */
+  ridges: [1e-12, 1e-16, 1e-20, 1e-24],
+  missAccuracy: 1e-10,
 };
 
 export const interiorPoint: Phase<ProxSolve> = {
@@ -32,5 +37,24 @@ export const interiorPoint: Phase<ProxSolve> = {
       if (verdict.isDecided || !reached) break;
     }
     return 'stalled';
+  },
+};
+
+/** Makes every row soft. The multiplier is then the least miss there can be, which is a separating direction. */
+export const leastMiss: Phase<ProxSolve> = {
+  applies: (solve) => solve.verdict.upperBound === Infinity && interiorPoint.applies(solve),
+  run({ dual, verdict }) {
+    const { model, lambda, run } = dual;
+    const centre = clone(dual.z);
+    for (const ridge of TUNING.ridges) {
+      if (verdict.isDecided || run.interrupted()) break;
+      scoped(() => {
+        const method = new InteriorPoint(new Dual(model, centre, lambda, run, filled(dual.dimension, ridge)));
+        method.advance(TUNING.missAccuracy);
+        verdict.offerSeparation(separate(dual, method.multiplier(), method.point));
+        copy(method.point, centre);
+      });
+    }
+    return undefined;
   },
 };

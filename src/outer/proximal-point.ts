@@ -3,9 +3,10 @@
 
 import type { Dual } from '../dual/dual.js';
 import type { Goal } from '../dual/goal.js';
+import { InteriorPoint } from '../dual/interior-point.js';
 import { type Ending, minimise } from '../dual/minimise.js';
 import type { Phase } from '../dual/phase.js';
-import { distanceSquared, EPSILON, least, norm, weightedSquares } from '../linalg/vector.js';
+import { distanceSquared, dot, EPSILON, least, norm, weightedSquares } from '../linalg/vector.js';
 import type { Stop } from '../verdict/result.js';
 import { scoped, type Vec } from '../wasm/arena.js';
 import { SoftRows } from './soft-rows.js';
@@ -14,7 +15,9 @@ import { stationarityTest } from './stationarity.js';
 
 const TUNING = {
   maxSteps: 80,
-  inner: { method: 'auto', maxSteps: 100, window: 10, flat: 0 },
+  inner: { method: 'auto', maxSteps: 100, window: 10, flat: 0, impatient: true },
+  interiorAccuracy: 1e-12,
+  afterInterior: { method: 'ssn', maxSteps: 20, window: 10, flat: 0 },
   /** σ starts at `first` of a typical curvature, or `warm` at a stationary point, and stays above `least` of the smallest. */
   sigma: { first: 1, warm: 1e-3, least: 1e-15 },
   /** σ falls by `fast` after a step of at most `easySteps` inner ones, and else by `slow`. A failure raises it. */
@@ -27,7 +30,8 @@ const TUNING = {
   bounding: { method: 'lbfgs', maxSteps: 100, window: 10, flat: 1e-5 },
 } as const;
 
-function stepGoal(soft: SoftRows, dual: Dual, x0: Vec): Goal {
+/** `negligible` is a change in the step's objective that does not matter. */
+function stepGoal(soft: SoftRows, dual: Dual, x0: Vec, negligible: number): Goal {
   const weights = soft.errorWeights();
   const { pattern, rightNorm } = dual.constraints;
   const before = pattern.sample(x0);
@@ -36,7 +40,10 @@ function stepGoal(soft: SoftRows, dual: Dual, x0: Vec): Goal {
     const error = Math.sqrt(weightedSquares(gradient, weights));
     const allowed = TUNING.errorShare * Math.sqrt(distanceSquared(evaluation.x, before, dual.model.metric?.weights));
     const rounding = 2 * EPSILON * (dual.zNorm + size + norm(y));
-    const isMet = error <= allowed || (gradientNorm <= rounding && !isFirst);
+    // The multipliers of a polyhedron can be so large that a slight miss of its rows gains more than the whole step.
+    const gain = dual.model.map.pieces ? Math.abs(dot(y.slice(0, soft.hard), gradient)) : 0;
+    const isMet =
+      (error <= allowed && gain <= Math.max(allowed ** 2, negligible)) || (gradientNorm <= rounding && !isFirst);
     isFirst = false;
     return {
       isMet,
@@ -46,13 +53,24 @@ function stepGoal(soft: SoftRows, dual: Dual, x0: Vec): Goal {
   };
 }
 
+/** Newton's method, from the interior-point method's multiplier if it crawls from `start`. */
+function solveStep(dual: Dual, start: Vec, goal: () => Goal): Ending {
+  const ending = minimise(dual, start, goal(), TUNING.inner);
+  if (ending.stop === 'converged' || dual.run.interrupted() || dual.interiorCost() === Infinity) return ending;
+  const method = new InteriorPoint(dual);
+  method.advance(TUNING.interiorAccuracy);
+  return minimise(dual, method.multiplier(), goal(), TUNING.afterInterior);
+}
+
 function takeStep(solve: OuterSolve, soft: SoftRows, sigma: number): Pick<Ending, 'stop' | 'steps'> {
   const { run, current } = solve;
   return scoped(() => {
     const { dual, start } = soft.stepFrom(current.x, sigma);
+    const negligible =
+      (TUNING.errorShare * run.tolerance * Math.abs(solve.objectiveOf(current))) / (sigma + soft.modulus);
     const ending = run.nested(
       () => solve.describe(current, 'proximal-point'),
-      () => minimise(dual, start, stepGoal(soft, dual, current.x), TUNING.inner),
+      () => solveStep(dual, start, () => stepGoal(soft, dual, current.x, negligible)),
     );
     soft.accept(ending.point, sigma, current);
     return ending;

@@ -38,7 +38,7 @@ export class SoftRows {
   private readonly linear: Vec | undefined;
   private readonly ridge: Vec;
   /** The number of the constraints' rows. */
-  private readonly hard: number;
+  readonly hard: number;
 
   constructor(private readonly solve: OuterSolve) {
     const { model, g } = solve;
