@@ -60,6 +60,7 @@ export {
   sum,
   unitFactor,
 } from './blas/vector';
+export { keepUnmoved, sweepCompletion } from './completion';
 export { adoptPaths, relaxThrough, squaredDistances, startPaths } from './distances';
 export { eigh } from './eigen/eigh';
 export { cholesky, pivotedCholesky, solveLower, solveLowerTransposed } from './factor/cholesky';

@@ -46,6 +46,8 @@ export const OUTER_PHASES: readonly Phase<OuterSolve>[] = [
 
 /** What a task adds to a solve. */
 export interface Task {
+  /** Stands in for the user's starting multiplier. */
+  y0?: Float64Array;
   /** Tidies x, and says what makes it valid. */
   adapt?(standard: Criteria): Criteria;
   /** Run before and after the usual phases. */
@@ -85,7 +87,7 @@ export function openOuter(problem: OuterProblem, run: Run, task: Task = {}): Out
   if (run.method === 'admm')
     throw new InputError('options.method "admm" cannot be the inner solver of a proximal gradient loop; use "auto"');
   const solve = new OuterSolve(problem, run, solveProx, task.adapt);
-  copy(startingMultiplier(problem.model, run.y0), solve.current.y);
+  copy(startingMultiplier(problem.model, task.y0 ?? run.y0), solve.current.y);
   return solve;
 }
 

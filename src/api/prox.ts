@@ -1,4 +1,4 @@
-import type { Constraint } from '../constraints/constraint.js';
+import { type Constraint, pinnedEntries } from '../constraints/constraint.js';
 import { Dual } from '../dual/dual.js';
 import { bindModel } from '../dual/model.js';
 import { type Options, Run } from '../dual/run.js';
@@ -35,13 +35,21 @@ export function dualOf(problem: CheckedProblem, run: Run): Dual {
   return new Dual(model, upload(problem.z.data), problem.lambda, run);
 }
 
+/** The entries of x that the constraints hold at z. */
+function pinnedAtZ({ rows, z, shape: { cols }, definition }: CheckedProblem): number[] {
+  const pinned = rows.flatMap((block) => pinnedEntries(block, z.data));
+  if (!definition.symmetric) return pinned;
+  const pairs = pinned.map((k) => [k, (k % cols) * cols + Math.floor(k / cols)]);
+  return pairs.filter(([k, mirror]) => z.data[k] === z.data[mirror]).flat();
+}
+
 /** Other weights make the distance the smooth term of an outer loop. An unknown entry starts at the mean. */
 export function outerProblemOf(problem: CheckedProblem): OuterProblem {
   const { definition, lambda } = problem;
   const squares = squaresOf(problem.weights as Float64Array);
   const z = upload(problem.z.data);
   kernel.fillUnknown(z.length, z.at);
-  const g = weightedDistance(z, squares, definition.mixing);
+  const g = weightedDistance(z, squares, definition.mixing, () => pinnedAtZ(problem));
   const metric = metricFor(g, definition);
   return { model: bindModel(problem, metric), g, lambda, x0: z, step: metric ? 1 : 1 / greatest(squares) };
 }
@@ -53,11 +61,8 @@ export function solveProblem(problem: CheckedProblem, run: Run, taskFor?: (dista
     return solveOuter(outer, run, taskFor?.({ z: outer.x0, squares: outer.g.curvatures }));
   }
   const dual = dualOf(problem, run);
-  return solveProx(
-    dual,
-    startingMultiplier(dual.model, run.y0),
-    taskFor?.({ z: dual.z, squares: dual.model.metric?.weights }),
-  );
+  const task = taskFor?.({ z: dual.z, squares: dual.model.metric?.weights });
+  return solveProx(dual, startingMultiplier(dual.model, task?.y0 ?? run.y0), task);
 }
 
 /** Minimises lambda·f(x) + ½‖x − z‖² subject to the constraints. Throws only for bad input. */

@@ -8,7 +8,7 @@ import { located } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { parseMatrix, readBytes, readStream } from '../io/read.js';
 import { fail, type LabelledMatrix, labelled, type ReadOptions, type Source } from '../io/source.js';
-import { asSymmetric, checkCells, namesOf, requireSameOrder, weightsOfKnown } from '../io/symmetric.js';
+import { asSymmetric, checkCells, namesOf, requireSameOrder } from '../io/symmetric.js';
 import { embedDistances } from '../tasks/embed.js';
 import { nearestCorrelation } from '../tasks/nearest.js';
 import { halfSquaredDistance } from '../tasks/symmetric.js';
@@ -55,7 +55,7 @@ export interface CorrelationFlags extends ReadOptions {
 }
 
 export async function correlation(file: string, flags: CorrelationFlags, options: Options): Promise<Answer> {
-  const { matrix, notes, missing, locate } = await readSymmetric(file, flags, 1);
+  const { matrix, notes, locate } = await readSymmetric(file, flags, 1);
   const fixed =
     flags.fixed === undefined
       ? undefined
@@ -65,7 +65,7 @@ export async function correlation(file: string, flags: CorrelationFlags, options
           (value) => value !== 0 && value !== 1 && `a mask holds 0 or 1, not ${value}`,
           0,
         );
-  const given =
+  const weights =
     flags.weights === undefined
       ? undefined
       : await readCompanion(
@@ -73,7 +73,6 @@ export async function correlation(file: string, flags: CorrelationFlags, options
           matrix,
           (value) => !(value >= 0 && value < Infinity) && `a weight is a nonnegative number, not ${value}`,
         );
-  const weights = missing > 0 ? weightsOfKnown(matrix, given) : given;
   const result = nearestCorrelation(matrix, {
     ...options,
     rank: flags.rank,

@@ -127,3 +127,18 @@ export function readValueOrBounds(
 export function pickEntries(positions: Int32Array): Triplets {
   return { rows: positions.map((_, i) => i), cols: positions, values: new Float64Array(positions.length).fill(1) };
 }
+
+/** The entries of x that an equality of their own holds at their value in z. */
+export function pinnedEntries(block: Rows, z: Float64Array): number[] {
+  if (!('triplets' in block)) return [];
+  const { lower, upper, triplets } = block;
+  const { rows, cols, values } = triplets;
+  const lengths = new Int32Array(lower.length);
+  for (const row of rows) lengths[row]++;
+  const isPinned = (col: number, k: number): boolean =>
+    lengths[rows[k]] === 1 &&
+    values[k] !== 0 &&
+    lower[rows[k]] === upper[rows[k]] &&
+    values[k] * z[col] === lower[rows[k]];
+  return [...cols.filter(isPinned)];
+}

@@ -33,6 +33,8 @@ export class Descent implements ConvexProblem<DualPoint> {
   readonly precision: Precision;
   /** Whether the last Hessian was only a model. */
   modelled = false;
+  /** The products with a Hessian so far. */
+  products = 0;
   private readonly pieces = lazy(() => this.dual.pieces());
   private readonly shortcuts: Shortcuts;
 
@@ -63,7 +65,13 @@ export class Descent implements ConvexProblem<DualPoint> {
   hessian(point: DualPoint): Hessian {
     const jacobian = point.evaluation.jacobian();
     this.modelled = Boolean(jacobian.model);
-    return this.dual.constraints.hessian(jacobian, this.dual.ridge);
+    const hessian = this.dual.constraints.hessian(jacobian, this.dual.ridge);
+    const { times } = hessian;
+    hessian.times = (v, out) => {
+      this.products++;
+      times(v, out);
+    };
+    return hessian;
   }
 
   searchExactly({ y }: DualPoint, move: Vec, slope: number): number | undefined {

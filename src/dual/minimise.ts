@@ -28,6 +28,8 @@ export interface Ending {
   point: DualPoint;
   method: DualMethod;
   steps: number;
+  /** Those with a Hessian. */
+  products: number;
   separation?: Separation;
 }
 
@@ -169,7 +171,7 @@ export function minimise(dual: Dual, start: Vec, goal: Goal, plan: Plan): Ending
       descent.precision.certain = true;
       if (wasTooLow && point.value > firstValue) minimiser.moveTo(start);
     } else if (stop === 'stalled' && descent.ignoreRounding(point)) descent.evaluate(point);
-    else return { stop, point, separation, steps, method: strategy.method };
+    else return { stop, point, separation, steps, products: descent.products, method: strategy.method };
     strategy.restart();
   }
 }

@@ -94,7 +94,7 @@ export class ProxSolve implements Proceedings {
    */
   minimise(y: Vec, asked: Pick<Plan, 'method'> & Partial<Plan>, credit?: MethodUsed): Stop {
     const { dual, run, verdict } = this;
-    const { window, flat } = TUNING.plan;
+    const { window = TUNING.plan.window, flat = TUNING.plan.flat } = asked;
     const plan = {
       method: asked.method,
       impatient: asked.impatient,

@@ -1,7 +1,6 @@
 // Checks on a file that should hold a correlation or distance matrix. Nothing here needs Node.
 
 import { describe } from '../input/errors.js';
-import { Matrix } from '../input/matrix.js';
 import { fail, type LabelledMatrix, type Source } from './source.js';
 import { completeZeroTriangle } from './table/triangle.js';
 
@@ -61,13 +60,4 @@ export function asSymmetric(read: Source, name: string, diagonal: number): Sourc
   if (missing > 0)
     source.notes.push(`${2 * missing} cells (${missing} ${missing === 1 ? 'pair' : 'pairs'}) are missing values`);
   return { ...source, missing };
-}
-
-/** The given weights, or 1, with 0 where the matrix is missing. */
-export function weightsOfKnown({ rows, cols, data }: Matrix, given?: Matrix): Matrix {
-  return new Matrix(
-    rows,
-    cols,
-    data.map((value, k) => (Number.isNaN(value) ? 0 : (given?.data[k] ?? 1))),
-  );
 }

@@ -1,8 +1,20 @@
 // Tests of a symmetric matrix that do not depend on the units of its variables.
 
-import { type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
-import { addDiagonal, cholesky, diagonalOf, scaleBothSides, setDiagonal } from './dense.js';
-import { absolute, addScalar, clone, EPSILON, norm, reciprocal, replaceZeros, scale, squareRoot } from './vector.js';
+import { kernel, type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { addDiagonal, cholesky, diagonalOf, scaleBothSides, setDiagonal, symmetricGemm } from './dense.js';
+import {
+  absolute,
+  addScalar,
+  clone,
+  copy,
+  EPSILON,
+  norm,
+  reciprocal,
+  replaceZeros,
+  scale,
+  squareRoot,
+  zeros,
+} from './vector.js';
 
 /** The rounding in a pivot of a matrix with a unit diagonal, for each of its rows. */
 export const PIVOT_ROUNDING = 4 * EPSILON;
@@ -44,4 +56,19 @@ export function isDefinite(a: Mat, floor = 0, margin = 0): boolean {
     setDiagonal(diagonal, shifted);
     return cholesky(shifted) === 0;
   });
+}
+
+/** out = A⁻¹, unless A is not positive definite. Returns whether it is. */
+export function invertDefinite(a: Mat, out: Mat): boolean {
+  const n = a.rows;
+  copy(a, out);
+  if (cholesky(out) > 0) return false;
+  scoped(() => {
+    // Row i is column i of the inverse of the factor.
+    const columns = zeros(n * n).asMatrix(n, n);
+    addDiagonal(1, columns);
+    for (let i = 0; i < n; i++) kernel.solveLower(n - i, out.row(i).slice(i).at, n, columns.row(i).slice(i).at);
+    symmetricGemm(1, columns, columns, 'NT', 0, out);
+  });
+  return true;
 }

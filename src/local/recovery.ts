@@ -31,7 +31,9 @@ const TUNING = {
   level: { steps: 8, share: 1e-5 },
   /** The steps of the dual solve from ADMM's multiplier. ADMM starts again from its end while that halves a gap above `gap`. */
   polishing: { steps: 30, rounds: 3, gap: 1e-5 },
-};
+  /** A gap this narrow may be no more than what the dual solve left when it was flat, so that solve goes on. */
+  narrowGap: { least: 1e-4, most: 1e-3, plan: { method: 'lbfgs', maxSteps: 100, window: 30, flat: 1e-5 } },
+} as const;
 
 function isLevel({ verdict }: ProxSolve, splitting: Splitting, recent: Offer[]): boolean {
   const { objective, slack = 0 } = recent[recent.length - 1];
@@ -112,6 +114,9 @@ export const recovery: Phase<ProxSolve> = {
       if (verdict.isDecided || !(left < gap / 2) || left <= TUNING.polishing.gap * Math.abs(verdict.upperBound)) break;
       copy(multiplier, solve.y);
     }
+    const share = (verdict.upperBound - verdict.lowerBound) / Math.abs(verdict.upperBound);
+    const { least, most, plan } = TUNING.narrowGap;
+    if (share > least && share < most && !verdict.isDecided && !run.interrupted()) solve.minimise(multiplier, plan);
     return solve.stop === 'unbounded-dual' ? undefined : 'duality-gap';
   },
 };

@@ -22,9 +22,11 @@ const TUNING = {
   sigma: { first: 1, warm: 1e-3, least: 1e-15 },
   /** σ falls by `fast` after a step of at most `easySteps` inner ones, and else by `slow`. A failure raises it. */
   schedule: { easySteps: 3, fast: 25, slow: 5, raise: 10, maxFailures: 4 },
+  /** A smaller σ makes CG slower. Above this many products a Newton step, σ stays while it makes this much progress. */
+  dear: { products: 30, progress: 0.3 },
   /** The error of a step is at most this share of its length. */
   errorShare: 0.3,
-  /** Once the point is proved, steps go on towards stationarity while each cuts the error to this share. */
+  /** Once the point is proved, steps go on towards stationarity while each is cheap and cuts the error to this share. */
   worthwhile: 0.5,
   /** The dual steps spent on the bound of a nonconvex problem, which expects a gap. */
   bounding: { method: 'lbfgs', maxSteps: 100, window: 10, flat: 1e-5 },
@@ -62,7 +64,7 @@ function solveStep(dual: Dual, start: Vec, goal: () => Goal): Ending {
   return minimise(dual, method.multiplier(), goal(), TUNING.afterInterior);
 }
 
-function takeStep(solve: OuterSolve, soft: SoftRows, sigma: number): Pick<Ending, 'stop' | 'steps'> {
+function takeStep(solve: OuterSolve, soft: SoftRows, sigma: number): Pick<Ending, 'stop' | 'steps' | 'products'> {
   const { run, current } = solve;
   return scoped(() => {
     const { dual, start } = soft.stepFrom(current.x, sigma);
@@ -89,7 +91,8 @@ function iterate(solve: OuterSolve, best: Iterate): Stop {
   let lastMiss = Infinity;
   for (let k = 0, failures = 0; k < TUNING.maxSteps && failures < maxFailures && !run.interrupted(); k++) {
     if (sigma <= soft.modulus) sigma = 0;
-    const { stop, steps } = takeStep(solve, soft, sigma);
+    const { stop, steps, products } = takeStep(solve, soft, sigma);
+    const isDear = model.definition.mixing && products > TUNING.dear.products * steps;
     const miss = scoped(() => {
       const planes = soft.planesAt(current, sigma);
       const { error } = planes.tangent;
@@ -100,10 +103,11 @@ function iterate(solve: OuterSolve, best: Iterate): Stop {
       return isRounding ? 0 : miss;
     });
     run.record(() => solve.describe(current, 'proximal-point'));
-    if (verdict.isOptimal && (miss <= 1 || miss > TUNING.worthwhile * lastMiss)) break;
+    if (verdict.isOptimal && (miss <= 1 || isDear || miss > TUNING.worthwhile * lastMiss)) break;
+    const holds = isDear && miss <= TUNING.dear.progress * lastMiss;
     lastMiss = miss;
     if (stop !== 'converged') failures++;
-    const factor = stop !== 'converged' ? raise : 1 / (steps <= easySteps ? fast : slow);
+    const factor = stop !== 'converged' ? raise : 1 / (holds ? 1 : steps <= easySteps ? fast : slow);
     sigma = Math.max(factor * (sigma || soft.modulus), TUNING.sigma.least * smallest);
   }
   return 'stalled';

@@ -38,6 +38,8 @@ export interface ConvexQuadratic {
 export interface SoftForm {
   rows: Rows;
   linear?: Vec;
+  /** A further part of g, which is 0 wherever the constraints hold. */
+  omitted?(x: Vec): number;
 }
 
 /** Soft rows for a dense B. */

@@ -27,7 +27,7 @@ import {
 import { typicalEntry } from '../verdict/rows.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Certificate } from './bounds.js';
-import type { ConvexQuadratic } from './smooth-term.js';
+import type { ConvexQuadratic, SoftForm } from './smooth-term.js';
 import type { Iterate, OuterSolve } from './solve.js';
 
 export class SoftRows {
@@ -35,16 +35,15 @@ export class SoftRows {
   /** The multiplier of g's own problem, for the scaled rows: the constraints', then B's. */
   readonly y: Vec;
   readonly centre: Vec;
-  private readonly linear: Vec | undefined;
+  private readonly form: SoftForm;
   private readonly ridge: Vec;
   /** The number of the constraints' rows. */
   readonly hard: number;
 
   constructor(private readonly solve: OuterSolve) {
     const { model, g } = solve;
-    const { rows, linear } = (g.quadratic as ConvexQuadratic).softForm();
-    this.model = bindModel({ ...model, rows: [...model.rows, rows] }, model.metric, false);
-    this.linear = linear;
+    this.form = (g.quadratic as ConvexQuadratic).softForm();
+    this.model = bindModel({ ...model, rows: [...model.rows, this.form.rows] }, model.metric, false);
     this.hard = model.stack.count;
     this.y = zeros(this.model.stack.count);
     this.ridge = zeros(this.y.length);
@@ -68,7 +67,8 @@ export class SoftRows {
 
   /** The dual of the step from x₀, and the multiplier to start it from. They live in the caller's scope. */
   stepFrom(x0: Vec, sigma: number): { dual: Dual; start: Vec } {
-    const { solve, model, centre, linear, hard, modulus } = this;
+    const { solve, model, centre, hard, modulus } = this;
+    const { linear } = this.form;
     const kappa = modulus + sigma;
     combine(sigma / kappa, x0, modulus / kappa, solve.g.quadratic?.strong?.centre ?? x0, centre);
     if (linear) {
@@ -110,7 +110,8 @@ export class SoftRows {
 
   /** The planes under g that the accepted step gives, in the caller's scope. */
   planesAt({ x, gradient }: Iterate, sigma: number): Pick<Certificate, 'tangent' | 'soft' | 'doubt'> {
-    const { solve, hard, linear, modulus } = this;
+    const { solve, hard, modulus } = this;
+    const { linear, omitted } = this.form;
     const { stack, constraints } = this.model;
     const [pull, doubt, slope, tangentError] = [vec(x.length), vec(x.length), zeros(x.length), vec(x.length)];
     solve.pullOf(this.centre, modulus + sigma, x, pull, doubt);
@@ -143,6 +144,10 @@ export class SoftRows {
     const mismatch = stack.imageOf(stack.pattern.sample(x)).slice(hard);
     axpy(-1, stack.bounds.lower.slice(hard), mismatch);
     axpy(1, user.slice(hard), mismatch);
-    return { tangent, doubt, soft: { drop: dot(mismatch, mismatch) / 2, slope, error: pull, terms } };
+    return {
+      tangent,
+      doubt,
+      soft: { drop: dot(mismatch, mismatch) / 2 + (omitted?.(x) ?? 0), slope, error: pull, terms },
+    };
   }
 }

@@ -5,17 +5,21 @@ import { regularRows } from '../constraints/sparse-operator.js';
 import {
   addProducts,
   addScalar,
+  axpy,
   clone,
   distanceSquared,
   divide,
   dot,
   dropSmall,
+  greatest,
   least,
   multiply,
   squareRoot,
   subtract,
+  zeros,
 } from '../linalg/vector.js';
 import { distanceRounding } from '../verdict/criteria.js';
+import { typicalEntry } from '../verdict/rows.js';
 import { Ints, kernel, results, scoped, type Vec, vec } from '../wasm/arena.js';
 import type { SmoothTerm } from './smooth-term.js';
 
@@ -24,6 +28,8 @@ const TUNING = {
   listedShare: 1 / 16,
   /** Gradient steps that cost as much as a solve over the soft rows. */
   price: 60,
+  /** They hardly get a trial where some squared weight is over `spread` times the typical one. */
+  uneven: { spread: 100, price: 10 },
 };
 
 function entrywiseOperator(factors: Vec): Operator {
@@ -62,8 +68,16 @@ function entrywiseRows(factors: Vec, z: Vec): Rows {
   };
 }
 
-/** `squares` holds the squared weights. z must be finite, also where they are 0. */
-export function weightedDistance(z: Vec, squares: Vec, mixing: boolean | undefined): SmoothTerm {
+/**
+ * `squares` holds the squared weights. z must be finite, also where they are 0. The entries that the constraints have
+ * `pinned` at z get no soft row: beside the hard one, it would make the Newton system nearly singular.
+ */
+export function weightedDistance(
+  z: Vec,
+  squares: Vec,
+  mixing: boolean | undefined,
+  pinned: () => number[],
+): SmoothTerm {
   const modulus = least(squares);
   return {
     convex: true,
@@ -76,7 +90,7 @@ export function weightedDistance(z: Vec, squares: Vec, mixing: boolean | undefin
     },
     rounding: (x) => distanceRounding(x, z, squares, mixing),
     quadratic: {
-      price: TUNING.price,
+      price: greatest(squares) > TUNING.uneven.spread * typicalEntry(squares) ? TUNING.uneven.price : TUNING.price,
       strong: modulus > 0 ? { modulus, centre: z } : undefined,
       absorb: (e) =>
         scoped(() => {
@@ -89,8 +103,11 @@ export function weightedDistance(z: Vec, squares: Vec, mixing: boolean | undefin
       softForm() {
         const factors = clone(squares);
         addScalar(-modulus, factors);
+        const [index, omitted] = [Ints.from(pinned()), clone(factors)];
+        kernel.scatter(index.length, index.at, zeros(index.length).at, factors.at);
+        axpy(-1, factors, omitted);
         squareRoot(factors, factors);
-        return { rows: entrywiseRows(factors, z) };
+        return { rows: entrywiseRows(factors, z), omitted: (x) => distanceSquared(x, z, omitted) / 2 };
       },
     },
   };

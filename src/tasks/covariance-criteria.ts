@@ -91,8 +91,14 @@ function makeFactorable(x: Mat): void {
   setDiagonal(diagonal, x);
 }
 
+/** Keeps correlations within ±1, and a matrix with a floor factorable. */
+export function tidyRounding(x: Mat, { n, variances, floor }: CovarianceModel): void {
+  if (variances?.every((variance) => variance === 1)) kernel.clampAll(x.length, -1, 1, x.at);
+  if (floor > 0 && floor < n * TUNING.choleskyMargin * greatest(diagonalOf(x))) makeFactorable(x);
+}
+
 /** Makes the limits hold exactly, unless that would cost half the floor. Returns whether it did. */
-function clampToLimits(x: Mat, limits: LimitedEntries, floor: number): boolean {
+export function clampToLimits(x: Mat, limits: LimitedEntries, floor: number): boolean {
   const clamped = clone(x).asMatrix(x.rows, x.cols);
   limits.clamp(clamped);
   if (floor > 0 && !isDefinite(clamped, floor / 2)) return false;
@@ -110,7 +116,6 @@ export function covarianceCriteria(
 ): Criteria {
   const { n, floor, rank } = model;
   const variances = model.variances && upload(model.variances);
-  const isUnit = model.variances?.every((variance) => variance === 1);
   const limits = new LimitedEntries(model.limits, n);
 
   /** By what factor the limits are missed by too much: for their own size, or beside the distance moved. */
@@ -126,8 +131,7 @@ export function covarianceCriteria(
   function tidy(x: Mat): boolean {
     if (scoped(() => differsByRounding(x, z))) copy(z, x);
     const keptRank = !variances || scoped(() => restoreDiagonal(x, variances, model)) || rank === undefined;
-    if (isUnit) kernel.clampAll(x.length, -1, 1, x.at);
-    if (floor > 0 && floor < n * TUNING.choleskyMargin * greatest(diagonalOf(x))) makeFactorable(x);
+    tidyRounding(x, model);
     return keptRank;
   }
 

@@ -8,11 +8,12 @@ import type { Run } from '../dual/run.js';
 import { psdSet } from '../functions/psd.js';
 import { Matrix } from '../input/matrix.js';
 import { isSemidefinite, withUnitDiagonal } from '../linalg/definite.js';
-import { addDiagonal, scaleBothSides } from '../linalg/dense.js';
+import { addDiagonal, scaleBothSides, setDiagonal } from '../linalg/dense.js';
 import { clone, copy } from '../linalg/vector.js';
 import type { MethodUsed } from '../verdict/result.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
-import { kernel, type Mat, type Vec } from '../wasm/arena.js';
+import { kernel, type Mat, upload, type Vec } from '../wasm/arena.js';
+import { findCompletion, knownEntries } from './completion.js';
 import { type CovarianceModel, covarianceCriteria } from './covariance-criteria.js';
 import { LimitedEntries, limitConstraints } from './limits.js';
 import { halfSquaredDistance, type SymmetricData } from './symmetric.js';
@@ -52,6 +53,23 @@ function keepValidInput(z: Mat, { rank, graded, floor }: CovarianceModel): Phase
     applies: () => graded && rank === undefined,
     run(solve) {
       if (isSemidefinite(z, floor)) offerMatrix(solve, z, 'closed-form');
+      return undefined;
+    },
+  };
+}
+
+/** Where some values of the unknown entries make the matrix valid, it is at distance 0. */
+function completeValidInput(z: Mat, weights: Float64Array | undefined, model: CovarianceModel): Phase<Proceedings> {
+  const { n, variances, rank, limits } = model;
+  return {
+    applies: () => rank === undefined,
+    run(solve) {
+      const known = knownEntries(weights, n);
+      if (!known) return undefined;
+      const x = clone(z).asMatrix(n, n);
+      if (variances) setDiagonal(upload(variances), x);
+      new LimitedEntries(limits, n).clamp(x);
+      if (findCompletion(x, known, model, solve.run)) offerMatrix(solve, x, 'closed-form');
       return undefined;
     },
   };
@@ -100,20 +118,44 @@ function repairCorrelations(model: CovarianceModel): Phase<Proceedings> {
   };
 }
 
+/** With weights, a diagonal that is kept goes into z too: it then costs nothing, and needs no soft rows. */
+function withKeptDiagonal(
+  z: Float64Array,
+  { weights }: SymmetricData,
+  { n, variances }: CovarianceModel,
+): Float64Array {
+  if (!weights || !variances?.some((variance, i) => variance !== z[i * n + i])) return z;
+  const kept = z.slice();
+  for (const [i, variance] of variances.entries()) kept[i * n + i] = variance;
+  return kept;
+}
+
 /** The outcome lives in the caller's scope. */
-export function solveCovariance(data: SymmetricData, model: CovarianceModel, run: Run): Outcome {
+export function solveCovariance(data: SymmetricData, model: CovarianceModel, run: Run, y0?: Float64Array): Outcome {
   const { n, variances, floor, rank, limits, graded } = model;
-  const z = withoutForcedRows(data.z, model);
+  const free = withoutForcedRows(data.z, model);
+  const z = withKeptDiagonal(free, data, model);
   const offset = z === data.z ? 0 : halfSquaredDistance(z, data);
+  /** Adds this multiple of what moving the diagonal of z has taken from its multiplier. */
+  const shifted = (y: Float64Array, sign: number): Float64Array =>
+    y.map((value, i) => {
+      const k = i * n + i;
+      return z === free || i >= n ? value : value + sign * (data.weights as Float64Array)[k] ** 2 * (z[k] - free[k]);
+    });
   const problem = readProblem({
     f: psdSet({ rank, minEigenvalue: floor }, graded),
     z: new Matrix(n, n, z),
     constraints: [...(variances ? [diagonal({ value: variances })] : []), ...limitConstraints(limits)],
     weights: data.weights && new Matrix(n, n, data.weights),
   });
-  return solveProblem(problem, run, (distance) => ({
+  const outcome = solveProblem(problem, run, (distance) => ({
+    y0: y0 && shifted(y0, -1),
     adapt: (standard) => covarianceCriteria(standard, model, distance, run, offset),
-    before: [keepValidInput(distance.z.asMatrix(n, n), model)],
+    before: [
+      keepValidInput(distance.z.asMatrix(n, n), model),
+      completeValidInput(distance.z.asMatrix(n, n), data.weights, model),
+    ],
     after: [repairCorrelations(model)],
   }));
+  return outcome.status === 'infeasible' ? outcome : Object.assign(outcome, { y: shifted(outcome.y, 1) });
 }

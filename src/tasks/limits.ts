@@ -3,9 +3,9 @@
 import type { Constraint } from '../constraints/constraint.js';
 import { entries } from '../constraints/entries.js';
 import type { Intervals } from '../input/bounds.js';
-import { divide, maxAbs, replaceZeros, zeros } from '../linalg/vector.js';
+import { divide, filled, maxAbs, replaceZeros, zeros } from '../linalg/vector.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { Ints, kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 
 /** Limits on entries above the diagonal. */
 export interface EntryLimits extends Intervals {
@@ -44,7 +44,10 @@ export class LimitedEntries {
   private readonly above: Ints;
   private readonly below: Ints;
 
-  constructor({ rows, cols, lower, upper }: EntryLimits, n: number) {
+  constructor(
+    { rows, cols, lower, upper }: EntryLimits,
+    private readonly n: number,
+  ) {
     this.count = rows.length;
     this.bounds = new RowBounds(upload(lower), upload(upper));
     this.rows = Ints.from(rows);
@@ -83,8 +86,22 @@ export class LimitedEntries {
         values.at,
         vec(this.count).at,
       );
-      for (const side of [this.above, this.below]) kernel.scatter(this.count, side.at, values.at, x.at);
+      this.scatter(values, x);
     });
+  }
+
+  /** The lower and the upper limit of every entry, newly allocated. */
+  asMatrices(): [Mat, Mat] {
+    const spread = (values: Vec, elsewhere: number): Mat => {
+      const out = filled(this.n ** 2, elsewhere).asMatrix(this.n, this.n);
+      this.scatter(values, out);
+      return out;
+    };
+    return [spread(this.bounds.lower, -Infinity), spread(this.bounds.upper, Infinity)];
+  }
+
+  private scatter(values: Vec, x: Vec): void {
+    for (const side of [this.above, this.below]) kernel.scatter(this.count, side.at, values.at, x.at);
   }
 
   private valuesIn(x: Vec): Vec {

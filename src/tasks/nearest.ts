@@ -4,17 +4,22 @@ import { report } from '../api/report.js';
 import { type Options, Run } from '../dual/run.js';
 import { type Dense, readMatrix, requireShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import type { Matrix, MatrixInput } from '../input/matrix.js';
-import { readBoolean, readNumber } from '../input/options.js';
+import type { Matrix, MatrixInput, VectorInput } from '../input/matrix.js';
+import { readBoolean, readChoice, readNumber } from '../input/options.js';
 import { addDiagonal } from '../linalg/dense.js';
 import { explicit } from '../linalg/implicit.js';
 import { clone } from '../linalg/vector.js';
 import type { Result } from '../verdict/result.js';
+import { isUsable } from '../verdict/verdict.js';
 import { type Mat, scoped } from '../wasm/arena.js';
+import { knownEntries, maximiseDeterminant } from './completion.js';
+import type { CovarianceModel } from './covariance-criteria.js';
+import { type CovarianceData, correlationFactors, listUnknown, readCovarianceData } from './covariance-data.js';
 import { isGraded, solveCovariance } from './covariance-model.js';
+import { solveScaled } from './covariance-scaling.js';
 import { collectLimits, type EntryLimits } from './limits.js';
-import { type Mask, readMask, readSquare, readWeightsFor, splitOptions } from './options.js';
-import { leadingFactor, makeSymmetric, SYMMETRISED_NOTE, type SymmetricData } from './symmetric.js';
+import { type Mask, readMask, splitOptions } from './options.js';
+import { leadingFactor, SYMMETRISED_NOTE } from './symmetric.js';
 
 /** Options of `nearestCorrelation`, beside the solver's. */
 export interface CorrelationOptions extends Options {
@@ -27,25 +32,32 @@ export interface CorrelationOptions extends Options {
   /** Bounds on the off-diagonal entries that are not fixed: one number, or a matrix that may hold ±Infinity. */
   lower?: number | MatrixInput;
   upper?: number | MatrixInput;
-  /** Nonnegative. Where a weight is 0, the entry is unknown and may be NaN. */
-  weights?: MatrixInput;
+  /** Nonnegative: one for each entry, or one for each variable. Where a weight is 0, the entry is unknown. */
+  weights?: MatrixInput | VectorInput;
 }
 
 /** Options of `nearestCovariance`, beside the solver's. */
 export interface CovarianceOptions extends CorrelationOptions {
   /** Default true: the diagonal is kept, except that variances below `minEigenvalue` rise to it. */
   keepVariances?: boolean;
+  /** With 'correlation', the distance divides each entry by its two standard deviations. Default 'covariance'. */
+  scale?: 'covariance' | 'correlation';
 }
 
 /** The result of `nearestCorrelation` and `nearestCovariance`. */
 export interface NearestResult extends Result<Matrix> {
-  /** ‖weights ∘ (x − C)‖, with C symmetrised. */
+  /** ‖weights ∘ (x − C)‖ over the known entries, with C symmetrised, on the chosen scale. */
   distance: number;
   /** Whether the input was asymmetric, and was replaced by its symmetric part. */
   symmetrised: boolean;
+  /** The unknown entries on and above the diagonal, as [row, column]. */
+  unknown: [number, number][];
   /** With `rank`: the n×rank matrix L with x = L Lᵀ + minEigenvalue·I. */
   loadings?: Matrix;
 }
+
+/** What becomes of the diagonal. */
+type Kept = 'unit' | 'variances' | 'nothing';
 
 const KEYS = ['rank', 'minEigenvalue', 'fixed', 'lower', 'upper', 'weights'] as const;
 /** Tighter than usual, so that making the diagonal and the fixed entries exact hardly moves the eigenvalues. */
@@ -64,8 +76,7 @@ function readBound(value: unknown, name: string, C: Dense, omitted: number): (k:
 /** Bounds outside ±`reach` can never bind. */
 function readLimits(
   { fixed, lower, upper }: CorrelationOptions,
-  C: Dense,
-  { n, z }: SymmetricData,
+  { n, z, given: C }: CovarianceData,
   reach: number,
 ): EntryLimits {
   if (fixed === undefined && lower === undefined && upper === undefined) return collectLimits(0, () => undefined);
@@ -76,7 +87,8 @@ function readLimits(
     const p = i * n + j;
     const q = j * n + i;
     if (mask && (mask[p] || mask[q])) {
-      if (Number.isNaN(z[p])) throw new InputError(`fixed[${i}][${j}] marks an entry that is unknown`);
+      if (Number.isNaN(C.data[p]) && Number.isNaN(C.data[q]))
+        throw new InputError(`fixed[${i}][${j}] marks an entry that is unknown`);
       return [z[p], z[p]];
     }
     const low = Math.max(lowerAt(p), lowerAt(q));
@@ -93,35 +105,47 @@ function loadingsOf(x: Mat, floor: number, rank: number): Matrix {
   return leadingFactor(explicit(shifted), x.rows, Math.min(rank, x.rows));
 }
 
-function nearest(
-  input: MatrixInput,
-  given: CorrelationOptions,
-  options: Options,
-  kept: 'unit' | 'variances' | 'nothing',
-): NearestResult {
-  const weighted = given.weights !== undefined;
-  const run = new Run(options, weighted ? TOLERANCE.weighted : TOLERANCE.plain);
-  const C = readSquare(input, 'C', weighted);
-  const data = makeSymmetric(C, weighted ? readWeightsFor(C, 'C', given.weights) : undefined);
-  const { n, z, symmetrised } = data;
+/** What is asked of the matrix, and the factors of a distance that scales its variables. */
+function readModel(
+  data: CovarianceData,
+  given: CovarianceOptions,
+  kept: Kept,
+): [CovarianceModel, Float64Array | undefined] {
+  const { n, z } = data;
   const rank = given.rank === undefined ? undefined : readNumber(given.rank, 'rank', { integer: true, atLeast: 1 });
   const floor = readNumber(given.minEigenvalue ?? 0, 'minEigenvalue', {
     atLeast: 0,
     atMost: kept === 'unit' ? 1 : undefined,
   });
-  const own = new Float64Array(n).map((_, i) => (kept === 'unit' ? 1 : z[i * n + i]));
+  const own = new Float64Array(n).map((_, i) => (kept === 'unit' ? 1 : data.given.data[i * n + i]));
   if (kept === 'variances' && own.some(Number.isNaN))
     throw new InputError(`the variance C[${own.findIndex(Number.isNaN)}] is unknown, so keepVariances must be false`);
   const variances = kept === 'nothing' ? undefined : own.map((value) => Math.max(value, floor));
-  const limits = readLimits(given, C, data, kept === 'unit' ? 1 : Infinity);
+  const limits = readLimits(given, data, kept === 'unit' ? 1 : Infinity);
+  const scale = readChoice(given.scale ?? 'covariance', 'scale', ['covariance', 'correlation']);
+  const factors = scale === 'correlation' ? correlationFactors(data, variances ?? own) : data.factors;
+  const guess = own.reduce((most, value) => Math.max(most, value || 0), 0);
+  for (const [i, value] of own.entries()) if (Number.isNaN(value)) z[i * n + i] = guess;
+  return [{ n, variances, floor, rank, limits, graded: isGraded(variances ?? own, floor) }, factors];
+}
 
-  const model = { n, variances, floor, rank, limits, graded: isGraded(variances ?? own, floor) };
+function nearest(input: MatrixInput, given: CovarianceOptions, options: Options, kept: Kept): NearestResult {
+  const data = readCovarianceData(input, given.weights);
+  const run = new Run(options, data.weights ? TOLERANCE.weighted : TOLERANCE.plain);
+  const [model, factors] = readModel(data, given, kept);
+  const { n, floor, rank } = model;
+  const { symmetrised } = data;
   return scoped(() => {
-    const outcome = solveCovariance(data, model, run);
-    const result = report<Matrix>(outcome, C, run);
+    const outcome = factors ? solveScaled(data, model, factors, run) : solveCovariance(data, model, run, run.y0);
+    const x = outcome.x.asMatrix(n, n);
+    const known = rank === undefined && isUsable(outcome) ? knownEntries(data.weights, n) : undefined;
+    const isComplete = !known || maximiseDeterminant(x, known, model, run);
+    const result = report<Matrix>(outcome, data.given, run);
     if (symmetrised) result.message += SYMMETRISED_NOTE;
-    const loadings = rank === undefined ? {} : { loadings: loadingsOf(outcome.x.asMatrix(n, n), floor, rank) };
-    return Object.assign(result, { distance: Math.sqrt(2 * outcome.objective), symmetrised }, loadings);
+    if (!isComplete) result.message += ' The unknown entries are valid, but may fall short of the largest determinant.';
+    const distance = Math.sqrt(2 * outcome.objective);
+    const loadings = rank === undefined ? {} : { loadings: loadingsOf(x, floor, rank) };
+    return Object.assign(result, { distance, symmetrised, unknown: listUnknown(data, kept === 'nothing') }, loadings);
   });
 }
 
@@ -132,6 +156,6 @@ export function nearestCorrelation(C: MatrixInput, options?: CorrelationOptions)
 
 /** The covariance matrix nearest to C in the Frobenius norm: exactly symmetric, by default with C's variances. */
 export function nearestCovariance(C: MatrixInput, options?: CovarianceOptions): NearestResult {
-  const [given, solver] = splitOptions(options, 'nearestCovariance', [...KEYS, 'keepVariances']);
+  const [given, solver] = splitOptions(options, 'nearestCovariance', [...KEYS, 'keepVariances', 'scale']);
   return nearest(C, given, solver, readBoolean(given.keepVariances, 'keepVariances', true) ? 'variances' : 'nothing');
 }

@@ -1,9 +1,7 @@
 // Reads what the one-call functions take.
 
-import { readWeights } from '../api/problem.js';
 import { OPTION_KEYS, type Options } from '../dual/run.js';
 import {
-  checkEntries,
   type Dense,
   describePosition,
   isList,
@@ -51,11 +49,4 @@ export function readMask(value: unknown, name: string, shape: Shape): Float64Arr
   const k = mask.data.findIndex((cell) => cell !== 0 && cell !== 1);
   if (k >= 0) throw new InputError(`${name}${describePosition(shape, k)} must be 0 or 1, not ${mask.data[k]}`);
   return mask.data;
-}
-
-/** Weights for a matrix that may be NaN only where they are 0. */
-export function readWeightsFor(matrix: Dense, name: string, value: unknown): Float64Array {
-  const weights = readWeights(value, matrix);
-  checkEntries({ ...matrix, data: matrix.data.map((entry, k) => (weights[k] === 0 ? 0 : entry)) }, name);
-  return weights;
 }

@@ -3,7 +3,7 @@
 
 import { instantiateSync } from '@assemblyscript/loader';
 import { InputError } from '../input/errors.js';
-import { BINARIES } from './binaries.generated.js';
+import { embeddedBinary } from './binaries.js';
 import { findThreadHost, type ThreadHost } from './hosts.js';
 import type { Kernels } from './kernels.generated.js';
 import { Pool, SCRATCH_BYTES, SCRATCH_START } from './pool.js';
@@ -32,13 +32,6 @@ export function requireRoom(doubles: number): void {
   throw new InputError(
     `the problem is too large: it needs ${needed} GiB of memory, and WebAssembly is limited to 4 GiB`,
   );
-}
-
-function decode(base64: string): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
 }
 
 function compile(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
@@ -109,7 +102,7 @@ export class Engine {
 
 function fromEmbedded(shared: boolean, threads: number, settings: EngineSettings): Engine {
   for (const name of ['fma', 'simd'] as const) {
-    const bytes = decode(BINARIES[shared ? (`${name}-shared` as const) : name]);
+    const bytes = embeddedBinary(shared ? `${name}-shared` : name);
     if (typeof WebAssembly === 'undefined' || !WebAssembly.validate(bytes)) continue;
     const engine = new Engine(compile(bytes), shared, threads, settings);
     if (engine.kernels.probeMadd(2, 3, 4) === 10) return engine;

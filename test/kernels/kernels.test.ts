@@ -16,6 +16,7 @@ import { configure, eigh, svd } from '../../src/linalg/index.js';
 import { allValues } from '../../src/linalg/spectrum.js';
 import * as vector from '../../src/linalg/vector.js';
 import { scoped, upload } from '../../src/wasm/arena.js';
+import { embeddedBinary } from '../../src/wasm/binaries.js';
 import {
   add,
   distance,
@@ -234,4 +235,8 @@ describe.each(binaries)('%s', (name) => {
     ]);
     expect(s[1] / 1e-10).toBeCloseTo(1, 5);
   });
+});
+
+test.each(['fma', 'fma-shared', 'simd', 'simd-shared'])('the embedded %s binary is the one that was built', (name) => {
+  expect(Buffer.from(embeddedBinary(name)).equals(readFileSync(`build/${name}.wasm`))).toBe(true);
 });
