@@ -64,6 +64,7 @@ export { keepUnmoved, sweepCompletion } from './completion';
 export { adoptPaths, relaxThrough, squaredDistances, startPaths } from './distances';
 export { eigh } from './eigen/eigh';
 export { cholesky, pivotedCholesky, solveLower, solveLowerTransposed } from './factor/cholesky';
+export { backTransform } from './factor/householder';
 export { factorRows, orthonormaliseRows } from './factor/qr';
 export { addBoundForces, dropInactive, interiorWeights, slackSteps, startInterior } from './interior';
 export { dropSmall, magnitudeDot, squaresRounding, typicalEntry, worstRow } from './judge';

@@ -1,7 +1,8 @@
 // The numeric stage for A D Aᵀ + S, and its solves: left-looking and supernodal (Ng and Peyton).
 //
-// The matrix is scaled to a unit diagonal, so that a pivot can be judged by itself. One that is lost in rounding
-// belongs to a dependent row, and is replaced by 1, which takes that row out of the solution.
+// The matrix is scaled to a unit diagonal, so that a pivot can be judged by itself. That diagonal gains a few roundings,
+// which keeps the factorisation of a singular matrix stable without pivoting. A pivot that is lost all the same is
+// replaced by 1, which takes its row out of the solution.
 //
 // Dense columns are added to the factor of the rest in product form (Goldfarb and Scheinberg), which unlike Woodbury's
 // formula stays stable when the rest is nearly singular: Diag(d) + p pᵀ = M Diag(d') Mᵀ, where M is the identity plus
@@ -17,6 +18,7 @@ import { at, doubles, EPSILON, get, ints, mark, release, set } from '../memory';
 import { Indices, Lines, NONE } from './arrays';
 import { MAX_WIDTH, Symbolic } from './symbolic';
 
+const SHIFT: f64 = 16 * EPSILON;
 const LOST_PIVOT: f64 = 4 * EPSILON;
 /** What the sparse part's unit diagonal gains where dense columns may make up for its singularity. */
 const DENSE_SHIFT: f64 = 1e-12;
@@ -115,7 +117,7 @@ function factorPanels(symbolic: Symbolic, weights: usize, shift: usize, factor: 
   const next = changetype<Indices>(ints(symbolic.supernodes));
   const reached = changetype<Indices>(ints(symbolic.supernodes));
   const buffer = doubles(symbolic.tallest * min(symbolic.tallest, MAX_WIDTH));
-  const extra = symbolic.dense.count > 0 ? DENSE_SHIFT : 0;
+  const extra = symbolic.dense.count > 0 ? DENSE_SHIFT : SHIFT;
   for (let s = 0; s < symbolic.supernodes; s++) {
     const first = symbolic.first[s];
     const width = symbolic.widthOf(s);

@@ -1,5 +1,4 @@
 // Checks and explains a multiplier, independently of how it was found.
-
 import type { Dual, DualPoint } from '../dual/dual.js';
 import { separate } from '../dual/infeasibility.js';
 import type { Model } from '../dual/model.js';
@@ -12,11 +11,14 @@ import { readOptions } from '../input/options.js';
 import { symmetrise, uploadMatrix } from '../linalg/dense.js';
 import { explicit } from '../linalg/implicit.js';
 import { allValues, EXACTLY } from '../linalg/spectrum.js';
+import { scale } from '../linalg/vector.js';
 import { formHessian } from '../solvers/newton-system.js';
 import type { Result } from '../verdict/result.js';
+import type { Outcome } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { certifyWeighted, lastStepOf } from './certify-weighted.js';
 import { requireMagnitude, startingMultiplier } from './phases.js';
-import { type Problem, readProblem } from './problem.js';
+import { type CheckedProblem, type Problem, readProblem } from './problem.js';
 import { dualOf, hasExactProx } from './prox.js';
 import { report } from './report.js';
 
@@ -36,22 +38,28 @@ export interface Diagnosis {
 const NEGLIGIBLE = 1e-10;
 const MAX_DIAGNOSED_ROWS = 5000;
 
-/** Evaluates the dual once at y, with dense decompositions. */
-function atMultiplier<T>(problem: Problem, y: unknown, run: Run, use: (dual: Dual, point: DualPoint) => T): T {
-  const checked = readProblem(problem);
-  if (!hasExactProx(checked))
-    throw new InputError('with these weights the prox has no closed form, so a multiplier alone does not determine x');
-  const multiplier = readVector(y, 'y');
-  return scoped(() => {
-    const dual = dualOf(checked, run);
-    requireMagnitude(dual);
-    return use(dual, dual.at(startingMultiplier(dual.model, multiplier, 'y'), EXACTLY));
-  });
+/** Evaluates the dual once at `step` times y, with dense decompositions. */
+function pointAt(dual: Dual, multiplier: Float64Array, step = 1): DualPoint {
+  requireMagnitude(dual);
+  const y = startingMultiplier(dual.model, multiplier, 'y');
+  scale(step, y);
+  return dual.at(y, EXACTLY);
+}
+
+function certifyExactly(checked: CheckedProblem, multiplier: Float64Array, run: Run): Outcome {
+  const dual = dualOf(checked, run);
+  const point = pointAt(dual, multiplier);
+  const solve = new ProxSolve(dual, point.y);
+  const { verdict } = solve;
+  solve.offerWithBound(point, 'closed-form', !run.scaling && solve.stopTest().goal(point).isMet);
+  if (!verdict.isOptimal) verdict.offerSeparation(separate(dual, point.y, dual.constraints.pattern.sample(dual.z)));
+  return verdict.conclude('iteration-limit');
 }
 
 /**
  * Recomputes x, the residual and the lower bound from a multiplier alone, with dense decompositions. The status is
- * `optimal` if y proves its x, and `infeasible` if y is a separating direction.
+ * `optimal` if y proves its x, and `infeasible` if y is a separating direction. With weights that the prox of f cannot
+ * take, the bound is still y's alone, and x comes from a solve.
  */
 export function certify<Z extends ArrayInput>(
   problem: Problem<Z>,
@@ -59,13 +67,12 @@ export function certify<Z extends ArrayInput>(
   options?: Pick<Options, 'tolerance' | 'scaling'>,
 ): Result<ShapedLike<Z>> {
   const run = new Run(readOptions(options, 'options', ['tolerance', 'scaling']));
-  return atMultiplier(problem, y, run, (dual, point) => {
-    const solve = new ProxSolve(dual, point.y);
-    const { verdict } = solve;
-    solve.offerWithBound(point, 'closed-form', !run.scaling && solve.stopTest().goal(point).isMet);
-    if (!verdict.isOptimal) verdict.offerSeparation(separate(dual, point.y, dual.constraints.pattern.sample(dual.z)));
-    const result = report<ShapedLike<Z>>(verdict.conclude('iteration-limit'), dual.model.shape, run);
-    if (!verdict.isDecided)
+  const checked = readProblem(problem);
+  const multiplier = readVector(y, 'y');
+  return scoped(() => {
+    const outcome = (hasExactProx(checked) ? certifyExactly : certifyWeighted)(checked, multiplier, run);
+    const result = report<ShapedLike<Z>>(outcome, checked.shape, run);
+    if (outcome.status === 'feasible' || outcome.status === 'unsolved')
       result.message = result.message.replace(
         /:.*/,
         ': this multiplier proves the lower bound, but not that its x is a solution.',
@@ -112,13 +119,19 @@ function leastCurvatures({ stack, map, constraints }: Model, point: DualPoint): 
 
 /** Reports, at a result's multiplier, whether the prox is single-valued and whether the dual is nondegenerate. */
 export function diagnose(problem: Problem, result: { y: VectorInput }): Diagnosis {
-  return atMultiplier(problem, result?.y, new Run({}), (dual, point) => {
+  const [checked, run] = [readProblem(problem), new Run({})];
+  const multiplier = readVector(result?.y, 'y');
+  return scoped(() => {
+    const { dual, step } = hasExactProx(checked)
+      ? { dual: dualOf(checked, run), step: 1 }
+      : lastStepOf(checked, multiplier, run);
+    const point = pointAt(dual, multiplier, step);
     const margin = point.evaluation.margin?.() ?? Infinity;
     const [smallestEigenvalue, scaled] = leastCurvatures(dual.model, point);
     return {
       singleValued: Number.isNaN(margin) ? undefined : margin > NEGLIGIBLE * Math.max(dual.dataNorm, point.size),
       margin,
-      smallestEigenvalue,
+      smallestEigenvalue: step * smallestEigenvalue,
       nondegenerate: Number.isNaN(scaled) ? undefined : scaled > NEGLIGIBLE,
     };
   });

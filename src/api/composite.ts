@@ -7,14 +7,16 @@ import { linear } from '../constraints/linear.js';
 import { type Options, Run } from '../dual/run.js';
 import { blocks } from '../functions/blocks.js';
 import { definitionOf, type ProxFunction } from '../functions/function.js';
-import { type Dense, readArray, readMatrix, readVector, requireLength } from '../input/arrays.js';
+import { squaredDistance } from '../functions/squared-distance.js';
+import { type Dense, readArray, readMatrix, readVector, requireLength, vectorShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput, MatrixInput, ShapedLike, VectorInput } from '../input/matrix.js';
-import { readOptions } from '../input/options.js';
+import { readNumber, readOptions } from '../input/options.js';
 import { matvec, uploadMatrix } from '../linalg/dense.js';
 import type { Result } from '../verdict/result.js';
 import { scoped, upload, vec } from '../wasm/arena.js';
-import { readProblem } from './problem.js';
+import { inFewestRows, softCriteria } from './composite-squares.js';
+import { type CheckedProblem, readProblem } from './problem.js';
 import { solveProblem } from './prox.js';
 import { report } from './report.js';
 
@@ -87,16 +89,33 @@ export function compositeProx<Z extends ArrayInput>(
   if (A.cols !== size) throw new InputError(`A has ${A.cols} columns, but z has ${size} entries`);
   const w = given.w === undefined ? times(A, z.data) : readVector(given.w, 'w');
   requireLength(w, A.rows, 'w');
-  const f = blocks({
-    parts: [
+  const lambda = readNumber(given.lambda ?? 1, 'lambda', { above: 0 });
+  const lift = (g: ProxFunction, matrix: Dense, centre: Float64Array): CheckedProblem => {
+    const parts = [
       { f: given.f, ...(z.isMatrix ? { rows: z.rows, cols: z.cols } : { size }) },
-      { f: given.g, size: A.rows },
-    ],
-  });
-  const checked = readProblem({ f, z: concatenate(z.data, w), lambda: given.lambda, constraints: [graphOf(A)] });
+      { f: g, size: matrix.rows },
+    ];
+    return readProblem({
+      f: blocks({ parts }),
+      z: concatenate(z.data, centre),
+      lambda,
+      constraints: [graphOf(matrix)],
+    });
+  };
+  const { target, check } = definitionOf(given.g, 'g');
   return scoped(() => {
-    const outcome = solveProblem(checked, run);
-    const [x, Ax] = [outcome.x.slice(0, size).download(), outcome.x.slice(size).download()];
-    return { ...report<ShapedLike<Z>>(outcome, z, run, x), Ax };
+    if (!target) {
+      const outcome = solveProblem(lift(given.g, A, w), run);
+      const [x, Ax] = [outcome.x.slice(0, size).download(), outcome.x.slice(size).download()];
+      return { ...report<ShapedLike<Z>>(outcome, z, run, x), Ax };
+    }
+    check?.(vectorShape(A.rows));
+    const squares = inFewestRows({ A, w, target, y0: run.y0 });
+    const outcome = solveProblem(lift(squaredDistance({ target: squares.target }), squares.A, squares.w), run, () => ({
+      y0: squares.y0,
+      adapt: (standard) => softCriteria(standard, squares, lambda),
+    }));
+    const x = outcome.x.slice(0, size).download();
+    return { ...report<ShapedLike<Z>>(outcome, z, run, x), y: squares.expand(outcome.y), Ax: times(A, x) };
   });
 }

@@ -30,6 +30,8 @@ export interface FunctionDefinition {
   readonly weighted?: boolean;
   /** Whether the prox mixes entries, as a decomposition does, so that each carries the rounding of the largest. */
   readonly mixing?: boolean;
+  /** Set if f is ½‖x − target‖². */
+  readonly target?: Float64Array;
   /** Arrays the size of x that the map itself needs at the least. */
   readonly copies: number;
   /** Refuses a shape that f does not apply to. */

@@ -16,6 +16,7 @@ export function squaredDistance(options: { target: ArrayInput }): ProxFunction {
   return defineFunction('penalty', SIGNATURE, options, {
     convex: true,
     weighted: true,
+    target: data,
     copies: 5,
     check(shape) {
       if (sizeOf(shape) === data.length && (!given.isMatrix || !shape.isMatrix || given.rows === shape.rows)) return;

@@ -51,7 +51,7 @@ export class SparseCholesky {
 
   /**
    * The numeric stage for nonnegative `weights` and `shift`, on the rows where `mask` is not 0. It lives in the
-   * caller's scope. A row that depends on others is left out. Returns nothing if the memory is refused.
+   * caller's scope. The matrix may be singular. Returns nothing if the memory is refused.
    */
   factor(weights: Vec, shift: Vec, mask?: Vec): Solve | undefined {
     return ifRoom(() => {

@@ -60,13 +60,18 @@ export interface Bounded {
   g: SmoothTerm;
   lambda: number;
   rows: RowTest;
+  /** Set if the bound need only hold for the points of at most this norm. */
+  radius?: number;
 }
 
 /** An entry of the error within this share of its own terms counts as 0: the proof is exact for data changed by that. */
 const NEGLIGIBLE = 1e-12;
 
 /** A bound on the norm of any point that is feasible and has an objective of at most `level`. */
-function radiusOf({ model: { map, rows, definition }, g, lambda }: Bounded, level: number): number {
+export function radiusOf(
+  { model: { map, rows, definition }, g, lambda }: Omit<Bounded, 'rows'>,
+  level: number,
+): number {
   const totalOf = (along: 'sum' | 'trace'): number =>
     rows
       .filter(({ uniform }) => uniform === along)
@@ -129,7 +134,7 @@ export function boundFrom(problem: Bounded, certificate: Certificate, enough: nu
   const { x, y, value, penalty, tangent, soft = tangent } = certificate;
   const objective = value + lambda * penalty;
   const slack = rows.slack(model.stack.pattern.sample(x), y);
-  const radius = radiusOf(problem, objective + Math.abs(slack.value));
+  const radius = problem.radius ?? radiusOf(problem, objective + Math.abs(slack.value));
   const bySet = () => bySupport(problem, certificate, soft, radius);
   const ways = model.definition.convex
     ? [() => byRadius(certificate, soft, radius), () => byCurvature(problem, certificate, radius), bySet]

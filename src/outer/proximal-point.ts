@@ -7,6 +7,7 @@ import { InteriorPoint } from '../dual/interior-point.js';
 import { type Ending, minimise } from '../dual/minimise.js';
 import type { Phase } from '../dual/phase.js';
 import { distanceSquared, dot, EPSILON, least, norm, weightedSquares } from '../linalg/vector.js';
+import { ROUNDING } from '../verdict/limits.js';
 import type { Stop } from '../verdict/result.js';
 import { scoped, type Vec } from '../wasm/arena.js';
 import { SoftRows } from './soft-rows.js';
@@ -133,7 +134,8 @@ export const softRowBound: Phase<OuterSolve> = {
     const soft = new SoftRows(solve);
     soft.startAt(current);
     const { dual, start } = soft.stepFrom(current.x, 0);
-    const cutoff = verdict.cutoff / soft.modulus;
+    const offset = solve.g.quadratic?.strong?.offset ?? 0;
+    const cutoff = (verdict.cutoff - offset) / soft.modulus;
     const goal: Goal = ({ gradientNorm }) => ({
       isMet: gradientNorm === 0,
       scale: dual.dataNorm,
@@ -143,7 +145,10 @@ export const softRowBound: Phase<OuterSolve> = {
       () => solve.describe(current, 'proximal-gradient'),
       () => minimise(dual, start, goal, { ...TUNING.bounding, cutoff }),
     );
-    verdict.offerBound({ value: soft.modulus * point.bound, rounding: soft.modulus * point.noise });
+    verdict.offerBound({
+      value: soft.modulus * point.bound + offset - ROUNDING * Math.abs(offset),
+      rounding: soft.modulus * point.noise,
+    });
     return undefined;
   },
 };

@@ -30,8 +30,8 @@ export interface ConvexQuadratic {
   softForm(): SoftForm;
   /** About how many gradient steps cost as much as a solve over the soft rows. */
   readonly price: number;
-  /** g − (modulus/2)‖x − centre‖² is still a sum of squares. Omitted if that is known for no positive modulus. */
-  readonly strong?: { modulus: number; centre: Vec };
+  /** g − (modulus/2)‖x − centre‖² − offset is still a sum of squares. Omitted if that is known for no positive modulus. */
+  readonly strong?: { modulus: number; centre: Vec; offset?: number };
 }
 
 /** g(x) = ½‖B x − t‖² + ⟨linear, x⟩ + the strong part, where `rows` says B x = t. */

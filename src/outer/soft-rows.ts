@@ -133,8 +133,9 @@ export class SoftRows {
     if (linear) {
       axpy(1, linear, slope);
       axpy(1, linear, pull);
-      absolute(linear, sampled);
-      axpy(1, sampled, terms);
+      const sizes = vec(x.length);
+      absolute(linear, sizes);
+      axpy(1, sizes, terms);
     }
     // A column's length times ‖u‖ is what a backward stable factorisation would round its entry of B*u by.
     const lengths = vec(x.length);

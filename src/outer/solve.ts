@@ -54,12 +54,15 @@ export interface OuterProblem {
   x0: Vec;
   /** The first step length, in the model's metric. */
   step: number;
+  /** Set if a bound need only hold for the points of at most this norm. */
+  radius?: number;
 }
 
 export class OuterSolve implements Proceedings, Bounded {
   readonly model: Model;
   readonly g: SmoothTerm;
   readonly lambda: number;
+  readonly radius: number | undefined;
   readonly rows: RowTest;
   readonly verdict: Verdict;
   /** A typical curvature of g, in the model's metric. */
@@ -73,7 +76,7 @@ export class OuterSolve implements Proceedings, Bounded {
   step: number;
 
   constructor(
-    { model, g, lambda, x0, step }: OuterProblem,
+    { model, g, lambda, x0, step, radius }: OuterProblem,
     readonly run: Run,
     readonly solveProx: ProxSolver,
     adapt: (standard: Criteria) => Criteria = (standard) => standard,
@@ -82,6 +85,7 @@ export class OuterSolve implements Proceedings, Bounded {
     this.model = model;
     this.g = g;
     this.lambda = lambda;
+    this.radius = radius;
     this.step = step;
     this.curvature = model.metric ? 1 : (g.curvatures && typicalEntry(g.curvatures)) || 1 / step;
     this.rows = new RowTest(stack, definition, x0, run.scaling);

@@ -1,0 +1,54 @@
+// `certify` and `diagnose` for weights that the prox of f cannot take. A multiplier then proves a bound but does not
+// determine x, so x comes from a solve that starts at it.
+
+import { Dual } from '../dual/dual.js';
+import { separate } from '../dual/infeasibility.js';
+import { Run } from '../dual/run.js';
+import { requireLength } from '../input/arrays.js';
+import { copy } from '../linalg/vector.js';
+import { lagrangianOf } from '../outer/lagrangian.js';
+import { Iterate, stepCentre } from '../outer/solve.js';
+import { isUsable, type Outcome } from '../verdict/verdict.js';
+import { vec } from '../wasm/arena.js';
+import { openOuter, solveOuter, startingMultiplier } from './phases.js';
+import type { CheckedProblem } from './problem.js';
+import { outerProblemOf } from './prox.js';
+
+/** The Lagrangian is minimised this much more accurately than the gap is judged. */
+const TIGHTER = 1e-2;
+
+export function certifyWeighted(checked: CheckedProblem, multiplier: Float64Array, run: Run): Outcome {
+  const problem = outerProblemOf(checked);
+  const { model, x0, step, lambda } = problem;
+  const solve = openOuter(problem, run);
+  const { verdict, current } = solve;
+  const y = startingMultiplier(model, multiplier, 'y');
+  const userY = model.constraints.toUser(y);
+  const separation = separate(new Dual(model, x0, step * lambda, run), y, model.stack.pattern.sample(x0));
+  verdict.offerSeparation(separation);
+  if (separation) {
+    solve.offer(current, 'closed-form', { outside: true });
+    return verdict.conclude('unbounded-dual');
+  }
+  const inner = new Run({ tolerance: TIGHTER * run.tolerance });
+  verdict.offerBound({ value: solveOuter(lagrangianOf(problem, userY), inner).lowerBound, y: userY });
+  const found = solveOuter(problem, new Run({ tolerance: run.tolerance / 4, scaling: run.scaling, y0: multiplier }));
+  const { method, objective, penalty } = found;
+  verdict.offerPoint((x) => {
+    copy(found.x, x);
+    return { method, objective, penalty, moved: Infinity, outside: !isUsable(found) };
+  });
+  return verdict.conclude('iteration-limit');
+}
+
+/** The prox of the gradient step from the solution, whose multiplier is `step` times the problem's. */
+export function lastStepOf(checked: CheckedProblem, multiplier: Float64Array, run: Run): { dual: Dual; step: number } {
+  const problem = outerProblemOf(checked);
+  const { model, g, step, lambda } = problem;
+  const [solution, centre] = [new Iterate(model), vec(problem.x0.length)];
+  requireLength(multiplier, model.stack.count, 'y');
+  copy(solveOuter(problem, new Run({ y0: multiplier })).x, solution.x);
+  g.evaluate(solution.x, solution.gradient);
+  stepCentre(model, solution, step, centre);
+  return { dual: new Dual(model, centre, step * lambda, run), step };
+}
