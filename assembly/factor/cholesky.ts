@@ -13,6 +13,32 @@ export function solveLower(count: i32, l: usize, ld: i32, x: usize): void {
   for (let i = 0; i < count; i++) set(x, i, (get(x, i) - dot(i, at(l, i * ld), x)) / get(l, i * ld + i));
 }
 
+/** `solveLower` for four rows that are `ld` apart. One alone would wait on each of its divisions. */
+function solveFourRows(count: i32, l: usize, ld: i32, x0: usize): void {
+  const x1 = at(x0, ld);
+  const x2 = at(x1, ld);
+  const x3 = at(x2, ld);
+  for (let i = 0; i < count; i++) {
+    const row = at(l, i * ld);
+    let s0 = get(x0, i);
+    let s1 = get(x1, i);
+    let s2 = get(x2, i);
+    let s3 = get(x3, i);
+    for (let k = 0; k < i; k++) {
+      const entry = get(row, k);
+      s0 -= entry * get(x0, k);
+      s1 -= entry * get(x1, k);
+      s2 -= entry * get(x2, k);
+      s3 -= entry * get(x3, k);
+    }
+    const pivot = get(row, i);
+    set(x0, i, s0 / pivot);
+    set(x1, i, s1 / pivot);
+    set(x2, i, s2 / pivot);
+    set(x3, i, s3 / pivot);
+  }
+}
+
 /** Solves Lᵀ x = b in place. */
 export function solveLowerTransposed(n: i32, l: usize, x: usize): void {
   for (let i = n - 1; i >= 0; i--) {
@@ -38,14 +64,16 @@ export function choleskyPanel(height: i32, n: i32, a: usize, floor: f64): i32 {
     const rows = at(a, first * n);
     const corner = at(rows, first);
     if (first > 0) gemm(height - first, width, first, -1, rows, n, 1, rows, 1, n, 1, corner, n, false);
-    for (let i = 0; i < height - first; i++) {
+    for (let i = 0; i < width; i++) {
       const row = at(corner, i * n);
-      solveLower(min(i, width), corner, n, row);
-      if (i >= width) continue;
+      solveLower(i, corner, n, row);
       const pivot = get(row, i) - dot(i, row, row);
       if (!(pivot > floor)) replaced++;
       set(row, i, pivot > floor ? sqrt(pivot) : 1);
     }
+    let i = width;
+    for (; i + 4 <= height - first; i += 4) solveFourRows(width, corner, n, at(corner, i * n));
+    for (; i < height - first; i++) solveLower(width, corner, n, at(corner, i * n));
   }
   return replaced;
 }

@@ -13,7 +13,7 @@
 import { divide } from '../blas/entrywise';
 import { gemm } from '../blas/gemm';
 import { axpy, dot, fill, gather, multiply, scatter } from '../blas/vector';
-import { choleskyPanel } from '../factor/cholesky';
+import { choleskyPanel, solveLower, solveLowerTransposed } from '../factor/cholesky';
 import { at, doubles, EPSILON, get, ints, mark, release, set } from '../memory';
 import { Indices, Lines, NONE } from './arrays';
 import { MAX_WIDTH, Symbolic } from './symbolic';
@@ -25,16 +25,6 @@ const DENSE_SHIFT: f64 = 1e-12;
 /** An update with fewer flops than this, or from a narrower panel, is not worth the product kernel's packing. */
 const PRODUCT_FLOPS = 4000;
 const PRODUCT_WIDTH = 6;
-
-// Most panels of a sparse factor are a column or two wide.
-function shortDot(n: i32, x: usize, y: usize): f64 {
-  return n === 1 ? get(x, 0) * get(y, 0) : n === 0 ? 0 : dot(n, x, y);
-}
-
-function shortAxpy(n: i32, a: f64, x: usize, y: usize): void {
-  if (n === 1) set(y, 0, get(y, 0) + a * get(x, 0));
-  else if (n > 1) axpy(n, a, x, y);
-}
 
 function panelOf(symbolic: Symbolic, factor: usize, s: i32): usize {
   return at(at(factor, 2 * (symbolic.dense.count + 1) * symbolic.rows), symbolic.panelStart[s]);
@@ -82,6 +72,13 @@ function assembleColumn(
   }
 }
 
+function subtractScattered(count: i32, factor: f64, values: usize, places: Indices, target: usize): void {
+  for (let c = 0; c < count; c++) {
+    const place = at(target, places[c]);
+    store<f64>(place, load<f64>(place) - factor * get(values, c));
+  }
+}
+
 /**
  * Subtracts from a panel the products of an earlier one's `height` rows, which start at `source` and are numbered by
  * `rows`, with the first `count` of them, which are columns of the panel. `panel` is offset by its first column.
@@ -101,10 +98,18 @@ function update(
   for (let r = 0; r < height; r++) {
     const target = at(panel, offsets[rows[r]]);
     const own = at(source, r * width);
-    for (let c = 0, end = min(count, r + 1); c < end; c++) {
-      let product = useKernel ? get(buffer, r * count + c) : 0;
-      if (!useKernel) for (let w = 0; w < width; w++) product += get(own, w) * get(source, c * width + w);
-      set(target, rows[c], get(target, rows[c]) - product);
+    const end = min(count, r + 1);
+    if (useKernel) subtractScattered(end, 1, at(buffer, r * count), rows, target);
+    else if (width === 1) subtractScattered(end, get(own, 0), source, rows, target);
+    else {
+      for (let c = 0, other = source; c < end; c++, other = at(other, width)) {
+        let pairs = f64x2.splat(0);
+        for (let w = 0; w + 1 < width; w += 2)
+          pairs = f64x2.add(pairs, f64x2.mul(v128.load(at(own, w)), v128.load(at(other, w))));
+        const last = width & 1 ? get(own, width - 1) * get(other, width - 1) : 0;
+        const place = at(target, rows[c]);
+        store<f64>(place, load<f64>(place) - (f64x2.extract_lane(pairs, 0) + f64x2.extract_lane(pairs, 1) + last));
+      }
     }
   }
 }
@@ -173,10 +178,16 @@ function solveForward(symbolic: Symbolic, factor: usize, count: i32, x: usize): 
     const width = symbolic.widthOf(s);
     const own = at(x, symbolic.first[s]);
     let row = panelOf(symbolic, factor, s);
-    for (let r = 0; r < width; r++, row = at(row, width))
-      set(own, r, (get(own, r) - shortDot(r, row, own)) / get(row, r));
+    // Most panels of a sparse factor are one column wide.
+    if (width === 1) {
+      set(own, 0, get(own, 0) / get(row, 0));
+      subtractScattered(below.lengthOf(s), get(own, 0), at(row, 1), below.indices.from(below.starts[s]), x);
+      continue;
+    }
+    solveLower(width, row, width, own);
+    row = at(row, width * width);
     for (let p = below.starts[s], end = below.starts[s + 1]; p < end; p++, row = at(row, width)) {
-      set(x, below.indices[p], get(x, below.indices[p]) - shortDot(width, row, own));
+      set(x, below.indices[p], get(x, below.indices[p]) - dot(width, row, own));
     }
   }
   for (let c = 0; c < count; c++) {
@@ -203,17 +214,16 @@ function solveBackward(symbolic: Symbolic, factor: usize, x: usize): void {
     const width = symbolic.widthOf(s);
     const own = at(x, symbolic.first[s]);
     const panel = panelOf(symbolic, factor, s);
-    for (
-      let p = below.starts[s], end = below.starts[s + 1], row = at(panel, width * width);
-      p < end;
-      p++, row = at(row, width)
-    ) {
-      shortAxpy(width, -get(x, below.indices[p]), row, own);
+    const rows = below.indices.from(below.starts[s]);
+    const count = below.lengthOf(s);
+    if (width === 1) {
+      let left = get(own, 0);
+      for (let p = 0; p < count; p++) left -= get(panel, p + 1) * get(x, rows[p]);
+      set(own, 0, left / get(panel, 0));
+      continue;
     }
-    for (let r = width - 1; r >= 0; r--) {
-      set(own, r, get(own, r) / get(panel, r * width + r));
-      shortAxpy(r, -get(own, r), at(panel, r * width), own);
-    }
+    for (let p = 0; p < count; p++) axpy(width, -get(x, rows[p]), at(panel, (width + p) * width), own);
+    solveLowerTransposed(width, panel, own);
   }
 }
 

@@ -53,7 +53,7 @@ const TUNING = {
   /** A residual of this many roundings of x moves y by no more than its own size. */
   damping: 100,
   /** The relative residual to which each linear solve is refined. */
-  refinement: 1e-9,
+  refinement: 1e-8,
   /** The method has stalled when this many steps together have not halved the gap or the residuals. */
   patience: 25,
   /** A separating direction is sought each time y has grown by this factor. */

@@ -145,11 +145,12 @@ export function readVector(value: unknown, name: string, reading: Reading = {}):
 }
 
 export function readIndices(value: unknown, name: string): Int32Array {
-  return Int32Array.from(readVector(value, name), (index, k) =>
-    Number.isInteger(index) && index >= 0 && index < 2 ** 31
-      ? index
-      : readNumber(index, `${name}[${k}]`, { integer: true, atLeast: 0, below: 2 ** 31 }),
-  );
+  const given = readVector(value, name);
+  const indices = new Int32Array(given);
+  for (let k = 0; k < given.length; k++)
+    if (indices[k] !== given[k] || indices[k] < 0)
+      readNumber(given[k], `${name}[${k}]`, { integer: true, atLeast: 0, below: 2 ** 31 });
+  return indices;
 }
 
 export function requireBelow(indices: Int32Array, count: number, name: string): void {
