@@ -94,6 +94,9 @@ export {
 } from './prox/scalar';
 export { nearestTie, rankEntries, selectionSupport, selectProx, simplexShift } from './prox/select';
 export { dividedDifferences } from './prox/spectral';
+export { listWorking, sweepCoordinates } from './regression/descent';
+export { swapColumns } from './regression/swaps';
+export { boundNode, branchingEntry, fixEntries, openNodes } from './search/entry';
 export { probeMadd } from './simd';
 export { factorNormal, solveNormal } from './sparse/numeric';
 export { analyseNormal } from './sparse/symbolic';

@@ -30,6 +30,13 @@ export {
 } from './tasks/nearest.js';
 export type { Mask } from './tasks/options.js';
 export { type PortfolioOptions, type PortfolioResult, sparsePortfolio } from './tasks/portfolio.js';
-export { type RegressionOptions, type RegressionResult, sparseRegression } from './tasks/regression.js';
+export {
+  type PathOptions,
+  type PathResult,
+  type RegressionOptions,
+  regressionPath,
+  sparseRegression,
+} from './tasks/regression.js';
+export type { RegressionResult } from './tasks/regression-model.js';
 export type { Iteration, Method, MethodUsed, Result, Status, Stop } from './verdict/result.js';
 export { type Configuration, configure } from './wasm/configure.js';

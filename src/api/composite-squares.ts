@@ -1,10 +1,10 @@
 // `compositeProx` where g(A x) is a sum of squares. The rows of A are then soft: any x is a point of the problem, and a
 // tall A can be replaced by its triangular factor.
 import { type Dense, matrixShape, requireLength } from '../input/arrays.js';
-import { matvec, transpose, uploadMatrix } from '../linalg/dense.js';
+import { matvec, transpose, uploadMatrix, uploadTransposed } from '../linalg/dense.js';
 import { distanceSquared, zeros } from '../linalg/vector.js';
 import type { Criteria } from '../verdict/criteria.js';
-import { kernel, mat, scoped, upload, vec } from '../wasm/arena.js';
+import { kernel, mat, upload, vec } from '../wasm/arena.js';
 
 /** A, with vectors that have an entry for each of its rows. */
 export interface Squares {
@@ -22,7 +22,7 @@ export function inFewestRows(squares: Squares): Squares & { expand(v: Float64Arr
   if (A.rows <= height) return { ...squares, expand: (v) => v };
   if (y0) requireLength(y0, A.rows, 'options.y0');
   const [columns, tau, factor] = [zeros(height * A.rows).asMatrix(height, A.rows), vec(height), mat(height, height)];
-  scoped(() => transpose(uploadMatrix(A), columns.rowRange(0, A.cols)));
+  uploadTransposed(A, columns.rowRange(0, A.cols));
   for (const [k, column] of [w, target, y0 ?? []].entries()) columns.row(A.cols + k).view.set(column);
   kernel.factorRows(height, A.rows, columns.at, tau.at, factor.at);
   const column = (k: number): Float64Array => factor.row(A.cols + k).download();

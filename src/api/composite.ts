@@ -2,8 +2,7 @@
 // For ℓ0 and a quadratic g the dual's Hessian is A_S A_Sᵀ + I/(1+λ) on the active set S, so each Newton step is
 // the paper's active-set linear solve.
 
-import type { Constraint } from '../constraints/constraint.js';
-import { linear } from '../constraints/linear.js';
+import { graphOf } from '../constraints/graph.js';
 import { type Options, Run } from '../dual/run.js';
 import { blocks } from '../functions/blocks.js';
 import { definitionOf, type ProxFunction } from '../functions/function.js';
@@ -45,27 +44,6 @@ function times(A: Dense, x: Float64Array): Float64Array {
     matvec(1, uploadMatrix(A), upload(x), 0, out);
     return out.download();
   });
-}
-
-/** [A, −I] (x, w) = 0. The identity is stored densely only while that at most triples the matrix. */
-export function graphOf({ rows, cols, data }: Dense): Constraint {
-  const width = cols + rows;
-  if (rows <= Math.max(2 * cols, 500)) {
-    const joined = new Float64Array(rows * width);
-    for (let i = 0; i < rows; i++) {
-      joined.set(data.subarray(i * cols, (i + 1) * cols), i * width);
-      joined[i * width + cols + i] = -1;
-    }
-    return linear({ A: { rows, cols: width, data: joined }, b: 0 });
-  }
-  const rowPointers = Int32Array.from({ length: rows + 1 }, (_, i) => i * (cols + 1));
-  const colIndices = new Int32Array(rows * (cols + 1));
-  const values = new Float64Array(rows * (cols + 1)).fill(-1);
-  for (let i = 0; i < rows; i++) {
-    values.set(data.subarray(i * cols, (i + 1) * cols), rowPointers[i]);
-    for (let j = 0; j <= cols; j++) colIndices[rowPointers[i] + j] = j < cols ? j : cols + i;
-  }
-  return linear({ A: { rows, cols: width, rowPointers, colIndices, values }, b: 0 });
 }
 
 function concatenate(first: Float64Array, second: Float64Array): Float64Array {

@@ -17,6 +17,7 @@ import { proximalGradientLoop, proximalGradientTrial } from '../outer/proximal-g
 import { proximalPoint, softRowBound } from '../outer/proximal-point.js';
 import { findFeasiblePoint, type OuterProblem, OuterSolve } from '../outer/solve.js';
 import { branchAndBound } from '../search/dual-relaxation.js';
+import { searchIfWorthwhile } from '../search/quadratic-relaxation.js';
 import type { Criteria } from '../verdict/criteria.js';
 import type { Outcome } from '../verdict/verdict.js';
 import { upload, type Vec } from '../wasm/arena.js';
@@ -38,6 +39,7 @@ const PROX_PHASES: readonly Phase<ProxSolve>[] = [
 
 export const OUTER_PHASES: readonly Phase<OuterSolve>[] = [
   findFeasiblePoint,
+  searchIfWorthwhile,
   proximalGradientTrial,
   proximalPoint,
   proximalGradientLoop,

@@ -5,7 +5,7 @@ import { InputError } from '../input/errors.js';
 import type { ArrayInput, MatrixInput, VectorInput } from '../input/matrix.js';
 import { readBoolean, readFunction, readNumber, readOptions } from '../input/options.js';
 import { MATRIX, optional, type Signature, signature, VECTOR } from '../input/signature.js';
-import { uploadMatrix } from '../linalg/dense.js';
+import { uploadMatrix, uploadTransposed } from '../linalg/dense.js';
 import { leastSquaresTerm } from '../outer/least-squares.js';
 import { quadraticTerm } from '../outer/quadratic.js';
 import type { SmoothTerm } from '../outer/smooth-term.js';
@@ -47,7 +47,7 @@ function define({ type }: Signature, options: object, columns: number, build: ()
 export function leastSquares(options: { A: MatrixInput; b: VectorInput }): BuiltInSmooth {
   const { A, b } = LEAST_SQUARES.read(options);
   requireLength(b, A.rows, 'leastSquares: b');
-  return define(LEAST_SQUARES, options, A.cols, () => leastSquaresTerm(uploadMatrix(A), upload(b)));
+  return define(LEAST_SQUARES, options, A.cols, () => leastSquaresTerm(uploadTransposed(A), upload(b)));
 }
 
 /** g(x) = ½ xᵀ Q x + cᵀ x, where c defaults to 0. It counts as convex if Q is positive semidefinite. */

@@ -1,6 +1,6 @@
 // A dense A, stored by columns: a sparse x then reads only the columns it uses, each in one run.
 import { checkEntries, type Dense } from '../input/arrays.js';
-import { symmetricGemm } from '../linalg/dense.js';
+import { symmetricGemm, uploadTransposed } from '../linalg/dense.js';
 import {
   axpy,
   copy,
@@ -20,8 +20,6 @@ import { NONE } from '../wasm/address.js';
 import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import type { DeadZone, Operator } from './constraint.js';
 
-/** Rows pass through a buffer this tall on their way to being transposed. */
-const STAGED_ROWS = 32;
 /** Columns are gathered this many at a time for the Gram matrix. */
 const GATHERED = 512;
 /** A matrix counts as sparse with up to this share of nonzeros, and so do a few rows beside others. */
@@ -33,21 +31,15 @@ const CALIBRATION = { evaluations: 4, safety: 1.5 };
 
 /** Takes the norms while each piece is in cache. A row's norm also shows whether the row is finite. */
 function uploadColumns(A: Dense, name: string) {
-  const { rows, cols, data } = A;
+  const { rows, cols } = A;
   const columns = mat(cols, rows);
   const rowSquares = vec(rows);
   const columnSquares = zeros(cols);
-  scoped(() => {
-    const stage = vec(Math.min(rows, STAGED_ROWS) * cols);
-    const squares = vec(cols);
-    for (let first = 0; first < rows; first += STAGED_ROWS) {
-      const count = Math.min(STAGED_ROWS, rows - first);
-      stage.view.set(data.subarray(first * cols, (first + count) * cols));
-      kernel.rowSquares(count, cols, stage.at, rowSquares.slice(first).at);
-      kernel.columnSquares(count, cols, stage.at, NONE, squares.at);
-      axpy(1, squares, columnSquares);
-      kernel.transpose(count, cols, stage.at, cols, columns.slice(first).at, rows);
-    }
+  const squares = vec(cols);
+  uploadTransposed(A, columns, (block, first) => {
+    kernel.rowSquares(block.rows, cols, block.at, rowSquares.slice(first).at);
+    kernel.columnSquares(block.rows, cols, block.at, NONE, squares.at);
+    axpy(1, squares, columnSquares);
   });
   if (!Number.isFinite(sum(rowSquares))) checkEntries(A, name);
   return { columns, rowSquares, columnSquares };

@@ -59,9 +59,11 @@ export class Run {
   stop: Stop | undefined;
   /** The inner solves that are running, outermost first. */
   private readonly nesting: { describe(): Step; steps: number }[] = [];
+  /** The time limit, if the user has set one. */
+  readonly secondsGiven: number | undefined;
   private readonly given: Float64Array | undefined;
   private readonly started = performance.now();
-  private readonly timeLimit: number;
+  readonly timeLimit: number;
   private readonly onIteration: Options['onIteration'];
 
   constructor(options: Options | undefined, defaultTolerance = 1e-6) {
@@ -73,6 +75,7 @@ export class Run {
     this.maxIterations = count('maxIterations');
     this.maxNodes = count('maxNodes');
     this.timeLimit = readNumber(given.timeLimit ?? 600, 'options.timeLimit', { atLeast: 0, infinite: true });
+    this.secondsGiven = given.timeLimit;
     this.given = given.y0 === undefined ? undefined : readVector(given.y0, 'options.y0');
     this.onIteration =
       given.onIteration === undefined ? undefined : readFunction(given.onIteration, 'options.onIteration');

@@ -5,9 +5,9 @@ import { listOf, numberSchema, recordSchema, reference, required, signature } fr
 import { fullPattern } from '../linalg/pattern.js';
 import { concatenated, copy, norm } from '../linalg/vector.js';
 import { type Vec, vec } from '../wasm/arena.js';
+import { joinBranchings, joinChoices, type Slice } from './block-branching.js';
 import {
   type Binding,
-  type Branching,
   defineFunction,
   definitionOf,
   type Evaluation,
@@ -53,13 +53,6 @@ const SIGNATURE = signature(blocks, 'blocks', 'function', {
   ),
 });
 
-/** A part bound to its slice of x. */
-interface Slice {
-  of(whole: Vec): Vec;
-  convex: boolean;
-  map: ProxMap;
-}
-
 const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
 function joinJacobians(slices: Slice[], found: Evaluation[], size: number): Jacobian {
@@ -91,23 +84,7 @@ function joinEvaluations(slices: Slice[], found: Evaluation[], x: Vec): Evaluati
     form: (out) => copy(x, out),
     jacobian: () => joinJacobians(slices, found, x.length),
     margin: () => found.reduce((least, one) => Math.min(least, one.margin?.() ?? Infinity), Infinity),
-    choice: found.find((one) => one.choice)?.choice,
-  };
-}
-
-/** Branching serves one nonconvex part among convex ones. */
-function branchingOf(slices: Slice[]): Branching | undefined {
-  const [only, ...others] = slices.filter(({ convex }) => !convex);
-  const branching = only?.map.branching;
-  if (!branching || others.length > 0) return undefined;
-  const replaced = (map: ProxMap): ProxMap =>
-    joinMaps(slices.map((slice) => (slice === only ? { ...only, map } : slice)));
-  return {
-    restrict(decisions) {
-      const piece = branching.restrict(decisions);
-      return piece && replaced(piece);
-    },
-    restrictToSupport: (support) => replaced(branching.restrictToSupport(support)),
+    choice: joinChoices(slices, found),
   };
 }
 
@@ -137,7 +114,7 @@ function joinMaps(slices: Slice[]): ProxMap {
       };
     },
     lacksJacobian: slices.some(({ map }) => map.lacksJacobian),
-    branching: branchingOf(slices),
+    branching: joinBranchings(slices, joinMaps),
     pieces: slices.every(({ map }) => map.pieces) ? (lambda) => joinPieces(slices, lambda) : undefined,
     reset() {
       for (const { map } of slices) map.reset?.();
@@ -161,7 +138,13 @@ function bindParts(parts: Part[], { metric }: Binding): ProxMap {
     end += sizeOf(shape);
     const of = (whole: Vec): Vec => whole.slice(start, start + sizeOf(shape));
     const own = metric && { weights: of(metric.weights), inverse: of(metric.inverse) };
-    return { of, convex: definition.convex, map: definition.bind({ pattern: fullPattern(shape), metric: own }) };
+    return {
+      start,
+      end,
+      of,
+      convex: definition.convex,
+      map: definition.bind({ pattern: fullPattern(shape), metric: own }),
+    };
   });
   return joinMaps(slices);
 }
@@ -177,6 +160,9 @@ export function blocks(options: { parts: readonly BlockPart[] }): ProxFunction {
     weighted: parts.every(({ definition }) => definition.weighted),
     mixing: parts.some(({ definition }) => definition.mixing),
     copies: 2 + total(parts.map(({ definition, shape }) => definition.copies * sizeOf(shape))) / size,
+    supportRules: parts.every(({ definition }) => definition.supportRules)
+      ? () => parts.flatMap(({ definition, shape }) => definition.supportRules?.(sizeOf(shape)) ?? [])
+      : undefined,
     check(shape) {
       if (sizeOf(shape) !== size)
         throw new InputError(`blocks: parts cover ${size} entries, but x is ${describeShape(shape)}`);

@@ -15,6 +15,7 @@ function boxDefinition(given: Bounds, owner: string): FunctionDefinition {
     convex: true,
     weighted: true,
     copies: 6,
+    supportRules: (count) => [{ limit: Infinity, weight: 0, optional: false, ...expand(count) }],
     bind(binding) {
       const { size } = binding.pattern;
       const bounds = new EntryBounds(expand(size));

@@ -1,11 +1,13 @@
 // Penalties Σ φ(xᵢ) with an even φ, given by kernels from assembly/prox/scalar.ts.
+
 import { type Address, NONE } from '../wasm/address.js';
-import type { FunctionDefinition, Piece } from './function.js';
+import type { CoordinateRule, FunctionDefinition, Piece } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
 
 /** In each kernel the step of entry i is `step`, times scalesᵢ unless that is NONE. */
 export interface ScalarRule {
   convex: boolean;
+  coordinate?: CoordinateRule;
   /** Writes the prox and its slope, and returns Σ φ(xᵢ). */
   prox(n: number, v: Address, step: number, scales: Address, x: Address, slope: Address): number;
   /** The least distance of an entry of v from a jump of its prox. Omitted if there are none. */
@@ -18,9 +20,18 @@ export interface ScalarRule {
   pieces?(n: number, step: number): Piece[];
 }
 
-export function entrywisePenalty({ convex, prox, margin, deadZone, radius, pieces }: ScalarRule): FunctionDefinition {
+export function entrywisePenalty({
+  convex,
+  coordinate,
+  prox,
+  margin,
+  deadZone,
+  radius,
+  pieces,
+}: ScalarRule): FunctionDefinition {
   return {
     convex,
+    coordinate,
     weighted: true,
     copies: 4,
     bind(binding) {

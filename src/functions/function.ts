@@ -1,6 +1,7 @@
 // What a penalty or set provides to the rest of the library. A definition is bound to a shape, which gives a
 // ProxMap; that is centred at z and λ, which gives a Prox; and that is evaluated at a shift A*y.
 import type { Shape } from '../input/arrays.js';
+import type { Intervals } from '../input/bounds.js';
 import { describe, InputError } from '../input/errors.js';
 import type { Signature } from '../input/signature.js';
 import type { Pattern } from '../linalg/pattern.js';
@@ -34,6 +35,10 @@ export interface FunctionDefinition {
   readonly target?: Float64Array;
   /** Arrays the size of x that the map itself needs at the least. */
   readonly copies: number;
+  /** f on this many entries, if it is nothing but bounds and a choice of support on consecutive slices. */
+  supportRules?(count: number): SupportRule[];
+  /** Set if f is a sum over the entries that coordinate descent has a rule for. */
+  readonly coordinate?: CoordinateRule;
   /** Refuses a shape that f does not apply to. */
   check?(shape: Shape): void;
   bind(binding: Binding): ProxMap;
@@ -159,6 +164,26 @@ export interface Limits {
   readonly sum: number;
   readonly trace: number;
 }
+
+/** At most `limit` nonzeros, each within its bounds and at the cost `weight`. If `optional`, an entry may also be 0. */
+export interface SupportRule extends Intervals {
+  limit: number;
+  weight: number;
+  optional: boolean;
+}
+
+/** A penalty of assembly/regression/descent.ts. `level` is its slope at 0, or for `l0` the root of twice its weight. */
+export interface CoordinateRule {
+  kind: 'l1' | 'l0' | 'scad' | 'mcp';
+  level: number;
+  /** SCAD's a, or MCP's γ. */
+  shape: number;
+}
+
+// What has been decided of an entry, as the kernels number it.
+export const FREE = 0;
+export const KEPT = 1;
+export const DROPPED = 2;
 
 /** A choice made about one entry: it is 'kept' (allowed to be nonzero, and paid for) or 'dropped'. */
 export interface Decision {

@@ -10,6 +10,7 @@ export function l1(options?: { weight?: number }): ProxFunction {
   const { weight } = SIGNATURE.read(options);
   const definition = entrywisePenalty({
     convex: true,
+    coordinate: { kind: 'l1', level: weight, shape: 0 },
     prox: (n, v, step, scales, x, slope) => weight * kernel.softThreshold(n, v, weight * step, scales, x, slope),
     deadZone: (step) => weight * step,
     pieces: (n, step) => [

@@ -13,6 +13,7 @@ export function mcp(options: { mu: number; gamma?: number }): ProxFunction {
   const { mu, gamma } = SIGNATURE.read(options);
   const definition = entrywisePenalty({
     convex: false,
+    coordinate: { kind: 'mcp', level: mu, shape: gamma },
     prox: (n, v, step, scales, x, slope) => kernel.mcpProx(n, v, mu, gamma, step, scales, x, slope),
     margin: (n, v, step, scales) => kernel.mcpMargin(n, v, mu, gamma, step, scales),
     deadZone: (step) => Math.min(step * mu, kernel.mcpJump(mu, gamma, step)),

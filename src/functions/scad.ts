@@ -13,6 +13,7 @@ export function scad(options: { mu: number; a?: number }): ProxFunction {
   const { mu, a } = SIGNATURE.read(options);
   const definition = entrywisePenalty({
     convex: false,
+    coordinate: { kind: 'scad', level: mu, shape: a },
     prox: (n, v, step, scales, x, slope) => kernel.scadProx(n, v, mu, a, step, scales, x, slope),
     margin: (n, v, step, scales) => kernel.scadMargin(n, v, mu, a, step, scales),
     deadZone: (step) => Math.min(step * mu, kernel.scadJump(mu, a, step)),

@@ -6,13 +6,17 @@ import { NONE } from '../wasm/address.js';
 import { Ints, kernel, results, scoped, type Vec } from '../wasm/arena.js';
 import type { Store } from '../wasm/store.js';
 import { EntryBounds } from './entry-bounds.js';
-import type { Binding, Branching, Choice, FunctionDefinition, ProxMap } from './function.js';
+import {
+  type Binding,
+  type Branching,
+  type Choice,
+  DROPPED,
+  FREE,
+  type FunctionDefinition,
+  KEPT,
+  type ProxMap,
+} from './function.js';
 import { entrywiseJacobian, type PlainEvaluation, plainMap } from './plain.js';
-
-// As in assembly/prox/select.ts.
-const FREE = 0;
-const KEPT = 1;
-const DROPPED = 2;
 
 export interface Selection {
   limit: number;
@@ -99,5 +103,13 @@ function selectionMap(selection: Selection, binding: Binding): ProxMap {
 }
 
 export function selectionDefinition(selection: Selection): FunctionDefinition {
-  return { convex: false, weighted: true, copies: 11, bind: (binding) => selectionMap(selection, binding) };
+  const { limit, weight, intervals } = selection;
+  return {
+    convex: false,
+    weighted: true,
+    copies: 11,
+    supportRules: (count) => [{ limit, weight, optional: true, ...intervals(count) }],
+    coordinate: limit === Infinity ? { kind: 'l0', level: Math.sqrt(2 * weight), shape: 0 } : undefined,
+    bind: (binding) => selectionMap(selection, binding),
+  };
 }

@@ -106,3 +106,24 @@ export function orthonormaliseRows(a: Mat): Mat {
   kernel.orthonormaliseRows(a.rows, a.cols, a.at, l.at);
   return l;
 }
+
+/** Rows pass through a buffer this tall on their way to being transposed. */
+const STAGED_ROWS = 32;
+
+/** `visit` sees each block of rows while it is in cache. */
+export function uploadTransposed(
+  { rows, cols, data }: { rows: number; cols: number; data: Float64Array },
+  out = mat(cols, rows),
+  visit?: (block: Mat, first: number) => void,
+): Mat {
+  scoped(() => {
+    const stage = mat(Math.min(rows, STAGED_ROWS), cols);
+    for (let first = 0; first < rows; first += STAGED_ROWS) {
+      const block = stage.rowRange(0, Math.min(STAGED_ROWS, rows - first));
+      block.view.set(data.subarray(first * cols, first * cols + block.length));
+      visit?.(block, first);
+      kernel.transpose(block.rows, cols, block.at, cols, out.slice(first).at, rows);
+    }
+  });
+  return out;
+}

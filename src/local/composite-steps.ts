@@ -1,16 +1,24 @@
-// A start for penalised least squares, by proximal point steps on f(x) + g(A x), with g(w) = ½‖w − b‖².
+// A start for penalised least squares where neither coordinate descent nor the search has a rule for the penalty: the
+// paper's proximal point steps on f(x) + g(A x), with g(w) = ½‖w − b‖².
 // A long step sees almost the whole problem and can change many entries at once, but its dual has a gap; a short one
 // is solved exactly. So the steps go from long to short.
 
+import { readConstraints } from '../constraints/constraint.js';
+import { graphOf } from '../constraints/graph.js';
 import { Dual } from '../dual/dual.js';
-import type { Model } from '../dual/model.js';
+import { bindModel, type Model } from '../dual/model.js';
 import type { Phase } from '../dual/phase.js';
 import type { Step } from '../dual/run.js';
-import { matvec } from '../linalg/dense.js';
-import { copy, zeros } from '../linalg/vector.js';
+import { blocks } from '../functions/blocks.js';
+import { definitionOf, type Metric, metricOf, type ProxFunction } from '../functions/function.js';
+import { squaredDistance } from '../functions/squared-distance.js';
+import { matrixShape, vectorShape } from '../input/arrays.js';
+import { matvec, transpose } from '../linalg/dense.js';
+import { copy, filled, zeros } from '../linalg/vector.js';
 import type { OuterSolve } from '../outer/solve.js';
 import { isUsable } from '../verdict/verdict.js';
 import { type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import type { Design } from './coordinate-descent.js';
 
 const TUNING = {
   /** The steps, relative to the curvature of a typical column. */
@@ -19,11 +27,25 @@ const TUNING = {
   maxRepeats: 10,
 };
 
-/** `graph` is f(x) + g(w) under A x − w = 0, in the same metric for x as the solve's. The solve starts at 0. */
-export function compositeSteps(graph: () => Model, A: Mat): Phase<OuterSolve> {
+/** penalty(x) + ½‖w − b‖² under A x − w = 0, with x in the given metric. */
+function graphModel(A: Mat, b: Vec, penalty: ProxFunction, metric: Metric | undefined): Model {
+  const parts = [
+    { f: penalty, size: A.cols },
+    { f: squaredDistance({ target: b.download() }), size: A.rows },
+  ];
+  const shape = vectorShape(A.cols + A.rows);
+  const rows = readConstraints(shape, [graphOf({ ...matrixShape(A.rows, A.cols), data: A.download() })]);
+  const weights = filled(shape.rows, 1);
+  if (metric) copy(metric.weights, weights);
+  return bindModel({ definition: definitionOf(blocks({ parts }), 'f'), shape, rows }, metric && metricOf(weights));
+}
+
+/** The solve starts at 0. */
+export function compositeSteps(penalty: ProxFunction, { columns, b }: Design): Phase<OuterSolve> {
   function run(solve: OuterSolve): undefined {
     const { current, g, run } = solve;
-    const model = graph();
+    const A = transpose(columns);
+    const model = graphModel(A, b, penalty, solve.model.metric);
     const z = vec(A.cols + A.rows);
     let best = current.value;
     const support = (x: Vec): string => String(x.view.map((value) => Number(value !== 0)));
@@ -53,5 +75,9 @@ export function compositeSteps(graph: () => Model, A: Mat): Phase<OuterSolve> {
     }
     return undefined;
   }
-  return { applies: ({ model }) => !model.definition.convex, run };
+  return {
+    applies: ({ model: { definition, stack }, lambda }) =>
+      !definition.convex && !definition.coordinate && !definition.supportRules && stack.count === 0 && lambda === 1,
+    run,
+  };
 }

@@ -1,182 +1,120 @@
-// A smooth objective over x with few nonzeros. Without that limit the problem is convex, and its solution gives a
-// lower bound and a start. Entries are dropped from it until few enough are left, and then exchanged one at a time
-// while that lowers the objective.
+// Good supports for a quadratic objective: a dive from the relaxation, and then add, drop and swap moves, each judged
+// by solving its support exactly.
 
-import type { Phase } from '../dual/phase.js';
-import type { Step } from '../dual/run.js';
-import { box } from '../functions/box.js';
-import type { ProxFunction } from '../functions/function.js';
-import { sparse } from '../functions/sparse.js';
-import type { Intervals } from '../input/bounds.js';
-import { axpy } from '../linalg/vector.js';
+import { DROPPED, FREE, KEPT } from '../functions/function.js';
 import type { OuterSolve } from '../outer/solve.js';
-import type { Offer } from '../verdict/criteria.js';
-import type { Stop } from '../verdict/result.js';
-import { isUsable, type Outcome } from '../verdict/verdict.js';
-import { scoped, upload, vec } from '../wasm/arena.js';
+import type { NodeSolver } from '../search/node-solver.js';
+import { type Vec, vec } from '../wasm/arena.js';
 
 const TUNING = {
-  /** Each round of elimination drops this share of the excess entries. */
-  droppedShare: 0.2,
-  /** An exchange tries this many newcomers, each against this many of the smallest entries. */
-  newcomers: 10,
-  leavers: 3,
-  maxExchanges: 10,
-  /** An exchange must gain this share of the objective. */
-  gain: 1e-6,
+  /** The entries outside the support that are tried, by their costs. */
+  newcomers: 12,
+  maxMoves: 200,
+  /** The sets of tolls that each step of a dive tries. */
+  tollRounds: 4,
+  /** A move must gain this share of the objective. */
+  gain: 1e-10,
 };
 
-export interface SubsetProblem {
-  /** The most nonzeros, and the bounds on each. */
-  limit: number;
-  bounds: Intervals;
-  /** Points to fall back on if the run is cut short. They need not be feasible. */
-  guesses: Iterable<Float64Array>;
-  /** Solves on these entries alone, within f, from that part of `start`. The outcome lives in the caller's scope. */
-  solveOn(entries: number[], f: ProxFunction, start: Float64Array): Outcome;
-}
-
-type Solution = Omit<Outcome, 'x'> & { x: Float64Array };
-
-const nonzerosOf = (x: Float64Array): number[] => [...x.keys()].filter((i) => x[i] !== 0);
-const smallestFirst = (x: Float64Array): number[] => nonzerosOf(x).sort((i, j) => Math.abs(x[i]) - Math.abs(x[j]));
-
-class Exchange {
-  private readonly all: number[];
-  /** The bounds, widened to allow 0. */
-  private readonly relaxed: Intervals;
+export class Exchanges {
+  /** The objective of the best support so far, by the solver's arithmetic. */
+  private best = Infinity;
 
   constructor(
     private readonly solve: OuterSolve,
-    private readonly problem: SubsetProblem,
-  ) {
-    const { lower, upper } = problem.bounds;
-    this.all = [...lower.keys()];
-    this.relaxed = { lower: lower.map((low) => Math.min(low, 0)), upper: upper.map((high) => Math.max(high, 0)) };
-  }
+    private readonly solver: NodeSolver,
+    private readonly affords: () => boolean,
+  ) {}
 
-  run(): Stop {
-    const { solve, problem } = this;
-    const { run, verdict } = solve;
-    for (const guess of problem.guesses) this.offer(guess, { method: 'closed-form' });
-    const convex = this.solveWithin(this.all, this.relaxed, solve.current.x.download());
-    if (typeof convex.basis === 'object') verdict.offerSeparation(convex.basis);
-    else scoped(() => verdict.offerBound({ value: convex.lowerBound, y: upload(convex.y) }));
-    if (verdict.isDecided || run.interrupted() || this.allows(convex.x)) return convex.stop;
-    let best = this.solveSparse(this.eliminate(convex.x));
-    if (typeof best.basis === 'object') verdict.offerSeparation(best.basis);
-    for (let round = 0; round < TUNING.maxExchanges && isUsable(best) && !verdict.isOptimal; round++) {
-      const exchanged = this.exchange(best);
-      if (!exchanged) break;
-      const settled = this.solveSparse(exchanged.x);
-      best = isUsable(settled) ? settled : exchanged;
-    }
-    return best.stop;
-  }
-
-  private allows(x: Float64Array): boolean {
-    const { limit, bounds } = this.problem;
-    const held = nonzerosOf(x);
-    return held.length <= limit && held.every((i) => x[i] >= bounds.lower[i] && x[i] <= bounds.upper[i]);
-  }
-
-  private offer(point: Float64Array, details: Pick<Offer, 'method'> & Partial<Offer>): void {
-    this.solve.verdict.offerPoint((x) => {
-      x.view.set(point);
-      const objective = this.solve.g.evaluate(x, vec(x.length));
-      return { objective, penalty: 0, moved: Infinity, outside: !this.allows(point), ...details };
+  /** Offers the solver's x, and returns its true objective if it is usable. */
+  offer(): number | undefined {
+    const { verdict, g, lambda } = this.solve;
+    let objective = 0;
+    const isUsable = verdict.offerPoint((x) => {
+      const found = this.solver.write(x);
+      objective = g.evaluate(x, vec(x.length)) + lambda * found.penalty;
+      return { ...found, method: 'branch-and-bound', objective, moved: Infinity, converged: true };
     });
+    return isUsable ? objective : undefined;
   }
 
-  /** One step of the run. Its point is offered, and counts if it obeys the limit. */
-  private solveOn(entries: number[], f: ProxFunction, start: Float64Array): Solution {
-    const { run, verdict } = this.solve;
-    const describe = (): Step => ({ method: 'proximal-gradient', ...verdict.standing });
-    const x = new Float64Array(start.length);
-    const outcome = scoped(() => {
-      const found = run.nested(describe, () => this.problem.solveOn(entries, f, start));
-      for (const [k, value] of found.x.view.entries()) x[entries[k]] = value;
-      return found;
-    });
-    const { method, y, stationarity, stop } = outcome;
-    this.offer(x, {
-      method,
-      y,
-      stationarity,
-      converged: stop === 'converged',
-      ...(!isUsable(outcome) && { outside: true }),
-    });
-    run.record(describe);
-    return { ...outcome, x };
-  }
-
-  /** The convex problem on these entries alone. */
-  private solveWithin(entries: number[], { lower, upper }: Intervals, start: Float64Array): Solution {
-    return this.solveOn(
-      entries,
-      box({ lower: entries.map((i) => lower[i]), upper: entries.map((i) => upper[i]) }),
-      start,
-    );
-  }
-
-  private solveSparse(start: Float64Array): Solution {
-    return this.solveOn(this.all, sparse({ k: this.problem.limit, ...this.problem.bounds }), start);
-  }
-
-  /** Drops the smallest entries and solves again, until few enough are left or the rest cannot do. */
-  private eliminate(start: Float64Array): Float64Array {
-    const { limit } = this.problem;
-    let x = start;
-    for (let held = smallestFirst(x); held.length > limit && !this.solve.run.interrupted(); held = smallestFirst(x)) {
-      const next = this.solveWithin(
-        held.slice(Math.ceil(TUNING.droppedShare * (held.length - limit))),
-        this.relaxed,
-        x,
-      );
-      if (!isUsable(next)) break;
-      x = next.x;
-    }
-    return x;
-  }
-
-  /** The entries at 0, by how fast raising or lowering them would lower the Lagrangian. */
-  private newcomers({ x, y }: Solution): number[] {
-    const { g, model } = this.solve;
-    const { lower, upper } = this.relaxed;
-    const slopes = scoped(() => {
-      const [gradient, shift] = [vec(x.length), vec(x.length)];
-      g.evaluate(upload(x), gradient);
-      model.stack.adjoint(upload(y), shift);
-      axpy(-1, shift, gradient);
-      return gradient.download();
-    });
-    const appeal = slopes.map((slope, i) => ((slope < 0 ? upper[i] : lower[i]) === 0 ? 0 : Math.abs(slope)));
-    return this.all.filter((i) => x[i] === 0 && appeal[i] > 0).sort((i, j) => appeal[j] - appeal[i]);
-  }
-
-  /** A better point that differs by one entry, if one is found. */
-  private exchange(current: Solution): Solution | undefined {
-    const { run } = this.solve;
-    const wanted = current.objective - TUNING.gain * Math.abs(current.objective);
-    for (const newcomer of this.newcomers(current).slice(0, TUNING.newcomers)) {
-      if (run.interrupted()) break;
-      const widened = this.solveWithin([...nonzerosOf(current.x), newcomer], this.relaxed, current.x);
-      const held = smallestFirst(widened.x);
-      for (const leaver of held.filter((i) => i !== newcomer).slice(0, TUNING.leavers)) {
-        if (run.interrupted() || held.length === 1) break;
-        const next = this.solveWithin(
-          held.filter((i) => i !== leaver),
-          this.problem.bounds,
-          widened.x,
-        );
-        if (isUsable(next) && next.objective < wanted) return next;
+  /**
+   * Keeps the largest entry of the relaxation until x is a point of the problem. Where that leaves no point, the
+   * entries kept so far are tried alone, and then the dive goes on without that entry.
+   */
+  dive(mayGoOn = (): boolean => true): void {
+    const { solver } = this;
+    const states = solver.rootStates.slice();
+    let last: number | undefined;
+    for (let left = 2 * solver.n + 1; left > 0 && mayGoOn(); left--) {
+      solver.states.view.set(states);
+      const { bound, objective } = solver.solve(TUNING.tollRounds);
+      if (objective < Infinity) {
+        this.improve(solver.x);
+        return;
       }
+      const entry = bound < Infinity ? solver.branchingEntry() : last;
+      if (entry === undefined) return;
+      states[entry] = bound < Infinity ? KEPT : DROPPED;
+      last = bound < Infinity ? entry : undefined;
+      if (last === undefined && this.improveSupport(this.optional((i) => states[i] === KEPT))) return;
+    }
+  }
+
+  /** Offers the best point on the support of x, and on each better one that moves lead to. */
+  improve(x: Vec): void {
+    const { view } = x;
+    this.improveSupport(this.optional((i) => view[i] !== 0));
+  }
+
+  private optional(isWanted: (i: number) => boolean): number[] {
+    const { rootStates } = this.solver;
+    return [...rootStates.keys()].filter((i) => rootStates[i] === FREE && isWanted(i));
+  }
+
+  /** Returns whether the first support has a point. */
+  private improveSupport(first: number[]): boolean {
+    this.best = Infinity;
+    if (!this.accepts(first)) return false;
+    let support: number[] | undefined = first;
+    for (let moves = 0; support && moves < TUNING.maxMoves && !this.solve.verdict.isOptimal; moves++)
+      support = this.firstBetter(support);
+    return true;
+  }
+
+  private firstBetter(support: number[]): number[] | undefined {
+    for (const neighbour of this.neighbours(support)) {
+      if (!this.affords() || this.solve.run.interrupted()) break;
+      if (this.accepts(neighbour)) return neighbour;
     }
     return undefined;
   }
-}
 
-export const exchanges = (problem: SubsetProblem): Phase<OuterSolve> => ({
-  applies: () => true,
-  run: (solve) => new Exchange(solve, problem).run(),
-});
+  /** The solver must be at this support. The most promising come first. */
+  private *neighbours(support: number[]): Generator<number[]> {
+    const { x, costs } = this.solver;
+    const [sizes, appeal, held] = [x.download().map(Math.abs), costs.download(), new Set(support)];
+    const leavers = [...support].sort((i, j) => sizes[i] - sizes[j]);
+    const newcomers = this.optional((i) => !held.has(i))
+      .sort((i, j) => appeal[i] - appeal[j])
+      .slice(0, TUNING.newcomers);
+    for (const newcomer of newcomers) yield [...support, newcomer];
+    for (const leaver of leavers) {
+      const rest = support.filter((i) => i !== leaver);
+      yield rest;
+      for (const newcomer of newcomers) yield [...rest, newcomer];
+    }
+  }
+
+  private accepts(support: number[]): boolean {
+    const { solver } = this;
+    const states = solver.states.view;
+    for (let i = 0; i < states.length; i++) states[i] = solver.rootStates[i] === FREE ? DROPPED : KEPT;
+    for (const i of support) states[i] = KEPT;
+    const { objective, rounding } = solver.solve();
+    if (!(objective + rounding + TUNING.gain * Math.abs(objective) < this.best)) return false;
+    this.best = objective;
+    if (objective - rounding < this.solve.verdict.upperBound) this.offer();
+    return true;
+  }
+}

@@ -1,11 +1,10 @@
 // g(x) = ½‖A x − b‖²
 
-import { diagonalOf, matvec, transpose, vecmat } from '../linalg/dense.js';
-import { absolute, copy, dot, dropSmall, multiply, zeros } from '../linalg/vector.js';
+import { diagonalOf, matvec, symmetricGemm, transpose } from '../linalg/dense.js';
+import { absolute, axpy, copy, dot, dropSmall, multiply, zeros } from '../linalg/vector.js';
 import { squaresRounding } from '../verdict/criteria.js';
-import { NONE } from '../wasm/address.js';
-import { kernel, lazy, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
-import { absorbByFactor, densePrice, denseRows, type SmoothTerm } from './smooth-term.js';
+import { Ints, kernel, lazy, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { absorbByFactor, densePrice, denseRows, type Gram, type SmoothTerm } from './smooth-term.js';
 
 /** A column this near to the span of the earlier ones, for its length, leaves the curvature in doubt. */
 const DEPENDENT = 1e-12;
@@ -17,22 +16,23 @@ export function triangularFactor(M: Mat): Mat {
   return factor;
 }
 
-export function leastSquaresTerm(A: Mat, b: Vec): SmoothTerm {
-  const { rows, cols } = A;
-  const [residual, curvatures] = [vec(rows), vec(cols)];
-  kernel.columnSquares(rows, cols, A.at, NONE, curvatures.at);
+/** A is given by its `columns`, so that a sparse x reads only those that it uses. */
+export function leastSquaresTerm(columns: Mat, b: Vec): SmoothTerm {
+  const { rows: cols, cols: rows } = columns;
+  const [residual, curvatures, used] = [vec(rows), vec(cols), new Ints(cols)];
+  kernel.rowSquares(cols, rows, columns.at, curvatures.at);
   const residualAt = (x: Vec): Vec => {
-    copy(b, residual);
-    matvec(1, A, x, -1, residual);
+    const count = kernel.listNonzeros(cols, x.at, used.at);
+    kernel.combineRows(1, rows, count, 1, x.at, 0, 1, columns.at, rows, used.at, 0, residual.at, 0);
+    axpy(-1, b, residual);
     return residual;
   };
   // That of [A b]ᵀ, whose transpose has the same residual norms. A square A gets a row of zeros, to be tall.
   const factor = lazy(() => {
     const height = Math.max(rows, cols + 1);
-    const columns = zeros((cols + 1) * height).asMatrix(cols + 1, height);
-    kernel.transpose(rows, cols, A.at, cols, columns.at, height);
-    copy(b, columns.row(cols));
-    return triangularFactor(columns);
+    const joined = zeros((cols + 1) * height).asMatrix(cols + 1, height);
+    for (let j = 0; j <= cols; j++) copy(j < cols ? columns.row(j) : b, joined.row(j));
+    return triangularFactor(joined);
   });
   const hasFullRank = (): boolean =>
     rows >= cols &&
@@ -41,27 +41,38 @@ export function leastSquaresTerm(A: Mat, b: Vec): SmoothTerm {
       multiply(pivots, pivots, pivots);
       return dropSmall(DEPENDENT ** 2, curvatures, pivots) === cols;
     });
+  function form(): ReturnType<Gram['form']> {
+    const [Q, c] = [mat(cols, cols), vec(cols)];
+    symmetricGemm(1, columns, columns, 'NT', 0, Q);
+    matvec(-1, columns, b, 0, c);
+    return { Q, c, constant: dot(b, b) / 2 };
+  }
   return {
     convex: true,
     nonnegative: true,
     curvatures,
     evaluate(x, gradient) {
-      vecmat(1, A, residualAt(x), 0, gradient);
+      matvec(1, columns, residualAt(x), 0, gradient);
       return dot(residual, residual) / 2;
     },
     rounding: (x) =>
       scoped(() => {
         const [sizes, terms] = [vec(cols), vec(rows)];
         absolute(x, sizes);
-        absolute(b, terms);
-        kernel.addMagnitudeDots(rows, cols, A.at, sizes.at, terms.at);
+        kernel.combineMagnitudes(cols, rows, columns.at, sizes.at, terms.at);
+        absolute(b, residual);
+        axpy(1, residual, terms);
         return squaresRounding(residualAt(x), terms);
       }),
     quadratic: {
       price: densePrice(Math.min(rows, cols)),
+      gram: { form, cost: (rows * cols ** 2) / 4, rank: Math.min(rows, cols) },
       absorb: (e) => (hasFullRank() ? absorbByFactor(factor().rowRange(0, cols), e) : 0),
       softForm: () => ({
-        rows: rows > cols + 1 ? denseRows(transpose(factor().rowRange(0, cols)), factor().row(cols)) : denseRows(A, b),
+        rows:
+          rows > cols + 1
+            ? denseRows(transpose(factor().rowRange(0, cols)), factor().row(cols))
+            : denseRows(transpose(columns), b),
       }),
     },
   };

@@ -86,6 +86,6 @@ export const proximalGradientTrial: Phase<OuterSolve> = {
 };
 
 export const proximalGradientLoop: Phase<OuterSolve> = {
-  applies: ({ isFeasible }) => isFeasible,
+  applies: ({ isFeasible, isSearched }) => isFeasible && !isSearched,
   run: (solve) => runLoop(solve, Infinity),
 };

@@ -25,6 +25,7 @@ export function quadraticTerm(Q: Mat, c: Vec): SmoothTerm {
   });
   const quadratic: ConvexQuadratic = {
     price: densePrice(n),
+    gram: { form: () => ({ Q, c, constant: 0 }), cost: 0, rank: n },
     absorb: (e) => (definite().isSafe ? absorbByFactor(definite().factor, e) : 0),
     softForm() {
       const B = zeros(n * n).asMatrix(n, n);

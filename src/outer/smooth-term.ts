@@ -28,10 +28,21 @@ export interface ConvexQuadratic {
   absorb(e: Vec): number;
   /** Allocated in the caller's scope. */
   softForm(): SoftForm;
+  /** Omitted where a dense Hessian would be a waste. */
+  readonly gram?: Gram;
   /** About how many gradient steps cost as much as a solve over the soft rows. */
   readonly price: number;
   /** g − (modulus/2)‖x − centre‖² − offset is still a sum of squares. Omitted if that is known for no positive modulus. */
   readonly strong?: { modulus: number; centre: Vec; offset?: number };
+}
+
+/** g(x) = ½ xᵀQ x + cᵀx + constant */
+export interface Gram {
+  /** Allocated in the caller's scope, or shared with g. */
+  form(): { Q: Mat; c: Vec; constant: number };
+  /** The flops of `form`, and a bound on Q's rank. */
+  cost: number;
+  rank: number;
 }
 
 /** g(x) = ½‖B x − t‖² + ⟨linear, x⟩ + the strong part, where `rows` says B x = t. */

@@ -73,6 +73,8 @@ export class OuterSolve implements Proceedings, Bounded {
   isFeasible = false;
   /** Set if that point is stationary, and lacks only a bound. */
   awaitsProof = false;
+  /** Set once a search has found a point, which a descent would not improve. */
+  isSearched = false;
   step: number;
 
   constructor(
@@ -185,7 +187,7 @@ export function stepWithFallback(solve: OuterSolve, from: Iterate, centre: Vec, 
 
 /** The first step, from a point that need not be feasible. */
 export const findFeasiblePoint: Phase<OuterSolve> = {
-  applies: () => true,
+  applies: ({ isFeasible, isSearched }) => !isFeasible && !isSearched,
   run(solve) {
     const { model, current, step, verdict } = solve;
     const centre = vec(current.x.length);

@@ -19,10 +19,17 @@ const TUNING = {
   nodes: { most: 20_000, least: 20, flops: 1e8 },
   /** Supports already solved are remembered up to this many entries in all. */
   rememberedEntries: 2e6,
+  decisionBytes: 500,
 } as const;
 
-class DualRelaxation implements Relaxation<Float64Array> {
-  readonly root: Float64Array;
+interface Start {
+  decisions: readonly Decision[];
+  y: Float64Array;
+}
+
+class DualRelaxation implements Relaxation<Start> {
+  readonly root: Start;
+  readonly startBytes: number;
   private readonly tried = new Set<string>();
   private remembered = 0;
 
@@ -30,15 +37,17 @@ class DualRelaxation implements Relaxation<Float64Array> {
     private readonly solve: ProxSolve,
     private readonly branching: Branching,
   ) {
-    this.root = solve.y.download();
+    this.root = { decisions: [], y: solve.y.download() };
+    this.startBytes = this.root.y.byteLength + TUNING.decisionBytes;
   }
 
-  bound(decisions: readonly Decision[], start: Float64Array): NodeResult<Float64Array> {
+  bound(start: Start, decision: Decision | undefined): NodeResult<Start> {
     const { solve } = this;
+    const decisions = decision ? [...start.decisions, decision] : start.decisions;
     const map = this.branching.restrict(decisions);
     if (!map) return { bound: Infinity };
     const dual = solve.dual.restrictedTo(map);
-    let ending = this.minimise(dual, upload(start), TUNING.node);
+    let ending = this.minimise(dual, upload(start.y), TUNING.node);
     if (ending.stop === 'iteration-limit' && ending.point.evaluation.choice?.tiedEntry() === undefined)
       ending = this.minimise(dual, ending.point.y, TUNING.convex);
     if (ending.separation) return { bound: Infinity };
@@ -50,7 +59,10 @@ class DualRelaxation implements Relaxation<Float64Array> {
     if (better) bound = Math.max(bound, dual.boundAt(dual.at(upload(better), CONFIRMED), solve.rows).value);
     const entry = point.evaluation.choice?.tiedEntry();
     if (entry === undefined) return { bound };
-    return { bound, split: { entry, start: stop === 'unbounded-dual' ? start : point.y.download() } };
+    return {
+      bound,
+      split: { entry, start: { decisions, y: stop === 'unbounded-dual' ? start.y : point.y.download() } },
+    };
   }
 
   private minimise(dual: Dual, y: Vec, plan: Plan): Ending {
@@ -92,7 +104,11 @@ export const branchAndBound: Phase<ProxSolve> = {
     const { map, stack } = solve.dual.model;
     const { most, least, flops } = TUNING.nodes;
     const affordable = Math.max(least, Math.min(most, Math.floor(flops / stack.cost)));
-    searchTree(solve, new DualRelaxation(solve, map.branching as Branching), solve.run.maxNodes ?? affordable);
+    searchTree(
+      solve,
+      new DualRelaxation(solve, map.branching as Branching),
+      (nodes) => nodes < (solve.run.maxNodes ?? affordable),
+    );
     return undefined;
   },
 };

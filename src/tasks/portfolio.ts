@@ -1,40 +1,47 @@
 // Mean-variance portfolios with a limit on the number of holdings.
 
-import { openOuter, solveOuter } from '../api/phases.js';
+import { OUTER_PHASES, openOuter } from '../api/phases.js';
 import { OUTER_COPIES, readStructure } from '../api/problem.js';
 import { outerProblem } from '../api/proximal-gradient.js';
-import { report } from '../api/report.js';
+import { brief, report } from '../api/report.js';
+import { type Constraint, readConstraints } from '../constraints/constraint.js';
 import { linear } from '../constraints/linear.js';
 import { sum } from '../constraints/sums.js';
 import { runPhases } from '../dual/phase.js';
 import { type Options, Run } from '../dual/run.js';
-import type { ProxFunction } from '../functions/function.js';
 import { sparse } from '../functions/sparse.js';
-import { type Dense, readVector, requireLength, vectorShape } from '../input/arrays.js';
-import { readBounds } from '../input/bounds.js';
+import { readVector, requireLength, vectorShape } from '../input/arrays.js';
+import { type Intervals, readBounds } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
 import type { MatrixInput, VectorInput } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
+import { isSemidefinite } from '../linalg/definite.js';
+import { diagonalOf, setDiagonal, symmetrise, uploadMatrix } from '../linalg/dense.js';
 import { scale, zeros } from '../linalg/vector.js';
-import { exchanges, type SubsetProblem } from '../local/exchange.js';
 import { quadraticTerm } from '../outer/quadratic.js';
-import type { OuterProblem } from '../outer/solve.js';
+import type { SmoothTerm } from '../outer/smooth-term.js';
+import { searchSupports } from '../search/quadratic-relaxation.js';
 import type { Result } from '../verdict/result.js';
-import { mat, scoped, upload } from '../wasm/arena.js';
+import type { Outcome } from '../verdict/verdict.js';
+import { type Mat, scoped, upload, vec } from '../wasm/arena.js';
 import { readSquare, splitOptions } from './options.js';
 
 /** The argument of `sparsePortfolio`, with the solver's options. */
 export interface PortfolioOptions extends Options {
   covariance: MatrixInput;
-  /** Expected returns; needed with `targetReturn`. */
+  /** Expected returns; needed with `targetReturn` or `minReturn`. */
   mean?: VectorInput;
-  /** The most assets to hold. */
-  maxAssets: number;
+  /** The most assets to hold; by default, all. */
+  maxAssets?: number;
   /** The expected return to meet exactly. Omit it for the least variance. */
   targetReturn?: number;
+  /** The least expected return, in place of `targetReturn`. */
+  minReturn?: number;
   /** Bounds on the weight of an asset that is held; defaults 0 and 1. */
   lower?: number | VectorInput;
   upper?: number | VectorInput;
+  /** Further conditions on the weights, such as a `linear` cap on each sector. */
+  constraints?: readonly Constraint[];
 }
 
 /** The result of `sparsePortfolio`. `x` holds the weights; the objective and its bound are variances. */
@@ -46,95 +53,121 @@ export interface PortfolioResult extends Result<Float64Array> {
   assets: number[];
 }
 
-const TOLERANCE = 1e-8;
+// biome-ignore format: a list of names
+const KEYS = ['covariance', 'mean', 'maxAssets', 'targetReturn', 'minReturn', 'lower', 'upper', 'constraints'] as const;
 
-interface Market {
-  covariance: Dense;
-  target: { mean: Float64Array; value: number } | undefined;
+const TUNING = {
+  tolerance: 1e-8,
+  /** Shares of the variances that may make up for rounding. The last, times √n, covers a file with five digits. */
+  shifts: [1e-13, 1e-11, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5],
+  /** The nodes spent on each end of the returns that can be reached. */
+  rangeNodes: 200,
+};
+
+/** What is asked of the weights, apart from their return. */
+interface Mandate extends Intervals {
+  limit: number;
+  constraints: readonly Constraint[];
 }
 
-/** The least variance of these assets alone, with their weights in f. It lives in the caller's scope. */
-function problemOn(
-  { covariance, target }: Market,
-  assets: number[],
-  f: ProxFunction,
-  start: Float64Array,
-): OuterProblem {
-  const size = assets.length;
-  const pick = (values: Float64Array): Float64Array => Float64Array.from(assets, (i) => values[i]);
-  const Q = mat(size, size);
-  const { view } = Q;
-  for (const [row, i] of assets.entries()) view.set(pick(covariance.data.subarray(i * covariance.cols)), row * size);
-  scale(2, Q);
-  const constraints = [sum({ value: 1 }), ...(target ? [linear({ A: [pick(target.mean)], b: target.value })] : [])];
-  const { array, ...structure } = readStructure(f, constraints, pick(start), 'x', false, OUTER_COPIES);
-  return outerProblem(structure, quadraticTerm(Q, zeros(size)), 1, upload(array.data));
+/** The least ½ xᵀQ x + cᵀx over fully invested weights. It lives in the caller's scope. */
+function invest(
+  g: SmoothTerm,
+  { limit, lower, upper, constraints }: Mandate,
+  returns: Constraint[],
+  run: Run,
+): Outcome {
+  const f = sparse({ k: limit, lower, upper });
+  const even = lower.map(() => 1 / lower.length);
+  const structure = readStructure(f, [sum({ value: 1 }), ...returns, ...constraints], even, 'x', false, OUTER_COPIES);
+  return runPhases(openOuter(outerProblem(structure, g, 1, upload(even)), run), [searchSupports, ...OUTER_PHASES]);
 }
 
-/** Portfolios that take no solve: equal weights on the calmest assets, or the calmest pair around the target. */
-function* simplePortfolios({ covariance, target }: Market, limit: number): Generator<Float64Array> {
-  const n = covariance.rows;
-  const variance = (i: number): number => covariance.data[i * (n + 1)];
-  const calmest = Array.from({ length: n }, (_, i) => i).sort((i, j) => variance(i) - variance(j));
-  if (!target) {
-    for (const count of new Set([1, Math.min(limit, n)])) {
-      const x = new Float64Array(n);
-      for (const i of calmest.slice(0, count)) x[i] = 1 / count;
-      yield x;
-    }
-    return;
+/** Raises the diagonal until Q is semidefinite, if rounding can explain why it is not. Returns the share added. */
+function repairRounding(Q: Mat): number {
+  const variances = diagonalOf(Q);
+  for (const share of [0, ...TUNING.shifts.map((shift) => shift * Math.sqrt(Q.rows))]) {
+    const raised = vec(Q.rows);
+    scale(1 + share, variances, raised);
+    setDiagonal(raised, Q);
+    if (isSemidefinite(Q)) return share;
   }
-  const { mean, value } = target;
-  const [low, high] = [calmest.find((i) => mean[i] <= value), calmest.find((i) => mean[i] >= value)];
-  if (low === undefined || high === undefined) return;
-  const x = new Float64Array(n);
-  const share = (value - mean[low]) / (mean[high] - mean[low]) || 0;
-  x[high] = share;
-  x[low] = 1 - share;
-  yield x;
+  throw new InputError(
+    'sparsePortfolio: covariance is not positive semidefinite, so some weights would have a negative variance; repair it with nearestCovariance',
+  );
 }
 
-/**
- * Fully invested weights of low variance with at most `maxAssets` holdings. The result is `optimal` only if it is as
- * good as the best portfolio without that limit; otherwise it is a stationary point, and that portfolio's variance is
- * the lower bound.
- */
+function readReturns({ targetReturn, minReturn }: PortfolioOptions, mean: Float64Array | undefined): Constraint[] {
+  if (targetReturn === undefined && minReturn === undefined) return [];
+  if (targetReturn !== undefined && minReturn !== undefined)
+    throw new InputError('sparsePortfolio takes either targetReturn or minReturn');
+  if (!mean)
+    throw new InputError(`sparsePortfolio: ${minReturn === undefined ? 'targetReturn' : 'minReturn'} needs mean`);
+  const side =
+    minReturn === undefined
+      ? { b: readNumber(targetReturn, 'targetReturn') }
+      : { lower: readNumber(minReturn, 'minReturn') };
+  return [linear({ A: [mean], ...side })];
+}
+
+/** Why no holdings within their bounds can add up to 1, if counting shows it. */
+function explainBounds({ limit, lower, upper }: Mandate): string | undefined {
+  const caps = upper
+    .filter((cap) => cap > 0)
+    .sort()
+    .reverse()
+    .slice(0, limit);
+  const most = caps.reduce((total, cap) => total + cap, 0);
+  if (most < 1 - TUNING.tolerance)
+    return `the caps on ${caps.length} assets add up to ${brief(most)} at most, and the weights must add up to 1`;
+  return lower.every((least) => least > 1)
+    ? 'every least holding is above 1, and the weights must add up to 1'
+    : undefined;
+}
+
+function explainInfeasibility(mandate: Mandate, mean: Float64Array | undefined, wanted: number | undefined): string {
+  const unmet = `no weights within their bounds add up to 1${mandate.limit < mandate.lower.length ? ` with at most ${mandate.limit} assets` : ''}${mandate.constraints.length > 0 ? ' and meet the constraints' : ''}`;
+  if (!mean || wanted === undefined) return unmet;
+  const [least, most] = [1, -1].map((sign) =>
+    scoped(() => {
+      const [n, c] = [mean.length, upload(mean)];
+      scale(sign, c);
+      const run = new Run({ maxNodes: TUNING.rangeNodes }, TUNING.tolerance);
+      return sign * invest(quadraticTerm(zeros(n * n).asMatrix(n, n), c), mandate, [], run).lowerBound;
+    }),
+  );
+  if (least === Infinity) return unmet;
+  const range = `the returns that can be reached lie between ${brief(least)} and ${brief(most)}`;
+  return wanted < least || wanted > most
+    ? `${range}, and ${brief(wanted)} does not`
+    : `${range}, but no allowed holdings give ${brief(wanted)}`;
+}
+
+/** The fully invested weights of least variance, with at most `maxAssets` holdings. docs/tasks.md says when that is proved. */
 export function sparsePortfolio(options: PortfolioOptions): PortfolioResult {
-  const [given, solver] = splitOptions(options, 'sparsePortfolio', [
-    'covariance',
-    'mean',
-    'maxAssets',
-    'targetReturn',
-    'lower',
-    'upper',
-  ]);
-  const run = new Run(solver, TOLERANCE);
+  const [given, solver] = splitOptions(options, 'sparsePortfolio', KEYS);
+  const run = new Run(solver, TUNING.tolerance);
   const covariance = readSquare(given.covariance, 'covariance', false);
   const n = covariance.rows;
-  const limit = readNumber(given.maxAssets, 'maxAssets', { integer: true, atLeast: 1 });
+  const limit = readNumber(given.maxAssets ?? n, 'maxAssets', { integer: true, atLeast: 1 });
   const bounds = readBounds({ lower: given.lower ?? 0, upper: given.upper ?? 1 }, 'sparsePortfolio')(n);
   const mean = given.mean === undefined ? undefined : readVector(given.mean, 'mean');
   if (mean) requireLength(mean, n, 'mean');
-  if (given.targetReturn !== undefined && !mean) throw new InputError('sparsePortfolio: targetReturn needs mean');
-  const target =
-    mean && given.targetReturn !== undefined
-      ? { mean, value: readNumber(given.targetReturn, 'targetReturn') }
-      : undefined;
-
-  const market = { covariance, target };
-  const selection: SubsetProblem = {
-    limit,
-    bounds,
-    guesses: simplePortfolios(market, limit),
-    solveOn: (assets, f, start) => solveOuter(problemOn(market, assets, f, start), run),
-  };
+  const returns = readReturns(given, mean);
+  readConstraints(vectorShape(n), given.constraints);
+  const mandate = { ...bounds, limit, constraints: given.constraints ?? [] };
   return scoped(() => {
-    const all = [...bounds.lower.keys()];
-    const whole = problemOn(market, all, sparse({ k: limit, ...bounds }), new Float64Array(n).fill(1 / n));
-    const outcome = runPhases(openOuter(whole, run), [exchanges(selection)]);
-    const result = report<Float64Array>(outcome, vectorShape(n), run);
+    const Q = uploadMatrix(covariance);
+    symmetrise(Q);
+    scale(2, Q);
+    const raised = repairRounding(Q);
+    const result = report<Float64Array>(invest(quadraticTerm(Q, zeros(n)), mandate, returns, run), vectorShape(n), run);
+    if (result.status === 'infeasible')
+      result.message = `Infeasible: ${explainBounds(mandate) ?? explainInfeasibility(mandate, mean, given.targetReturn ?? given.minReturn)}.`;
+    if (raised > TUNING.tolerance)
+      result.message += ` Rounding had left the covariance indefinite, so its variances were raised by ${brief(raised, 1)} of themselves.`;
     const { x, objective: variance } = result;
     const expectedReturn = mean ? x.reduce((total, weight, i) => total + weight * mean[i], 0) : Number.NaN;
-    return { ...result, variance, expectedReturn, assets: all.filter((i) => x[i] !== 0) };
+    return { ...result, variance, expectedReturn, assets: [...x.keys()].filter((i) => x[i] !== 0) };
   });
 }

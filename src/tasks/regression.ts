@@ -1,111 +1,107 @@
-// Penalised least squares, with the intercept centred away and a tall A reduced to its triangular factor.
+// Penalised least squares: one fit, or a path of them.
 
-import { graphOf } from '../api/composite.js';
-import { OUTER_PHASES, openOuter } from '../api/phases.js';
-import { OUTER_COPIES, readStructure } from '../api/problem.js';
-import { outerProblem } from '../api/proximal-gradient.js';
-import { report } from '../api/report.js';
-import { readConstraints } from '../constraints/constraint.js';
-import { bindModel, type Model } from '../dual/model.js';
-import { runPhases } from '../dual/phase.js';
 import { type Options, Run } from '../dual/run.js';
-import { blocks } from '../functions/blocks.js';
-import { definitionOf, type Metric, metricOf, type ProxFunction } from '../functions/function.js';
-import { squaredDistance } from '../functions/squared-distance.js';
-import { type Dense, matrixShape, readMatrix, readVector, requireLength, vectorShape } from '../input/arrays.js';
+import { readVector } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import type { MatrixInput, VectorInput } from '../input/matrix.js';
-import { readBoolean } from '../input/options.js';
-import { centreRows, transpose, uploadMatrix } from '../linalg/dense.js';
-import { copy, EPSILON, fill, filled, norm, sum, zeros } from '../linalg/vector.js';
-import { compositeSteps } from '../local/composite-steps.js';
-import { leastSquaresTerm, triangularFactor } from '../outer/least-squares.js';
-import type { Result } from '../verdict/result.js';
-import { type Mat, mat, scoped, type Vec } from '../wasm/arena.js';
+import type { VectorInput } from '../input/matrix.js';
+import { readNumber } from '../input/options.js';
+import { CONFIRMED } from '../linalg/spectrum.js';
+import { greatest, maxAbs, multiply, scale, zeros } from '../linalg/vector.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { Store } from '../wasm/store.js';
 import { splitOptions } from './options.js';
+import { REGRESSION_KEYS, Regression, type RegressionData, type RegressionResult } from './regression-model.js';
 
 /** The argument of `sparseRegression`, with the solver's options. */
-export interface RegressionOptions extends Options {
-  /** A row for each observation. */
-  A: MatrixInput;
-  b: VectorInput;
-  /** Such as `l0({ weight })`, `scad({ mu })` or `mcp({ mu })`. */
-  penalty: ProxFunction;
-  /** Default false. Fits a constant term, which is not penalised. */
-  intercept?: boolean;
+export interface RegressionOptions extends RegressionData, Options {}
+
+/** The argument of `regressionPath`, with the solver's options. The time limit is for the whole path. */
+export interface PathOptions extends RegressionOptions {
+  /** The positive multiples of the penalty to fit, in this order. */
+  lambda?: VectorInput;
+  /** Without `lambda`: their number, default 50, from the least that leaves every coefficient 0. */
+  count?: number;
+  /** Without `lambda`: the last over the first. Default 1e-3, or 1e-2 with more columns than rows. */
+  ratio?: number;
 }
 
-/** The result of `sparseRegression`. `x` holds the coefficients. */
-export interface RegressionResult extends Result<Float64Array> {
-  intercept: number;
-  /** The indices of the nonzero coefficients. */
-  support: number[];
+/** One fit of `regressionPath`. */
+export interface PathResult extends RegressionResult {
+  lambda: number;
 }
 
-/** The default node limit of each composite step, and the flops that it may amount to. */
-const NODES = { most: 1000, flops: 2e6 };
+const TUNING = {
+  /** Along a path, only up to this many columns are searched, unless `maxNodes` is given. */
+  searchedColumns: 24,
+  /** The first λ is sought within this factor of 1, by this many bisections. */
+  first: { range: 1e100, bisections: 50 },
+};
 
-/** Subtracts each row's mean, and returns the means. A row that was constant but for rounding becomes 0. */
-function centre(rows: Mat): Float64Array {
-  return Float64Array.from({ length: rows.rows }, (_, i) => {
-    const row = rows.rowRange(i, i + 1);
-    const [mean, size] = [sum(row) / row.length, norm(row)];
-    // The second pass takes out the rounding of the first.
-    centreRows(row);
-    centreRows(row);
-    if (norm(row) <= 2 * EPSILON * size) fill(0, row);
-    return mean;
-  });
-}
-
-/** The same residual norms in as few rows as will do. `means` has those of A's columns, and then b's. */
-function reduce(A: Dense, b: Float64Array, intercept: boolean): { A: Mat; b: Vec; means: Float64Array } {
-  const columns = mat(A.cols + 1, A.rows);
-  scoped(() => transpose(uploadMatrix(A), columns.rowRange(0, A.cols)));
-  columns.row(A.cols).view.set(b);
-  const means = intercept ? centre(columns) : new Float64Array(columns.rows);
-  const reduced = A.rows > columns.rows ? triangularFactor(columns) : columns;
-  return { A: transpose(reduced.rowRange(0, A.cols)), b: reduced.row(A.cols), means };
-}
-
-/** penalty(x) + ½‖w − b‖² under A x − w = 0, with x in the given metric. */
-function graphModel(A: Mat, b: Vec, penalty: ProxFunction, metric: Metric | undefined): Model {
-  const parts = [
-    { f: penalty, size: A.cols },
-    { f: squaredDistance({ target: b.download() }), size: A.rows },
-  ];
-  const shape = vectorShape(A.cols + A.rows);
-  const rows = readConstraints(shape, [graphOf({ ...matrixShape(A.rows, A.cols), data: A.download() })]);
-  const weights = filled(shape.rows, 1);
-  if (metric) copy(metric.weights, weights);
-  return bindModel({ definition: definitionOf(blocks({ parts }), 'f'), shape, rows }, metric && metricOf(weights));
-}
-
-/** Minimises ½‖A x − b‖² + penalty(x). With a nonconvex penalty the result is mostly a stationary point, not proved best. */
+/** Minimises ½‖A x − b‖² + penalty(x) subject to the constraints. docs/tasks.md says which penalties are proved. */
 export function sparseRegression(options: RegressionOptions): RegressionResult {
-  const [given, solver] = splitOptions(options, 'sparseRegression', ['A', 'b', 'penalty', 'intercept']);
-  if (solver.y0) throw new InputError('sparseRegression has no constraints, so it takes no y0');
-  const A = readMatrix(given.A, 'A');
-  const b = readVector(given.b, 'b');
-  const run = new Run({
-    maxNodes: Math.min(NODES.most, Math.ceil(NODES.flops / (A.cols * Math.min(A.rows, A.cols) ** 2))),
-    ...solver,
-  });
-  requireLength(b, A.rows, 'b');
-  definitionOf(given.penalty, 'penalty');
-  const centred = readBoolean(given.intercept, 'intercept', false);
-  const structure = readStructure(given.penalty, [], new Float64Array(A.cols), 'x', false, OUTER_COPIES);
-  return scoped(() => {
-    const data = reduce(A, b, centred);
-    const problem = outerProblem(structure, leastSquaresTerm(data.A, data.b), 1, zeros(A.cols), true);
-    const start = compositeSteps(() => graphModel(data.A, data.b, given.penalty, problem.model.metric), data.A);
-    const result = report<Float64Array>(
-      runPhases(openOuter(problem, run), [start, ...OUTER_PHASES]),
-      structure.shape,
-      run,
+  const [given, solver] = splitOptions(options, 'sparseRegression', REGRESSION_KEYS);
+  const run = new Run(solver);
+  if (run.y0 && !given.constraints?.length)
+    throw new InputError('sparseRegression has no constraints, so it takes no y0');
+  return scoped(() => new Regression(given).fit(1, run));
+}
+
+/** The least λ at which a step from 0 stays there, or 1 if every step does. */
+function firstLambda({ model, g }: Regression): number {
+  const { range, bisections } = TUNING.first;
+  const [origin, centre] = [zeros(model.shape.rows), vec(model.shape.rows)];
+  g.evaluate(origin, centre);
+  const step = model.metric ? 1 : 1 / (greatest(g.curvatures as Vec) || 1);
+  if (model.metric) multiply(model.metric.inverse, centre, centre);
+  scale(-step, centre);
+  const stays = (lambda: number): boolean =>
+    scoped(() => maxAbs(model.map.centre(centre, step * lambda).evaluate(origin, CONFIRMED, new Store()).x) === 0);
+  if (!stays(range))
+    throw new InputError('regressionPath: no multiple of this penalty makes every coefficient 0, so give lambda');
+  let [low, high] = [1 / range, range];
+  if (stays(low)) return 1;
+  for (let k = 0; k < bisections; k++) {
+    const middle = Math.sqrt(low * high);
+    [low, high] = stays(middle) ? [low, middle] : [middle, high];
+  }
+  return high * (high / low);
+}
+
+function readLambdas(given: PathOptions, regression: Regression): number[] {
+  if (given.lambda !== undefined) {
+    if (given.count !== undefined || given.ratio !== undefined)
+      throw new InputError('regressionPath takes either lambda, or count and ratio');
+    return Array.from(readVector(given.lambda, 'lambda'), (value, k) =>
+      readNumber(value, `lambda[${k}]`, { above: 0 }),
     );
-    const { x } = result;
-    const intercept = x.reduce((total, value, j) => total - value * data.means[j], data.means[A.cols]);
-    return { ...result, intercept, support: [...x.keys()].filter((j) => x[j] !== 0) };
+  }
+  const count = readNumber(given.count ?? 50, 'count', { integer: true, atLeast: 1, atMost: 1e5 });
+  const isWide = (regression.g.quadratic?.gram?.rank ?? 0) < regression.model.shape.rows;
+  const ratio = readNumber(given.ratio ?? (isWide ? 1e-2 : 1e-3), 'ratio', { above: 0, below: 1 });
+  const first = firstLambda(regression);
+  return Array.from({ length: count }, (_, k) => first * ratio ** (k / Math.max(1, count - 1)));
+}
+
+/**
+ * Minimises ½‖A x − b‖² + lambda·penalty(x) for a falling lambda, each from the last answer. A time limit or a
+ * cancelling callback ends the list with the fit that it cut short.
+ */
+export function regressionPath(options: PathOptions): PathResult[] {
+  const [given, solver] = splitOptions(options, 'regressionPath', [...REGRESSION_KEYS, 'lambda', 'count', 'ratio']);
+  const whole = new Run(solver);
+  return scoped(() => {
+    const regression = new Regression(given);
+    if (given.penalty.kind === 'set')
+      throw new InputError(`regressionPath needs a penalty, as lambda does not change the set ${given.penalty.type}`);
+    const maxNodes = solver.maxNodes ?? (regression.model.shape.rows > TUNING.searchedColumns ? 0 : undefined);
+    const results: PathResult[] = [];
+    for (const lambda of readLambdas(given, regression)) {
+      const last = results.at(-1);
+      const timeLimit = Math.max(0, whole.timeLimit - whole.seconds);
+      const run = new Run({ ...solver, maxNodes, timeLimit, y0: last?.y.length ? last.y : solver.y0 });
+      results.push(Object.assign(regression.fit(lambda, run, last?.x), { lambda }));
+      if (run.stop === 'cancelled' || run.stop === 'time-limit' || results.at(-1)?.status === 'infeasible') break;
+    }
+    return results;
   });
 }

@@ -18,7 +18,8 @@ export type MethodUsed =
   | 'branch-and-bound'
   | 'proximal-gradient'
   | 'proximal-point'
-  | 'interior-point';
+  | 'interior-point'
+  | 'coordinate-descent';
 
 /** One step of a run. Its figures are estimates; only the result's are confirmed. */
 export interface Iteration {

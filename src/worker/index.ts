@@ -79,6 +79,11 @@ export function sparsePortfolio(options: RemoteOptions<lib.PortfolioOptions>): P
   return callInWorker('sparsePortfolio', [options], 0);
 }
 
+/** `regressionPath`, in a worker. */
+export function regressionPath(options: RemoteOptions<lib.PathOptions>): Promise<lib.PathResult[]> {
+  return callInWorker('regressionPath', [options], 0);
+}
+
 /** `sparseRegression`, in a worker. */
 export function sparseRegression(options: RemoteOptions<lib.RegressionOptions>): Promise<lib.RegressionResult> {
   return callInWorker('sparseRegression', [options], 0);

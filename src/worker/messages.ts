@@ -43,6 +43,7 @@ export function encode(value: unknown, path: string, depth = 0): unknown {
 
 /** Cloning turns a Matrix into a plain object. */
 export function reviveMatrices(result: object): object {
+  if (Array.isArray(result)) return result.map(reviveMatrices);
   const revive = (value: Partial<Matrix> | undefined) =>
     value?.data instanceof Float64Array ? new Matrix(value.rows as number, value.cols as number, value.data) : value;
   return Object.fromEntries(Object.entries(result).map(([key, value]) => [key, revive(value)]));

@@ -12,6 +12,7 @@ import {
   project,
   prox,
   proximalGradient,
+  regressionPath,
   sparsePortfolio,
   sparseRegression,
 } from '../index.js';
@@ -22,7 +23,7 @@ import { type Call, mapChildren, type Recipe, type Reply } from './messages.js';
 // biome-ignore format: a list of names
 const CALLS: Record<string, (...args: never[]) => object> = { prox, project, compositeProx,
   proximalGradient, nearestCorrelation, nearestCovariance, embedDistances, sparsePortfolio, sparseRegression,
-  denoiseSeries };
+  regressionPath, denoiseSeries };
 const FACTORIES = new Map([...FUNCTIONS, ...CONSTRAINTS, ...SMOOTH_TERMS]);
 const STARTUP = { polls: 200, milliseconds: 10 };
 

@@ -1,0 +1,97 @@
+// The node solver as JavaScript sees it.
+
+import { extreme } from '../blas/entrywise';
+import { copy, fill } from '../blas/vector';
+import { magnitudeDot } from '../judge';
+import { at, doubles, EPSILON, get, reserve, set } from '../memory';
+import { Indices } from '../sparse/arrays';
+import { EMPTY, SOLVED, solveNode, UNSOLVED } from './active-set';
+import { adjustTolls, boundBeyond, chooseEntry, fixByCost, smoothValue, valueBeyond } from './bound';
+import { Face } from './face';
+import { DROPPED, FREE, KEPT, Node } from './node';
+
+/** `table` has rows for the entries' c, d, lower, upper, price and x. The solver lives in the caller's scope. */
+export function openNodes(
+  size: i32,
+  rows: i32,
+  groups: i32,
+  matrix: usize,
+  columns: usize,
+  right: usize,
+  table: usize,
+  group: usize,
+  states: usize,
+  tolls: usize,
+  y: usize,
+): usize {
+  const node = changetype<Node>(reserve(<f64>offsetof<Node>() / 8));
+  node.size = size;
+  node.rows = rows;
+  node.groups = groups;
+  node.matrix = matrix;
+  node.columns = columns;
+  node.right = right;
+  node.linear = table;
+  node.diagonal = at(table, size);
+  node.lower = at(table, 2 * size);
+  node.upper = at(table, 3 * size);
+  node.price = at(table, 4 * size);
+  node.x = at(table, 5 * size);
+  node.group = changetype<Indices>(group);
+  node.states = changetype<Indices>(states);
+  node.toll = tolls;
+  node.y = y;
+  node.room = doubles(groups);
+  node.gradient = doubles(size);
+  node.residual = doubles(rows);
+  node.work = 0;
+  return changetype<usize>(Face.of(node));
+}
+
+/** Counts the room, and drops the free entries of a group that has none. Returns whether the limits hold. */
+function findRoom(node: Node, limits: usize): bool {
+  copy(node.groups, limits, node.room);
+  for (let i = 0; i < node.size; i++)
+    if (node.states[i] === KEPT) set(node.room, node.group[i], get(node.room, node.group[i]) - 1);
+  for (let i = 0; i < node.size; i++)
+    if (node.states[i] === FREE && get(node.room, node.group[i]) === 0) node.states[i] = DROPPED;
+  for (let g = 0; g < node.groups; g++) if (get(node.room, g) === 0) set(node.toll, g, 0);
+  return extreme(node.groups, node.room, false) >= 0;
+}
+
+/**
+ * Solves the node with up to `rounds` sets of tolls, or until its bound reaches `cutoff`. Writes the bound, which is
+ * Infinity if there is no point, the objective at x or Infinity, their rounding, the work so far and the largest slope
+ * that is left.
+ */
+export function boundNode(address: usize, limits: usize, rounds: i32, cutoff: f64, costs: usize, out: usize): void {
+  const face = changetype<Face>(address);
+  const node = face.node;
+  let status = findRoom(node, limits) ? UNSOLVED : EMPTY;
+  fill(2, Infinity, out);
+  for (let round = 1; status !== EMPTY; round++) {
+    status = solveNode(face);
+    const smooth = smoothValue(node);
+    const bound = smooth + boundBeyond(node, costs);
+    set(out, 0, status === EMPTY ? Infinity : Number.isNaN(bound) ? -Infinity : bound);
+    set(out, 1, status === SOLVED ? smooth + valueBeyond(node) : Infinity);
+    if (round >= rounds || status !== SOLVED || bound >= cutoff || !adjustTolls(node)) break;
+  }
+  let terms = node.length * node.length + magnitudeDot(node.size, node.x, node.linear);
+  for (let j = 0; j < node.rows; j++) terms += abs(get(node.y, j)) * node.rowTerms(j);
+  let slope: f64 = 0;
+  for (let p = 0; p < face.count; p++) slope = max(slope, abs(face.derivative(face.members[p])));
+  set(out, 2, status === EMPTY ? 0 : 4 * EPSILON * terms);
+  set(out, 3, node.work);
+  set(out, 4, slope);
+}
+
+/** `fixByCost` for the node that was last bounded. */
+export function fixEntries(address: usize, costs: usize, margin: f64): f64 {
+  return fixByCost(changetype<Face>(address).node, costs, margin);
+}
+
+/** `chooseEntry` for the node that was last bounded. */
+export function branchingEntry(address: usize, costs: usize): i32 {
+  return chooseEntry(changetype<Face>(address), costs);
+}

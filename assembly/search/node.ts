@@ -1,0 +1,144 @@
+// One node of the search over supports:
+//
+//     minimise ½ xᵀR x + cᵀx + Σ φᵢ(xᵢ)  subject to  B x = b,   φᵢ(v) = ½ dᵢ v² + priceᵢ within [lowerᵢ, upperᵢ].
+//
+// A dropped entry is 0. A free one may also be 0 at no cost, and then has the convex envelope of its φ: a line from the
+// origin to where it touches, which is the perspective relaxation. Each group of entries has room for so many more
+// nonzeros, and that limit enters as a toll on top of the price. An inequality is a row with a kept entry as its slack.
+
+import { axpy, copy } from '../blas/vector';
+import { at, get, set } from '../memory';
+import { Indices } from '../sparse/arrays';
+
+export const FREE = 0;
+export const KEPT = 1;
+export const DROPPED = 2;
+
+/** A slope within this share of its own terms counts as 0. */
+const NEGLIGIBLE: f64 = 1e-13;
+
+@unmanaged
+export class Node {
+  size: i32;
+  rows: i32;
+  groups: i32;
+  /** R, and a row of B's transpose for each entry. R's diagonal is at most 1. */
+  matrix: usize;
+  columns: usize;
+  right: usize;
+  linear: usize;
+  diagonal: usize;
+  lower: usize;
+  upper: usize;
+  price: usize;
+  group: Indices;
+  states: Indices;
+  room: usize;
+  toll: usize;
+
+  /** The point and its multiplier, which carry over from one node to the next. */
+  x: usize;
+  y: usize;
+  /** R x + c, b − B x and Σ|xᵢ|. */
+  gradient: usize;
+  residual: usize;
+  length: f64;
+  /** The flops so far. */
+  work: f64;
+
+  /** The piece of an envelope that `findPiece` last found: its ends, and its derivative slope + curvature·v. */
+  from: f64;
+  to: f64;
+  slope: f64;
+  curvature: f64;
+
+  column(i: i32): usize {
+    return at(this.columns, i * this.rows);
+  }
+
+  charge(i: i32): f64 {
+    return get(this.price, i) + get(this.toll, this.group[i]);
+  }
+
+  /** How far from 0 the line of a free entry goes, on the side of this sign. */
+  reach(i: i32, sign: f64): f64 {
+    const near = max<f64>(0, sign > 0 ? get(this.lower, i) : -get(this.upper, i));
+    const far = max<f64>(0, sign > 0 ? get(this.upper, i) : -get(this.lower, i));
+    const charge = this.charge(i);
+    return charge === 0 ? near : min(far, max(near, sqrt((2 * charge) / get(this.diagonal, i))));
+  }
+
+  /** The nearest value to v that entry i can take. */
+  confine(i: i32, v: f64): f64 {
+    if (this.states[i] === DROPPED) return 0;
+    const within = min(max(v, get(this.lower, i)), get(this.upper, i));
+    return this.states[i] === KEPT ? within : min(max(v, min(within, 0)), max(within, 0));
+  }
+
+  /** Finds the piece that entry i enters when it moves this way. Returns whether it can. */
+  findPiece(i: i32, direction: f64): bool {
+    const v = get(this.x, i);
+    const lower = get(this.lower, i);
+    const upper = get(this.upper, i);
+    this.slope = 0;
+    this.curvature = get(this.diagonal, i);
+    this.from = lower;
+    this.to = upper;
+    const isPlain = this.charge(i) === 0 || (this.curvature === 0 && lower === -Infinity && upper === Infinity);
+    if (this.states[i] === FREE && !(isPlain && lower <= 0 && upper >= 0)) {
+      const sign = v === 0 ? direction : copysign<f64>(1, v);
+      const reach = this.reach(i, sign);
+      const isLine = abs(v) < reach || (abs(v) === reach && direction !== sign);
+      const inner = isLine ? 0 : sign * reach;
+      const outer = isLine ? sign * reach : sign > 0 ? max<f64>(0, upper) : min<f64>(0, lower);
+      this.from = min(inner, outer);
+      this.to = max(inner, outer);
+      if (isLine && reach < Infinity) this.slope = sign * ((this.curvature * reach) / 2 + this.charge(i) / reach);
+      if (isLine) this.curvature = 0;
+    }
+    return this.states[i] !== DROPPED && (direction > 0 ? v < this.to : v > this.from);
+  }
+
+  /** Brings `gradient`, `residual` and `length` up to date with x. */
+  refresh(): void {
+    copy(this.size, this.linear, this.gradient);
+    copy(this.rows, this.right, this.residual);
+    this.length = 0;
+    for (let i = 0; i < this.size; i++) {
+      const v = get(this.x, i);
+      if (v === 0) continue;
+      axpy(this.size, v, at(this.matrix, i * this.size), this.gradient);
+      for (let j = 0; j < this.rows; j++) set(this.residual, j, get(this.residual, j) - v * get(this.column(i), j));
+      this.length += abs(v);
+      this.work += this.size;
+    }
+  }
+
+  /** Entry i of Bᵀv. */
+  pull(i: i32, v: usize): f64 {
+    let total: f64 = 0;
+    for (let j = 0; j < this.rows; j++) total += get(this.column(i), j) * get(v, j);
+    return total;
+  }
+
+  pullTerms(i: i32, v: usize): f64 {
+    let total: f64 = 0;
+    for (let j = 0; j < this.rows; j++) total += abs(get(this.column(i), j) * get(v, j));
+    return total;
+  }
+
+  /** The derivative in entry i of the Lagrangian without the φ, and the rounding in it. */
+  slopeOf(i: i32): f64 {
+    return get(this.gradient, i) - this.pull(i, this.y);
+  }
+
+  noiseOf(i: i32): f64 {
+    return NEGLIGIBLE * (this.length + abs(get(this.linear, i)) + this.pullTerms(i, this.y));
+  }
+
+  rowTerms(j: i32): f64 {
+    let total = abs(get(this.right, j));
+    for (let i = 0; i < this.size; i++) total += abs(get(this.column(i), j) * get(this.x, i));
+    return total;
+  }
+}
