@@ -4,12 +4,29 @@ import asc from 'assemblyscript/asc';
 import { encodeDelta } from './delta.mjs';
 import { kernelTypes } from './kernel-types.mjs';
 
+const DATA_SECTION = 11;
+
+/** Each worker would write static data again as it starts, over the memory of a kernel that is running. */
+function hasStaticData(bytes) {
+  for (let at = 8; at < bytes.length; ) {
+    if (bytes[at++] === DATA_SECTION) return true;
+    let size = 0;
+    for (let shift = 0, more = true; more; shift += 7) {
+      size |= (bytes[at] & 127) << shift;
+      more = bytes[at++] > 127;
+    }
+    at += size;
+  }
+  return false;
+}
+
 const { targets } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
 const binaries = {};
 for (const [target, { outFile }] of Object.entries(targets)) {
   const { error, stderr } = await asc.main(['--target', target]);
   if (error) throw new Error(`${target}: ${stderr}`);
   binaries[target] = readFileSync(outFile);
+  if (hasStaticData(binaries[target])) throw new Error(`${target} has static data, as ** and most of Math bring in`);
 }
 const deltas = Object.entries(binaries).map(([target, bytes]) => [target, encodeDelta(binaries.fma, bytes)]);
 writeFileSync(

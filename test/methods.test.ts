@@ -66,7 +66,7 @@ describe('proximalGradient', () => {
   test('reports a stationary point of a nonconvex problem, also when long steps have no multiplier', () => {
     const constraints = [lib.linear({ A: random(2).matrix(2, 8), b: [1, -1] })];
     const result = lib.proximalGradient({
-      g: lib.leastSquares({ A, b }),
+      g: { value: (x) => distance(times(A, x), b) ** 2 / 2, gradient: gradientAt },
       f: lib.sparse({ k: 3 }),
       x0: zeros(8),
       constraints,

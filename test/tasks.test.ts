@@ -204,16 +204,15 @@ describe('sparsePortfolio', () => {
     expect(result.variance / leastVariance(8)).toBeCloseTo(1, 7);
   });
 
-  test.each([2, 3, 4])('holds %i assets, and claims only a bound', (maxAssets) => {
+  test.each([2, 3, 4])('holds the best %i assets, and proves it', (maxAssets) => {
     const result = lib.sparsePortfolio({ covariance, mean, maxAssets, targetReturn: 0.0045 });
     expect(result).toMatchObject({
-      status: 'feasible',
+      status: 'optimal',
       expectedReturn: expect.closeTo(0.0045, 9),
-      message: expect.stringMatching(/not proved/),
     });
     expect([result.assets.length, total(result.x)]).toEqual([maxAssets, expect.closeTo(1, 7)]);
-    expect(result.lowerBound).toBeLessThanOrEqual(leastVariance(maxAssets));
-    expect(result.variance / leastVariance(maxAssets)).toBeLessThan(1.1);
+    expect(result.lowerBound).toBeLessThanOrEqual(leastVariance(maxAssets) * (1 + 1e-12));
+    expect(result.variance / leastVariance(maxAssets)).toBeCloseTo(1, 9);
   });
 
   test('respects a least holding, and knows an impossible request', () => {
@@ -262,7 +261,7 @@ describe('sparseRegression', () => {
         (kept) => weight * kept.length + halfResidual([b.map(() => 1), ...kept.map((j) => transpose(A)[j])], b),
       ),
     );
-    expect(result.status).toBe('feasible');
+    expect(result.status).toBe('optimal');
     expect(result.objective / best).toBeCloseTo(1, 6);
     expect(
       distance(

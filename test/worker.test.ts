@@ -44,6 +44,12 @@ test.each([
   expect(result.message).toBe(expected.message);
 });
 
+test('a regression path comes back as a list of results', async () => {
+  const options = { A, b, penalty: lib.l1(), count: 3 };
+  const fits = (path) => path.map(({ lambda, x }) => [lambda, x]);
+  expect(fits(await remote.regressionPath(options))).toEqual(fits(lib.regressionPath(options)));
+});
+
 test('progress arrives for every step', async () => {
   const steps = [];
   const result = await remote.nearestCorrelation(C, { onProgress: (step) => steps.push(step) });

@@ -176,7 +176,8 @@ export function swapColumns(
     let newcomer = found[0];
     let leaver = NONE;
     for (let p = 0; p < fit.count; p++) {
-      const gain = 2 * price - get(fit.coefficients, p) ** 2 / get(fit.inverseRow(p), p);
+      const coefficient = get(fit.coefficients, p);
+      const gain = 2 * price - (coefficient * coefficient) / get(fit.inverseRow(p), p);
       if (gain <= best) continue;
       best = gain;
       leaver = p;

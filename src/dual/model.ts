@@ -4,8 +4,10 @@ import type { Rows } from '../constraints/constraint.js';
 import { countRows, isSampled, Stack } from '../constraints/stack.js';
 import type { FunctionDefinition, Metric, ProxMap } from '../functions/function.js';
 import { type Shape, sizeOf } from '../input/arrays.js';
-import { norm, weightedSquares } from '../linalg/vector.js';
-import type { Vec } from '../wasm/arena.js';
+import { CONFIRMED } from '../linalg/spectrum.js';
+import { norm, weightedSquares, zeros } from '../linalg/vector.js';
+import { scoped, type Vec } from '../wasm/arena.js';
+import { Store } from '../wasm/store.js';
 import { ScaledConstraints } from './scaled-constraints.js';
 
 export interface Structure {
@@ -49,3 +51,7 @@ export function bindModel({ definition, shape, rows }: Structure, metric?: Metri
 /** ‖x‖ in the metric. */
 export const lengthIn = (metric: Metric | undefined, x: Vec): number =>
   metric ? Math.sqrt(weightedSquares(x, metric.weights)) : norm(x);
+
+/** f(x) for an x in dom f, from a prox too short to move it. */
+export const penaltyAt = ({ map }: Model, x: Vec): number =>
+  scoped(() => map.centre(x, 0).evaluate(zeros(x.length), CONFIRMED, new Store()).penalty);

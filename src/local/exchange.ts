@@ -17,6 +17,8 @@ const TUNING = {
 };
 
 export class Exchanges {
+  /** The flops of the moves so far. */
+  work = 0;
   /** The objective of the best support so far, by the solver's arithmetic. */
   private best = Infinity;
 
@@ -111,7 +113,9 @@ export class Exchanges {
     const states = solver.states.view;
     for (let i = 0; i < states.length; i++) states[i] = solver.rootStates[i] === FREE ? DROPPED : KEPT;
     for (const i of support) states[i] = KEPT;
+    const before = solver.work;
     const { objective, rounding } = solver.solve();
+    this.work += solver.work - before;
     if (!(objective + rounding + TUNING.gain * Math.abs(objective) < this.best)) return false;
     this.best = objective;
     if (objective - rounding < this.solve.verdict.upperBound) this.offer();

@@ -1,13 +1,11 @@
 // The start of a penalised least-squares solve: coordinate descent, and then swaps where the penalty counts nonzeros.
 // Neither knows of constraints, so with any their x is only where the next phase begins.
 
+import { penaltyAt } from '../dual/model.js';
 import type { Phase } from '../dual/phase.js';
 import type { SupportRule } from '../functions/function.js';
-import { CONFIRMED } from '../linalg/spectrum.js';
-import { zeros } from '../linalg/vector.js';
 import type { OuterSolve } from '../outer/solve.js';
 import { Ints, kernel, type Vec } from '../wasm/arena.js';
-import { Store } from '../wasm/store.js';
 import { type Design, descendCoordinates } from './coordinate-descent.js';
 
 const TUNING = {
@@ -44,14 +42,9 @@ export const sparseFit = (design: Design): Phase<OuterSolve> => ({
     if (counting && !run.interrupted()) swap(solve, design, counting);
     current.value = g.evaluate(current.x, current.gradient);
     if (model.stack.count > 0) return undefined;
-    current.penalty = penaltyAt(solve, current.x);
+    current.penalty = penaltyAt(model, current.x);
     solve.isFeasible = solve.offer(current, 'coordinate-descent');
     run.record(() => solve.describe(current, 'coordinate-descent'));
     return undefined;
   },
 });
-
-/** f(x), from a prox too short to move x. */
-function penaltyAt({ model }: OuterSolve, x: Vec): number {
-  return model.map.centre(x, 0).evaluate(zeros(x.length), CONFIRMED, new Store()).penalty;
-}

@@ -17,6 +17,7 @@ export function quadraticTerm(Q: Mat, c: Vec): SmoothTerm {
   const curvatures = diagonalOf(Q);
   absolute(curvatures, curvatures);
   const convex = isSemidefinite(Q);
+  const nonnegative = convex && norm(c) === 0;
   const definite = lazy(() => {
     const { scaled: factor, roots } = withUnitDiagonal(Q);
     const isSafe = cholesky(factor, SAFETY * n * PIVOT_ROUNDING) === 0;
@@ -38,14 +39,14 @@ export function quadraticTerm(Q: Mat, c: Vec): SmoothTerm {
   };
   return {
     convex,
-    nonnegative: convex && norm(c) === 0,
+    nonnegative,
     curvatures,
     quadratic: convex ? quadratic : undefined,
     evaluate(x, gradient) {
       matvec(1, Q, x, 0, gradient);
       const value = dot(x, gradient) / 2 + dot(x, c);
       axpy(1, c, gradient);
-      return value;
+      return nonnegative ? Math.max(0, value) : value;
     },
     rounding: (x) =>
       scoped(() => {

@@ -11,9 +11,10 @@ const TUNING = {
    * From `first` of the usual budget on, the gap is noted each time the work has grown by `growth`. It tends to fall by
    * the same amount each time; the search is hopeless if `optimism` times that would not close it within the budget.
    */
-  outlook: { first: 1 / 256, growth: 3, optimism: 2.5 },
-  /** Up to this many variables, no search is hopeless. */
+  outlook: { first: 1 / 40, growth: 3, optimism: 4 },
+  /** No search is hopeless with this few variables, or this small a relative gap. */
   few: 24,
+  narrow: 0.01,
   /** A singular objective has weak bounds, and gets only this share of the usual budget for its setup. */
   singularSetup: 1 / 16,
 };
@@ -64,7 +65,7 @@ export class Budget {
     const [work, gap, before] = [this.work() - this.firstWork, upperBound - lowerBound, this.noted];
     if (this.variables <= TUNING.few || work < (before ? growth * before.work : first * TUNING.flops)) return false;
     this.noted = { work, gap };
-    if (!before || upperBound === Infinity) return false;
+    if (!before || gap <= TUNING.narrow * Math.abs(upperBound)) return false;
     const stages = Math.log(this.flops / work) / Math.log(growth);
     return !(optimism * (before.gap - gap) * stages > gap);
   }

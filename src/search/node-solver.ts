@@ -24,6 +24,9 @@ import { typicalEntry } from '../verdict/rows.js';
 import type { Address } from '../wasm/address.js';
 import { Ints, kernel, type Mat, upload, type Vec, vec } from '../wasm/arena.js';
 
+/** What a node costs in JavaScript, in flops. */
+const OVERHEAD = 4000;
+
 /** What is known of a node once it is solved. */
 export interface Solved {
   /** Infinity if the node has no point. */
@@ -141,7 +144,7 @@ export class NodeSolver {
     const before = figures.view[3];
     kernel.boundNode(this.address, this.limits.at, rounds, cutoff - constant, this.costs.at, figures.at);
     const { view } = figures;
-    this.work += view[3] - before;
+    this.work += view[3] - before + OVERHEAD;
     const rounding = view[2] + 4 * EPSILON * Math.abs(constant);
     return { bound: view[0] + constant, objective: view[1] + constant, rounding };
   }

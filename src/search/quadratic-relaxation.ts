@@ -21,11 +21,12 @@ const TUNING = {
   most: { variables: 4000, rows: 300 },
   /** The sets of tolls that are tried at the root, and at another node. */
   rounds: { root: 30, node: 2 },
+  /** The plain search gets this share of the cost of a split. */
   plainShare: 0.5,
+  /** Moves start from a point that is not the best only while they have taken less than this share of the work. */
+  exchangeShare: 0.15,
   /** An entry outside the relaxation's support has this share of the mean weight in the split. */
   leastWeight: 0.3,
-  /** What a node costs in JavaScript, in flops. */
-  overhead: 4000,
 };
 
 interface Start {
@@ -57,13 +58,13 @@ class QuadraticRelaxation implements Relaxation<Start> {
       rounding,
       bound: rough,
     } = solver.solve(TUNING.rounds[decision ? 'node' : 'root'], verdict.cutoff);
-    solver.work += TUNING.overhead;
     const before = verdict.cutoff;
     // The true objective has less rounding than the solver's, and so anchors a better bound.
     const accurate = objective - rounding < before ? this.exchanges.offer() : undefined;
     const bound = accurate === undefined ? rough - rounding : accurate - Math.max(0, objective - rough);
     const result = bound < verdict.cutoff ? this.split(bound) : { bound };
-    if (verdict.cutoff < before) this.exchanges.improve(solver.x);
+    const hasTime = this.exchanges.work < TUNING.exchangeShare * solver.work;
+    if (verdict.cutoff < before || (objective < Infinity && hasTime)) this.exchanges.improve(solver.x);
     return result;
   }
 

@@ -71,16 +71,14 @@ interface Mandate extends Intervals {
 }
 
 /** The least ½ xᵀQ x + cᵀx over fully invested weights. It lives in the caller's scope. */
-function invest(
-  g: SmoothTerm,
-  { limit, lower, upper, constraints }: Mandate,
-  returns: Constraint[],
-  run: Run,
-): Outcome {
+function invest(g: SmoothTerm, mandate: Mandate, returns: Constraint[], run: Run): Outcome {
+  const { limit, lower, upper, constraints } = mandate;
   const f = sparse({ k: limit, lower, upper });
   const even = lower.map(() => 1 / lower.length);
   const structure = readStructure(f, [sum({ value: 1 }), ...returns, ...constraints], even, 'x', false, OUTER_COPIES);
-  return runPhases(openOuter(outerProblem(structure, g, 1, upload(even)), run), [searchSupports, ...OUTER_PHASES]);
+  // Caps that are too low have a direct proof, where the search would try every support.
+  const phases = explainBounds(mandate) ? OUTER_PHASES : [searchSupports, ...OUTER_PHASES];
+  return runPhases(openOuter(outerProblem(structure, g, 1, upload(even)), run), phases);
 }
 
 /** Raises the diagonal until Q is semidefinite, if rounding can explain why it is not. Returns the share added. */
