@@ -13,7 +13,7 @@ export interface Options {
   tolerance?: number;
   /** Limits the steps of all phases together. By default the dual solve takes up to 1000, and later phases have their own caps. */
   maxIterations?: number;
-  /** Limits branch and bound. The default is 20000, and fewer on large problems. */
+  /** Limits branch and bound. By default 20000, fewer on large problems, or about a second for a quadratic objective. */
   maxNodes?: number;
   /** In seconds. Default 600. */
   timeLimit?: number;
