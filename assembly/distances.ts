@@ -1,32 +1,5 @@
 // Matrices of distances between points.
-import { at, get, set } from './memory';
-
-/** From squared distances, with NaN for unknown, to the lengths of paths of one step. */
-export function startPaths(count: i32, squares: usize, paths: usize): void {
-  for (let k = 0; k < count; k++) set(paths, k, isNaN(get(squares, k)) ? Infinity : sqrt(get(squares, k)));
-}
-
-/** One round of Floyd and Warshall's method: shortens each path that is shorter by way of the pivot. */
-export function relaxThrough(n: i32, pivot: i32, paths: usize): void {
-  const onward = at(paths, pivot * n);
-  for (let i = 0; i < n; i++) {
-    const row = at(paths, i * n);
-    const first = get(row, pivot);
-    if (first === Infinity) continue;
-    const pair = f64x2.splat(first);
-    let j = 0;
-    for (; j + 2 <= n; j += 2)
-      v128.store(at(row, j), f64x2.pmin(v128.load(at(row, j)), f64x2.add(pair, v128.load(at(onward, j)))));
-    if (j < n) set(row, j, min(get(row, j), first + get(onward, j)));
-  }
-}
-
-/** Gives each unknown square that of its path, if there is one. */
-export function adoptPaths(count: i32, paths: usize, squares: usize): void {
-  for (let k = 0; k < count; k++) {
-    if (isNaN(get(squares, k)) && get(paths, k) < Infinity) set(squares, k, get(paths, k) * get(paths, k));
-  }
-}
+import { get, set } from './memory';
 
 /** The squared distances between the n rows of `points`. */
 export function squaredDistances(n: i32, dimension: i32, points: usize, out: usize): void {
@@ -40,4 +13,25 @@ export function squaredDistances(n: i32, dimension: i32, points: usize, out: usi
       set(out, i * n + j, total);
     }
   }
+}
+
+/** The root mean square difference between the roots of two n×n matrices, off the diagonal and where no weight is 0. */
+export function rootError(n: i32, x: usize, z: usize, weights: usize): f64 {
+  let total: f64 = 0;
+  let count: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    for (let k = i * n; k < i * n + i; k++) {
+      if (weights && get(weights, k) === 0) continue;
+      const error = sqrt(get(x, k)) - sqrt(get(z, k));
+      total += error * error;
+      count++;
+    }
+  }
+  return sqrt(total / max(count, 1));
+}
+
+/** Its position, or −1. */
+export function firstNegative(count: i32, x: usize): i32 {
+  for (let k = 0; k < count; k++) if (get(x, k) < 0) return k;
+  return -1;
 }

@@ -61,14 +61,26 @@ export {
   unitFactor,
 } from './blas/vector';
 export { keepUnmoved, sweepCompletion } from './completion';
-export { adoptPaths, relaxThrough, squaredDistances, startPaths } from './distances';
+export { firstNegative, rootError, squaredDistances } from './distances';
 export { eigh } from './eigen/eigh';
+export { eigenvalues } from './eigen/general';
 export { cholesky, pivotedCholesky, solveLower, solveLowerTransposed } from './factor/cholesky';
 export { backTransform } from './factor/householder';
 export { factorRows, orthonormaliseRows } from './factor/qr';
+export { busiestPoint, keepNearer, linkPoints, listKnown, listLoose, mergePairs, shortestPaths } from './factors/graph';
+export {
+  addPairBlocks,
+  addPairForces,
+  addPairHessian,
+  describePairs,
+  pairChanges,
+  rootLossTerms,
+} from './factors/pairs';
+export { applyBlocks, invertBlocks, normaliseRows, projectRows, rowOuters } from './factors/rows';
 export { addBoundForces, dropInactive, interiorWeights, slackSteps, startInterior } from './interior';
 export { dropSmall, magnitudeDot, squaresRounding, typicalEntry, worstRow } from './judge';
 export { mark, release, reserve } from './memory';
+export { mergeMirrors, mirrorUnknown } from './mirrors';
 export {
   boundMagnitude,
   boundValue,
@@ -97,6 +109,16 @@ export { dividedDifferences } from './prox/spectral';
 export { listWorking, sweepCoordinates } from './regression/descent';
 export { swapColumns } from './regression/swaps';
 export { boundNode, branchingEntry, fixEntries, openNodes } from './search/entry';
+export {
+  addConvolvedSpectra,
+  correlateSpectra,
+  fourier,
+  fourierRoots,
+  inverseFourier,
+  strongestFrequency,
+} from './series/fft';
+export { filterOnce, filterTwice } from './series/filter';
+export { bandLengths, bridgeGaps, multiplyByTime, trajectoryGram } from './series/samples';
 export { probeMadd } from './simd';
 export { factorNormal, solveNormal } from './sparse/numeric';
 export { analyseNormal } from './sparse/symbolic';

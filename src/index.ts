@@ -9,7 +9,6 @@ export { type Projection, project, prox } from './api/prox.js';
 export { type CompositeObjective, proximalGradient, type StationaryResult } from './api/proximal-gradient.js';
 export type { BuiltInSmooth, SmoothFunction } from './api/smooth.js';
 export type { Constraint, ValueOrBounds } from './constraints/constraint.js';
-export type { SparseMatrixInput } from './constraints/linear.js';
 export type { OperatorOptions } from './constraints/operator.js';
 export type { Options } from './dual/run.js';
 export type { BlockPart } from './functions/blocks.js';
@@ -19,8 +18,16 @@ export type { QuadraticCondition } from './functions/quadratic-set.js';
 export type { Bounds, PerEntry } from './input/bounds.js';
 export { InputError } from './input/errors.js';
 export { type ArrayInput, Matrix, type MatrixInput, type ShapedLike, type VectorInput } from './input/matrix.js';
+export type { SparseMatrixInput } from './input/sparse.js';
+export { type CompletionOptions, type CompletionResult, completeMatrix } from './tasks/complete.js';
+export type { Component } from './tasks/components.js';
 export { type DenoisingOptions, type DenoisingResult, denoiseSeries } from './tasks/denoise.js';
-export { type EmbeddingOptions, type EmbeddingResult, embedDistances } from './tasks/embed.js';
+export {
+  type EmbeddingOptions,
+  type EmbeddingResult,
+  embedDistances,
+  type PairEmbeddingOptions,
+} from './tasks/embed.js';
 export {
   type CorrelationOptions,
   type CovarianceOptions,

@@ -1,4 +1,5 @@
 // Checks and explains a multiplier, independently of how it was found.
+
 import type { Dual, DualPoint } from '../dual/dual.js';
 import { separate } from '../dual/infeasibility.js';
 import type { Model } from '../dual/model.js';
@@ -40,7 +41,7 @@ const MAX_DIAGNOSED_ROWS = 5000;
 
 /** Evaluates the dual once at `step` times y, with dense decompositions. */
 function pointAt(dual: Dual, multiplier: Float64Array, step = 1): DualPoint {
-  requireMagnitude(dual);
+  requireMagnitude(dual.dataNorm);
   const y = startingMultiplier(dual.model, multiplier, 'y');
   scale(step, y);
   return dual.at(y, EXACTLY);

@@ -10,8 +10,10 @@ import { InputError } from '../input/errors.js';
 import { copy, zeros } from '../linalg/vector.js';
 import { solveByAdmm } from '../local/admm.js';
 import { interiorPoint, leastMiss } from '../local/crossover.js';
+import { factorsAtGap, factorsFirst, weightedFactors } from '../local/factors/phases.js';
 import { alternatingProjections } from '../local/projections.js';
 import { recovery } from '../local/recovery.js';
+import { polesAtGap, polesFirst, weightedPoles } from '../local/series/phases.js';
 import { shortStep } from '../local/short-step.js';
 import { proximalGradientLoop, proximalGradientTrial } from '../outer/proximal-gradient.js';
 import { proximalPoint, softRowBound } from '../outer/proximal-point.js';
@@ -24,12 +26,16 @@ import { upload, type Vec } from '../wasm/arena.js';
 
 const PROX_PHASES: readonly Phase<ProxSolve>[] = [
   checkRows,
+  factorsFirst,
+  polesFirst,
   startUniformly,
   solveByAdmm,
   solveDual,
   solveDualAnyhow,
   interiorPoint,
   leastMiss,
+  factorsAtGap,
+  polesAtGap,
   solveDualPatiently,
   shortStep,
   branchAndBound,
@@ -38,6 +44,8 @@ const PROX_PHASES: readonly Phase<ProxSolve>[] = [
 ];
 
 export const OUTER_PHASES: readonly Phase<OuterSolve>[] = [
+  weightedFactors,
+  weightedPoles,
   findFeasiblePoint,
   searchIfWorthwhile,
   proximalGradientTrial,
@@ -65,10 +73,11 @@ const around = <S extends Proceedings>(phases: readonly Phase<S>[], { before = [
 
 const MAGNITUDES = { least: 1e-140, most: 1e140 };
 
-export function requireMagnitude({ dataNorm }: Dual): void {
-  if (dataNorm === 0 || (dataNorm >= MAGNITUDES.least && dataNorm <= MAGNITUDES.most)) return;
+/** `subject` says what has this size. */
+export function requireMagnitude(size: number, subject = 'z and the right sides have'): void {
+  if (size === 0 || (size >= MAGNITUDES.least && size <= MAGNITUDES.most)) return;
   throw new InputError(
-    `z and the right sides have size ${dataNorm.toPrecision(3)}, whose square is out of range; rescale them to between 1e-140 and 1e140`,
+    `${subject} size ${size.toPrecision(3)}, whose square is out of range; rescale to between 1e-140 and 1e140`,
   );
 }
 
@@ -81,7 +90,7 @@ export function startingMultiplier({ constraints }: Model, y: Float64Array | und
 
 /** The outcome lives in the caller's scope. */
 export function solveProx(dual: Dual, y: Vec, task: Task = {}): Outcome {
-  requireMagnitude(dual);
+  requireMagnitude(dual.dataNorm);
   return runPhases(new ProxSolve(dual, y, task.adapt), around(PROX_PHASES, task));
 }
 

@@ -66,3 +66,11 @@ export function report<X extends Float64Array | Matrix>(
     history: run.history,
   };
 }
+
+const NAMED = 8;
+
+/** Such as "point 3", or "points 3, 5 and 12 more". */
+export function listNames(noun: string, indices: readonly number[]): string {
+  const more = indices.length > NAMED ? ` and ${indices.length - NAMED} more` : '';
+  return `${noun}${indices.length > 1 ? 's' : ''} ${indices.slice(0, NAMED).join(', ')}${more}`;
+}

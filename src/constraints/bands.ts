@@ -31,7 +31,7 @@ function constantBands(declared: Signature, options: Record<string, never> | und
         }),
     };
     const zero = new Float64Array(sizeOf(shape));
-    return { lower: zero, upper: zero, doubles: 0, bind: () => operator };
+    return { lower: zero, upper: zero, bands: anti ? 'antidiagonals' : 'diagonals', doubles: 0, bind: () => operator };
   });
 }
 

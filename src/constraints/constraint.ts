@@ -4,6 +4,7 @@ import type { Shape } from '../input/arrays.js';
 import { type Bounds, type Intervals, type PerEntry, readBounds, readPerEntry } from '../input/bounds.js';
 import { describe, InputError, located } from '../input/errors.js';
 import { BOUNDS, RIGHT_SIDE, type Signature } from '../input/signature.js';
+import type { Triplets } from '../input/sparse.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
 import type { Mat, Vec } from '../wasm/arena.js';
 
@@ -14,13 +15,6 @@ export interface Constraint {
   readonly type: string;
   /** What the factory was given. */
   readonly options: object;
-}
-
-/** Entries of a sparse matrix, in any order. Repeats add up. */
-export interface Triplets {
-  rows: Int32Array;
-  cols: Int32Array;
-  values: Float64Array;
 }
 
 /** Entries of z + A*y that stay below `threshold` in magnitude need not be kept up to date. */
@@ -60,6 +54,8 @@ export interface Operator extends LinearMap {
 export type Rows = Intervals & {
   /** Set if the rows add up to the sum or the trace of x. */
   uniform?: 'sum' | 'trace';
+  /** Set if they make x constant along these lines. */
+  bands?: 'antidiagonals' | 'diagonals';
 } & ({ triplets: Triplets } | { doubles: number; bind(): Operator });
 
 export type ConstraintDefinition = (shape: Shape) => Rows;

@@ -1,75 +1,15 @@
-import {
-  type Dense,
-  describeShape,
-  readIndices,
-  readMatrix,
-  readVector,
-  requireBelow,
-  requireLength,
-  sizeOf,
-} from '../input/arrays.js';
+import { type Dense, describeShape, readMatrix, sizeOf } from '../input/arrays.js';
 import type { Bounds, PerEntry } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
-import type { MatrixInput, VectorInput } from '../input/matrix.js';
-import { readNumber, readOptions } from '../input/options.js';
+import type { MatrixInput } from '../input/matrix.js';
 import { BOUNDS, RIGHT_SIDE, reference, required, signature } from '../input/signature.js';
+import { isSparseInput, readSparse, type Sparse, type SparseMatrixInput } from '../input/sparse.js';
 import { requireRoom } from '../wasm/engine.js';
-import { type Constraint, defineConstraint, readRightSide, type Triplets } from './constraint.js';
+import { type Constraint, defineConstraint, readRightSide } from './constraint.js';
 import { denseOperator } from './dense-operator.js';
 
-/** A sparse matrix: compressed rows (`rowPointers`) or triplets (`rowIndices`). Repeated entries add up. */
-export interface SparseMatrixInput {
-  rows: number;
-  cols: number;
-  /** rows + 1 offsets into `colIndices` and `values`. */
-  rowPointers?: VectorInput;
-  rowIndices?: VectorInput;
-  colIndices: VectorInput;
-  values: VectorInput;
-}
-
-interface Sparse {
-  rows: number;
-  cols: number;
-  triplets: Triplets;
-}
-
-function expandPointers(pointers: Int32Array, rows: number, count: number, name: string): Int32Array {
-  requireLength(pointers, rows + 1, name);
-  const k = pointers.findIndex(
-    (start, i) => (i === 0 ? start !== 0 : start < pointers[i - 1]) || (i === rows && start !== count),
-  );
-  if (k >= 0) throw new InputError(`${name}[${k}] is ${pointers[k]}, but the offsets must rise from 0 to ${count}`);
-  const indices = new Int32Array(count);
-  for (let i = 0; i < rows; i++) indices.fill(i, pointers[i], pointers[i + 1]);
-  return indices;
-}
-
-function readSparse(A: SparseMatrixInput, name: string): Sparse {
-  const given = readOptions(A, name, ['rows', 'cols', 'rowPointers', 'rowIndices', 'colIndices', 'values']);
-  const [rows, cols] = (['rows', 'cols'] as const).map((key) =>
-    readNumber(given[key], `${name}.${key}`, { integer: true, atLeast: 1 }),
-  );
-  requireRoom(20 * rows);
-  if ((given.rowPointers === undefined) === (given.rowIndices === undefined))
-    throw new InputError(`${name} needs either rowPointers or rowIndices`);
-  const values = readVector(given.values, `${name}.values`);
-  const colIndices = readIndices(given.colIndices, `${name}.colIndices`);
-  const rowIndices = given.rowIndices
-    ? readIndices(given.rowIndices, `${name}.rowIndices`)
-    : expandPointers(readIndices(given.rowPointers, `${name}.rowPointers`), rows, values.length, `${name}.rowPointers`);
-  requireLength(rowIndices, values.length, `${name}.rowIndices`);
-  requireLength(colIndices, values.length, `${name}.colIndices`);
-  requireBelow(rowIndices, rows, `${name}.rowIndices`);
-  requireBelow(colIndices, cols, `${name}.colIndices`);
-  return { rows, cols, triplets: { rows: rowIndices, cols: colIndices, values } };
-}
-
-const SPARSE_KEYS = ['rowPointers', 'rowIndices', 'colIndices', 'indptr', 'indices'];
-
 function readCoefficients(A: unknown, name: string): Dense | Sparse {
-  if (typeof A === 'object' && A !== null && SPARSE_KEYS.some((key) => key in A))
-    return readSparse(A as SparseMatrixInput, name);
+  if (isSparseInput(A)) return readSparse(A, name, ({ rows }) => requireRoom(20 * rows));
   // The upload checks every entry anyway, and a pass of its own over a large A would show in the time.
   return readMatrix(A, name, { uncheckedAbove: 1e6, onShape: (shape) => requireRoom(sizeOf(shape)) });
 }

@@ -1,10 +1,11 @@
 // Sparse rows in compressed form, and the pattern that several such blocks have in common.
 
 import type { Shape } from '../input/arrays.js';
+import type { Triplets } from '../input/sparse.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
 import { absolute, concatenated, filled } from '../linalg/vector.js';
 import { Ints, kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import type { LinearMap, Operator, Triplets } from './constraint.js';
+import type { LinearMap, Operator } from './constraint.js';
 
 export interface Compressed {
   starts: Int32Array;

@@ -16,9 +16,12 @@ export interface Plan {
   /** A gap is recognised when this many steps near a tie have raised the bound by less than `flat` of itself. */
   window: number;
   flat: number;
+  /** With the objective of a known point, so it is when they have closed less than `closing` of the gap to that. */
+  ceiling?: number;
+  closing?: number;
   /** The run may end once its bound reaches this. */
   cutoff?: number;
-  /** Set if the run should end when Newton crawls, where the interior-point method can take over. */
+  /** Set if the run should end when Newton crawls, where another method can take over. */
   impatient?: boolean;
 }
 
@@ -66,11 +69,11 @@ class Progress {
   }
 
   /** The bound has stopped rising and the residual has not fallen. */
-  isFlat({ window, flat }: Plan): boolean {
+  isFlat({ window, flat, ceiling = 0, closing = 0 }: Plan): boolean {
     const before = this.trail.at(-1 - window);
     return (
       before !== undefined &&
-      before.value - this.value <= flat * Math.abs(this.value) &&
+      before.value - this.value <= Math.max(flat * Math.abs(this.value), closing * (ceiling + this.value)) &&
       this.leastResidual > before.residual / 2
     );
   }
@@ -114,7 +117,7 @@ class Minimiser {
         checkedAt = norm(point.y);
       }
       progress.note(point);
-      if (plan.impatient && strategy.isCrawling) return 'crawling';
+      if (plan.impatient && strategy.isCrawling(point)) return 'crawling';
       if (run.interrupted()) stop = run.stop;
       else if (descent.isPastHorizon(point)) stop = 'unbounded-dual';
       else if (progress.isFlat(plan) && isAtTie(point)) stop = 'duality-gap';
@@ -142,8 +145,8 @@ class Minimiser {
   private separates(): boolean {
     const { point } = this;
     const { dual } = this.descent;
-    // Soft rows have no part in a proof.
-    if (dual.ridge) return false;
+    // Soft rows have no part in a proof, and a known point rules one out.
+    if (dual.ridge || this.plan.ceiling !== undefined) return false;
     this.separation = scoped(() => {
       const downhill = vec(dual.dimension);
       scale(-1, point.gradient, downhill);

@@ -48,6 +48,17 @@ export function bindModel({ definition, shape, rows }: Structure, metric?: Metri
   return { definition, shape, rows, metric, stack, constraints, map };
 }
 
+/** A solve on the factors holds a block for each of their rows: this many doubles at most, or as many as x has. */
+const MOST_IN_BLOCKS = 3e7;
+
+/** Whether the problem has factors that are worth working on. */
+export function hasFactors({ definition: { factored }, rows, shape }: Structure): boolean {
+  if (!factored || !rows.every((block) => 'triplets' in block)) return false;
+  const { rank, form } = factored;
+  const isLimit = rank > 0 && rank < Math.min(shape.rows, shape.cols) - (form === 'points' ? 1 : 0);
+  return isLimit && (shape.rows + shape.cols) * rank * rank <= Math.max(MOST_IN_BLOCKS, sizeOf(shape));
+}
+
 /** ‖x‖ in the metric. */
 export const lengthIn = (metric: Metric | undefined, x: Vec): number =>
   metric ? Math.sqrt(weightedSquares(x, metric.weights)) : norm(x);

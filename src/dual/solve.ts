@@ -32,6 +32,8 @@ export class ProxSolve implements Proceedings {
   closedForm: boolean;
   /** Set if Newton has given way to the interior-point method. */
   hasCrawled = false;
+  /** Set once a solve on the factors has given a usable x, and has sought its proof. */
+  isFitted = false;
   /** Set once a multiplier has given a usable x. Any gap that is left is then rounding. */
   private hasMultiplier = false;
 
@@ -53,7 +55,7 @@ export class ProxSolve implements Proceedings {
 
   /** Whether the methods for a duality gap are called for. */
   get needsFallback(): boolean {
-    return this.run.fallback && !this.dual.model.definition.convex && !this.hasMultiplier;
+    return this.run.fallback && !this.dual.model.definition.convex && !this.hasMultiplier && !this.isFitted;
   }
 
   stopTest(dual = this.dual, tolerance = this.run.tolerance): StopTest {
@@ -98,6 +100,8 @@ export class ProxSolve implements Proceedings {
     const plan = {
       method: asked.method,
       impatient: asked.impatient,
+      ceiling: asked.ceiling,
+      closing: asked.closing,
       window,
       flat,
       maxSteps: asked.maxSteps ?? run.cap(TUNING.plan.maxSteps),
@@ -159,7 +163,7 @@ export const startUniformly: Phase<ProxSolve> = {
 };
 
 export const solveDual: Phase<ProxSolve> = {
-  applies: ({ run, dual }) => run.method !== 'admm' || dual.dimension === 0,
+  applies: ({ run, dual, isFitted }) => !isFitted && (run.method !== 'admm' || dual.dimension === 0),
   run(solve) {
     const { method, fallback } = solve.run;
     return solve.minimise(solve.y, {
@@ -175,8 +179,8 @@ export const solveDualAnyhow: Phase<ProxSolve> = {
   run: (solve) => solve.minimise(solve.y, { method: 'auto', impatient: true }),
 };
 
-/** The interior-point method has failed too, so Newton gets the steps that it was denied. */
+/** The method that took over has failed too, so Newton gets the steps that it was denied. */
 export const solveDualPatiently: Phase<ProxSolve> = {
-  applies: ({ hasCrawled }) => hasCrawled,
+  applies: ({ hasCrawled, isFitted }) => hasCrawled && !isFitted,
   run: (solve) => solve.minimise(solve.y, { method: 'auto' }),
 };

@@ -8,6 +8,7 @@ import { semismoothNewton } from '../solvers/newton.js';
 import type { Stepper } from '../solvers/problem.js';
 import type { Descent } from './descent.js';
 import type { DualPoint } from './dual.js';
+import { hasFactors } from './model.js';
 
 export type DualMethod = 'ssn' | 'lbfgs' | 'gd';
 
@@ -62,9 +63,10 @@ export class Strategy {
     this.method = this.adopt(requested === 'auto' ? preferred : requested);
   }
 
-  /** Whether the interior-point method would be faster from here. */
-  get isCrawling(): boolean {
+  /** Whether the interior-point method would be faster from here, or for a rank limit a solve on the factors. */
+  isCrawling(point: DualPoint): boolean {
     const { dual } = this.descent;
+    if (hasFactors(dual.model)) return this.poorSteps >= TUNING.poorSteps.nearTie && isAtTie(point);
     const { few, many, flops, free, products } = TUNING.crawling;
     const beyond = this.allPoorSteps - (dual.model.stack.cost > flops ? many : few);
     return beyond >= 0 && dual.interiorCost() <= free + products * beyond;

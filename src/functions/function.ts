@@ -39,9 +39,18 @@ export interface FunctionDefinition {
   supportRules?(count: number): SupportRule[];
   /** Set if f is a sum over the entries that coordinate descent has a rule for. */
   readonly coordinate?: CoordinateRule;
+  /** Set if f is a limit on a rank. */
+  readonly factored?: Factored;
   /** Refuses a shape that f does not apply to. */
   check?(shape: Shape): void;
   bind(binding: Binding): ProxMap;
+}
+
+/** dom f as L Rᵀ, as L Lᵀ + floor·I, or, where the diagonal is 0, as the squared distances between the rows of L. */
+export interface Factored {
+  readonly form: 'product' | 'gram' | 'points';
+  readonly rank: number;
+  readonly floor: number;
 }
 
 /** The distance ½ Σ weightsᵢ (xᵢ − zᵢ)², for positive weights. */

@@ -183,6 +183,7 @@ export function psdSet(
     symmetric: true,
     sampled: true,
     mixing: true,
+    factored: limit < Infinity ? { form: 'gram', rank: limit, floor } : undefined,
     copies: limit <= 100 ? 0 : 5,
     check: (shape) => requireSquare(shape, 'z for psd'),
     bind: ({ pattern }) => psdMap(pattern, limit, floor, !fromFactors),

@@ -17,5 +17,8 @@ export function rank(options: { r: number }): ProxFunction {
     margin: (decomposition, dimension) => gapAtLimit(decomposition, limit, dimension),
     support: limit === 0 ? () => ({ value: 0, excess: 0 }) : undefined,
   });
-  return defineFunction('set', SIGNATURE, options, definition);
+  return defineFunction('set', SIGNATURE, options, {
+    ...definition,
+    factored: { form: 'product', rank: limit, floor: 0 },
+  });
 }

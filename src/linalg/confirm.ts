@@ -4,6 +4,7 @@
 // every Ritz value, then q₀'s component along its eigenvector would be at most 1/pₖ(λ) ≤ 1/pₖ(τ). A random q₀ has a
 // component below δ with probability about δ√n, so pₖ(τ) ≥ √n / RISK settles it (van Dorsselaer, Hochstenbach and
 // van der Vorst). A sign change in pₖ(τ) means that a Ritz value has passed τ: something was missed.
+
 import { type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
 import { eigendecompose, vecmat } from './dense.js';
 import { type ImplicitMatrix, orthogonalise } from './implicit.js';
@@ -32,15 +33,16 @@ function leadingRitzVector(diagonal: number[], offDiagonal: number[], basis: Mat
 
 /** `found` holds right vectors as rows. On a miss, `missed` receives an approximation of the vector. */
 export function confirmNothingAbove(
-  matrix: ImplicitMatrix,
+  matrix: Omit<ImplicitMatrix, 'form'>,
   { rows, cols, symmetric }: Dimensions,
   found: Mat,
   threshold: number,
   randomise: (x: Vec) => void,
   missed: Vec,
+  maxSteps = MAX_STEPS,
 ): Confirmation {
   return scoped(() => {
-    const steps = Math.min(MAX_STEPS, cols - found.rows - 1, Math.ceil(Math.min(rows, cols) / 2));
+    const steps = Math.min(maxSteps, cols - found.rows - 1, Math.ceil(Math.min(rows, cols) / 2));
     const basis = mat(found.rows + steps + 1, cols);
     const between = mat(1, rows);
     const tau = symmetric ? threshold / matrix.size : (threshold / matrix.size) ** 2;

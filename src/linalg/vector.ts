@@ -1,7 +1,7 @@
 // Vector operations on WASM memory. The output comes last and may be one of the inputs.
 
 import { NONE } from '../wasm/address.js';
-import { kernel, type Vec, vec } from '../wasm/arena.js';
+import { Ints, kernel, type Vec, vec } from '../wasm/arena.js';
 
 export const EPSILON = Number.EPSILON;
 
@@ -69,6 +69,20 @@ export function clone(x: Vec): Vec {
   const out = vec(x.length);
   copy(x, out);
   return out;
+}
+
+/** The listed entries of x, newly allocated. */
+export function gathered(x: Vec, positions: Ints): Vec {
+  const out = vec(positions.length);
+  kernel.gather(positions.length, positions.at, x.at, out.at);
+  return out;
+}
+
+/** Where x is not 0, newly allocated. */
+export function nonzerosOf(x: Vec): Ints {
+  const all = new Ints(x.length);
+  const count = kernel.listNonzeros(x.length, x.at, all.at);
+  return Ints.from(all.view.slice(0, count));
 }
 
 export function concatenated(...parts: Vec[]): Vec {

@@ -5,6 +5,7 @@ import { denseOperator } from '../constraints/dense-operator.js';
 import { matrixShape } from '../input/arrays.js';
 import { solveLower } from '../linalg/dense.js';
 import { dot, fill } from '../linalg/vector.js';
+import type { Distance } from '../verdict/criteria.js';
 import type { Mat, Vec } from '../wasm/arena.js';
 
 export interface SmoothTerm {
@@ -18,6 +19,8 @@ export interface SmoothTerm {
   readonly curvatures?: Vec;
   /** Present if g is a convex quadratic. */
   readonly quadratic?: ConvexQuadratic;
+  /** Set if g is a weighted distance. */
+  readonly distance?: Distance;
 }
 
 export interface ConvexQuadratic {

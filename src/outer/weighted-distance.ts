@@ -83,6 +83,7 @@ export function weightedDistance(
     convex: true,
     nonnegative: true,
     curvatures: squares,
+    distance: { z, squares },
     evaluate(x, gradient) {
       subtract(x, z, gradient);
       multiply(squares, gradient, gradient);

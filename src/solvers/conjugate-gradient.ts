@@ -9,10 +9,10 @@ export interface LinearSystem {
   right: Vec;
 }
 
-/** Preconditioned CG from x = 0. Returns whether the residual fell to `tolerance` times its first size. */
+/** Preconditioned CG from x = 0. Returns whether the residual fell to `goal` times its first size, or passed that test. */
 export function conjugateGradient(
   { times, precondition, right }: LinearSystem,
-  tolerance: number,
+  goal: number | ((residual: Vec) => boolean),
   maxSteps: number,
   interrupted: () => boolean,
   x: Vec,
@@ -22,7 +22,7 @@ export function conjugateGradient(
     const weighted = vec(x.length);
     const direction = vec(x.length);
     const image = vec(x.length);
-    const target = tolerance * norm(right);
+    const target = typeof goal === 'number' ? goal * norm(right) : 0;
     fill(0, x);
     precondition(residual, direction);
     let energy = dot(residual, direction);
@@ -35,7 +35,7 @@ export function conjugateGradient(
       }
       axpy(energy / curvature, direction, x);
       axpy(-energy / curvature, image, residual);
-      if (norm(residual) <= target) return true;
+      if (typeof goal === 'number' ? norm(residual) <= target : goal(residual)) return true;
       precondition(residual, weighted);
       const next = dot(residual, weighted);
       combine(1, weighted, next / energy, direction, direction);

@@ -13,8 +13,8 @@ import { clone, copy } from '../linalg/vector.js';
 import type { MethodUsed } from '../verdict/result.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
 import { kernel, type Mat, upload, type Vec } from '../wasm/arena.js';
-import { findCompletion, knownEntries } from './completion.js';
 import { type CovarianceModel, covarianceCriteria } from './covariance-criteria.js';
+import { findCompletion, knownEntries } from './determinant.js';
 import { LimitedEntries, limitConstraints } from './limits.js';
 import { halfSquaredDistance, type SymmetricData } from './symmetric.js';
 

@@ -2,17 +2,30 @@
 // positive semidefinite exactly when X − floor·I is. Validity is judged on the correlation scale, which D leaves alone.
 
 import type { Run } from '../dual/run.js';
-import { addDiagonal, diagonalOf, scaleBothSides, setDiagonal } from '../linalg/dense.js';
+import { addDiagonal, diagonalOf, scaleBothSides, scaleRows, setDiagonal } from '../linalg/dense.js';
 import { reciprocal, subtract } from '../linalg/vector.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
-import { kernel, upload, vec } from '../wasm/arena.js';
+import { kernel, type Mat, upload, vec } from '../wasm/arena.js';
 import { type CovarianceModel, clampToLimits, tidyRounding } from './covariance-criteria.js';
-import { isGraded, solveCovariance } from './covariance-model.js';
+import { isGraded } from './covariance-model.js';
 import { LimitedEntries } from './limits.js';
 import type { SymmetricData } from './symmetric.js';
 
-/** As `solveCovariance`, for the distance with these positive factors on both sides. */
-export function solveScaled(data: SymmetricData, model: CovarianceModel, factors: Float64Array, run: Run): Outcome {
+export type CovarianceSolver = (
+  data: SymmetricData,
+  model: CovarianceModel,
+  run: Run,
+  y0?: Float64Array,
+) => Outcome & { loadings?: Mat };
+
+/** As `solve`, for the distance with these positive factors on both sides. */
+export function solveScaled(
+  solve: CovarianceSolver,
+  data: SymmetricData,
+  model: CovarianceModel,
+  factors: Float64Array,
+  run: Run,
+): ReturnType<CovarianceSolver> {
   const { n, floor, limits, variances } = model;
   const scaled = upload(data.z).asMatrix(n, n);
   addDiagonal(-floor, scaled);
@@ -22,7 +35,7 @@ export function solveScaled(data: SymmetricData, model: CovarianceModel, factors
   const own = variances?.map((variance, i) => (variance - floor) * units[i]);
   const [lower, upper] = [limits.lower, limits.upper].map((side) => side.map((bound, k) => bound * products[k]));
   const graded = isGraded(own ?? diagonalOf(scaled).download(), 0);
-  const outcome = solveCovariance(
+  const outcome = solve(
     { ...data, z: scaled.download() },
     { ...model, variances: own, floor: 0, limits: { ...limits, lower, upper }, graded },
     run,
@@ -36,6 +49,7 @@ export function solveScaled(data: SymmetricData, model: CovarianceModel, factors
   reciprocal(inverse, 0, inverse);
   scaleBothSides(inverse, x);
   addDiagonal(floor, x);
+  if (outcome.loadings) scaleRows(inverse, outcome.loadings);
   kernel.keepUnmoved(n * n, moved.at, upload(data.z).at, x.at);
   if (variances) setDiagonal(upload(variances), x);
   tidyRounding(x, model);

@@ -1,18 +1,50 @@
-import { readProblem } from '../api/problem.js';
-import { solveProblem } from '../api/prox.js';
+// The nearest series of low rank. Nothing of the size of its trajectory matrix is formed, unless the dual is worth solving on it.
+
+import { requireMagnitude, startingMultiplier } from '../api/phases.js';
+import { readWeights } from '../api/problem.js';
 import { report } from '../api/report.js';
 import { hankel } from '../constraints/bands.js';
+import { readConstraints } from '../constraints/constraint.js';
+import { Dual } from '../dual/dual.js';
+import { bindModel } from '../dual/model.js';
+import type { Proceedings } from '../dual/phase.js';
 import { type Options, Run } from '../dual/run.js';
-import { rank } from '../functions/rank.js';
-import { readVector, vectorShape } from '../input/arrays.js';
+import { ProxSolve } from '../dual/solve.js';
+import { definitionOf } from '../functions/function.js';
+import { rank as rankSet } from '../functions/rank.js';
+import { matrixShape, readVector, requireLength, vectorShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import { Matrix, type VectorInput } from '../input/matrix.js';
+import type { VectorInput } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
-import { copy, distanceSquared } from '../linalg/vector.js';
-import type { Criteria } from '../verdict/criteria.js';
+import { bandLengths, Fourier, formTrajectory } from '../linalg/hankel.js';
+import { leadingTriplets } from '../linalg/subspace.js';
+import {
+  distanceSquared,
+  dot,
+  filled,
+  greatest,
+  least,
+  maxAbs,
+  multiply,
+  scale,
+  subtract,
+  sum,
+  weightedSquares,
+} from '../linalg/vector.js';
+import { SeriesCertificate } from '../local/series/certificate.js';
+import { boundOnTrajectory } from '../local/series/phases.js';
+import { polesOf } from '../local/series/poles.js';
+import type { SeriesData } from '../local/series/projection.js';
+import { PoleSearch } from '../local/series/search.js';
+import { truncationBound } from '../local/series/truncation.js';
+import { type Criteria, fitCriteria, fitOffer, squaresRounding } from '../verdict/criteria.js';
+import { ROUNDING } from '../verdict/limits.js';
 import type { Result } from '../verdict/result.js';
-import { kernel, type Mat, scoped, vec } from '../wasm/arena.js';
+import { typicalEntry } from '../verdict/rows.js';
+import { type Outcome, Verdict } from '../verdict/verdict.js';
+import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import { requireRoom } from '../wasm/engine.js';
+import { type Component, componentsOf } from './components.js';
 import { splitOptions } from './options.js';
 
 /** Options of `denoiseSeries`, beside the solver's. */
@@ -21,65 +53,143 @@ export interface DenoisingOptions extends Options {
   rank: number;
   /** Its number of rows. The default is half the series, but no more than 50 or four times the rank. */
   window?: number;
+  /** Nonnegative, one for each sample. A sample of weight 0 is a gap. */
+  weights?: VectorInput;
 }
 
 /** The result of `denoiseSeries`. `x` is the series; the objective is on its trajectory matrix. */
 export interface DenoisingResult extends Result<Float64Array> {
   window: number;
+  /** The damped waves that x is the sum of. There are none if the rank is too high to limit x. */
+  components: Component[];
 }
 
-function trajectory(series: Float64Array, rows: number): Matrix {
-  const matrix = new Matrix(rows, series.length - rows + 1);
-  for (let i = 0; i < rows; i++) matrix.data.set(series.subarray(i, i + matrix.cols), i * matrix.cols);
-  return matrix;
-}
+const TUNING = {
+  /** Up to this many entries, the trajectory matrix may be formed, and the result has its multiplier. */
+  formed: 9e6,
+  /** Unless a proof is in sight, the dual gets `share` of the search's flops, if those cover `leastSteps`. */
+  bounding: { share: 1, leastSteps: 8, flopsPerEntry: 40 },
+  /** The message warns if the fit leaves more than this share of the variation. */
+  unexplained: 0.5,
+};
 
-/** x becomes exactly a trajectory matrix. It is usable if it was near enough to one while it had the rank. */
-function seriesCriteria(standard: Criteria, z: Mat): Criteria {
-  const { rows, cols } = z;
-  return {
-    ...standard,
-    assess(x, offer) {
-      const assessment = standard.assess(x, offer);
-      const means = vec(rows + cols - 1);
-      kernel.bandMeans(rows, cols, true, x.at, means.at);
-      for (let i = 0; i < rows; i++) copy(means.slice(i, i + cols), x.slice(i * cols));
-      return { ...assessment, objective: distanceSquared(x, z) / 2 };
-    },
-  };
-}
-
-/** The first row of a trajectory matrix, and then the rest of its last column. */
-function seriesOf(x: Mat): Float64Array {
-  const series = vec(x.rows + x.cols - 1);
-  copy(x.row(0), series);
-  kernel.copyStrided(x.rows, x.slice(x.cols - 1).at, x.cols, series.slice(x.cols - 1).at, 1);
-  return series.download();
-}
-
-/** The nearest series whose trajectory (Hankel) matrix has low rank. Cadzow's iteration is one of the candidates. */
-export function denoiseSeries(series: VectorInput, options: DenoisingOptions): DenoisingResult {
-  const [given, solver] = splitOptions(options, 'denoiseSeries', ['rank', 'window']);
-  const run = new Run(solver);
-  const values = readVector(series, 'series');
+/** x is valid if its trajectory matrix has the rank, to a share of the distance moved. */
+function seriesCriteria(data: SeriesData, rank: number, window: number, tolerance: number): Criteria {
+  const { values, weights } = data;
   const n = values.length;
-  if (n === 0) throw new InputError('series is empty');
-  const r = readNumber(given.rank, 'rank', { integer: true, atLeast: 1 });
-  const window = readNumber(given.window ?? Math.min(Math.ceil(n / 2), Math.max(50, 4 * r)), 'window', {
-    integer: true,
-    atLeast: 1,
-    atMost: n,
+  function judge(x: Vec): { objective: number; violation: number } {
+    const objective = distanceSquared(x, values, weights) / 2;
+    if (rank >= Math.min(window, n - window + 1)) return { objective, violation: 0 };
+    const sizes = leadingTriplets(new Fourier(n).trajectory(x, window), rank + 1, 1).values.download();
+    const moved = Math.sqrt(distanceSquared(x, values, bandLengths(window, n - window + 1)));
+    return { objective, violation: sizes[rank] && sizes[rank] / (tolerance * moved + n * ROUNDING * sizes[0]) };
+  }
+  function rounding(x: Vec): number {
+    const [residual, sizes] = [vec(n), vec(n)];
+    subtract(x, values, residual);
+    // A pole's rounding moves a sample by as many roundings as it has come steps.
+    scale(n / 16, x, sizes);
+    return squaresRounding(residual, x, typicalEntry(x), weights) + ROUNDING ** 2 * weightedSquares(sizes, weights);
+  }
+  return fitCriteria(n, judge, rounding);
+}
+
+function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run, maxSteps?: number): Outcome {
+  const { data, rank, window } = search;
+  const z = mat(window, data.values.length - window + 1);
+  const shape = matrixShape(z.rows, z.cols);
+  formTrajectory(data.values, z);
+  const model = bindModel({
+    definition: definitionOf(rankSet({ r: rank }), 'f'),
+    shape,
+    rows: readConstraints(shape, [hankel()]),
   });
-  requireRoom(60 * window * (n - window + 1));
-  const z = trajectory(values, window);
-  const problem = readProblem({ f: rank({ r }), z, constraints: [hankel()] });
+  const y = start && !run.y0 ? model.constraints.fromUser(start) : startingMultiplier(model, run.y0);
+  const solve = new ProxSolve(new Dual(model, z, 1, run), y);
+  boundOnTrajectory(solve, search, maxSteps);
+  return solve.verdict.conclude('duality-gap');
+}
+
+/** Offers the best series and its bounds. Returns the multiplier, if the trajectory matrix is small enough to have one. */
+function fitAndProve(
+  search: PoleSearch,
+  { run, verdict }: Pick<Proceedings, 'run' | 'verdict'>,
+  isWeighted: boolean,
+): Float64Array {
+  const { data, rank, window, x } = search;
+  const cols = x.length - window + 1;
+  const isFormed = window * cols <= TUNING.formed;
+  search.search();
+  verdict.offerPoint(fitOffer(search.x, search.best.converged));
+  const none = new Float64Array(isFormed ? window * cols : 0);
+  if (verdict.isDecided || run.interrupted()) return none;
+  const certificate = new SeriesCertificate(search);
+  const { gap, isPromising } = certificate.prove(run.tolerance * verdict.upperBound, run);
+  verdict.offerBound({ value: verdict.upperBound - gap });
+  const multiplier = isFormed && isPromising ? mat(window, cols) : undefined;
+  if (multiplier) certificate.formMultiplier(multiplier);
+  if (verdict.isDecided) return multiplier?.download() ?? none;
+  const { share, leastSteps, flopsPerEntry } = TUNING.bounding;
+  const steps = Math.floor((share * search.work) / (flopsPerEntry * window * cols * Math.min(window, cols)));
+  if (!isFormed || isWeighted || run.interrupted() || !(isPromising || steps >= leastSteps || run.y0)) {
+    const lightest = least(search.ownWeights());
+    verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, rank) });
+    return none;
+  }
+  const { lowerBound, y } = proveOnTrajectory(search, multiplier, run, isPromising ? undefined : steps);
+  verdict.offerBound({ value: lowerBound });
+  verdict.offerPoint(fitOffer(search.x, search.best.converged));
+  return y;
+}
+
+/** The samples with 0 in each gap, and their squared weights. They live in the caller's scope. */
+function readSamples(series: Float64Array, weights: VectorInput | undefined): SeriesData {
+  const n = series.length;
+  const given =
+    weights === undefined ? new Float64Array(n).fill(1) : readWeights(readVector(weights, 'weights'), vectorShape(n));
+  const squares = given.map((weight, t) => (Number.isNaN(series[t]) ? 0 : weight * weight));
+  if (squares.every((square) => square === 0)) throw new InputError('no sample of the series is known');
+  const data = { values: upload(series), weights: upload(squares) };
+  kernel.bridgeGaps(n, data.weights.at, data.values.at);
+  return data;
+}
+
+function explainVariation({ values, weights }: SeriesData, objective: number, rank: number): string {
+  const mean = filled(values.length, dot(values, weights) / sum(weights));
+  const share = (2 * objective) / distanceSquared(values, mean, weights);
+  if (
+    !(share > TUNING.unexplained && objective > ROUNDING ** 2 * values.length ** 2 * weightedSquares(values, weights))
+  )
+    return '';
+  return ` Rank ${rank} leaves ${Math.min(100, Math.round(100 * share))}% of the variation unexplained: the rest is noise, or needs a higher rank.`;
+}
+
+/** The nearest series whose trajectory (Hankel) matrix has low rank. NaN is a gap, which the answer fills. */
+export function denoiseSeries(series: VectorInput, options: DenoisingOptions): DenoisingResult {
+  const [given, solver] = splitOptions(options, 'denoiseSeries', ['rank', 'window', 'weights']);
+  const run = new Run(solver);
+  const samples = readVector(series, 'series', { allowNaN: true });
+  const n = samples.length;
+  if (n === 0) throw new InputError('series is empty');
+  const rank = readNumber(given.rank, 'rank', { integer: true, atLeast: 1 });
+  const usual = Math.min(Math.ceil(n / 2), Math.max(50, 4 * rank));
+  const window = readNumber(given.window ?? usual, 'window', { integer: true, atLeast: 1, atMost: n });
+  const cols = n - window + 1;
+  const isLimited = rank < Math.min(window, cols);
+  if (run.y0) requireLength(run.y0, window * cols, 'options.y0');
+  if (isLimited) requireRoom(n * (40 + 12 * rank));
   return scoped(() => {
-    const outcome = solveProblem(problem, run, (distance) => ({
-      adapt: (standard) => seriesCriteria(standard, distance.z.asMatrix(z.rows, z.cols)),
-    }));
-    return {
-      ...report<Float64Array>(outcome, vectorShape(n), run, seriesOf(outcome.x.asMatrix(z.rows, z.cols))),
-      window,
-    };
+    const data = readSamples(samples, given.weights);
+    const isWeighted = least(data.weights) !== 1 || greatest(data.weights) !== 1;
+    multiply(bandLengths(window, cols), data.weights, data.weights);
+    requireMagnitude(maxAbs(data.values) * Math.sqrt(greatest(data.weights)), 'the series has');
+    const verdict = new Verdict(seriesCriteria(data, rank, window, run.tolerance), run);
+    const search = isLimited ? new PoleSearch(data, rank, window, { run, verdict }) : undefined;
+    if (!search) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
+    const y = search ? fitAndProve(search, { run, verdict }, isWeighted) : new Float64Array(window * cols);
+    const outcome = verdict.conclude(run.stop ?? 'duality-gap');
+    const result = report<Float64Array>({ ...outcome, y }, vectorShape(n), run);
+    result.message += explainVariation(data, outcome.objective, rank);
+    return { ...result, window, components: search ? componentsOf(polesOf(search.best.parameters), outcome.x) : [] };
   });
 }

@@ -1,24 +1,37 @@
 // Coordinates from noisy or incomplete distances.
 
-import { readProblem, readWeights } from '../api/problem.js';
-import { solveProblem } from '../api/prox.js';
-import { report } from '../api/report.js';
-import { diagonal } from '../constraints/diagonal.js';
+import { readWeights } from '../api/problem.js';
+import { listNames, report } from '../api/report.js';
 import { type Options, Run } from '../dual/run.js';
-import { doublyCentred, edm } from '../functions/edm.js';
-import { type Dense, describePosition } from '../input/arrays.js';
+import {
+  type Dense,
+  describePosition,
+  matrixShape,
+  readArray,
+  readIndices,
+  requireBelow,
+  requireShape,
+  requireSquare,
+  vectorShape,
+} from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import { Matrix, type MatrixInput } from '../input/matrix.js';
-import { readBoolean, readNumber } from '../input/options.js';
-import { distanceSquared, greatest, maxAbs, replaceZeros, scale, squareRoot, subtract } from '../linalg/vector.js';
-import { type Criteria, type Distance, squaresRounding } from '../verdict/criteria.js';
-import { ROUNDING } from '../verdict/limits.js';
+import { Matrix, type MatrixInput, type VectorInput } from '../input/matrix.js';
+import { readBoolean, readChoice, readNumber, readOptions } from '../input/options.js';
+import { isSparseInput, readSparse, type SparseMatrixInput } from '../input/sparse.js';
+import { diagonalOf, uploadMatrix } from '../linalg/dense.js';
+import { dot, filled, multiply, squareRoot } from '../linalg/vector.js';
+import type { Anchors } from '../local/factors/network.js';
+import { countKnown, Pairs } from '../local/factors/pairs.js';
 import type { Result } from '../verdict/result.js';
-import { typicalEntry } from '../verdict/rows.js';
-import { kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import { collectLimits, type EntryLimits, LimitedEntries, limitConstraints } from './limits.js';
+import { isUsable, type Outcome } from '../verdict/verdict.js';
+import { NONE } from '../wasm/address.js';
+import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { requireRoom } from '../wasm/engine.js';
+import { type DistanceMatrix, embedMatrix } from './embed-matrix.js';
+import { embedPairs, measurementsOf, mergeListing } from './embed-pairs.js';
+import { collectLimits, type EntryLimits } from './limits.js';
 import { type Mask, readMask, readSquare, splitOptions } from './options.js';
-import { leadingFactor, makeSymmetric, SYMMETRISED_NOTE, type SymmetricData } from './symmetric.js';
+import { SYMMETRISED_NOTE } from './symmetric.js';
 
 /** Options of `embedDistances`, beside the solver's. */
 export interface EmbeddingOptions extends Options {
@@ -26,144 +39,200 @@ export interface EmbeddingOptions extends Options {
   dimension?: number;
   /** Marks distances to keep as they are. */
   exact?: Mask;
-  /** Nonnegative weights on the errors of the squared distances. */
+  /** Nonnegative weights on the errors. */
   weights?: MatrixInput;
   /** Default false. Whether the input holds squared distances; the output never does. */
   squared?: boolean;
+  /** Whether an error is that of the squared distance (the default) or of the distance itself. */
+  loss?: 'squared' | 'distance';
+  /** Points whose coordinates are known, with a row for each. */
+  anchors?: { indices: VectorInput; coordinates: MatrixInput };
 }
 
-/** The result of `embedDistances`. `x` holds the fitted distances; the objective is on their squares. */
-export interface EmbeddingResult extends Result<Matrix> {
-  /** A row for each point, centred and on principal axes. */
+/** Options of `embedDistances` for a sparse matrix, where `exact` and `weights` have an entry for each listed one. */
+export interface PairEmbeddingOptions extends Omit<EmbeddingOptions, 'exact' | 'weights'> {
+  exact?: VectorInput | readonly boolean[];
+  weights?: VectorInput;
+}
+
+/** The result of `embedDistances`. `x` holds the fitted distances: all of them, or those that a sparse matrix lists. */
+export interface EmbeddingResult<X = Matrix> extends Result<X> {
+  /** A row for each point. Without anchors they are centred and on principal axes. */
   coordinates: Matrix;
-  /** The distances between those points: the same matrix as `x`. */
-  distances: Matrix;
+  /** The distances between those points: the same as `x`. */
+  distances: X;
   /** How many pairs had no distance. */
   missing: number;
   /** Whether the input was asymmetric, and was replaced by its symmetric part. */
   symmetrised: boolean;
+  /** The root mean square error of the known distances, in their own units. */
+  rmsError: number;
+  /** The points with too few distances to fix their place. */
+  loose: number[];
 }
 
-const TUNING = {
-  /** Paths through this many points, spread over the input, are short enough for a starting guess. */
-  enoughPivots: 200,
-  /** The square of an exact distance may be missed by this multiple of the tolerance. */
-  exactMiss: 4,
-};
+type Given = EmbeddingOptions | PairEmbeddingOptions;
+type Embedding<X> = Omit<EmbeddingResult<X>, 'distances'>;
 
-/** Gives each unknown entry of z the squared length of a short path. */
-function fillByPaths(z: Float64Array, n: number, run: Run): void {
-  scoped(() => {
-    const [squares, paths] = [upload(z), vec(z.length)];
-    kernel.startPaths(z.length, squares.at, paths.at);
-    const stride = Math.ceil(n / TUNING.enoughPivots);
-    for (let offset = 0; offset < stride && greatest(paths) === Infinity && !run.interrupted(); offset++) {
-      for (let pivot = offset; pivot < n; pivot += stride) kernel.relaxThrough(n, pivot, paths.at);
-    }
-    const cut = paths.view.indexOf(Infinity);
-    if (cut >= 0 && !run.stop)
-      throw new InputError(`D: no chain of known distances joins points ${Math.floor(cut / n)} and ${cut % n}`);
-    kernel.adoptPaths(z.length, paths.at, squares.at);
-    z.set(squares.view);
+const KEYS = ['dimension', 'exact', 'weights', 'squared', 'loss', 'anchors'] as const;
+
+interface Request {
+  given: Given;
+  run: Run;
+  /** Set if the loss is on the distances themselves. */
+  roots: boolean;
+}
+
+/** The distances on the loss's scale, newly allocated. */
+function onLossScale(given: Float64Array, request: Request, place: (k: number) => string): Vec {
+  const values = upload(given);
+  const k = kernel.firstNegative(values.length, values.at);
+  if (k >= 0) throw new InputError(`D${place(k)} must not be negative, but is ${given[k]}`);
+  const isSquared = readBoolean(request.given.squared, 'squared', false);
+  if (isSquared && request.roots) squareRoot(values, values);
+  if (!isSquared && !request.roots) multiply(values, values, values);
+  return values;
+}
+
+/** A distance given on one side only stands for the pair. The matrices live in the caller's scope. */
+function readDistances(D: Dense, request: Request): DistanceMatrix & { missing: number; symmetrised: boolean } {
+  const n = D.rows;
+  const z = onLossScale(D.data, request, (k) => describePosition(D, k)).asMatrix(n, n);
+  const weights =
+    request.given.weights === undefined ? undefined : upload(readWeights(request.given.weights, D)).asMatrix(n, n);
+  const missing = kernel.mirrorUnknown(n, 0, z.at);
+  return { z, weights, missing, symmetrised: Boolean(kernel.mergeMirrors(n, z.at, weights?.at ?? NONE)) };
+}
+
+const readDimension = ({ dimension }: Given, n: number): number =>
+  readNumber(dimension ?? 2, 'dimension', { integer: true, atLeast: 1, atMost: Math.max(n, 100) });
+
+/** They live in the caller's scope. */
+function readAnchors({ anchors }: Given, n: number, dimension: number): Anchors | undefined {
+  if (anchors === undefined) return undefined;
+  const given = readOptions(anchors, 'anchors', ['indices', 'coordinates']);
+  const indices = readIndices(given.indices, 'anchors.indices');
+  requireBelow(indices, n, 'anchors.indices');
+  const repeated = indices.toSorted().find((index, k, all) => index === all[k - 1]);
+  if (repeated !== undefined) throw new InputError(`anchors.indices lists point ${repeated} twice`);
+  if (indices.length === 0) return undefined;
+  const coordinates = readArray(given.coordinates, 'anchors.coordinates');
+  requireShape(coordinates, matrixShape(indices.length, dimension), 'anchors.coordinates');
+  return { indices, coordinates: uploadMatrix(coordinates) };
+}
+
+function readExact({ exact }: Given, D: Dense, z: Mat): EntryLimits {
+  const n = D.rows;
+  const marks = exact === undefined ? undefined : readMask(exact, 'exact', D);
+  const { view } = z;
+  return collectLimits(marks ? n : 0, (i, j) => {
+    if (!marks?.[i * n + j] && !marks?.[j * n + i]) return undefined;
+    if (Number.isNaN(view[i * n + j])) throw new InputError(`exact[${i}][${j}] marks a distance that is missing`);
+    return [view[i * n + j], view[i * n + j]];
   });
 }
 
-function readSquaredDistances(D: Dense, given: EmbeddingOptions): SymmetricData {
-  const negative = D.data.findIndex((distance) => distance < 0);
-  if (negative >= 0)
-    throw new InputError(`D${describePosition(D, negative)} must not be negative, but is ${D.data[negative]}`);
-  const squared = readBoolean(given.squared, 'squared', false);
-  const data = D.data.map((distance, k) =>
-    Number.isNaN(distance) && k % (D.rows + 1) === 0 ? 0 : squared ? distance : distance * distance,
-  );
-  const weights = given.weights === undefined ? undefined : readWeights(given.weights, D);
-  // A distance given on one side only stands for the pair.
-  const mirrored = data.map((square, k) =>
-    Number.isNaN(square) ? data[(k % D.rows) * D.rows + Math.floor(k / D.rows)] : square,
-  );
-  const known =
-    weights || mirrored.some(Number.isNaN)
-      ? mirrored.map((square, k) => (Number.isNaN(square) ? 0 : (weights?.[k] ?? 1)))
-      : undefined;
-  return makeSymmetric({ ...D, data: mirrored }, known);
+function embedDense(input: unknown, request: Request): Embedding<Matrix> {
+  const { given, run, roots } = request;
+  const D = readSquare(input, 'D', true);
+  const n = D.rows;
+  const dimension = readDimension(given, n);
+  const { missing, symmetrised, ...data } = readDistances(D, request);
+  const limits = readExact(given, D, data.z);
+  const anchors = readAnchors(given, n, dimension);
+  const hasDual = !roots && !anchors;
+  const finish = (
+    outcome: Outcome,
+    squares: Vec,
+    own: Pick<Embedding<Matrix>, 'coordinates' | 'rmsError' | 'loose'>,
+  ) => {
+    squareRoot(squares, squares);
+    return { ...report<Matrix>(outcome, D, run, squares.download()), ...own, missing, symmetrised };
+  };
+
+  let loose: number[] = [];
+  if (!hasDual || countKnown(data.z, data.weights, true) < (n * (n - 1)) / 2) {
+    const own = diagonalOf(data.z);
+    if (data.weights) multiply(diagonalOf(data.weights), own, own);
+    const placed = embedPairs(
+      measurementsOf(data, limits, roots),
+      { n, dimension, anchors, offset: dot(own, own) / 2 },
+      run,
+    );
+    const [fitted, coordinates] = [vec(n * n), new Matrix(n, dimension, placed.x.download())];
+    kernel.squaredDistances(n, dimension, placed.x.at, fitted.at);
+    loose = placed.loose;
+    if (isUsable(placed) || !hasDual || run.interrupted())
+      return finish({ ...placed, y: new Float64Array(n + limits.rows.length) }, fitted, {
+        coordinates,
+        rmsError: placed.rmsError,
+        loose,
+      });
+    // The dual may be able to show that the exact distances cannot hold.
+    data.weights ??= filled(n * n, 1).asMatrix(n, n);
+    kernel.mergeMirrors(n, data.z.at, data.weights.at);
+  }
+  const { coordinates, ...outcome } = embedMatrix(data, limits, dimension, run);
+  const rmsError = kernel.rootError(n, outcome.x.at, data.z.at, data.weights?.at ?? NONE);
+  return finish(outcome, outcome.x, { coordinates, rmsError, loose });
 }
 
-/**
- * x becomes the squared distances of actual points, by classical scaling, and `placed` keeps those for each x.
- * It is valid if each exact distance holds to its own size.
- */
-function embeddingCriteria(
-  standard: Criteria,
-  { z, squares }: Distance,
-  { n, dimension, limits }: { n: number; dimension: number; limits: EntryLimits },
-  run: Run,
-  placed: Map<Vec, Matrix>,
-): Criteria {
-  const exact = new LimitedEntries(limits, n);
+function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Float64Array> {
+  const { given, run, roots } = request;
+  const { rows: n, triplets } = readSparse(
+    input,
+    'D',
+    (shape) => {
+      requireSquare(shape, 'D');
+      requireRoom(100 * shape.rows);
+    },
+    true,
+  );
+  const { rows, cols } = triplets;
+  const listed = vectorShape(rows.length);
+  const dimension = readDimension(given, n);
+  const values = onLossScale(triplets.values, request, (k) => `.values[${k}]`).download();
+  const own = values.findIndex((value, k) => value > 0 && rows[k] === cols[k]);
+  if (own >= 0)
+    throw new InputError(`D.values[${own}] is the distance of point ${rows[own]} from itself, so it must be 0`);
+  const exact = given.exact === undefined ? undefined : readMask(given.exact, 'exact', listed);
+  const unknown = exact?.findIndex((mark, k) => mark === 1 && Number.isNaN(values[k])) ?? -1;
+  if (unknown >= 0) throw new InputError(`exact[${unknown}] marks a distance that is missing`);
+  const weights =
+    given.weights === undefined ? new Float64Array(rows.length).fill(1) : readWeights(given.weights, listed);
+  const { differs, ...measurements } = mergeListing(n, { rows, cols, values, weights, exact }, roots);
+  const anchors = readAnchors(given, n, dimension);
+  const { rmsError, loose, ...outcome } = embedPairs(measurements, { n, dimension, anchors, offset: 0 }, run);
+  const fitted = new Pairs(Ints.from(rows), Ints.from(cols), true).entries(outcome.x.asMatrix(n, dimension));
+  squareRoot(fitted, fitted);
   return {
-    ...standard,
-    assess(x, offer) {
-      const passesPapersTest = !run.scaling && standard.assess(x, offer).usable;
-      const coordinates = leadingFactor(doublyCentred(x.asMatrix(n, n)).gram, n, dimension, 1 / 2);
-      placed.set(x, coordinates);
-      kernel.squaredDistances(n, dimension, upload(coordinates.data).at, x.at);
-      const sizes = vec(exact.count);
-      replaceZeros(typicalEntry(x), exact.bounds.lower, sizes);
-      const miss = exact.worstMiss(x, sizes);
-      return {
-        objective: distanceSquared(x, z, squares) / 2,
-        usable: passesPapersTest || miss <= TUNING.exactMiss * Math.max(run.tolerance, n * ROUNDING),
-        violation: miss,
-        residual: standard.residual(x),
-        exact: exact.count === 0,
-      };
-    },
-    rounding(x, objective) {
-      // The rounding in a coordinate is that of the whole configuration.
-      const [residual, sizes] = [vec(x.length), vec(x.length)];
-      subtract(x, z, residual);
-      squareRoot(x, sizes);
-      scale(Math.sqrt(n) * maxAbs(sizes), sizes);
-      return squaresRounding(residual, sizes, 0, squares) + ROUNDING * objective;
-    },
+    ...report<Float64Array>(outcome, listed, run, fitted.download()),
+    coordinates: new Matrix(n, dimension, outcome.x.download()),
+    missing: (n * (n - 1)) / 2 - measurements.pairs.count,
+    symmetrised: differs,
+    rmsError,
+    loose,
   };
 }
 
-/** Places points so that their squared distances are nearest to those of D, in which NaN means missing. */
-export function embedDistances(D: MatrixInput, options?: EmbeddingOptions): EmbeddingResult {
-  const [given, solver] = splitOptions(options, 'embedDistances', ['dimension', 'exact', 'weights', 'squared']);
+/** Places points so that their distances are nearest to those of D, in which NaN means missing. */
+export function embedDistances(D: MatrixInput, options?: EmbeddingOptions): EmbeddingResult;
+/** The same for a list of pairs, each given once or twice. Time and memory follow their number. */
+export function embedDistances(D: SparseMatrixInput, options?: PairEmbeddingOptions): EmbeddingResult<Float64Array>;
+export function embedDistances(
+  D: MatrixInput | SparseMatrixInput,
+  options?: Given,
+): EmbeddingResult<Matrix | Float64Array> {
+  const [given, solver] = splitOptions(options, 'embedDistances', KEYS);
   const run = new Run(solver);
-  const dense = readSquare(D, 'D', true);
-  const dimension = readNumber(given.dimension ?? 2, 'dimension', {
-    integer: true,
-    atLeast: 1,
-    atMost: Math.max(dense.rows, 100),
-  });
-  const { n, z, weights, symmetrised } = readSquaredDistances(dense, given);
-  const exact = given.exact === undefined ? undefined : readMask(given.exact, 'exact', dense);
-  const limits = collectLimits(exact ? n : 0, (i, j) => {
-    if (!exact?.[i * n + j] && !exact?.[j * n + i]) return undefined;
-    if (Number.isNaN(z[i * n + j])) throw new InputError(`exact[${i}][${j}] marks a distance that is missing`);
-    return [z[i * n + j], z[i * n + j]];
-  });
-  const missing = z.reduce((count, square) => count + Number(Number.isNaN(square)), 0) / 2;
-  if (missing > 0) fillByPaths(z, n, run);
-
-  const constraints = [diagonal({ value: 0 }), ...limitConstraints(limits)];
-  const problem = readProblem({
-    f: edm({ dimension }),
-    z: new Matrix(n, n, z),
-    constraints,
-    weights: weights && new Matrix(n, n, weights),
-  });
-  return scoped(() => {
-    const placed = new Map<Vec, Matrix>();
-    const outcome = solveProblem(problem, run, (distance) => ({
-      adapt: (standard) => embeddingCriteria(standard, distance, { n, dimension, limits }, run, placed),
-    }));
-    squareRoot(outcome.x, outcome.x);
-    const result = report<Matrix>(outcome, dense, run);
-    if (symmetrised) result.message += SYMMETRISED_NOTE;
-    return { ...result, coordinates: placed.get(outcome.x) as Matrix, distances: result.x, missing, symmetrised };
-  });
+  const request = {
+    given,
+    run,
+    roots: readChoice(given.loss ?? 'squared', 'loss', ['squared', 'distance']) === 'distance',
+  };
+  const result = scoped(() => (isSparseInput(D) ? embedSparse(D, request) : embedDense(D, request)));
+  if (result.symmetrised) result.message += SYMMETRISED_NOTE;
+  if (result.loose.length > 0)
+    result.message += ` Too few distances fix the place of ${listNames('point', result.loose)}.`;
+  return { ...result, distances: result.x };
 }

@@ -4,27 +4,31 @@ import { report } from '../api/report.js';
 import { type Options, Run } from '../dual/run.js';
 import { type Dense, readMatrix, requireShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import type { Matrix, MatrixInput, VectorInput } from '../input/matrix.js';
+import { Matrix, type MatrixInput, type VectorInput } from '../input/matrix.js';
 import { readBoolean, readChoice, readNumber } from '../input/options.js';
 import { addDiagonal } from '../linalg/dense.js';
-import { explicit } from '../linalg/implicit.js';
+import { denseOperand, writeFactors } from '../linalg/subspace.js';
 import { clone } from '../linalg/vector.js';
+import { toPrincipalAxes } from '../local/factors/starts.js';
 import type { Result } from '../verdict/result.js';
 import { isUsable } from '../verdict/verdict.js';
-import { type Mat, scoped } from '../wasm/arena.js';
-import { knownEntries, maximiseDeterminant } from './completion.js';
+import { type Mat, mat, scoped } from '../wasm/arena.js';
 import type { CovarianceModel } from './covariance-criteria.js';
 import { type CovarianceData, correlationFactors, listUnknown, readCovarianceData } from './covariance-data.js';
 import { isGraded, solveCovariance } from './covariance-model.js';
-import { solveScaled } from './covariance-scaling.js';
+import { type CovarianceSolver, solveScaled } from './covariance-scaling.js';
+import { knownEntries, maximiseDeterminant } from './determinant.js';
+import { solveFactorStructure } from './factor-structure.js';
 import { collectLimits, type EntryLimits } from './limits.js';
 import { type Mask, readMask, splitOptions } from './options.js';
-import { leadingFactor, SYMMETRISED_NOTE } from './symmetric.js';
+import { SYMMETRISED_NOTE } from './symmetric.js';
 
 /** Options of `nearestCorrelation`, beside the solver's. */
 export interface CorrelationOptions extends Options {
   /** The most eigenvalues above `minEigenvalue`. */
   rank?: number;
+  /** In place of `rank`: asks for L Lᵀ plus a diagonal, where L has this many columns. */
+  factors?: number;
   /** A floor on the eigenvalues; default 0. */
   minEigenvalue?: number;
   /** Marks off-diagonal entries to keep as they are. */
@@ -52,14 +56,14 @@ export interface NearestResult extends Result<Matrix> {
   symmetrised: boolean;
   /** The unknown entries on and above the diagonal, as [row, column]. */
   unknown: [number, number][];
-  /** With `rank`: the n×rank matrix L with x = L Lᵀ + minEigenvalue·I. */
+  /** With `rank`: the n×rank matrix L with x = L Lᵀ + minEigenvalue·I. With `factors`: its L. */
   loadings?: Matrix;
 }
 
 /** What becomes of the diagonal. */
 type Kept = 'unit' | 'variances' | 'nothing';
 
-const KEYS = ['rank', 'minEigenvalue', 'fixed', 'lower', 'upper', 'weights'] as const;
+const KEYS = ['rank', 'factors', 'minEigenvalue', 'fixed', 'lower', 'upper', 'weights'] as const;
 /** Tighter than usual, so that making the diagonal and the fixed entries exact hardly moves the eigenvalues. */
 const TOLERANCE = { plain: 1e-9, weighted: 1e-7 };
 
@@ -99,10 +103,23 @@ function readLimits(
   });
 }
 
-function loadingsOf(x: Mat, floor: number, rank: number): Matrix {
-  const shifted = clone(x).asMatrix(x.rows, x.cols);
-  addDiagonal(-floor, shifted);
-  return leadingFactor(explicit(shifted), x.rows, Math.min(rank, x.rows));
+/** Newly allocated. */
+function loadingsOf(x: Mat, floor: number, rank: number): Mat {
+  const loadings = mat(x.rows, Math.min(rank, x.rows));
+  scoped(() => {
+    const shifted = floor === 0 ? x : clone(x).asMatrix(x.rows, x.cols);
+    addDiagonal(-floor, shifted);
+    writeFactors(denseOperand(shifted), loadings);
+  });
+  toPrincipalAxes(loadings, false);
+  return loadings;
+}
+
+function readSolver({ rank, factors }: CorrelationOptions, n: number): CovarianceSolver {
+  if (factors === undefined) return solveCovariance;
+  if (rank !== undefined) throw new InputError('give either rank or factors');
+  const k = Math.min(n, readNumber(factors, 'factors', { integer: true, atLeast: 1 }));
+  return (data, model, run, y0) => solveFactorStructure(data, model, k, run, y0);
 }
 
 /** What is asked of the matrix, and the factors of a distance that scales its variables. */
@@ -135,16 +152,19 @@ function nearest(input: MatrixInput, given: CovarianceOptions, options: Options,
   const [model, factors] = readModel(data, given, kept);
   const { n, floor, rank } = model;
   const { symmetrised } = data;
+  const solve = readSolver(given, n);
   return scoped(() => {
-    const outcome = factors ? solveScaled(data, model, factors, run) : solveCovariance(data, model, run, run.y0);
+    const outcome = factors ? solveScaled(solve, data, model, factors, run) : solve(data, model, run, run.y0);
     const x = outcome.x.asMatrix(n, n);
-    const known = rank === undefined && isUsable(outcome) ? knownEntries(data.weights, n) : undefined;
+    const known =
+      rank === undefined && !outcome.loadings && isUsable(outcome) ? knownEntries(data.weights, n) : undefined;
     const isComplete = !known || maximiseDeterminant(x, known, model, run);
     const result = report<Matrix>(outcome, data.given, run);
     if (symmetrised) result.message += SYMMETRISED_NOTE;
     if (!isComplete) result.message += ' The unknown entries are valid, but may fall short of the largest determinant.';
     const distance = Math.sqrt(2 * outcome.objective);
-    const loadings = rank === undefined ? {} : { loadings: loadingsOf(x, floor, rank) };
+    const factor = rank === undefined ? outcome.loadings : loadingsOf(x, floor, rank);
+    const loadings = factor && { loadings: new Matrix(n, factor.cols, factor.download()) };
     return Object.assign(result, { distance, symmetrised, unknown: listUnknown(data, kept === 'nothing') }, loadings);
   });
 }

@@ -5,6 +5,7 @@ import {
   type Dense,
   describePosition,
   isList,
+  readArray,
   readMatrix,
   requireShape,
   requireSquare,
@@ -39,12 +40,11 @@ export function readSquare(value: unknown, name: string, allowNaN: boolean): Den
 }
 
 export function readMask(value: unknown, name: string, shape: Shape): Float64Array {
+  const toNumber = (cell: unknown): unknown => (typeof cell === 'boolean' ? Number(cell) : cell);
   const numeric = Array.isArray(value)
-    ? value.map((row) =>
-        isList(row) ? Array.from(row, (cell) => (typeof cell === 'boolean' ? Number(cell) : cell)) : row,
-      )
+    ? value.map((row) => (isList(row) ? Array.from(row, toNumber) : toNumber(row)))
     : value;
-  const mask = readMatrix(numeric, name);
+  const mask = shape.isMatrix ? readMatrix(numeric, name) : readArray(numeric, name);
   requireShape(mask, shape, name);
   const k = mask.data.findIndex((cell) => cell !== 0 && cell !== 1);
   if (k >= 0) throw new InputError(`${name}${describePosition(shape, k)} must be 0 or 1, not ${mask.data[k]}`);

@@ -5,7 +5,8 @@ import { transpose } from '../linalg/dense.js';
 import type { ImplicitMatrix } from '../linalg/implicit.js';
 import { CONFIRMED, Spectrum } from '../linalg/spectrum.js';
 import { axpy, greatest, least, zeros } from '../linalg/vector.js';
-import { scoped } from '../wasm/arena.js';
+import { NONE } from '../wasm/address.js';
+import { kernel, scoped, upload } from '../wasm/arena.js';
 
 export const SYMMETRISED_NOTE = ' The input was not symmetric, and was symmetrised.';
 
@@ -17,29 +18,13 @@ export interface SymmetricData {
   symmetrised: boolean;
 }
 
-/** Replaces each pair of mirror entries by the mean that leaves the nearest symmetric matrix the same. */
+/** Replaces each pair of mirror entries by the mean that leaves the nearest symmetric matrix the same. z may be the input itself. */
 export function makeSymmetric({ rows: n, data }: Dense, given: Float64Array | undefined): SymmetricData {
-  const z = data.slice();
-  const weights = given?.slice();
-  let symmetrised = false;
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < i; j++) {
-      const p = i * n + j;
-      const q = j * n + i;
-      const own = weights ? weights[p] ** 2 : 1;
-      const other = weights ? weights[q] ** 2 : 1;
-      if (weights && own !== other) weights[p] = weights[q] = Math.sqrt((own + other) / 2);
-      if (z[p] === z[q]) continue;
-      symmetrised ||= own > 0 && other > 0;
-      z[p] = z[q] =
-        own === 0 && (other > 0 || Number.isNaN(z[p]))
-          ? z[q]
-          : other === 0
-            ? z[p]
-            : (own * z[p] + other * z[q]) / (own + other);
-    }
-  }
-  return { n, z, weights, symmetrised };
+  return scoped(() => {
+    const [z, weights] = [upload(data), given && upload(given)];
+    const symmetrised = Boolean(kernel.mergeMirrors(n, z.at, weights?.at ?? NONE));
+    return { n, z: symmetrised || given ? z.download() : data, weights: weights?.download(), symmetrised };
+  });
 }
 
 /** ½‖weights ∘ (x − z)‖² */

@@ -3,7 +3,7 @@
 import type { Stack } from '../constraints/stack.js';
 import type { FunctionDefinition } from '../functions/function.js';
 import { sizeOf } from '../input/arrays.js';
-import { norm, subtract } from '../linalg/vector.js';
+import { copy, norm, subtract } from '../linalg/vector.js';
 import { NONE } from '../wasm/address.js';
 import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
 import { ROUNDING } from './limits.js';
@@ -95,6 +95,34 @@ export function standardCriteria({ stack, definition, rows, tolerance, nonnegati
     rounding: (x, objective) => rounding(x, objective) + ROUNDING * Math.abs(objective),
   };
 }
+
+/** For a task that fits something with no rows, and so no multiplier. `judge` finds the objective from x itself. */
+export function fitCriteria(
+  size: number,
+  judge: (x: Vec) => { objective: number; violation?: number },
+  rounding: (x: Vec) => number,
+): Criteria {
+  return {
+    size,
+    rows: 0,
+    floor: 0,
+    offset: 0,
+    assess(x) {
+      const { objective, violation = 0 } = judge(x);
+      return { objective, usable: violation <= 1, violation, residual: 0, exact: true };
+    },
+    residual: () => 0,
+    rounding: (x, objective) => rounding(x) + ROUNDING * objective,
+  };
+}
+
+/** Offers a copy of a point that a descent has reached, which the criteria measure for themselves. */
+export const fitOffer =
+  (point: Vec, isStationary: boolean, method: MethodUsed = 'trust-region') =>
+  (x: Vec): Offer => {
+    copy(point, x);
+    return { method, objective: Number.NaN, penalty: 0, moved: Infinity, stationarity: isStationary ? 0 : undefined };
+  };
 
 /** ½ Σ squaresᵢ (xᵢ − zᵢ)², with squares of 1 if there are none. */
 export interface Distance {

@@ -19,7 +19,8 @@ export type MethodUsed =
   | 'proximal-gradient'
   | 'proximal-point'
   | 'interior-point'
-  | 'coordinate-descent';
+  | 'coordinate-descent'
+  | 'trust-region';
 
 /** One step of a run. Its figures are estimates; only the result's are confirmed. */
 export interface Iteration {

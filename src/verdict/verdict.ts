@@ -1,5 +1,6 @@
 // The one judge. Methods and tasks offer it points, bounds and proofs of infeasibility; it keeps the best of each,
 // and decides the status from the x that the user gets.
+
 import { lazy, scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Assessment, Criteria, Offer } from './criteria.js';
 import { LOOSEST } from './limits.js';
@@ -67,6 +68,11 @@ export class Verdict {
   /** The best usable point, or else the one nearest to the constraints. It changes with the next offer. */
   get point(): Vec | undefined {
     return this.best?.x;
+  }
+
+  /** What produced that point. */
+  get method(): MethodUsed | undefined {
+    return this.best?.offer.method;
   }
 
   get lowerBound(): number {

@@ -62,8 +62,26 @@ export function nearestCovariance(
 export function embedDistances(
   D: MatrixInput,
   options?: RemoteOptions<lib.EmbeddingOptions>,
-): Promise<lib.EmbeddingResult> {
+): Promise<lib.EmbeddingResult>;
+export function embedDistances(
+  D: lib.SparseMatrixInput,
+  options?: RemoteOptions<lib.PairEmbeddingOptions>,
+): Promise<lib.EmbeddingResult<Float64Array>>;
+export function embedDistances(D: object, options?: object): Promise<object> {
   return callInWorker('embedDistances', [D, options], 1);
+}
+
+/** `completeMatrix`, in a worker. */
+export function completeMatrix(
+  M: MatrixInput,
+  options: RemoteOptions<lib.CompletionOptions>,
+): Promise<lib.CompletionResult>;
+export function completeMatrix(
+  M: lib.SparseMatrixInput,
+  options: RemoteOptions<lib.CompletionOptions>,
+): Promise<lib.CompletionResult<Float64Array>>;
+export function completeMatrix(M: object, options: object): Promise<object> {
+  return callInWorker('completeMatrix', [M, options], 1);
 }
 
 /** `denoiseSeries`, in a worker. */

@@ -2,6 +2,7 @@
 
 import { CONSTRAINTS, FUNCTIONS, SMOOTH_TERMS } from '../api/registry.js';
 import {
+  completeMatrix,
   compositeProx,
   configure,
   denoiseSeries,
@@ -23,7 +24,7 @@ import { type Call, mapChildren, type Recipe, type Reply } from './messages.js';
 // biome-ignore format: a list of names
 const CALLS: Record<string, (...args: never[]) => object> = { prox, project, compositeProx,
   proximalGradient, nearestCorrelation, nearestCovariance, embedDistances, sparsePortfolio, sparseRegression,
-  regressionPath, denoiseSeries };
+  regressionPath, denoiseSeries, completeMatrix };
 const FACTORIES = new Map([...FUNCTIONS, ...CONSTRAINTS, ...SMOOTH_TERMS]);
 const STARTUP = { polls: 200, milliseconds: 10 };
 

@@ -1,0 +1,72 @@
+// Reads the sparse matrices that users pass.
+
+import { matrixShape, readIndices, readVector, requireBelow, requireLength, type Shape } from './arrays.js';
+import { InputError } from './errors.js';
+import type { VectorInput } from './matrix.js';
+import { readNumber, readOptions } from './options.js';
+
+/** A sparse matrix: compressed rows (`rowPointers`) or triplets (`rowIndices`). As coefficients, repeated entries add up. As data, what is not listed is unknown. */
+export interface SparseMatrixInput {
+  rows: number;
+  cols: number;
+  /** rows + 1 offsets into `colIndices` and `values`. */
+  rowPointers?: VectorInput;
+  rowIndices?: VectorInput;
+  colIndices: VectorInput;
+  values: VectorInput;
+}
+
+/** Entries of a sparse matrix, in any order. Repeats add up. */
+export interface Triplets {
+  rows: Int32Array;
+  cols: Int32Array;
+  values: Float64Array;
+}
+
+export interface Sparse {
+  rows: number;
+  cols: number;
+  triplets: Triplets;
+}
+
+function expandPointers(pointers: Int32Array, rows: number, count: number, name: string): Int32Array {
+  requireLength(pointers, rows + 1, name);
+  const k = pointers.findIndex(
+    (start, i) => (i === 0 ? start !== 0 : start < pointers[i - 1]) || (i === rows && start !== count),
+  );
+  if (k >= 0) throw new InputError(`${name}[${k}] is ${pointers[k]}, but the offsets must rise from 0 to ${count}`);
+  const indices = new Int32Array(count);
+  for (let i = 0; i < rows; i++) indices.fill(i, pointers[i], pointers[i + 1]);
+  return indices;
+}
+
+/** `onShape` may refuse the shape before any entry is read. */
+export function readSparse(
+  A: SparseMatrixInput,
+  name: string,
+  onShape: (shape: Shape) => void,
+  allowNaN = false,
+): Sparse {
+  const given = readOptions(A, name, ['rows', 'cols', 'rowPointers', 'rowIndices', 'colIndices', 'values']);
+  const [rows, cols] = (['rows', 'cols'] as const).map((key) =>
+    readNumber(given[key], `${name}.${key}`, { integer: true, atLeast: 1 }),
+  );
+  onShape(matrixShape(rows, cols));
+  if ((given.rowPointers === undefined) === (given.rowIndices === undefined))
+    throw new InputError(`${name} needs either rowPointers or rowIndices`);
+  const values = readVector(given.values, `${name}.values`, { allowNaN });
+  const colIndices = readIndices(given.colIndices, `${name}.colIndices`);
+  const rowIndices = given.rowIndices
+    ? readIndices(given.rowIndices, `${name}.rowIndices`)
+    : expandPointers(readIndices(given.rowPointers, `${name}.rowPointers`), rows, values.length, `${name}.rowPointers`);
+  requireLength(rowIndices, values.length, `${name}.rowIndices`);
+  requireLength(colIndices, values.length, `${name}.colIndices`);
+  requireBelow(rowIndices, rows, `${name}.rowIndices`);
+  requireBelow(colIndices, cols, `${name}.colIndices`);
+  return { rows, cols, triplets: { rows: rowIndices, cols: colIndices, values } };
+}
+
+const SPARSE_KEYS = ['rowPointers', 'rowIndices', 'colIndices', 'indptr', 'indices'];
+
+export const isSparseInput = (value: unknown): value is SparseMatrixInput =>
+  typeof value === 'object' && value !== null && SPARSE_KEYS.some((key) => key in value);

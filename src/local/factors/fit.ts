@@ -1,0 +1,136 @@
+// A sum of terms in a factor F, which has a row for each point or variable. A matrix that is not symmetric has its left
+// factor above its right one. The preconditioner is the block of the Hessian that each row has with itself.
+
+import { scaleColumns, scaleRows, setDiagonal } from '../../linalg/dense.js';
+import { axpy, clone, dot, scale, zeros } from '../../linalg/vector.js';
+import type { Expansion, Landscape, Site } from '../../solvers/trust-region.js';
+import { NONE } from '../../wasm/address.js';
+import { kernel, type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { Store } from '../../wasm/store.js';
+
+export interface Term {
+  /** About the flops of a product with its Hessian, for each column of F. */
+  readonly cost: number;
+  /** F is kept by reference, and the site's arrays come from `store`. */
+  at(F: Mat, store: Store): TermSite;
+}
+
+export interface TermSite extends Pick<Site, 'value' | 'dust'> {
+  addGradient(out: Mat): void;
+  /** Adds each row's semidefinite block, and returns a way to add H V to `out`. It lives in the caller's scope. */
+  expand(exact: boolean, blocks: Vec): (V: Mat, out: Mat) => void;
+}
+
+/** Radii that are not those of a sphere. */
+export const ANYWHERE = Infinity;
+export const FROZEN = -1;
+
+const TUNING = {
+  /** The share of its mean diagonal that each block gains, unless the caller knows better. */
+  damping: 1e-10,
+  /** The flops that would take as long as the calls around one product, and the products that a step adds. */
+  overhead: { flops: 3e4, products: 3 },
+};
+
+export class Fit implements Landscape {
+  /** About the flops so far. */
+  work = 0;
+  private readonly cost: number;
+
+  /** Each row of F is on the sphere of its radius, or is `ANYWHERE` or `FROZEN`. */
+  constructor(
+    private readonly terms: readonly Term[],
+    private readonly radii: Vec,
+    private readonly damping = TUNING.damping,
+  ) {
+    this.cost = terms.reduce((total, { cost }) => total + cost, 0);
+  }
+
+  evaluate(parameters: Vec, store: Store): Site {
+    const F = parameters.asMatrix(this.radii.length, parameters.length / this.radii.length);
+    kernel.normaliseRows(F.rows, F.cols, this.radii.at, F.at);
+    const sites = this.terms.map((term) => term.at(F, store));
+    this.work += TUNING.overhead.products * this.costAt(F);
+    return {
+      value: sites.reduce((total, { value }) => total + value, 0),
+      dust: sites.reduce((total, { dust }) => total + dust, 0),
+      expand: (exact) => this.expand(F, sites, exact),
+    };
+  }
+
+  /** The multiplier of each row's ‖fᵢ‖² = radiusᵢ² at a stationary F, newly allocated. */
+  sphereMultipliers(F: Mat): Vec {
+    const store = new Store();
+    const { along } = this.gradientAt(
+      F,
+      this.terms.map((term) => term.at(F, store)),
+    );
+    scale(1 / 2, along);
+    return along;
+  }
+
+  private costAt({ length, cols }: Mat): number {
+    return TUNING.overhead.flops + cols * (this.cost + 8 * length);
+  }
+
+  private gradientAt(F: Mat, sites: TermSite[]): { gradient: Mat; along: Vec } {
+    const [gradient, along] = [zeros(F.length).asMatrix(F.rows, F.cols), vec(F.rows)];
+    for (const site of sites) site.addGradient(gradient);
+    kernel.projectRows(F.rows, F.cols, this.radii.at, F.at, gradient.at, along.at);
+    return { gradient, along };
+  }
+
+  private expand(F: Mat, sites: TermSite[], exact: boolean): Expansion {
+    const { rows, cols } = F;
+    const { gradient, along } = this.gradientAt(F, sites);
+    const blocks = zeros(F.length * cols);
+    const parts = sites.map((site) => site.expand(exact, blocks));
+    kernel.invertBlocks(rows, cols, this.radii.at, F.at, this.damping, blocks.at);
+    // The spheres' own curvature.
+    scale(exact ? -1 : 0, along);
+    const project = (v: Vec): void => kernel.projectRows(rows, cols, this.radii.at, F.at, v.at, NONE);
+    return {
+      gradient,
+      times: (v, out) => {
+        const [V, image] = [v.asMatrix(rows, cols), out.asMatrix(rows, cols)];
+        scaleRows(along, V, image);
+        for (const addProduct of parts) addProduct(V, image);
+        project(image);
+        this.work += this.costAt(F);
+      },
+      precondition(residual, out) {
+        kernel.applyBlocks(rows, cols, blocks.at, residual.at, out.at);
+        project(out);
+      },
+    };
+  }
+}
+
+/** ½ Σ weightsⱼ ‖column j of F‖² */
+export function ridge(weights: Vec): Term {
+  function addWeighted(V: Mat, out: Mat): void {
+    scoped(() => {
+      const weighted = clone(V).asMatrix(V.rows, V.cols);
+      scaleColumns(weights, weighted);
+      axpy(1, weighted, out);
+    });
+  }
+  return {
+    cost: 0,
+    at: (F) => ({
+      value: scoped(() => {
+        const squares = vec(F.cols);
+        kernel.columnSquares(F.rows, F.cols, F.at, NONE, squares.at);
+        return dot(weights, squares) / 2;
+      }),
+      dust: 0,
+      addGradient: (out) => addWeighted(F, out),
+      expand(_, blocks) {
+        const block = zeros(F.cols * F.cols).asMatrix(F.cols, F.cols);
+        setDiagonal(weights, block);
+        kernel.addBroadcast(F.rows, block.length, NONE, block.at, blocks.at);
+        return addWeighted;
+      },
+    }),
+  };
+}

@@ -1,0 +1,76 @@
+// Points from some of their distances: a start from landmarks, a descent, and a fit to any anchors.
+
+import type { Proceedings } from '../../dual/phase.js';
+import { clone, filled } from '../../linalg/vector.js';
+import { fitOffer } from '../../verdict/criteria.js';
+import { typicalEntry } from '../../verdict/rows.js';
+import { NONE } from '../../wasm/address.js';
+import { kernel, mat, scoped } from '../../wasm/arena.js';
+import { ANYWHERE, FROZEN } from './fit.js';
+import { scaleFromLandmarks } from './landmarks.js';
+import { align, centre, type Network, placeAnchors, withAnchorsLinked } from './network.js';
+import { pairMisfit } from './pairs.js';
+import { FactorSolver, type Found } from './solver.js';
+import { explore, jitter, toPrincipalAxes } from './starts.js';
+
+const TUNING = {
+  jitter: 1e-6,
+  /** Steps that are bold in a point's weak direction tend to flip it to the wrong side of its neighbours. */
+  damping: 0.3,
+  /** A descent of more steps than this has met a flexible part, where a better point is likely. */
+  troubled: 25,
+  caution: 1e-2,
+};
+
+function solverFor(
+  { n, misfit, exact, anchors, edges }: Network,
+  proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+): FactorSolver {
+  const radii = filled(n, ANYWHERE);
+  for (const i of anchors?.indices ?? []) radii.view[i] = FROZEN;
+  const entry = typicalEntry(edges.lengths) ** 2 || 1;
+  const weight = (typicalEntry(misfit.weights) || 1) / (misfit.roots ? 4 * entry : 1);
+  const { damping, caution } = TUNING;
+  return new FactorSolver(
+    { terms: [pairMisfit(misfit)], radii, rows: exact, typical: { entry, weight }, translates: true, damping, caution },
+    proceedings,
+  );
+}
+
+/** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. The `strays` have no path to the rest. */
+export function placePoints(
+  network: Network,
+  proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+): { converged: boolean; strays: number[] } {
+  const { n, dimension, anchors } = network;
+  const { run, verdict } = proceedings;
+  const F = mat(n, dimension);
+  const free = withAnchorsLinked(network);
+  const solver = solverFor(free, proceedings);
+
+  function finish(found: Found): Found {
+    const points = clone(F).asMatrix(n, dimension);
+    let last = found;
+    if (anchors) {
+      // Far from the origin, the coordinates' rounding would swamp the last steps.
+      const target = clone(anchors.coordinates).asMatrix(anchors.indices.length, dimension);
+      const origin = centre(target);
+      align(anchors, target, points);
+      placeAnchors(anchors, target, points);
+      last = solverFor(network, proceedings).solve(points);
+      kernel.addBroadcast(n, dimension, NONE, origin.at, points.at);
+      placeAnchors(anchors, anchors.coordinates, points);
+    } else toPrincipalAxes(points, true);
+    verdict.offerPoint(fitOffer(points, last.converged));
+    return last;
+  }
+
+  const strays = scoped(() => scaleFromLandmarks(free.edges, F, run));
+  jitter(solver, F, TUNING.jitter);
+  const first = solver.solve(F);
+  const finished = scoped(() => finish(first));
+  const better = verdict.isDecided
+    ? undefined
+    : explore(solver, F, first, { gap: first.steps > TUNING.troubled ? 1 : 0 });
+  return { converged: (better ? scoped(() => finish(better)) : finished).converged, strays };
+}

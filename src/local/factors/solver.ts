@@ -1,0 +1,146 @@
+// A local solve of a problem in factors. Constraints that the factors do not meet by construction go through an
+// augmented Lagrangian, and a last descent on their miss alone makes them exact.
+
+import type { Proceedings } from '../../dual/phase.js';
+import type { Run, Step } from '../../dual/run.js';
+import { least, randomFiller, zeros } from '../../linalg/vector.js';
+import { type Arrival, descend, type Effort } from '../../solvers/trust-region.js';
+import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { Store } from '../../wasm/store.js';
+import { effortFor } from '../effort.js';
+import { ANYWHERE, Fit, type Term } from './fit.js';
+import { Lagrangian, type PairRows } from './lagrangian.js';
+
+export interface FactorProblem {
+  /** Those of the objective. */
+  terms: readonly Term[];
+  /** One for each row of the factor. */
+  radii: Vec;
+  rows?: PairRows;
+  /** A typical entry of the matrix, and a typical squared weight. */
+  typical: { entry: number; weight: number };
+  /** Set if moving all rows alike changes nothing, or if some rows or columns have a role of their own. */
+  translates?: boolean;
+  isRigid?: boolean;
+  /** Of the blocks, and of the descent. */
+  damping?: number;
+  caution: number;
+}
+
+export interface Found extends Arrival {
+  /** The largest miss of a row, as a share of its size. */
+  miss: number;
+  /** What the solve aimed at. */
+  accuracy: number;
+  /** The multipliers of the rows, and of each ‖fᵢ‖² = radiusᵢ². They are left out of a rough solve. */
+  multipliers?: { rows: Float64Array; spheres: Float64Array };
+}
+
+/** The accuracy that serves to compare starts. */
+export const ROUGH = 1e-5;
+
+const TUNING = {
+  maxSteps: 500,
+  /** A solve aims at this share of the tolerance. */
+  accuracy: 0.1,
+  /** The penalty starts at one of `first` times a typical weight, and grows unless a round cuts the miss to `progress`. */
+  penalty: { first: [3, 0.3, 30], growth: 10, progress: 0.2, most: 1e14 },
+  /** The rounds of multipliers, the steps of each, and the share of the last miss's cost to which each is solved. */
+  rounds: { most: 40, steps: 60, share: 1e-4 },
+  /** The rows are out of reach from here once this many raises of the penalty have not halved their miss. */
+  stuck: 4,
+};
+
+export class FactorSolver {
+  /** About the flops so far. */
+  work = 0;
+  /** What the tolerance asks of a solve. */
+  readonly accuracy: number;
+  readonly randomise = randomFiller(7);
+  private readonly lagrangian: Lagrangian | undefined;
+
+  /** The verdict gives the history its bound. */
+  constructor(
+    readonly problem: FactorProblem,
+    private readonly proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+  ) {
+    const { rows, typical } = problem;
+    this.accuracy = Math.min(ROUGH / 10, TUNING.accuracy * proceedings.run.tolerance);
+    this.lagrangian = rows?.lower.length ? new Lagrangian(rows, typical.entry) : undefined;
+  }
+
+  /**
+   * Solves from F, which it overwrites, with any `extra` terms added to the objective. `variant` picks how hard the
+   * rows pull at first.
+   */
+  solve(F: Mat, accuracy = this.accuracy, extra: Term[] = [], variant = 0): Found {
+    const { lagrangian, problem } = this;
+    const terms = [...problem.terms, ...extra];
+    const whole = lagrangian ? [...terms, lagrangian] : terms;
+    const { first } = TUNING.penalty;
+    return scoped(() => {
+      lagrangian?.reset(first[variant % first.length] * problem.typical.weight);
+      const arrival = lagrangian ? this.meetRows(lagrangian, whole, F, accuracy) : this.descend(whole, F, accuracy);
+      const multipliers = accuracy < ROUGH ? this.multipliersAt(whole, F) : undefined;
+      if (!lagrangian) return { ...arrival, miss: 0, accuracy, multipliers };
+      lagrangian.reset(1);
+      this.descend([lagrangian], F, ROUGH, { maxSteps: TUNING.rounds.steps, caution: 0 });
+      const { value } = new Fit(terms, problem.radii).evaluate(F, new Store());
+      return { ...arrival, value, miss: lagrangian.miss(F), accuracy, multipliers };
+    });
+  }
+
+  /** Runs side work, of whose steps only some count in the history. */
+  aside<T>(objective: number, work: (run: Run) => T): T {
+    const { run } = this.proceedings;
+    return run.nested(
+      () => this.describe(objective),
+      () => work(run),
+    );
+  }
+
+  private multipliersAt(terms: Term[], F: Mat): Found['multipliers'] {
+    const { radii } = this.problem;
+    const spheres = least(radii) < ANYWHERE ? new Fit(terms, radii).sphereMultipliers(F) : zeros(radii.length);
+    this.lagrangian?.advance(F);
+    return { spheres: spheres.download(), rows: (this.lagrangian?.multiplier() ?? vec(0)).download() };
+  }
+
+  private describe(objective: number): Step {
+    return { method: 'trust-region', residual: 0, objective, lowerBound: this.proceedings.verdict.lowerBound };
+  }
+
+  private descend(terms: Term[], F: Mat, accuracy: number, effort?: Partial<Effort>): Arrival {
+    const { radii, damping, caution } = this.problem;
+    const fit = new Fit(terms, radii, damping);
+    const usual = effortFor(this.proceedings.run, (value) => this.describe(value), accuracy, TUNING.maxSteps, caution);
+    const arrival = descend(fit, F, { ...usual, ...effort });
+    this.work += fit.work;
+    return arrival;
+  }
+
+  /** Leaves the multiplier one step behind F, so that the terms are stationary there. */
+  private meetRows(lagrangian: Lagrangian, terms: Term[], F: Mat, accuracy: number): Arrival {
+    const { growth, progress, most } = TUNING.penalty;
+    let [before, gain, idle, halved] = [Infinity, Infinity, 0, Infinity];
+    for (let round = 0; ; round++) {
+      const effort = { gain, maxSteps: TUNING.rounds.steps };
+      const arrival = this.descend(terms, F, ROUGH, effort);
+      const isLast =
+        round === TUNING.rounds.most ||
+        idle === TUNING.stuck ||
+        this.proceedings.run.interrupted() ||
+        lagrangian.penalty > most * this.problem.typical.weight;
+      const { change, cost } = lagrangian.lag(F);
+      if (isLast || (change <= accuracy && gain <= accuracy * arrival.value))
+        return { ...arrival, converged: arrival.converged && !isLast };
+      lagrangian.advance(F);
+      if (change < halved / 2) [halved, idle] = [change, 0];
+      if (change > Math.max(accuracy, progress * before)) {
+        lagrangian.penalty *= growth;
+        idle++;
+      }
+      [before, gain] = [change, TUNING.rounds.share * cost];
+    }
+  }
+}

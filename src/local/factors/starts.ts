@@ -1,0 +1,120 @@
+// Ways out of a local minimum. The best is a detour through more columns, where the rows can pass each other: the extra
+// columns are then squeezed out by a rising penalty. Small problems also start at random.
+
+import { centreRows, gemm, transpose } from '../../linalg/dense.js';
+import { denseOperand, leadingTriplets } from '../../linalg/subspace.js';
+import { axpy, clone, copy, fill, filled, greatest, least, norm, scale, zeros } from '../../linalg/vector.js';
+import { type Mat, mat, scoped } from '../../wasm/arena.js';
+import { ridge } from './fit.js';
+import { type FactorSolver, type Found, ROUGH } from './solver.js';
+
+const TUNING = {
+  /** The extra columns start at this share of the others' size. */
+  lifting: { columns: 3, share: 0.3 },
+  /** The penalty starts at `first` of what the columns gained, and grows until `left` of their squares remain. */
+  squeezing: { first: 0.2, growth: 3, stages: 8, left: 0.05, leastGain: 1e-3 },
+  /** A point counts as feasible for comparing starts at this miss. */
+  feasible: 1e-9,
+  /** Further starts get these flops, or `unmet` while no point is feasible. A detour costs about `detour` first solves. */
+  flops: { usual: 5e7, unmet: 3e9, detour: 5 },
+  /** Beyond that, a gap earns one detour if the first solve took no more than so many flops. */
+  earned: [
+    { gap: 5e-4, flops: 1e8 },
+    { gap: 1e-2, flops: 1e10 },
+  ],
+  /** The starts end once `repeats` of them have found the best value again, to `same` of it. */
+  starts: { most: 40, repeats: 4, same: 10 * ROUGH },
+};
+
+/** The root mean square of F's entries, or a guess if they are all 0. */
+const spreadOf = (F: Mat, { problem }: FactorSolver): number =>
+  norm(F) / Math.sqrt(F.length) || Math.sqrt(problem.typical.entry);
+
+function scatter(solver: FactorSolver, spread: number, out: Mat): Mat {
+  solver.randomise(out);
+  scale(Math.sqrt(3) * spread, out);
+  return out;
+}
+
+/** Moves each row by a random share of the factor's size, off any saddle that symmetry holds it on. */
+export function jitter(solver: FactorSolver, F: Mat, share: number): void {
+  scoped(() => axpy(1, scatter(solver, share * spreadOf(F, solver), mat(F.rows, F.cols)), F));
+}
+
+/** Turns F, in place, so that its columns are orthogonal and fall in norm, each with its largest entry positive. */
+export function toPrincipalAxes(F: Mat, centred: boolean): void {
+  scoped(() => {
+    const [columns, turned] = [transpose(F), zeros(F.length).asMatrix(F.cols, F.rows)];
+    if (centred) centreRows(columns);
+    const { left } = leadingTriplets(denseOperand(columns), F.cols, 1);
+    gemm(1, left, columns, 'NN', 0, turned.rowRange(0, left.rows));
+    for (let k = 0; k < left.rows; k++) if (greatest(turned.row(k)) < -least(turned.row(k))) scale(-1, turned.row(k));
+    transpose(turned, F);
+  });
+}
+
+/** `value` is the objective at F, which this overwrites with a new start. */
+export function detour(solver: FactorSolver, F: Mat, value: number, variant = 0): void {
+  const { first, growth, stages, left, leastGain } = TUNING.squeezing;
+  scoped(() => {
+    const columns = mat(F.cols + TUNING.lifting.columns, F.rows);
+    transpose(F, scatter(solver, TUNING.lifting.share * spreadOf(F, solver), columns).rowRange(0, F.cols));
+    const lifted = transpose(columns);
+    const extraSquares = (): number => scoped(() => norm(transpose(lifted).rowRange(F.cols, lifted.cols)) ** 2);
+    const reached = solver.solve(lifted, ROUGH, [], variant);
+    toPrincipalAxes(lifted, Boolean(solver.problem.translates));
+    const squares = extraSquares();
+    const weights = filled(
+      lifted.cols,
+      (2 * first * Math.max(value - reached.value, leastGain * reached.value)) / squares,
+    );
+    fill(0, weights.slice(0, F.cols));
+    for (let stage = 0; stage < stages && extraSquares() > left * squares; stage++) {
+      solver.solve(lifted, ROUGH, [ridge(weights)], variant);
+      scale(growth, weights);
+    }
+    transpose(transpose(lifted).rowRange(0, F.cols), F);
+  });
+}
+
+export interface Exploring {
+  /** The share of the objective that a better point could save. */
+  gap: number;
+  /** Writes a start of the caller's own. */
+  suggest?(F: Mat): void;
+}
+
+/** Looks for a better point than `found`, which is at F. If there is one, it is written there and returned. */
+export function explore(solver: FactorSolver, F: Mat, found: Found, { gap, suggest }: Exploring): Found | undefined {
+  const { most, repeats, same } = TUNING.starts;
+  const isMet = ({ miss }: Found): boolean => miss <= TUNING.feasible;
+  const [spread, first] = [spreadOf(F, solver), solver.work];
+  const mayLift = !solver.problem.isRigid;
+  let [best, seen, variant] = [found, 0, 0];
+
+  function affords(k: number): boolean {
+    if (k === 0 && mayLift && TUNING.earned.some((rule) => gap > rule.gap && first <= rule.flops)) return true;
+    const expected = k === 0 ? first * (mayLift ? TUNING.flops.detour : 1) : ((solver.work - first) * (k + 1)) / k;
+    return expected <= TUNING.flops[isMet(best) ? 'usual' : 'unmet'];
+  }
+
+  function attempt(k: number): void {
+    const trial = clone(F).asMatrix(F.rows, F.cols);
+    if (k === 1 && suggest) suggest(trial);
+    else if (k > 0 || !mayLift) scatter(solver, spread, trial);
+    if (k % 2 === 0 && mayLift) detour(solver, trial, best.value, k);
+    const reached = solver.solve(trial, ROUGH, [], k);
+    const areMet = isMet(best) && isMet(reached);
+    const gain = areMet ? 1 - reached.value / best.value : 1 - reached.miss / best.miss;
+    if (areMet && !(Math.abs(gain) > same)) seen++;
+    if (!(gain > ROUGH / 10)) return;
+    if (gain > same) seen = 0;
+    [best, variant] = [reached, k];
+    copy(trial, F);
+  }
+
+  solver.aside(found.value, (run) => {
+    for (let k = 0; k < most && seen < repeats && affords(k) && !run.interrupted(); k++) scoped(() => attempt(k));
+  });
+  return best === found ? undefined : solver.solve(F, found.accuracy, [], variant);
+}

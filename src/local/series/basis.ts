@@ -1,0 +1,107 @@
+// An orthonormal basis of the series with given poles. A pole far from the others brings its own exponential. One near
+// an earlier pole would bring nearly the same, so it filters that pole's vectors instead, as in a rational Krylov
+// method. This is as accurate for repeated poles as for distinct ones.
+
+import { gemm, matvec, product, vecmat } from '../../linalg/dense.js';
+import { fill, multiply, norm, scale, subtract, weightedSquares } from '../../linalg/vector.js';
+import { type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import type { Store } from '../../wasm/store.js';
+import { orderOf, type Pole, respond, separation } from './poles.js';
+
+const TUNING = {
+  /** The share of a candidate that is new: above `clean` one pass has left no rounding, below `good` others are tried, and below `least` it is dropped. */
+  fresh: { clean: 0.3, good: 0.05, least: 1e-6 },
+  /** A vector whose weighted norm is this far below what the weights would give lives in the gaps, and is dropped. */
+  hidden: 1e-6,
+};
+
+/** The samples' weights, and the least of them that is not 0. */
+export interface Weighing {
+  weights: Vec;
+  lightest: number;
+}
+
+export class Basis {
+  /** Orthonormal in the weights, or 0. */
+  private readonly vectors: Mat;
+  private readonly weighted: Mat;
+  private count = 0;
+
+  constructor(
+    poles: readonly Pole[],
+    private readonly weighing: Weighing,
+    store: Store,
+  ) {
+    const rank = poles.reduce((total, pole) => total + orderOf(pole), 0);
+    this.vectors = store.mat(rank, weighing.weights.length);
+    this.weighted = store.mat(rank, weighing.weights.length);
+    const placed: { pole: Pole; rows: Mat }[] = [];
+    for (const pole of poles) {
+      const nearest = placed.reduce(
+        (best, other) => (separation(pole, other.pole) <= separation(pole, best.pole) ? other : best),
+        placed[0],
+      );
+      placed.push({ pole, rows: this.vectors.rowRange(this.count, this.count + orderOf(pole)) });
+      scoped(() => this.extend(pole, nearest?.rows));
+    }
+  }
+
+  /** Takes from each row its projection on the basis, or on its vectors from `first` on. */
+  removeFrom(block: Mat, first = 0): void {
+    const rowsOf = (all: Mat): Mat => all.rowRange(first, this.count);
+    if (first < this.count)
+      scoped(() => gemm(-1, product(block, rowsOf(this.weighted), 'NT'), rowsOf(this.vectors), 'NN', 1, block));
+  }
+
+  /** out = the projection of x. It is summed from the basis, so that it has the poles whatever x's size. */
+  project(x: Vec, out: Vec): void {
+    scoped(() => {
+      const [coefficients, left] = [vec(this.count), vec(x.length)];
+      matvec(1, this.weighted, x, 0, coefficients);
+      vecmat(1, this.vectors, coefficients, 0, out);
+      subtract(x, out, left);
+      matvec(1, this.weighted, left, 0, coefficients);
+      vecmat(1, this.vectors, coefficients, 1, out);
+    });
+  }
+
+  private lengthOf(x: Vec): number {
+    return Math.sqrt(weightedSquares(x, this.weighing.weights));
+  }
+
+  /** The responses to each input, or the free solutions, scaled to length 1 and then cleared of the basis. */
+  private candidates(pole: Pole, inputs: Mat | undefined): Vec[] {
+    const order = orderOf(pole);
+    const block = mat(order * (inputs?.rows ?? 1), this.vectors.cols);
+    for (let k = 0; k * order < block.rows; k++)
+      respond(pole, inputs?.row(k), block.rowRange(k * order, (k + 1) * order));
+    const rows = Array.from({ length: block.rows }, (_, k) => block.row(k));
+    for (const row of rows) scale(1 / (this.lengthOf(row) || Infinity), row);
+    this.removeFrom(block);
+    return rows;
+  }
+
+  private extend(pole: Pole, neighbours: Mat | undefined): void {
+    const { clean, good, least } = TUNING.fresh;
+    const { weights, lightest } = this.weighing;
+    const asRow = (x: Vec): Mat => x.asMatrix(1, x.length);
+    const pool = this.candidates(pole, undefined);
+    let untried = neighbours;
+    for (let left = orderOf(pole); left > 0; left--) {
+      let lengths = pool.map((x) => this.lengthOf(x));
+      if (untried && !(Math.max(...lengths) >= good)) {
+        pool.push(...this.candidates(pole, untried));
+        [lengths, untried] = [pool.map((x) => this.lengthOf(x)), undefined];
+      }
+      const length = Math.max(...lengths);
+      const [chosen] = pool.splice(lengths.indexOf(length), 1);
+      if (length < clean) this.removeFrom(asRow(chosen));
+      const vector = this.vectors.row(this.count);
+      if (length > least && length > TUNING.hidden * Math.sqrt(lightest) * norm(chosen))
+        scale(1 / (length < clean ? this.lengthOf(chosen) : length), chosen, vector);
+      else fill(0, vector);
+      multiply(weights, vector, this.weighted.row(this.count++));
+      if (left > 1) for (const other of pool) this.removeFrom(asRow(other), this.count - 1);
+    }
+  }
+}

@@ -1,0 +1,107 @@
+// Variable projection: for given poles the nearest series x is a linear fit, which leaves a function of the poles alone.
+// If s(S) is the factor of x's recurrence that holds some poles, changing it moves x by −s(S)⁻¹ δs(S) x, up to series
+// that the fit takes up. So each column of the Jacobian is x passed through one filter (with Kaufman's approximation).
+
+import { diagonalOf, gemm, matvec, scaleColumns } from '../../linalg/dense.js';
+import {
+  axpy,
+  distanceSquared,
+  divide,
+  EPSILON,
+  least,
+  multiply,
+  replaceZeros,
+  scale,
+  squareRoot,
+  subtract,
+  weightedSquares,
+} from '../../linalg/vector.js';
+import type { Expansion, Landscape, Site } from '../../solvers/trust-region.js';
+import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import type { Store } from '../../wasm/store.js';
+import { Basis, type Weighing } from './basis.js';
+import { polesOf, respond } from './poles.js';
+
+/** ½ Σ weightsₜ (xₜ − valuesₜ)². The values are finite, also where their weight is 0. */
+export interface SeriesData {
+  values: Vec;
+  weights: Vec;
+}
+
+/** The flops of an evaluation for each sample and pole, beyond `square` for each pole more, and of the calls for a pole. */
+const COST = { linear: 60, square: 6, calls: 2e4 };
+
+/** Writes the changes of x with a pair's centre and square. */
+function pairColumns(centre: number, square: number, x: Vec, out: Mat): void {
+  const [rate, response] = [out.row(0), out.row(1)];
+  if (square > 0) respond({ centre, square }, x, out);
+  else {
+    const spread = Math.sqrt(-square);
+    kernel.filterOnce(x.length, centre + spread, x.at, rate.at);
+    kernel.filterOnce(x.length, centre - spread, rate.at, response.at);
+    axpy(-spread, response, rate);
+  }
+  scale(2, rate);
+  scale(-1, response);
+}
+
+export class PoleFit implements Landscape {
+  /** About the flops so far. */
+  work = 0;
+  private readonly weighing: Weighing;
+  private readonly dust: number;
+
+  constructor(private readonly data: SeriesData) {
+    const { values, weights } = data;
+    const lightest = scoped(() => {
+      const positive = vec(weights.length);
+      replaceZeros(Infinity, weights, positive);
+      return least(positive);
+    });
+    this.weighing = { weights, lightest };
+    this.dust = (4 * EPSILON) ** 2 * weightedSquares(values, weights);
+  }
+
+  evaluate(parameters: Vec, store: Store): Site & { x: Vec } {
+    const { values, weights } = this.data;
+    const own = parameters.download();
+    const x = store.vec(values.length);
+    const basis = new Basis(polesOf(own), this.weighing, store);
+    basis.project(values, x);
+    this.work += own.length * (COST.calls + x.length * (COST.linear + COST.square * own.length));
+    return {
+      x,
+      value: distanceSquared(x, values, weights) / 2,
+      dust: this.dust,
+      expand: () => this.expand(own, basis, x),
+    };
+  }
+
+  private expand(parameters: Float64Array, basis: Basis, x: Vec): Expansion {
+    const { values, weights } = this.data;
+    const r = parameters.length;
+    const [gradient, gram] = [vec(r), mat(r, r)];
+    scoped(() => {
+      const [columns, roots, residual] = [mat(r, x.length), vec(x.length), vec(x.length)];
+      for (let k = 0; k + 1 < r; k += 2) pairColumns(parameters[k], parameters[k + 1], x, columns.rowRange(k, k + 2));
+      if (r % 2 === 1) kernel.filterOnce(x.length, parameters[r - 1], x.at, columns.row(r - 1).at);
+      // A high level leaves its rounding after the first pass.
+      basis.removeFrom(columns);
+      basis.removeFrom(columns);
+      squareRoot(weights, roots);
+      scaleColumns(roots, columns);
+      subtract(x, values, residual);
+      multiply(roots, residual, residual);
+      matvec(1, columns, residual, 0, gradient);
+      gemm(1, columns, columns, 'NT', 0, gram);
+    });
+    this.work += r * x.length * (COST.linear + 2 * COST.square * r);
+    const diagonal = diagonalOf(gram);
+    return {
+      gradient,
+      isCheap: true,
+      times: (v, out) => matvec(1, gram, v, 0, out),
+      precondition: (residual, out) => divide(residual, diagonal, out),
+    };
+  }
+}

@@ -1,0 +1,160 @@
+// Newton's method for a smooth function that need not be convex. Each step minimises a quadratic model by preconditioned
+// CG, which ends at the edge of the trust region or where the model curves down (Steihaug and Toint).
+
+import { axpy, clone, combine, copy, dot, EPSILON, fill, scale } from '../linalg/vector.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { Store } from '../wasm/store.js';
+import type { LinearSystem } from './conjugate-gradient.js';
+
+/** A nonnegative function of some parameters, which may be held to a manifold. */
+export interface Landscape {
+  /** Moves the parameters onto the manifold, in place. The site's arrays come from `store`. */
+  evaluate(parameters: Vec, store: Store): Site;
+}
+
+export interface Site {
+  readonly value: number;
+  /** The value that the rounding of the data alone would give. */
+  readonly dust: number;
+  /** In the caller's scope. Unless `exact`, the Hessian may be a semidefinite one like Gauss and Newton's. */
+  expand(exact: boolean): Expansion;
+}
+
+export interface Expansion extends Omit<LinearSystem, 'right'> {
+  readonly gradient: Vec;
+  /** Set if products cost so little that each step may as well be solved for to rounding. */
+  readonly isCheap?: boolean;
+}
+
+export interface Effort {
+  /** The descent ends once a step promises no more than `accuracy` of the value, and no more than `gain`. */
+  accuracy: number;
+  gain?: number;
+  maxSteps: number;
+  /** The Hessian is exact once a step has promised less than this share of the value. */
+  caution: number;
+  /** Hears of each step's value, and returns whether to go on. */
+  proceed(value: number): boolean;
+  interrupted(): boolean;
+}
+
+export interface Arrival {
+  value: number;
+  converged: boolean;
+  steps: number;
+}
+
+const TUNING = {
+  /** A step is taken if it keeps `accept` of its promise. Below `poor` the region shrinks, and above `good` it may grow. */
+  ratio: { accept: 0.05, poor: 0.25, good: 0.75 },
+  radius: { shrink: 1 / 4, grow: 2 },
+  /** CG cuts the residual to a share between these, which falls with the gradient, or its energy to `negligible` of the goal. */
+  forcing: { least: 1e-4, most: 0.1, negligible: 1e-5 },
+  /** CG takes up to this many steps for each parameter, but no more than `most`. */
+  products: { each: 3, most: 500 },
+  /** Steps within the rounding of the value go on while their promise falls to this share each time. */
+  blind: 1 / 4,
+};
+
+const goalOf = ({ accuracy, gain = Infinity }: Effort, value: number): number => Math.min(accuracy * value, gain);
+
+interface Proposal {
+  /** By how much the model falls. */
+  promise: number;
+  /** In the preconditioner's norm. */
+  length: number;
+  isInterior: boolean;
+}
+
+function propose(
+  { gradient, times, precondition, isCheap }: Expansion,
+  value: number,
+  radius: number,
+  effort: Effort,
+  step: Vec,
+): Proposal {
+  const [residual, weighted, direction, image] = [
+    clone(gradient),
+    vec(step.length),
+    vec(step.length),
+    vec(step.length),
+  ];
+  fill(0, step);
+  scale(-1, residual);
+  precondition(residual, direction);
+  let energy = dot(residual, direction);
+  const { least, most, negligible } = TUNING.forcing;
+  const share = Math.max(least, Math.min(most, Math.sqrt(Math.sqrt(energy / value))));
+  const target = isCheap ? EPSILON * energy : Math.max(share * share * energy, negligible * goalOf(effort, value));
+  // The products of the step and the direction, in the preconditioner's norm.
+  let [stepSquare, cross, directionSquare, promise] = [0, 0, energy, 0];
+  for (
+    let left = Math.min(TUNING.products.each * step.length, TUNING.products.most);
+    left > 0 && energy > target;
+    left--
+  ) {
+    times(direction, image);
+    const curvature = dot(direction, image);
+    const reach =
+      Math.sqrt((cross / directionSquare) ** 2 + (radius * radius - stepSquare) / directionSquare) -
+      cross / directionSquare;
+    const t = curvature > 0 ? Math.min(energy / curvature, reach) : reach;
+    axpy(t, direction, step);
+    promise += t * (energy - (t * curvature) / 2);
+    if (t === reach) return { promise, length: radius, isInterior: false };
+    stepSquare += t * (2 * cross + t * directionSquare);
+    axpy(-t, image, residual);
+    precondition(residual, weighted);
+    const next = dot(residual, weighted);
+    const beta = next / energy;
+    combine(1, weighted, beta, direction, direction);
+    cross = beta * (cross + t * directionSquare);
+    directionSquare = next + beta * beta * directionSquare;
+    energy = next;
+    if (effort.interrupted()) break;
+  }
+  return { promise, length: Math.sqrt(stepSquare), isInterior: true };
+}
+
+/** Descends from the parameters, and overwrites them with the best that it finds. */
+export function descend(landscape: Landscape, parameters: Vec, effort: Effort): Arrival {
+  const { accept, poor, good } = TUNING.ratio;
+  return scoped(() => {
+    const points = [0, 1].map(() => ({ at: clone(parameters), store: new Store() }));
+    let site = landscape.evaluate(points[0].at, points[0].store);
+    // The preconditioner is like the Hessian, so a step of this length could take away all of the value.
+    let radius = Math.sqrt(2 * site.value);
+    let [steps, lastPromise, exact, converged, proceeds] = [0, Infinity, effort.caution >= 1, false, true];
+
+    /** Tries one step, and returns whether it was taken. */
+    function attempt(model: Expansion): boolean {
+      const [here, trial] = points;
+      const { value, dust } = site;
+      const { promise, length, isInterior } = scoped(() => propose(model, value, radius, effort, trial.at));
+      axpy(1, here.at, trial.at);
+      trial.store.clear();
+      const reached = landscape.evaluate(trial.at, trial.store);
+      const noise = 2 * Math.sqrt(dust) * Math.sqrt(value) + dust + 4 * EPSILON * value;
+      const ratio = (value - reached.value + noise) / (promise + noise);
+      const isSmall = promise <= goalOf(effort, value);
+      const isLost = !(promise > noise || promise < TUNING.blind * lastPromise);
+      converged = (isInterior && isSmall) || isLost;
+      exact ||= promise < effort.caution * value;
+      lastPromise = promise;
+      if (!(ratio >= poor)) radius = TUNING.radius.shrink * length;
+      else if (ratio > good && !isInterior) radius *= TUNING.radius.grow;
+      if (ratio >= accept) [site, points[0], points[1]] = [reached, trial, here];
+      proceeds = effort.proceed(site.value) && ++steps < effort.maxSteps && !converged;
+      return ratio >= accept;
+    }
+
+    while (proceeds && site.value > 0 && site.value < Infinity && !effort.interrupted()) {
+      scoped(() => {
+        const model = site.expand(exact);
+        while (!attempt(model) && proceeds);
+      });
+    }
+    copy(points[0].at, parameters);
+    return { value: site.value, converged: converged || site.value === 0, steps };
+  });
+}

@@ -1,0 +1,89 @@
+// Coordinates from a whole matrix of squared distances, as a prox, which has a dual to prove them.
+
+import { readProblem } from '../api/problem.js';
+import { solveProblem } from '../api/prox.js';
+import { diagonal } from '../constraints/diagonal.js';
+import type { Run } from '../dual/run.js';
+import { doublyCentred, edm } from '../functions/edm.js';
+import { Matrix } from '../input/matrix.js';
+import { distanceSquared, maxAbs, replaceZeros, scale, squareRoot, subtract } from '../linalg/vector.js';
+import { type Criteria, type Distance, squaresRounding } from '../verdict/criteria.js';
+import { ROUNDING } from '../verdict/limits.js';
+import { typicalEntry } from '../verdict/rows.js';
+import type { Outcome } from '../verdict/verdict.js';
+import { kernel, type Mat, upload, type Vec, vec } from '../wasm/arena.js';
+import { type EntryLimits, LimitedEntries, limitConstraints } from './limits.js';
+import { leadingFactor } from './symmetric.js';
+
+/** Symmetric, with NaN where a distance is missing. */
+export interface DistanceMatrix {
+  z: Mat;
+  weights: Mat | undefined;
+}
+
+/** The square of an exact distance may be missed by this multiple of the tolerance. */
+const EXACT_MISS = 4;
+
+export const allowedMiss = ({ tolerance }: Run, n: number): number => EXACT_MISS * Math.max(tolerance, n * ROUNDING);
+
+/**
+ * x becomes the squared distances of actual points, by classical scaling, and `placed` keeps those for each x.
+ * It is valid if each exact distance holds to its own size.
+ */
+function embeddingCriteria(
+  standard: Criteria,
+  { z, squares }: Distance,
+  { n, dimension, limits }: { n: number; dimension: number; limits: EntryLimits },
+  run: Run,
+  placed: Map<Vec, Matrix>,
+): Criteria {
+  const exact = new LimitedEntries(limits, n);
+  return {
+    ...standard,
+    assess(x, offer) {
+      const passesPapersTest = !run.scaling && standard.assess(x, offer).usable;
+      const coordinates = leadingFactor(doublyCentred(x.asMatrix(n, n)).gram, n, dimension, 1 / 2);
+      placed.set(x, coordinates);
+      kernel.squaredDistances(n, dimension, upload(coordinates.data).at, x.at);
+      const sizes = vec(exact.count);
+      replaceZeros(typicalEntry(x), exact.bounds.lower, sizes);
+      const miss = exact.worstMiss(x, sizes);
+      return {
+        objective: distanceSquared(x, z, squares) / 2,
+        usable: passesPapersTest || miss <= allowedMiss(run, n),
+        violation: miss,
+        residual: standard.residual(x),
+        exact: exact.count === 0,
+      };
+    },
+    rounding(x, objective) {
+      // The rounding in a coordinate is that of the whole configuration.
+      const [residual, sizes] = [vec(x.length), vec(x.length)];
+      subtract(x, z, residual);
+      squareRoot(x, sizes);
+      scale(Math.sqrt(n) * maxAbs(sizes), sizes);
+      return squaresRounding(residual, sizes, 0, squares) + ROUNDING * objective;
+    },
+  };
+}
+
+/** The outcome lives in the caller's scope, and its x holds squared distances. A missing one must have the weight 0. */
+export function embedMatrix(
+  { z, weights }: DistanceMatrix,
+  limits: EntryLimits,
+  dimension: number,
+  run: Run,
+): Outcome & { coordinates: Matrix } {
+  const n = z.rows;
+  const problem = readProblem({
+    f: edm({ dimension }),
+    z: new Matrix(n, n, z.download()),
+    constraints: [diagonal({ value: 0 }), ...limitConstraints(limits)],
+    weights: weights && new Matrix(n, n, weights.download()),
+  });
+  const placed = new Map<Vec, Matrix>();
+  const outcome = solveProblem(problem, run, (distance) => ({
+    adapt: (standard) => embeddingCriteria(standard, distance, { n, dimension, limits }, run, placed),
+  }));
+  return Object.assign(outcome, { coordinates: placed.get(outcome.x) as Matrix });
+}

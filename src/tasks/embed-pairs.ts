@@ -1,0 +1,195 @@
+// Coordinates from a list of pairs. Nothing of the size of all pairs is formed, and only an exact fit is proved best.
+
+import { requireMagnitude } from '../api/phases.js';
+import type { Run } from '../dual/run.js';
+import type { Triplets } from '../input/sparse.js';
+import {
+  axpy,
+  clone,
+  distanceSquared,
+  divide,
+  filled,
+  gathered,
+  greatest,
+  least,
+  maxAbs,
+  multiply,
+  nonzerosOf,
+  replaceZeros,
+  scale,
+  squareRoot,
+  subtract,
+  zeros,
+} from '../linalg/vector.js';
+import type { PairRows } from '../local/factors/lagrangian.js';
+import { pathsFromHub } from '../local/factors/landmarks.js';
+import { type Anchors, type Network, withAnchorsLinked } from '../local/factors/network.js';
+import { listKnown, type PairData, Pairs } from '../local/factors/pairs.js';
+import { placePoints } from '../local/factors/placement.js';
+import { type Criteria, fitCriteria, squaresRounding } from '../verdict/criteria.js';
+import { typicalEntry } from '../verdict/rows.js';
+import { type Outcome, Verdict } from '../verdict/verdict.js';
+import { Ints, kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { allowedMiss, type DistanceMatrix } from './embed-matrix.js';
+import type { EntryLimits } from './limits.js';
+
+/** Each pair once, with its value on the loss's scale. Those of weight 0 only serve to join what nothing else does. */
+export interface Measurements extends PairData {
+  /** Not 0 for a pair whose distance is kept. */
+  exact?: Vec;
+}
+
+export interface PairModel {
+  n: number;
+  dimension: number;
+  anchors: Anchors | undefined;
+  /** What the objective has beyond the pairs. */
+  offset: number;
+}
+
+export interface Placed extends Outcome {
+  loose: number[];
+  rmsError: number;
+}
+
+function lengthsOf({ targets, roots }: PairData): Vec {
+  if (roots) return targets;
+  const lengths = vec(targets.length);
+  squareRoot(targets, lengths);
+  return lengths;
+}
+
+function selected({ pairs, targets, weights, roots }: PairData, mask: Vec): PairData {
+  if (least(mask) > 0) return { pairs, targets, weights, roots };
+  const positions = nonzerosOf(mask);
+  return {
+    pairs: pairs.select(positions),
+    targets: gathered(targets, positions),
+    weights: gathered(weights, positions),
+    roots,
+  };
+}
+
+function exactRows({ pairs, targets, roots }: PairData): PairRows {
+  const squares = targets.download().map((target) => (roots ? target * target : target));
+  const starts = Int32Array.from({ length: pairs.count + 1 }, (_, k) => k);
+  return { pairs, starts, values: new Float64Array(pairs.count).fill(1), lower: squares, upper: squares };
+}
+
+const joinsAll = ({ n, edges }: Network): boolean =>
+  scoped(() => greatest(pathsFromHub(n, edges.pairs.link(n, edges.lengths))) < Infinity);
+
+/** A point is valid if each exact distance holds to its own size. */
+function placementCriteria({ n, dimension, misfit, exact }: Network, offset: number, run: Run): Criteria {
+  const { pairs, targets, weights, roots } = misfit;
+  const fitted = (x: Vec): Vec => {
+    const values = pairs.entries(x.asMatrix(n, dimension));
+    if (roots) squareRoot(values, values);
+    return values;
+  };
+  function violation(x: Vec): number {
+    if (!exact) return 0;
+    const [misses, sizes] = [exact.pairs.entries(x.asMatrix(n, dimension)), upload(exact.lower)];
+    axpy(-1, sizes, misses);
+    replaceZeros(typicalEntry(targets) ** (roots ? 2 : 1) || 1, sizes);
+    divide(misses, sizes, misses);
+    return maxAbs(misses) / allowedMiss(run, n);
+  }
+  function rounding(x: Vec): number {
+    // The rounding in a coordinate is that of the whole configuration.
+    const [residual, sizes] = [fitted(x), filled(pairs.count, 1)];
+    if (!roots) squareRoot(residual, sizes);
+    scale(Math.sqrt(n) * maxAbs(x), sizes);
+    axpy(-1, targets, residual);
+    return squaresRounding(residual, sizes, 0, weights);
+  }
+  const judge = (x: Vec) => ({
+    objective: distanceSquared(fitted(x), targets, weights) / 2 + offset,
+    violation: violation(x),
+  });
+  return { ...fitCriteria(n * dimension, judge, rounding), floor: offset };
+}
+
+/** A point needs one more distance than it has coordinates, or it could be elsewhere and fit as well. */
+function loosePoints({ n, dimension, anchors, misfit }: Network, strays: number[]): number[] {
+  const needs = filled(n, Math.min(dimension + 1, n - 1));
+  for (const i of strays) needs.view[i] = n;
+  for (const i of anchors?.indices ?? []) needs.view[i] = 0;
+  return misfit.pairs.loose(needs);
+}
+
+/** The outcome lives in the caller's scope, and its x holds the coordinates. */
+export function embedPairs(all: Measurements, { offset, ...model }: PairModel, run: Run): Placed {
+  const counted = clone(all.weights);
+  if (all.exact) axpy(1, all.exact, counted);
+  const misfit = selected(all, counted);
+  const exact = all.exact && maxAbs(all.exact) > 0 ? exactRows(selected(all, all.exact)) : undefined;
+  const lengths = lengthsOf(misfit);
+  requireMagnitude(maxAbs(lengths) ** 2, 'the squared distances have');
+  const network = { ...model, misfit, exact, edges: { pairs: misfit.pairs, lengths } };
+  if (misfit.pairs !== all.pairs && !joinsAll(withAnchorsLinked(network)))
+    network.edges = { pairs: all.pairs, lengths: lengthsOf(all) };
+  const verdict = new Verdict(placementCriteria(network, offset, run), run);
+  const { converged, strays } = placePoints(network, { run, verdict });
+  const outcome = verdict.conclude(run.stop ?? (converged ? 'converged' : 'stalled'));
+  const fitted = misfit.pairs.entries(outcome.x.asMatrix(model.n, model.dimension));
+  squareRoot(fitted, fitted);
+  const rmsError = Math.sqrt(distanceSquared(fitted, lengths) / (fitted.length || 1));
+  return { ...outcome, rmsError, loose: loosePoints(network, strays) };
+}
+
+/** Reads the pairs above the diagonal of a symmetric matrix. They live in the caller's scope. */
+export function measurementsOf({ z, weights }: DistanceMatrix, limits: EntryLimits, roots: boolean): Measurements {
+  const n = z.rows;
+  const { first, second, positions } = listKnown(z, undefined, true);
+  const squares = weights ? gathered(weights, positions) : filled(first.length, 1);
+  multiply(squares, squares, squares);
+  scale(2, squares);
+  const marks = zeros(limits.rows.length && n * n);
+  for (const [k, i] of limits.rows.entries()) marks.view[i * n + limits.cols[k]] = 1;
+  const exact = marks.length > 0 ? gathered(marks, positions) : undefined;
+  return {
+    pairs: new Pairs(first, second, true),
+    targets: gathered(z, positions),
+    weights: squares,
+    exact,
+    roots,
+  };
+}
+
+/** What goes with each entry of a sparse matrix. */
+export interface Listing extends Triplets {
+  weights: Float64Array;
+  exact: Float64Array | undefined;
+}
+
+/**
+ * Replaces a pair that is listed more than once by its weighted mean, and leaves out NaN and the diagonal. `differs`
+ * tells whether that changed a value.
+ */
+export function mergeListing(n: number, listing: Listing, roots: boolean): Measurements & { differs: boolean } {
+  const kept = nonzerosOf(
+    upload(listing.values.map((value, k) => Number(value >= 0 && listing.rows[k] !== listing.cols[k]))),
+  );
+  const listed = new Pairs(Ints.from(listing.rows), Ints.from(listing.cols), true).select(kept);
+  const [groups, low, high] = [new Ints(kept.length), new Ints(kept.length), new Ints(kept.length)];
+  const count = kernel.mergePairs(n, kept.length, listed.first.at, listed.second.at, groups.at, low.at, high.at);
+  const totalOf = (x: Vec): Vec => {
+    const totals = zeros(count);
+    kernel.scatterAdd(x.length, groups.at, x.at, totals.at);
+    return totals;
+  };
+  const [values, squares] = [listing.values, listing.weights].map((list) => gathered(upload(list), kept));
+  multiply(squares, squares, squares);
+  const [targets, weights, moves] = [vec(count), totalOf(squares), vec(values.length)];
+  kernel.scatter(values.length, groups.at, values.at, targets.at);
+  subtract(values, gathered(targets, groups), moves);
+  multiply(squares, moves, moves);
+  const shifts = totalOf(moves);
+  divide(shifts, weights, shifts);
+  axpy(1, shifts, targets);
+  divide(weights, totalOf(filled(values.length, 1 / 2)), weights);
+  const [first, second] = [low, high].map((ends) => Ints.from(ends.view.slice(0, count)));
+  const exact = listing.exact && totalOf(gathered(upload(listing.exact), kept));
+  return { pairs: new Pairs(first, second, true), targets, weights, exact, roots, differs: maxAbs(shifts) > 0 };
+}
