@@ -124,3 +124,20 @@ export const PROBLEMS = {
   }),
   correlation: (lib, { z }) => ({ f: lib.psd(), z, constraints: [lib.diagonal({ value: 1 })] }),
 };
+
+/** The distances below `radius` between points of the unit square, each times `noise()`, as a sparse matrix. */
+export function nearPairs(points, radius, noise) {
+  const order = [...points.keys()].sort((i, j) => points[i][0] - points[j][0]);
+  const D = { rows: points.length, cols: points.length, rowIndices: [], colIndices: [], values: [] };
+  for (const [k, i] of order.entries()) {
+    const [x, y] = points[i];
+    for (let next = k + 1; next < order.length && points[order[next]][0] - x < radius; next++) {
+      const j = order[next];
+      if (Math.abs(points[j][1] - y) >= radius || distanceBetween(points[i], points[j]) >= radius) continue;
+      D.rowIndices.push(i);
+      D.colIndices.push(j);
+      D.values.push(distanceBetween(points[i], points[j]) * noise());
+    }
+  }
+  return D;
+}

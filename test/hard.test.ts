@@ -306,8 +306,9 @@ describe.each([
   });
 
   test('a time limit of 0', () => {
+    // Factors are feasible from the start.
     expect(lib.prox(problem, { timeLimit: 0 })).toMatchObject({
-      status: 'unsolved',
+      status: problem === gapped ? 'feasible' : 'unsolved',
       stop: 'time-limit',
       iterations: 0,
     });

@@ -25,6 +25,8 @@ const PROVED = {
   covariance: 0.6,
   embedding: 0.5,
   series: 0.8,
+  completion: 0.35,
+  factorStructure: 0.35,
   portfolio: 0.2,
 };
 

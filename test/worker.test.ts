@@ -28,6 +28,13 @@ test.each([
   ],
   ['denoiseSeries', b, { rank: 2 }],
   [
+    'embedDistances',
+    { rows: 3, cols: 3, rowIndices: [0, 1], colIndices: [1, 2], values: [1, 2] },
+    { loss: 'distance' },
+  ],
+  ['completeMatrix', A.map((row, i) => row.with(i % 4, Number.NaN)), { rank: 1 }],
+  ['nearestCorrelation', C, { factors: 2 }],
+  [
     'sparsePortfolio',
     {
       covariance: [

@@ -1,4 +1,6 @@
+import type { Structure } from '../dual/model.js';
 import type { Run, Step } from '../dual/run.js';
+import { sizeOf } from '../input/arrays.js';
 import type { Effort } from '../solvers/trust-region.js';
 
 /** A descent whose steps count in the run, and that the run's limits can end. */
@@ -20,3 +22,13 @@ export function effortFor(
     interrupted: () => run.interrupted(),
   };
 }
+
+/** Up to this many entries, steps on the whole matrix are cheap. */
+const SMALL = 2500;
+
+/**
+ * Whether ADMM or proximal gradient should search too, after the factors. They reach other local minima, above all at rank
+ * 1, where those are a matter of signs or of order.
+ */
+export const wantsSecondOpinion = ({ shape, definition }: Structure): boolean =>
+  sizeOf(shape) <= SMALL || (definition.factored?.rank === 1 && definition.factored.form !== 'product');

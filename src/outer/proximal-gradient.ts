@@ -11,6 +11,8 @@ import { stationarityTest } from './stationarity.js';
 
 const TUNING = {
   maxSteps: 20_000,
+  /** From a point that a solve on the factors has made stationary, a bound comes within these steps or not at all. */
+  fittedSteps: 10,
   /** An objective with no lower bound sends x here. */
   diverged: 1e130,
   /** The point is offered each time the error has fallen by `point`; once stationary, a bound each time by `bound`. */
@@ -40,7 +42,11 @@ function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Stop 
   const isConvex = g.convex && model.definition.convex;
   const leastMisses: number[] = [];
   const due = { point: Infinity, bound: Infinity };
-  for (let left = run.cap(TUNING.maxSteps), roundingSteps = 0; left > 0 && !run.interrupted(); left--) {
+  for (
+    let left = solve.isFitted ? TUNING.fittedSteps : run.cap(TUNING.maxSteps), roundingSteps = 0;
+    left > 0 && !run.interrupted();
+    left--
+  ) {
     if (norm(loop.current.x) + solve.step * norm(loop.current.gradient) > TUNING.diverged || !loop.advance())
       return 'stalled';
     const { current, stationarity } = loop;
@@ -87,5 +93,8 @@ export const proximalGradientTrial: Phase<OuterSolve> = {
 
 export const proximalGradientLoop: Phase<OuterSolve> = {
   applies: ({ isFeasible, isSearched }) => isFeasible && !isSearched,
-  run: (solve) => runLoop(solve, Infinity),
+  run(solve) {
+    const stop = runLoop(solve, Infinity);
+    return solve.isFitted ? undefined : stop;
+  },
 };

@@ -75,6 +75,8 @@ export class OuterSolve implements Proceedings, Bounded {
   awaitsProof = false;
   /** Set once a search has found a point, which a descent would not improve. */
   isSearched = false;
+  /** Set if the current point comes from a solve on its factors, so that gradient steps only serve to bound it. */
+  isFitted = false;
   step: number;
 
   constructor(

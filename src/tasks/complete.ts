@@ -42,6 +42,9 @@ export interface CompletionResult<X = Matrix> extends Result<X> {
 /** Arrays that a solve holds for each known entry, and for each entry of the factors beyond their blocks. */
 const COPIES = { entries: 8, factors: 20 };
 
+const RUNAWAY_NOTE =
+  ' A closer fit would send unknown entries far beyond the known ones, so it was not pursued; try a lower rank.';
+
 function completionCriteria({ rows, cols, pairs, targets }: KnownEntries, rank: number): Criteria {
   const fitted = (x: Vec): Vec => pairs.entries(x.asMatrix(rows + cols, rank));
   function rounding(x: Vec): number {
@@ -65,12 +68,12 @@ function truncate(M: Dense, rank: number, run: Run): Outcome {
   return { ...outcome, x: F };
 }
 
-function fit(known: KnownEntries, rank: number, isLoose: boolean, run: Run): Outcome {
+function fit(known: KnownEntries, rank: number, isLoose: boolean, run: Run): Outcome & { isBounded: boolean } {
   if (known.pairs.count === 0) throw new InputError('no entry of M is known');
   requireMagnitude(maxAbs(known.targets), 'the entries of M have');
   const verdict = new Verdict(completionCriteria(known, rank), run);
-  const { converged } = fitEntries(known, rank, isLoose, { run, verdict });
-  return verdict.conclude(run.stop ?? (converged ? 'converged' : 'stalled'));
+  const { converged, isBounded } = fitEntries(known, rank, isLoose, { run, verdict });
+  return { ...verdict.conclude(run.stop ?? (converged ? 'converged' : 'stalled')), isBounded };
 }
 
 /** The listed entries as pairs of the factor's rows, and which of them are known. They live in the caller's scope. */
@@ -125,6 +128,7 @@ export function completeMatrix(
     const [left, right] = [F.rowRange(0, rows), F.rowRange(rows, rows + cols)];
     const [shape, x] = 'data' in M ? [M, product(left, right, 'NT')] : [vectorShape(listed.count), listed.entries(F)];
     const result = report<Matrix | Float64Array>(outcome, shape, run, x.download());
+    if ('isBounded' in outcome && !outcome.isBounded) result.message += RUNAWAY_NOTE;
     result.message += explainLoose(loose, rank);
     const rmsError = Math.sqrt((2 * outcome.objective) / known.length);
     return {

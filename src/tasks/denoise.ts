@@ -26,7 +26,6 @@ import {
   least,
   maxAbs,
   multiply,
-  scale,
   subtract,
   sum,
   weightedSquares,
@@ -67,8 +66,10 @@ export interface DenoisingResult extends Result<Float64Array> {
 const TUNING = {
   /** Up to this many entries, the trajectory matrix may be formed, and the result has its multiplier. */
   formed: 9e6,
-  /** Unless a proof is in sight, the dual gets `share` of the search's flops, if those cover `leastSteps`. */
-  bounding: { share: 1, leastSteps: 8, flopsPerEntry: 40 },
+  /** The dual gets `promising` flops if a proof is in sight, or else what the search took up to `most`, if that covers `leastSteps`. */
+  bounding: { promising: 3e10, most: 1e9, leastSteps: 8, mostSteps: 1000, flopsPerEntry: 40 },
+  /** A pole's rounding grows with each sample, so an exact fit may be off by that many roundings, up to this. */
+  drift: 100,
   /** The message warns if the fit leaves more than this share of the variation. */
   unexplained: 0.5,
 };
@@ -85,11 +86,10 @@ function seriesCriteria(data: SeriesData, rank: number, window: number, toleranc
     return { objective, violation: sizes[rank] && sizes[rank] / (tolerance * moved + n * ROUNDING * sizes[0]) };
   }
   function rounding(x: Vec): number {
-    const [residual, sizes] = [vec(n), vec(n)];
+    const [residual, squares] = [vec(n), distanceSquared(x, values, weights)];
+    if (squares <= (Math.min(n, TUNING.drift) * ROUNDING) ** 2 * weightedSquares(x, weights)) return squares;
     subtract(x, values, residual);
-    // A pole's rounding moves a sample by as many roundings as it has come steps.
-    scale(n / 16, x, sizes);
-    return squaresRounding(residual, x, typicalEntry(x), weights) + ROUNDING ** 2 * weightedSquares(sizes, weights);
+    return squaresRounding(residual, x, typicalEntry(x), weights);
   }
   return fitCriteria(n, judge, rounding);
 }
@@ -106,7 +106,7 @@ function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run,
   });
   const y = start && !run.y0 ? model.constraints.fromUser(start) : startingMultiplier(model, run.y0);
   const solve = new ProxSolve(new Dual(model, z, 1, run), y);
-  boundOnTrajectory(solve, search, maxSteps);
+  boundOnTrajectory(solve, search, y, maxSteps);
   return solve.verdict.conclude('duality-gap');
 }
 
@@ -121,6 +121,8 @@ function fitAndProve(
   const isFormed = window * cols <= TUNING.formed;
   search.search();
   verdict.offerPoint(fitOffer(search.x, search.best.converged));
+  // Only a pole at infinity gives a last sample that is unlike the rest, and such a series may be valid as it is.
+  if (!verdict.isDecided) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
   const none = new Float64Array(isFormed ? window * cols : 0);
   if (verdict.isDecided || run.interrupted()) return none;
   const certificate = new SeriesCertificate(search);
@@ -129,14 +131,22 @@ function fitAndProve(
   const multiplier = isFormed && isPromising ? mat(window, cols) : undefined;
   if (multiplier) certificate.formMultiplier(multiplier);
   if (verdict.isDecided) return multiplier?.download() ?? none;
-  const { share, leastSteps, flopsPerEntry } = TUNING.bounding;
-  const steps = Math.floor((share * search.work) / (flopsPerEntry * window * cols * Math.min(window, cols)));
-  if (!isFormed || isWeighted || run.interrupted() || !(isPromising || steps >= leastSteps || run.y0)) {
+  const { promising, most, leastSteps, flopsPerEntry } = TUNING.bounding;
+  const steps = Math.floor(
+    (isPromising || run.y0 ? promising : Math.min(most, search.work)) /
+      (flopsPerEntry * window * cols * Math.min(window, cols)),
+  );
+  if (!isFormed || isWeighted || run.interrupted() || steps < leastSteps) {
     const lightest = least(search.ownWeights());
     verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, rank) });
     return none;
   }
-  const { lowerBound, y } = proveOnTrajectory(search, multiplier, run, isPromising ? undefined : steps);
+  const { lowerBound, y } = proveOnTrajectory(
+    search,
+    multiplier,
+    run,
+    Math.min(steps, run.cap(TUNING.bounding.mostSteps)),
+  );
   verdict.offerBound({ value: lowerBound });
   verdict.offerPoint(fitOffer(search.x, search.best.converged));
   return y;

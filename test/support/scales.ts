@@ -363,6 +363,49 @@ function series(seed) {
   };
 }
 
+/** Half of the entries, with a level and a unit for each column. */
+function completion(seed) {
+  const rng = draws(seed);
+  const [units, level, noise] = [rng.sizes(10, 6), rng.pick(0, 1e3, 1e6), rng.pick(0, 0.1)];
+  const [unit, scores, loadings] = [rng.decades(), rng.vector(14), rng.vector(10)];
+  const X = table(14, 10, (i, j) => unit * units[j] * (level + scores[i] * loadings[j]));
+  const M = X.map((row) =>
+    row.map((value, j) => (rng.uniform() < 0.4 ? Number.NaN : value + noise * unit * units[j] * rng.normal())),
+  );
+  const misfitOf = (fit) => norm(flat(M).map((value, k) => value - fit[k] || 0)) ** 2 / 2;
+  const result = lib.completeMatrix(M, { rank: 2, ...LIMITS });
+  const blur = 300 * EPSILON * norm(X);
+  const rounding = blur * (blur + Math.sqrt(2 * result.objective));
+  return {
+    result,
+    ceiling: misfitOf(flat(X)),
+    rounding,
+    holds: () => agrees(result.objective, misfitOf(result.x.data), rounding),
+  };
+}
+
+function factorStructure(seed) {
+  const rng = draws(seed);
+  const [deviations, loadings, noise] = [
+    rng.sizes(6, 6),
+    range(6).map(() => Math.tanh(rng.normal())),
+    rng.pick(0, 0.2),
+  ];
+  const X = mirrored(table(6, 6, (i, j) => deviations[i] * deviations[j] * (i === j ? 1 : loadings[i] * loadings[j])));
+  const C = mirrored(
+    X.map((row, i) =>
+      row.map((value, j) => value + (i === j ? 0 : noise * deviations[i] * deviations[j] * rng.normal())),
+    ),
+  );
+  const result = lib.nearestCovariance(C, { factors: 1, ...LIMITS });
+  const holds = () =>
+    isCovariance(
+      result.x.toArray(),
+      C.map((row, i) => row[i]),
+    );
+  return { result, ceiling: distance(X, C) ** 2 / 2, rounding: (300 * EPSILON * norm(X)) ** 2, holds };
+}
+
 /** Uncorrelated assets, of which the best k are the calmest, held in inverse proportion to their variance. */
 function portfolio(seed) {
   const rng = draws(seed);
@@ -443,6 +486,8 @@ export const SCALED_CASES = {
   covariance,
   embedding,
   series,
+  completion,
+  factorStructure,
   portfolio,
 };
 

@@ -38,6 +38,11 @@ export interface PairRows extends Intervals {
 /** A right side counts as no smaller than this share of a typical entry, and 0 counts as a typical entry. */
 const LEAST_SIDE = 1e-6;
 
+export interface LagrangianState {
+  rho: number;
+  shift?: Float64Array;
+}
+
 export class Lagrangian implements Term {
   readonly cost: number;
   private readonly pairs: Pairs;
@@ -60,18 +65,29 @@ export class Lagrangian implements Term {
     scoped(() => operatorOf(values).rowSquares?.(undefined, this.scales));
     squareRoot(this.scales, this.scales);
     divide(filled(count, 1), this.scales, this.scales);
+    replaceZeros(1, this.scales);
+    this.bounds = new RowBounds(upload(lower), upload(upper));
+    this.shift = zeros(count);
+    this.sizes = vec(count);
+    const scaleRowsBy = (factors: Vec): void => {
+      for (const side of [this.bounds.lower, this.bounds.upper]) multiply(factors, side, side);
+      this.bounds.violation(this.shift, this.sizes);
+      absolute(this.sizes, this.sizes);
+      replaceZeros(typical, this.sizes);
+      addScalar(LEAST_SIDE * typical, this.sizes);
+    };
+    scaleRowsBy(this.scales);
+    if (pairs.distances) {
+      // A squared distance changes in proportion to the distance, so short ones would hardly pull.
+      const factors = filled(count, typical);
+      divide(factors, this.sizes, factors);
+      squareRoot(factors, factors);
+      multiply(factors, this.scales, this.scales);
+      scaleRowsBy(factors);
+    }
     const scaled = upload(values);
     kernel.scaleLines(count, Ints.from(starts).at, this.scales.at, scaled.at);
     this.operator = operatorOf(scaled.download());
-    replaceZeros(1, this.scales);
-    this.bounds = new RowBounds(upload(lower), upload(upper));
-    for (const side of [this.bounds.lower, this.bounds.upper]) multiply(this.scales, side, side);
-    this.shift = zeros(count);
-    this.sizes = vec(count);
-    this.bounds.violation(this.shift, this.sizes);
-    absolute(this.sizes, this.sizes);
-    replaceZeros(typical, this.sizes);
-    addScalar(pairs.distances ? 0 : LEAST_SIDE * typical, this.sizes);
   }
 
   get penalty(): number {
@@ -92,9 +108,14 @@ export class Lagrangian implements Term {
     return y;
   }
 
-  /** Starts again, with a multiplier of 0. */
-  reset(rho: number): void {
-    fill(0, this.shift);
+  get state(): LagrangianState {
+    return { rho: this.rho, shift: this.shift.download() };
+  }
+
+  /** Without a shift, the multiplier is 0. */
+  reset({ rho, shift }: LagrangianState): void {
+    if (shift) this.shift.view.set(shift);
+    else fill(0, this.shift);
     this.rho = rho;
   }
 

@@ -13,6 +13,7 @@ import type { Distance } from '../../verdict/criteria.js';
 import type { Stop } from '../../verdict/result.js';
 import type { Verdict } from '../../verdict/verdict.js';
 import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { wantsSecondOpinion } from '../effort.js';
 import { MatrixFit } from './matrix-fit.js';
 import type { Found } from './solver.js';
 import { explore } from './starts.js';
@@ -76,7 +77,8 @@ function fitAndProve(solve: ProxSolve): Stop | undefined {
     copy(multiplier, y);
     const plan = { ...TUNING.bounding, ceiling: verdict.upperBound };
     const estimate = scoped(() => -dual.at(y, roughly(dual)).value);
-    if (estimate >= (1 - TUNING.promising) * verdict.upperBound) solve.minimise(y, { ...plan, maxSteps: 0 });
+    if (estimate >= (1 - TUNING.promising) * verdict.upperBound)
+      solve.minimise(y, { ...plan, maxSteps: 0 }, 'trust-region');
     if (before === Infinity && isOpen()) solve.minimise(y, plan);
   }
 
@@ -87,10 +89,9 @@ function fitAndProve(solve: ProxSolve): Stop | undefined {
   const better = isOpen() && explore(solver, F, first, { gap: gapShare(verdict), suggest });
   if (better) offer(better);
   if (isOpen() && gapShare(verdict) < TUNING.accuracy.narrow && solver.accuracy < first.accuracy)
-    offer(solver.solve(F));
-  // With one column the local minima are a matter of signs or of order, which the other methods search differently.
-  solve.isFitted = verdict.upperBound < Infinity && F.cols > 1;
-  return solve.isFitted ? 'duality-gap' : undefined;
+    offer(solver.solve(F, solver.accuracy, better || first));
+  solve.isFitted = verdict.upperBound < Infinity && !wantsSecondOpinion(model);
+  return verdict.upperBound < Infinity ? 'duality-gap' : undefined;
 }
 
 /** With a fixed diagonal, every Gram factor with rows of the right length is feasible, and nothing is cheaper. */
@@ -120,7 +121,7 @@ export const weightedFactors: Phase<OuterSolve> = {
     const [sorted, distance] = [sortedRowsOf(model), g.distance as Distance];
     if (!sorted) return undefined;
     const fit = new MatrixFit(model, sorted, distance, solve);
-    const point = new Iterate(model);
+    const [point, isFinal] = [new Iterate(model), !wantsSecondOpinion(model)];
 
     function offer(found: Found): void {
       const before = verdict.upperBound;
@@ -128,7 +129,7 @@ export const weightedFactors: Phase<OuterSolve> = {
       model.constraints.fromUser(fit.multiplier(point.x, found, model.stack), point.y);
       point.value = g.evaluate(point.x, point.gradient);
       solve.offer(point, 'trust-region', found.converged ? { stationarity: 0 } : {});
-      if (verdict.upperBound < before) current.take(point);
+      if (isFinal && verdict.upperBound < before) current.take(point);
     }
 
     startFromDual(fit, new Dual(model, distance.z, 1, run), zeros(model.stack.count));
@@ -136,7 +137,7 @@ export const weightedFactors: Phase<OuterSolve> = {
     offer(first);
     const better = verdict.isDecided ? undefined : explore(fit.solver, fit.F, first, { gap: 1 });
     if (better) offer(better);
-    solve.isFeasible = solve.isSearched = verdict.upperBound < Infinity;
+    solve.isFeasible = solve.isFitted = isFinal && verdict.upperBound < Infinity;
     return solve.isFeasible ? ((better ?? first).converged ? 'converged' : 'stalled') : undefined;
   },
 };

@@ -9,7 +9,7 @@ import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import { Store } from '../../wasm/store.js';
 import { effortFor } from '../effort.js';
 import { ANYWHERE, Fit, type Term } from './fit.js';
-import { Lagrangian, type PairRows } from './lagrangian.js';
+import { Lagrangian, type LagrangianState, type PairRows } from './lagrangian.js';
 
 export interface FactorProblem {
   /** Those of the objective. */
@@ -32,6 +32,8 @@ export interface Found extends Arrival {
   miss: number;
   /** What the solve aimed at. */
   accuracy: number;
+  /** Where to resume. */
+  state?: LagrangianState;
   /** The multipliers of the rows, and of each ‖fᵢ‖² = radiusᵢ². They are left out of a rough solve. */
   multipliers?: { rows: Float64Array; spheres: Float64Array };
 }
@@ -43,12 +45,14 @@ const TUNING = {
   maxSteps: 500,
   /** A solve aims at this share of the tolerance. */
   accuracy: 0.1,
-  /** The penalty starts at one of `first` times a typical weight, and grows unless a round cuts the miss to `progress`. */
-  penalty: { first: [3, 0.3, 30], growth: 10, progress: 0.2, most: 1e14 },
+  /** The penalty starts at `first` times a typical weight, and grows unless a round cuts the miss to `progress`. */
+  penalty: { first: 3, growth: 10, progress: 0.2, most: 1e14 },
   /** The rounds of multipliers, the steps of each, and the share of the last miss's cost to which each is solved. */
   rounds: { most: 40, steps: 60, share: 1e-4 },
   /** The rows are out of reach from here once this many raises of the penalty have not halved their miss. */
   stuck: 4,
+  /** The caution of a descent on the rows alone, whose value should fall to 0. */
+  restoring: 1e-2,
 };
 
 export class FactorSolver {
@@ -69,25 +73,43 @@ export class FactorSolver {
     this.lagrangian = rows?.lower.length ? new Lagrangian(rows, typical.entry) : undefined;
   }
 
-  /**
-   * Solves from F, which it overwrites, with any `extra` terms added to the objective. `variant` picks how hard the
-   * rows pull at first.
-   */
-  solve(F: Mat, accuracy = this.accuracy, extra: Term[] = [], variant = 0): Found {
+  /** Solves from F, which it overwrites, and from the multiplier in `state`. `firmness` multiplies the first penalty. */
+  solve(
+    F: Mat,
+    accuracy = this.accuracy,
+    { firmness = 1, state }: { firmness?: number; state?: LagrangianState } = {},
+  ): Found {
     const { lagrangian, problem } = this;
-    const terms = [...problem.terms, ...extra];
-    const whole = lagrangian ? [...terms, lagrangian] : terms;
-    const { first } = TUNING.penalty;
+    const whole = lagrangian ? [...problem.terms, lagrangian] : problem.terms;
     return scoped(() => {
-      lagrangian?.reset(first[variant % first.length] * problem.typical.weight);
+      lagrangian?.reset(state ?? { rho: firmness * TUNING.penalty.first * problem.typical.weight });
       const arrival = lagrangian ? this.meetRows(lagrangian, whole, F, accuracy) : this.descend(whole, F, accuracy);
+      const reached = lagrangian?.state;
       const multipliers = accuracy < ROUGH ? this.multipliersAt(whole, F) : undefined;
-      if (!lagrangian) return { ...arrival, miss: 0, accuracy, multipliers };
-      lagrangian.reset(1);
-      this.descend([lagrangian], F, ROUGH, { maxSteps: TUNING.rounds.steps, caution: 0 });
-      const { value } = new Fit(terms, problem.radii).evaluate(F, new Store());
-      return { ...arrival, value, miss: lagrangian.miss(F), accuracy, multipliers };
+      return { ...arrival, ...(lagrangian ? this.restore(F) : { miss: 0 }), accuracy, multipliers, state: reached };
     });
+  }
+
+  /** Moves F onto the rows, as far as it can. Returns the objective there, and the miss. */
+  restore(F: Mat): Pick<Found, 'value' | 'miss'> {
+    const { problem, lagrangian } = this;
+    this.relax(F, [], Infinity);
+    const value = scoped(() => new Fit(problem.terms, problem.radii).evaluate(F, new Store()).value);
+    return { value, miss: lagrangian?.miss(F) ?? 0 };
+  }
+
+  /**
+   * One rough descent with `extra` terms, in which the rows only pull, as firmly as this. Infinity leaves out the
+   * objective. Returns the value of the whole.
+   */
+  relax(F: Mat, extra: Term[], firmness = 1, asked: Partial<Effort> = {}): number {
+    const { lagrangian, problem } = this;
+    if (!lagrangian) return this.descend([...problem.terms, ...extra], F, ROUGH, asked).value;
+    const isAlone = firmness === Infinity;
+    lagrangian.reset({ rho: (isAlone ? 1 : firmness * TUNING.penalty.first) * problem.typical.weight });
+    const effort = { maxSteps: TUNING.rounds.steps, caution: isAlone ? TUNING.restoring : problem.caution };
+    return this.descend([...(isAlone ? [] : problem.terms), lagrangian, ...extra], F, ROUGH, { ...effort, ...asked })
+      .value;
   }
 
   /** Runs side work, of whose steps only some count in the history. */
@@ -99,7 +121,7 @@ export class FactorSolver {
     );
   }
 
-  private multipliersAt(terms: Term[], F: Mat): Found['multipliers'] {
+  private multipliersAt(terms: readonly Term[], F: Mat): Found['multipliers'] {
     const { radii } = this.problem;
     const spheres = least(radii) < ANYWHERE ? new Fit(terms, radii).sphereMultipliers(F) : zeros(radii.length);
     this.lagrangian?.advance(F);
@@ -110,7 +132,7 @@ export class FactorSolver {
     return { method: 'trust-region', residual: 0, objective, lowerBound: this.proceedings.verdict.lowerBound };
   }
 
-  private descend(terms: Term[], F: Mat, accuracy: number, effort?: Partial<Effort>): Arrival {
+  private descend(terms: readonly Term[], F: Mat, accuracy: number, effort?: Partial<Effort>): Arrival {
     const { radii, damping, caution } = this.problem;
     const fit = new Fit(terms, radii, damping);
     const usual = effortFor(this.proceedings.run, (value) => this.describe(value), accuracy, TUNING.maxSteps, caution);
@@ -120,7 +142,7 @@ export class FactorSolver {
   }
 
   /** Leaves the multiplier one step behind F, so that the terms are stationary there. */
-  private meetRows(lagrangian: Lagrangian, terms: Term[], F: Mat, accuracy: number): Arrival {
+  private meetRows(lagrangian: Lagrangian, terms: readonly Term[], F: Mat, accuracy: number): Arrival {
     const { growth, progress, most } = TUNING.penalty;
     let [before, gain, idle, halved] = [Infinity, Infinity, 0, Infinity];
     for (let round = 0; ; round++) {
@@ -137,7 +159,7 @@ export class FactorSolver {
       lagrangian.advance(F);
       if (change < halved / 2) [halved, idle] = [change, 0];
       if (change > Math.max(accuracy, progress * before)) {
-        lagrangian.penalty *= growth;
+        if (arrival.converged) lagrangian.penalty *= growth;
         idle++;
       }
       [before, gain] = [change, TUNING.rounds.share * cost];

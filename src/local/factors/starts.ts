@@ -13,10 +13,14 @@ const TUNING = {
   lifting: { columns: 3, share: 0.3 },
   /** The penalty starts at `first` of what the columns gained, and grows until `left` of their squares remain. */
   squeezing: { first: 0.2, growth: 3, stages: 8, left: 0.05, leastGain: 1e-3 },
+  /** How firmly the rows pull at first, from one start to the next. */
+  firmness: [10, 1, 1000, 0.1, 100],
+  /** Some starts are the best point, moved by this share of its size. */
+  shake: 0.5,
   /** A point counts as feasible for comparing starts at this miss. */
   feasible: 1e-9,
-  /** Further starts get these flops, or `unmet` while no point is feasible. A detour costs about `detour` first solves. */
-  flops: { usual: 5e7, unmet: 3e9, detour: 5 },
+  /** Further starts get these flops, `constrained` where there are rows, and `unmet` until those hold. A detour costs about `detour` first solves. */
+  flops: { usual: 5e7, constrained: 1e9, unmet: 1e10, detour: 5 },
   /** Beyond that, a gap earns one detour if the first solve took no more than so many flops. */
   earned: [
     { gap: 5e-4, flops: 1e8 },
@@ -53,29 +57,29 @@ export function toPrincipalAxes(F: Mat, centred: boolean): void {
   });
 }
 
-/** `value` is the objective at F, which this overwrites with a new start. */
-export function detour(solver: FactorSolver, F: Mat, value: number, variant = 0): void {
+/** Overwrites F with a new start. */
+function detour(solver: FactorSolver, F: Mat, firmness: number): void {
   const { first, growth, stages, left, leastGain } = TUNING.squeezing;
   scoped(() => {
+    const value = solver.relax(F, [], firmness);
     const columns = mat(F.cols + TUNING.lifting.columns, F.rows);
     transpose(F, scatter(solver, TUNING.lifting.share * spreadOf(F, solver), columns).rowRange(0, F.cols));
     const lifted = transpose(columns);
     const extraSquares = (): number => scoped(() => norm(transpose(lifted).rowRange(F.cols, lifted.cols)) ** 2);
-    const reached = solver.solve(lifted, ROUGH, [], variant);
+    const reached = solver.relax(lifted, [], firmness);
     toPrincipalAxes(lifted, Boolean(solver.problem.translates));
     const squares = extraSquares();
-    const weights = filled(
-      lifted.cols,
-      (2 * first * Math.max(value - reached.value, leastGain * reached.value)) / squares,
-    );
+    const weights = filled(lifted.cols, (2 * first * Math.max(value - reached, leastGain * reached)) / squares);
     fill(0, weights.slice(0, F.cols));
     for (let stage = 0; stage < stages && extraSquares() > left * squares; stage++) {
-      solver.solve(lifted, ROUGH, [ridge(weights)], variant);
+      solver.relax(lifted, [ridge(weights)], firmness);
       scale(growth, weights);
     }
     transpose(transpose(lifted).rowRange(0, F.cols), F);
   });
 }
+
+type Candidate = Pick<Found, 'value' | 'miss' | 'state'>;
 
 export interface Exploring {
   /** The share of the objective that a better point could save. */
@@ -87,34 +91,55 @@ export interface Exploring {
 /** Looks for a better point than `found`, which is at F. If there is one, it is written there and returned. */
 export function explore(solver: FactorSolver, F: Mat, found: Found, { gap, suggest }: Exploring): Found | undefined {
   const { most, repeats, same } = TUNING.starts;
-  const isMet = ({ miss }: Found): boolean => miss <= TUNING.feasible;
+  const isMet = ({ miss }: Candidate): boolean => miss <= TUNING.feasible;
   const [spread, first] = [spreadOf(F, solver), solver.work];
   const mayLift = !solver.problem.isRigid;
-  let [best, seen, variant] = [found, 0, 0];
+  let [best, seen]: [Candidate, number] = [found, 0];
 
   function affords(k: number): boolean {
     if (k === 0 && mayLift && TUNING.earned.some((rule) => gap > rule.gap && first <= rule.flops)) return true;
     const expected = k === 0 ? first * (mayLift ? TUNING.flops.detour : 1) : ((solver.work - first) * (k + 1)) / k;
-    return expected <= TUNING.flops[isMet(best) ? 'usual' : 'unmet'];
+    return (
+      expected <= TUNING.flops[!isMet(best) ? 'unmet' : solver.problem.rows?.lower.length ? 'constrained' : 'usual']
+    );
   }
 
-  function attempt(k: number): void {
-    const trial = clone(F).asMatrix(F.rows, F.cols);
-    if (k === 1 && suggest) suggest(trial);
-    else if (k > 0 || !mayLift) scatter(solver, spread, trial);
-    if (k % 2 === 0 && mayLift) detour(solver, trial, best.value, k);
-    const reached = solver.solve(trial, ROUGH, [], k);
+  function consider(trial: Mat, reached: Candidate): void {
     const areMet = isMet(best) && isMet(reached);
     const gain = areMet ? 1 - reached.value / best.value : 1 - reached.miss / best.miss;
     if (areMet && !(Math.abs(gain) > same)) seen++;
     if (!(gain > ROUGH / 10)) return;
     if (gain > same) seen = 0;
-    [best, variant] = [reached, k];
+    best = reached;
     copy(trial, F);
   }
 
+  function attempt(k: number): void {
+    const trial = clone(F).asMatrix(F.rows, F.cols);
+    const firmness = TUNING.firmness[k % TUNING.firmness.length];
+    if (k === 1 && suggest) suggest(trial);
+    else if (k % 4 === 2) jitter(solver, trial, TUNING.shake);
+    else if (k > 0 || !mayLift) scatter(solver, spread, trial);
+    if (!isMet(best) && k % 3 !== 1) {
+      // Any feasible point comes first, whatever its objective.
+      if (mayLift) detour(solver, trial, Infinity);
+      const restored = solver.restore(trial);
+      consider(trial, restored);
+      if (!isMet(restored)) return;
+    } else if (k % 2 === 0 && mayLift) detour(solver, trial, firmness);
+    consider(trial, solver.solve(trial, ROUGH, { firmness }));
+  }
+
   solver.aside(found.value, (run) => {
-    for (let k = 0; k < most && seen < repeats && affords(k) && !run.interrupted(); k++) scoped(() => attempt(k));
+    for (let k = 0; k < most * (isMet(best) ? 1 : 5) && seen < repeats && affords(k) && !run.interrupted(); k++)
+      scoped(() => attempt(k));
   });
-  return best === found ? undefined : solver.solve(F, found.accuracy, [], variant);
+  if (best === found) return undefined;
+  return scoped(() => {
+    const before = clone(F);
+    const polished = solver.solve(F, found.accuracy, { state: best.state, firmness: Math.max(...TUNING.firmness) });
+    if (polished.miss <= Math.max(best.miss, TUNING.feasible)) return polished;
+    copy(before, F);
+    return { ...polished, value: best.value, miss: best.miss, converged: false };
+  });
 }

@@ -6,10 +6,11 @@ import type { ProxSolve } from '../../dual/solve.js';
 import type { Factored } from '../../functions/function.js';
 import { bandLengths, formTrajectory } from '../../linalg/hankel.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import { clone, divide, multiply } from '../../linalg/vector.js';
-import type { OuterSolve } from '../../outer/solve.js';
+import { clone, divide, fill, multiply } from '../../linalg/vector.js';
+import { Iterate, type OuterSolve } from '../../outer/solve.js';
 import type { Distance } from '../../verdict/criteria.js';
 import { kernel, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { wantsSecondOpinion } from '../effort.js';
 import { SeriesCertificate } from './certificate.js';
 import { PoleSearch } from './search.js';
 
@@ -48,10 +49,10 @@ function searchPoles(model: Model, { z, squares }: Distance, proceedings: Procee
 }
 
 /**
- * Offers the search's series, and minimises the dual from the multiplier in `solve.y` for at most `maxSteps`. If that
+ * Offers the search's series, and minimises the dual from y, which it overwrites, for at most `maxSteps`. If that
  * leaves a gap, the dual's point is one more start for the search.
  */
-export function boundOnTrajectory(solve: ProxSolve, search: PoleSearch, maxSteps?: number): void {
+export function boundOnTrajectory(solve: ProxSolve, search: PoleSearch, y: Vec, maxSteps?: number): void {
   const { dual, verdict, run } = solve;
   const { rows, cols } = dual.model.shape;
   const offer = (): boolean =>
@@ -61,11 +62,11 @@ export function boundOnTrajectory(solve: ProxSolve, search: PoleSearch, maxSteps
     });
   offer();
   if (verdict.isDecided || run.interrupted()) return;
-  solve.minimise(solve.y, { ...BOUNDING, ceiling: verdict.upperBound, maxSteps });
+  solve.minimise(y, { ...BOUNDING, ceiling: verdict.upperBound, maxSteps });
   const { value } = search.best;
   if (run.interrupted() || (verdict.isOptimal && verdict.method === 'trust-region')) return;
   const x = vec(rows * cols);
-  scoped(() => dual.at(solve.y, CONFIRMED).evaluation.form(x));
+  scoped(() => dual.at(y, CONFIRMED).evaluation.form(x));
   search.startFrom(meansOf(dual.model, x), Math.floor(search.x.length / 2) + 1);
   if (search.best.value === value) return;
   search.polish();
@@ -78,14 +79,15 @@ export const polesFirst: Phase<ProxSolve> = {
     const { dual, run, verdict, y } = solve;
     const { shape, constraints } = dual.model;
     const search = searchPoles(dual.model, { z: dual.z }, solve);
+    const start = clone(y);
     if (!run.y0) {
       const [certificate, multiplier] = [new SeriesCertificate(search), mat(shape.rows, shape.cols)];
       const { isPromising } = certificate.prove(run.tolerance * search.best.value, run);
       certificate.formMultiplier(multiplier, isFlipped(dual.model));
-      if (isPromising) constraints.fromUser(multiplier, y);
+      if (isPromising) constraints.fromUser(multiplier, start);
     }
-    boundOnTrajectory(solve, search);
-    solve.isFitted = verdict.upperBound < Infinity;
+    boundOnTrajectory(solve, search, start);
+    solve.isFitted = verdict.upperBound < Infinity && !wantsSecondOpinion(dual.model);
     return solve.isFitted ? 'duality-gap' : undefined;
   },
 };
@@ -99,12 +101,16 @@ export const polesAtGap: Phase<ProxSolve> = {
 export const weightedPoles: Phase<OuterSolve> = {
   applies: ({ run, g, model }) => run.fallback && g.distance !== undefined && isSeries(model),
   run(solve) {
-    const { model, g, current } = solve;
+    const { model, g } = solve;
     const search = searchPoles(model, g.distance as Distance, solve);
-    const { converged } = search.best;
-    formTrajectory(search.x, current.x.asMatrix(model.shape.rows, model.shape.cols), isFlipped(model));
-    current.value = g.evaluate(current.x, current.gradient);
-    solve.isFeasible = solve.isSearched = solve.offer(current, 'trust-region', converged ? { stationarity: 0 } : {});
+    const [point, { converged }] = [new Iterate(model), search.best];
+    formTrajectory(search.x, point.x.asMatrix(model.shape.rows, model.shape.cols), isFlipped(model));
+    fill(0, point.y);
+    point.value = g.evaluate(point.x, point.gradient);
+    if (!solve.offer(point, 'trust-region', converged ? { stationarity: 0 } : {}) || wantsSecondOpinion(model))
+      return undefined;
+    solve.current.take(point);
+    solve.isFeasible = solve.isSearched = true;
     return converged ? 'converged' : 'stalled';
   },
 };

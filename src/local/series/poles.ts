@@ -15,6 +15,11 @@ export interface Pole {
 
 export const orderOf = ({ square }: Pole): number => (square > 0 ? 2 : 1);
 
+/** A larger pole is one at infinity in all but name, and the powers of its reciprocal would underflow. */
+const LARGEST = 1e8;
+
+export const isInRange = ({ centre, square }: Pole): boolean => centre * centre + square <= LARGEST ** 2;
+
 export const separation = (a: Pole, b: Pole): number =>
   Math.hypot(a.centre - b.centre, Math.sqrt(a.square) - Math.sqrt(b.square));
 
@@ -67,5 +72,5 @@ export function shiftPoles(space: Mat): Pole[] {
   const poles: Pole[] = [];
   for (let k = 0; k < r; k++)
     if (values[2 * k + 1] >= 0) poles.push({ centre: values[2 * k], square: values[2 * k + 1] ** 2 });
-  return poles;
+  return poles.map((pole) => (isInRange(pole) ? pole : { centre: 0, square: Math.sign(pole.square) }));
 }

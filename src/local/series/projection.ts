@@ -20,7 +20,7 @@ import type { Expansion, Landscape, Site } from '../../solvers/trust-region.js';
 import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import type { Store } from '../../wasm/store.js';
 import { Basis, type Weighing } from './basis.js';
-import { polesOf, respond } from './poles.js';
+import { isInRange, polesOf, respond } from './poles.js';
 
 /** ½ Σ weightsₜ (xₜ − valuesₜ)². The values are finite, also where their weight is 0. */
 export interface SeriesData {
@@ -65,13 +65,14 @@ export class PoleFit implements Landscape {
   evaluate(parameters: Vec, store: Store): Site & { x: Vec } {
     const { values, weights } = this.data;
     const own = parameters.download();
+    const poles = polesOf(own);
     const x = store.vec(values.length);
-    const basis = new Basis(polesOf(own), this.weighing, store);
+    const basis = new Basis(poles, this.weighing, store);
     basis.project(values, x);
     this.work += own.length * (COST.calls + x.length * (COST.linear + COST.square * own.length));
     return {
       x,
-      value: distanceSquared(x, values, weights) / 2,
+      value: poles.every(isInRange) ? distanceSquared(x, values, weights) / 2 : Infinity,
       dust: this.dust,
       expand: () => this.expand(own, basis, x),
     };

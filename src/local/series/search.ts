@@ -5,7 +5,18 @@ import type { Proceedings } from '../../dual/phase.js';
 import type { Step } from '../../dual/run.js';
 import { bandLengths, Fourier } from '../../linalg/hankel.js';
 import { leadingTriplets } from '../../linalg/subspace.js';
-import { addProducts, axpy, clone, copy, divide, dropSmall, filled, least, subtract } from '../../linalg/vector.js';
+import {
+  addProducts,
+  axpy,
+  clone,
+  copy,
+  divide,
+  dropSmall,
+  filled,
+  least,
+  randomFiller,
+  subtract,
+} from '../../linalg/vector.js';
 import { type Arrival, descend } from '../../solvers/trust-region.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { kernel, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
@@ -18,6 +29,8 @@ const TUNING = {
   /** ESPRIT's windows as shares of the length, and the passes of its subspace iteration. */
   windows: [1 / 2, 1 / 3, 1 / 6],
   passes: 2,
+  /** No further window is tried once the search has taken these flops. */
+  windowFlops: 1e10,
   /** The signal stands clear if its last singular value is this many times the next. */
   clearance: 2.5,
   /** A sample below this share of a typical weight is a gap to ESPRIT. */
@@ -25,7 +38,9 @@ const TUNING = {
   /** The accuracy and the steps of a descent that compares starts, and those of the last, as a share of the tolerance. */
   rough: { accuracy: 1e-5, maxSteps: 40 },
   last: { accuracy: 1e-3, maxSteps: 300 },
-  /** Exchanges end after `failures` in a row that gain less than `gain`, or once they have taken these flops. */
+  /** A short series also starts from random poles near the unit circle, while the search has taken less than `flops`. */
+  random: { most: 32, flops: 6e7, decay: 2 },
+  /** Exchanges end after `failures` in a row that gain less than `gain`, or once the search has taken these flops. */
   exchanges: { most: 30, failures: 2, gain: 1e-4, flops: 3e9 },
 };
 
@@ -86,8 +101,11 @@ export class PoleSearch {
       () => {
         // With gaps, the fit fills them better than a line did.
         for (const window of isClear ? others.slice(0, least(this.trusted) === 0 ? 1 : 0) : others)
-          if (!run.interrupted()) scoped(() => this.startFrom(this.patched(), window));
-        if (!isClear) this.exchange();
+          if (!run.interrupted() && this.work < TUNING.windowFlops)
+            scoped(() => this.startFrom(this.patched(), window));
+        if (isClear) return;
+        this.scatter();
+        this.exchange();
       },
     );
     this.polish();
@@ -170,13 +188,30 @@ export class PoleSearch {
       .map(({ kept }) => kept);
   }
 
+  private scatter(): void {
+    const { most, flops, decay } = TUNING.random;
+    const [draws, randomise] = [vec(this.rank + 1), randomFiller(11)];
+    for (let k = 0; k < most && this.work < flops && !this.proceedings.run.interrupted(); k++) {
+      randomise(draws);
+      const { view } = draws;
+      const poles = Array.from({ length: Math.ceil(this.rank / 2) }, (_, j): Pole => {
+        const [modulus, angle] = [
+          Math.exp((decay * view[2 * j]) / Math.sqrt(this.x.length)),
+          Math.PI * view[2 * j + 1],
+        ];
+        if (2 * j + 1 === this.rank) return { centre: Math.sign(angle) * modulus, square: 0 };
+        return { centre: modulus * Math.cos(angle), square: (modulus * Math.sin(angle)) ** 2 };
+      });
+      this.keep(this.descend(poles, TUNING.rough));
+    }
+  }
+
   /** Adds two poles, lets all settle, and drops the two that are missed least. */
   private exchange(): void {
     const { most, failures, gain, flops } = TUNING.exchanges;
-    const limit = this.work + flops;
     for (let k = 0, failed = 0; k < most && failed < failures && this.x.length > 4; k++) {
       const before = this.best.value;
-      if (this.work > limit || this.proceedings.run.interrupted()) return;
+      if (this.work > flops || this.proceedings.run.interrupted()) return;
       const grown = this.descend([...polesOf(this.best.parameters), ...this.newcomers(failed % 2 === 1)], TUNING.rough);
       for (const kept of this.reductions(polesOf(grown.parameters)).slice(0, 2))
         this.keep(this.descend(kept, TUNING.rough));

@@ -1,0 +1,227 @@
+// Rank limits solved on their factors: the prox, matrix completion, and the k-factor structure.
+import { describe, expect, test } from 'vitest';
+import * as lib from '../src/index.js';
+import { svd } from '../src/linalg/index.js';
+import {
+  distance,
+  dot,
+  flat,
+  invalidCorrelation,
+  jacobi,
+  multiply,
+  norm,
+  random,
+  range,
+  table,
+  transpose,
+} from './support/naive.js';
+
+const product = (L, R) => multiply(L, transpose(R));
+const unitRows = (L, length = 1) => L.map((row) => row.map((value) => (length * value) / norm(row)));
+
+function planted(seed, n) {
+  const rng = random(seed);
+  const [kind, r] = [['rank', 'psd', 'edm'][seed % 3], 2 + (seed % 2)];
+  const L = rng.matrix(n, r);
+  const X = {
+    rank: () => product(L, rng.matrix(n, r)),
+    psd: () => product(L, L),
+    edm: () => table(n, n, (i, j) => distance(L[i], L[j]) ** 2),
+  }[kind]();
+  const f = { rank: lib.rank({ r }), psd: lib.psd({ rank: r }), edm: lib.edm({ dimension: r }) }[kind];
+  const [rows, cols] = [0, 1].map(() => range(Math.ceil(1.5 * n)).map(() => Math.floor(n * rng.uniform())));
+  const values = rows.map((i, k) => X[i][cols[k]]);
+  const side =
+    seed % 4 === 0
+      ? { lower: values.map((value) => value - 0.1), upper: values.map((value) => value + 0.1) }
+      : { values };
+  const constraints = [lib.entries({ rows, cols, ...side }), ...(kind === 'edm' ? [lib.diagonal({ value: 0 })] : [])];
+  const z = X.map((row) => row.map((value) => value + rng.normal()));
+  const weights = seed % 5 === 0 ? table(n, n, () => 0.5 + rng.uniform()) : undefined;
+  const ceiling = norm(X.map((row, i) => row.map((value, j) => (weights?.[i][j] ?? 1) * (value - z[i][j])))) ** 2 / 2;
+  return { problem: { f, z, constraints, weights }, ceiling, rank: kind === 'edm' ? r + 2 : r, rows, cols, values };
+}
+
+test.each(range(30))('planted entries under a rank limit are met, no worse than planted (seed %i)', (seed) => {
+  const { problem, ceiling, rank, rows, cols, values } = planted(seed + 1, seed < 18 ? 12 : 60);
+  const result = lib.prox(problem);
+  expect(['optimal', 'feasible']).toContain(result.status);
+  expect(result.objective).toBeLessThanOrEqual(ceiling);
+  expect(svd(result.x).s[rank]).toBeLessThan(1e-5 * norm(result.x));
+  const misses = rows.map((i, k) => Math.abs(result.x.get(i, cols[k]) - values[k]));
+  expect(Math.max(...misses)).toBeLessThan((seed + 1) % 4 === 0 ? 0.1001 : 1e-4);
+  if (!problem.weights) expect(lib.certify(problem, result.y).lowerBound / result.lowerBound).toBeCloseTo(1, 5);
+});
+
+test('where there is no gap, the multiplier of the factors is the proof', () => {
+  const C = table(150, 150, (i, j) => 0.5 + 0.5 * Math.exp(-0.05 * Math.abs(i - j)));
+  const result = lib.nearestCorrelation(C, { rank: 4, minEigenvalue: 0.01 });
+  expect(result).toMatchObject({ status: 'optimal', method: 'trust-region' });
+  expect(result.evaluations).toBeLessThan(6);
+  expect(
+    result.objective / lib.nearestCorrelation(C, { rank: 4, minEigenvalue: 0.01, fallback: false }).objective,
+  ).toBeCloseTo(1, 8);
+});
+
+describe('completeMatrix', () => {
+  const rng = random(1);
+  const X = product(rng.matrix(90, 3), rng.matrix(70, 3));
+  const hide = (M, share) => M.map((row) => row.map((value) => (rng.uniform() < share ? value : Number.NaN)));
+
+  test.each([
+    ['plain data', X, 3],
+    ['a high level', X.map((row) => row.map((value) => value + 1e5)), 4],
+    ['columns in mixed units', X.map((row) => row.map((value, j) => value * 10 ** ((j % 7) - 3))), 3],
+  ])('recovers %s from a third of it', (_, truth, rank) => {
+    const { status, x, left, right, loose } = lib.completeMatrix(hide(truth, 1 / 3), { rank });
+    expect([status, loose]).toEqual(['optimal', { rows: [], cols: [] }]);
+    expect(distance(x, truth)).toBeLessThan(1e-12 * norm(truth));
+    expect(distance(product(left.toArray(), right.toArray()), x)).toBeLessThan(1e-14 * norm(truth));
+  });
+
+  test('with noise, the residual is orthogonal to both factors, and a list gives the same', () => {
+    const M = hide(
+      X.map((row) => row.map((value) => value + 0.3 * rng.normal())),
+      0.3,
+    );
+    const result = lib.completeMatrix(M, { rank: 3 });
+    const residual = M.map((row, i) => row.map((value, j) => result.x.get(i, j) - value || 0));
+    expect(result.objective / (norm(residual) ** 2 / 2)).toBeCloseTo(1, 10);
+    expect(norm(multiply(residual, result.right.toArray()))).toBeLessThan(1e-3);
+    expect(norm(multiply(transpose(residual), result.left.toArray()))).toBeLessThan(1e-3);
+    const all = range(90 * 70);
+    const list = {
+      rows: 90,
+      cols: 70,
+      rowIndices: all.map((k) => Math.floor(k / 70)),
+      colIndices: all.map((k) => k % 70),
+      values: flat(M),
+    };
+    expect(distance(lib.completeMatrix(list, { rank: 3 }).x, result.x)).toBeLessThan(1e-9);
+  });
+
+  test('a whole matrix is truncated, with proof', () => {
+    const M = rng.matrix(8, 6);
+    const result = lib.completeMatrix(M, { rank: 2 });
+    expect(result.status).toBe('optimal');
+    expect(distance(result.x, M)).toBeCloseTo(
+      Math.sqrt(
+        jacobi(product(transpose(M), transpose(M)))
+          .slice(2)
+          .reduce((sum, { value }) => sum + value, 0),
+      ),
+      10,
+    );
+  });
+
+  test('rows and columns with too few entries get modest values and a note', () => {
+    const M = hide(X, 0.4).map((row, i) =>
+      row.map((value, j) => (i === 5 || (j === 2 && i > 1) ? Number.NaN : j === 2 ? X[i][j] : value)),
+    );
+    const result = lib.completeMatrix(M, { rank: 3 });
+    expect(result.loose).toEqual({ rows: [5], cols: [2] });
+    expect(result.message).toContain('Too few entries are known in row 5, and in column 2');
+    expect(norm(result.x.toArray()[5])).toBeLessThan(1e-9);
+    expect(norm(transpose(result.x.toArray())[2])).toBeLessThan(1.5 * norm(transpose(X)[2]));
+  });
+
+  test('a fit that would run away is held back, and says so', () => {
+    const result = lib.completeMatrix(
+      [
+        [0, 1],
+        [1, Number.NaN],
+      ],
+      { rank: 1 },
+    );
+    expect(result.status).toBe('feasible');
+    expect(result.message).toContain('far beyond the known ones');
+    expect(Math.abs(result.x.get(1, 1))).toBeLessThan(1000);
+  });
+
+  test('bad input is refused', () => {
+    expect(() => lib.completeMatrix([[Number.NaN]], { rank: 1 })).toThrow('no entry of M is known');
+    expect(() => lib.completeMatrix([[1, 2]], { rank: 2 })).toThrow('rank must be');
+  });
+});
+
+describe('factors', () => {
+  const structured = (L) => product(L, L).map((row, i) => row.map((value, j) => (i === j ? 1 : value)));
+
+  test('a planted structure comes back, with unknown entries and variances in any units', () => {
+    const L = unitRows(random(1).matrix(12, 2), 0.9);
+    const units = range(12).map((i) => 10 ** ((i % 5) - 2));
+    const X = structured(L).map((row, i) => row.map((value, j) => value * units[i] * units[j]));
+    const C = X.map((row, i) => row.map((value, j) => (i + j === 7 ? Number.NaN : value)));
+    const result = lib.nearestCovariance(C, { factors: 2, scale: 'correlation' });
+    const found = result.loadings.toArray().map((row, i) => row.map((value) => value / units[i]));
+    expect(result.status).toBe('optimal');
+    expect(distance(product(found, found), product(L, L))).toBeLessThan(1e-9);
+  });
+
+  test.each([1, 2, 5])('%i of them meet the optimality conditions, with loadings within the floor', (factors) => {
+    const C = invalidCorrelation(20, factors);
+    const result = lib.nearestCorrelation(C, { factors, minEigenvalue: 0.19 });
+    const L = result.loadings.toArray();
+    expect(distance(result.x, structured(L))).toBeLessThan(1e-13);
+    expect(result.lowerBound).toBeGreaterThan(0);
+    const gradient = multiply(
+      structured(L).map((row, i) => row.map((value, j) => value - C[i][j])),
+      L,
+    );
+    const stepped = L.map((row, i) => row.map((value, k) => value - gradient[i][k]));
+    const projected = stepped.map((row) => row.map((value) => value * Math.min(1, 0.9 / norm(row))));
+    expect(distance(projected, L)).toBeLessThan(1e-5);
+  });
+
+  test('fixed entries hold, free variances fit, and impossible entries are proved so', () => {
+    const C = invalidCorrelation(8, 1).map((row, i) => row.map((value, j) => (i === j ? 1 : Math.tanh(value))));
+    const fixed = table(8, 8, (i, j) => i === 0 && j < 3);
+    const kept = lib.nearestCorrelation(C, { factors: 2, fixed });
+    expect(dot(kept.loadings.toArray()[0], kept.loadings.toArray()[2])).toBeCloseTo(C[0][2], 9);
+    expect(lib.nearestCovariance(C, { factors: 2, keepVariances: false }).objective).toBeLessThanOrEqual(
+      lib.nearestCorrelation(C, { factors: 2 }).objective,
+    );
+    const impossible = [
+      [1, 0.9, 0.9],
+      [0.9, 1, -0.9],
+      [0.9, -0.9, 1],
+    ];
+    expect(lib.nearestCorrelation(impossible, { factors: 1, fixed: table(3, 3, () => 1) }).status).toBe('infeasible');
+    expect(() => lib.nearestCorrelation(C, { factors: 1, rank: 1 })).toThrow('either rank or factors');
+  });
+});
+
+describe.each([
+  ['a series', (options) => lib.denoiseSeries(random(1).vector(300), { rank: 4, ...options })],
+  [
+    'an embedding',
+    (options) =>
+      lib.embedDistances(
+        random(1)
+          .symmetric(40)
+          .map((row, i) => row.map((value, j) => (i === j ? 0 : Math.abs(value)))),
+        { loss: 'distance', ...options },
+      ),
+  ],
+  [
+    'a completion',
+    (options) =>
+      lib.completeMatrix(
+        random(1)
+          .matrix(30, 30)
+          .map((row) => row.map((value) => (value > 1 ? Number.NaN : value))),
+        { rank: 3, ...options },
+      ),
+  ],
+  ['a factor structure', (options) => lib.nearestCorrelation(invalidCorrelation(30, 1), { factors: 3, ...options })],
+])('%s', (_, solve) => {
+  test.each([
+    [{ onIteration: ({ iteration }) => iteration < 2 }, 'cancelled', 2],
+    [{ maxIterations: 3 }, 'iteration-limit', 3],
+    [{ timeLimit: 0 }, 'time-limit', 0],
+  ])('that is cut short is still usable (%#)', (options, stop, iterations) => {
+    const result = solve(options);
+    expect(result).toMatchObject({ status: 'feasible', stop, iterations });
+    expect(result.objective).toBeGreaterThanOrEqual(solve({}).objective);
+  });
+});

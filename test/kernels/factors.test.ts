@@ -1,0 +1,186 @@
+// The derivatives of every term against finite differences, and the series kernels against naive code.
+import { describe, expect, test } from 'vitest';
+import { Fourier } from '../../src/linalg/hankel.js';
+import { filled } from '../../src/linalg/vector.js';
+import { denseMisfit } from '../../src/local/factors/dense-misfit.js';
+import { ANYWHERE, Fit, FROZEN, ridge } from '../../src/local/factors/fit.js';
+import { Lagrangian } from '../../src/local/factors/lagrangian.js';
+import { Pairs, pairMisfit } from '../../src/local/factors/pairs.js';
+import { PoleFit } from '../../src/local/series/projection.js';
+import { Ints, kernel, mat, results, scoped, upload, vec } from '../../src/wasm/arena.js';
+import { Store } from '../../src/wasm/store.js';
+import { add, distance, dot, flat, multiply, norm, random, range, table, times, transpose } from '../support/naive.js';
+
+const ROWS = 9;
+const uploaded = (A) => upload(flat(A)).asMatrix(A.length, A[0].length);
+const positive = (A) => A.map((row) => row.map(Math.abs));
+
+function somePairs(rng, count, distances, spare) {
+  const first = range(count).map(() => Math.floor(ROWS * rng.uniform()));
+  const second = first.map((i, k) => (i + (distances ? 1 : 0) + (k % (ROWS - 1))) % ROWS);
+  return new Pairs(Ints.from(first), Ints.from(second), distances, spare);
+}
+
+const listed = (distances, roots) => (rng) => {
+  const [targets, weights] = positive(rng.matrix(2, 30)).map(upload);
+  return pairMisfit({ pairs: somePairs(rng, 30, distances), targets, weights, roots });
+};
+
+const constrained = (distances) => (rng) => {
+  const [pairs, starts] = [somePairs(rng, 10, distances, distances ? 0 : 1), Int32Array.of(0, 1, 4, 5, 10)];
+  const [lower, upper] = [Float64Array.of(1, 50, -Infinity, -90), Float64Array.of(1, 60, -30, 90)];
+  const term = new Lagrangian({ pairs, starts, values: Float64Array.from(rng.vector(10)), lower, upper }, 1);
+  term.reset({ rho: 3, shift: Float64Array.of(0.3, 0.2, -0.1, 0) });
+  return term;
+};
+
+const TERMS = {
+  'a product': (rng) => denseMisfit({ z: uploaded(rng.matrix(4, 5)), symmetric: false }),
+  'a weighted product': (rng) =>
+    denseMisfit({ z: uploaded(rng.matrix(4, 5)), squares: uploaded(positive(rng.matrix(4, 5))), symmetric: false }),
+  'a Gram matrix': (rng) => denseMisfit({ z: uploaded(rng.symmetric(ROWS)), symmetric: true }),
+  'a weighted Gram matrix with a spare column': (rng) =>
+    denseMisfit({
+      z: uploaded(rng.symmetric(ROWS)),
+      squares: uploaded(positive(rng.symmetric(ROWS))),
+      symmetric: true,
+      spare: 1,
+    }),
+  'listed products': listed(false, false),
+  'listed squared distances': listed(true, false),
+  'listed distances': listed(true, true),
+  'rows on products': constrained(false),
+  'rows on distances': constrained(true),
+  'a ridge': (rng, rank) => ridge(upload(rng.vector(rank).map(Math.abs))),
+};
+
+/** The value, gradient and Hessian at p, which is moved onto the manifold. */
+function measure(landscape, p) {
+  const at = upload(p);
+  const site = landscape.evaluate(at, new Store());
+  const model = site.expand(true);
+  const apply = (operator) => (v) => [
+    ...results(v.length, (out) => operator(upload(v), Object.assign(vec(v.length), { at: out }))),
+  ];
+  return {
+    p: [...at.view],
+    value: site.value,
+    gradient: [...model.gradient.view],
+    times: apply(model.times),
+    precondition: apply(model.precondition),
+  };
+}
+
+describe.each([2, 3, 6])('with %i columns', (rank) => {
+  test.each(Object.keys(TERMS))('the derivatives of %s', (name) =>
+    scoped(() => {
+      const rng = random(rank);
+      const fit = new Fit([TERMS[name](rng, rank)], filled(ROWS, ANYWHERE));
+      const [p, v, h] = [rng.vector(ROWS * rank), rng.vector(ROWS * rank), 1e-5];
+      const [here, ahead, behind] = [0, h, -h].map((t) => measure(fit, add(p, t, v)));
+      expect((ahead.value - behind.value) / (2 * h) / dot(here.gradient, v)).toBeCloseTo(1, 6);
+      const change = add(ahead.gradient, -1, behind.gradient).map((entry) => entry / (2 * h));
+      expect(distance(here.times(v), change)).toBeLessThan(1e-7 * norm(change));
+    }),
+  );
+
+  test('on spheres, the second derivative along a step is that of the Hessian, and frozen rows stay', () =>
+    scoped(() => {
+      const rng = random(rank);
+      const radii = upload([1, 2, 0.5, ANYWHERE, 0, FROZEN, 3, 1, ANYWHERE]);
+      const fit = new Fit([TERMS['a Gram matrix'](rng)], radii);
+      const here = measure(fit, rng.vector(ROWS * rank));
+      const [v, h] = [here.precondition(here.gradient), 1e-4];
+      const [ahead, behind] = [h, -h].map((t) => measure(fit, add(here.p, t / norm(v), v)));
+      expect(v.slice(4 * rank, 6 * rank).every((entry) => entry === 0)).toBe(true);
+      expect((((ahead.value - behind.value) / (2 * h)) * norm(v)) / dot(here.gradient, v)).toBeCloseTo(1, 6);
+      expect(
+        (((ahead.value - 2 * here.value + behind.value) / h ** 2) * dot(v, v)) / dot(v, here.times(v)),
+      ).toBeCloseTo(1, 4);
+    }));
+});
+
+describe.each([
+  ['two waves', [0.9, 0.1, -0.2, 0.97]],
+  ['a real pair on both sides of 1, and an odd pole', [0.99, -0.0025, -1.02]],
+  ['a triple pole', [1, 0, 1]],
+  ['a growing wave twice', [0.8, 0.4, 0.8, 0.401]],
+])('the poles of %s', (_, parameters) => {
+  const rng = random(1);
+  const [noise, weights] = [rng.vector(40), range(40).map((t) => (t % 7 === 3 ? 0 : 1 + (t % 5)))];
+  const [v, h] = [rng.vector(parameters.length), 1e-7];
+  const around = (values) => {
+    const fit = new PoleFit({ values: upload(values), weights: upload(weights) });
+    return [0, h, -h].map((t) => measure(fit, add(parameters, t, v)));
+  };
+
+  test('have the gradient of finite differences', () =>
+    scoped(() => {
+      const [here, ahead, behind] = around(noise);
+      expect((ahead.value - behind.value) / (2 * h) / dot(here.gradient, v)).toBeCloseTo(1, 4);
+    }));
+
+  test('have their Hessian at an exact fit', () =>
+    scoped(() => {
+      const fit = new PoleFit({ values: upload(noise), weights: upload(weights) });
+      const [here, ahead, behind] = around(fit.evaluate(upload(parameters), new Store()).x.download());
+      const change = add(ahead.gradient, -1, behind.gradient).map((entry) => entry / (2 * h));
+      expect(distance(here.times(v), change)).toBeLessThan(1e-4 * norm(change));
+    }));
+});
+
+test.each([
+  [2, 1],
+  [7, 3],
+  [64, 32],
+  [100, 9],
+  [129, 120],
+])('products with a trajectory of %i samples and %i rows', (n, rows) =>
+  scoped(() => {
+    const rng = random(n);
+    const [series, block] = [rng.vector(n), rng.matrix(3, n - rows + 1)];
+    const out = mat(3, rows);
+    new Fourier(n).trajectory(upload(series), rows).times(uploaded(block), out);
+    const H = table(rows, n - rows + 1, (i, j) => series[i + j]);
+    expect(
+      distance(
+        out.view,
+        block.map((v) => times(H, v)),
+      ),
+    ).toBeLessThan(1e-14 * n * norm(series));
+  }),
+);
+
+test.each([1, 2, 3, 8, 25])('the eigenvalues of a general matrix of size %i have its power sums', (n) => {
+  const cycle = table(n, n, (i, j) => Number(j === (i + 1) % n));
+  for (const A of [random(n).matrix(n, n), cycle, table(n, n, () => 0)]) {
+    const values = results(2 * n, (out) => kernel.eigenvalues(n, uploaded(A).at, out));
+    const polar = range(n).map((k) => [
+      Math.hypot(values[2 * k], values[2 * k + 1]),
+      Math.atan2(values[2 * k + 1], values[2 * k]),
+    ]);
+    for (let power = 1, P = A; power <= n; power++, P = multiply(P, A)) {
+      const total = polar.reduce((sum, [size, angle]) => sum + size ** power * Math.cos(power * angle), 0);
+      const trace = transpose(P).reduce((sum, row, i) => sum + row[i], 0);
+      expect(Math.abs(total - trace)).toBeLessThanOrEqual(1e-11 * norm(P));
+    }
+  }
+});
+
+test('shortest paths agree with Floyd and Warshall', () =>
+  scoped(() => {
+    const rng = random(2);
+    const [pairs, lengths] = [somePairs(rng, 14, true), rng.vector(14).map(Math.abs)];
+    const D = table(ROWS + 1, ROWS + 1, (i, j) => (i === j ? 0 : Infinity));
+    for (const [k, length] of lengths.entries()) {
+      const [i, j] = [pairs.first.view[k], pairs.second.view[k]];
+      D[i][j] = D[j][i] = Math.min(D[i][j], length);
+    }
+    for (const k of range(ROWS))
+      for (const row of D) for (const j of range(ROWS)) row[j] = Math.min(row[j], row[k] + D[k][j]);
+    const graph = pairs.link(ROWS + 1, upload(lengths));
+    for (const [source, row] of D.entries())
+      expect([...results(ROWS + 1, (out) => kernel.shortestPaths(graph, source, out))]).toEqual(
+        row.map((length) => expect.closeTo(length, 12)),
+      );
+  }));
