@@ -67,8 +67,18 @@ export { eigenvalues } from './eigen/general';
 export { cholesky, pivotedCholesky, solveLower, solveLowerTransposed } from './factor/cholesky';
 export { backTransform } from './factor/householder';
 export { factorRows, orthonormaliseRows } from './factor/qr';
-export { busiestPoint, keepNearer, linkPoints, listKnown, listLoose, mergePairs, shortestPaths } from './factors/graph';
 export {
+  busiestPoint,
+  groupNeighbours,
+  keepNearer,
+  linkPoints,
+  listKnown,
+  listLoose,
+  mergePairs,
+  shortestPaths,
+} from './factors/graph';
+export {
+  addNeighbourBlocks,
   addPairBlocks,
   addPairForces,
   addPairHessian,
@@ -76,7 +86,7 @@ export {
   pairChanges,
   rootLossTerms,
 } from './factors/pairs';
-export { applyBlocks, invertBlocks, normaliseRows, projectRows, rowOuters } from './factors/rows';
+export { addGroupRows, applyBlocks, invertBlocks, normaliseRows, projectRows, rowOuters } from './factors/rows';
 export { addBoundForces, dropInactive, interiorWeights, slackSteps, startInterior } from './interior';
 export { dropSmall, magnitudeDot, squaresRounding, typicalEntry, worstRow } from './judge';
 export { mark, release, reserve } from './memory';

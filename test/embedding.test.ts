@@ -105,6 +105,14 @@ describe.each([
   });
 });
 
+test('a network large enough to be grouped reaches a stationary point below the planted one', () => {
+  const { points, pairs, values, D } = network(2100, 0.06, 0.05);
+  const result = lib.embedDistances(D, { loss: 'distance' });
+  expect(result).toMatchObject({ status: 'feasible', stop: 'converged' });
+  expect(result.objective).toBeLessThan(0.9 * misfit(points, pairs, values, 1));
+  expect(result.iterations).toBeLessThan(15);
+});
+
 test('points that only know their distances to anchors are placed', () => {
   const points = random(3).matrix(12, 2);
   const pairs = range(9).flatMap((i) => [9, 10, 11].map((j) => [i, j]));

@@ -167,3 +167,19 @@ export function busiestPoint(linked: usize): i32 {
   for (let i = 1; i < graph.count; i++) if (graph.lengthOf(i) > graph.lengthOf(busiest)) busiest = i;
   return busiest;
 }
+
+/** Puts each point in a group with a neighbour that has founded one, and returns the number of groups. */
+export function groupNeighbours(linked: usize, out: usize): i32 {
+  const graph = changetype<Lines>(linked);
+  const groups = changetype<Indices>(out);
+  let count = 0;
+  for (let i = 0; i < graph.count; i++) groups[i] = NONE;
+  for (let i = 0; i < graph.count; i++) {
+    if (groups[i] !== NONE) continue;
+    groups[i] = count++;
+    for (let p = graph.starts[i]; p < graph.starts[i + 1]; p++) {
+      if (groups[graph.indices[p]] === NONE) groups[graph.indices[p]] = groups[i];
+    }
+  }
+  return count;
+}

@@ -4,7 +4,7 @@
 import { axpy } from '../blas/vector';
 import { at, doubles, get, mark, release, reserve, set } from '../memory';
 import { laneSum, madd } from '../simd';
-import { Indices } from '../sparse/arrays';
+import { Indices, Lines } from '../sparse/arrays';
 
 @unmanaged
 export class Pairs {
@@ -159,6 +159,35 @@ export function addPairBlocks(described: usize, curvatures: usize, f: usize, blo
     addOuter(width, stride, curvature, pairs.distances ? u : at(f, i), at(blocks, j * stride));
   }
   release(position);
+}
+
+/** The same for inner products, from a graph whose edges carry the curvatures. Each block then stays in cache. */
+export function addNeighbourBlocks(linked: usize, r: i32, f: usize, blocks: usize): void {
+  const graph = changetype<Lines>(linked);
+  for (let i = 0; i < graph.count; i++) {
+    const block = at(blocks, i * r * r);
+    const end = graph.starts[i + 1];
+    let p = graph.starts[i];
+    for (; p + 2 <= end; p += 2) {
+      const u = at(f, graph.indices[p] * r);
+      const v = at(f, graph.indices[p + 1] * r);
+      for (let a = 0; a < r; a++) {
+        const first = f64x2.splat(get(graph.values, p) * get(u, a));
+        const second = f64x2.splat(get(graph.values, p + 1) * get(v, a));
+        const row = at(block, a * r);
+        let b = 0;
+        for (; b < a; b += 2)
+          addTo(at(row, b), madd(first, v128.load(at(u, b)), f64x2.mul(second, v128.load(at(v, b)))));
+        if (b === a)
+          set(
+            row,
+            a,
+            get(row, a) + f64x2.extract_lane(first, 0) * get(u, a) + f64x2.extract_lane(second, 0) * get(v, a),
+          );
+      }
+    }
+    if (p < end) addOuter(r, r, get(graph.values, p), at(f, graph.indices[p] * r), block);
+  }
 }
 
 /**

@@ -2,7 +2,7 @@
 // anywhere if that is infinite, on the sphere of that radius, or where it is if that is negative.
 
 import { axpy, dot, fill, norm, scale } from '../blas/vector';
-import { at, doubles, get, mark, release, set } from '../memory';
+import { at, doubles, get, getInt, mark, release, set } from '../memory';
 
 /** Scales each row that has a sphere onto it. */
 export function normaliseRows(n: i32, r: i32, radii: usize, f: usize): void {
@@ -93,5 +93,14 @@ export function invertBlocks(n: i32, r: i32, radii: usize, f: usize, damping: f6
 export function applyBlocks(n: i32, r: i32, blocks: usize, v: usize, out: usize): void {
   for (let i = 0; i < n; i++) {
     for (let a = i * r; a < (i + 1) * r; a++) set(out, a, dot(r, at(blocks, a * r), at(v, i * r)));
+  }
+}
+
+/** Adds each of the n fine rows to its group's coarse row, or with `spread` that row to it. */
+export function addGroupRows(n: i32, r: i32, groups: usize, spread: bool, fine: usize, coarse: usize): void {
+  for (let i = 0; i < n; i++) {
+    const from = spread ? at(coarse, getInt(groups, i) * r) : at(fine, i * r);
+    const to = spread ? at(fine, i * r) : at(coarse, getInt(groups, i) * r);
+    for (let a = 0; a < r; a++) set(to, a, get(to, a) + get(from, a));
   }
 }

@@ -45,9 +45,9 @@ export interface Arrival {
 }
 
 const TUNING = {
-  /** A step is taken if it keeps `accept` of its promise. Below `poor` the region shrinks, and above `good` it may grow. */
-  ratio: { accept: 0.05, poor: 0.25, good: 0.75 },
-  radius: { shrink: 1 / 4, grow: 2 },
+  /** A step is taken if it keeps `accept` of its promise. Below `poor` the region shrinks, and above `good` it may grow, most of all within `close` of 1. */
+  ratio: { accept: 0.05, poor: 0.25, good: 0.75, close: 0.05 },
+  radius: { shrink: 1 / 4, grow: 2, leap: 8 },
   /** CG cuts the residual to a share between these, which falls with the gradient, or its energy to `negligible` of the goal. */
   forcing: { least: 1e-4, most: 0.1, negligible: 1e-5 },
   /** CG takes up to this many steps for each parameter, but no more than `most`. */
@@ -142,7 +142,8 @@ export function descend(landscape: Landscape, parameters: Vec, effort: Effort): 
       exact ||= promise < effort.caution * value;
       lastPromise = promise;
       if (!(ratio >= poor)) radius = TUNING.radius.shrink * length;
-      else if (ratio > good && !isInterior) radius *= TUNING.radius.grow;
+      else if (ratio > good && !isInterior)
+        radius *= Math.abs(ratio - 1) < TUNING.ratio.close ? TUNING.radius.leap : TUNING.radius.grow;
       if (ratio >= accept) [site, points[0], points[1]] = [reached, trial, here];
       proceeds = effort.proceed(site.value) && ++steps < effort.maxSteps && !converged;
       return ratio >= accept;

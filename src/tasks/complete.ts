@@ -15,7 +15,7 @@ import { product, uploadMatrix } from '../linalg/dense.js';
 import { denseOperand, writeFactors } from '../linalg/subspace.js';
 import { axpy, distanceSquared, filled, gathered, maxAbs, norm } from '../linalg/vector.js';
 import { fitEntries, type KnownEntries } from '../local/factors/completion.js';
-import { listKnown, Pairs } from '../local/factors/pairs.js';
+import { listKnown, listLoose, Pairs } from '../local/factors/pairs.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
 import { type Outcome, Verdict } from '../verdict/verdict.js';
@@ -40,7 +40,7 @@ export interface CompletionResult<X = Matrix> extends Result<X> {
 }
 
 /** Arrays that a solve holds for each known entry, and for each entry of the factors beyond their blocks. */
-const COPIES = { entries: 8, factors: 20 };
+const COPIES = { entries: 10, factors: 20 };
 
 const RUNAWAY_NOTE =
   ' A closer fit would send unknown entries far beyond the known ones, so it was not pursued; try a lower rank.';
@@ -120,8 +120,16 @@ export function completeMatrix(
     const { listed, values, known } = listEntries(M);
     requireRoom(COPIES.entries * known.length + (rows + cols) * rank * (COPIES.factors + (isWhole ? 0 : rank)));
     const pairs = listed.count === known.length ? listed : listed.select(known);
-    const entries = { rows, cols, pairs, targets: gathered(values, known), weights: filled(known.length, 1) };
-    const lines = pairs.loose(filled(rows + cols, rank));
+    const weights = filled(known.length, 1);
+    const entries = {
+      rows,
+      cols,
+      pairs,
+      targets: gathered(values, known),
+      weights,
+      graph: pairs.link(rows + cols, weights),
+    };
+    const lines = listLoose(entries.graph, filled(rows + cols, rank));
     const loose = { rows: lines.filter((i) => i < rows), cols: lines.filter((i) => i >= rows).map((i) => i - rows) };
     const outcome = isWhole ? truncate(M, rank, run) : fit(entries, rank, lines.length > 0, run);
     const F = outcome.x.asMatrix(rows + cols, rank);

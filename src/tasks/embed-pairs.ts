@@ -24,7 +24,7 @@ import {
 import type { PairRows } from '../local/factors/lagrangian.js';
 import { pathsFromHub } from '../local/factors/landmarks.js';
 import { type Anchors, type Network, withAnchorsLinked } from '../local/factors/network.js';
-import { listKnown, type PairData, Pairs } from '../local/factors/pairs.js';
+import { listKnown, listLoose, type PairData, Pairs } from '../local/factors/pairs.js';
 import { placePoints } from '../local/factors/placement.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../verdict/criteria.js';
 import { typicalEntry } from '../verdict/rows.js';
@@ -115,7 +115,7 @@ function loosePoints({ n, dimension, anchors, misfit }: Network, strays: number[
   const needs = filled(n, Math.min(dimension + 1, n - 1));
   for (const i of strays) needs.view[i] = n;
   for (const i of anchors?.indices ?? []) needs.view[i] = 0;
-  return misfit.pairs.loose(needs);
+  return scoped(() => listLoose(misfit.pairs.link(n, misfit.weights), needs));
 }
 
 /** The outcome lives in the caller's scope, and its x holds the coordinates. */
@@ -172,16 +172,10 @@ export function mergeListing(n: number, listing: Listing, roots: boolean): Measu
     upload(listing.values.map((value, k) => Number(value >= 0 && listing.rows[k] !== listing.cols[k]))),
   );
   const listed = new Pairs(Ints.from(listing.rows), Ints.from(listing.cols), true).select(kept);
-  const [groups, low, high] = [new Ints(kept.length), new Ints(kept.length), new Ints(kept.length)];
-  const count = kernel.mergePairs(n, kept.length, listed.first.at, listed.second.at, groups.at, low.at, high.at);
-  const totalOf = (x: Vec): Vec => {
-    const totals = zeros(count);
-    kernel.scatterAdd(x.length, groups.at, x.at, totals.at);
-    return totals;
-  };
+  const { merged, groups, totalOf } = listed.merge(n);
   const [values, squares] = [listing.values, listing.weights].map((list) => gathered(upload(list), kept));
   multiply(squares, squares, squares);
-  const [targets, weights, moves] = [vec(count), totalOf(squares), vec(values.length)];
+  const [targets, weights, moves] = [vec(merged.count), totalOf(squares), vec(values.length)];
   kernel.scatter(values.length, groups.at, values.at, targets.at);
   subtract(values, gathered(targets, groups), moves);
   multiply(squares, moves, moves);
@@ -189,7 +183,6 @@ export function mergeListing(n: number, listing: Listing, roots: boolean): Measu
   divide(shifts, weights, shifts);
   axpy(1, shifts, targets);
   divide(weights, totalOf(filled(values.length, 1 / 2)), weights);
-  const [first, second] = [low, high].map((ends) => Ints.from(ends.view.slice(0, count)));
   const exact = listing.exact && totalOf(gathered(upload(listing.exact), kept));
-  return { pairs: new Pairs(first, second, true), targets, weights, exact, roots, differs: maxAbs(shifts) > 0 };
+  return { pairs: merged, targets, weights, exact, roots, differs: maxAbs(shifts) > 0 };
 }

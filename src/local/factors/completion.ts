@@ -54,7 +54,8 @@ const TUNING = {
   largest: 3,
   /** It is skipped if all directions join at once, and there are this many entries for each degree of freedom. */
   plenty: 3,
-  passes: 2,
+  /** Of subspace iteration, for each decade of the matrix's side. */
+  passes: 0.8,
   caution: 1e-1,
 };
 
@@ -96,7 +97,11 @@ function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat):
   const { rows, cols, pairs, targets } = known;
   const residual = pairs.entries(F);
   subtract(targets, residual, residual);
-  const { values, left, right } = leadingTriplets(sparseOperand(known, residual), out.rows, TUNING.passes);
+  const { values, left, right } = leadingTriplets(
+    sparseOperand(known, residual),
+    out.rows,
+    Math.ceil(TUNING.passes * Math.log10(1 + Math.min(rows, cols))),
+  );
   const sizes = values.download();
   const lambda = penalty || TUNING.penalty.first * sizes[0];
   const count = sizes.filter((size) => size > TUNING.entry * lambda).length;

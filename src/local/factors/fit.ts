@@ -21,6 +21,9 @@ export interface TermSite extends Pick<Site, 'value' | 'dust'> {
   expand(exact: boolean, blocks: Vec): (V: Mat, out: Mat) => void;
 }
 
+/** Adds to `out` what a preconditioner makes of a residual beyond the rows' own blocks. */
+export type Correction = (residual: Mat, out: Mat) => void;
+
 /** Radii that are not those of a sphere. */
 export const ANYWHERE = Infinity;
 export const FROZEN = -1;
@@ -42,6 +45,7 @@ export class Fit implements Landscape {
     private readonly terms: readonly Term[],
     private readonly radii: Vec,
     private readonly damping = TUNING.damping,
+    private readonly correction?: Correction,
   ) {
     this.cost = terms.reduce((total, { cost }) => total + cost, 0);
   }
@@ -98,8 +102,9 @@ export class Fit implements Landscape {
         project(image);
         this.work += this.costAt(F);
       },
-      precondition(residual, out) {
+      precondition: (residual, out) => {
         kernel.applyBlocks(rows, cols, blocks.at, residual.at, out.at);
+        this.correction?.(residual.asMatrix(rows, cols), out.asMatrix(rows, cols));
         project(out);
       },
     };

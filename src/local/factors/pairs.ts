@@ -50,19 +50,32 @@ export class Pairs {
     return new Pairs(pick(this.first), pick(this.second), this.distances, this.spare);
   }
 
+  /** The distinct pairs among n points, with each pair's number there, and a way to add up values by it. Newly allocated. */
+  merge(n: number): { merged: Pairs; groups: Ints; totalOf(values: Vec): Vec } {
+    const [groups, low, high] = [new Ints(this.count), new Ints(this.count), new Ints(this.count)];
+    const count = kernel.mergePairs(n, this.count, this.first.at, this.second.at, groups.at, low.at, high.at);
+    const [first, second] = [low, high].map((ends) => Ints.from(ends.view.slice(0, count)));
+    function totalOf(values: Vec): Vec {
+      const totals = zeros(count);
+      kernel.scatterAdd(values.length, groups.at, values.at, totals.at);
+      return totals;
+    }
+    return { merged: new Pairs(first, second, this.distances), groups, totalOf };
+  }
+
   /** The graph of n points with these edges, in the caller's scope. */
   link(n: number, lengths: Vec): Address {
     return kernel.linkPoints(n, this.count, this.first.at, this.second.at, lengths.at);
   }
+}
 
-  /** In ascending order, the points with fewer neighbours than they need, not counting neighbours that are loose. */
-  loose(needs: Vec): number[] {
-    return scoped(() => {
-      const listed = new Ints(needs.length);
-      const count = kernel.listLoose(this.link(needs.length, zeros(this.count)), needs.at, listed.at);
-      return [...listed.view.subarray(0, count).sort()];
-    });
-  }
+/** In ascending order, the points with fewer neighbours than they need, not counting neighbours that are loose. */
+export function listLoose(graph: Address, needs: Vec): number[] {
+  return scoped(() => {
+    const listed = new Ints(needs.length);
+    const count = kernel.listLoose(graph, needs.at, listed.at);
+    return [...listed.view.subarray(0, count).sort()];
+  });
 }
 
 /** ½ Σ weightsₖ (xₖ − targetsₖ)², or with `roots` the same in √xₖ. */
@@ -71,6 +84,8 @@ export interface PairData {
   targets: Vec;
   weights: Vec;
   roots?: boolean;
+  /** For inner products: the pairs linked with their weights, which is faster where there are many. */
+  graph?: Address;
 }
 
 /** Of the entries of A that are not NaN and have no weight of 0. `upper` keeps to i < j. */
@@ -92,7 +107,7 @@ export function listKnown(
 /** A pair costs this many flops for each column of F, counting its scattered reads. */
 export const PAIR_COST = 30;
 
-export function pairMisfit({ pairs, targets, weights, roots }: PairData): Term {
+export function pairMisfit({ pairs, targets, weights, roots, graph }: PairData): Term {
   const { count } = pairs;
   const dust = EPSILON ** 2 * weightedSquares(targets, weights);
   return {
@@ -115,7 +130,8 @@ export function pairMisfit({ pairs, targets, weights, roots }: PairData): Term {
         addGradient: (out) => scoped(() => kernel.addPairForces(pairs.for(F), termsOf(true)[0].at, F.at, out.at)),
         expand(exact, blocks) {
           const [described, [slopes, curvatures]] = [pairs.for(F), termsOf(exact)];
-          kernel.addPairBlocks(described, curvatures.at, F.at, blocks.at);
+          if (graph) kernel.addNeighbourBlocks(graph, F.cols, F.at, blocks.at);
+          else kernel.addPairBlocks(described, curvatures.at, F.at, blocks.at);
           return (V, out) => kernel.addPairHessian(described, slopes.at, curvatures.at, F.at, V.at, out.at);
         },
       };

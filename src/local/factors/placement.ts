@@ -1,15 +1,16 @@
 // Points from some of their distances: a start from landmarks, a descent, and a fit to any anchors.
 
 import type { Proceedings } from '../../dual/phase.js';
-import { clone, filled } from '../../linalg/vector.js';
+import { clone, filled, multiply, scale } from '../../linalg/vector.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { NONE } from '../../wasm/address.js';
-import { kernel, mat, scoped } from '../../wasm/arena.js';
+import { kernel, mat, scoped, type Vec } from '../../wasm/arena.js';
 import { ANYWHERE, FROZEN } from './fit.js';
 import { scaleFromLandmarks } from './landmarks.js';
+import { groupCorrection } from './levels.js';
 import { align, centre, type Network, placeAnchors, withAnchorsLinked } from './network.js';
-import { pairMisfit } from './pairs.js';
+import { type PairData, pairMisfit } from './pairs.js';
 import { FactorSolver, type Found } from './solver.js';
 import { explore, jitter, toPrincipalAxes } from './starts.js';
 
@@ -19,20 +20,41 @@ const TUNING = {
   damping: 0.3,
   /** A descent of more steps than this has met a flexible part, where a better point is likely. */
   troubled: 25,
+  /** Above this many points, groups of them move together too. The plain loss then keeps to its convex model, as some pair always buckles. */
+  large: 2000,
   caution: 1e-2,
 };
 
+/** How much each pair resists a move in a random direction, newly allocated. */
+function stiffnessOf({ targets, weights, roots }: PairData, dimension: number): Vec {
+  const stiffness = clone(weights);
+  if (!roots) multiply(targets, weights, stiffness);
+  scale((roots ? 1 : 4) / dimension, stiffness);
+  return stiffness;
+}
+
 function solverFor(
-  { n, misfit, exact, anchors, edges }: Network,
+  { n, dimension, misfit, exact, anchors, edges }: Network,
   proceedings: Pick<Proceedings, 'run' | 'verdict'>,
 ): FactorSolver {
   const radii = filled(n, ANYWHERE);
   for (const i of anchors?.indices ?? []) radii.view[i] = FROZEN;
   const entry = typicalEntry(edges.lengths) ** 2 || 1;
   const weight = (typicalEntry(misfit.weights) || 1) / (misfit.roots ? 4 * entry : 1);
-  const { damping, caution } = TUNING;
+  const { damping, large } = TUNING;
+  const caution = n > large && misfit.roots ? 0 : TUNING.caution;
+  const correction = n > large ? groupCorrection(n, misfit.pairs, stiffnessOf(misfit, dimension)) : undefined;
   return new FactorSolver(
-    { terms: [pairMisfit(misfit)], radii, rows: exact, typical: { entry, weight }, translates: true, damping, caution },
+    {
+      terms: [pairMisfit(misfit)],
+      radii,
+      rows: exact,
+      typical: { entry, weight },
+      translates: true,
+      damping,
+      caution,
+      correction,
+    },
     proceedings,
   );
 }

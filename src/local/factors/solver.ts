@@ -8,7 +8,7 @@ import { type Arrival, descend, type Effort } from '../../solvers/trust-region.j
 import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import { Store } from '../../wasm/store.js';
 import { effortFor } from '../effort.js';
-import { ANYWHERE, Fit, type Term } from './fit.js';
+import { ANYWHERE, type Correction, Fit, type Term } from './fit.js';
 import { Lagrangian, type LagrangianState, type PairRows } from './lagrangian.js';
 
 export interface FactorProblem {
@@ -25,6 +25,7 @@ export interface FactorProblem {
   /** Of the blocks, and of the descent. */
   damping?: number;
   caution: number;
+  correction?: Correction;
 }
 
 export interface Found extends Arrival {
@@ -133,8 +134,8 @@ export class FactorSolver {
   }
 
   private descend(terms: readonly Term[], F: Mat, accuracy: number, effort?: Partial<Effort>): Arrival {
-    const { radii, damping, caution } = this.problem;
-    const fit = new Fit(terms, radii, damping);
+    const { radii, damping, caution, correction } = this.problem;
+    const fit = new Fit(terms, radii, damping, this.lagrangian ? undefined : correction);
     const usual = effortFor(this.proceedings.run, (value) => this.describe(value), accuracy, TUNING.maxSteps, caution);
     const arrival = descend(fit, F, { ...usual, ...effort });
     this.work += fit.work;
