@@ -13,7 +13,7 @@ export {
   squareRoot,
   weightedSquares,
 } from './blas/entrywise';
-export { gemm } from './blas/gemm';
+export { gemm, useSinglePrecision } from './blas/gemm';
 export {
   addBroadcast,
   addDiagonal,
@@ -61,6 +61,7 @@ export {
   unitFactor,
 } from './blas/vector';
 export { keepUnmoved, sweepCompletion } from './completion';
+export { formCorrelation, measureCorrelation, openCorrelation, stepCorrelation } from './correlation';
 export { firstNegative, rootError, squaredDistances } from './distances';
 export { eigh } from './eigen/eigh';
 export { eigenvalues } from './eigen/general';
@@ -133,4 +134,6 @@ export { probeMadd } from './simd';
 export { factorNormal, solveNormal } from './sparse/numeric';
 export { analyseNormal } from './sparse/symbolic';
 export { svd } from './svd/svd';
+export { formatRows } from './text/format';
+export { parseNumbers } from './text/parse';
 export { runTile } from './tiles';

@@ -10,6 +10,7 @@ export const enum Kind {
   CombineRows,
   Symv,
   Transpose,
+  Format,
   SecularRoots,
   SecularVectors,
 }

@@ -6,6 +6,7 @@ import { combineRowsTile, dotRowsTile } from './blas/thin';
 import { transposeTile } from './blas/transpose';
 import { rootsTile, vectorsTile } from './eigen/secular';
 import { Kind } from './jobs';
+import { formatTile } from './text/format';
 
 export function runTile(job: usize, tile: i32, scratch: usize): void {
   const kind = load<i32>(job);
@@ -14,6 +15,7 @@ export function runTile(job: usize, tile: i32, scratch: usize): void {
   else if (kind === Kind.CombineRows) combineRowsTile(job, tile);
   else if (kind === Kind.Symv) symvTile(job, tile);
   else if (kind === Kind.Transpose) transposeTile(job, tile);
+  else if (kind === Kind.Format) formatTile(job, tile);
   else if (kind === Kind.SecularRoots) rootsTile(job, tile);
   else vectorsTile(job, tile);
 }

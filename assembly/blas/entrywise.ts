@@ -53,7 +53,9 @@ export function absolute(n: i32, x: usize, out: usize): void {
 }
 
 export function squareRoot(n: i32, x: usize, out: usize): void {
-  for (let i = 0; i < n; i++) set(out, i, sqrt(get(x, i)));
+  let i = 0;
+  for (; i + 2 <= n; i += 2) v128.store(at(out, i), f64x2.sqrt(v128.load(at(x, i))));
+  if (i < n) set(out, i, sqrt(get(x, i)));
 }
 
 export function copyStrided(n: i32, x: usize, xStride: i32, out: usize, outStride: i32): void {

@@ -5,15 +5,23 @@ import { divideUp, evenPart, Kind, MAIN_SCRATCH, newJob, shareJob } from '../job
 import { at, get, mark, release, set } from '../memory';
 import { madd } from '../simd';
 import { scaleBlock } from './matrix';
+import { packSingle, singleMicroKernel } from './single';
 import { combineRows, dotRows } from './thin';
 import { fill } from './vector';
 
-// A thread's scratch holds TILE × DEPTH of B, STRIP × DEPTH of A and one 4×4 edge block.
+// A thread's scratch holds TILE × DEPTH of B, STRIP × DEPTH of A and one 4×8 edge block.
 const TILE = 256;
 const DEPTH = 256;
 const STRIP = 64;
 /** With this few rows in A, packing B costs more than it saves. */
 const THIN = 12;
+
+let single = false;
+
+/** While this is on, packed products are in single precision, and their operands must be of a size near 1. */
+export function useSinglePrecision(on: bool): void {
+  single = on;
+}
 
 @unmanaged
 class GemmJob {
@@ -32,6 +40,7 @@ class GemmJob {
   tileRows: i32;
   tileCols: i32;
   upper: bool;
+  single: bool;
   alpha: f64;
   beta: f64;
 }
@@ -107,28 +116,27 @@ function microKernel(depth: i32, alpha: f64, a: usize, b: usize, c: usize, ldc: 
   addBlock(factor, s11, x11, at(c, 2 * ldc + 2), ldc);
 }
 
-/** A strip of rows times one panel of up to four columns. */
+/** A strip of rows times one panel of up to `width` columns, which is 8 in single precision and otherwise 4. */
 function stripTimesPanel(
+  job: GemmJob,
   rows: i32,
   cols: i32,
   depth: i32,
-  alpha: f64,
   a: usize,
   b: usize,
   c: usize,
-  ldc: i32,
   edge: usize,
 ): void {
+  const width = job.single ? 8 : 4;
   for (let i = 0; i < rows; i += 4) {
-    if (cols === 4 && i + 4 <= rows) {
-      microKernel(depth, alpha, at(a, i * depth), b, at(c, i * ldc), ldc);
-      continue;
-    }
-    fill(16, 0, edge);
-    microKernel(depth, alpha, at(a, i * depth), b, edge, 4);
-    for (let r = 0; r < min(4, rows - i); r++) {
-      const row = at(c, (i + r) * ldc);
-      for (let j = 0; j < cols; j++) set(row, j, get(row, j) + get(edge, 4 * r + j));
+    const isWhole = cols === width && i + 4 <= rows;
+    const target = isWhole ? at(c, i * job.ldc) : edge;
+    if (!isWhole) fill(4 * width, 0, edge);
+    if (job.single) singleMicroKernel(depth, job.alpha, at(a, (i * depth) / 2), b, target, isWhole ? job.ldc : width);
+    else microKernel(depth, job.alpha, at(a, i * depth), b, target, isWhole ? job.ldc : width);
+    for (let r = 0; !isWhole && r < min(4, rows - i); r++) {
+      const row = at(c, (i + r) * job.ldc);
+      for (let j = 0; j < cols; j++) set(row, j, get(row, j) + get(edge, width * r + j));
     }
   }
 }
@@ -144,17 +152,31 @@ export function gemmTile(address: usize, tile: i32, scratch: usize): void {
   const packedA = at(scratch, TILE * DEPTH);
   const edge = at(packedA, STRIP * DEPTH);
   const slab = evenPart(job.k, DEPTH);
+  const width = job.single ? 8 : 4;
   scaleBlock(bottom - top, cols, job.beta, at(job.c, top * job.ldc + left), job.ldc);
   for (let p = 0; p < job.k; p += slab) {
     const depth = min(slab, job.k - p);
-    pack(cols, depth, at(job.b, p * job.bRow + left * job.bCol), job.bCol, job.bRow, scratch);
+    const b = at(job.b, p * job.bRow + left * job.bCol);
+    if (job.single) packSingle(cols, width, depth, b, job.bCol, job.bRow, scratch);
+    else pack(cols, depth, b, job.bCol, job.bRow, scratch);
     for (let i = top; i < bottom; i += STRIP) {
       const rows = min(STRIP, bottom - i);
-      pack(rows, depth, at(job.a, i * job.aRow + p * job.aCol), job.aRow, job.aCol, packedA);
-      for (let j = 0; j < cols; j += 4) {
-        const wanted = job.upper ? min(rows, left + j + 4 - i) : rows;
-        const c = at(job.c, i * job.ldc + left + j);
-        stripTimesPanel(wanted, min(4, cols - j), depth, job.alpha, packedA, at(scratch, j * depth), c, job.ldc, edge);
+      const a = at(job.a, i * job.aRow + p * job.aCol);
+      if (job.single) packSingle(rows, 4, depth, a, job.aRow, job.aCol, packedA);
+      else pack(rows, depth, a, job.aRow, job.aCol, packedA);
+      for (let j = 0; j < cols; j += width) {
+        const wanted = job.upper ? min(rows, left + j + width - i) : rows;
+        const panel = at(scratch, (j * depth * 4) / width);
+        stripTimesPanel(
+          job,
+          wanted,
+          min(width, cols - j),
+          depth,
+          packedA,
+          panel,
+          at(job.c, i * job.ldc + left + j),
+          edge,
+        );
       }
     }
   }
@@ -200,6 +222,7 @@ export function gemm(
     job.c = c;
     job.ldc = ldc;
     job.upper = upper;
+    job.single = single;
     job.alpha = alpha;
     job.beta = beta;
     // Smaller tiles pack more often but let threads finish together.

@@ -51,7 +51,7 @@ class Entry {
   @inline
   static change(distances: bool, bytes: usize, i: usize, j: usize, f: usize, v: usize): f64 {
     let total = f64x2.splat(0);
-    for (const end = f + (bytes & ~15); f < end; f += 16, v += 16) {
+    for (let left = bytes >> 4; left > 0; left--, f += 16, v += 16) {
       if (distances) total = madd(apart(f, i, j), apart(v, i, j), total);
       else total = madd(v128.load(f + i), v128.load(v + j), madd(v128.load(v + i), v128.load(f + j), total));
     }
@@ -68,7 +68,7 @@ class Entry {
   static push(distances: bool, bytes: usize, i: usize, j: usize, a: f64, f: usize, b: f64, v: usize, out: usize): void {
     const first = f64x2.splat(distances ? 2 * a : a);
     const second = f64x2.splat(distances ? 2 * b : b);
-    for (const end = f + (bytes & ~15); f < end; f += 16, v += 16, out += 16) {
+    for (let left = bytes >> 4; left > 0; left--, f += 16, v += 16, out += 16) {
       if (distances) {
         const force = madd(first, apart(f, i, j), f64x2.mul(second, apart(v, i, j)));
         addTo(out + i, force);
@@ -132,7 +132,13 @@ export function addPairHessian(
     const i = step * first[k];
     const j = step * second[k];
     const a = get(curvatures, k);
-    if (distances) Entry.push(true, bytes, i, j, a * Entry.change(true, bytes, i, j, f, v), f, get(slopes, k), v, out);
+    // Constant lengths let the compiler drop the loops.
+    if (distances && bytes === 16)
+      Entry.push(true, 16, i, j, a * Entry.change(true, 16, i, j, f, v), f, get(slopes, k), v, out);
+    else if (distances && bytes === 24)
+      Entry.push(true, 24, i, j, a * Entry.change(true, 24, i, j, f, v), f, get(slopes, k), v, out);
+    else if (distances)
+      Entry.push(true, bytes, i, j, a * Entry.change(true, bytes, i, j, f, v), f, get(slopes, k), v, out);
     else Entry.push(false, bytes, i, j, a * Entry.change(false, bytes, i, j, f, v), f, get(slopes, k), v, out);
   }
 }

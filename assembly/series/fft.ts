@@ -68,7 +68,7 @@ function forward(n: i32, block: i32, roots: usize, x: usize): void {
     v128.store(p + 2 * quarter, f64x2.add(f64x2.sub(a, c), second));
     v128.store(p + 3 * quarter, f64x2.sub(f64x2.sub(a, c), second));
   }
-  if (n > 4) for (let k = 0; k < 4; k++) forward(n >> 2, 4 * block + k, roots, x + k * quarter);
+  if (n > 4) for (let k = 0; k < 4; k++) forward(n >> 2, 4 * block + k, roots, x + <usize>k * quarter);
 }
 
 /** n times the inverse of `forward`. */
@@ -82,7 +82,7 @@ function backward(n: i32, block: i32, roots: usize, x: usize): void {
   }
   const quarter = (<usize>n) << 2;
   const half = entry(roots, 2 * block);
-  if (n > 4) for (let k = 0; k < 4; k++) backward(n >> 2, 4 * block + k, roots, x + k * quarter);
+  if (n > 4) for (let k = 0; k < 4; k++) backward(n >> 2, 4 * block + k, roots, x + <usize>k * quarter);
   for (let p = x; p < x + quarter; p += 16) {
     const a = f64x2.add(v128.load(p), v128.load(p + quarter));
     const b = timesConjugate(f64x2.sub(v128.load(p), v128.load(p + quarter)), half);

@@ -80,7 +80,7 @@ export function progressLine(): { show(iteration: Iteration): void; clear(): voi
 }
 
 /** Matrices are arrays of rows, and a number that is not finite is null. */
-export function* resultChunks({ result, labels, distance }: Answer): Generator<string> {
+export function* resultChunks({ result, labels, distance }: Answer): Generator<string | Uint8Array> {
   yield `{"version":${RESULT_VERSION}`;
   // An embedding's `distances` is its x.
   const fields = {

@@ -42,6 +42,7 @@ export class Descent implements ConvexProblem<DualPoint> {
     readonly dual: Dual,
     private readonly goal: Goal,
     readonly cutoff: number,
+    single = false,
   ) {
     const { constraints, prox, z, zNorm, ridge } = dual;
     this.dimension = dual.dimension;
@@ -53,7 +54,7 @@ export class Descent implements ConvexProblem<DualPoint> {
     const share = Math.sqrt(Math.min(1, this.dimension / z.length));
     this.gradientScale = constraints.rightNorm || share * zNorm;
     const accuracy = accuracyFor(TUNING.firstResidual * this.gradientScale);
-    this.precision = { accuracy, certain: false, dense: false, allVectors: true };
+    this.precision = { accuracy, certain: false, dense: false, allVectors: true, single };
     const threshold = prox.deadZone;
     this.shortcuts = { screenedAdjoint: threshold ? constraints.screenedAdjoint({ z, threshold }) : undefined };
   }

@@ -23,6 +23,8 @@ export interface Plan {
   cutoff?: number;
   /** Set if the run should end when Newton crawls, where another method can take over. */
   impatient?: boolean;
+  /** Set if the start is far from a solution, so that the first steps may be in single precision. */
+  single?: boolean;
 }
 
 export interface Ending {
@@ -158,7 +160,7 @@ class Minimiser {
 
 /** Minimises from the scaled multiplier `start`. All that this allocates stays in the caller's scope. */
 export function minimise(dual: Dual, start: Vec, goal: Goal, plan: Plan): Ending {
-  const descent = new Descent(dual, goal, plan.cutoff ?? Infinity);
+  const descent = new Descent(dual, goal, plan.cutoff ?? Infinity, plan.single);
   const minimiser = new Minimiser(descent, plan);
   const { strategy } = minimiser;
   minimiser.moveTo(start);

@@ -30,6 +30,8 @@ export class ProxSolve implements Proceedings {
   stop: Stop = 'iteration-limit';
   /** Set if `y` solves the problem in closed form. */
   closedForm: boolean;
+  /** Set if the solve was given no multiplier to start from. */
+  readonly isCold: boolean;
   /** Set if Newton has given way to the interior-point method. */
   hasCrawled = false;
   /** Set once a solve on the factors has given a usable x, and has sought its proof. */
@@ -46,6 +48,7 @@ export class ProxSolve implements Proceedings {
     const { run, z, model } = dual;
     const { stack, definition, metric } = model;
     this.run = run;
+    this.isCold = norm(y) === 0;
     this.rows = new RowTest(stack, definition, z, run.scaling);
     this.closedForm = dual.dimension === 0;
     const rounding = (x: Vec): number => distanceRounding(x, z, metric?.weights, definition.mixing);
@@ -102,6 +105,7 @@ export class ProxSolve implements Proceedings {
       impatient: asked.impatient,
       ceiling: asked.ceiling,
       closing: asked.closing,
+      single: asked.single,
       window,
       flat,
       maxSteps: asked.maxSteps ?? run.cap(TUNING.plan.maxSteps),
@@ -120,6 +124,7 @@ export class ProxSolve implements Proceedings {
         );
         copy(point.y, y);
         plan.maxSteps -= steps;
+        plan.single = false;
         this.hasCrawled ||= ending.stop === 'crawling';
         if (ending.stop === 'crawling') return 'stalled';
         verdict.offerSeparation(separation);
@@ -169,6 +174,7 @@ export const solveDual: Phase<ProxSolve> = {
     return solve.minimise(solve.y, {
       method: method === 'admm' ? 'auto' : method,
       impatient: fallback && method === 'auto',
+      single: solve.isCold && !solve.closedForm,
     });
   },
 };

@@ -66,6 +66,7 @@ const RUN = 1024;
 
 export function checkEntries(dense: Dense, name: string, { allowNaN, allowInfinite }: Reading = {}): void {
   const { data } = dense;
+  if (allowNaN && (allowInfinite || !(data.includes(Infinity) || data.includes(-Infinity)))) return;
   for (let from = 0; from < data.length; from += RUN) {
     const to = Math.min(data.length, from + RUN);
     if (isFiniteRun(data, from, to)) continue;

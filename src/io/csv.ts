@@ -1,4 +1,5 @@
 // Writes CSV. Nothing here needs Node.
+import { formatMatrix } from './decimal.js';
 import type { LabelledMatrix } from './source.js';
 
 /** The fewest digits that read back as the same double. */
@@ -11,10 +12,9 @@ function formatLabel(label: string): string {
   return /[",;|\s]/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
 }
 
-export function* csvChunks({ rows, cols, data, rowLabels, colLabels }: LabelledMatrix): Generator<string> {
+export function* csvChunks(matrix: LabelledMatrix): Generator<string | Uint8Array> {
+  const { rowLabels, colLabels } = matrix;
   if (colLabels) yield `${rowLabels ? ',' : ''}${colLabels.map(formatLabel).join()}\n`;
-  for (let i = 0; i < rows; i++) {
-    const row = data.subarray(i * cols, (i + 1) * cols);
-    yield `${rowLabels ? `${formatLabel(rowLabels[i])},` : ''}${row.join().replaceAll('Infinity', 'Inf')}\n`;
-  }
+  const before = (i: number): string => (rowLabels ? `${formatLabel(rowLabels[i])},` : '');
+  yield* formatMatrix(matrix, before, '\n', (row) => row.join().replaceAll('Infinity', 'Inf'));
 }

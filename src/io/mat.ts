@@ -107,7 +107,9 @@ function listVariables(elements: Elements, file: string): Variable[] {
       if (head.size > MAX_BYTES) fail(file, `a variable of ${head.size} bytes is over the limit of ${MAX_BYTES}`);
       if (head.size > MAX_INFLATION * outer.size) fail(file, 'a compressed variable is truncated or damaged');
       const whole = compressed
-        ? elements.within(inflate(outer.data, file, { maxOutputLength: head.size + 16 })).next()
+        ? elements
+            .within(inflate(outer.data, file, { maxOutputLength: head.size + 16, chunkSize: head.size + 64 }))
+            .next()
         : outer;
       const fields = elements.within(whole.data);
       readHeading(fields, file);

@@ -77,8 +77,12 @@ export function plainSource(name: string, matrix: LabelledMatrix): Source {
 /** Fills a matrix from entries stored by rows, or by columns. */
 export function fillMatrix(rows: number, cols: number, byColumns: boolean, entry: (k: number) => number): Matrix {
   const matrix = new Matrix(rows, cols);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < cols; j++) matrix.data[i * cols + j] = entry(byColumns ? j * rows + i : i * cols + j);
+  // In strips, so that the reads and the writes both stay in cache.
+  for (let first = 0, strip = byColumns ? 32 : cols; first < cols; first += strip) {
+    for (let i = 0; i < rows; i++) {
+      for (let j = first; j < Math.min(cols, first + strip); j++)
+        matrix.data[i * cols + j] = entry(byColumns ? j * rows + i : i * cols + j);
+    }
   }
   return matrix;
 }

@@ -4,6 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { access, chmod, constants, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { csvChunks } from './csv.js';
+import { formatMatrix } from './decimal.js';
 import { matrixMarketChunks } from './matrix-market.js';
 import { npyChunks } from './npy.js';
 import { explainSystemError } from './read.js';
@@ -12,13 +13,17 @@ import { fail, type LabelledMatrix } from './source.js';
 export type Chunks = Iterable<string | Uint8Array>;
 
 /** The rows of a matrix as JSON, in which a number that is not finite is null. */
-export function* jsonRows({ rows, cols, data }: LabelledMatrix): Generator<string> {
-  for (let i = 0; i < rows; i++)
-    yield `${i === 0 ? '[' : ','}\n${JSON.stringify([...data.subarray(i * cols, (i + 1) * cols)])}`;
+export function* jsonRows(matrix: LabelledMatrix): Generator<string | Uint8Array> {
+  yield* formatMatrix(
+    matrix,
+    (i) => (i === 0 ? '[\n[' : ',\n['),
+    ']',
+    (row) => JSON.stringify([...row]).slice(1, -1),
+  );
   yield '\n]';
 }
 
-function* jsonChunks(matrix: LabelledMatrix): Generator<string> {
+function* jsonChunks(matrix: LabelledMatrix): Chunks {
   const { rowLabels, colLabels } = matrix;
   const hasLabels = rowLabels || colLabels;
   if (hasLabels) yield `${JSON.stringify({ rowLabels, colLabels }).slice(0, -1)},"data":`;

@@ -1,5 +1,6 @@
 // Leading eigenpairs or singular triplets by a warm-started, thick-restarted block Krylov method.
 // A few guard vectors ride along behind the wanted ones and are refined only while they might overtake them.
+
 import { type Mat, mat, scoped, vec } from '../wasm/arena.js';
 import { confirmNothingAbove } from './confirm.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
@@ -16,6 +17,8 @@ export interface Decomposition {
   readonly active: number;
   /** A bound on the error of ½ Σ values² over the active ones, where that is more than rounding. */
   readonly error: number;
+  /** Set if its products were in single precision. */
+  readonly single?: boolean;
 }
 
 /** The block size when the number of wanted values is not known. */

@@ -6,6 +6,7 @@ import { eigendecompose, singularDecompose } from './dense.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import type { Dimensions } from './krylov-space.js';
 import { countActive, type Decomposition, PartialSolver } from './partial.js';
+import { inPrecision, SINGLE_ROUNDING } from './single.js';
 import { copy } from './vector.js';
 
 /** How carefully to decompose. */
@@ -18,6 +19,8 @@ export interface Precision {
   dense: boolean;
   /** On the dense route, compute every vector, as an exact Jacobian needs. */
   allVectors: boolean;
+  /** Unless `certain`, the dense route may use single precision where the accuracy allows. */
+  single?: boolean;
 }
 
 /** Exact to rounding, by whichever route is cheaper. */
@@ -28,6 +31,9 @@ export const EXACTLY: Precision = { ...CONFIRMED, dense: true, allVectors: true 
 
 /** Up to this size, a dense decomposition is cheaper than confirming every partial one. */
 const DENSE_AFTER_MISS = 300;
+
+/** From this size, a dense decomposition gains enough from single precision to risk having to repeat it. */
+const SINGLE_FROM = 200;
 
 export class Spectrum {
   private readonly solver: PartialSolver;
@@ -44,7 +50,7 @@ export class Spectrum {
 
   /** At most `limit` values above `floor`, with their vectors in `store`. */
   decompose(matrix: ImplicitMatrix, floor: number, precision: Precision, store = new Store()): Decomposition {
-    return this.tryPartial(matrix, floor, precision, store) ?? this.dense(matrix, floor, precision.allVectors, store);
+    return this.tryPartial(matrix, floor, precision, store) ?? this.dense(matrix, floor, precision, store);
   }
 
   /** Once the Krylov method has proved too slow, it is not tried again until `reset`. */
@@ -75,30 +81,36 @@ export class Spectrum {
     this.solver.hasMissed = false;
   }
 
-  private dense(matrix: ImplicitMatrix, floor: number, allVectors: boolean, store: Store): Decomposition {
+  private dense(matrix: ImplicitMatrix, floor: number, precision: Precision, store: Store): Decomposition {
     const { rows, cols, symmetric } = this.dimensions;
     const right = store.mat(this.dimension, cols);
     const left = symmetric ? right : store.mat(this.dimension, rows);
-    const wanted = allVectors ? this.dimension : Math.min(this.limit, this.dimension);
+    const single =
+      precision.single &&
+      !precision.certain &&
+      this.dimension >= SINGLE_FROM &&
+      SINGLE_ROUNDING * matrix.size <= precision.accuracy;
+    const wanted = precision.allVectors ? this.dimension : Math.min(this.limit, this.dimension);
     const values = scoped(() => {
       const formed = mat(rows, cols);
       const out = vec(this.dimension);
       matrix.form(formed);
-      if (symmetric) eigendecompose(formed, wanted, out, right);
-      else singularDecompose(formed, wanted, out, left, right);
+      inPrecision(single, () =>
+        symmetric ? eigendecompose(formed, wanted, out, right) : singularDecompose(formed, wanted, out, left, right),
+      );
       return out.download();
     });
     const active = countActive(values, this.limit, floor + roundingOf(matrix));
-    return { values, left: left.rowRange(0, wanted), right: right.rowRange(0, wanted), active, error: 0 };
+    return { values, left: left.rowRange(0, wanted), right: right.rowRange(0, wanted), active, error: 0, single };
   }
 }
 
 /** Turns a complete eigendecomposition of M, in place, into that of −M, with the values above `floor` active. */
-export function negateDecomposition({ values, right }: Decomposition, floor: number): Decomposition {
+export function negateDecomposition({ values, right, single }: Decomposition, floor: number): Decomposition {
   kernel.reverseRows(right.rows, right.cols, right.at);
   values.reverse();
   for (let i = 0; i < values.length; i++) values[i] = -values[i];
-  return { values, left: right, right, active: countActive(values, Infinity, floor), error: 0 };
+  return { values, left: right, right, active: countActive(values, Infinity, floor), error: 0, single };
 }
 
 /** Every eigenvalue or singular value, descending. */

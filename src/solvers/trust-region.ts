@@ -31,6 +31,8 @@ export interface Effort {
   accuracy: number;
   gain?: number;
   maxSteps: number;
+  /** In each step. */
+  maxProducts?: number;
   /** The Hessian is exact once a step has promised less than this share of the value. */
   caution: number;
   /** Hears of each step's value, and returns whether to go on. */
@@ -89,7 +91,7 @@ function propose(
   // The products of the step and the direction, in the preconditioner's norm.
   let [stepSquare, cross, directionSquare, promise] = [0, 0, energy, 0];
   for (
-    let left = Math.min(TUNING.products.each * step.length, TUNING.products.most);
+    let left = Math.min(TUNING.products.each * step.length, effort.maxProducts ?? TUNING.products.most);
     left > 0 && energy > target;
     left--
   ) {

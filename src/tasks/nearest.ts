@@ -11,7 +11,7 @@ import { denseOperand, writeFactors } from '../linalg/subspace.js';
 import { clone } from '../linalg/vector.js';
 import { toPrincipalAxes } from '../local/factors/starts.js';
 import type { Result } from '../verdict/result.js';
-import { isUsable } from '../verdict/verdict.js';
+import { isUsable, type Outcome } from '../verdict/verdict.js';
 import { type Mat, mat, scoped } from '../wasm/arena.js';
 import type { CovarianceModel } from './covariance-criteria.js';
 import { type CovarianceData, correlationFactors, listUnknown, readCovarianceData } from './covariance-data.js';
@@ -21,6 +21,7 @@ import { knownEntries, maximiseDeterminant } from './determinant.js';
 import { solveFactorStructure } from './factor-structure.js';
 import { collectLimits, type EntryLimits } from './limits.js';
 import { type Mask, readMask, splitOptions } from './options.js';
+import { repairSmall, suitsSmallRepair } from './small-correlation.js';
 import { SYMMETRISED_NOTE } from './symmetric.js';
 
 /** Options of `nearestCorrelation`, beside the solver's. */
@@ -147,26 +148,40 @@ function readModel(
 }
 
 function nearest(input: MatrixInput, given: CovarianceOptions, options: Options, kept: Kept): NearestResult {
-  const data = readCovarianceData(input, given.weights);
-  const run = new Run(options, data.weights ? TOLERANCE.weighted : TOLERANCE.plain);
+  return scoped(() => {
+    const data = readCovarianceData(input, given.weights);
+    const run = new Run(options, data.weights ? TOLERANCE.weighted : TOLERANCE.plain);
+    const isPlain = kept === 'unit' && !data.weights && KEYS.every((key) => given[key] === undefined);
+    const outcome = isPlain && suitsSmallRepair(data.n, run) ? repairSmall(data, run) : undefined;
+    return outcome ? present(outcome, data, run, []) : repair(data, given, kept, run);
+  });
+}
+
+function present(
+  outcome: Outcome,
+  { given, symmetrised }: CovarianceData,
+  run: Run,
+  unknown: NearestResult['unknown'],
+): NearestResult {
+  const result = report<Matrix>(outcome, given, run);
+  if (symmetrised) result.message += SYMMETRISED_NOTE;
+  return Object.assign(result, { distance: Math.sqrt(2 * outcome.objective), symmetrised, unknown });
+}
+
+function repair(data: CovarianceData, given: CovarianceOptions, kept: Kept, run: Run): NearestResult {
   const [model, factors] = readModel(data, given, kept);
   const { n, floor, rank } = model;
-  const { symmetrised } = data;
   const solve = readSolver(given, n);
-  return scoped(() => {
-    const outcome = factors ? solveScaled(solve, data, model, factors, run) : solve(data, model, run, run.y0);
-    const x = outcome.x.asMatrix(n, n);
-    const known =
-      rank === undefined && !outcome.loadings && isUsable(outcome) ? knownEntries(data.weights, n) : undefined;
-    const isComplete = !known || maximiseDeterminant(x, known, model, run);
-    const result = report<Matrix>(outcome, data.given, run);
-    if (symmetrised) result.message += SYMMETRISED_NOTE;
-    if (!isComplete) result.message += ' The unknown entries are valid, but may fall short of the largest determinant.';
-    const distance = Math.sqrt(2 * outcome.objective);
-    const factor = rank === undefined ? outcome.loadings : loadingsOf(x, floor, rank);
-    const loadings = factor && { loadings: new Matrix(n, factor.cols, factor.download()) };
-    return Object.assign(result, { distance, symmetrised, unknown: listUnknown(data, kept === 'nothing') }, loadings);
-  });
+  const outcome = factors ? solveScaled(solve, data, model, factors, run) : solve(data, model, run, run.y0);
+  const x = outcome.x.asMatrix(n, n);
+  const known =
+    rank === undefined && !outcome.loadings && isUsable(outcome) ? knownEntries(data.weights, n) : undefined;
+  const isComplete = !known || maximiseDeterminant(x, known, model, run);
+  const result = present(outcome, data, run, listUnknown(data, kept === 'nothing'));
+  if (!isComplete) result.message += ' The unknown entries are valid, but may fall short of the largest determinant.';
+  const loadings = rank === undefined ? outcome.loadings : loadingsOf(x, floor, rank);
+  if (loadings) result.loadings = new Matrix(n, loadings.cols, loadings.download());
+  return result;
 }
 
 /** The correlation matrix nearest to C in the Frobenius norm: exactly symmetric, with a diagonal of exactly 1. */

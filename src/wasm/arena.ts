@@ -159,7 +159,8 @@ export class Vec {
 
   /** A copy in JavaScript's memory. */
   download(): Float64Array {
-    return this.view.slice();
+    // Unlike `slice`, this does not ask for zeroed memory, which would be fresh pages each time.
+    return new Float64Array(this.view);
   }
 }
 

@@ -2,6 +2,7 @@
 
 import { scaleRows } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
+import { SINGLE_ROUNDING } from '../../linalg/single.js';
 import type { Precision } from '../../linalg/spectrum.js';
 import { type Mat, mat, upload } from '../../wasm/arena.js';
 import type { Evaluation } from '../function.js';
@@ -43,13 +44,14 @@ export function spectralEvaluation(
   { x, penalty, form, jacobian, margin }: Pick<Evaluation, 'x' | 'penalty' | 'form' | 'jacobian' | 'margin'>,
   cost = 0,
 ): Evaluation {
-  const [error, provisional] = [found.error, isPartial(found) && !certain];
+  const [error, provisional] = [found.error, (isPartial(found) || found.single) && !certain];
+  const rounding = found.single ? SINGLE_ROUNDING * sumOfSquares(activeValues(found)) : 0;
   return {
     x,
     objective: objective + cost,
     penalty,
     size,
-    noise,
+    noise: (noise ?? 0) + rounding,
     perturbation,
     error,
     provisional,

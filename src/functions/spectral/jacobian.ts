@@ -8,7 +8,8 @@
 import { centreRows, gemm, product, scaleRows } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import type { Pattern } from '../../linalg/pattern.js';
-import { axpy, fill, multiply, zeros } from '../../linalg/vector.js';
+import { inPrecision } from '../../linalg/single.js';
+import { axpy, fill, maxAbs, multiply, scale, zeros } from '../../linalg/vector.js';
 import { NONE } from '../../wasm/address.js';
 import { kernel, type Mat, mat, scoped, upload, type Vec } from '../../wasm/arena.js';
 import type { Jacobian } from '../function.js';
@@ -67,23 +68,32 @@ export function eigenJacobian(pattern: Pattern, decomposition: Decomposition, ce
   const { values, active, right: vectors } = decomposition;
   const model = vectors.rows < vectors.cols;
   const { tail, direct } = coefficients(decomposition, values.subarray(0, active), 1, model, false);
-  const leading = vectors.rowRange(0, active);
+  const [leading, single] = [vectors.rowRange(0, active), decomposition.single && !model];
   return {
     model,
     times: (h, out) =>
       scoped(() => {
         const w = timesPattern(pattern, pattern.symmetricPart(h), leading, true);
-        const inner = product(w, vectors, 'NT');
-        multiply(direct, inner, inner);
-        scaleRows(tail, w);
-        gemm(1, inner, vectors, 'NN', 1, w);
+        const unit = single ? kernel.unitFactor(maxAbs(w)) : 1;
+        if (single) scale(unit, w);
+        inPrecision(single, () => {
+          const inner = product(w, vectors, 'NT');
+          multiply(direct, inner, inner);
+          scaleRows(tail, w);
+          gemm(1, inner, vectors, 'NN', 1, w);
+        });
+        if (single) scale(1 / unit, w);
         if (centred) centreRows(w);
         pattern.symmetricOuter(leading, w, out);
       }),
     diagonal: (out) =>
       scoped(() => {
         const squares = squared(vectors);
-        pattern.symmetricOuter(squares.rowRange(0, active), spread(direct, tail, squares), out);
+        pattern.symmetricOuter(
+          squares.rowRange(0, active),
+          inPrecision(single, () => spread(direct, tail, squares)),
+          out,
+        );
       }),
   };
 }

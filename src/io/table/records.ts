@@ -1,6 +1,7 @@
 // Splits delimited text into records of trimmed cells.
 
 import { CsvError, parse } from 'csv-parse/sync';
+import { parsePlain } from '../decimal.js';
 import { fail } from '../source.js';
 import { isNumber, isText, type Mark } from './numbers.js';
 
@@ -9,7 +10,7 @@ export interface TableRecord {
   line: number;
   cells: string[];
   /** Reads an ordinary line of a large file several times faster than its cells can be, or declines. */
-  plain?(mark: Mark | undefined): { first: string; rest: number[] } | undefined;
+  plain?(mark: Mark | undefined): { first: string; rest: ArrayLike<number> } | undefined;
 }
 
 /** In order of preference; a space stands for any run of white space. */
@@ -56,7 +57,7 @@ function split(text: string, separator: string): string[] | undefined {
   return cells;
 }
 
-/** A first cell, then nothing but plain numbers: these are a JSON array, for which engines have a fast parser. */
+/** A first cell, then nothing but plain numbers. Where WASM declines them they may be a JSON array, for which engines have a fast parser. */
 function readPlain(
   text: string,
   separator: string,
@@ -67,6 +68,8 @@ function readPlain(
   const leading = cut > 0 ? split(line.slice(0, cut), separator) : undefined;
   let rest = line.slice(cut + 1);
   if (leading?.length !== 1 || (mark !== '.' && rest.includes('.'))) return undefined;
+  const numbers = mark === separator ? undefined : parsePlain(rest, separator, mark);
+  if (numbers) return { first: leading[0], rest: numbers };
   if (separator !== ',') {
     if (mark !== ',' && rest.includes(',')) return undefined;
     rest = rest.replaceAll(',', '.').replaceAll(separator, ',');

@@ -12,7 +12,7 @@ const TUNING = {
   /** The extra columns start at this share of the others' size. */
   lifting: { columns: 3, share: 0.3 },
   /** The penalty starts at `first` of what the columns gained, and grows until `left` of their squares remain. */
-  squeezing: { first: 0.2, growth: 3, stages: 8, left: 0.05, leastGain: 1e-3 },
+  squeezing: { first: 0.2, growth: 3, stages: 8, left: 0.05, leastGain: 1e-3, steps: 80, products: 30 },
   /** How firmly the rows pull at first, from one start to the next. */
   firmness: [10, 1, 1000, 0.1, 100],
   /** Some starts are the best point, moved by this share of its size. */
@@ -59,20 +59,21 @@ export function toPrincipalAxes(F: Mat, centred: boolean): void {
 
 /** Overwrites F with a new start. */
 function detour(solver: FactorSolver, F: Mat, firmness: number): void {
-  const { first, growth, stages, left, leastGain } = TUNING.squeezing;
+  const { first, growth, stages, left, leastGain, steps, products } = TUNING.squeezing;
   scoped(() => {
-    const value = solver.relax(F, [], firmness);
+    const effort = { maxSteps: steps, maxProducts: products };
+    const value = solver.relax(F, [], firmness, effort);
     const columns = mat(F.cols + TUNING.lifting.columns, F.rows);
     transpose(F, scatter(solver, TUNING.lifting.share * spreadOf(F, solver), columns).rowRange(0, F.cols));
     const lifted = transpose(columns);
     const extraSquares = (): number => scoped(() => norm(transpose(lifted).rowRange(F.cols, lifted.cols)) ** 2);
-    const reached = solver.relax(lifted, [], firmness);
+    const reached = solver.relax(lifted, [], firmness, effort);
     toPrincipalAxes(lifted, Boolean(solver.problem.translates));
     const squares = extraSquares();
     const weights = filled(lifted.cols, (2 * first * Math.max(value - reached, leastGain * reached)) / squares);
     fill(0, weights.slice(0, F.cols));
     for (let stage = 0; stage < stages && extraSquares() > left * squares; stage++) {
-      solver.relax(lifted, [ridge(weights)], firmness);
+      solver.relax(lifted, [ridge(weights)], firmness, effort);
       scale(growth, weights);
     }
     transpose(transpose(lifted).rowRange(0, F.cols), F);
