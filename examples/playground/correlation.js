@@ -79,7 +79,9 @@ function showRepair(panel, { matrix, notes }, result) {
 }
 
 function save(matrix) {
-  const href = URL.createObjectURL(new Blob(['\ufeff', ...csvChunks(matrix)], { type: 'text/csv' }));
+  const href = URL.createObjectURL(
+    new Blob(['\ufeff', ...Array.from(csvChunks(matrix), (chunk) => chunk.slice())], { type: 'text/csv' }),
+  );
   Object.assign(element('a'), { href, download: 'repaired.csv' }).click();
   setTimeout(() => URL.revokeObjectURL(href), 10_000);
 }

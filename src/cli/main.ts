@@ -52,11 +52,18 @@ async function drawPlot({ result, table, isEmbedding }: Answer): Promise<string>
   return convergencePlot(`Convergence (${result.status})`, runs);
 }
 
+/** A stream holds on to its chunks. */
+function* copies(chunks: Chunks): Chunks {
+  for (const chunk of chunks) yield chunk.slice();
+}
+
 async function print(chunks: Chunks): Promise<void> {
-  await pipeline(Readable.from(chunks), process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
-    // The reader, such as head, has seen enough.
-    if (error.code !== 'EPIPE') throw new InputError(`standard output: ${error.message}`);
-  });
+  await pipeline(Readable.from(copies(chunks)), process.stdout, { end: false }).catch(
+    (error: NodeJS.ErrnoException) => {
+      // The reader, such as head, has seen enough.
+      if (error.code !== 'EPIPE') throw new InputError(`standard output: ${error.message}`);
+    },
+  );
 }
 
 async function execute(flags: CommonFlags, work: (options: Options) => Promise<Answer>): Promise<void> {

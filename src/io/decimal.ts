@@ -12,6 +12,16 @@ const SIZES = { batch: 65536, leastCharacters: 2000, leastNumbers: 20000 };
 
 const bytesOf = ({ view }: Vec): Uint8Array => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
+const encoder = new TextEncoder();
+let held = new Uint8Array(0);
+
+/** Bytes that last until the next call. Fresh memory would cost more than the conversion. */
+function scratch(length: number): Uint8Array {
+  if (length > 2 * ROOM * SIZES.batch) return new Uint8Array(length);
+  if (held.length < length) held = new Uint8Array(2 * length);
+  return held.subarray(0, length);
+}
+
 const withPowers = resident(() => {
   const words = new BigUint64Array(2 * POWERS.count);
   for (let k = 0; k < POWERS.count; k++) {
@@ -28,7 +38,10 @@ const withPowers = resident(() => {
 /** The numbers of a long text, if it has nothing but plain ones and separators. Without a mark, they must be whole. */
 export function parsePlain(text: string, separator: string, mark: string | undefined): Float64Array | undefined {
   if (text.length < SIZES.leastCharacters || text.includes('\0')) return undefined;
-  const encoded = new TextEncoder().encode(text);
+  const staged = scratch(text.length);
+  const { read, written } = encoder.encodeInto(text, staged);
+  if (read !== written || read < text.length) return undefined;
+  const encoded = staged.subarray(0, written);
   return withPowers((table) => {
     const [room, values] = [vec(Math.ceil(encoded.length / 8) + 1), vec(Math.ceil(encoded.length / 2))];
     bytesOf(room).fill(0, encoded.length).set(encoded);
@@ -39,7 +52,7 @@ export function parsePlain(text: string, separator: string, mark: string | undef
 
 /**
  * The matrix as text, in pieces: for each row `before`, its numbers with commas between, and `after`. `slowly` joins a
- * row by itself, and gets all that are not finite.
+ * row by itself, and gets all that are not finite. A piece of bytes is overwritten by the next.
  */
 export function* formatMatrix(
   { rows, cols, data }: Matrix,
@@ -52,7 +65,8 @@ export function* formatMatrix(
     for (let i = 0; i < rows; i++) yield before(i) + slowly(rowOf(i)) + after;
     return;
   }
-  const [encoder, height] = [new TextEncoder(), Math.ceil(SIZES.batch / cols)];
+  const height = Math.ceil(SIZES.batch / cols);
+  let out = new Uint8Array(0);
   const ending = encoder.encode(after);
   for (let first = 0; first < rows; first += height) {
     const count = Math.min(height, rows - first);
@@ -71,13 +85,14 @@ export function* formatMatrix(
           : bytes.subarray(ROOM * cols * i, ROOM * cols * i + length),
         ending,
       ]);
-      const out = new Uint8Array(pieces.reduce((total, { length }) => total + length, 0));
+      const size = pieces.reduce((total, { length }) => total + length, 0);
+      if (out.length < size) out = new Uint8Array(2 * size);
       let end = 0;
       for (const piece of pieces) {
         out.set(piece, end);
         end += piece.length;
       }
-      return out;
+      return out.subarray(0, size);
     });
   }
 }

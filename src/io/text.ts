@@ -1,7 +1,8 @@
 // Decodes text a piece at a time, so that a large file is never one string.
 import { fail } from './source.js';
 
-const CHUNK = 1 << 20;
+/** Strings this short die young, and reuse their memory. */
+const CHUNK = 1 << 15;
 const MAX_LINE = 1 << 26;
 
 /** UTF-8 is cut between characters, because decoding whole pieces is several times faster than streaming. */
@@ -43,6 +44,10 @@ export function* linesOf(bytes: Uint8Array, name: string): Generator<string> {
   let pending = '';
   for (const piece of piecesOf(bytes, encodingOf(bytes, name))) {
     const text = pending + piece;
+    if (text.length <= MAX_LINE && !piece.includes('\n') && !piece.includes('\r') && piece !== '') {
+      pending = text;
+      continue;
+    }
     // A carriage return at the very end may be half of a line ending.
     const lines = text.includes('\r') ? text.split(/\r*\n|\r(?!\r*$)/) : text.split('\n');
     pending = lines.pop() as string;

@@ -10,6 +10,7 @@ import { npyChunks } from './npy.js';
 import { explainSystemError } from './read.js';
 import { fail, type LabelledMatrix } from './source.js';
 
+/** Each must be used before the next is asked for. */
 export type Chunks = Iterable<string | Uint8Array>;
 
 /** The rows of a matrix as JSON, in which a number that is not finite is null. */
