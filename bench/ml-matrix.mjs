@@ -13,6 +13,10 @@ const eigen = (M) => new EigenvalueDecomposition(M, { assumeSymmetric: true });
 
 export const KERNELS = {
   matmul: (A) => A.mmul(A).get(3, 7),
+  matvec: (A, repeats) => Array.from({ length: repeats }, () => A.mmul(Matrix.columnVector(A.getRow(0))).get(0, 0))[0],
+  vecmat: (A, repeats) => Array.from({ length: repeats }, () => A.getRowVector(0).mmul(A).get(0, 0))[0],
+  psdProx: (A) => positivePart(A, A.rows).sub(A).norm() ** 2 / 2,
+  rankProx: (A) => norm(new SingularValueDecomposition(A).diagonal.slice(5)) ** 2 / 2,
   eigh: (A) => eigen(A).realEigenvalues.at(-1),
   svd: (A) => new SingularValueDecomposition(A).diagonal[0],
   qr: (A) => Math.abs(new QrDecomposition(A).upperTriangularMatrix.get(A.rows - 1, A.rows - 1)),

@@ -1,7 +1,8 @@
 // Runs some of the benchmark's jobs, and posts the times of each.
 import { configure } from 'dualprox';
-import { createJob, requireAgreement } from '../../bench/jobs.mjs';
-import { usePlainKernels } from '../../bench/plain-kernels.mjs';
+import { JOBS, requireAgreement, workOf } from '../../bench/jobs.mjs';
+// The same jobs, which site.mjs builds on kernels in JavaScript.
+import { JOBS as PLAIN_JOBS } from './plain-jobs.js';
 
 const RACES = [
   ['Matrix product, 400×400', 'matmul', 400],
@@ -25,13 +26,17 @@ function bestTime(label, work, expected) {
 
 for (const [title, name, n] of RACES) {
   configure({ threads: 1 });
-  const { ours, mlMatrix } = createJob(name, n);
+  const data = JOBS[name].data(n);
+  const [ours, plain, mlMatrix] = [
+    workOf(JOBS[name], data),
+    workOf(PLAIN_JOBS[name], data),
+    workOf(JOBS[name], data, 'mlMatrix'),
+  ];
   const expected = ours();
   const first = bestTime('dualprox', ours, expected);
-  usePlainKernels();
   postMessage({
     title,
-    times: [first, bestTime('Same algorithm in JS', ours, expected), bestTime('ml-matrix', mlMatrix, expected)],
+    times: [first, bestTime('Same algorithm in JS', plain, expected), bestTime('ml-matrix', mlMatrix, expected)],
   });
 }
 postMessage({});

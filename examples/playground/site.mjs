@@ -5,6 +5,7 @@ import { createServer } from 'node:http';
 import { extname, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { FROM_SOURCE, inPlainJavaScript } from '../../bench/bundle.mjs';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const TYPES = {
@@ -21,8 +22,12 @@ export async function buildSite(outdir) {
   const common = { outdir, bundle: true, minify: true, format: 'esm', target: 'es2022' };
   await build({ ...common, entryPoints: [here('main.js')], alias: { 'csv-parse/sync': 'csv-parse/browser/esm/sync' } });
   // The race swaps the library's kernels for JavaScript ones, which takes its source rather than its package.
-  const alias = { 'dualprox/linalg': here('../../src/linalg/index.ts'), dualprox: here('../../src/index.ts') };
-  await build({ ...common, entryPoints: [here('race-worker.js')], alias });
+  await build({ ...common, ...FROM_SOURCE, entryPoints: [here('race-worker.js')], external: ['./plain-jobs.js'] });
+  await build({
+    ...common,
+    ...inPlainJavaScript(2 ** 23),
+    entryPoints: { 'plain-jobs': here('../../bench/jobs.mjs') },
+  });
   cpSync(here('index.html'), join(outdir, 'index.html'));
 }
 
