@@ -35,7 +35,7 @@ function evaluate(dual: Dual): void {
   const shifted = doubles(n * n);
   copy(n * n, dual.z, shifted);
   for (let i = 0; i < n; i++) set(shifted, i * n + i, get(shifted, i * n + i) + get(dual.y, i));
-  const converged = eigh(n, shifted, n, dual.values, dual.vectors);
+  const converged = eigh(n, shifted, n, dual.values, dual.vectors, false);
   fill(n, -1, dual.gradient);
   dual.value = converged ? dot(n, dual.gradient, dual.y) : NaN;
   for (dual.rank = 0; dual.rank < n && get(dual.values, dual.rank) > 0; dual.rank++) {

@@ -1,4 +1,4 @@
-// `npm run bench [-- --full --native --only TEXT]`: each job beside JavaScript, or beside NumPy and the specialists.
+// `npm run bench [-- --full --native --only PATTERN]`: each job beside JavaScript, or beside NumPy and the specialists.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
@@ -107,7 +107,7 @@ console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.mod
 row('job', 'n', ...columns);
 row('---', '--:', ...columns.map(() => '--:'));
 for (const [name, n, withMlMatrix] of native ? BESIDE_NATIVE : BESIDE_JAVASCRIPT) {
-  if (!name.includes(only)) continue;
+  if (!new RegExp(only).test(name)) continue;
   const folder = mkdtempSync(join(tmpdir(), 'dualprox-bench-'));
   try {
     store(folder, (JOBS[name] ?? TASKS[name]).data(n));

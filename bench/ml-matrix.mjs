@@ -70,7 +70,7 @@ export const SOLVES = {
   helix: ({ z, exact }) =>
     projectWithEntries(
       z,
-      [...onDiagonal(z.rows, () => 0), ...exact.rows.map((i, k) => [i, exact.cols[k], exact.values[k]])],
+      [...onDiagonal(z.rows, () => 0), ...Array.from(exact.rows, (i, k) => [i, exact.cols[k], exact.values[k]])],
       (V) => {
         const centred = V.clone().center('row').center('column');
         return V.sub(centred).sub(positivePart(centred.neg(), 3));

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { FROM_SOURCE, inPlainJavaScript } from '../bench/bundle.mjs';
 
 const contents = `import { JOBS } from './bench/jobs.mjs';
-  const sizes = (name) => (name === 'scad' ? [300, 2500] : [30, 130, 210]);
+  const sizes = (name) => (name === 'scad' ? [300, 2000, 6000] : [30, 130, 210]);
   const answers = Object.entries(JOBS).flatMap(([name, job]) => sizes(name).map((n) => [name, n, job.ours(job.data(n))]));
   console.log(JSON.stringify(answers));`;
 

@@ -146,9 +146,9 @@ test.each(['--help', 'correlation --help', 'embed --help', 'solve --help'])('%s 
 });
 
 test('Ctrl-C ends a long solve and leaves the old output', async () => {
-  save('large.csv', invalidCorrelation(400, 1).join('\n'));
+  save('large.csv', invalidCorrelation(900, 1).join('\n'));
   save('old.csv', 'old');
-  const child = spawn(process.execPath, [CLI, 'correlation', 'large.csv', '--rank', '3', '--out', 'old.csv'], {
+  const child = spawn(process.execPath, [CLI, 'correlation', 'large.csv', '--method', 'admm', '--out', 'old.csv'], {
     cwd: folder,
   });
   setTimeout(() => child.kill('SIGINT'), 1000);

@@ -1,5 +1,6 @@
 // The symmetric eigendecomposition: tridiagonalise, divide and conquer (Cuppen), transform back.
 
+import { useSinglePrecision } from '../blas/gemm';
 import { identity } from '../blas/matrix';
 import { maxAbs, scale, unitFactor } from '../blas/vector';
 import { backTransform } from '../factor/householder';
@@ -9,6 +10,8 @@ import { tridiagonalQl } from './ql';
 import { tridiagonalise } from './tridiagonalise';
 
 const LEAF = 24;
+/** Below this share of the largest magnitude, an eigenvalue is negative beyond any rounding. */
+const CLEARLY: f64 = 1e-6;
 
 /** T = Diag(T₁, T₂) + |β| u uᵀ, where β joins the halves and u = e_split−1 ± e_split. */
 function divide(n: i32, d: usize, e: usize, q: usize, ld: i32): bool {
@@ -37,9 +40,10 @@ function divide(n: i32, d: usize, e: usize, q: usize, ld: i32): bool {
 
 /**
  * Overwrites the symmetric A. Writes the eigenvalues in descending order, and the vectors of the first `wanted`
- * as rows of the n×n `vectors`. Returns false if the iteration did not converge.
+ * as rows of the n×n `vectors`. Returns false if the iteration did not converge. With `roughNegatives`, the vectors
+ * of the negative eigenvalues are transformed in single precision, if they are the majority.
  */
-export function eigh(n: i32, a: usize, wanted: i32, values: usize, vectors: usize): bool {
+export function eigh(n: i32, a: usize, wanted: i32, values: usize, vectors: usize, roughNegatives: bool): bool {
   const position = mark();
   const d = doubles(n);
   const e = doubles(n);
@@ -52,7 +56,16 @@ export function eigh(n: i32, a: usize, wanted: i32, values: usize, vectors: usiz
   const converged = wanted > 0 ? divide(n, d, e, vectors, n) : tridiagonalQl(n, d, e, vectors, 0, 0);
   sortDescending(n, d, 1 / factor, order, values);
   if (wanted > 0) permuteRows(n, n, order, vectors);
-  backTransform(wanted, n - 1, n - 1, at(a, 1), n, tau, at(vectors, 1), n);
+  const clearly = -CLEARLY * maxAbs(n, values);
+  let exact = 0;
+  while (exact < wanted && get(values, exact) >= clearly) exact++;
+  if (!roughNegatives || 2 * exact >= n) exact = wanted;
+  backTransform(exact, n - 1, n - 1, at(a, 1), n, tau, at(vectors, 1), n);
+  if (exact < wanted) {
+    useSinglePrecision(true);
+    backTransform(wanted - exact, n - 1, n - 1, at(a, 1), n, tau, at(vectors, exact * n + 1), n);
+    useSinglePrecision(false);
+  }
   release(position);
   return converged;
 }

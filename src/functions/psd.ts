@@ -7,10 +7,17 @@ import { addDiagonal, symmetricGemm, symmetrise } from '../linalg/dense.js';
 import { explicit, type ImplicitMatrix, negated, roundingOf } from '../linalg/implicit.js';
 import { countActive, type Decomposition } from '../linalg/partial.js';
 import type { Pattern } from '../linalg/pattern.js';
-import { allValues, CONFIRMED, negateDecomposition, type Precision, Spectrum } from '../linalg/spectrum.js';
-import { addScalar, axpy, clone, copy, scale, subtract, zeros } from '../linalg/vector.js';
+import {
+  allValues,
+  CONFIRMED,
+  negateDecomposition,
+  type Precision,
+  SINGLE_FROM,
+  Spectrum,
+} from '../linalg/spectrum.js';
+import { addScalar, axpy, clone, copy, EPSILON, greatest, least, scale, subtract, zeros } from '../linalg/vector.js';
 import { kernel, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import type { Store } from '../wasm/store.js';
+import { Store } from '../wasm/store.js';
 import { defineFunction, type Evaluation, type Jacobian, type ProxFunction, type ProxMap } from './function.js';
 import {
   activeValues,
@@ -54,6 +61,16 @@ interface Side {
   flipped: boolean;
 }
 
+/** A multiple of I to start from, and perhaps the decomposition there. */
+interface Opening {
+  shift: number;
+  found?: Decomposition;
+}
+
+/** Whether a shift on the diagonal of an n×n matrix has this value throughout. */
+const isUniform = (shift: Vec, n: number, value: number): boolean =>
+  shift.length === n && Math.max(greatest(shift) - value, value - least(shift)) <= 4 * EPSILON * Math.abs(value);
+
 function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean): ProxMap {
   const n = pattern.shape.rows;
   const dimensions = { rows: n, cols: n, symmetric: true };
@@ -68,7 +85,7 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
     });
   }
 
-  function decompose(v: ImplicitMatrix, precision: Precision, store: Store): Side {
+  function decompose(v: ImplicitMatrix, precision: Precision, store: Store, known?: Decomposition): Side {
     // What is left of a negative eigenvalue stays in x, so the final answer needs them to full accuracy.
     const few = negative?.tryPartial(
       negated(v),
@@ -77,7 +94,7 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
       store,
     );
     if (few) return { found: few, flipped: true };
-    const found = positive.decompose(v, 0, precision, store);
+    const found = known ?? positive.decompose(v, 0, precision, store);
     if (!negative || isPartial(found)) return { found, flipped: false };
     const rounding = roundingOf(v);
     const below = found.values.subarray(found.values.findLastIndex((value) => value >= -rounding) + 1);
@@ -86,10 +103,16 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
     return { found: flipped ? negateDecomposition(found, rounding) : found, flipped };
   }
 
-  function evaluate(shifted: ShiftedMatrix, shift: Vec, precision: Precision, store: Store): Evaluation {
+  function evaluate(
+    shifted: ShiftedMatrix,
+    shift: Vec,
+    precision: Precision,
+    store: Store,
+    known?: Decomposition,
+  ): Evaluation {
     const x = store.vec(pattern.size);
     const v = shifted.at(shift, store);
-    const { found, flipped } = decompose(v, precision, store);
+    const { found, flipped } = decompose(v, precision, store, known);
     const squares = sumOfSquares(activeValues(found));
     scoped(() => {
       pattern.gramOuter(...factors(found, activeValues(found)), x);
@@ -120,29 +143,44 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
     });
   }
 
-  /** The multiple of I whose addition gives the projection this trace. */
-  function traceShift(shifted: ShiftedMatrix, trace: number, decisive: boolean): number | undefined {
+  /**
+   * The multiple of I whose addition gives the projection this trace. For a large z, also a rough decomposition of that
+   * sum, in `store`: it has z's vectors.
+   */
+  function traceShift(shifted: ShiftedMatrix, trace: number, decisive: boolean, store: Store): Opening | undefined {
     const z = explicit(shifted.z);
     const rough = { accuracy: 1e-3 * z.size, certain: false, dense: false, allVectors: false };
+    const shiftFor = (values: Float64Array): number =>
+      kernel.simplexShift(values.length, upload(values).at, values.length, trace - n * floor);
+    if (limit < n && decisive)
+      return { shift: shiftFor(activeValues(new Spectrum(dimensions, limit).decompose(z, -Infinity, CONFIRMED))) };
     // Eigenvalues alone cost a third of a dense evaluation, but far more than a partial one.
     if (!decisive && (!negative || negative.tryPartial(negated(z), 0, rough) || positive.tryPartial(z, 0, rough)))
       return undefined;
-    const values =
-      limit >= n
-        ? allValues(z, dimensions)
-        : activeValues(new Spectrum(dimensions, limit).decompose(z, -Infinity, CONFIRMED));
-    return kernel.simplexShift(values.length, upload(values).at, values.length, trace - n * floor);
+    if (decisive || n < SINGLE_FROM) return { shift: shiftFor(allValues(z, dimensions)) };
+    const found = positive.decompose(z, 0, { ...rough, dense: true, single: true }, store);
+    const shift = shiftFor(found.values);
+    const values = found.values.map((value) => value + shift);
+    return { shift, found: { ...found, values, active: countActive(values, n, roundingOf(z)) } };
   }
 
   return {
     centre(z) {
       const shifted = new ShiftedMatrix(pattern, z, true, floor);
+      const openingStore = new Store();
+      let opening: Opening | undefined;
       return {
-        evaluate: (shift, precision, store) => evaluate(shifted, shift, precision, store),
-        uniformShift: (along, total, decisive) =>
-          along === 'trace' && limit > 0 && total > n * floor
-            ? scoped(() => traceShift(shifted, total, decisive))
-            : undefined,
+        evaluate(shift, precision, store) {
+          const isOpening = opening && precision.single && !precision.certain && isUniform(shift, n, opening.shift);
+          const known = isOpening ? opening?.found : undefined;
+          opening = undefined;
+          return evaluate(shifted, shift, precision, store, known);
+        },
+        uniformShift(along, total, decisive) {
+          const applies = along === 'trace' && limit > 0 && total > n * floor;
+          opening = applies ? scoped(() => traceShift(shifted, total, decisive, openingStore)) : undefined;
+          return opening?.shift;
+        },
       };
     },
     radius: ({ trace }) => trace,

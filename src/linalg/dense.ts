@@ -77,8 +77,8 @@ export const addDiagonal = (value: number, a: Mat): void => kernel.addDiagonal(a
 export const centreRows = (a: Mat): void => kernel.centreRows(a.rows, a.cols, a.at);
 
 /** Overwrites A. Eigenvalues descend; the first `wanted` rows of the n×n `vectors` are their eigenvectors. */
-export function eigendecompose(a: Mat, wanted: number, values: Vec, vectors: Mat): void {
-  if (!kernel.eigh(a.rows, a.at, wanted, values.at, vectors.at))
+export function eigendecompose(a: Mat, wanted: number, values: Vec, vectors: Mat, roughNegatives = false): void {
+  if (!kernel.eigh(a.rows, a.at, wanted, values.at, vectors.at, roughNegatives))
     throw new Error('the eigenvalue iteration did not converge');
 }
 

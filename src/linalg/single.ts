@@ -8,8 +8,7 @@ export const SINGLE_ROUNDING = 1e-6;
 
 /** Runs `work`, whose large products have operands of a size near 1, in single precision if `single` is set. */
 export function inPrecision<T>(single: boolean | undefined, work: () => T): T {
-  if (!single) return work();
-  kernel.useSinglePrecision(true);
+  kernel.useSinglePrecision(Boolean(single));
   try {
     return work();
   } finally {

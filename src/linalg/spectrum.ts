@@ -19,7 +19,8 @@ export interface Precision {
   dense: boolean;
   /** On the dense route, compute every vector, as an exact Jacobian needs. */
   allVectors: boolean;
-  /** Unless `certain`, the dense route may use single precision where the accuracy allows. */
+  /** Unless `certain`, the dense route may use single precision where the accuracy allows. So it may in any case for the
+   * vectors that only a Jacobian needs. */
   single?: boolean;
 }
 
@@ -33,7 +34,7 @@ export const EXACTLY: Precision = { ...CONFIRMED, dense: true, allVectors: true 
 const DENSE_AFTER_MISS = 300;
 
 /** From this size, a dense decomposition gains enough from single precision to risk having to repeat it. */
-const SINGLE_FROM = 200;
+export const SINGLE_FROM = 200;
 
 export class Spectrum {
   private readonly solver: PartialSolver;
@@ -85,18 +86,17 @@ export class Spectrum {
     const { rows, cols, symmetric } = this.dimensions;
     const right = store.mat(this.dimension, cols);
     const left = symmetric ? right : store.mat(this.dimension, rows);
-    const single =
-      precision.single &&
-      !precision.certain &&
-      this.dimension >= SINGLE_FROM &&
-      SINGLE_ROUNDING * matrix.size <= precision.accuracy;
+    const mayBeSingle = Boolean(precision.single) && this.dimension >= SINGLE_FROM;
+    const single = mayBeSingle && !precision.certain && SINGLE_ROUNDING * matrix.size <= precision.accuracy;
     const wanted = precision.allVectors ? this.dimension : Math.min(this.limit, this.dimension);
     const values = scoped(() => {
       const formed = mat(rows, cols);
       const out = vec(this.dimension);
       matrix.form(formed);
       inPrecision(single, () =>
-        symmetric ? eigendecompose(formed, wanted, out, right) : singularDecompose(formed, wanted, out, left, right),
+        symmetric
+          ? eigendecompose(formed, wanted, out, right, mayBeSingle && !single && floor >= 0)
+          : singularDecompose(formed, wanted, out, left, right),
       );
       return out.download();
     });
