@@ -22,7 +22,7 @@ const TUNING = {
   /** No linear solve aims below this share of the residual that is wanted in the end. */
   overshoot: 0.3,
   /** Where this much more accuracy than usual would make a step the last, it is asked for. */
-  finishing: 30,
+  finishing: 100,
   /** A step is solved again without its blocked entries, this often, if that is cheap or there are this few. */
   pinning: { rounds: 4, dimension: 100 },
 };
