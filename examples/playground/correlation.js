@@ -1,7 +1,7 @@
 import { nearestCorrelation } from 'dualprox/worker';
 import { csvChunks } from '../../src/io/csv.js';
 import { labelled } from '../../src/io/source.js';
-import { asSymmetric, namesOf, weightsOfKnown } from '../../src/io/symmetric.js';
+import { asSymmetric, namesOf } from '../../src/io/symmetric.js';
 import { readTable } from '../../src/io/table/table.js';
 import { linesOf } from '../../src/io/text.js';
 import { brief, element, showSliders, surface } from './dom.js';
@@ -101,17 +101,14 @@ export function setUpCorrelation(panel) {
       1,
     );
     table.removeAttribute('aria-invalid');
-    const { matrix, missing } = source;
+    const { matrix } = source;
     const unlimited = rank.value === rank.max;
     rank.max = matrix.rows;
     if (unlimited) rank.value = rank.max;
     showSliders(form);
-    const limits = {
-      rank: rank.value === rank.max ? undefined : rank.valueAsNumber,
-      weights: missing > 0 ? weightsOfKnown(matrix) : undefined,
-    };
+    const limit = rank.value === rank.max ? undefined : rank.valueAsNumber;
     return {
-      solve: (options) => nearestCorrelation(matrix, { ...limits, ...options }),
+      solve: (options) => nearestCorrelation(matrix, { rank: limit, ...options }),
       show(result) {
         showRepair(panel, source, result);
         download.disabled = false;
