@@ -38,6 +38,7 @@ import type { Separation } from '../verdict/verdict.js';
 import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Dual } from './dual.js';
 import { separate } from './infeasibility.js';
+import { InteriorLayout } from './interior-layout.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 const TUNING = {
@@ -71,6 +72,7 @@ interface Direction {
 export class InteriorPoint {
   separation: Separation | undefined;
   private readonly constraints: ScaledConstraints;
+  private readonly layout: InteriorLayout;
   /** v has an entry for each variable; s and w have one for each lower bound and then for each upper one. */
   private readonly at: Direction;
   private readonly q: Vec;
@@ -93,6 +95,7 @@ export class InteriorPoint {
     const column = (key: keyof Piece): Vec[] => pieces.map((piece) => piece[key]);
     const y = zeros(dimension);
     this.constraints = constraints;
+    this.layout = new InteriorLayout(constraints, dual.z.length, dimension);
     this.q = concatenated(...column('curvature'), y);
     this.c = concatenated(...column('linear'), y);
     this.bounds = concatenated(
@@ -178,30 +181,11 @@ export class InteriorPoint {
     return this.separation !== undefined;
   }
 
-  /** The part of a vector over the variables that belongs to the rows. */
-  private rowsOf(all: Vec): Vec {
-    return all.slice(all.length - this.residual.length);
-  }
-
-  private addPieces(all: Vec, out: Vec): void {
-    copy(all.slice(0, out.length), out);
-    for (let start = out.length; start < all.length - this.residual.length; start += out.length)
-      axpy(1, all.slice(start, start + out.length), out);
-  }
-
-  /** out += what the multiplier exerts on each variable. */
-  private addPull(y: Vec, out: Vec): void {
-    const shift = vec(this.x.length);
-    this.constraints.adjoint(y, shift);
-    for (let start = 0; start < out.length - y.length; start += shift.length) axpy(1, shift, out.slice(start));
-    axpy(-1, y, this.rowsOf(out));
-  }
-
   private updateResidual(): void {
     const { x, residual, at } = this;
-    this.addPieces(at.v, x);
+    this.layout.addPieces(at.v, x);
     this.constraints.image(x, residual);
-    axpy(-1, this.rowsOf(at.v), residual);
+    axpy(-1, this.layout.rowsOf(at.v), residual);
     if (this.dual.ridge) addProducts(this.dual.ridge, at.y, residual);
   }
 
@@ -209,8 +193,8 @@ export class InteriorPoint {
   private factor(weights: Vec): ((pull: Vec, out: Direction) => void) | undefined {
     const { constraints, residual } = this;
     const [summed, moved, right] = [vec(this.x.length), vec(this.x.length), vec(residual.length)];
-    const shift = clone(this.rowsOf(weights));
-    this.addPieces(weights, summed);
+    const shift = clone(this.layout.rowsOf(weights));
+    this.layout.addPieces(weights, summed);
     if (this.dual.ridge) axpy(1, this.dual.ridge, shift);
     // Without this, the rounding in a row that depends on others would send y off along their combination.
     addScalar((TUNING.damping * EPSILON * maxAbs(this.x)) / (Math.max(maxAbs(this.at.y), maxAbs(this.x)) || 1), shift);
@@ -220,12 +204,12 @@ export class InteriorPoint {
     if (!solve) return undefined;
     return (pull, out) => {
       multiply(weights, pull, out.v);
-      this.addPieces(out.v, moved);
+      this.layout.addPieces(out.v, moved);
       constraints.apply(moved, right);
-      subtract(this.rowsOf(out.v), right, right);
+      subtract(this.layout.rowsOf(out.v), right, right);
       axpy(-1, residual, right);
       solve(right, out.y);
-      this.addPull(out.y, pull);
+      this.layout.addPull(out.y, pull);
       multiply(weights, pull, out.v);
     };
   }
@@ -244,7 +228,7 @@ export class InteriorPoint {
     this.infeasibility = 1;
     this.firstGap = 0;
     const [curvatures, weights, move] = [clone(q), vec(v.length), this.newDirection()];
-    fill(1, this.rowsOf(curvatures));
+    fill(1, this.layout.rowsOf(curvatures));
     divide(c, curvatures, v);
     scale(-1, v);
     kernel.clampProx(v.length, v.at, bounds.at, bounds.slice(v.length).at, v.at, weights.at);
@@ -274,7 +258,7 @@ export class InteriorPoint {
     if (!respond) return false;
     multiply(q, v, force);
     combine(-1, force, -1, c, force);
-    this.addPull(y, force);
+    this.layout.addPull(y, force);
     /** Solves for the wanted `change` in the products s·w, and returns the longest step. */
     const solve = (share: number): number => {
       copy(force, pull);
