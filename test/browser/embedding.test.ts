@@ -12,7 +12,9 @@ import { distance, flat, invalidCorrelation } from '../support/naive.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'dualprox-'));
 const C = invalidCorrelation(220, 1);
-const expected = flat(nearestCorrelation(C).x);
+// Hosts may run different binaries, whose answers agree as far as the solve's tolerance asks.
+const TIGHT = { tolerance: 1e-12 };
+const expected = flat(nearestCorrelation(C, TIGHT).x);
 const program = (main, worker) =>
   `import * as lib from '${main}'; import * as remote from '${worker}'; Object.assign(globalThis, { lib, remote });`;
 const pageWith = (script) =>
@@ -56,17 +58,20 @@ describe.each([true, false])('cross-origin isolated: %s', (isolated) => {
 
   test.each(['plain.html', 'esbuild.html', 'vite/'])('%s gives the numbers that Node gives', async (path) => {
     const { page, errors } = await open(browser, server, path);
-    const found = await page.evaluate(async (input) => {
-      lib.configure({ threads: 2 });
-      let steps = 0;
-      const distant = await remote.nearestCorrelation(input, { onProgress: () => steps++ });
-      return {
-        isolated: crossOriginIsolated,
-        near: [...lib.nearestCorrelation(input).x.data],
-        distant: distant.x.toArray(),
-        unheard: distant.iterations - steps,
-      };
-    }, C);
+    const found = await page.evaluate(
+      async ([input, options]) => {
+        lib.configure({ threads: 2 });
+        let steps = 0;
+        const distant = await remote.nearestCorrelation(input, { ...options, onProgress: () => steps++ });
+        return {
+          isolated: crossOriginIsolated,
+          near: [...lib.nearestCorrelation(input, options).x.data],
+          distant: distant.x.toArray(),
+          unheard: distant.iterations - steps,
+        };
+      },
+      [C, TIGHT],
+    );
     expect([errors, found.isolated, found.unheard]).toEqual([[], isolated, 0]);
     expect(distance(found.near, expected)).toBeLessThan(1e-9);
     expect(flat(found.distant)).toEqual(found.near);
