@@ -168,3 +168,17 @@ test.each([[[0, 0, 0, 0, 0, 0]], [[1, 0, 0, 0, 0, 0]], [[0, 0, 0, 0, 0, 1]], [[7
     expect(distance(result.x, series)).toBeLessThan(1e-15);
   },
 );
+
+test.each([6, 32, 54])('a weighted bound that creeps up to the objective is followed to a proof, seed %i', (seed) => {
+  const { normal, uniform } = random(seed);
+  const z = table(15, 20, (i, j) => Math.cos(i + j) + 0.3 * normal());
+  const weights = table(15, 20, () => 10 ** (uniform() / 2));
+  const { status, objective, lowerBound } = lib.prox({
+    f: lib.rank({ r: 2 }),
+    z,
+    weights,
+    constraints: [lib.hankel()],
+  });
+  expect(status).toBe('optimal');
+  expect(lowerBound / objective).toBeCloseTo(1, 5);
+});

@@ -31,6 +31,8 @@ const TUNING = {
   worthwhile: 0.5,
   /** The dual steps spent on the bound of a nonconvex problem, which expects a gap. */
   bounding: { method: 'lbfgs', maxSteps: 100, window: 10, flat: 1e-5 },
+  /** A bound that ends within this share of a proof gets as many steps again, however little each gains. */
+  nearlyProved: 1e-4,
 } as const;
 
 /** `negligible` is a change in the step's objective that does not matter. */
@@ -143,7 +145,13 @@ export const softRowBound: Phase<OuterSolve> = {
     });
     const { point } = run.nested(
       () => solve.describe(current, 'proximal-gradient'),
-      () => minimise(dual, start, goal, { ...TUNING.bounding, cutoff }),
+      () => {
+        const first = minimise(dual, start, goal, { ...TUNING.bounding, cutoff });
+        const missing = cutoff - first.point.bound;
+        if (!(missing > 0 && missing < TUNING.nearlyProved * Math.abs(cutoff))) return first;
+        const second = minimise(dual, first.point.y, goal, { ...TUNING.bounding, flat: 0, cutoff });
+        return second.point.bound > first.point.bound ? second : first;
+      },
     );
     verdict.offerBound({
       value: soft.modulus * point.bound + offset - ROUNDING * Math.abs(offset),
