@@ -1,5 +1,5 @@
 // Matrices of distances between points.
-import { get, set } from './memory';
+import { get, getInt, set } from './memory';
 
 /** The squared distances between the n rows of `points`. */
 export function squaredDistances(n: i32, dimension: i32, points: usize, out: usize): void {
@@ -34,4 +34,24 @@ export function rootError(n: i32, x: usize, z: usize, weights: usize): f64 {
 export function firstNegative(count: i32, x: usize): i32 {
   for (let k = 0; k < count; k++) if (get(x, k) < 0) return k;
   return -1;
+}
+
+/**
+ * On a symmetric pattern where entry p = (i, j) has its diagonal entries at `first` and `second`:
+ * outᵢⱼ = xᵢᵢ + xⱼⱼ − 2 xᵢⱼ, and the diagonal is kept.
+ */
+export function toDifferences(count: i32, first: usize, second: usize, x: usize, out: usize): void {
+  for (let p = 0; p < count; p++) {
+    const i = getInt(first, p);
+    set(out, p, i === p ? get(x, p) : get(x, i) + get(x, getInt(second, p)) - 2 * get(x, p));
+  }
+}
+
+/** The adjoint of `toDifferences`, with each pair counted once. */
+export function fromDifferences(count: i32, first: usize, x: usize, out: usize): void {
+  for (let p = 0; p < count; p++) set(out, p, getInt(first, p) === p ? get(x, p) : -get(x, p));
+  for (let p = 0; p < count; p++) {
+    const i = getInt(first, p);
+    if (i !== p) set(out, i, get(out, i) + get(x, p));
+  }
 }

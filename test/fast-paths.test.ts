@@ -1,18 +1,22 @@
 // The shortcuts for speed give the answers of the plain route.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { differenceBasis } from '../src/functions/spectral/differences.js';
 import * as lib from '../src/index.js';
 import { gemm, symmetricGemm } from '../src/linalg/dense.js';
+import { sparsePattern } from '../src/linalg/pattern.js';
 import { inPrecision } from '../src/linalg/single.js';
-import { scoped, upload } from '../src/wasm/arena.js';
+import { scoped, upload, vec } from '../src/wasm/arena.js';
 import {
   distance,
+  dot,
   flat,
   invalidCorrelation,
   jacobi,
   multiply,
   norm,
   random,
+  range,
   table,
   transpose,
 } from './support/naive.js';
@@ -84,4 +88,41 @@ test('a small repair agrees with the general solver, and its multiplier proves i
     },
   );
   fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+test('the preconditioner for distances is a sum over points and pairs, each divided by its curvature', () =>
+  scoped(() => {
+    const [n, shift, rng] = [7, 0.01, random(3)];
+    const [V, H] = [rng.matrix(2, n), rng.symmetric(n)];
+    const cells = range(n * n).filter((p) => p % (n + 1) === 0 || (Math.floor(p / n) + (p % n)) % 3 === 0);
+    const expected = table(n, n, (i, j) => (i === j ? H[i][i] / (0.5 + shift) : 0));
+    for (const [i, j] of cells.map((p) => [Math.floor(p / n), p % n]).filter(([i, j]) => i < j)) {
+      const w = range(n).map((k) => Number(k === i) - Number(k === j));
+      const curvature = 4 * (norm(V.map((v) => dot(v, w))) ** 2 + shift);
+      const outer = table(n, n, (a, b) => w[a] * w[b]);
+      for (const a of [i, j])
+        for (const b of [i, j]) expected[a][b] += (dot(flat(outer), flat(H)) / curvature) * outer[a][b];
+    }
+    const sample = (A) => Float64Array.from(cells, (p) => flat(A)[p]);
+    const basis = differenceBasis(sparsePattern({ kind: 'matrix', rows: n, cols: n }, Int32Array.from(cells)));
+    const out = vec(cells.length);
+    basis(uploaded(V), (diagonal) => diagonal.view.fill(0.5))(shift)(upload(sample(H)), out);
+    expect(distance(out.view, sample(expected))).toBeLessThan(1e-12 * norm(expected));
+  }));
+
+test.each(['rank', 'edm'])('products carried from step to step leave the answer of L-BFGS for %s', (kind) => {
+  const [n, rng] = [160, random(5)];
+  const [P, noise] = [rng.matrix(n, 3), rng.symmetric(n)];
+  const exact = (i, j) => (kind === 'edm' ? distance(P[i], P[j]) ** 2 : dot(P[i], P[j]));
+  const z = table(n, n, (i, j) => exact(i, j) + 0.02 * noise[i][j]);
+  const [rows, cols] = [range(40), range(40).map((i) => 3 * i + 1)];
+  const constraints = [
+    lib.diagonal({ value: range(n).map((i) => exact(i, i)) }),
+    lib.entries({ rows, cols, values: rows.map((i, k) => exact(i, cols[k])) }),
+  ];
+  const problem = { f: kind === 'edm' ? lib.edm({ dimension: 3 }) : lib.rank({ r: 3 }), z, constraints };
+  const [newton, plain] = ['ssn', 'lbfgs'].map((method) => lib.prox(problem, { method, tolerance: 1e-9 }));
+  expect([newton.status, lib.certify(problem, newton.y).status]).toEqual(['optimal', 'optimal']);
+  expect(distance(newton.x, plain.x) / norm(z)).toBeLessThan(1e-7);
+  expect(newton.iterations).toBeLessThan(10);
 });

@@ -132,6 +132,18 @@ export function addSampledSums(count, rows, cols, terms, out) {
   for (let p = 0; p < count; p++) heap[out + p] += heap[terms + intAt(rows, p)] + heap[terms + intAt(cols, p)];
 }
 
+export function toDifferences(count, first, second, x, out) {
+  for (let p = 0; p < count; p++) {
+    const i = intAt(first, p);
+    heap[out + p] = i === p ? heap[x + p] : heap[x + i] + heap[x + intAt(second, p)] - 2 * heap[x + p];
+  }
+}
+
+export function fromDifferences(count, first, x, out) {
+  for (let p = 0; p < count; p++) heap[out + p] = intAt(first, p) === p ? heap[x + p] : -heap[x + p];
+  for (let p = 0; p < count; p++) if (intAt(first, p) !== p) heap[out + intAt(first, p)] += heap[x + p];
+}
+
 export function listExpired(n, expiry, now, index) {
   let count = 0;
   for (let i = 0; i < n; i++) if (!(heap[expiry + i] > now)) setInt(index, count++, i);

@@ -71,7 +71,8 @@ function screen(
     }
     copy(y, previous);
     const count = kernel.listExpired(n, expiry.at, travelled, index.at);
-    kernel.dotRows(1, count, m, 1, y.at, 0, columns.at, m, index.at, 0, out.at, 0, 1);
+    if (travelled === 0) fill(0, out);
+    else kernel.dotRows(1, count, m, 1, y.at, 0, columns.at, m, index.at, 0, out.at, 0, 1);
     if (evaluations >= CALIBRATION.evaluations) {
       kernel.renewExpiry(count, index.at, z.at, out.at, rates.at, threshold, travelled, expiry.at);
       return;

@@ -19,7 +19,7 @@ import {
   scale,
   zeros,
 } from '../linalg/vector.js';
-import { NewtonSystem } from '../solvers/newton-system.js';
+import { jacobi, NewtonSystem } from '../solvers/newton-system.js';
 import type { Separation } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Dual } from './dual.js';
@@ -80,7 +80,7 @@ function polish({ stack }: Model, d: Vec, share: number): void {
   for (let round = 0; round < rounds; round++) {
     hessian.times(y, right);
     multiply(mask, right, right);
-    system.solve({ hessian, shift, mask }, diagonal, right, accuracy, change);
+    system.solve({ hessian, shift, mask }, jacobi(diagonal), right, accuracy, change);
     axpy(-1, change, y);
   }
   rows.toUser(y, d);

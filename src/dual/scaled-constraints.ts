@@ -157,16 +157,22 @@ export class ScaledConstraints {
 
   /** Ã J Ã*, allocated in the caller's scope. */
   hessian(jacobian: Jacobian, ridge?: Vec): Hessian {
-    const { entrywise } = jacobian;
+    const { entrywise, preconditioner } = jacobian;
     const h = vec(this.pattern.size);
     const moved = vec(this.pattern.size);
     const isSparse = entrywise && this.stack.mayBeSparse && !this.factor;
-    return {
-      times: (v, out) => {
+    const around =
+      (inner: Jacobian['times']): Hessian['times'] =>
+      (v, out) => {
         this.adjoint(v, h, entrywise);
-        jacobian.times(h, moved);
+        inner(h, moved);
         this.apply(moved, out);
-      },
+      };
+    // Rows that each pick an entry, or a symmetric pair, only rename the pattern, so an inverse passes through them.
+    const isRenaming = this.stack.orthogonal && 2 * this.count > this.pattern.size && !this.hasInequalities && !ridge;
+    return {
+      times: around((h, out) => jacobian.times(h, out)),
+      preconditioner: preconditioner && isRenaming ? (shift) => around(preconditioner(shift)) : undefined,
       diagonal: (out) => {
         jacobian.diagonal(moved);
         this.rowSquares(moved, out);

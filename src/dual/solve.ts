@@ -99,17 +99,7 @@ export class ProxSolve implements Proceedings {
    */
   minimise(y: Vec, asked: Pick<Plan, 'method'> & Partial<Plan>, credit?: MethodUsed): Stop {
     const { dual, run, verdict } = this;
-    const { window = TUNING.plan.window, flat = TUNING.plan.flat } = asked;
-    const plan = {
-      method: asked.method,
-      impatient: asked.impatient,
-      ceiling: asked.ceiling,
-      closing: asked.closing,
-      single: asked.single,
-      window,
-      flat,
-      maxSteps: asked.maxSteps ?? run.cap(TUNING.plan.maxSteps),
-    };
+    const plan = { ...TUNING.plan, ...asked, maxSteps: asked.maxSteps ?? run.cap(TUNING.plan.maxSteps) };
     let stop: Stop = 'converged';
     for (let tolerance = run.tolerance; stop === 'converged' && !verdict.isDecided; tolerance *= TUNING.tightening) {
       if (tolerance < Math.min(run.tolerance, EPSILON)) return 'stalled';

@@ -12,6 +12,7 @@ import { addScalar, copy, dot, filled, scale, sum, zeros } from '../linalg/vecto
 import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Store } from '../wasm/store.js';
 import { defineFunction, type Evaluation, type Jacobian, type ProxFunction, type ProxMap } from './function.js';
+import { type DifferenceBasis, differenceBasis } from './spectral/differences.js';
 import { activeValues, factors, gapAtLimit, restOf, spectralEvaluation, sumOfSquares } from './spectral/factors.js';
 import { eigenJacobian } from './spectral/jacobian.js';
 import { ShiftedMatrix } from './spectral/shifted.js';
@@ -26,20 +27,23 @@ function sumsToOffsets(sums: Vec): number {
 
 /** −J M J, given M's offsets c. */
 function gramOf(matrix: ImplicitMatrix, offsets: Vec): ImplicitMatrix {
-  const times = (block: Mat, out: Mat): void =>
+  const centring = (apply: ImplicitMatrix['times']) => (block: Mat, out: Mat) =>
     scoped(() => {
       const centred = mat(block.rows, block.cols);
       scale(-1, block, centred);
       centreRows(centred);
-      matrix.times(centred, out);
+      apply(centred, out);
       centreRows(out);
     });
+  const times = centring(matrix.times);
+  // What the change is added to has been centred, so centring the sum does no harm.
+  const change = matrix.change && { base: matrix.change.base, add: centring(matrix.change.add) };
   const form = (out: Mat): void => {
     matrix.form(out);
     scale(-1, out);
     kernel.addBroadcast(out.rows, out.cols, offsets.at, offsets.at, out.at);
   };
-  return { size: matrix.size, times, timesTransposed: times, form };
+  return { size: matrix.size, times, timesTransposed: times, form, change };
 }
 
 /** −J D J for a symmetric D, which is twice the Gram matrix of centred points with those squared distances. */
@@ -66,10 +70,15 @@ function factorsOf(found: Decomposition, offsets: Vec, ones: Vec): [Mat, Mat] {
   return [stack(left, offsets, ones), stack(right, ones, offsets)];
 }
 
-function edmJacobian(pattern: Pattern, found: Decomposition, ones: Mat): Jacobian {
+function edmJacobian(pattern: Pattern, found: Decomposition, ones: Mat, basis?: DifferenceBasis): Jacobian {
   const inner = eigenJacobian(pattern, found, true);
+  const diagonal = (out: Vec): void => {
+    inner.diagonal(out);
+    addScalar(2 / ones.cols, out);
+  };
   return {
     model: inner.model,
+    preconditioner: inner.model ? basis?.(found.right.rowRange(0, found.active), diagonal) : undefined,
     times: (h, out) =>
       scoped(() => {
         const moved = zeros(ones.cols).asMatrix(1, ones.cols);
@@ -78,10 +87,7 @@ function edmJacobian(pattern: Pattern, found: Decomposition, ones: Mat): Jacobia
         inner.times(h, out);
         pattern.addSums(moved, out);
       }),
-    diagonal(out) {
-      inner.diagonal(out);
-      addScalar(2 / ones.cols, out);
-    },
+    diagonal,
   };
 }
 
@@ -90,6 +96,7 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
   const dimensions = { rows: n, cols: n, symmetric: true };
   const spectrum = new Spectrum(dimensions, limit);
   const ones = filled(n, 1).asMatrix(1, n);
+  const basis = differenceBasis(pattern);
 
   function evaluate(shifted: ShiftedMatrix, zSums: Vec, shift: Vec, precision: Precision, store: Store): Evaluation {
     const x = store.vec(pattern.size);
@@ -106,7 +113,7 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
       x,
       penalty: 0,
       form: (out) => scoped(() => symmetricGemm(1, ...factorsOf(found, offsets, ones), 'TN', 0, out.asMatrix(n, n))),
-      jacobian: () => edmJacobian(pattern, found, ones),
+      jacobian: () => edmJacobian(pattern, found, ones, basis),
       margin: () => gapAtLimit(found, limit, n - 1),
     });
   }

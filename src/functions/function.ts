@@ -138,6 +138,8 @@ export interface Jacobian {
   readonly entrywise?: Vec;
   /** Set if the unknown part of a spectrum was taken for zero. Products are then very cheap. */
   readonly model?: boolean;
+  /** Where the diagonal is a poor guide: something like the inverse of J + shift·I, in the caller's scope. */
+  preconditioner?(shift: number): (h: Vec, out: Vec) => void;
 }
 
 /** ⟨d, x⟩ ≤ value + excess·‖x‖ for every x in dom f. With no excess, `value` is the support function at d. */

@@ -10,6 +10,8 @@ export interface ImplicitMatrix {
   times(block: Mat, out: Mat): void;
   timesTransposed(block: Mat, out: Mat): void;
   form(out: Mat): void;
+  /** Present if M is a sparse change of a matrix that stays the same while `base` does. */
+  readonly change?: { readonly base: object; add(block: Mat, out: Mat): void };
 }
 
 /** Values and residuals below this are rounding. */

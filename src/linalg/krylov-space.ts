@@ -41,12 +41,20 @@ export class KrylovSpace {
     this.left = symmetric ? this.right : side(rows, cols);
   }
 
-  /** Adds the rows of `block`, with a random direction in place of any that is already in the space. */
-  extend(block: Mat): void {
+  /**
+   * Adds the rows of `block`, with a random direction in place of any that is already in the space. An orthonormal
+   * first block may bring its images.
+   */
+  extend(block: Mat, images?: Mat): void {
     const { left, right, size } = this;
     const end = size + block.rows;
-    this.append(right.basis, block);
-    this.matrix.times(right.basis.rowRange(size, end), right.images.rowRange(size, end));
+    if (images) {
+      copy(block, right.basis);
+      copy(images, right.images);
+    } else {
+      this.append(right.basis, block);
+      this.matrix.times(right.basis.rowRange(size, end), right.images.rowRange(size, end));
+    }
     if (left !== right) {
       this.append(left.basis, right.images.rowRange(size, end));
       this.matrix.timesTransposed(left.basis.rowRange(size, end), left.images.rowRange(size, end));
@@ -65,6 +73,11 @@ export class KrylovSpace {
 
   rightVectors(out: Mat): void {
     this.combine(this.right, this.right.basis, out);
+  }
+
+  /** M times the right vectors. */
+  rightImages(out: Mat): void {
+    this.combine(this.right, this.right.images, out);
   }
 
   leftVectors(out: Mat): void {

@@ -6,6 +6,7 @@ import { confirmNothingAbove } from './confirm.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import { type Dimensions, KrylovSpace } from './krylov-space.js';
 import { copy, norm, randomFiller } from './vector.js';
+import { WarmImages } from './warm-images.js';
 
 /** The leading part of a spectrum. Vectors are rows. */
 export interface Decomposition {
@@ -43,6 +44,7 @@ export class PartialSolver {
   private readonly right: Mat;
   private readonly randomise = randomFiller(1);
   private readonly dimension: number;
+  private readonly images: WarmImages;
   private warm: Mat | undefined;
   private residuals: number[] = [];
 
@@ -54,6 +56,7 @@ export class PartialSolver {
     const most = this.applies ? Math.max(this.largestBlock, blockFor(FIRST_GUESS)) : 0;
     this.right = mat(most, dimensions.cols);
     this.left = dimensions.symmetric ? this.right : mat(most, dimensions.rows);
+    this.images = new WarmImages(most, dimensions.rows);
   }
 
   /** Past this many vectors a dense decomposition is faster. */
@@ -83,7 +86,7 @@ export class PartialSolver {
         const found = this.converge(
           matrix,
           floor + rounding,
-          accuracy,
+          { accuracy, certain },
           misses > 0 ? missed.asMatrix(1, missed.length) : undefined,
         );
         if (!found || !certain) return found;
@@ -122,7 +125,7 @@ export class PartialSolver {
   private converge(
     matrix: ImplicitMatrix,
     floor: number,
-    accuracy: number,
+    { accuracy, certain }: { accuracy: number; certain: boolean },
     extra: Mat | undefined,
   ): Decomposition | undefined {
     const { cols, symmetric } = this.dimensions;
@@ -134,7 +137,8 @@ export class PartialSolver {
       const directions = mat(Math.max(largest, blockFor(FIRST_GUESS)), cols);
       let block = this.warm?.rows ?? Math.min(largest, this.limit < this.dimension ? largest : blockFor(FIRST_GUESS));
       if (cold) this.randomise(directions.rowRange(0, block));
-      space.extend(this.warm ?? directions.rowRange(0, block));
+      const start = this.warm ?? directions.rowRange(0, block);
+      space.extend(start, this.images.take(matrix, start, certain ? 0 : accuracy));
       if (extra) space.extend(extra);
 
       // A dense decomposition costs as much as a few times `dimension` products.
@@ -158,6 +162,7 @@ export class PartialSolver {
           const left = this.left.rowRange(0, block);
           if (!symmetric) space.leftVectors(left);
           this.warm = right.rowRange(0, Math.min(block, blockFor(active + (active < this.limit ? 2 : 0))));
+          this.images.keep(matrix, this.warm, (images) => space.rightImages(images));
           return { values: values.subarray(0, block), left, right, active, error: 0 };
         }
         if (space.size + count > Math.min(capacity, Math.max(6 * block, 32)))

@@ -9,6 +9,8 @@ export interface Pattern {
   readonly shape: Shape;
   readonly size: number;
   readonly isFull: boolean;
+  /** Of the entries in x flattened by rows, unless the pattern is full. */
+  readonly positions?: Int32Array;
   gather(full: Vec, out: Vec): void;
   /** The pattern vector of `full`, allocated if need be. */
   sample(full: Vec): Vec;
@@ -69,6 +71,7 @@ export function sparsePattern(shape: Shape, positions: Int32Array): Pattern {
     shape,
     size,
     isFull: false,
+    positions,
     gather,
     sample(full) {
       const out = vec(size);

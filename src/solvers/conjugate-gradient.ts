@@ -1,4 +1,4 @@
-import { axpy, clone, combine, dot, fill, norm } from '../linalg/vector.js';
+import { axpy, clone, combine, dot, fill } from '../linalg/vector.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 
 export interface LinearSystem {
@@ -9,10 +9,10 @@ export interface LinearSystem {
   right: Vec;
 }
 
-/** Preconditioned CG from x = 0. Returns whether the residual fell to `goal` times its first size, or passed that test. */
+/** Preconditioned CG from x = 0. Returns whether it reached a residual that passes `isDone`. */
 export function conjugateGradient(
   { times, precondition, right }: LinearSystem,
-  goal: number | ((residual: Vec) => boolean),
+  isDone: (residual: Vec) => boolean,
   maxSteps: number,
   interrupted: () => boolean,
   x: Vec,
@@ -22,7 +22,6 @@ export function conjugateGradient(
     const weighted = vec(x.length);
     const direction = vec(x.length);
     const image = vec(x.length);
-    const target = typeof goal === 'number' ? goal * norm(right) : 0;
     fill(0, x);
     precondition(residual, direction);
     let energy = dot(residual, direction);
@@ -35,7 +34,7 @@ export function conjugateGradient(
       }
       axpy(energy / curvature, direction, x);
       axpy(-energy / curvature, image, residual);
-      if (typeof goal === 'number' ? norm(residual) <= target : goal(residual)) return true;
+      if (isDone(residual)) return true;
       precondition(residual, weighted);
       const next = dot(residual, weighted);
       combine(1, weighted, next / energy, direction, direction);

@@ -4,7 +4,18 @@
 import { PIVOT_ROUNDING } from '../linalg/definite.js';
 import { cholesky, diagonalOf, scaleBothSides, setDiagonal, solveCholesky } from '../linalg/dense.js';
 import type { Solve } from '../linalg/sparse-cholesky.js';
-import { absolute, addProducts, axpy, divide, fill, filled, multiply, squareRoot, zeros } from '../linalg/vector.js';
+import {
+  absolute,
+  addProducts,
+  axpy,
+  divide,
+  fill,
+  filled,
+  multiply,
+  norm,
+  squareRoot,
+  zeros,
+} from '../linalg/vector.js';
 import { type Mat, mat, scoped, type Vec } from '../wasm/arena.js';
 import { conjugateGradient } from './conjugate-gradient.js';
 import type { Factoriser, Hessian } from './problem.js';
@@ -82,7 +93,19 @@ function iterate(
     addProducts(shift, v, image);
     if (mask) multiply(mask, image, image);
   };
-  return conjugateGradient({ times, precondition, right }, tolerance, steps, interrupted, out);
+  const target = tolerance * norm(right);
+  return conjugateGradient(
+    { times, precondition, right },
+    (residual) => norm(residual) <= target,
+    steps,
+    interrupted,
+    out,
+  );
+}
+
+/** The preconditioner that divides by an estimate of the diagonal. */
+export function jacobi(diagonal: Vec): Solve {
+  return (residual, out) => divide(residual, diagonal, out);
 }
 
 /** Factorises once, for any number of refined solves. Returns nothing if the factor does not fit after all. */
@@ -99,12 +122,11 @@ export class NewtonSystem {
 
   constructor(private readonly interrupted: () => boolean) {}
 
-  /** `diagonal` estimates that of the whole matrix, and `tolerance` is the relative residual that will do. */
-  solve(equations: NewtonEquations, diagonal: Vec, right: Vec, tolerance: number, out: Vec): void {
+  /** `precondition` serves CG, and `tolerance` is the relative residual that will do. */
+  solve(equations: NewtonEquations, precondition: Solve, right: Vec, tolerance: number, out: Vec): void {
     const { hessian } = equations;
-    const jacobi: Solve = (residual, scaled) => divide(residual, diagonal, scaled);
     const byCg = (steps: number): boolean =>
-      iterate(equations, jacobi, right, tolerance, Math.min(steps, TUNING.maxCgSteps), this.interrupted, out) ||
+      iterate(equations, precondition, right, tolerance, Math.min(steps, TUNING.maxCgSteps), this.interrupted, out) ||
       this.interrupted();
     let spent = 0;
     if (hessian.sparse && !hessian.sparse.isAnalysed && !this.factorising) {

@@ -5,7 +5,7 @@
 import { addScalar, axpy, combine, filled, multiply, scale, sum } from '../linalg/vector.js';
 import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
 import { searchLine } from './line-search.js';
-import { NewtonSystem } from './newton-system.js';
+import { jacobi, NewtonSystem } from './newton-system.js';
 import type { Point } from './point.js';
 import type { ConvexProblem, Hessian, Stepper } from './problem.js';
 import type { RowBounds } from './row-bounds.js';
@@ -61,10 +61,12 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
     hessian.diagonal(diagonal);
     const typical = sum(diagonal) / dimension || 1 / problem.stepScale;
     const progress = Math.min(1, from.gradientNorm / problem.gradientScale);
-    const shift = filled(dimension, typical * Math.max(damping * progress, TUNING.damping.least));
+    const damped = typical * Math.max(damping * progress, TUNING.damping.least);
+    const shift = filled(dimension, damped);
     if (hessian.ridge) axpy(1, hessian.ridge, shift);
     addScalar(TUNING.leastDiagonal * typical, diagonal);
     axpy(1, shift, diagonal);
+    const precondition = hessian.preconditioner?.(damped + TUNING.leastDiagonal * typical) ?? jacobi(diagonal);
     const { loosest, cheap } = TUNING.forcing;
     const forcing = Math.min(hessian.cheap ? cheap : loosest, Math.sqrt(progress) / 3);
     const enough = (TUNING.overshoot * problem.gradientTarget) / from.gradientNorm;
@@ -73,7 +75,8 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
       loosest,
       enough * TUNING.finishing > forcing && !hessian.cheap ? enough : Math.max(forcing, enough),
     );
-    const solve = (mask?: Vec): void => system.solve({ hessian, shift, mask }, diagonal, right, tolerance, direction);
+    const solve = (mask?: Vec): void =>
+      system.solve({ hessian, shift, mask }, precondition, right, tolerance, direction);
     if (kinks) solveInOrthant(from, kinks, hessian, right, Math.min(1 / typical, problem.stepScale), solve);
     else solve();
   }

@@ -18,6 +18,8 @@ export interface Hessian {
   times(v: Vec, out: Vec): void;
   /** An estimate will do. */
   diagonal(out: Vec): void;
+  /** Where the diagonal is a poor guide: something like the inverse of H + shift·I. */
+  preconditioner?(shift: number): Solve;
   /** A diagonal term that `times`, `diagonal` and `direct` leave out. */
   readonly ridge?: Vec;
   /** A faster way to the whole matrix than a product per column, and its cost in products. */

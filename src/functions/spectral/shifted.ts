@@ -60,11 +60,13 @@ export class ShiftedMatrix {
     const dense = explicit(z, size);
     const kept = store.vec(shift.length);
     copy(shift, kept);
+    const add = (block: Mat, out: Mat): void => pattern.addProduct(kept, block, false, out);
     return {
       size,
+      change: { base: this, add },
       times(block, out) {
         dense.times(block, out);
-        pattern.addProduct(kept, block, false, out);
+        add(block, out);
       },
       timesTransposed(block, out) {
         dense.timesTransposed(block, out);
