@@ -184,3 +184,13 @@ test('shortest paths agree with Floyd and Warshall', () =>
         row.map((length) => expect.closeTo(length, 12)),
       );
   }));
+
+test.each([1, 1e-2, 1e-6])('a misfit without weights keeps its digits when the residual is %d of the data', (size) =>
+  scoped(() => {
+    const rng = random(2);
+    const [F, residual] = [rng.matrix(ROWS, 3), rng.symmetric(ROWS)];
+    const z = multiply(F, transpose(F)).map((row, i) => add(row, size, residual[i]));
+    const { value } = denseMisfit({ z: uploaded(z), symmetric: true }).at(uploaded(F), new Store());
+    expect(value / ((size * norm(residual)) ** 2 / 2)).toBeCloseTo(1, 8);
+  }),
+);

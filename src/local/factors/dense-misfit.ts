@@ -1,18 +1,17 @@
 // ½ Σ squaresᵢⱼ (Xᵢⱼ − Zᵢⱼ)² over all of X = L Rᵀ. With S = squares ∘ (X − Z), the gradient in L is S R, and a product
-// with the Hessian is S δR + (squares ∘ δX) R. Without weights the second part never leaves the factors.
+// with the Hessian is S δR + (squares ∘ δX) R. Without weights, X is never formed and each costs one product with Z.
 
 import { gemm, product, transpose } from '../../linalg/dense.js';
-import { axpy, dot, EPSILON, multiply, weightedSquares, zeros } from '../../linalg/vector.js';
+import { axpy, dot, EPSILON, multiply, norm, scale, weightedSquares, zeros } from '../../linalg/vector.js';
 import { NONE } from '../../wasm/address.js';
-import { kernel, type Mat, mat, scoped, type Vec } from '../../wasm/arena.js';
+import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import type { Term } from './fit.js';
 
-/** The rows of F that are one factor, those of the other, and how S meets the other. */
-interface Side {
-  own: [number, number];
-  other: [number, number];
-  layout: 'NT' | 'NN';
-}
+/** A value below this share of ‖Z‖² has lost too many digits, and is summed entry by entry. */
+const CANCELLING = 1e-3;
+
+/** The left factor's columns, as rows, and the right one's. They are one matrix if L = R. */
+type Columns = readonly [Mat, Mat];
 
 export interface DenseData {
   z: Mat;
@@ -23,75 +22,149 @@ export interface DenseData {
   spare?: number;
 }
 
-export function denseMisfit({ z, squares, symmetric, spare = 0 }: DenseData): Term {
-  const left: Side['own'] = [0, z.rows];
-  const right: Side['own'] = symmetric ? left : [z.rows, z.rows + z.cols];
-  const sides: Side[] = [{ own: left, other: right, layout: 'NT' }];
-  if (!symmetric) sides.push({ own: right, other: left, layout: 'NN' });
-  const times = symmetric ? 2 : 1;
-  const dust = EPSILON ** 2 * (squares ? weightedSquares(z, squares) : dot(z, z));
-  const columnsOf = (F: Mat, range: Side['own']): Mat => transpose(F.rowRange(...range)).rowRange(0, F.cols - spare);
+/** How F holds the two factors. Side 0 is the left one, and side 1 the right one if that is another. */
+class Sides {
+  readonly each: number[];
+  /** How many times each side occurs in X. */
+  readonly times: number;
 
-  /** Adds to each side's rows of `out` what `write` gives for their columns. */
-  function addBySide(out: Mat, write: (side: Side, columns: Mat) => void): void {
-    for (const side of sides) {
-      const rows = out.rowRange(...side.own);
-      const columns = zeros(rows.length).asMatrix(rows.cols, rows.rows);
-      write(side, columns.rowRange(0, out.cols - spare));
-      axpy(times, transpose(columns), rows);
-    }
+  constructor(private readonly data: DenseData) {
+    this.each = data.symmetric ? [0] : [0, 1];
+    this.times = data.symmetric ? 2 : 1;
   }
 
-  function addBlocks(F: Mat, blocks: Vec): void {
-    const size = F.cols * F.cols;
-    for (const { own, other, layout } of sides) {
-      const [partners, out] = [F.rowRange(...other), blocks.asMatrix(F.rows, size).rowRange(...own)];
-      const outers = mat(squares ? partners.rows : 1, size);
-      if (squares) {
-        kernel.rowOuters(partners.rows, F.cols, F.cols - spare, partners.at, outers.at);
-        gemm(times, squares, outers, layout === 'NT' ? 'NN' : 'TN', 1, out);
-      } else {
-        gemm(times, partners, partners, 'TN', 0, outers.asMatrix(F.cols, F.cols));
-        kernel.addBroadcast(out.rows, size, NONE, outers.at, out.at);
-      }
-    }
+  rowsOf(F: Mat, side: number): Mat {
+    const { z, symmetric } = this.data;
+    return side === 0 || symmetric ? F.rowRange(0, z.rows) : F.rowRange(z.rows, z.rows + z.cols);
   }
 
-  function addProduct(F: Mat, slopes: Mat | undefined, V: Mat, out: Mat): void {
-    const change = squares && product(columnsOf(V, left), columnsOf(F, right), 'TN');
-    if (change) {
-      gemm(1, columnsOf(F, left), columnsOf(V, right), 'TN', 1, change);
-      multiply(squares, change, change);
-    }
-    addBySide(out, ({ own, other, layout }, columns) => {
-      const [partners, moves] = [columnsOf(F, other), columnsOf(V, other)];
-      if (slopes) gemm(1, moves, slopes, layout, 1, columns);
-      if (change) return gemm(1, partners, change, layout, 1, columns);
-      gemm(1, product(partners, partners, 'NT'), symmetric ? moves : columnsOf(V, own), 'NN', 1, columns);
-      gemm(1, product(partners, moves, 'NT'), symmetric ? partners : columnsOf(F, own), 'NN', 1, columns);
+  columnsOf(F: Mat, allocate = mat): Columns {
+    const [left, right = left] = this.each.map((side) => {
+      const rows = this.rowsOf(F, side);
+      return transpose(rows, allocate(rows.cols, rows.rows)).rowRange(0, F.cols - (this.data.spare ?? 0));
     });
+    return [left, right];
   }
 
+  /** Adds to each side's rows of `out` what `write` adds to their columns. */
+  addTo(out: Mat, write: (side: number, columns: Mat) => void): void {
+    for (const side of this.each) {
+      const rows = this.rowsOf(out, side);
+      const columns = zeros(rows.length).asMatrix(rows.cols, rows.rows);
+      write(side, columns.rowRange(0, out.cols - (this.data.spare ?? 0)));
+      axpy(this.times, transpose(columns), rows);
+    }
+  }
+
+  blocksOf(F: Mat, blocks: Vec, side: number): Mat {
+    return this.rowsOf(blocks.asMatrix(F.rows, F.cols * F.cols), side);
+  }
+}
+
+/** How a matrix like Z meets the columns of the side opposite. */
+const layoutOf = (side: number): 'NT' | 'NN' => (side === 0 ? 'NT' : 'NN');
+
+/** out = X − Z */
+function residualOf([left, right]: Columns, z: Mat, out: Mat): Mat {
+  gemm(1, left, right, 'TN', 0, out);
+  axpy(-1, z, out);
+  return out;
+}
+
+function plainMisfit(z: Mat, sides: Sides): Term {
+  const size = dot(z, z);
   return {
-    cost: 2 * z.length * sides.length * (squares ? 4 : 1),
+    cost: 2 * z.length * sides.each.length,
     at(F, store) {
-      const slopes = store.mat(z.rows, z.cols);
-      scoped(() => gemm(1, columnsOf(F, left), columnsOf(F, right), 'TN', 0, slopes));
-      axpy(-1, z, slopes);
-      const value = (squares ? weightedSquares(slopes, squares) : dot(slopes, slopes)) / 2;
-      if (squares) multiply(squares, slopes, slopes);
+      const columns = sides.columnsOf(F, (rows, cols) => store.mat(rows, cols));
+      const grams = columns.map(() => store.mat(F.cols, F.cols));
+      for (const [side, own] of columns.entries()) gemm(1, own, own, 'NT', 0, grams[side]);
+      const image = store.mat(F.cols, z.rows);
+      gemm(1, columns[1], z, 'NT', 0, image);
+      const expanded = (dot(grams[0], grams[1]) + size) / 2 - dot(columns[0], image);
+      const cancels = !(expanded > CANCELLING * size);
       return {
-        value,
-        dust,
+        value: cancels ? scoped(() => norm(residualOf(columns, z, mat(z.rows, z.cols))) ** 2 / 2) : expanded,
+        dust: EPSILON ** 2 * size * (cancels ? 1 : size / expanded),
         addGradient: (out) =>
           scoped(() =>
-            addBySide(out, ({ other, layout }, columns) => gemm(1, columnsOf(F, other), slopes, layout, 1, columns)),
+            sides.addTo(out, (side, sum) => {
+              if (side === 0) axpy(-1, image, sum);
+              else gemm(-1, columns[0], z, 'NN', 1, sum);
+              gemm(1, grams[1 - side], columns[side], 'NN', 1, sum);
+            }),
           ),
         expand(exact, blocks) {
-          scoped(() => addBlocks(F, blocks));
-          return (V, out) => scoped(() => addProduct(F, exact ? slopes : undefined, V, out));
+          for (const side of sides.each)
+            scoped(() => {
+              const [block, out] = [vec(F.cols * F.cols), sides.blocksOf(F, blocks, side)];
+              scale(sides.times, grams[1 - side], block);
+              kernel.addBroadcast(out.rows, out.cols, NONE, block.at, out.at);
+            });
+          return (V, out) =>
+            scoped(() => {
+              const moves = sides.columnsOf(V);
+              sides.addTo(out, (side, sum) => {
+                const crossed = product(columns[1 - side], moves[1 - side], 'NT');
+                if (exact) {
+                  axpy(1, transpose(crossed), crossed);
+                  gemm(-1, moves[1 - side], z, layoutOf(side), 1, sum);
+                }
+                gemm(1, grams[1 - side], moves[side], 'NN', 1, sum);
+                gemm(1, crossed, columns[side], 'NN', 1, sum);
+              });
+            });
         },
       };
     },
   };
+}
+
+function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides): Term {
+  const dust = EPSILON ** 2 * weightedSquares(z, squares);
+
+  function addBlocks(F: Mat, blocks: Vec): void {
+    for (const side of sides.each) {
+      const partners = sides.rowsOf(F, 1 - side);
+      const outers = mat(partners.rows, F.cols * F.cols);
+      kernel.rowOuters(partners.rows, F.cols, F.cols - spare, partners.at, outers.at);
+      gemm(sides.times, squares, outers, side === 0 ? 'NN' : 'TN', 1, sides.blocksOf(F, blocks, side));
+    }
+  }
+
+  function addProduct(columns: Columns, slopes: Mat | undefined, V: Mat, out: Mat): void {
+    const moves = sides.columnsOf(V);
+    const change = product(moves[0], columns[1], 'TN');
+    gemm(1, columns[0], moves[1], 'TN', 1, change);
+    multiply(squares, change, change);
+    sides.addTo(out, (side, sum) => {
+      if (slopes) gemm(1, moves[1 - side], slopes, layoutOf(side), 1, sum);
+      gemm(1, columns[1 - side], change, layoutOf(side), 1, sum);
+    });
+  }
+
+  return {
+    cost: 8 * z.length * sides.each.length,
+    at(F, store) {
+      const columns = sides.columnsOf(F, (rows, cols) => store.mat(rows, cols));
+      const slopes = residualOf(columns, z, store.mat(z.rows, z.cols));
+      const value = weightedSquares(slopes, squares) / 2;
+      multiply(squares, slopes, slopes);
+      return {
+        value,
+        dust,
+        addGradient: (out) =>
+          scoped(() => sides.addTo(out, (side, sum) => gemm(1, columns[1 - side], slopes, layoutOf(side), 1, sum))),
+        expand(exact, blocks) {
+          scoped(() => addBlocks(F, blocks));
+          return (V, out) => scoped(() => addProduct(columns, exact ? slopes : undefined, V, out));
+        },
+      };
+    },
+  };
+}
+
+export function denseMisfit(data: DenseData): Term {
+  const sides = new Sides(data);
+  return data.squares ? weightedMisfit(data, data.squares, sides) : plainMisfit(data.z, sides);
 }

@@ -20,6 +20,8 @@ const TUNING = {
   damping: 0.3,
   /** A descent of more steps than this has met a flexible part, where a better point is likely. */
   troubled: 25,
+  /** So it is in a network of up to this many points, with fewer than `pairs` distances for each coordinate. */
+  thin: { points: 200, pairs: 5 },
   /** Above this many points, groups of them move together too. The plain loss then keeps to its convex model, as some pair always buckles. */
   large: 2000,
   caution: 1e-2,
@@ -91,8 +93,8 @@ export function placePoints(
   jitter(solver, F, TUNING.jitter);
   const first = solver.solve(F);
   const finished = scoped(() => finish(first));
-  const better = verdict.isDecided
-    ? undefined
-    : explore(solver, F, first, { gap: first.steps > TUNING.troubled ? 1 : 0 });
+  const isThin = n <= TUNING.thin.points && free.misfit.pairs.count < TUNING.thin.pairs * F.length;
+  const gap = isThin || first.steps > TUNING.troubled ? 1 : 0;
+  const better = verdict.isDecided ? undefined : explore(solver, F, first, { gap });
   return { converged: (better ? scoped(() => finish(better)) : finished).converged, strays };
 }

@@ -13,17 +13,20 @@ const TUNING = {
   lifting: { columns: 3, share: 0.3 },
   /** The penalty starts at `first` of what the columns gained, and grows until `left` of their squares remain. */
   squeezing: { first: 0.2, growth: 3, stages: 8, left: 0.05, leastGain: 1e-3, steps: 80, products: 30 },
+  /** Where the first solve took more than `flops`, a detour's descents are accurate only to this share of the gap. */
+  roughness: { share: 2e-3, flops: 5e8 },
   /** How firmly the rows pull at first, from one start to the next. */
   firmness: [10, 1, 1000, 0.1, 100],
   /** Some starts are the best point, moved by this share of its size. */
   shake: 0.5,
   /** A point counts as feasible for comparing starts at this miss. */
   feasible: 1e-9,
-  /** Further starts get these flops, `constrained` where there are rows, and `unmet` until those hold. A detour costs about `detour` first solves. */
-  flops: { usual: 5e7, constrained: 1e9, unmet: 1e10, detour: 5 },
+  /** Further starts get these flops, `hard` with rows or a `wide` gap, and `unmet` until those hold. A detour costs about `detour` first solves. */
+  flops: { usual: 5e7, hard: 3e9, unmet: 1e10, detour: 5 },
+  wide: 1e-2,
   /** Beyond that, a gap earns one detour if the first solve took no more than so many flops. */
   earned: [
-    { gap: 5e-4, flops: 1e8 },
+    { gap: 5e-4, flops: 7e7 },
     { gap: 1e-2, flops: 1e10 },
   ],
   /** The starts end once `repeats` of them have found the best value again, to `same` of it. */
@@ -58,10 +61,10 @@ export function toPrincipalAxes(F: Mat, centred: boolean): void {
 }
 
 /** Overwrites F with a new start. */
-function detour(solver: FactorSolver, F: Mat, firmness: number): void {
+function detour(solver: FactorSolver, F: Mat, firmness: number, accuracy = ROUGH): void {
   const { first, growth, stages, left, leastGain, steps, products } = TUNING.squeezing;
   scoped(() => {
-    const effort = { maxSteps: steps, maxProducts: products };
+    const effort = { maxSteps: steps, maxProducts: products, accuracy };
     const value = solver.relax(F, [], firmness, effort);
     const columns = mat(F.cols + TUNING.lifting.columns, F.rows);
     transpose(F, scatter(solver, TUNING.lifting.share * spreadOf(F, solver), columns).rowRange(0, F.cols));
@@ -95,14 +98,14 @@ export function explore(solver: FactorSolver, F: Mat, found: Found, { gap, sugge
   const isMet = ({ miss }: Candidate): boolean => miss <= TUNING.feasible;
   const [spread, first] = [spreadOf(F, solver), solver.work];
   const mayLift = !solver.problem.isRigid;
+  const detourAccuracy = Math.max(ROUGH, first > TUNING.roughness.flops ? TUNING.roughness.share * gap : 0);
   let [best, seen]: [Candidate, number] = [found, 0];
 
   function affords(k: number): boolean {
     if (k === 0 && mayLift && TUNING.earned.some((rule) => gap > rule.gap && first <= rule.flops)) return true;
     const expected = k === 0 ? first * (mayLift ? TUNING.flops.detour : 1) : ((solver.work - first) * (k + 1)) / k;
-    return (
-      expected <= TUNING.flops[!isMet(best) ? 'unmet' : solver.problem.rows?.lower.length ? 'constrained' : 'usual']
-    );
+    const isHard = gap > TUNING.wide || solver.problem.rows?.lower.length;
+    return expected <= TUNING.flops[!isMet(best) ? 'unmet' : isHard ? 'hard' : 'usual'];
   }
 
   function consider(trial: Mat, reached: Candidate): void {
@@ -127,7 +130,7 @@ export function explore(solver: FactorSolver, F: Mat, found: Found, { gap, sugge
       const restored = solver.restore(trial);
       consider(trial, restored);
       if (!isMet(restored)) return;
-    } else if (k % 2 === 0 && mayLift) detour(solver, trial, firmness);
+    } else if (k % 2 === 0 && mayLift) detour(solver, trial, firmness, detourAccuracy);
     consider(trial, solver.solve(trial, ROUGH, { firmness }));
   }
 
