@@ -1,4 +1,5 @@
 // Builds dist/: the entry points, which share one engine through common chunks, their types, and the data files.
+// dist/cjs has the same modules and types as CommonJS.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -16,8 +17,9 @@ const thread = await build({
 });
 
 rmSync('dist', { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   ...common,
+  metafile: true,
   entryPoints: {
     index: 'src/index.ts',
     linalg: 'src/linalg/index.ts',
@@ -33,6 +35,16 @@ await build({
   define: { PACKAGE_VERSION: JSON.stringify(version), THREAD_SOURCE: JSON.stringify(thread.outputFiles[0].text) },
 });
 chmodSync('dist/cli.js', 0o755);
+
+// Module by module, since esbuild cannot split CommonJS into shared chunks. Jest has no dynamic import.
+await build({
+  entryPoints: Object.keys(metafile.outputs).filter((path) => !/^dist\/(cli|plot-)/.test(path)),
+  outdir: 'dist/cjs',
+  format: 'cjs',
+  platform: 'node',
+  supported: { 'dynamic-import': false },
+});
+writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
 cpSync('build', 'dist/wasm', { recursive: true });
 
 const schema = await build({ ...common, entryPoints: ['src/api/schema.ts'], format: 'esm', write: false });
@@ -41,4 +53,5 @@ writeFileSync('dist/problem.schema.json', `${JSON.stringify(problemSchema(), nul
 
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+  cpSync('dist/types', 'dist/cjs/types', { recursive: true });
 }

@@ -1,29 +1,16 @@
 // The built command, run as a user would.
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { chmodSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import Ajv from 'ajv/dist/2020.js';
-import { afterAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { CONSTRAINTS, FUNCTIONS } from '../src/api/registry.js';
 import { nearestCorrelation } from '../src/index.js';
 import { readMatrix } from '../src/io/index.js';
+import { CLI, folder, load, numbers, resultOf, run, save } from './support/command.js';
 import { distance, invalidCorrelation } from './support/naive.js';
 
-const CLI = resolve('dist/cli.js');
-const folder = mkdtempSync(join(tmpdir(), 'dualprox-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-const run = (line, input = '') =>
-  spawnSync(process.execPath, [CLI, ...line.split(' ')], { cwd: folder, input, encoding: 'utf8' });
-const save = (name, text) => writeFileSync(join(folder, name), text);
-const load = (name) => readFileSync(join(folder, name), 'utf8');
-const numbers = (csv) =>
-  csv
-    .trim()
-    .split('\n')
-    .map((line) => line.split(',').map(Number));
 const C = [
   [1, 0.9, -0.5],
   [0.9, 1, 0.9],
@@ -130,7 +117,14 @@ describe('solve', () => {
 test.each([
   ['correlation absent.csv', 'no such file'],
   ['correlation absent.csv --out nowhere/r.csv', 'the folder nowhere does not exist'],
-  ['correlation c.csv --out r.xlsx', 'must end in .csv'],
+  ['correlation c.csv --out r.mat', 'must end in .csv'],
+  ['correlation c.csv --json --out r.npy', '--json writes JSON'],
+  ['correlation c.csv --out --json', 'looks like a flag'],
+  ['correlation c.csv --loadings l.csv', '--loadings needs --rank or --factors'],
+  ['correlation c.csv --rank 1 --loadings r.csv -o r.csv', 'name the same file'],
+  ['correlation c.csv --encoding klingon', 'the encoding "klingon" is unknown'],
+  ['regress c.csv', 'give --max-terms, or --lambda'],
+  ['denoise c.csv --rank 1', 'choose one of these with --column: =a, b, c'],
   ['correlation c.csv --rank 1.5', 'must be an integer'],
   ['correlation c.csv --method newton', 'Allowed choices'],
   ['correlation c.csv --fixed c.csv', 'c.csv, line 2, column 3: a mask holds 0 or 1'],
@@ -141,8 +135,43 @@ test.each([
   expect([status, stdout, stderr.trim().split('\n')]).toEqual([2, '', [expect.stringContaining(message)]]);
 });
 
-test.each(['--help', 'correlation --help', 'embed --help', 'solve --help'])('%s has an example', (line) => {
-  expect(run(line)).toMatchObject({ status: 0, stdout: expect.stringMatching(/Example:\n.*dualprox/) });
+test.each(['', 'correlation', 'covariance', 'embed', 'portfolio', 'regress', 'denoise', 'complete', 'solve'])(
+  '%s --help has an example',
+  (command) => {
+    expect(run(`${command} --help`.trim())).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/Example:\n.*dualprox/),
+    });
+  },
+);
+
+test('a read-only file is not replaced', () => {
+  save('locked.csv', 'old');
+  chmodSync(join(folder, 'locked.csv'), 0o444);
+  expect(run('correlation c.csv -o locked.csv')).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching('read-only'),
+  });
+  expect(load('locked.csv')).toBe('old');
+});
+
+test.each(['correlation c.csv', '--help'])('closed pipes do not change the exit code of %s', async (line) => {
+  const child = spawn(process.execPath, [CLI, ...line.split(' ')], { cwd: folder });
+  for (const stream of [child.stdout, child.stderr]) stream.destroy();
+  expect(await once(child, 'exit')).toEqual([0, null]);
+});
+
+test('a workbook is written with its labels as text, and --digits warns if rounding spoils the matrix', async () => {
+  expect(run('correlation c.csv -o r.xlsx --quiet')).toMatchObject({ status: 0, stderr: '' });
+  const written = await readMatrix(join(folder, 'r.xlsx'));
+  expect([written.toArray(), written.rowLabels]).toEqual([resultOf('correlation c.csv').x, ['=a', 'b', 'c']]);
+  const rounded = (flags) =>
+    run(`correlation - --quiet --digits 1 ${flags}`.trim(), '1,0.66,-0.1\n0.66,1,0.66\n-0.1,0.66,1');
+  expect(rounded('')).toMatchObject({
+    stdout: '1,0.7,-0.1\n0.7,1,0.7\n-0.1,0.7,1\n',
+    stderr: expect.stringMatching(/^Warning: rounding/),
+  });
+  expect(rounded('--min-eigenvalue 0.2').stderr).toBe('');
 });
 
 test('Ctrl-C ends a long solve and leaves the old output', async () => {

@@ -91,11 +91,20 @@ test('the public API is the recorded one, and every export has a doc comment', a
       );
     }
   }
-  for (const command of ['correlation', 'embed', 'solve']) {
-    lines.push(
-      `\n// dualprox ${command}`,
-      ...node(resolve('dist/cli.js'), command, '--help').match(/(?<=^ {2})--\S+( <\S+>)?/gm),
+  for (const command of [
+    'correlation',
+    'embed',
+    'solve',
+    'covariance',
+    'portfolio',
+    'regress',
+    'denoise',
+    'complete',
+  ]) {
+    const flags = node(resolve('dist/cli.js'), command, '--help').match(
+      /(?<=^ {2}(-\w, )?)--\S+( <\S+>)?|(?<=^ {2})-\w/gm,
     );
+    lines.push(`\n// dualprox ${command}`, ...flags, `// dualprox ${command} takes ${flags.join(', ')}`);
   }
   // The record only grows: a declaration that is new or has been widened is added below the released ones.
   const [released] = readFileSync('test/stored/api.txt', 'utf8').split(UNRELEASED);

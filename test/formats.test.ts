@@ -7,8 +7,8 @@ import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import writeWorkbook from 'write-excel-file/node';
 import { InputError, readMatrix, writeMatrix } from '../src/io/index.js';
-import { parseMatrix } from '../src/io/read.js';
 import { writeAtomically } from '../src/io/write.js';
+import { read } from './support/reading.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'dualprox-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -18,7 +18,7 @@ const M = [
   [4, 0, 6],
 ];
 const BY_COLUMNS = [1, 4, 2, 0, 3, 6];
-const parse = async (bytes, request) => (await parseMatrix(Buffer.from(bytes), { name: 'f', ...request })).matrix;
+const parse = async (bytes, request) => (await read(bytes, { name: 'f', ...request })).matrix;
 
 function pack(Type, values, little) {
   const bytes = Buffer.from(Type.from(values, Type.name.startsWith('Big') ? BigInt : Number).buffer);
@@ -134,6 +134,12 @@ describe('reading', () => {
         [1, 0],
       ],
     ],
+    [
+      'a sparse logical, whose bytes MATLAB tags as doubles',
+      matFile([{ ...SPARSE, flags: 0x205, values: [0] }]),
+      M.map((row) => row.map(Math.sign)),
+    ],
+    ['unsigned integers', mtx('array unsigned-integer general', '2 3', ...BY_COLUMNS), M],
     ['JSON rows', '[[1, null]]', [[1, Number.NaN]]],
     ['JSON from pandas', '{"columns": ["a"], "index": [0, 1], "data": [[1], [2]]}', [[1], [2]]],
     [
@@ -155,7 +161,7 @@ describe('reading', () => {
   });
 
   const inflated = Buffer.from(workbook);
-  inflated.writeUInt32LE(2 ** 31, inflated.indexOf('PK\x01\x02', 0, 'latin1') + 24);
+  inflated.writeUInt32LE(2 ** 30, inflated.lastIndexOf('xl/workbook.xml') - 22);
   test.each([
     [npy('<f8', false, '100000, 100000', Buffer.alloc(8)), 'over the limit'],
     [npy('<f8', false, '5000, 5000', Buffer.alloc(8)), 'truncated'],
@@ -164,22 +170,22 @@ describe('reading', () => {
     [matFile([{ name: 'A' }], { version: 0x200 }), "v7.3 (HDF5) file; save it again with save(file, name, '-v7')"],
     [matFile([{ name: 'A' }, { name: 'B' }]), 'A (2×3), B (2×3)'],
     [matFile([{ name: 'A', flags: 0x806 }]), 'complex'],
-    [matFile([{ ...SPARSE, shape: [1e6, 1e6] }]), 'over the limit'],
+    [matFile([{ ...SPARSE, shape: [1e9, 3] }]), 'over the limit'],
     [matFile([{ name: 'A' }], { compressed: true, claimed: 4e9 }), 'over the limit'],
     [matFile([{ name: 'A', values: Array(1e5).fill(0) }], { compressed: true, claimed: 200 }), 'damaged'],
-    [mtx('coordinate real general', '1000000 1000000 0'), 'line 3: a 1000000×1000000 matrix is over the limit'],
+    [mtx('coordinate real general', '1000000 1000000 0'), 'a 1000000×1000000 matrix is over the limit'],
     [mtx('coordinate real general', '2 2 2', '1 1 1'), 'truncated'],
     [mtx('coordinate real general', '2 2 1', '1 3 1'), 'line 4, column 2: "3" is not an integer from 1 to 2'],
     [mtx('coordinate real symmetric', '2 2 2', '1 2 1', '2 1 1'), 'lists one triangle'],
     ['[[1, 2],\n [3 4]]', 'line 2, column 5'],
-    [inflated, 'unpacks to more than the limit'],
+    [inflated, 'damaged'],
   ])('refusal %#', async (bytes, message) => {
     await expect(parse(bytes)).rejects.toThrow(InputError);
     await expect(parse(bytes)).rejects.toThrow(message);
   });
 });
 
-test.each(['csv', 'json', 'npy', 'mtx'])('any finite matrix survives .%s', async (ending) => {
+test.each(['csv', 'json', 'npy', 'mtx', 'xlsx'])('any finite matrix survives .%s', async (ending) => {
   const path = join(folder, `m.${ending}`);
   const entry = fc.double({ noNaN: true, noDefaultInfinity: true }).map((value) => value + 0);
   const matrices = fc

@@ -1,12 +1,12 @@
 // Tables as people save them.
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError, Matrix } from '../src/index.js';
 import { csvChunks } from '../src/io/csv.js';
-import { parseMatrix } from '../src/io/read.js';
 import { labelled } from '../src/io/source.js';
-import { asSymmetric } from '../src/io/symmetric.js';
 import { range, table } from './support/naive.js';
+import { read, readSquare } from './support/reading.js';
 
 const C = [
   [1, 0.9, -0.35, 0.2],
@@ -22,10 +22,6 @@ const D = [
 ];
 const NAMES = ['Gold', 'Oil', 'Bond€', 'Café'];
 
-const read = async (content, request = {}) =>
-  parseMatrix(typeof content === 'string' ? Buffer.from(content) : content, { name: 't.csv', ...request });
-const readSquare = async (content, diagonal = 1, request = {}) =>
-  asSymmetric(await read(content, { diagonal, ...request }), 't.csv', diagonal);
 const join = (rows, separator = ',', ending = '\n') => rows.map((row) => row.join(separator) + ending).join('');
 const withLabels = (rows, names, corner = ['']) => [[...corner, ...names], ...rows.map((row, i) => [names[i], ...row])];
 const each = (rows, change) =>
@@ -56,6 +52,13 @@ const FORMS = {
   'quoted decimal commas': (rows) => join(each(rows, (cell) => `"${comma(cell)}"`)),
   percentages: (rows) => join(each(rows, (cell) => `${Number((100 * cell).toFixed(1))}%`)),
   exponents: (rows) => join(each(rows, (cell) => cell.toExponential(18))),
+  'negative numbers in brackets': (rows) => join(each(rows, (cell) => (cell < 0 ? `(${-cell})` : cell))),
+  Markdown: (rows) =>
+    rows
+      .map((row) => `| ${row.join(' | ')} |\n`)
+      .toSpliced(1, 0, `|${':---:|'.repeat(rows[0].length)}\n`)
+      .join(''),
+  gzip: (rows) => gzipSync(join(rows)),
   'a Unicode minus': (rows) => join(rows).replaceAll('-', '−'),
   'blank rows': (rows) => `\n${join(rows, ',', '\n\n,,,\n')}`,
   'a trailing comma': (rows) => join(rows, ',', ',\n'),
@@ -175,7 +178,10 @@ test('the options settle what is in doubt', async () => {
 test.each([
   ['1,0.5\n0.5,oops', 't.csv, line 2, column 2: "oops" is not a number'],
   ['1,x,0.2\n0.5,1,0.3\n0.2,0.3,1', 'line 1, column 2: "x" is not a number'],
-  ['1,0.5,(0.2)\n0.5,1,0.3\n(0.2),0.3,1', 'line 1, column 3'],
+  ['1,0.5,0.2\nO.5,1,0.3\n0.2,x,1', 'line 2, column 1'],
+  [',a,b\na,1,0.5*\nb,0.5*,1*', 'line 2, column 3'],
+  [',a,b,c\na,1,x,y\nb,0.5,1,0.3\nc,0.2,z,1', 'line 2, column 3'],
+  [',a,b,c\na,#DIV/0!,#DIV/0!,#DIV/0!\nb,#DIV/0!,1,0.3\nc,#DIV/0!,0.3,1', 'line 2, column 2'],
   ['#DIV/0!,0.5,0.2\n0.5,1,0.3\n0.2,0.3,1', 'line 1, column 1'],
   ['O,5,2\n5,0,3\n2,3,0', 'line 1, column 1'],
   [',5,x,4\n5,,3,1\n2,3,,6\n4,1,6,', 'line 1, column 3'],
@@ -186,7 +192,9 @@ test.each([
   ['1;0,5\n0.5;1', 'decimal mark'],
   ['0,"1,234"\n"1,234",0', 'line 1, column 2: "1,234" may hold a decimal mark or a thousands separator'],
   [',1,2\n1,,3\n2,3,', 'cannot tell whether the first row and column are labels'],
-  [',a,b\nb,1,0\na,0,1', 'different orders'],
+  [',a,b\nb,1,0\nc,0,1', 'neither the same nor a reordering'],
+  ['1,2,0.5\n1,3,0.2\n2,3,0.4', '--pairs'],
+  ['a,b,0.5\na,c,0.2\nb,c,0.4', '--pairs'],
   ['1,2,3\n4,5,7', 'must be square'],
   ['1,"2\n3,4', 'line 1: a quote is never closed'],
   ['1,Inf\n1,1', 'line 1, column 2: Infinity'],

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import * as lib from 'dualprox';
 import * as remote from 'dualprox/worker';
 import { Matrix as MlMatrix } from 'ml-matrix';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { invalidCorrelation, random } from './support/naive.js';
 
 const C = invalidCorrelation(8, 1);
@@ -80,6 +80,35 @@ test('aborting rejects that call, running or waiting, and no other', async () =>
     'AbortError',
     'optimal',
   ]);
+});
+
+test.each(['one signal', 'a signal each'])('aborting 50 calls by %s starts no worker for them', async (how) => {
+  await remote.nearestCorrelation(C);
+  const started = vi.fn();
+  process.on('worker', started);
+  const shared = new AbortController();
+  const controllers = Array.from({ length: 50 }, () => (how === 'one signal' ? shared : new AbortController()));
+  const calls = controllers.map(({ signal }) => remote.nearestCorrelation(C, { signal }));
+  const last = remote.nearestCorrelation(C);
+  for (const controller of controllers) controller.abort();
+  expect(new Set((await Promise.allSettled(calls)).map(({ reason }) => reason.name))).toEqual(new Set(['AbortError']));
+  expect((await last).status).toBe('optimal');
+  process.off('worker', started);
+  expect(started).toHaveBeenCalledOnce();
+});
+
+test('reactive state can be sent, and the result written as JSON', async () => {
+  const reactive = (value) =>
+    typeof value === 'object' && value !== null
+      ? new Proxy(value, { get: (target, key) => reactive(target[key]) })
+      : value;
+  const calls = [
+    remote.nearestCorrelation(reactive(C), reactive({ weights: b.slice(1).map(Math.abs) })),
+    remote.prox({ f: lib.l1(), z: reactive(b) }),
+  ];
+  const expected = [lib.nearestCorrelation(C, { weights: b.slice(1).map(Math.abs) }), lib.prox({ f: lib.l1(), z: b })];
+  const written = (results) => JSON.stringify(results.map(({ x, y }) => [x, y]));
+  expect(written(await Promise.all(calls))).toBe(written(expected));
 });
 
 test('bad input rejects with an InputError, and the worker goes on', async () => {

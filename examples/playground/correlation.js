@@ -1,9 +1,10 @@
 import { nearestCorrelation } from 'dualprox/worker';
+import { namesOf } from '../../src/io/align.js';
+import { asCorrelations } from '../../src/io/correlations.js';
 import { csvChunks } from '../../src/io/csv.js';
-import { labelled } from '../../src/io/source.js';
-import { asSymmetric, namesOf } from '../../src/io/symmetric.js';
+import { labelled, Remarks } from '../../src/io/source.js';
 import { readTable } from '../../src/io/table/table.js';
-import { linesOf } from '../../src/io/text.js';
+import { wholeText } from '../../src/io/text.js';
 import { brief, element, showSliders, surface } from './dom.js';
 import { setUpSolver } from './solver.js';
 
@@ -95,11 +96,8 @@ export function setUpCorrelation(panel) {
     download.disabled = true;
     table.setAttribute('aria-invalid', true);
     if (table.value.length > MAX_BYTES) throw new Error(TOO_LARGE);
-    const source = asSymmetric(
-      readTable(new TextEncoder().encode(table.value), { name: 'Table', diagonal: 1 }),
-      'Table',
-      1,
-    );
+    const request = { name: 'Table', diagonal: 1, remarks: new Remarks() };
+    const source = asCorrelations(readTable(new TextEncoder().encode(table.value), request), request);
     table.removeAttribute('aria-invalid');
     const { matrix } = source;
     const unlimited = rank.value === rank.max;
@@ -110,7 +108,7 @@ export function setUpCorrelation(panel) {
     return {
       solve: (options) => nearestCorrelation(matrix, { rank: limit, ...options }),
       show(result) {
-        showRepair(panel, source, result);
+        showRepair(panel, { matrix, notes: [...request.remarks.warnings, ...request.remarks.notes] }, result);
         download.disabled = false;
         download.onclick = () => save(labelled(result.x, matrix.rowLabels, matrix.colLabels));
       },
@@ -120,7 +118,10 @@ export function setUpCorrelation(panel) {
   async function open(chosen) {
     try {
       if (chosen.size > MAX_BYTES) throw new Error(TOO_LARGE);
-      table.value = [...linesOf(new Uint8Array(await chosen.arrayBuffer()), chosen.name)].join('\n');
+      table.value = wholeText(new Uint8Array(await chosen.arrayBuffer()), {
+        name: chosen.name,
+        remarks: new Remarks(),
+      });
       schedule();
     } catch (error) {
       panel.querySelector('.error').textContent = error.message;

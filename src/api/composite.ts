@@ -9,7 +9,7 @@ import { definitionOf, type ProxFunction } from '../functions/function.js';
 import { squaredDistance } from '../functions/squared-distance.js';
 import { type Dense, readArray, readMatrix, readVector, requireLength, vectorShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import type { ArrayInput, MatrixInput, ShapedLike, VectorInput } from '../input/matrix.js';
+import { type ArrayInput, asListInJson, type MatrixInput, type ShapedLike, type VectorInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
 import { matvec, uploadMatrix } from '../linalg/dense.js';
 import type { Result } from '../verdict/result.js';
@@ -85,7 +85,7 @@ export function compositeProx<Z extends ArrayInput>(
     if (!target) {
       const outcome = solveProblem(lift(given.g, A, w), run);
       const [x, Ax] = [outcome.x.slice(0, size).download(), outcome.x.slice(size).download()];
-      return { ...report<ShapedLike<Z>>(outcome, z, run, x), Ax };
+      return { ...report<ShapedLike<Z>>(outcome, z, run, x), Ax: asListInJson(Ax) };
     }
     check?.(vectorShape(A.rows));
     const squares = inFewestRows({ A, w, target, y0: run.y0 });
@@ -94,6 +94,7 @@ export function compositeProx<Z extends ArrayInput>(
       adapt: (standard) => softCriteria(standard, squares, lambda),
     }));
     const x = outcome.x.slice(0, size).download();
-    return { ...report<ShapedLike<Z>>(outcome, z, run, x), y: squares.expand(outcome.y), Ax: times(A, x) };
+    const y = squares.expand(outcome.y);
+    return { ...report<ShapedLike<Z>>({ ...outcome, y }, z, run, x), Ax: asListInJson(times(A, x)) };
   });
 }

@@ -2,7 +2,7 @@
 
 import type { Run } from '../dual/run.js';
 import { type Shape, shaped } from '../input/arrays.js';
-import type { Matrix } from '../input/matrix.js';
+import { asListInJson, type Matrix } from '../input/matrix.js';
 import type { Result, Stop } from '../verdict/result.js';
 import { isUsable, type Outcome, type Separation } from '../verdict/verdict.js';
 
@@ -31,8 +31,10 @@ function explain({ status, stop, objective, lowerBound, residual, basis }: Outco
     return basis
       ? 'g is declared convex, x meets the constraints, and each entry of the gradient is balanced to the tolerance; no bound confirms it'
       : `x meets the constraints and is proved globally best, with objective ${brief(objective)}`;
-  if (status === 'unsolved')
-    return `no point that meets the constraints was found (the best has residual ${residual.toExponential(1)}): ${REASONS[stop]}`;
+  if (status === 'unsolved') {
+    const best = residual < Infinity ? ` (the best has residual ${residual.toExponential(1)})` : '';
+    return `no point that meets the constraints was found${best}: ${REASONS[stop]}`;
+  }
   const share = (100 * (objective - lowerBound)) / Math.abs(objective);
   const range = Number.isFinite(share)
     ? `; the optimum lies between ${brief(lowerBound)} and ${brief(objective)}, a gap of ${Number(share.toPrecision(2))}%`
@@ -54,7 +56,7 @@ export function report<X extends Float64Array | Matrix>(
     stop,
     message: `${status[0].toUpperCase()}${status.slice(1)}: ${explain(outcome)}.`,
     x: shaped(shape, x) as X,
-    y,
+    y: asListInJson(y),
     objective,
     lowerBound,
     gap: isUsable(outcome) ? objective - lowerBound : Infinity,

@@ -60,6 +60,8 @@ export function problemSchema(): object {
     sheet: { type: ['string', 'integer'] },
     labels: { enum: ['both', 'rows', 'columns', 'none'] },
     decimal: { enum: ['.', ','] },
+    encoding: { type: 'string' },
+    triangle: { enum: ['full', 'strict'] },
   };
   const flattened = recordSchema({ rows: COUNT, cols: COUNT, data: array }, ['rows', 'cols', 'data']);
   const sparse = { rows: COUNT, cols: COUNT, rowPointers: array, rowIndices: array, colIndices: array, values: array };

@@ -2,6 +2,16 @@ import type { Matrix } from '../input/matrix.js';
 import type { LabelledMatrix } from '../io/source.js';
 import type { Result } from '../verdict/result.js';
 
+/** What a usable answer means in the user's own terms. */
+export interface Account {
+  /** The report's lines of a name and a value. */
+  figures: Record<string, string>;
+  /** Further lines of the report. */
+  details?: string[];
+  /** Further fields of the result file. */
+  fields?: object;
+}
+
 /** What a command has to say. */
 export interface Answer {
   result: Result<Matrix | Float64Array>;
@@ -9,10 +19,27 @@ export interface Answer {
   table: LabelledMatrix;
   /** The labels of `result.x`. */
   labels: Pick<LabelledMatrix, 'rowLabels' | 'colLabels'>;
-  distance: number;
-  notes: string[];
-  /** Further lines of the report. */
-  details?: string[];
+  /** Further fields of the result file, whether or not the answer is usable. */
+  fields?: object;
+  /** May take time, so it is asked for only if it will be shown. */
+  account(): Account;
+  /** What the flag of each name writes. */
+  extras?: Partial<Record<Extra, LabelledMatrix>>;
+  /** A warning, if the table is no longer an answer once it is rounded like this. */
+  checkRounded?(table: LabelledMatrix): string | undefined;
   /** Set if the plot should show the table's rows as points. */
   isEmbedding?: boolean;
+}
+
+/** The flags that name a further table to write. */
+export const EXTRAS = ['loadings', 'components', 'left', 'right'] as const;
+export type Extra = (typeof EXTRAS)[number];
+
+/** What `--check` has to say, in place of an answer. */
+export interface Finding {
+  valid: boolean;
+  message: string;
+  /** null if entries are missing. */
+  leastEigenvalue: number | null;
+  rank: number | null;
 }

@@ -1,180 +1,198 @@
 #!/usr/bin/env node
-import { resolve } from 'node:path';
-import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
-import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
-import { METHODS, type Options } from '../dual/run.js';
-import { InputError } from '../input/errors.js';
-import { type Range, readNumber } from '../input/options.js';
-import { csvChunks } from '../io/csv.js';
-import { DECIMAL_MARKS, LABEL_CHOICES } from '../io/source.js';
-import { type Chunks, checkWritable, writeAtomically, writerFor } from '../io/write.js';
-import type { Iteration, Method } from '../verdict/result.js';
-import { isUsable } from '../verdict/verdict.js';
-import { configure } from '../wasm/configure.js';
-import type { Answer } from './answer.js';
-import { correlation, embed, solve } from './commands.js';
-import { formatReport, printable, progressLine, resultChunks } from './report.js';
-
 // The `dualprox` command. It sets no handler for Ctrl-C, so the system ends it at once, even inside a kernel.
+
+import { Command, CommanderError, Option } from 'commander';
+import type { Options } from '../dual/run.js';
+import { HostError, InputError } from '../input/errors.js';
+import type { Answer, Finding } from './answer.js';
+import { complete } from './commands/complete.js';
+import { denoise } from './commands/denoise.js';
+import { embed } from './commands/embed.js';
+import { correlation, covariance } from './commands/nearest.js';
+import { portfolio } from './commands/portfolio.js';
+import { PENALTIES, regress } from './commands/regress.js';
+import { solve } from './commands/solve.js';
+import { type CommonFlags, EXIT, execute } from './execute.js';
+import { addCommonFlags, addReadingFlags, count, numberOrPath, numeric, path } from './flags.js';
+import type { Inputs } from './inputs.js';
+import { asLines } from './report.js';
 
 /** Set by the bundler. */
 declare const PACKAGE_VERSION: string;
 
-const EXIT = { usable: 0, notSolved: 1, badInput: 2, bug: 70 };
-
-interface CommonFlags {
-  method?: Method;
-  tolerance?: number;
-  timeLimit?: number;
-  threads?: number;
-  out?: string;
-  json?: boolean;
-  plot?: string;
-  quiet?: boolean;
-}
-
-function numeric(range: Range): (text: string) => number {
-  return (text) => {
-    try {
-      return readNumber(text.trim() === '' || Number.isNaN(Number(text)) ? text : Number(text), 'It', range);
-    } catch (error) {
-      throw new InvalidArgumentError(`${(error as Error).message}.`);
-    }
-  };
-}
-
-async function drawPlot({ result, table, isEmbedding }: Answer): Promise<string> {
-  const { convergencePlot, pointPlot } = await import('./plot.js');
-  if (isEmbedding) return pointPlot('Embedded points', table);
-  const runs = new Map<string, Iteration[]>(result.history.map(({ method }) => [method, []]));
-  for (const step of result.history) runs.get(step.method)?.push(step);
-  return convergencePlot(`Convergence (${result.status})`, runs);
-}
-
-/** A stream holds on to its chunks. */
-function* copies(chunks: Chunks): Chunks {
-  for (const chunk of chunks) yield chunk.slice();
-}
-
-async function print(chunks: Chunks): Promise<void> {
-  await pipeline(Readable.from(copies(chunks)), process.stdout, { end: false }).catch(
-    (error: NodeJS.ErrnoException) => {
-      // The reader, such as head, has seen enough.
-      if (error.code !== 'EPIPE') throw new InputError(`standard output: ${error.message}`);
-    },
-  );
-}
-
-async function execute(flags: CommonFlags, work: (options: Options) => Promise<Answer>): Promise<void> {
-  const { method, tolerance, timeLimit, threads, json, plot, quiet } = flags;
-  const out = flags.out === '-' ? undefined : flags.out;
-  const write = out === undefined || json ? csvChunks : writerFor(out);
-  if (plot !== undefined && !/\.svg$/i.test(plot)) throw new InputError(`${plot}: the name of a plot must end in .svg`);
-  if (plot !== undefined && out !== undefined && resolve(plot) === resolve(out))
-    throw new InputError(`${plot}: --out and --plot name the same file`);
-  for (const path of [out, plot]) if (path !== undefined) await checkWritable(path);
-  configure({ threads });
-
-  const progress = process.stderr.isTTY && !quiet ? progressLine() : undefined;
-  const options = Object.entries({ method, tolerance, timeLimit, onIteration: progress?.show }).filter(
-    ([, value]) => value !== undefined,
-  );
-  const answer = await work(Object.fromEntries(options)).finally(progress?.clear);
-  const usable = isUsable(answer.result);
-  // A table cannot say that it is no answer, so an infeasible problem writes none.
-  if (json || answer.result.status !== 'infeasible') {
-    const chunks = json ? resultChunks(answer) : write(answer.table);
-    await (out === undefined ? print(chunks) : writeAtomically(out, chunks));
-  }
-  if (plot !== undefined) await writeAtomically(plot, [await drawPlot(answer)]);
-  if (!quiet) process.stderr.write(formatReport(answer));
-  else if (!usable) process.stderr.write(`${printable(answer.result.message)}\n`);
-  process.exitCode = usable ? EXIT.usable : EXIT.notSolved;
-}
-
-function withReading(command: Command): Command {
-  return command
-    .optionsGroup('Reading:')
-    .option('--variable <name>', 'the variable of a .mat file, or the key of a JSON object')
-    .option('--sheet <name>', 'the sheet of an .xlsx file, by name or number')
-    .addOption(new Option('--labels <where>', 'which labels the table has, if that is unclear').choices(LABEL_CHOICES))
-    .addOption(new Option('--decimal <mark>', 'the decimal mark, if that is unclear').choices(DECIMAL_MARKS));
-}
-
-function finish<Flags>(
-  command: Command,
-  example: string,
-  run: (file: string, flags: Flags, options: Options) => Promise<Answer>,
-): void {
-  command
-    .optionsGroup('Solving:')
-    .addOption(new Option('--method <name>', 'the solver (default: auto)').choices(METHODS))
-    .option('--tolerance <number>', 'the relative accuracy', numeric({ above: 0, below: 1 }))
-    .option('--time-limit <seconds>', 'stop after this long (default: 600)', numeric({ atLeast: 0 }))
-    .option('--threads <count>', 'threads for large problems', numeric({ integer: true, atLeast: 1, atMost: 64 }))
-    .optionsGroup('Output:')
-    .option('--out <file>', 'write the answer to a .csv, .json, .npy or .mtx file')
-    .option('--json', 'write the whole result as JSON')
-    .option('--plot <file.svg>', 'draw the convergence, or for embed the points')
-    .option('--quiet', 'print no report')
-    .addHelpText('after', `\nExample:\n  ${example}`)
-    .action((file: string, flags: Flags & CommonFlags) => execute(flags, (options) => run(file, flags, options)));
-}
-
 const program = new Command('dualprox')
-  .description('Nearest matrices and proximal maps under constraints, with a proof of optimality.')
+  .description('Nearest matrices and proximal maps under constraints, proved optimal where that can be done.')
   .version(PACKAGE_VERSION)
   .exitOverride()
   .addHelpText(
     'after',
-    '\nExample:\n  dualprox correlation stressed.csv --out repaired.csv\n\nExit codes: 0 optimal or feasible, 1 infeasible or unsolved, 2 bad input.',
+    '\nExample:\n  dualprox correlation stressed.csv --out repaired.csv\n\nExit codes: 0 optimal or feasible, 1 infeasible, unsolved or not valid, 2 bad input.',
   );
 
-const MATRIX_FILE = 'a CSV, TSV, JSON, .npy, .mtx, .mat or .xlsx file, or - for standard input';
+const define = (name: string, description: string, holds: string): Command =>
+  program
+    .command(name)
+    .description(description)
+    .argument('<file>', `${holds}: text, JSON, NumPy, Matrix Market, MATLAB or .xlsx; - for standard input`);
+
+function finish<Flags>(
+  command: Command,
+  shape: Parameters<typeof addReadingFlags>[1] | undefined,
+  run: (file: string, flags: Flags, inputs: Inputs, options: Options) => Promise<Answer | Finding>,
+  example: string,
+): void {
+  if (shape) addReadingFlags(command, shape);
+  addCommonFlags(command);
+  command
+    .addHelpText('after', `\nExample:\n  ${example}`)
+    .action((file: string, flags: Flags & CommonFlags) =>
+      execute(flags, (inputs, options) => run(file, flags, inputs, options)),
+    );
+}
+
+function defineNearest(kind: string, mostFloor?: number): Command {
+  const check = new Option('--check', 'only tell whether it is valid, with its least eigenvalue and rank');
+  return define(kind, `find the nearest ${kind} matrix`, 'the matrix')
+    .addOption(check.conflicts(['factors', 'fixed', 'weights', 'lower', 'upper', 'loadings', 'plot']))
+    .option('--rank <r>', 'limit the rank', count)
+    .addOption(new Option('--factors <k>', 'ask for k factors plus a diagonal').argParser(count).conflicts('rank'))
+    .option('--loadings <file>', 'write the loadings of --rank or --factors', path)
+    .option('--min-eigenvalue <e>', 'a floor on the eigenvalues', numeric({ atLeast: 0, atMost: mostFloor }))
+    .option('--lower <bound>', 'a number or a file that bounds the entries off the diagonal from below', numberOrPath)
+    .option('--upper <bound>', 'the same from above', numberOrPath)
+    .option(
+      '--fixed <mask>',
+      'a file of 0 and 1 that marks entries to keep; FILE#NAME chooses a sheet or variable',
+      path,
+    )
+    .option('--weights <file>', 'a file with a weight for each entry, or for each variable', path)
+    .hook('preAction', (command) => {
+      const { loadings, rank, factors } = command.opts();
+      if (loadings !== undefined && (rank ?? factors) === undefined)
+        throw new InputError('--loadings needs --rank or --factors');
+    });
+}
+
+const CONSTRAINT_FILE = 'a JSON list of constraints, as in a problem file';
 
 finish(
-  withReading(
-    program
-      .command('correlation')
-      .description('find the nearest correlation matrix')
-      .argument('<file>', MATRIX_FILE)
-      .option('--rank <r>', 'limit the rank', numeric({ integer: true, atLeast: 1 }))
-      .option('--min-eigenvalue <e>', 'a floor on the eigenvalues', numeric({ atLeast: 0, atMost: 1 }))
-      .option('--fixed <mask>', 'a file of 0 and 1 that marks entries to keep')
-      .option('--weights <file>', 'a file with a weight for each entry'),
-  ),
-  'dualprox correlation stressed.csv --min-eigenvalue 1e-6 --out repaired.csv',
+  defineNearest('correlation', 1),
+  'symmetric',
   correlation,
+  'dualprox correlation stressed.csv --min-eigenvalue 1e-6 --out repaired.csv',
 );
 finish(
-  withReading(
-    program
-      .command('embed')
-      .description('find coordinates from distances')
-      .argument('<file>', MATRIX_FILE)
-      .requiredOption('--dimension <d>', 'the number of coordinates', numeric({ integer: true, atLeast: 1 }))
-      .option('--squared', 'the file holds squared distances'),
-  ),
-  'dualprox embed roads.csv --dimension 2 --plot map.svg',
+  defineNearest('covariance')
+    .addOption(
+      new Option('--scale <name>', 'measure changes on this scale (default: covariance)').choices([
+        'covariance',
+        'correlation',
+      ]),
+    )
+    .option('--free-variances', 'let the diagonal change too'),
+  'symmetric',
+  covariance,
+  'dualprox covariance risk.xlsx --scale correlation -o repaired.xlsx',
+);
+finish(
+  define('embed', 'find coordinates from distances', 'the distances')
+    .requiredOption('--dimension <d>', 'the number of coordinates', count)
+    .option('--squared', 'the file holds squared distances')
+    .addOption(
+      new Option('--loss <name>', 'fit the squared distances (default), or the distances').choices([
+        'squared',
+        'distance',
+      ]),
+    )
+    .option('--exact <mask>', 'a file of 0 and 1 that marks distances to keep', path)
+    .option('--weights <file>', 'a file with a weight for each distance', path)
+    .option('--anchors <file>', 'a file of known points: on each line a name or number, and coordinates', path),
+  'symmetric',
   embed,
+  'dualprox embed roads.csv --dimension 2 --plot map.svg',
+);
+finish(
+  define('portfolio', 'find the weights of least variance, with few holdings', 'the covariance matrix')
+    .option('--mean <file>', 'a file with the expected return of each asset', path)
+    .option('--max-assets <k>', 'the most holdings', count)
+    .option('--target-return <r>', 'the expected return, exactly', numeric())
+    .addOption(
+      new Option('--min-return <r>', 'the least expected return').argParser(numeric()).conflicts('targetReturn'),
+    )
+    .option(
+      '--lower <bound>',
+      'a number or a file: the least weight of an asset that is held (default: 0)',
+      numberOrPath,
+    )
+    .option('--upper <bound>', 'the greatest weight (default: 1)', numberOrPath)
+    .option('--constraints <file>', CONSTRAINT_FILE, path),
+  'symmetric',
+  portfolio,
+  'dualprox portfolio risk.csv --mean returns.csv --min-return 0.07 --max-assets 10',
+);
+finish(
+  define('regress', 'fit a regression with few terms', 'a row for each observation')
+    .option('--response <column>', 'the column to explain, by name or number (default: the last)')
+    .addOption(
+      new Option('--response-file <file>', 'a file that holds it instead').argParser(path).conflicts('response'),
+    )
+    .addOption(
+      new Option('--max-terms <k>', 'find the best subset of at most k columns')
+        .argParser(count)
+        .conflicts(['penalty', 'lambda']),
+    )
+    .addOption(new Option('--penalty <name>', 'the penalty instead (default: l1)').choices(Object.keys(PENALTIES)))
+    .option(
+      '--lambda <strength>',
+      'its weight, or its μ, against half the sum of squared errors',
+      numeric({ atLeast: 0 }),
+    )
+    .option('--intercept', 'fit a constant term too')
+    .option('--constraints <file>', CONSTRAINT_FILE, path),
+  'table',
+  regress,
+  'dualprox regress houses.csv --response price --max-terms 5 --intercept',
+);
+finish(
+  define('denoise', 'fit a series by a few damped waves, and fill its gaps', 'the series')
+    .requiredOption('--rank <r>', 'one for each exponential, and two for each wave or linear trend', count)
+    .option('--column <column>', 'the column that holds the series, by name or number')
+    .option('--window <rows>', 'the rows of the trajectory matrix', count)
+    .option('--weights <file>', 'a file with a weight for each sample', path)
+    .option('--components <file>', 'write the frequency, damping, amplitude and phase of each wave', path),
+  'table',
+  denoise,
+  'dualprox denoise tides.csv --column height --rank 5',
+);
+finish(
+  define('complete', 'fill in a matrix of low rank', 'the matrix, with blanks where it is unknown')
+    .requiredOption('--rank <r>', 'the rank', count)
+    .option('--left <file>', 'write the factor with a row for each row', path)
+    .option('--right <file>', 'write the factor with a row for each column', path),
+  'entries',
+  complete,
+  'dualprox complete ratings.csv --pairs --rank 3 -o predicted.csv',
 );
 finish(
   program
     .command('solve')
     .description('solve a problem stated in JSON')
     .argument('<problem.json>', 'the problem, or - for standard input'),
-  `echo '{"version":1,"f":{"type":"sparse","k":2},"z":[3,1,2],"constraints":[{"type":"sum","value":1}]}' | dualprox solve -`,
+  undefined,
   solve,
+  `echo '{"version":1,"f":{"type":"sparse","k":2},"z":[3,1,2],"constraints":[{"type":"sum","value":1}]}' | dualprox solve -`,
 );
+
+// A reader that has gone, such as head, does not change the outcome. Other failures to print are reported where they arise.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
 try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT.badInput;
   else {
-    const isInput = error instanceof InputError;
-    process.stderr.write(`dualprox: ${isInput ? '' : 'internal error: '}${printable((error as Error).message)}\n`);
-    process.exitCode = isInput ? EXIT.badInput : EXIT.bug;
+    const isExpected = error instanceof InputError || error instanceof HostError;
+    process.stderr.write(asLines([`dualprox: ${isExpected ? '' : 'internal error: '}${(error as Error).message}`]));
+    process.exitCode = isExpected ? EXIT.badInput : EXIT.bug;
   }
 }

@@ -1,17 +1,21 @@
 // Problem files: the library's vocabulary as JSON, with any array inline or in a file of its own.
 
-import { isAbsolute, join } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import type { Problem } from '../api/problem.js';
 import { CONSTRAINTS, FUNCTIONS } from '../api/registry.js';
 import { PROBLEM_VERSION } from '../api/schema.js';
+import type { Constraint } from '../constraints/constraint.js';
 import { OPTION_KEYS, type Options } from '../dual/run.js';
 import { describe, InputError, located } from '../input/errors.js';
 import { readChoice, readOptions } from '../input/options.js';
 import type { Factory } from '../input/signature.js';
-import { isRecord, parseJson, replaceNulls } from '../io/json.js';
+import { matchLabels, reorder } from '../io/align.js';
+import { mapEntries } from '../io/json.js';
+import { isRecord, parseJson } from '../io/json-text.js';
 import { parseMatrix, readBytes } from '../io/read.js';
-import { checkReadChoices, READ_KEYS, type ReadOptions, type Source } from '../io/source.js';
+import { checkReadChoices, READ_KEYS, type ReadOptions, type Remarks, type Source } from '../io/source.js';
 import { checkCells } from '../io/symmetric.js';
+import { bytesOf, nameOf } from './inputs.js';
 
 const MAX_DEPTH = 20;
 /** JSON has no Infinity or NaN; null stands for the one that makes sense. */
@@ -26,15 +30,15 @@ export interface ProblemFile {
   options: Options;
   /** Where z came from, if that was a file. */
   source: Source | undefined;
-  notes: string[];
 }
 
 class Resolver {
   readonly sources = new Map<string, Source>();
 
   constructor(
-    private readonly folder: string,
-    private readonly weighted: boolean,
+    private readonly file: string,
+    private readonly remarks: Remarks,
+    private readonly weighted = false,
   ) {}
 
   private async load(reference: Record<string, unknown>, path: string): Promise<unknown> {
@@ -44,8 +48,19 @@ class Resolver {
     ]);
     if (typeof file !== 'string') throw new InputError(`${path}.file must be a path, not ${describe(file)}`);
     checkReadChoices(options, `${path}.`);
-    const name = isAbsolute(file) ? file : join(this.folder, file);
-    const source = await parseMatrix(await readBytes(name), { ...options, name });
+    const name = isAbsolute(file) ? file : join(dirname(this.file), file);
+    const request = { ...options, name, remarks: this.remarks };
+    let source = await parseMatrix(await readBytes(name), request);
+    const z = path === 'weights' ? this.sources.get('z')?.matrix : undefined;
+    if (z?.rows === source.matrix.rows && z.cols === source.matrix.cols) {
+      const { rowLabels, colLabels } = source.matrix;
+      const rowOrder = matchLabels(z.rowLabels, rowLabels, "its row labels and z's", request);
+      source = reorder(
+        source,
+        rowOrder,
+        z.cols > 1 ? matchLabels(z.colLabels, colLabels, "its column labels and z's", request) : undefined,
+      );
+    }
     const isBound = /\.(lower|upper)$/.test(path);
     checkCells(source, (value) => {
       if (Number.isNaN(value))
@@ -62,7 +77,7 @@ class Resolver {
     if (depth > MAX_DEPTH) throw new InputError(`${path} is nested too deeply`);
     if (key === 'f') return this.build(value, path, FUNCTIONS, depth);
     if (Array.isArray(value)) {
-      if (!value.some(isRecord)) return NULLS.has(key) ? replaceNulls(value, NULLS.get(key) as number) : value;
+      if (!value.some(isRecord)) return NULLS.has(key) ? mapEntries(value, (entry) => entry ?? NULLS.get(key)) : value;
       const items: unknown[] = [];
       for (const [i, item] of value.entries()) items.push(await this.resolve(item, `${path}[${i}]`, '', depth + 1));
       return items;
@@ -81,11 +96,32 @@ class Resolver {
     const factory = table.get(readChoice(type, `${path}.type`, [...table.keys()])) as Factory;
     return factory((await this.resolve(options, path, '', depth + 1)) as never);
   }
+
+  async constraints(listed: unknown): Promise<Constraint[]> {
+    if (!Array.isArray(listed)) throw new InputError(`constraints must be an array, not ${describe(listed)}`);
+    const built: object[] = [];
+    for (const [i, item] of listed.entries()) built.push(await this.build(item, `constraints[${i}]`, CONSTRAINTS));
+    return built as Constraint[];
+  }
 }
 
-/** Paths in the file are relative to `folder`. */
-export async function readProblemFile(bytes: Uint8Array, name: string, folder: string): Promise<ProblemFile> {
-  const document = parseJson(bytes, name) as Record<string, unknown>;
+const readDocument = async (file: string, remarks: Remarks): Promise<unknown> =>
+  parseJson(await bytesOf(file), { name: nameOf(file), remarks });
+
+/** A file that holds only the `constraints` of a problem file. */
+export async function readConstraintFile(
+  file: string | undefined,
+  remarks: Remarks,
+): Promise<Constraint[] | undefined> {
+  if (file === undefined) return undefined;
+  return new Resolver(file, remarks).constraints(await readDocument(file, remarks)).catch((error) => {
+    throw located(nameOf(file), error);
+  });
+}
+
+/** Paths in the file are relative to it. */
+export async function readProblemFile(file: string, remarks: Remarks): Promise<ProblemFile> {
+  const document = (await readDocument(file, remarks)) as Record<string, unknown>;
   try {
     if (isRecord(document) && document.version !== PROBLEM_VERSION) {
       throw new InputError(
@@ -102,27 +138,22 @@ export async function readProblemFile(bytes: Uint8Array, name: string, folder: s
       'weights',
       'options',
     ]);
-    const resolver = new Resolver(folder, given.weights !== undefined);
-    const listed = given.constraints ?? [];
-    if (!Array.isArray(listed)) throw new InputError(`constraints must be an array, not ${describe(listed)}`);
+    const resolver = new Resolver(file, remarks, given.weights !== undefined);
     const field = (key: string): Promise<unknown> => resolver.resolve(given[key], key, key);
     const problem = {
       f: await field('f'),
       z: await field('z'),
       lambda: given.lambda,
       weights: await field('weights'),
-      constraints: [] as object[],
+      constraints: await resolver.constraints(given.constraints ?? []),
     };
-    for (const [i, item] of listed.entries())
-      problem.constraints.push(await resolver.build(item, `constraints[${i}]`, CONSTRAINTS));
     const options = readOptions(
       (await field('options')) as Options,
       'options',
       OPTION_KEYS.filter((key) => key !== 'onIteration'),
     );
-    const notes = [...resolver.sources].flatMap(([path, source]) => source.notes.map((note) => `${path}: ${note}`));
-    return { problem: problem as Problem, options, source: resolver.sources.get('z'), notes };
+    return { problem: problem as Problem, options, source: resolver.sources.get('z') };
   } catch (error) {
-    throw located(name, error);
+    throw located(nameOf(file), error);
   }
 }

@@ -56,6 +56,10 @@ export class ProxSolve implements Proceedings {
     this.verdict = new Verdict(adapt(standardCriteria(standards)), run);
   }
 
+  get start(): Vec {
+    return this.dual.z;
+  }
+
   /** Whether the methods for a duality gap are called for. */
   get needsFallback(): boolean {
     return this.run.fallback && !this.dual.model.definition.convex && !this.hasMultiplier && !this.isFitted;

@@ -1,6 +1,6 @@
 // Reads the vectors and matrices that users pass. Data that is already a Float64Array is checked, not copied.
 import { describe, InputError } from './errors.js';
-import { Matrix } from './matrix.js';
+import { asListInJson, Matrix } from './matrix.js';
 import { readNumber } from './options.js';
 
 /** The form of x. A vector has one column. */
@@ -181,5 +181,5 @@ export function requireLength(vector: ArrayLike<unknown>, length: number, name: 
 
 /** The answer for an input of this shape. */
 export function shaped(shape: Shape, data: Float64Array): Float64Array | Matrix {
-  return shape.isMatrix ? new Matrix(shape.rows, shape.cols, data) : data;
+  return shape.isMatrix ? new Matrix(shape.rows, shape.cols, data) : asListInJson(data);
 }

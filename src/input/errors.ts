@@ -3,6 +3,12 @@ export class InputError extends Error {
   override readonly name = 'InputError';
 }
 
+/** Thrown when the host lacks or refuses something. The message says what would cure it. */
+export class HostError extends Error {}
+
+/** The built-in type of a value. Unlike `instanceof`, this holds for a value from another realm, as under Jest. */
+export const typeTag = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+
 /** What to throw again: an InputError gains the place where it arose, and any other error stays as it is. */
 export function located(where: string, error: unknown): unknown {
   return error instanceof InputError ? new InputError(`${where}: ${error.message}`) : error;

@@ -16,6 +16,16 @@ export type ArrayInput = VectorInput | MatrixInput;
 /** The type of an answer shaped like the input `T`. */
 export type ShapedLike<T> = T extends VectorInput ? Float64Array : Matrix;
 
+const AS_LIST: PropertyDescriptor = {
+  configurable: true,
+  value(this: Float64Array): number[] {
+    return Array.from(this);
+  },
+};
+
+/** Has `JSON.stringify` write this vector as an array, where it would write an object with a key for each entry. */
+export const asListInJson = (vector: Float64Array): Float64Array => Object.defineProperty(vector, 'toJSON', AS_LIST);
+
 /** A dense row-major matrix. */
 export class Matrix {
   /** Wraps `data` without copying it. */
@@ -39,5 +49,10 @@ export class Matrix {
     return Array.from({ length: this.rows }, (_, i) =>
       Array.from(this.data.subarray(i * this.cols, (i + 1) * this.cols)),
     );
+  }
+
+  /** What `JSON.stringify` writes, which the library takes as a matrix again. */
+  toJSON(): { rows: number; cols: number; data: number[] } {
+    return { ...this, data: Array.from(this.data) };
   }
 }

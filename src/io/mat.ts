@@ -1,26 +1,29 @@
 // MATLAB's version 5 format (saved by -v6 and -v7): a 128-byte header, then tagged elements, one for each variable.
 
 import { constants, inflateSync } from 'node:zlib';
-import { describe } from '../input/errors.js';
-import { Matrix } from '../input/matrix.js';
 import { ascii, NUMBER_TYPES, viewOf } from './binary.js';
-import { checkSize, fail, fillMatrix, MAX_BYTES, plainSource, type Request, type Source } from './source.js';
+import { Listing, type Numbers } from './listing.js';
+import {
+  checkSize,
+  chooseVariable,
+  fail,
+  fillMatrix,
+  MAX_BYTES,
+  plainSource,
+  type Request,
+  type Source,
+} from './source.js';
 
 const HEADER = 128;
 const MATRIX = 14;
 const COMPRESSED = 15;
 const DATA_TYPES = ['', 'i1', 'u1', 'i2', 'u2', 'i4', 'u4', 'f4', '', 'f8', '', '', 'i8', 'u8'];
 const CLASS = { sparse: 5, uint64: 15 };
-const COMPLEX_FLAG = 0x800;
+const FLAGS = { complex: 0x800, logical: 0x200 };
 /** This much of a compressed variable holds its name and shape. */
 const PEEK = 1024;
 /** Deflate cannot expand data by more. */
 const MAX_INFLATION = 1040;
-
-interface Numbers {
-  length: number;
-  at(k: number): number;
-}
 
 /** Reads the elements in a run of bytes, one after another. */
 class Elements {
@@ -67,7 +70,7 @@ class Elements {
 interface Variable {
   name: string;
   kind: number;
-  complex: boolean;
+  flags: number;
   sizes: number[];
   /** The elements that hold the numbers. */
   open(): Elements;
@@ -83,7 +86,7 @@ function readHeading(fields: Elements, file: string): Omit<Variable, 'open'> {
   const sizes = kind > CLASS.uint64 + 1 ? { length: 0, at: () => 0 } : fields.numbers();
   const { data } = fields.next();
   const shape = Array.from({ length: Math.min(sizes.length, 32) }, (_, k) => sizes.at(k));
-  return { name: ascii(data, 0, 64), kind, complex: (flags.at(0) & COMPLEX_FLAG) !== 0, sizes: shape };
+  return { name: ascii(data, 0, 64), kind, flags: flags.at(0), sizes: shape };
 }
 
 function inflate(data: Uint8Array, file: string, options: Parameters<typeof inflateSync>[1]): Uint8Array {
@@ -120,54 +123,37 @@ function listVariables(elements: Elements, file: string): Variable[] {
   return variables;
 }
 
-function choose(variables: Variable[], { name, variable }: Request): Variable {
-  const numeric = variables.filter((candidate) => isNumeric(candidate) && candidate.name !== '');
-  const list = numeric.map((candidate) => `${candidate.name} (${candidate.sizes.join('×')})`).join(', ') || 'none';
-  if (variable !== undefined) {
-    return (
-      numeric.find((candidate) => candidate.name === variable) ??
-      fail(name, `there is no numeric variable ${describe(variable)}; the file has: ${list}`)
-    );
-  }
-  if (numeric.length === 0) fail(name, 'the file holds no numeric matrix');
-  return numeric.length === 1
-    ? numeric[0]
-    : fail(name, `choose one of these with the variable option (--variable): ${list}`);
+/** MATLAB tags the entries of a sparse logical as doubles, but writes a byte for each. All are true. */
+function readSparse(variable: Variable, where: string): Listing {
+  const fields = variable.open();
+  const [indices, starts] = [fields.numbers(), fields.numbers()];
+  const values = variable.flags & FLAGS.logical ? { length: indices.length, at: () => 1 } : fields.numbers();
+  const listing = new Listing(where, variable.sizes[0], variable.sizes[1]);
+  listing.addCompressed(starts, indices, values);
+  return listing;
 }
 
-function readSparse(fields: Elements, rows: number, cols: number, where: string): Matrix {
-  const [indices, starts, values] = [fields.numbers(), fields.numbers(), fields.numbers()];
-  const damaged = (): never => fail(where, 'the sparse matrix is damaged');
-  if (starts.length !== cols + 1 || !(starts.at(cols) <= Math.min(indices.length, values.length))) damaged();
-  const matrix = new Matrix(rows, cols);
-  for (let j = 0; j < cols; j++) {
-    if (!(starts.at(j) >= 0 && starts.at(j) <= starts.at(j + 1) && starts.at(j + 1) <= starts.at(cols))) damaged();
-    for (let p = starts.at(j); p < starts.at(j + 1); p++) {
-      if (!(indices.at(p) >= 0 && indices.at(p) < rows)) damaged();
-      matrix.data[indices.at(p) * cols + j] = values.at(p);
-    }
-  }
-  return matrix;
-}
-
-export function readMat(bytes: Uint8Array, request: Request): Source {
+export function readMat(bytes: Uint8Array, request: Request): Source | Listing {
   const { name } = request;
   const endian = ascii(bytes, 126, HEADER);
   const little = endian === 'IM';
   const resave = "save it again with save(file, name, '-v7')";
   if (!little && endian !== 'MI') fail(name, `this is not a MATLAB version 5 file, or it is truncated; ${resave}`);
   if (viewOf(bytes).getUint16(124, little) !== 0x0100) fail(name, `this is a MATLAB v7.3 (HDF5) file; ${resave}`);
-  const variable = choose(listVariables(new Elements(bytes.subarray(HEADER), little, name), name), request);
+  const variables = listVariables(new Elements(bytes.subarray(HEADER), little, name), name);
+  const variable = chooseVariable(
+    variables.filter((candidate) => isNumeric(candidate) && candidate.name !== ''),
+    request,
+  );
   const where = `${name}, variable ${variable.name}`;
   const [rows, cols, ...more] = variable.sizes;
-  if (variable.complex) fail(where, 'the matrix is complex, and only real ones are supported');
+  if (variable.flags & FLAGS.complex) fail(where, 'the matrix is complex, and only real ones are supported');
   if (more.some((size) => size !== 1))
     fail(where, `the array has ${variable.sizes.length} dimensions, and a matrix has 2`);
   if (!Number.isInteger(rows) || !Number.isInteger(cols)) fail(where, 'the file is damaged');
+  if (variable.kind === CLASS.sparse) return readSparse(variable, where);
   checkSize(where, rows, cols);
-  const fields = variable.open();
-  if (variable.kind === CLASS.sparse) return plainSource(where, readSparse(fields, rows, cols, where));
-  const values = fields.numbers();
+  const values = variable.open().numbers();
   if (values.length !== rows * cols)
     fail(where, `the file is damaged: it has ${values.length} numbers for a ${rows}×${cols} matrix`);
   return plainSource(where, fillMatrix(rows, cols, true, values.at));

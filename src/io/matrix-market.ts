@@ -3,8 +3,9 @@
 import { describe } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { formatNumber } from './csv.js';
+import { Listing } from './listing.js';
 import { checkSize, fail, plainSource, type Request, type Source } from './source.js';
-import { linesOf } from './text.js';
+import { encodingOf, linesOf } from './text.js';
 
 const MIRROR_SIGNS = new Map([
   ['general', 0],
@@ -14,14 +15,15 @@ const MIRROR_SIGNS = new Map([
 ]);
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?$/i;
 
-function parseNumber(field: string, where: string): number {
+export function parseNumber(field: string, where: string): number {
   if (NUMBER.test(field)) return Number(field.replace(/d/i, 'e'));
   if (/^[+-]?inf(inity)?$/i.test(field)) return field[0] === '-' ? -Infinity : Infinity;
-  return /^[+-]?nan$/i.test(field) ? Number.NaN : fail(where, `${describe(field)} is not a number`);
+  return /^[+-]?nan?$/i.test(field) ? Number.NaN : fail(where, `${describe(field)} is not a number`);
 }
 
-export function readMatrixMarket(bytes: Uint8Array, { name }: Request): Source {
-  const lines = linesOf(bytes, name);
+export function readMatrixMarket(bytes: Uint8Array, request: Request): Source | Listing {
+  const { name } = request;
+  const lines = linesOf(bytes, name, encodingOf(bytes, request));
   const [banner, object, format, field, symmetry = 'general'] = (lines.next().value as string)
     .trim()
     .toLowerCase()
@@ -33,7 +35,7 @@ export function readMatrixMarket(bytes: Uint8Array, { name }: Request): Source {
     banner !== '%%matrixmarket' ||
     object !== 'matrix' ||
     !(coordinate || format === 'array') ||
-    !['real', 'double', 'integer', ...(coordinate ? ['pattern'] : [])].includes(field) ||
+    !['real', 'double', 'integer', 'unsigned-integer', ...(coordinate ? ['pattern'] : [])].includes(field) ||
     sign === undefined
   ) {
     fail(`${name}, line 1`, 'expected a banner such as "%%MatrixMarket matrix coordinate real general"');
@@ -60,18 +62,22 @@ export function readMatrixMarket(bytes: Uint8Array, { name }: Request): Source {
   const [rows, cols, listed] = take(coordinate ? 3 : 2, 'its sizes').map((text, k) =>
     integer(text, k + 1, 0, Number.MAX_SAFE_INTEGER),
   );
-  checkSize(where(), rows, cols);
+  if (!coordinate) checkSize(where(), rows, cols);
   if (sign !== 0 && rows !== cols) fail(where(), `a ${symmetry} matrix must be square`);
   const count = coordinate ? listed : sign === 0 ? rows * cols : (rows * (rows + sign)) / 2;
   if (2 * count > bytes.length) fail(where(), `the file is truncated: it is too short for ${count} entries`);
-  const matrix = new Matrix(rows, cols);
+  const matrix = coordinate ? new Listing(name, rows, cols) : new Matrix(rows, cols);
+  const put = (i: number, j: number, value: number): void => {
+    if (matrix instanceof Listing) matrix.add(i, j, value);
+    else matrix.data[i * cols + j] = value;
+  };
   const sides = new Set<number>();
   const add = (i: number, j: number, value: number): void => {
-    matrix.data[i * cols + j] += value;
+    put(i, j, value);
     if (sign === 0 || i === j) return;
     if (sides.add(Math.sign(i - j)).size > 1)
       fail(where(), `a ${symmetry} file lists one triangle, but this entry is in the other`);
-    matrix.data[j * cols + i] += sign * value;
+    put(j, i, sign * value);
   };
   const what = `all ${count} entries`;
   if (coordinate) {
@@ -90,7 +96,7 @@ export function readMatrixMarket(bytes: Uint8Array, { name }: Request): Source {
     }
   }
   if (nextFields()) fail(where(), `there are more than the ${count} entries declared`);
-  return plainSource(name, matrix);
+  return matrix instanceof Listing ? matrix : plainSource(name, matrix);
 }
 
 export function* matrixMarketChunks(matrix: Matrix): Generator<string> {

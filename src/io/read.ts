@@ -4,8 +4,11 @@ import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Readable } from 'node:stream';
+import { gunzipSync } from 'node:zlib';
 import { ascii } from './binary.js';
+import { Listing } from './listing.js';
 import { fail, MAX_BYTES, type Request, type Source } from './source.js';
+import type { Cells } from './table/records.js';
 
 const SYSTEM_ERRORS = new Map([
   ['ENOENT', 'there is no such file or folder'],
@@ -43,31 +46,74 @@ export async function readBytes(path: string): Promise<Uint8Array> {
   return (status.isFile() ? readFile(path) : readStream(createReadStream(path), path)).catch(explainSystemError(path));
 }
 
+function gunzip(bytes: Uint8Array, name: string): Uint8Array {
+  try {
+    return gunzipSync(bytes, { maxOutputLength: MAX_BYTES });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') tooLarge(name);
+    return fail(name, 'this gzip file is truncated or damaged');
+  }
+}
+
 /** By content first, since standard input has no name and files get renamed. */
 function formatOf(bytes: Uint8Array, name: string): string {
   const head = ascii(bytes, 0, 512);
   const text = head.replaceAll('\0', '').replace(/^(ï»¿|ÿþ|þÿ)/, '');
+  const ending = extname(name.replace(/\.gz$/i, '')).toLowerCase();
   if (bytes[0] === 0x93 && head.startsWith('NUMPY', 1)) return '.npy';
   if (/^MATLAB \d\.\d MAT-file/.test(head)) return '.mat';
-  if (head.startsWith('PK\x03\x04')) return '.xlsx';
   if (head.startsWith('ÐÏ\x11à')) fail(name, 'this is an old or encrypted Excel file; save it as .xlsx or CSV');
-  if (bytes[0] === 0x1f && bytes[1] === 0x8b) fail(name, 'this file is compressed with gzip; unpack it first');
+  if (head.startsWith('PK\x03\x04')) return '.zip';
   if (/^%%MatrixMarket/i.test(text)) return '.mtx';
-  if (/^\s*(\[\s*(\[|-?\d[^\]]*$|[-\d][-+\d.eE,\s]*\]\s*$)|\{\s*")/.test(text)) return '.json';
-  return extname(name).toLowerCase();
+  if (/^[#%] name: .*\r?\n[#%] type: /m.test(text)) return 'octave';
+  if (/^\s*(\[\s*([[{]|-?\d[^\]]*$|[-\dNn][-+\d.eE,\sNanul]*\]\s*$)|\{\s*")/.test(text)) return '.json';
+  // `save -ascii` writes text under this name.
+  if (ending === '.mat' && text === head && !head.startsWith('MATLAB')) return '.txt';
+  return ending === '.xlsx' || ending === '.npz' ? '.zip' : ending;
 }
 
-export async function parseMatrix(bytes: Uint8Array, request: Request): Promise<Source> {
-  const { name, variable, sheet } = request;
-  if (bytes.length === 0) fail(name, 'the file is empty');
-  const format = formatOf(bytes, name);
-  if (variable !== undefined && format !== '.mat' && format !== '.json')
-    fail(name, 'the variable option is for .mat and JSON files');
-  if (sheet !== undefined && format !== '.xlsx') fail(name, 'the sheet option is for .xlsx files');
+async function readArchive(bytes: Uint8Array, request: Request): Promise<Source | Listing | Cells> {
+  const archive = new (await import('./zip.js')).Archive(bytes, request.name);
+  const isNpz = archive.members.length > 0 && archive.members.every((member) => member.endsWith('.npy'));
+  checkChoices(isNpz ? 'variable' : 'sheet', request);
+  if (isNpz) return (await import('./npz.js')).readNpz(archive, request);
+  return (await import('./workbook/read.js')).readWorkbook(archive, request);
+}
+
+/** `parts` is what the format has several of. */
+function checkChoices(parts: 'variable' | 'sheet' | undefined, { name, variable, sheet, part }: Request): void {
+  if (variable !== undefined && parts !== 'variable')
+    fail(name, 'the variable option is for .mat, .npz, Octave and JSON files');
+  if (sheet !== undefined && parts !== 'sheet') fail(name, 'the sheet option is for .xlsx files');
+  if (part !== undefined && !parts) fail(name, `this file has no sheets or variables, so "#${part}" chooses nothing`);
+}
+
+async function readContent(bytes: Uint8Array, request: Request): Promise<Source | Listing | Cells> {
+  if (bytes.length === 0) fail(request.name, 'the file is empty');
+  const format = formatOf(bytes, request.name);
+  if (format === '.zip') return readArchive(bytes, request);
+  checkChoices(['.mat', '.json', 'octave'].includes(format) ? 'variable' : undefined, request);
   if (format === '.npy') return (await import('./npy.js')).readNpy(bytes, request);
   if (format === '.mat') return (await import('./mat.js')).readMat(bytes, request);
-  if (format === '.xlsx') return (await import('./xlsx.js')).readXlsx(bytes, request);
+  if (format === 'octave') return (await import('./octave.js')).readOctave(bytes, request);
   if (format === '.mtx') return (await import('./matrix-market.js')).readMatrixMarket(bytes, request);
   if (format === '.json') return (await import('./json.js')).readJson(bytes, request);
-  return (await import('./table/table.js')).readTable(bytes, request);
+  return (await import('./table/table.js')).readText(bytes, request);
+}
+
+/** A sparse file, or a list of pairs, stays a list. */
+export async function parseData(bytes: Uint8Array, request: Request): Promise<Source | Listing> {
+  const content = await readContent(
+    bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzip(bytes, request.name) : bytes,
+    request,
+  );
+  if (content instanceof Listing) return content;
+  if (request.pairs) return (await import('./table/pairs.js')).readPairs(content, request);
+  return 'records' in content ? (await import('./table/table.js')).readCells(content, request) : content;
+}
+
+/** What a sparse file does not list is 0. */
+export async function parseMatrix(bytes: Uint8Array, request: Request): Promise<Source> {
+  const data = await parseData(bytes, request);
+  return data instanceof Listing ? data.summed() : data;
 }

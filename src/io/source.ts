@@ -1,6 +1,6 @@
 // What every reader returns, and the limits they share. Nothing here needs Node.
 
-import { InputError } from '../input/errors.js';
+import { describe, InputError } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { readChoice } from '../input/options.js';
 
@@ -8,28 +8,36 @@ import { readChoice } from '../input/options.js';
 export interface LabelledMatrix extends Matrix {
   rowLabels?: string[];
   colLabels?: string[];
+  /** From `readMatrix`, if it made a guess that changes the numbers. */
+  warnings?: string[];
 }
 
 /** How to read a file. Each option settles something that is otherwise detected. */
 export interface ReadOptions {
-  /** The variable of a .mat file, or the key of a JSON object. */
+  /** The variable of a .mat, .npz or Octave file, or the key of a JSON object. */
   variable?: string;
-  /** The sheet of an .xlsx file, by name or counting from 1. The default is the first that is not empty. */
+  /** The sheet of an .xlsx file, by name or counting from 1. The default is the first visible one that holds numbers. */
   sheet?: string | number;
   /** Which labels a table has. */
   labels?: 'both' | 'rows' | 'columns' | 'none';
   /** The decimal mark of a table. */
   decimal?: '.' | ',';
+  /** The encoding of a text file, such as 'windows-1251' or 'shift_jis'. */
+  encoding?: string;
+  /** Whether a triangle was written with its diagonal ('full') or without ('strict'). */
+  triangle?: 'full' | 'strict';
 }
 
-export const READ_KEYS = ['variable', 'sheet', 'labels', 'decimal'] as const;
+export const READ_KEYS = ['variable', 'sheet', 'labels', 'decimal', 'encoding', 'triangle'] as const;
 export const LABEL_CHOICES = ['both', 'rows', 'columns', 'none'] as const;
 export const DECIMAL_MARKS = ['.', ','] as const;
+export const TRIANGLES = ['full', 'strict'] as const;
 
 /** `prefix` goes before an option's name in messages. */
-export function checkReadChoices({ labels, decimal }: ReadOptions, prefix = ''): void {
+export function checkReadChoices({ labels, decimal, triangle }: ReadOptions, prefix = ''): void {
   if (labels !== undefined) readChoice(labels, `${prefix}labels`, LABEL_CHOICES);
   if (decimal !== undefined) readChoice(decimal, `${prefix}decimal`, DECIMAL_MARKS);
+  if (triangle !== undefined) readChoice(triangle, `${prefix}triangle`, TRIANGLES);
 }
 
 export interface Request extends ReadOptions {
@@ -37,12 +45,30 @@ export interface Request extends ReadOptions {
   name: string;
   /** Set if the matrix should be square and symmetric, with this on its diagonal. It resolves some ambiguities. */
   diagonal?: number;
+  /** Set if the rows and the columns are different things, so that an empty triangle is missing data. */
+  isRectangular?: boolean;
+  /** Set if the rows are times, so that a blank one is a gap. */
+  isSeries?: boolean;
+  /** Its order, if that is known from another file. */
+  order?: number;
+  /** The sheet or variable, whichever the format has. */
+  part?: string;
+  /** How the user chooses a sheet or a variable, if not by the options. */
+  chooser?: string;
+  /** Set if the file lists row, column and value. */
+  pairs?: boolean;
+  remarks: Remarks;
+}
+
+/** What was inferred, for the report. */
+export class Remarks {
+  readonly notes: string[] = [];
+  /** Guesses that change the numbers, and data that is probably not what was meant. */
+  readonly warnings: string[] = [];
 }
 
 export interface Source {
   matrix: LabelledMatrix;
-  /** What was inferred, for the report. */
-  notes: string[];
   /** Where an entry stands in the file. */
   locate(i: number, j: number): string;
 }
@@ -69,9 +95,26 @@ export function labelled(matrix: Matrix, rowLabels?: string[], colLabels?: strin
   return Object.assign(matrix, rowLabels && { rowLabels }, colLabels && { colLabels });
 }
 
+/** The variable that was asked for, or the only one. */
+export function chooseVariable<V extends { name: string; sizes: number[] }>(variables: V[], request: Request): V {
+  const { name, variable = request.part, chooser = 'the variable option (--variable)' } = request;
+  const list = variables.map((candidate) => `${candidate.name} (${candidate.sizes.join('×')})`).join(', ') || 'none';
+  if (variable !== undefined) {
+    return (
+      variables.find((candidate) => candidate.name === variable) ??
+      fail(name, `there is no numeric variable ${describe(variable)}; the file has: ${list}`)
+    );
+  }
+  if (variables.length === 0) fail(name, 'the file holds no numeric matrix');
+  return variables.length === 1 ? variables[0] : fail(name, `choose one of these with ${chooser}: ${list}`);
+}
+
+/** Such as "1 pair" or "3 pairs". */
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
 /** For formats that have no lines. */
 export function plainSource(name: string, matrix: LabelledMatrix): Source {
-  return { matrix, notes: [], locate: (i, j) => `${name}, row ${i + 1}, column ${j + 1}` };
+  return { matrix, locate: (i, j) => `${name}, row ${i + 1}, column ${j + 1}` };
 }
 
 /** Fills a matrix from entries stored by rows, or by columns. */

@@ -32,23 +32,38 @@ function* jsonChunks(matrix: LabelledMatrix): Chunks {
   yield hasLabels ? '}\n' : '\n';
 }
 
-const WRITERS = new Map<string, (matrix: LabelledMatrix) => Chunks>([
+type Writer = (matrix: LabelledMatrix, path: string) => Chunks | Promise<Chunks>;
+
+const WRITERS = new Map<string, Writer>([
   ['', csvChunks],
   ['.csv', csvChunks],
   ['.txt', csvChunks],
   ['.json', jsonChunks],
   ['.npy', npyChunks],
   ['.mtx', matrixMarketChunks],
+  ['.xlsx', async (matrix, path) => (await import('./workbook/write.js')).workbookChunks(matrix, path)],
 ]);
 
-export function writerFor(path: string): (matrix: LabelledMatrix) => Chunks {
-  return WRITERS.get(extname(path).toLowerCase()) ?? fail(path, 'the name must end in .csv, .json, .npy or .mtx');
+export function writerFor(path: string): Writer {
+  return (
+    WRITERS.get(extname(path).toLowerCase()) ?? fail(path, 'the name must end in .csv, .json, .npy, .mtx or .xlsx')
+  );
 }
 
-/** The file that a link leads to, and what is there now. */
+/** In the format that the name's ending says. */
+export async function writeTable(path: string, matrix: LabelledMatrix): Promise<void> {
+  await writeAtomically(path, await writerFor(path)(matrix, path));
+}
+
+/** The file that a link leads to, and what is there now. Renaming would replace a read-only file, so that is refused here. */
 async function resolveTarget(path: string) {
   const target = await realpath(path).catch(() => path);
-  return { target, existing: await stat(target).catch(() => undefined) };
+  const existing = await stat(target).catch(() => undefined);
+  if (existing?.isFile()) {
+    if ((existing.mode & 0o222) === 0) fail(path, 'the file is read-only');
+    await access(target, constants.W_OK).catch(explainSystemError(path));
+  }
+  return { target, existing };
 }
 
 /** Refuses now a path that could not be written later. */

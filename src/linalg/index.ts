@@ -2,7 +2,7 @@
 
 import { type Dense, describeShape, readMatrix, requireSquare, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import { Matrix, type MatrixInput } from '../input/matrix.js';
+import { asListInJson, Matrix, type MatrixInput } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
 import { kernel, type Mat, mat, scoped, vec } from '../wasm/arena.js';
 import { requireRoom } from '../wasm/engine.js';
@@ -79,7 +79,8 @@ export function eigh(A: MatrixInput): Eigenpairs {
     // The kernel sorts downwards, which for −A is the order wanted.
     scale(-1, a);
     eigendecompose(a, n, values, vectors);
-    return { values: values.download().map((value) => (0 - value) / factor), vectors: download(transpose(vectors, a)) };
+    const ascending = values.download().map((value) => (0 - value) / factor);
+    return { values: asListInJson(ascending), vectors: download(transpose(vectors, a)) };
   });
 }
 
@@ -93,7 +94,7 @@ export function svd(A: MatrixInput): SingularTriplets {
     const left = mat(p, dense.rows);
     const right = mat(p, dense.cols);
     scoped(() => singularDecompose(uploadMatrix(dense), p, values, left, right));
-    return { U: asColumns(left), s: values.download(), V: asColumns(right) };
+    return { U: asColumns(left), s: asListInJson(values.download()), V: asColumns(right) };
   });
 }
 
@@ -107,7 +108,7 @@ function leading(dense: Dense, k: number, symmetric: boolean, owner: string): Si
       -Infinity,
       CONFIRMED,
     );
-    const s = values.slice(0, k).map((value) => value / factor);
+    const s = asListInJson(values.slice(0, k).map((value) => value / factor));
     return { U: asColumns(left.rowRange(0, k)), s, V: asColumns(right.rowRange(0, k)) };
   });
 }

@@ -105,6 +105,10 @@ export class OuterSolve implements Proceedings, Bounded {
     this.verdict = new Verdict(adapt(standardCriteria(standards)), { tolerance: run.tolerance, scaling: true });
   }
 
+  get start(): Vec {
+    return this.current.x;
+  }
+
   objectiveOf({ value, penalty }: Pick<Iterate, 'value' | 'penalty'>): number {
     return value + this.lambda * penalty;
   }

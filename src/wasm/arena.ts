@@ -24,6 +24,8 @@ const marks: number[] = [];
 function dropEngine(): void {
   engine?.pool?.close();
   engine = undefined;
+  // The kernels hold on to the memory too.
+  kernel = undefined as never;
   outdated = false;
   tenancy = { count: 0 };
 }
@@ -47,6 +49,12 @@ export function changeSettings(changes: EngineSettings): void {
   settings = next;
   outdated = true;
   if (!running) dropEngine();
+}
+
+/** After a kernel was ended from outside: nothing that it was working on, in a resident either, outlives this call. */
+export function distrustEngine(): void {
+  kernel.useSinglePrecision(false);
+  outdated = true;
 }
 
 function inScope<T>(work: () => T): T {

@@ -2,7 +2,7 @@
 /*! Includes @assemblyscript/loader, © The AssemblyScript Authors, Apache-2.0. */
 
 import { instantiateSync } from '@assemblyscript/loader';
-import { InputError } from '../input/errors.js';
+import { HostError, InputError } from '../input/errors.js';
 import { embeddedBinary } from './binaries.js';
 import { findThreadHost, type ThreadHost } from './hosts.js';
 import type { Kernels } from './kernels.generated.js';
@@ -12,6 +12,8 @@ const PAGE = 65536;
 const MAX_PAGES = 65536;
 /** One page short of 4 GiB, so that the end of every array is a 32-bit address too. */
 const MAX_BYTES = (MAX_PAGES - 1) * PAGE;
+/** A host may reserve a memory's whole maximum at once, so smaller ones are tried too: down to 64 MiB. */
+const MAXIMA = [MAX_PAGES, 32768, 16384, 8192, 4096, 1024];
 const DEFAULT_THREAD_LIMIT = 8;
 /** Workers are started by the first kernel call of at least this size. */
 const LARGE_FLOPS = 4e6;
@@ -38,13 +40,35 @@ function compile(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
   try {
     return new WebAssembly.Module(bytes);
   } catch (cause) {
-    const advice = 'compile dualprox/wasm/simd.wasm and pass it to configure({ module })';
-    throw new Error(`this host does not let dualprox compile its WebAssembly; ${advice}`, { cause });
+    throw new HostError(
+      "this host does not let dualprox compile its WebAssembly. Under a content security policy, add 'wasm-unsafe-eval' " +
+        'to script-src. Where the host imports modules itself, pass dualprox/wasm/simd.wasm to configure({ module })',
+      { cause },
+    );
   }
+}
+
+function createMemory(shared: boolean): WebAssembly.Memory {
+  let cause: unknown;
+  for (const maximum of MAXIMA) {
+    try {
+      return new WebAssembly.Memory({ initial: 1, maximum, shared });
+    } catch (error) {
+      cause = error;
+    }
+  }
+  if ((cause as Error).name !== 'RangeError') throw cause;
+  throw new HostError(
+    'this host refuses to reserve memory for WebAssembly. Node asks for 10 GB of address space, however little it ' +
+      'uses: raise ulimit -v, or set NODE_OPTIONS=--disable-wasm-trap-handler',
+    { cause },
+  );
 }
 
 export class Engine {
   pool: Pool | undefined;
+  /** Called before each job of a kernel, such as a panel of a decomposition. It ends the kernel by throwing. */
+  watch: (() => void) | undefined;
   readonly kernels: Kernels;
   readonly memory: WebAssembly.Memory;
   private current: ArrayBuffer;
@@ -55,7 +79,7 @@ export class Engine {
     readonly threads: number,
     private readonly settings: EngineSettings,
   ) {
-    this.memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared });
+    this.memory = createMemory(shared);
     this.current = this.memory.buffer;
     const host = { grow: (bytes: number) => this.grow(bytes), share: this.share.bind(this) };
     this.kernels = instantiateSync(module, { env: { memory: this.memory }, host }).exports as unknown as Kernels;
@@ -68,7 +92,8 @@ export class Engine {
 
   startWorkers(): void {
     const { host } = this.settings;
-    if (host && this.threads > 1) this.pool ??= new Pool(host.spawn, this.threads - 1, this.module, this.memory);
+    if (!host || this.threads === 1 || this.pool) return;
+    this.pool = new Pool(host.spawn, Math.min(this.threads - 1, host.room?.() ?? Infinity), this.module, this.memory);
   }
 
   private grow(bytes: number): number {
@@ -94,6 +119,7 @@ export class Engine {
   }
 
   private share(job: number, count: number, flops: number): void {
+    this.watch?.();
     if (flops >= LARGE_FLOPS) this.startWorkers();
     if (this.pool) this.pool.run(job, count, this.kernels.runTile);
     else for (let tile = 0; tile < count; tile++) this.kernels.runTile(job, tile, SCRATCH_START);
@@ -107,20 +133,32 @@ function fromEmbedded(shared: boolean, threads: number, settings: EngineSettings
     const engine = new Engine(compile(bytes), shared, threads, settings);
     if (engine.kernels.probeMadd(2, 3, 4) === 10) return engine;
   }
-  throw new Error(
+  throw new HostError(
     'dualprox needs WebAssembly with SIMD, which this host lacks (Node 20, Chrome 91, Firefox 89 and Safari 16.4 have it)',
   );
 }
 
 function fromModule(module: WebAssembly.Module, threads: number, settings: EngineSettings): Engine {
-  // A module does not tell whether it was built for shared memory, except by refusing to link.
-  for (const shared of [false, true]) {
+  const refuse = (reason: string, cause?: unknown): never => {
+    throw new InputError(`configure: module ${reason}`, { cause });
+  };
+  if (!WebAssembly.Module.exports(module).some(({ name }) => name === 'probeMadd'))
+    refuse('is not one of the dualprox/wasm binaries');
+  const start = (shared: boolean): Engine => new Engine(module, shared, shared ? threads : 1, settings);
+  let engine: Engine;
+  try {
     try {
-      const engine = new Engine(module, shared, shared ? threads : 1, settings);
-      if (engine.kernels.probeMadd(2, 3, 4) === 10) return engine;
-    } catch {}
+      engine = start(false);
+    } catch (error) {
+      // A module does not tell whether it was built for shared memory, except by refusing to link.
+      if ((error as Error).name !== 'LinkError') throw error;
+      engine = start(true);
+    }
+  } catch (cause) {
+    if (cause instanceof HostError) throw cause;
+    return refuse(`cannot be started on this host: ${(cause as Error).message}`, cause);
   }
-  throw new InputError('configure: module is not one of the dualprox/wasm binaries that this host can run');
+  return engine.kernels.probeMadd(2, 3, 4) === 10 ? engine : refuse('computes wrongly on this host; use simd.wasm');
 }
 
 export function createEngine(given: EngineSettings): Engine {

@@ -1,12 +1,19 @@
 // What the host offers for threads. Node's modules are looked up at run time, so no bundler sees an import.
 
+import { cpuQuota, threadsThatFit } from './quotas.js';
+
 /** Starts `source`, a function expression, on a new thread with `data`. Returns a way to end the thread. */
 export type Spawn = (source: string, data: object) => () => void;
 
 export interface ThreadHost {
   cores: number;
   spawn: Spawn;
+  /** How many more threads there is room for now, if that may be limited. */
+  room?(): number;
 }
+
+/** Without the flags and NODE_OPTIONS of this process, whose preloads would run again in each thread. */
+export const BARE_THREAD = { eval: true, execArgv: [], env: {} };
 
 /** Node's `worker_threads`, from 20.16 on. */
 export function nodeThreads(): typeof import('node:worker_threads') | undefined {
@@ -17,10 +24,13 @@ function nodeHost(): ThreadHost | undefined {
   const threads = nodeThreads();
   if (!threads) return undefined;
   return {
-    cores: process.getBuiltinModule('node:os').availableParallelism(),
+    get cores() {
+      return Math.min(process.getBuiltinModule('node:os').availableParallelism(), cpuQuota());
+    },
+    room: threadsThatFit,
     spawn(source, workerData) {
       const script = `(${source})(process.getBuiltinModule('node:worker_threads').workerData)`;
-      const worker = new threads.Worker(script, { eval: true, workerData, execArgv: [] });
+      const worker = new threads.Worker(script, { ...BARE_THREAD, workerData });
       // The pool notices a missing worker by itself; an unheard error event would end the process.
       worker.on('error', () => {});
       worker.unref();

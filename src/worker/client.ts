@@ -4,8 +4,8 @@ import { describe, InputError } from '../input/errors.js';
 import { readFunction } from '../input/options.js';
 import type { Iteration } from '../verdict/result.js';
 import { currentSettings } from '../wasm/arena.js';
-import { nodeThreads } from '../wasm/hosts.js';
-import { type Call, encode, type Reply, reviveMatrices } from './messages.js';
+import { BARE_THREAD, nodeThreads } from '../wasm/hosts.js';
+import { type Call, encode, type Reply, revive } from './messages.js';
 
 /** The bundled text of thread.ts; set by the bundler. */
 declare const THREAD_SOURCE: string;
@@ -29,17 +29,19 @@ interface Thread {
 
 interface Job extends Remote {
   call: Omit<Call, 'configuration'>;
-  resolve(result: object): void;
+  resolve(result: unknown): void;
   reject(reason: unknown): void;
 }
 
 const queue: Job[] = [];
 let thread: Thread | undefined;
+/** The first of the queue, once it has been sent. */
+let running: Job | undefined;
 
 function startThread(onReply: (reply: Reply) => void, onFailure: (error: unknown) => void): Omit<Thread, 'settings'> {
   const node = nodeThreads();
   if (node) {
-    const worker = new node.Worker(THREAD_SOURCE, { eval: true, execArgv: [] });
+    const worker = new node.Worker(THREAD_SOURCE, BARE_THREAD);
     worker.on('message', onReply).on('error', onFailure);
     worker.on('exit', (code) => onFailure(new Error(`the dualprox worker exited with code ${code}`)));
     return {
@@ -68,17 +70,26 @@ function endThread(): void {
   thread = undefined;
 }
 
-/** Takes a job out of the queue, and if it was running starts the next. */
 function remove(job: Job): void {
-  const index = queue.indexOf(job);
-  if (index >= 0) queue.splice(index, 1);
-  if (index === 0) runNext();
+  queue.splice(queue.indexOf(job), 1);
+  if (running === job) running = undefined;
+  if (!queue.some(({ signal }) => signal === job.signal)) job.signal?.removeEventListener('abort', abandonAborted);
 }
 
+/** The next call starts in a later turn, since calls tend to be aborted together and a worker is slow to start. */
 function abandon(job: Job, reason: unknown): void {
-  if (queue[0] === job) endThread();
+  if (!queue.includes(job)) return;
+  if (running === job) {
+    endThread();
+    setTimeout(runNext);
+  }
   job.reject(reason);
   remove(job);
+}
+
+/** One listener serves all the calls that share a signal. */
+function abandonAborted(): void {
+  for (const job of queue.filter(({ signal }) => signal?.aborted)) abandon(job, job.signal?.reason);
 }
 
 function receive(job: Job, reply: Reply): void {
@@ -90,31 +101,34 @@ function receive(job: Job, reply: Reply): void {
     }
     return;
   }
-  if ('result' in reply) job.resolve(reviveMatrices(reply.result));
+  if ('result' in reply) job.resolve(revive(reply.result));
   else
     job.reject(
       reply.error.name === 'InputError' ? new InputError(reply.error.message) : new Error(reply.error.message),
     );
   remove(job);
+  runNext();
 }
 
 function runNext(): void {
+  if (running) return;
   const [job] = queue;
   thread?.hold(job !== undefined);
   if (!job) return;
+  running = job;
   const settings = currentSettings();
   if (thread?.settings !== settings) endThread();
   try {
     if (!thread) {
       // An ended thread may still have messages on their way.
-      const ifCurrent = (handle: (running: Job) => void): void =>
-        void (thread === started && queue[0] && handle(queue[0]));
+      const ifCurrent = (handle: (current: Job) => void): void =>
+        void (thread === started && running && handle(running));
       const onFailure = (error: unknown): void => {
-        ifCurrent((running) => abandon(running, error));
+        ifCurrent((current) => abandon(current, error));
         if (thread === started) endThread();
       };
       const started: Thread = {
-        ...startThread((reply) => ifCurrent((running) => receive(running, reply)), onFailure),
+        ...startThread((reply) => ifCurrent((current) => receive(current, reply)), onFailure),
         settings,
       };
       thread = started;
@@ -136,25 +150,17 @@ export function callInWorker<T>(name: string, given: unknown[], optionsAt: numbe
     if ('onIteration' in rest)
       throw new InputError(`${name}: in a worker, use onProgress and signal in place of onIteration`);
     if (onProgress !== undefined) readFunction(onProgress, 'onProgress');
-    if (signal !== undefined && !(signal instanceof AbortSignal))
+    if (signal !== undefined && typeof signal?.addEventListener !== 'function')
       throw new InputError(`signal must be an AbortSignal, not ${describe(signal)}`);
-    signal?.throwIfAborted();
+    if (signal?.aborted) throw signal.reason;
     const encoded = args.map((argument) => encode(argument, name));
-    const abort = (): void => abandon(job, signal?.reason);
-    const settle =
-      <V>(then: (value: V) => void) =>
-      (value: V) => {
-        signal?.removeEventListener('abort', abort);
-        then(value);
-      };
     // A call that must wait keeps the arguments as they are now.
     const call = {
       name,
       args: queue.length > 0 ? structuredClone(encoded) : encoded,
       progressAt: onProgress && optionsAt,
     };
-    const job: Job = { call, onProgress, resolve: settle((result) => resolve(result as T)), reject: settle(reject) };
-    signal?.addEventListener('abort', abort);
-    if (queue.push(job) === 1) runNext();
+    signal?.addEventListener('abort', abandonAborted);
+    if (queue.push({ call, signal, onProgress, resolve, reject }) === 1) runNext();
   });
 }

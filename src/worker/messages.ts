@@ -1,7 +1,7 @@
 // What passes between a page and its worker. Functions and constraints travel as their factory's name and options.
 
-import { InputError } from '../input/errors.js';
-import { Matrix } from '../input/matrix.js';
+import { InputError, typeTag } from '../input/errors.js';
+import { asListInJson, Matrix } from '../input/matrix.js';
 import type { Iteration } from '../verdict/result.js';
 import type { Configuration } from '../wasm/configure.js';
 
@@ -22,10 +22,12 @@ export interface Recipe {
 
 const KINDS = ['penalty', 'set', 'constraint', 'smooth'];
 
-/** Copies nested plain data with `visit` applied to each part. Arrays of numbers are passed as they are. */
+/** Copies nested plain data with `visit` applied to each part. Typed arrays are passed as they are. */
 export function mapChildren(value: object, visit: (child: unknown, key: string) => unknown): object {
-  if (ArrayBuffer.isView(value) || (Array.isArray(value) && typeof value[0] === 'number')) return value;
-  if (Array.isArray(value)) return value.map((child, i) => visit(child, `[${i}]`));
+  if (ArrayBuffer.isView(value)) return value;
+  // An array of numbers is copied too, since one behind a Proxy, as reactive state is, cannot be cloned.
+  if (Array.isArray(value))
+    return typeof value[0] === 'number' ? Array.from(value) : Array.from(value, (child, i) => visit(child, `[${i}]`));
   return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, visit(child, `.${key}`)]));
 }
 
@@ -41,10 +43,13 @@ export function encode(value: unknown, path: string, depth = 0): unknown {
   return mapChildren(value, (child, key) => encode(child, path + key, depth + 1));
 }
 
-/** Cloning turns a Matrix into a plain object. */
-export function reviveMatrices(result: object): object {
-  if (Array.isArray(result)) return result.map(reviveMatrices);
-  const revive = (value: Partial<Matrix> | undefined) =>
-    value?.data instanceof Float64Array ? new Matrix(value.rows as number, value.cols as number, value.data) : value;
-  return Object.fromEntries(Object.entries(result).map(([key, value]) => [key, revive(value)]));
+/** Cloning turns a Matrix into a plain object, and under Jest builds everything with the classes of another realm. */
+export function revive(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (typeTag(value) === 'Float64Array') {
+    const { buffer, byteOffset, length } = value as Float64Array;
+    return asListInJson(new Float64Array(buffer, byteOffset, length));
+  }
+  const copy = mapChildren(value, revive) as Partial<Matrix>;
+  return copy.data ? new Matrix(copy.rows as number, copy.cols as number, copy.data) : copy;
 }

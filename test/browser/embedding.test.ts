@@ -121,3 +121,22 @@ describe.each([true, false])('cross-origin isolated: %s', (isolated) => {
     await page.close();
   });
 });
+
+test('under a content security policy, the advice works', async () => {
+  const server = await serve(folder, { isolated: false });
+  const outcomes = [];
+  for (const sources of ["'self'", "'self' 'wasm-unsafe-eval'"]) {
+    const policy = `<meta http-equiv="Content-Security-Policy" content="script-src ${sources}">`;
+    writeFileSync(join(folder, 'policy.html'), pageWith('./policy.js').replace('<link', `${policy}<link`));
+    writeFileSync(
+      join(folder, 'policy.js'),
+      `import { nearestCorrelation } from './dist/index.js';
+      try { document.title = nearestCorrelation([[1, 2], [2, 1]]).status; } catch (error) { document.title = error.message; }`,
+    );
+    const { page } = await open(browser, server, 'policy.html');
+    outcomes.push(await page.title());
+    await page.close();
+  }
+  server.close();
+  expect(outcomes).toEqual([expect.stringContaining("add 'wasm-unsafe-eval'"), 'optimal']);
+});

@@ -19,12 +19,31 @@ import * as remote from 'dualprox/worker';
 
 const matrix: Matrix = prox({ f: psd(), z: [[1, 2], [2, 1]], constraints: [diagonal({ value: 1 })] }).x;
 const vector: Float64Array = prox({ f: l1(), z: [1, 2] }, { onIteration: ({ residual }) => residual > 1 }).x;
-const status: Status = (await remote.nearestCorrelation(await readMatrix('c.csv'), { rank: 1 })).status;
+const status: Promise<Status> = readMatrix('c.csv').then(async (C) => (await remote.nearestCorrelation(C, { rank: 1 })).status);
 console.log(eigh(matrix).values, vector, status);
 // @ts-expect-error a misspelt option
 nearestCorrelation(matrix, { rnak: 1 });
 // @ts-expect-error a vector has no rows
 prox({ f: l1(), z: new Float32Array(2) }).x.rows;
+`;
+
+const JEST_TEST = `const { Matrix, InputError, configure, nearestCorrelation } = require('dualprox');
+const { readMatrix, writeMatrix } = require('dualprox/io');
+const { eigh } = require('dualprox/linalg');
+const remote = require('dualprox/worker');
+
+test('the entry points share their classes, and so does the worker', async () => {
+  await writeMatrix('c.xlsx', [[1, 2], [2, 1]]);
+  const C = await readMatrix('c.xlsx');
+  configure({ threads: 2 });
+  const [near, distant] = [nearestCorrelation(C), await remote.nearestCorrelation(C, { signal: new AbortController().signal })];
+  for (const matrix of [C, eigh(C).vectors, distant.x]) expect(matrix).toBeInstanceOf(Matrix);
+  expect(distant.y).toBeInstanceOf(Float64Array);
+  expect(distant.x).toStrictEqual(near.x);
+  await expect(remote.nearestCorrelation([[1, 2]])).rejects.toBeInstanceOf(InputError);
+  await writeMatrix('c.csv', near.x);
+  expect(await readMatrix('c.csv')).toStrictEqual(near.x);
+});
 `;
 
 function tarball() {
@@ -62,13 +81,27 @@ describe.each([
     expect([output, readdirSync(folder).includes('p.svg')]).toEqual(['1,0.5\n0.5,1\n', true]);
   });
 
+  test('Jest loads it with no configuration', () => {
+    const own = join(folder, 'jest');
+    mkdirSync(own);
+    writeFileSync(join(own, 'package.json'), '{ "private": true }');
+    writeFileSync(join(own, 'use.test.js'), JEST_TEST);
+    const { numPassedTests } = JSON.parse(
+      run(own, process.execPath, [resolve('node_modules/jest/bin/jest.js'), '--json']),
+    );
+    expect(numPassedTests).toBe(1);
+  });
+
+  const node = { lib: ['es2022'], types: ['node'], typeRoots: [resolve('node_modules/@types')] };
   test.each([
-    ['Node', { module: 'nodenext', lib: ['es2022'], types: ['node'], typeRoots: [resolve('node_modules/@types')] }],
-    ['a browser', { module: 'esnext', moduleResolution: 'bundler', types: [] }],
-  ])('a strict TypeScript consumer compiles for %s', (_, environment) => {
-    writeFileSync(join(folder, 'consumer.ts'), CONSUMER);
+    ['Node', 'consumer.ts', { ...node, module: 'nodenext' }],
+    ['CommonJS', 'consumer.cts', { ...node, module: 'node16' }],
+    ['node10 resolution', 'consumer.ts', { ...node, module: 'commonjs', moduleResolution: 'node10' }],
+    ['a browser', 'consumer.ts', { module: 'esnext', moduleResolution: 'bundler', types: [] }],
+  ])('a strict TypeScript consumer compiles for %s', (_, file, environment) => {
+    writeFileSync(join(folder, file), CONSUMER);
     const compilerOptions = { strict: true, noEmit: true, target: 'es2022', ...environment };
-    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['consumer.ts'] }));
+    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [file] }));
     expect(run(folder, process.execPath, [resolve('node_modules/typescript/bin/tsc')])).toBe('');
   });
 });

@@ -3,16 +3,15 @@
 
 import { describe } from '../../input/errors.js';
 import { fail, type Request } from '../source.js';
-import { isNumber, isText } from './numbers.js';
-import { type Body, type Row, refuseBrokenRow, usedCells } from './rows.js';
+import { refuseBrokenRow, usedCells } from './head.js';
+import { isEnumeration, isNumber, isText } from './numbers.js';
+import type { Body, Row } from './rows.js';
 
 export interface Layout {
   rows: Row[];
   hasRowLabels: boolean;
   colLabels: string[] | undefined;
 }
-
-type Where = (line: number, j: number) => string;
 
 const same = (a: string[], b: string[]): boolean => a.length === b.length && a.every((cell, k) => cell === b[k]);
 const areDistinct = (cells: string[]): boolean => new Set(cells).size === cells.length && !cells.includes('');
@@ -21,6 +20,7 @@ const rise = (cells: string[]): boolean =>
   cells.every((cell, k) => k === 0 || Number(cell.replace(',', '.')) > Number(cells[k - 1].replace(',', '.')));
 const countFrom = (start: number, cells: string[]): boolean => cells.every((cell, k) => cell === String(start + k));
 const areText = (cells: string[]): boolean =>
+  (cells[0] === '(1)' && isEnumeration(cells)) ||
   2 * cells.filter(isText).length > cells.filter((cell) => isText(cell) || isNumber(cell)).length;
 const firstsOf = (rows: Row[]): string[] => rows.map(({ first }) => first);
 const widthOf = (rows: Row[]): number => rows.reduce((most, { used }) => Math.max(most, used), 0);
@@ -129,8 +129,8 @@ function underHeader(cells: string[], rows: Row[], square: boolean): Layout | un
   return { rows, hasRowLabels, colLabels: hasRowLabels ? names : cells };
 }
 
-export function findLabels(body: Body, { labels, diagonal }: Request, where: Where): Layout {
-  const { heading, firstCells } = body;
+export function findLabels(body: Body, { labels, diagonal }: Request): Layout {
+  const { heading, firstCells, where } = body;
   const square = diagonal !== undefined;
   const rows = withoutFooter(body.rows, heading?.cells ?? firstCells);
   if (labels) return asTold(body, rows, labels);
@@ -152,6 +152,7 @@ export function findLabels(body: Body, { labels, diagonal }: Request, where: Whe
   const counted = square && width === rows.length + 1 && (countFrom(0, firsts) || countFrom(1, firsts));
   const hasRowLabels = width > 1 && (areText(firsts) || counted);
   const unnamed = hasRowLabels ? rows.find(({ first }) => first === '') : undefined;
+  if (unnamed) body.numbers.check();
   if (unnamed) fail(where(unnamed.line, 0), `this row has no label, unlike ${describe(firsts.find(isText))}`);
   return { rows, hasRowLabels, colLabels: undefined };
 }

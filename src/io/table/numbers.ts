@@ -17,8 +17,18 @@ const FORMS = { '.': numberWith('\\.', ','), ',': numberWith(',', '\\.') };
 /** No number is longer, and the patterns need not meet anything that is. */
 const MAX_LENGTH = 400;
 
-const normalise = (cell: string): string =>
-  cell.length > MAX_LENGTH ? 'x' : cell.replace(/[−–‑]/g, '-').replace(GROUP_SPACE, '');
+/** What a spreadsheet shows for a formula that failed. */
+export const SHEET_ERROR = /^(#(DIV\/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|Err:\d{3})$/;
+
+/** Accountants put a negative number in brackets. */
+function normalise(cell: string): string {
+  if (cell.length > MAX_LENGTH) return 'x';
+  if (/^(true|false)$/i.test(cell)) return cell.length === 4 ? '1' : '0';
+  return cell
+    .replace(/^\(([\d.,][^()]*)\)(%?)$/, '-$1$2')
+    .replace(/[−–‑]/g, '-')
+    .replace(GROUP_SPACE, '');
+}
 
 function valueWith(mark: Mark, text: string): number | undefined {
   if (INFINITE.test(text)) return text[0] === '-' ? -Infinity : Infinity;
@@ -37,6 +47,15 @@ export function isNumber(cell: string): boolean {
 
 export const isText = (cell: string): boolean => !isMissing(cell) && !isNumber(cell);
 
+/** (1), (2), (3), … are the labels of a published table, and not negative numbers. */
+export const isEnumeration = (cells: string[]): boolean => {
+  const numbers = cells.filter(isNumber);
+  return numbers.length > 1 && numbers.every((cell, k) => cell === `(${k + 1})`);
+};
+
+/** Names a cell by its line, counting from 1, and its place in that line's record. */
+export type Where = (line: number, j: number) => string;
+
 /** A cell such as 1,234 that reads differently under the two marks. */
 interface Undecided {
   cell: string;
@@ -44,44 +63,61 @@ interface Undecided {
   store(value: number): void;
 }
 
+type Values = Float64Array | number[];
+
 export class NumberReader {
   private undecided: Undecided[] = [];
   private evidence = 'as the decimal option says';
+  /** The first cell of the file that is not a number. Cells are not read in that order, so `finish` reports it. */
+  private fault: { line: number; j: number; problem: string } | undefined;
 
   /** `separator` is the table's delimiter, which is the last clue to the mark. */
   constructor(
     public mark: Mark | undefined,
     private readonly separator: string,
+    private readonly where: Where,
   ) {}
 
-  /** Reads `cells[j]` into `values[j]`, now or once the mark is known. A missing value is NaN. */
-  read(cells: string[], j: number, values: Float64Array, locate: (j: number) => string): void {
-    const cell = cells[j];
+  /** Reads the cell at place j of a line into `values[k]`, now or once the mark is known. A missing value is NaN. */
+  read(cell: string, line: number, j: number, values: Values, k = j): void {
     if (this.mark) {
       const plain = Number(this.mark === '.' ? cell : cell.includes('.') ? 'x' : cell.replace(',', '.'));
       // Number() also takes the empty string, and prefixes such as 0x, whose second character is a letter.
       if (plain - plain === 0 && cell !== '' && !(cell.charCodeAt(1) > 64)) {
-        values[j] = plain;
+        values[k] = plain;
         return;
       }
     } else if (/^-?\d+$/.test(cell)) {
-      values[j] = Number(cell);
+      values[k] = Number(cell);
       return;
     }
-    values[j] = isMissing(cell) ? Number.NaN : this.readSlowly(cell, values, j, locate(j));
+    const store = (value: number): void => {
+      values[k] = value;
+    };
+    const isMoot = this.fault && (this.fault.line - line || this.fault.j - j) < 0;
+    store(isMoot || isMissing(cell) ? Number.NaN : this.readSlowly(cell, line, j, store));
   }
 
-  private readSlowly(cell: string, values: Float64Array, j: number, where: string): number {
+  private readSlowly(cell: string, line: number, j: number, store: Undecided['store']): number {
     const text = normalise(cell);
     const dot = valueWith('.', text);
     const comma = valueWith(',', text);
-    if (dot === undefined && comma === undefined) fail(where, `${describe(cell)} is not a number`);
-    if (!this.mark && (dot === undefined || comma === undefined))
-      this.decide(dot === undefined ? ',' : '.', `like ${describe(cell)} at ${where}`);
-    if (!this.mark && dot !== comma)
-      this.undecided.push({ cell: text, where, store: (value) => values.fill(value, j, j + 1) });
+    const isNumeric = dot !== undefined || comma !== undefined;
+    if (!this.mark && isNumeric && (dot === undefined || comma === undefined))
+      this.decide(dot === undefined ? ',' : '.', `like ${describe(cell)} at ${this.where(line, j)}`);
+    if (!this.mark && dot !== comma) this.undecided.push({ cell: text, where: this.where(line, j), store });
     const value = this.mark === ',' ? comma : dot;
-    return value ?? fail(where, `${describe(cell)} does not have "${this.mark}" as its decimal mark, ${this.evidence}`);
+    if (value !== undefined) return value;
+    const problem = isNumeric
+      ? `does not have "${this.mark}" as its decimal mark, ${this.evidence}`
+      : 'is not a number';
+    this.fault = { line, j, problem: `${describe(cell)} ${problem}` };
+    return Number.NaN;
+  }
+
+  /** Refuses the first cell so far that is not a number. */
+  check(): void {
+    if (this.fault) fail(this.where(this.fault.line, this.fault.j), this.fault.problem);
   }
 
   private decide(mark: Mark, evidence: string): void {
@@ -93,6 +129,7 @@ export class NumberReader {
 
   /** Settles the cells that no other cell has decided. */
   finish(): void {
+    this.check();
     const [first] = this.undecided;
     if (!first) return;
     const usual = this.separator === ';' ? ',' : '.';

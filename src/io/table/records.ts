@@ -2,7 +2,7 @@
 
 import { CsvError, parse } from 'csv-parse/sync';
 import { parsePlain } from '../decimal.js';
-import { fail } from '../source.js';
+import { fail, type Request } from '../source.js';
 import { isNumber, isText, type Mark } from './numbers.js';
 
 export interface TableRecord {
@@ -13,11 +13,33 @@ export interface TableRecord {
   plain?(mark: Mark | undefined): { first: string; rest: ArrayLike<number> } | undefined;
 }
 
+/** A table whose cells are still text. */
+export interface Cells {
+  /** What messages call it. */
+  name: string;
+  /** Empty if it does not come from delimited text. */
+  separator: string;
+  records: IterableIterator<TableRecord>;
+}
+
 /** In order of preference; a space stands for any run of white space. */
 const SEPARATORS = ['\t', ';', '|', ',', ' '];
 const SAMPLE = { lines: 40, characters: 2000 };
 /** A quoted label may run over this many lines. */
 const MAX_QUOTED_LINES = 50;
+
+/** A line that only separates others, as in Markdown or a database's console. One dash alone is a missing value. */
+export const isRule = (text: string): boolean =>
+  /^[\s|+:=_─━┼-]+$/.test(text) && /[=_─━-]{2}|:-|-:|^\|(-\|)+$/.test(text);
+
+/** R writes a quote within a label as \" where others double it. */
+function withDoubledQuotes(text: string, separator: string): string {
+  if (!text.includes('\\"')) return text;
+  const ends = (at: number): boolean =>
+    at >= text.length ||
+    (separator !== ' ' ? text[at] === separator : /^\s+("|[-\d.]|$)/.test(text.slice(at, at + 40)));
+  return text.replace(/\\"/g, (pair, at) => ((text[at + 2] === '"' ? ends(at + 3) : !ends(at + 2)) ? '""' : pair));
+}
 
 /** Searching forwards is much the faster, and most lines have their quotes near the start or none at all. */
 function lastQuoteIn(text: string): number {
@@ -97,14 +119,14 @@ function lazyRecord(line: number, text: string, separator: string): TableRecord 
   };
 }
 
-/** The separator under which the cells after the first are most often numbers. */
-function detectSeparator(lines: string[]): string {
+/** The separator under which the cells after the labels are most often numbers. */
+function detectSeparator(lines: string[], labels: number): string {
   let best = { separator: ',', score: 0 };
   for (const separator of SEPARATORS) {
     let score = 0;
     for (const line of lines) {
       const cells = split(line.slice(0, SAMPLE.characters), separator) ?? [];
-      const rest = cells.slice(1, line.length > SAMPLE.characters ? -1 : undefined);
+      const rest = cells.slice(labels, line.length > SAMPLE.characters ? -1 : undefined);
       const numbers = rest.filter(isNumber).length;
       // Squared, so that one clean line outweighs several that merely contain a number.
       if (numbers > 0)
@@ -117,10 +139,7 @@ function detectSeparator(lines: string[]): string {
   return best.separator;
 }
 
-export function readRecords(
-  lines: Iterator<string>,
-  name: string,
-): { separator: string; records: Generator<TableRecord> } {
+export function readRecords(lines: Iterator<string>, { name, pairs }: Request): Cells {
   const head: string[] = [];
   for (let filled = 0; filled < SAMPLE.lines && head.length < 1e4; ) {
     const { done, value } = lines.next();
@@ -129,7 +148,13 @@ export function readRecords(
     if (value.trim()) filled++;
   }
   const declared = /^"?sep=(.)"?\s*$/i.exec(head[0] ?? '')?.[1];
-  const separator = declared ?? detectSeparator(head.filter((line) => !/^\s*(#\s|%|\/\/)/.test(line)));
+  const sample = head.filter((line) => !/^\s*(#\s|%|\/\/)/.test(line));
+  const separator =
+    declared ??
+    detectSeparator(
+      sample.map((line) => line.replaceAll('\\"', '')),
+      pairs ? 2 : 1,
+    );
   let count = 0;
   const next = (): string | undefined => head[count++] ?? lines.next().value;
 
@@ -137,6 +162,8 @@ export function readRecords(
     if (declared) next();
     for (let text = next(); text !== undefined; text = next()) {
       const line = count;
+      if (isRule(text)) continue;
+      text = withDoubledQuotes(text, separator);
       while (!split(text.slice(0, lastQuoteIn(text) + 1), separator)) {
         const more = count - line < MAX_QUOTED_LINES ? next() : undefined;
         if (more === undefined) fail(`${name}, line ${line}`, 'a quote is never closed');
@@ -145,5 +172,5 @@ export function readRecords(
       yield lazyRecord(line, text.replace('\x1a', ''), separator);
     }
   }
-  return { separator, records: records() };
+  return { name, separator, records: records() };
 }

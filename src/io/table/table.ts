@@ -2,10 +2,13 @@
 
 import { Matrix } from '../../input/matrix.js';
 import { checkSize, fail, labelled, type Request, type Source } from '../source.js';
-import { linesOf } from '../text.js';
+import { encodingOf, linesOf } from '../text.js';
+import { readAligned } from './aligned.js';
 import { findLabels } from './labels.js';
-import { NumberReader } from './numbers.js';
-import { readRecords, type TableRecord } from './records.js';
+import { readMatlabDisplay } from './matlab-display.js';
+import type { Where } from './numbers.js';
+import { readPhylip } from './phylip.js';
+import { type Cells, readRecords } from './records.js';
 import { type Row, readBody } from './rows.js';
 import { completeTriangle } from './triangle.js';
 
@@ -13,12 +16,7 @@ import { completeTriangle } from './triangle.js';
 const unguard = (label: string): string => label.replace(/^'(?='*[=+\-@])/, '');
 
 /** How far each row is to be moved right. Rows of different lengths must form a triangle. */
-function alignRows(
-  rows: Row[],
-  skip: number,
-  cols: number,
-  where: (line: number, j: number) => string,
-): (i: number) => number {
+function alignRows(rows: Row[], skip: number, cols: number, where: Where): (i: number) => number {
   const lengths = rows.map(({ values }) => Math.min(values.length - skip, cols));
   if (lengths.every((length) => length === cols)) return () => 0;
   if (rows.length > 1 && Math.abs(rows.length - cols) <= 1) {
@@ -39,15 +37,13 @@ function alignRows(
   );
 }
 
-export function readCells(records: IterableIterator<TableRecord>, separator: string, request: Request): Source {
-  const { name } = request;
-  const numbers = new NumberReader(request.decimal, separator);
-  const body = readBody(records, numbers, name);
-  const where = (line: number, j: number): string => `${name}, line ${line}, column ${body.indent + j + 1}`;
-  const { rows, hasRowLabels, colLabels } = findLabels(body, request, where);
+export function readCells(cells: Cells, request: Request): Source {
+  const { name } = cells;
+  const body = readBody(cells, { ...request, name });
+  const { numbers, where } = body;
+  const { rows, hasRowLabels, colLabels } = findLabels(body, request);
   const skip = Number(hasRowLabels);
-  if (!hasRowLabels)
-    for (const { first, values, line } of rows) numbers.read([first], 0, values, (j) => where(line, j));
+  if (!hasRowLabels) for (const { first, values, line } of rows) numbers.read(first, line, 0, values);
   numbers.finish();
 
   const filled = rows.reduce((most, { used }) => Math.max(most, used - skip), colLabels?.length ?? 0);
@@ -65,13 +61,26 @@ export function readCells(records: IterableIterator<TableRecord>, separator: str
   const lines = rows.map(({ line }) => line);
   const source = {
     matrix: labelled(matrix, rowLabels, colLabels?.map(unguard)),
-    notes: [],
     locate: (i: number, j: number) => where(lines[i], j + skip - shiftOf(i)),
   };
-  return completeTriangle(source, request.diagonal);
+  return completeTriangle(source, request);
+}
+
+/** What programs print has a layout of its own. Each of these readers declines at once any other text. */
+const PRINTOUTS = [readMatlabDisplay, readPhylip, readAligned];
+
+/** A printout is read as a matrix, and other text as cells. */
+export function readText(bytes: Uint8Array, request: Request): Source | Cells {
+  const encoding = encodingOf(bytes, request);
+  const lines = (): Generator<string> => linesOf(bytes, request.name, encoding);
+  for (const read of request.pairs ? [] : PRINTOUTS) {
+    const source = read(lines(), request);
+    if (source) return completeTriangle(source, request);
+  }
+  return readRecords(lines(), request);
 }
 
 export function readTable(bytes: Uint8Array, request: Request): Source {
-  const { separator, records } = readRecords(linesOf(bytes, request.name), request.name);
-  return readCells(records, separator, request);
+  const content = readText(bytes, request);
+  return 'records' in content ? readCells(content, request) : content;
 }

@@ -1,6 +1,6 @@
 // Symmetric matrices of which only one triangle was written.
 import { Matrix } from '../../input/matrix.js';
-import { type LabelledMatrix, labelled, type Source } from '../source.js';
+import { type LabelledMatrix, labelled, type Request, type Source } from '../source.js';
 
 type Side = 'lower' | 'upper';
 
@@ -18,59 +18,96 @@ function filledSide(matrix: Matrix, isBlank: (value: number) => boolean): Side |
   return lower === allOnSide(matrix, 'upper', isBlank) ? undefined : lower ? 'upper' : 'lower';
 }
 
-function mirror({ matrix, notes, locate }: Source, side: Side, blank: string): Source {
+function mirror({ matrix, locate }: Source, side: Side): Source {
   const { rows: n, data } = matrix;
   const isCopy = (i: number, j: number): boolean => (side === 'lower' ? j > i : j < i);
   for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) if (isCopy(i, j)) data[i * n + j] = data[j * n + i];
-  const note = `only the ${side} triangle is filled (the other is ${blank}), and it was mirrored`;
-  return { matrix, notes: [...notes, note], locate: (i, j) => (isCopy(i, j) ? locate(j, i) : locate(i, j)) };
+  return { matrix, locate: (i, j) => (isCopy(i, j) ? locate(j, i) : locate(i, j)) };
 }
 
 /** All the names, if the labels show that the first row or the first column of the triangle was left out. */
 function namesOfStrictTriangle({ rowLabels, colLabels }: LabelledMatrix, side: Side): string[] | undefined {
   const [full, shifted] = side === 'lower' ? [colLabels, rowLabels] : [rowLabels, colLabels];
-  const fits = full && shifted && full.slice(1).every((label, k) => label === shifted[k]) && full[0] !== shifted[0];
+  const fits =
+    full &&
+    shifted &&
+    full.length >= shifted.length &&
+    full.slice(1).every((label, k) => label === shifted[k]) &&
+    full[0] !== shifted[0];
   return fits ? [full[0], ...shifted] : undefined;
 }
 
-/** Gives a triangle written without its diagonal the row and column that it lacks. */
-function addDiagonal(
-  { matrix, notes, locate }: Source,
-  side: Side,
-  names: string[] | undefined,
-  diagonal: number,
-): Source {
+/** Gives a triangle written without its diagonal the row and column that it lacks. The diagonal is missing. */
+function addDiagonal({ matrix, locate }: Source, side: Side, names: string[] | undefined): Source {
   const n = Math.min(matrix.rows, matrix.cols) + 1;
   const [down, across] = side === 'lower' ? [1, 0] : [0, 1];
   const full = new Matrix(n, n, new Float64Array(n * n).fill(Number.NaN));
   for (let i = 0; i < n - 1; i++)
     full.data.set(matrix.data.subarray(i * matrix.cols, i * matrix.cols + n - 1), (i + down) * n + across);
-  for (let i = 0; i < n; i++) full.data[i * (n + 1)] = diagonal;
-  const note = 'the triangle was written without its diagonal';
   return {
     matrix: labelled(full, names, names),
-    notes: [...notes, note],
     locate: (i, j) => locate(Math.max(i - down, 0), Math.max(j - across, 0)),
   };
 }
 
-/** Mirrors a triangle whose other half is empty. `diagonal` is what the diagonal should hold, if that is known. */
-export function completeTriangle(source: Source, diagonal: number | undefined): Source {
+/** How far a computed diagonal may be from its value: as a share of 1 or 100, or of the largest distance. */
+const NEAR = 1e-3;
+
+/** Whether the entries where the diagonal would be are something else. Only an exact diagonal is beyond doubt. */
+function guessStrict(matrix: Matrix, { name, diagonal, remarks }: Request): boolean {
+  const apparent = Array.from({ length: matrix.rows }, (_, i) => matrix.get(i, i)).filter(
+    (value) => !Number.isNaN(value),
+  );
+  const largest = matrix.data.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
+  const expected = diagonal === 1 && largest > 50 && largest < 101 ? 100 : (diagonal as number);
+  if (apparent.every((value) => Math.abs(value - expected) <= 1e-12 * (expected || largest))) return false;
+  const isNear = (value: number): boolean => Math.abs(value - expected) <= NEAR * (expected || NEAR * largest);
+  const isCovariance =
+    diagonal === 1 &&
+    expected === 1 &&
+    largest > 1 &&
+    apparent.every((value) => value > 0) &&
+    apparent.includes(largest);
+  const isStrict = !isCovariance && 2 * apparent.filter(isNear).length <= apparent.length;
+  const order = matrix.rows + Number(isStrict);
+  remarks.warnings.push(
+    `${name}: the triangle was read as ${order}×${order}, ${isStrict ? 'written without' : 'with'} its diagonal; ` +
+      'set the triangle option (--triangle) to full or strict to be sure',
+  );
+  return isStrict;
+}
+
+function lacksDiagonal(matrix: LabelledMatrix, request: Request): boolean {
+  const { triangle, order, diagonal } = request;
+  if (matrix.rows !== matrix.cols || (matrix.rowLabels && matrix.colLabels)) return false;
+  if (order !== undefined) return matrix.rows === order - 1;
+  if (triangle) return triangle === 'strict';
+  return (diagonal === 0 || diagonal === 1) && guessStrict(matrix, request);
+}
+
+/** Mirrors a triangle whose other half is empty. */
+export function completeTriangle(source: Source, request: Request): Source {
   const { matrix } = source;
-  const side = Math.abs(matrix.rows - matrix.cols) <= 1 ? filledSide(matrix, Number.isNaN) : undefined;
-  if (!side) return source;
+  const { rows, cols, rowLabels, colLabels } = matrix;
+  const side = Math.abs(rows - cols) <= 1 ? filledSide(matrix, Number.isNaN) : undefined;
+  if (!side || request.isRectangular) return source;
   const names = namesOfStrictTriangle(matrix, side);
-  const apparent = Array.from({ length: Math.min(matrix.rows, matrix.cols) }, (_, i) => matrix.get(i, i));
-  const isOffDiagonal = (value: number): boolean => (diagonal === 0 ? value > 0 : Math.abs(value) < 1);
-  const unnamed = !(matrix.rowLabels && matrix.colLabels) && matrix.rows === matrix.cols;
-  if (names || (diagonal !== undefined && unnamed && apparent.every(isOffDiagonal))) {
-    return mirror(addDiagonal(source, side, names, diagonal ?? Number.NaN), side, 'empty');
-  }
-  return matrix.rows === matrix.cols ? mirror(source, side, 'empty') : source;
+  const isStrict = names !== undefined || lacksDiagonal(matrix, request);
+  const isShuffled = rowLabels?.some((label, i) => label !== colLabels?.[i] && colLabels?.includes(label));
+  if (!isStrict && (rows !== cols || isShuffled)) return source;
+  request.remarks.notes.push(
+    `only the ${side} triangle of ${request.name} is filled${isStrict ? ', without its diagonal,' : ','} and it was mirrored`,
+  );
+  return mirror(isStrict ? addDiagonal(source, side, names) : source, side);
 }
 
 /** For a matrix known to be symmetric, a triangle of zeros was not filled in either. */
-export function completeZeroTriangle(source: Source): Source {
-  const side = source.matrix.rows > 2 ? filledSide(source.matrix, (value) => value === 0) : undefined;
-  return side ? mirror(source, side, 'zero') : source;
+export function completeZeroTriangle(source: Source, { name, remarks }: Request): Source {
+  const { matrix } = source;
+  const side = matrix.rows > 2 ? filledSide(matrix, (value) => value === 0) : undefined;
+  if (!side || allOnSide(matrix, side, (value) => !value)) return source;
+  remarks.warnings.push(
+    `${name}: one triangle is all zeros, so it was replaced by the mirror image of the ${side} one`,
+  );
+  return mirror(source, side);
 }

@@ -1,0 +1,231 @@
+// The files of one command: the main one, and those that go with it entry by entry.
+
+import { existsSync } from 'node:fs';
+import { describe } from '../input/errors.js';
+import { Matrix } from '../input/matrix.js';
+import { matchLabels, namesOf, reorder } from '../io/align.js';
+import { Listing } from '../io/listing.js';
+import { parseData, readBytes, readStream } from '../io/read.js';
+import {
+  fail,
+  type LabelledMatrix,
+  labelled,
+  READ_KEYS,
+  type ReadOptions,
+  Remarks,
+  type Request,
+  type Source,
+} from '../io/source.js';
+import { checkCells } from '../io/symmetric.js';
+
+export interface ReadFlags extends ReadOptions {
+  pairs?: boolean;
+}
+
+/** What a further file holds for each entry. */
+export interface Meaning {
+  problem(value: number): string | false;
+  /** For a blank cell, if there may be one. */
+  blank?: number;
+  /** For a pair that a list leaves out. */
+  unlisted: number;
+}
+
+export const MASK: Meaning = {
+  problem: (value) => value !== 0 && value !== 1 && `a mask holds 0 or 1, not ${value}`,
+  blank: 0,
+  unlisted: 0,
+};
+export const WEIGHT: Meaning = {
+  problem: (value) => !(value >= 0 && value < Infinity) && `a weight is a nonnegative number, not ${value}`,
+  unlisted: 1,
+};
+export const FINITE: Meaning = {
+  problem: (value) =>
+    !Number.isFinite(value) && (Number.isNaN(value) ? 'a value is missing' : `${value} is not a finite number`),
+  unlisted: Number.NaN,
+};
+export const bound = (none: number): Meaning => ({ problem: () => false, blank: none, unlisted: none });
+
+/** A list whose matrix would have more entries than this is solved as a list. */
+const MOST_DENSE = 2 ** 24;
+
+const SUMMARY = /^(grand )?(total|sum|mean|average)s?:?$/i;
+
+type Hints = Pick<Request, 'diagonal' | 'order' | 'isRectangular' | 'isSeries' | 'pairs'>;
+
+export const nameOf = (file: string): string => (file === '-' ? 'standard input' : file);
+export const bytesOf = (file: string): Promise<Uint8Array> =>
+  file === '-' ? readStream(process.stdin, nameOf(file)) : readBytes(file);
+
+function checked(source: Source, { problem, blank }: Meaning): LabelledMatrix {
+  const { data } = source.matrix;
+  if (blank !== undefined) data.set(data.map((value) => (Number.isNaN(value) ? blank : value)));
+  checkCells(source, problem);
+  return source.matrix;
+}
+
+/** One row or one column, as a column. */
+export function asColumn(source: Source): Source | undefined {
+  const { rows, cols, data, rowLabels, colLabels } = source.matrix;
+  if (cols === 1) return source;
+  if (rows > 1) return undefined;
+  return { matrix: labelled(new Matrix(cols, 1, data), colLabels, rowLabels), locate: (i) => source.locate(0, i) };
+}
+
+/** The index among `names` of each label of a list. */
+export function findNames(labels: string[], names: string[], file: string): number[] {
+  const places = new Map(names.map((name, i) => [name, i]));
+  return labels.map((label) => places.get(label) ?? fail(file, `the label ${describe(label)} is not in the main file`));
+}
+
+/** The names of `count` things that may have none. */
+export const namesOrNumbers = (names: string[] | undefined, count: number, prefix = ''): string[] =>
+  names ?? Array.from({ length: count }, (_, k) => `${prefix}${k + 1}`);
+
+export class Inputs {
+  readonly remarks = new Remarks();
+
+  constructor(private readonly flags: ReadFlags) {}
+
+  /** The reading flags are for this file. */
+  async main(file: string, hints: Hints): Promise<{ data: Source | Listing; request: Request }> {
+    const { flags, remarks } = this;
+    const options = Object.fromEntries(READ_KEYS.map((key) => [key, flags[key]]));
+    const request = { ...options, ...hints, pairs: flags.pairs, name: nameOf(file), remarks };
+    const data = await parseData(await bytesOf(file), request);
+    const last = hints.isRectangular && 'matrix' in data ? data.matrix.rowLabels?.at(-1) : undefined;
+    if (last && SUMMARY.test(last))
+      remarks.warnings.push(`${request.name}: the last row, ${describe(last)}, was read as data`);
+    return { data, request };
+  }
+
+  /** `reference` is a path, which may end in # and the name of a sheet or a variable. */
+  async other(reference: string, hints: Hints): Promise<{ data: Source | Listing; request: Request }> {
+    const cut = [...reference.matchAll(/#/g)].find(({ index }) => existsSync(reference.slice(0, index)))?.index;
+    const [file, part] =
+      cut === undefined || existsSync(reference) ? [reference] : [reference.slice(0, cut), reference.slice(cut + 1)];
+    const { remarks, flags } = this;
+    const request = { ...hints, name: nameOf(file), part, chooser: `${file}#NAME`, encoding: flags.encoding, remarks };
+    return { data: await parseData(await bytesOf(file), request), request };
+  }
+
+  /** What a list leaves out is unknown. */
+  asUnknown(listing: Listing): Source {
+    let conflict: string | undefined;
+    const source = listing.averaged((where) => {
+      conflict ??= where;
+    });
+    if (conflict) this.remarks.warnings.push(`${conflict} is listed with different values; repeats are averaged`);
+    return source;
+  }
+
+  /** The same, unless the matrix would be very large. */
+  asKnownEntries(data: Source | Listing): Source | Listing {
+    return data instanceof Listing && data.rows * data.cols <= MOST_DENSE ? this.asUnknown(data) : data;
+  }
+
+  /** What a sparse file leaves out is 0, but what a list of pairs leaves out is unknown. */
+  asMatrix(data: Source | Listing): Source {
+    if (!(data instanceof Listing)) return data;
+    if (data.rowLabels) return this.asUnknown(data);
+    if (data.values.length < data.rows * data.cols)
+      this.remarks.warnings.push(`${data.name}: the entries that this sparse file does not list were read as 0`);
+    return data.summed();
+  }
+
+  /** A value for each of these things, in their order. */
+  async vector(
+    reference: string,
+    names: string[] | undefined,
+    length: number,
+    meaning: Meaning,
+  ): Promise<Float64Array> {
+    const { data, request } = await this.other(reference, { isRectangular: true });
+    return this.fitVector(data instanceof Listing ? data.summed() : data, request, names, length, meaning).data;
+  }
+
+  private fitVector(
+    source: Source,
+    request: Request,
+    names: string[] | undefined,
+    length: number,
+    meaning: Meaning,
+  ): Matrix {
+    const { rows, cols } = source.matrix;
+    const column = asColumn(source);
+    if (column?.matrix.rows !== length)
+      fail(request.name, `this is ${rows}×${cols}, but one row or column of ${length} is needed`);
+    const order = matchLabels(names, column.matrix.rowLabels, "its labels and the main file's", request);
+    return checked(reorder(column, order, undefined), meaning);
+  }
+
+  /** A value for each entry of a symmetric matrix, in its order. With `orVector`, one for each variable will do. */
+  async symmetric(reference: string, main: LabelledMatrix, meaning: Meaning, orVector = false): Promise<Matrix> {
+    const [n, names] = [main.rows, namesOf(main)];
+    const { data, request } = await this.other(reference, { diagonal: Number.NaN, order: n, pairs: this.flags.pairs });
+    if (data instanceof Listing && data.rowLabels) {
+      const [matrix, places] = [new Matrix(n, n), findNames(data.rowLabels, namesOrNumbers(names, n), data.name)];
+      matrix.data.fill(meaning.unlisted);
+      for (const [k, value] of this.listed(data, meaning).entries()) {
+        const [i, j] = [places[data.rowIndices[k]], places[data.colIndices[k]]];
+        matrix.data[i * n + j] = matrix.data[j * n + i] = value;
+      }
+      return matrix;
+    }
+    const isBound = Math.abs(meaning.unlisted) === Infinity;
+    const source = data instanceof Listing ? (isBound ? this.asUnknown(data) : data.summed()) : data;
+    const { rows, cols, rowLabels, colLabels } = source.matrix;
+    if (orVector && Math.min(rows, cols) === 1) return this.fitVector(source, request, names, n, meaning);
+    if (rows !== n || cols !== n) fail(request.name, `this is ${rows}×${cols}, but the matrix is ${n}×${n}`);
+    const square = reorder(source, undefined, matchLabels(rowLabels, colLabels, 'the row and column labels', request));
+    const order = matchLabels(names, namesOf(square.matrix), "its labels and the matrix's", request);
+    return checked(reorder(square, order, order), meaning);
+  }
+
+  private listed(listing: Listing, { problem, blank = Number.NaN }: Meaning): number[] {
+    return listing.values.map((given, k) => {
+      const value = Number.isNaN(given) ? blank : given;
+      const found = problem(value);
+      return found ? fail(listing.locate(listing.rowIndices[k], listing.colIndices[k]), found) : value;
+    });
+  }
+
+  /** A value for each pair of a long symmetric list, from another list. */
+  async perPair(reference: string, main: Listing, meaning: Meaning): Promise<number[]> {
+    const { data, request } = await this.other(reference, { diagonal: Number.NaN, pairs: this.flags.pairs });
+    if (!(data instanceof Listing)) return fail(request.name, 'the main file is a long list, so this must be one too');
+    const n = main.rows;
+    if (!data.rowLabels && data.rows !== n) fail(data.name, `this has ${data.rows} rows, but the main file has ${n}`);
+    const places = data.rowLabels && findNames(data.rowLabels, namesOrNumbers(main.rowLabels, n), data.name);
+    const keyOf = (i: number, j: number): number => Math.min(i, j) * n + Math.max(i, j);
+    const place = (i: number): number => places?.[i] ?? i;
+    const values = new Map(
+      this.listed(data, meaning).map((value, k) => [
+        keyOf(place(data.rowIndices[k]), place(data.colIndices[k])),
+        value,
+      ]),
+    );
+    return main.rowIndices.map((i, k) => values.get(keyOf(i, main.colIndices[k])) ?? (places ? meaning.unlisted : 0));
+  }
+}
+
+/** The index of a column, by its name or counting from 1. */
+export function findColumn({ cols, colLabels }: LabelledMatrix, wanted: string, file: string): number {
+  const named = colLabels?.indexOf(wanted) ?? -1;
+  const j = named >= 0 ? named : Number(wanted) - 1;
+  if (Number.isInteger(j) && j >= 0 && j < cols) return j;
+  return fail(
+    file,
+    `there is no column ${describe(wanted)}; the columns are ${namesOrNumbers(colLabels, cols).slice(0, 20).join(', ')}`,
+  );
+}
+
+/** The form that the tasks take. */
+export const asSparse = ({ rows, cols, rowIndices, colIndices, values }: Listing) => ({
+  rows,
+  cols,
+  rowIndices,
+  colIndices,
+  values,
+});

@@ -1,0 +1,60 @@
+// Matches the labels of one side of a matrix, or of another file, with the names of the variables.
+
+import { describe } from '../input/errors.js';
+import { fail, fillMatrix, type LabelledMatrix, labelled, type Request, type Source } from './source.js';
+
+/** 0, 1, 2, … or V1, V2, …: what programs write where there are no names. */
+const areAutomatic = (labels: string[]): boolean =>
+  [0, 1].some((first) => labels.every((label, k) => label.replace(/^(V|X|Var)/, '') === String(first + k)));
+
+/** The names of a symmetric matrix's variables. */
+export function namesOf({ rowLabels, colLabels }: LabelledMatrix): string[] | undefined {
+  return rowLabels && !(colLabels && areAutomatic(rowLabels) && !areAutomatic(colLabels)) ? rowLabels : colLabels;
+}
+
+/**
+ * Where each of `names` stands in `labels`, if those are the same in another order. Others are taken as they stand,
+ * with a warning, unless one of them shows that to be wrong. `what` says whose labels are compared.
+ */
+export function matchLabels(
+  names: string[] | undefined,
+  labels: string[] | undefined,
+  what: string,
+  { name, remarks }: Request,
+): number[] | undefined {
+  const k = names && labels ? labels.findIndex((label, i) => label !== names[i]) : -1;
+  if (!names || !labels || k < 0) return undefined;
+  const places = new Map(labels.map((label, i) => [label, i]));
+  if (
+    places.size === names.length &&
+    new Set(names).size === names.length &&
+    names.every((label) => places.has(label))
+  ) {
+    remarks.notes.push(`in ${name}, ${what} are in different orders, and were matched by name`);
+    return names.map((label) => places.get(label) as number);
+  }
+  const differ = (i: number): string =>
+    `number ${i + 1} is ${describe(names[i])} in one and ${describe(labels[i])} in the other`;
+  const moved = names.findIndex((label, i) => label !== labels[i] && places.has(label));
+  if (moved >= 0 && !(areAutomatic(names) && areAutomatic(labels)))
+    fail(name, `${what} are neither the same nor a reordering: ${differ(moved)}`);
+  if (!areAutomatic(names) && !areAutomatic(labels))
+    remarks.warnings.push(`${name}: ${what} differ, and were matched by position: ${differ(k)}`);
+  return undefined;
+}
+
+/** Row i becomes what was row `rowOrder[i]`, and the columns likewise. */
+export function reorder(source: Source, rowOrder: number[] | undefined, colOrder: number[] | undefined): Source {
+  if (!rowOrder && !colOrder) return source;
+  const { rows, cols, data, rowLabels, colLabels } = source.matrix;
+  const [row, col] = [(i: number) => rowOrder?.[i] ?? i, (j: number) => colOrder?.[j] ?? j];
+  const matrix = fillMatrix(rows, cols, false, (k) => data[row(Math.floor(k / cols)) * cols + col(k % cols)]);
+  return {
+    matrix: labelled(
+      matrix,
+      rowLabels?.map((_, i) => rowLabels[row(i)]),
+      colLabels?.map((_, j) => colLabels[col(j)]),
+    ),
+    locate: (i, j) => source.locate(row(i), col(j)),
+  };
+}
