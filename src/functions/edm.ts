@@ -154,7 +154,7 @@ export function edm(options?: { dimension?: number }): ProxFunction {
     sampled: true,
     mixing: true,
     factored: limit < Infinity ? { form: 'points', rank: limit, floor: 0 } : undefined,
-    copies: limit <= 100 ? 0 : 5,
+    copies: limit <= 100 ? 0 : 4,
     check: (shape) => requireSquare(shape, 'z for edm'),
     bind: ({ pattern }) => edmMap(pattern, limit),
   });

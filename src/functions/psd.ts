@@ -222,7 +222,7 @@ export function psdSet(
     sampled: true,
     mixing: true,
     factored: limit < Infinity ? { form: 'gram', rank: limit, floor } : undefined,
-    copies: limit <= 100 ? 0 : 5,
+    copies: limit <= 100 ? 0 : 4,
     check: (shape) => requireSquare(shape, 'z for psd'),
     bind: ({ pattern }) => psdMap(pattern, limit, floor, !fromFactors),
   });

@@ -79,7 +79,7 @@ export function singularDefinition({ type }: Signature, rule: SingularRule): Fun
     convex: rule.convex,
     sampled: true,
     mixing: true,
-    copies: rule.limit <= 100 ? 0 : 5,
+    copies: rule.limit <= 100 ? 0 : 3,
     check: (shape) => requireMatrix(shape, `z for ${type}`),
     bind: ({ pattern }) => singularMap(rule, pattern),
   };
