@@ -92,6 +92,7 @@ export { addBoundForces, dropInactive, interiorWeights, slackSteps, startInterio
 export { dropSmall, magnitudeDot, squaresRounding, typicalEntry, worstRow } from './judge';
 export { mark, release, reserve } from './memory';
 export { mergeMirrors, mirrorUnknown } from './mirrors';
+export { addPieceSlope, clampAll, clampProx } from './prox/clamp';
 export {
   boundMagnitude,
   boundValue,
@@ -102,19 +103,10 @@ export {
   pinBlocked,
   snapToBounds,
 } from './prox/intervals';
-export { radialJacobian, radialProx, sumOfLengths } from './prox/radial';
-export {
-  addPieceSlope,
-  clampAll,
-  clampProx,
-  mcpJump,
-  mcpMargin,
-  mcpProx,
-  scadJump,
-  scadMargin,
-  scadProx,
-  softThreshold,
-} from './prox/scalar';
+export { openLift } from './prox/lift';
+export { splitAtMagnitude } from './prox/magnitudes';
+export { groupLengths, radialJacobian, radialProx, sumOfLengths } from './prox/radial';
+export { averageRuns, isotonic, totalVariationProx } from './prox/runs';
 export { nearestTie, rankEntries, selectionSupport, selectProx, simplexShift } from './prox/select';
 export { dividedDifferences } from './prox/spectral';
 export { listWorking, sweepCoordinates } from './regression/descent';

@@ -1,5 +1,5 @@
 // Compiles every target of asconfig.json into build/, and writes the binaries and their types as TypeScript modules.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 import { encodeDelta } from './delta.mjs';
 import { kernelTypes } from './kernel-types.mjs';
@@ -21,9 +21,11 @@ function hasStaticData(bytes) {
 }
 
 const { targets } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
+// A scalar rule needs no line in assembly/index.ts.
+const rules = readdirSync('assembly/rules').map((name) => `assembly/rules/${name}`);
 const binaries = {};
 for (const [target, { outFile }] of Object.entries(targets)) {
-  const { error, stderr } = await asc.main(['--target', target]);
+  const { error, stderr } = await asc.main([...rules, '--target', target, '--pedantic']);
   if (error) throw new Error(`${target}: ${stderr}`);
   binaries[target] = readFileSync(outFile);
   if (hasStaticData(binaries[target])) throw new Error(`${target} has static data, as ** and most of Math bring in`);
@@ -34,4 +36,4 @@ writeFileSync(
   `export const BASE: string = '${binaries.fma.toString('base64')}';
 export const DELTAS = ${JSON.stringify(Object.fromEntries(deltas))};\n`,
 );
-writeFileSync('src/wasm/kernels.generated.ts', kernelTypes('assembly/index.ts'));
+writeFileSync('src/wasm/kernels.generated.ts', kernelTypes('assembly/index.ts', rules));

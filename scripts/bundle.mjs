@@ -20,6 +20,10 @@ rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   ...common,
   metafile: true,
+  // Names stay, for stack traces. The comments that users need are in the types.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 120,
   entryPoints: {
     index: 'src/index.ts',
     linalg: 'src/linalg/index.ts',

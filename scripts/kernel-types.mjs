@@ -20,8 +20,8 @@ function signatureOf({ name, parameters, type }, types) {
   return `${name.text}(${inputs.join(', ')}): ${translate(type).replace('boolean', 'number')};`;
 }
 
-/** The text of a module that declares `Kernels`, for an entry file that only re-exports functions. */
-export function kernelTypes(entry) {
+/** The text of a module that declares `Kernels`, for an entry file that only re-exports functions, and files of one kernel each. */
+export function kernelTypes(entry, singles) {
   const members = statementsOf(entry).flatMap(({ moduleSpecifier: { text: module }, exportClause }) => {
     const types = PLAIN_ADDRESSES.includes(module) ? { ...TYPES, usize: 'number' } : TYPES;
     const names = exportClause.elements.map(({ name }) => name.text);
@@ -29,5 +29,6 @@ export function kernelTypes(entry) {
       .filter((node) => ts.isFunctionDeclaration(node) && names.includes(node.name.text))
       .flatMap((node) => [...(node.jsDoc ?? []).map((comment) => comment.getText()), signatureOf(node, types)]);
   });
+  for (const path of singles) members.push(signatureOf(statementsOf(path).findLast(ts.isFunctionDeclaration), TYPES));
   return `import type { Address } from './address.js';\n\nexport interface Kernels {\n  ${members.join('\n  ')}\n}\n`;
 }

@@ -2,6 +2,7 @@
 
 export { certify, type Diagnosis, diagnose } from './api/certify.js';
 export { type CompositeProblem, type CompositeResult, compositeProx } from './api/composite.js';
+export { type Change, type Derivative, differentiate, type Gradients } from './api/differentiate.js';
 export * from './api/factories.js';
 export { type PreparedProx, prepareProx } from './api/prepare.js';
 export type { Problem } from './api/problem.js';
@@ -13,6 +14,7 @@ export type { OperatorOptions } from './constraints/operator.js';
 export type { Options } from './dual/run.js';
 export type { BlockPart } from './functions/blocks.js';
 export type { CustomOptions } from './functions/custom.js';
+export type { EntrywiseOptions } from './functions/entrywise-options.js';
 export type { ProxFunction } from './functions/function.js';
 export type { QuadraticCondition } from './functions/quadratic-set.js';
 export type { Bounds, PerEntry } from './input/bounds.js';

@@ -61,3 +61,8 @@ export function sumOfLengths(groups: i32, starts: usize, v: usize): f64 {
   for (let g = 0; g < groups; g++) total += norm(getInt(starts, g + 1) - getInt(starts, g), at(v, getInt(starts, g)));
   return total;
 }
+
+export function groupLengths(groups: i32, starts: usize, v: usize, out: usize): void {
+  for (let g = 0; g < groups; g++)
+    set(out, g, norm(getInt(starts, g + 1) - getInt(starts, g), at(v, getInt(starts, g))));
+}

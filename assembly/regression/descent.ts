@@ -3,20 +3,21 @@
 
 import { axpy, dot } from '../blas/vector';
 import { at, doubles, get, getInt, mark, release, set, setInt } from '../memory';
-import { mcpProx, scadProx, softThreshold } from '../prox/scalar';
+import { proxOfOne } from '../prox/lift';
+import { Mcp } from '../rules/mcp';
+import { Scad } from '../rules/scad';
 
 const L1 = 0;
 const L0 = 1;
 const SCAD = 2;
 
-/** The prox of step·φ. `scratch` has room for three doubles. */
+/** The prox of step·φ. `scratch` has room for two doubles. */
 function proxOf(kind: i32, level: f64, shape: f64, step: f64, v: f64, scratch: usize): f64 {
   if (kind === L0) return v * v > step * level * level ? v : 0;
-  set(scratch, 0, v);
-  if (kind === L1) softThreshold(1, scratch, step * level, 0, at(scratch, 1), at(scratch, 2));
-  else if (kind === SCAD) scadProx(1, scratch, level, shape, step, 0, at(scratch, 1), at(scratch, 2));
-  else mcpProx(1, scratch, level, shape, step, 0, at(scratch, 1), at(scratch, 2));
-  return get(scratch, 1);
+  if (kind === L1) return abs(v) > step * level ? v - copysign(step * level, v) : 0;
+  set(scratch, 0, level);
+  set(scratch, 1, shape);
+  return kind === SCAD ? proxOfOne<Scad>(scratch, v, step) : proxOfOne<Mcp>(scratch, v, step);
 }
 
 /** Lists the entries that are not 0 or would leave 0, given `pull` = Aᵀ(b − A x). Returns their number. */
@@ -32,7 +33,7 @@ export function listWorking(
   list: usize,
 ): i32 {
   const position = mark();
-  const scratch = doubles(3);
+  const scratch = doubles(2);
   let count = 0;
   for (let j = 0; j < n; j++) {
     const square = get(squares, j);
@@ -59,7 +60,7 @@ export function sweepCoordinates(
   residual: usize,
 ): f64 {
   const position = mark();
-  const scratch = doubles(3);
+  const scratch = doubles(2);
   let moved: f64 = 0;
   for (let p = 0; p < count; p++) {
     const j = getInt(list, p);

@@ -5,35 +5,24 @@ const DUST = 16 * Number.EPSILON;
 const VANISHED = 1e-13;
 const SAMPLE = 512;
 
-function stepAt(step, scales, i) {
-  return scales ? step * heap[scales + i] : step;
+let lifted;
+
+/** Without weights or bounds. */
+export function openLift(n, v, step, scales, _weights, _lower, _upper, parameters, x, slopes, details) {
+  lifted = { n, v, step, scales, parameters, x, slopes, details };
+  return 0;
 }
 
-function write(i, magnitude, derivative, v, x, slope) {
-  heap[x + i] = magnitude === 0 ? 0 : Math.sign(heap[v + i]) * magnitude;
-  heap[slope + i] = derivative;
-}
-
-export function softThreshold(n, v, step, scales, x, slope) {
+export function l1Rule() {
+  const { n, v, step, scales, x, slopes } = lifted;
   let total = 0;
   for (let i = 0; i < n; i++) {
-    const u = Math.abs(heap[v + i]) - stepAt(step, scales, i);
-    write(i, Math.max(u, 0), u > 0 ? 1 : 0, v, x, slope);
-    if (u > 0) total += u;
+    const u = Math.max(0, Math.abs(heap[v + i]) - (scales ? step * heap[scales + i] : step));
+    heap[x + i] = Math.sign(heap[v + i]) * u + 0;
+    heap[slopes + i] = u > 0 ? 1 : 0;
+    total += u;
   }
   return total;
-}
-
-export function scadJump(mu, a, step) {
-  if (step < a - 1) return Infinity;
-  return step < a + 1 ? (mu * (a + 1 + step)) / 2 : mu * Math.sqrt(step * (a + 1));
-}
-
-export function scadMargin(n, v, mu, a, step, scales) {
-  let least = Infinity;
-  for (let i = 0; i < n; i++)
-    least = Math.min(least, Math.abs(Math.abs(heap[v + i]) - scadJump(mu, a, stepAt(step, scales, i))));
-  return least;
 }
 
 function scadValue(mu, a, u) {
@@ -41,23 +30,28 @@ function scadValue(mu, a, u) {
   return u <= a * mu ? (2 * a * mu * u - u * u - mu * mu) / (2 * (a - 1)) : ((a + 1) * mu * mu) / 2;
 }
 
-export function scadProx(n, v, mu, a, step, scales, x, slope) {
+/** For steps below a − 1, where the prox does not jump. */
+export function scadRule() {
+  const { n, v, step, scales, parameters, x, slopes, details } = lifted;
+  const [mu, a] = [heap[parameters], heap[parameters + 1]];
   let total = 0;
   for (let i = 0; i < n; i++) {
-    const t = stepAt(step, scales, i);
-    const convex = t < a - 1;
+    const t = scales ? step * heap[scales + i] : step;
+    if (t >= a - 1) throw new Error('the JavaScript version of SCAD does not jump');
     let u = Math.abs(heap[v + i]);
-    let derivative = 1;
-    if (u <= (convex ? (1 + t) * mu : scadJump(mu, a, t))) {
-      derivative = u > t * mu ? 1 : 0;
-      u = u > t * mu ? u - t * mu : 0;
-    } else if (convex && u <= a * mu) {
-      derivative = (a - 1) / (a - 1 - t);
-      u = Math.min(a * mu, mu + derivative * (u - (1 + t) * mu));
+    let slope = 1;
+    if (u <= (1 + t) * mu) {
+      slope = u > t * mu ? 1 : 0;
+      u = slope * (u - t * mu);
+    } else if (u < a * mu) {
+      slope = (a - 1) / (a - 1 - t);
+      u = Math.min(a * mu, mu + slope * (u - (1 + t) * mu));
     }
-    write(i, u, derivative, v, x, slope);
+    heap[x + i] = Math.sign(heap[v + i]) * u + 0;
+    heap[slopes + i] = slope;
     total += scadValue(mu, a, u);
   }
+  if (details) heap.fill(Infinity, details + n, details + 2 * n);
   return total;
 }
 
@@ -91,7 +85,7 @@ export function snapToBounds(m, share, terms, lower, upper, image) {
   }
 }
 
-export function dividedDifferences(active, known, s, g, slope, tail, floor, direct, crossed) {
+export function dividedDifferences(active, known, s, g, slope, _slopes, tail, floor, direct, crossed) {
   for (let i = 0; i < active; i++) {
     for (let j = 0; j < known; j++) {
       const inner = j < active;

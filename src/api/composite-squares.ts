@@ -1,14 +1,16 @@
 // `compositeProx` where g(A x) is a sum of squares. The rows of A are then soft: any x is a point of the problem, and a
-// tall A can be replaced by its triangular factor.
+// tall dense A can be replaced by its triangular factor.
+import { compress, sparseOperator } from '../constraints/sparse-operator.js';
 import { type Dense, matrixShape, requireLength } from '../input/arrays.js';
+import type { Sparse } from '../input/sparse.js';
 import { matvec, transpose, uploadMatrix, uploadTransposed } from '../linalg/dense.js';
 import { distanceSquared, zeros } from '../linalg/vector.js';
 import type { Criteria } from '../verdict/criteria.js';
-import { kernel, mat, upload, vec } from '../wasm/arena.js';
+import { kernel, mat, upload, type Vec, vec } from '../wasm/arena.js';
 
 /** A, with vectors that have an entry for each of its rows. */
 export interface Squares {
-  A: Dense;
+  A: Dense | Sparse;
   /** The centre for A x, and g's target. */
   w: Float64Array;
   target: Float64Array;
@@ -19,7 +21,7 @@ export interface Squares {
 export function inFewestRows(squares: Squares): Squares & { expand(v: Float64Array): Float64Array } {
   const { A, w, target, y0 } = squares;
   const height = A.cols + 3;
-  if (A.rows <= height) return { ...squares, expand: (v) => v };
+  if (A.rows <= height || 'triplets' in A) return { ...squares, expand: (v) => v };
   if (y0) requireLength(y0, A.rows, 'options.y0');
   const [columns, tau, factor] = [zeros(height * A.rows).asMatrix(height, A.rows), vec(height), mat(height, height)];
   uploadTransposed(A, columns.rowRange(0, A.cols));
@@ -40,16 +42,23 @@ export function inFewestRows(squares: Squares): Squares & { expand(v: Float64Arr
   };
 }
 
+/** out = A x, with A in the caller's scope. */
+export function productWith(A: Dense | Sparse): (x: Vec, out: Vec) => void {
+  if ('triplets' in A) return sparseOperator(compress(A.triplets, A.rows), A.cols).apply;
+  const matrix = uploadMatrix(A);
+  return (x, out) => matvec(1, matrix, x, 0, out);
+}
+
 /** Judges a point (x, u) of the lifted problem with A x in place of u. */
 export function softCriteria(standard: Criteria, { A, w, target }: Squares, lambda: number): Criteria {
-  const [matrix, centre, aim] = [uploadMatrix(A), upload(w), upload(target)];
+  const [times, centre, aim] = [productWith(A), upload(w), upload(target)];
   return {
     ...standard,
     assess(whole, offer) {
       const u = whole.slice(A.cols);
       const cost = (): number => (lambda * distanceSquared(u, aim) + distanceSquared(u, centre)) / 2;
       const rest = offer.objective - cost();
-      matvec(1, matrix, whole.slice(0, A.cols), 0, u);
+      times(whole.slice(0, A.cols), u);
       const usable = !offer.outside;
       return { objective: rest + cost(), usable, violation: usable ? 0 : Infinity, residual: 0, exact: true };
     },

@@ -7,14 +7,14 @@ import { type Options, Run } from '../dual/run.js';
 import { blocks } from '../functions/blocks.js';
 import { definitionOf, type ProxFunction } from '../functions/function.js';
 import { squaredDistance } from '../functions/squared-distance.js';
-import { type Dense, readArray, readMatrix, readVector, requireLength, vectorShape } from '../input/arrays.js';
+import { type Dense, readArray, readVector, requireLength, vectorShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { type ArrayInput, asListInJson, type MatrixInput, type ShapedLike, type VectorInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
-import { matvec, uploadMatrix } from '../linalg/dense.js';
+import { readEither, type Sparse, type SparseMatrixInput } from '../input/sparse.js';
 import type { Result } from '../verdict/result.js';
 import { scoped, upload, vec } from '../wasm/arena.js';
-import { inFewestRows, softCriteria } from './composite-squares.js';
+import { inFewestRows, productWith, softCriteria } from './composite-squares.js';
 import { type CheckedProblem, readProblem } from './problem.js';
 import { solveProblem } from './prox.js';
 import { report } from './report.js';
@@ -24,7 +24,7 @@ export interface CompositeProblem<Z extends ArrayInput = ArrayInput> {
   f: ProxFunction;
   g: ProxFunction;
   /** Acts on x flattened by rows. */
-  A: MatrixInput;
+  A: MatrixInput | SparseMatrixInput;
   z: Z;
   /** The centre for A x; default A z. */
   w?: VectorInput;
@@ -38,10 +38,10 @@ export interface CompositeResult<X> extends Result<X> {
   Ax: Float64Array;
 }
 
-function times(A: Dense, x: Float64Array): Float64Array {
+function times(A: Dense | Sparse, x: Float64Array): Float64Array {
   return scoped(() => {
     const out = vec(A.rows);
-    matvec(1, uploadMatrix(A), upload(x), 0, out);
+    productWith(A)(upload(x), out);
     return out.download();
   });
 }
@@ -61,14 +61,14 @@ export function compositeProx<Z extends ArrayInput>(
   const run = new Run(options);
   const given = readOptions(problem, 'compositeProx', ['f', 'g', 'A', 'z', 'w', 'lambda']);
   for (const key of ['f', 'g'] as const) definitionOf(given[key], key);
-  const A = readMatrix(given.A, 'A');
+  const A = readEither(given.A, 'A');
   const z = readArray(given.z, 'z');
   const size = z.data.length;
   if (A.cols !== size) throw new InputError(`A has ${A.cols} columns, but z has ${size} entries`);
   const w = given.w === undefined ? times(A, z.data) : readVector(given.w, 'w');
   requireLength(w, A.rows, 'w');
   const lambda = readNumber(given.lambda ?? 1, 'lambda', { above: 0 });
-  const lift = (g: ProxFunction, matrix: Dense, centre: Float64Array): CheckedProblem => {
+  const lift = (g: ProxFunction, matrix: Dense | Sparse, centre: Float64Array): CheckedProblem => {
     const parts = [
       { f: given.f, ...(z.isMatrix ? { rows: z.rows, cols: z.cols } : { size }) },
       { f: g, size: matrix.rows },

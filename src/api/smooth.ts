@@ -4,11 +4,13 @@ import { describeShape, requireLength, requireSquare, type Shape, sizeOf } from 
 import { InputError } from '../input/errors.js';
 import type { ArrayInput, MatrixInput, VectorInput } from '../input/matrix.js';
 import { readBoolean, readFunction, readNumber, readOptions } from '../input/options.js';
-import { MATRIX, optional, type Signature, signature, VECTOR } from '../input/signature.js';
+import { DENSE_OR_SPARSE, MATRIX, optional, type Signature, signature, VECTOR } from '../input/signature.js';
+import type { SparseMatrixInput } from '../input/sparse.js';
 import { uploadMatrix, uploadTransposed } from '../linalg/dense.js';
 import { leastSquaresTerm } from '../outer/least-squares.js';
 import { quadraticTerm } from '../outer/quadratic.js';
 import type { SmoothTerm } from '../outer/smooth-term.js';
+import { sparseSquaresTerm } from '../outer/sparse-squares.js';
 import { upload } from '../wasm/arena.js';
 import { receive } from '../wasm/receive.js';
 
@@ -30,7 +32,7 @@ export interface BuiltInSmooth {
 
 const builders = new WeakMap<object, (shape: Shape) => SmoothTerm>();
 
-const LEAST_SQUARES = signature(leastSquares, 'leastSquares', 'smooth', { A: MATRIX, b: VECTOR });
+const LEAST_SQUARES = signature(leastSquares, 'leastSquares', 'smooth', { A: DENSE_OR_SPARSE, b: VECTOR });
 const QUADRATIC = signature(quadratic, 'quadratic', 'smooth', { Q: MATRIX, c: optional(VECTOR) });
 
 function define({ type }: Signature, options: object, columns: number, build: () => SmoothTerm): BuiltInSmooth {
@@ -43,11 +45,13 @@ function define({ type }: Signature, options: object, columns: number, build: ()
   return g;
 }
 
-/** g(x) = ½‖A x − b‖² */
-export function leastSquares(options: { A: MatrixInput; b: VectorInput }): BuiltInSmooth {
+/** g(x) = ½‖A x − b‖², for a dense or a sparse A. */
+export function leastSquares(options: { A: MatrixInput | SparseMatrixInput; b: VectorInput }): BuiltInSmooth {
   const { A, b } = LEAST_SQUARES.read(options);
   requireLength(b, A.rows, 'leastSquares: b');
-  return define(LEAST_SQUARES, options, A.cols, () => leastSquaresTerm(uploadTransposed(A), upload(b)));
+  return define(LEAST_SQUARES, options, A.cols, () =>
+    'triplets' in A ? sparseSquaresTerm(A, b) : leastSquaresTerm(uploadTransposed(A), upload(b)),
+  );
 }
 
 /** g(x) = ½ xᵀ Q x + cᵀ x, where c defaults to 0. It counts as convex if Q is positive semidefinite. */

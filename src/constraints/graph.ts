@@ -1,10 +1,27 @@
 // The graph of a matrix, as a constraint on x and its image together.
 import type { Dense } from '../input/arrays.js';
+import type { Sparse } from '../input/sparse.js';
 import type { Constraint } from './constraint.js';
 import { linear } from './linear.js';
 
-/** [A, −I] (x, w) = 0. The identity is stored densely only while that at most triples the matrix. */
-export function graphOf({ rows, cols, data }: Dense): Constraint {
+function sparseGraphOf({ rows, cols, triplets }: Sparse): Constraint {
+  const count = triplets.values.length;
+  const extended = (given: ArrayLike<number>, next: (i: number) => number): Float64Array =>
+    Float64Array.from({ length: count + rows }, (_, p) => (p < count ? given[p] : next(p - count)));
+  const A = {
+    rows,
+    cols: cols + rows,
+    rowIndices: extended(triplets.rows, (i) => i),
+    colIndices: extended(triplets.cols, (i) => cols + i),
+    values: extended(triplets.values, () => -1),
+  };
+  return linear({ A, b: 0 });
+}
+
+/** [A, −I] (x, w) = 0. The identity is stored densely only while that at most triples a dense matrix. */
+export function graphOf(A: Dense | Sparse): Constraint {
+  if ('triplets' in A) return sparseGraphOf(A);
+  const { rows, cols, data } = A;
   const width = cols + rows;
   if (rows <= Math.max(2 * cols, 500)) {
     const joined = new Float64Array(rows * width);

@@ -2,7 +2,7 @@ import { type Dense, describeShape, readMatrix, sizeOf } from '../input/arrays.j
 import type { Bounds, PerEntry } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
 import type { MatrixInput } from '../input/matrix.js';
-import { BOUNDS, RIGHT_SIDE, reference, required, signature } from '../input/signature.js';
+import { BOUNDS, DENSE_OR_SPARSE, RIGHT_SIDE, required, signature } from '../input/signature.js';
 import { isSparseInput, readSparse, type Sparse, type SparseMatrixInput } from '../input/sparse.js';
 import { requireRoom } from '../wasm/engine.js';
 import { type Constraint, defineConstraint, readRightSide } from './constraint.js';
@@ -15,7 +15,7 @@ function readCoefficients(A: unknown, name: string): Dense | Sparse {
 }
 
 const SIGNATURE = signature(linear, 'linear', 'constraint', {
-  A: required({ anyOf: [reference('array'), reference('sparse')] }, readCoefficients),
+  A: required(DENSE_OR_SPARSE.schema, readCoefficients),
   b: RIGHT_SIDE,
   ...BOUNDS,
 });

@@ -28,35 +28,37 @@ export function joinBranchings(slices: Slice[], join: (slices: Slice[]) => ProxM
         branching.restrict(
           decisions
             .filter(({ entry }) => holds(slice, entry))
-            .map(({ entry, kept }) => ({ entry: entry - slice.start, kept })),
+            .map((decision) => ({ ...decision, entry: decision.entry - slice.start })),
         ),
       ),
-    restrictToSupport: (support) =>
-      replaced((slice, branching) =>
-        branching.restrictToSupport(support.filter((entry) => holds(slice, entry)).map((entry) => entry - slice.start)),
-      ) as ProxMap,
   };
 }
 
-export function joinChoices(slices: Slice[], found: Evaluation[]): Choice | undefined {
+export function joinChoices(
+  slices: Slice[],
+  found: Evaluation[],
+  join: (slices: Slice[]) => ProxMap,
+): Choice | undefined {
   const parts = found.flatMap(({ choice, margin }, k) => (choice ? [{ choice, margin, start: slices[k].start }] : []));
   if (parts.length === 0) return undefined;
   return {
-    tiedEntry() {
+    fork() {
       const ties = parts.flatMap(({ choice, margin, start }) => {
-        const entry = choice.tiedEntry();
-        return entry === undefined ? [] : [{ entry: start + entry, margin: margin?.() ?? Infinity }];
+        const fork = choice.fork();
+        return fork ? [{ fork: { ...fork, entry: start + fork.entry }, margin: margin?.() ?? Infinity }] : [];
       });
-      return ties.sort((a, b) => a.margin - b.margin)[0]?.entry;
+      return ties.sort((a, b) => a.margin - b.margin)[0]?.fork;
     },
-    /** Each part widens its support in step with the others, for as long as it can. */
-    promisingSupports() {
-      const lists = parts.map(({ choice, start }) =>
-        choice.promisingSupports().map((own) => own.map((entry) => start + entry)),
-      );
-      return Array.from({ length: Math.max(...lists.map((list) => list.length)) }, (_, k) =>
-        Int32Array.from(lists.flatMap((list) => [...list[Math.min(k, list.length - 1)]])),
-      );
+    /** Each part goes through its own in step with the others, for as long as it can. */
+    majorants() {
+      const lists = found.map(({ choice }) => choice?.majorants() ?? []);
+      return Array.from({ length: Math.max(...lists.map((list) => list.length)) }, (_, k) => {
+        const own = lists.map((list) => list.at(Math.min(k, list.length - 1)));
+        return {
+          key: own.map((majorant) => majorant?.key).join('|'),
+          bind: () => join(slices.map((slice, p) => ({ ...slice, map: own[p]?.bind() ?? slice.map }))),
+        };
+      });
     },
     overcharge: () => parts.reduce((total, { choice }) => total + choice.overcharge(), 0),
   };

@@ -84,7 +84,7 @@ function joinEvaluations(slices: Slice[], found: Evaluation[], x: Vec): Evaluati
     form: (out) => copy(x, out),
     jacobian: () => joinJacobians(slices, found, x.length),
     margin: () => found.reduce((least, one) => Math.min(least, one.margin?.() ?? Infinity), Infinity),
-    choice: joinChoices(slices, found),
+    choice: joinChoices(slices, found, joinMaps),
   };
 }
 

@@ -1,8 +1,9 @@
-import { type Bounds, readBounds } from '../input/bounds.js';
+import { type Bounds, readBounds, uniformBounds } from '../input/bounds.js';
 import { BOUNDS, signature } from '../input/signature.js';
 import { zeros } from '../linalg/vector.js';
 import { kernel } from '../wasm/arena.js';
 import { EntryBounds } from './entry-bounds.js';
+import { evenSymmetry } from './entrywise-options.js';
 import { defineFunction, type FunctionDefinition, type ProxFunction } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
 
@@ -15,6 +16,7 @@ function boxDefinition(given: Bounds, owner: string): FunctionDefinition {
     convex: true,
     weighted: true,
     copies: 6,
+    symmetry: evenSymmetry(uniformBounds(given), () => 0),
     supportRules: (count) => [{ limit: Infinity, weight: 0, optional: false, ...expand(count) }],
     bind(binding) {
       const { size } = binding.pattern;

@@ -3,16 +3,16 @@
 import type { Intervals } from '../input/bounds.js';
 import { clone, least, maxAbs } from '../linalg/vector.js';
 import { NONE } from '../wasm/address.js';
-import { type Ints, kernel, results, scoped, upload, type Vec } from '../wasm/arena.js';
+import { type Ints, kernel, results, scoped, upload, Vec } from '../wasm/arena.js';
 import type { Limits, Prox, Support } from './function.js';
 
 export class EntryBounds {
   readonly lower: Vec;
   readonly upper: Vec;
 
-  constructor({ lower, upper }: Intervals) {
-    this.lower = upload(lower);
-    this.upper = upload(upper);
+  constructor({ lower, upper }: Intervals | { lower: Vec; upper: Vec }) {
+    this.lower = lower instanceof Vec ? lower : upload(lower);
+    this.upper = upper instanceof Vec ? upper : upload(upper);
   }
 
   /** With no `states`, every entry is kept. At most `room` of the free entries may join them. */

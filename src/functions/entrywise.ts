@@ -1,54 +1,59 @@
-// Penalties Σ φ(xᵢ) with an even φ, given by kernels from assembly/prox/scalar.ts.
+// Penalties Σ weightᵢ φ(xᵢ) within bounds, from a rule for φ.
 
-import { type Address, NONE } from '../wasm/address.js';
-import type { CoordinateRule, FunctionDefinition, Piece } from './function.js';
-import { entrywiseJacobian, plainMap } from './plain.js';
+import type { Intervals } from '../input/bounds.js';
+import { InputError } from '../input/errors.js';
+import type { Signature } from '../input/signature.js';
+import { norm } from '../linalg/vector.js';
+import { upload } from '../wasm/arena.js';
+import { EntryBounds } from './entry-bounds.js';
+import { branchOnEntries } from './entrywise-branching.js';
+import { type EntrywiseValues, evenSymmetry, readWeighing, type Weighing } from './entrywise-options.js';
+import type { Binding, FunctionDefinition, ProxMap } from './function.js';
+import { Lifted, type ScalarRule } from './lifted.js';
+import { type PlainProx, plainMap } from './plain.js';
 
-/** In each kernel the step of entry i is `step`, times scalesᵢ unless that is NONE. */
-export interface ScalarRule {
-  convex: boolean;
-  coordinate?: CoordinateRule;
-  /** Writes the prox and its slope, and returns Σ φ(xᵢ). */
-  prox(n: number, v: Address, step: number, scales: Address, x: Address, slope: Address): number;
-  /** The least distance of an entry of v from a jump of its prox. Omitted if there are none. */
-  margin?(n: number, v: Address, step: number, scales: Address): number;
-  /** The prox is 0 up to this |v|. */
-  deadZone(step: number): number;
-  /** A bound on ‖x‖ where the penalty is at most `level`. */
-  radius?(level: number): number;
-  /** Those of step·φ on n entries, if it is convex and piecewise quadratic. */
-  pieces?(n: number, step: number): Piece[];
+function withinDomain(rule: ScalarRule, owner: string, { intervals }: Weighing, count: number): Intervals | undefined {
+  if (!rule.positive) return intervals?.(count);
+  const { lower, upper } = intervals?.(count) ?? {
+    lower: new Float64Array(count),
+    upper: new Float64Array(count).fill(Infinity),
+  };
+  const k = upper.findIndex((bound) => bound < 0);
+  if (k >= 0) throw new InputError(`${owner} is defined for x ≥ 0, but upper[${k}] is ${upper[k]}`);
+  return { lower: lower.map((bound) => Math.max(bound, 0)), upper };
 }
 
-export function entrywisePenalty({
-  convex,
-  coordinate,
-  prox,
-  margin,
-  deadZone,
-  radius,
-  pieces,
-}: ScalarRule): FunctionDefinition {
+function entrywiseMap(rule: ScalarRule, owner: string, weighing: Weighing, binding: Binding): ProxMap {
+  const { weight, leastWeight, holdsZero } = weighing;
+  const n = binding.pattern.size;
+  const intervals = withinDomain(rule, owner, weighing, n);
+  const bounds = intervals && new EntryBounds(intervals);
+  const lifted = new Lifted(rule, binding, weight, weighing.weights && upload(weighing.weights(n)), bounds);
+  const own: Pick<PlainProx, 'shortcuts' | 'radius'> = {
+    shortcuts: (_, lambda) => ({ deadZone: holdsZero ? rule.deadZone?.(lambda * leastWeight) : undefined }),
+    radius: (limits) =>
+      Math.min(
+        leastWeight > 0 ? (rule.radius?.(limits.penalty / leastWeight) ?? Infinity) : Infinity,
+        bounds ? Math.min(bounds.radius(limits), norm(bounds.lower) + norm(bounds.upper) || Infinity) : Infinity,
+      ),
+  };
+  return rule.shape === 'convex' ? plainMap(binding, { ...lifted.plain(), ...own }) : branchOnEntries(lifted, own);
+}
+
+export function entrywisePenalty({ type }: Signature, given: EntrywiseValues, rule: ScalarRule): FunctionDefinition {
+  const weighing = readWeighing(type, given);
+  const { weight, weights, intervals, uniform } = weighing;
+  const { deadZone } = rule;
+  const symmetry = deadZone
+    ? evenSymmetry(uniform, (lambda) => deadZone(lambda * weight))
+    : uniform && { rising: false };
   return {
-    convex,
-    coordinate,
+    convex: rule.shape === 'convex',
+    signed: rule.signed,
     weighted: true,
-    copies: 4,
-    bind(binding) {
-      const scales = binding.metric?.inverse.at ?? NONE;
-      return plainMap(binding, {
-        prox(v, lambda, x, store) {
-          const slopes = store.vec(v.length);
-          return {
-            penalty: prox(v.length, v.at, lambda, scales, x.at, slopes.at),
-            jacobian: () => entrywiseJacobian(slopes),
-            margin: margin && (() => margin(v.length, v.at, lambda, scales)),
-          };
-        },
-        shortcuts: (_, lambda) => ({ deadZone: deadZone(lambda) }),
-        pieces: pieces && ((lambda) => pieces(binding.pattern.size, lambda)),
-        radius: radius && (({ penalty }) => radius(penalty)),
-      });
-    },
+    copies: 2,
+    coordinate: weights || intervals ? undefined : rule.coordinate?.(weight),
+    symmetry: weights ? undefined : symmetry,
+    bind: (binding) => entrywiseMap(rule, type, weighing, binding),
   };
 }

@@ -3,7 +3,7 @@
 import type { Shape } from '../input/arrays.js';
 import type { Intervals } from '../input/bounds.js';
 import { describe, InputError } from '../input/errors.js';
-import type { Signature } from '../input/signature.js';
+import { reference, required, type Signature } from '../input/signature.js';
 import type { Pattern } from '../linalg/pattern.js';
 import type { Precision } from '../linalg/spectrum.js';
 import { filled, reciprocal } from '../linalg/vector.js';
@@ -41,9 +41,20 @@ export interface FunctionDefinition {
   readonly coordinate?: CoordinateRule;
   /** Set if f is a limit on a rank. */
   readonly factored?: Factored;
+  /** Set if f takes the same value for every order of the entries, so that it can act on a spectrum. */
+  readonly symmetry?: Symmetry;
   /** Refuses a shape that f does not apply to. */
   check?(shape: Shape): void;
   bind(binding: Binding): ProxMap;
+}
+
+export interface Symmetry {
+  /** Set if f(|x|) is as convex as f, as it is when f does not fall away from 0. */
+  readonly rising: boolean;
+  /** Entries from the first of these to the second map to 0, whatever the others are. */
+  zeroRange?(lambda: number): [number, number];
+  /** No more entries than this are nonzero. */
+  readonly limit?: number;
 }
 
 /** dom f as L Rᵀ, as L Lᵀ + floor·I, or, where the diagonal is 0, as the squared distances between the rows of L. */
@@ -196,27 +207,38 @@ export const FREE = 0;
 export const KEPT = 1;
 export const DROPPED = 2;
 
-/** A choice made about one entry: it is 'kept' (allowed to be nonzero, and paid for) or 'dropped'. */
-export interface Decision {
+/** Where to split f. With `at`, into the points whose entry is at least that and at most that. */
+export interface Fork {
   readonly entry: number;
+  readonly at?: number;
+}
+
+/** One side of a fork. If `kept`, the entry is at least `at`, or else is allowed to be nonzero and is paid for. */
+export interface Decision extends Fork {
   readonly kept: boolean;
 }
 
-/** Lets branch and bound split f into pieces, which live in the caller's scope. With every entry decided, f is convex. */
+/** Lets branch and bound split f into pieces, which live in the caller's scope. */
 export interface Branching {
   /** The piece with these decisions, unless it is empty. */
   restrict(decisions: readonly Decision[]): ProxMap | undefined;
-  /** The convex piece that keeps these entries alone. */
-  restrictToSupport(support: Int32Array): ProxMap;
 }
 
-/** Which entries an evaluation kept, and how nearly it kept others. */
+/** A convex function that is nowhere below f, such as a piece of it. */
+export interface Majorant {
+  /** Tells it from others. */
+  readonly key: string;
+  /** In the caller's scope. The evaluation that named it must still stand. */
+  bind(): ProxMap;
+}
+
+/** What an evaluation chose, and how nearly it chose otherwise. */
 export interface Choice {
-  /** The undecided entry nearest to a tie, if any is undecided. */
-  tiedEntry(): number | undefined;
-  /** Convex pieces nearby, best first, each given by its kept entries. */
-  promisingSupports(): Int32Array[];
-  /** What the penalty counts for kept entries that came out as 0. */
+  /** At the entry nearest to a tie, if any is undecided. */
+  fork(): Fork | undefined;
+  /** Those that meet f at x or nearby, best first. */
+  majorants(): Majorant[];
+  /** What the penalty counts beyond f(x). */
   overcharge(): number;
 }
 
@@ -239,3 +261,6 @@ export function definitionOf(f: unknown, name: string): FunctionDefinition {
     throw new InputError(`${name} must be the result of a factory such as rank({ r }) or l1(), not ${describe(f)}`);
   return definition;
 }
+
+/** A parameter that is a function itself. */
+export const FUNCTION = required(reference('function'), definitionOf);

@@ -1,29 +1,14 @@
-import { requireBelow, sizeOf } from '../input/arrays.js';
-import { InputError } from '../input/errors.js';
 import type { VectorInput } from '../input/matrix.js';
-import { INDICES, listOf, signature } from '../input/signature.js';
+import { signature } from '../input/signature.js';
 import { sparsePattern } from '../linalg/pattern.js';
 import { copy, fill, scale } from '../linalg/vector.js';
 import { type Vec, vec } from '../wasm/arena.js';
 import { type Binding, defineFunction, type ProxFunction, type ProxMap } from './function.js';
+import { GROUPS } from './groups.js';
 import { plainMap } from './plain.js';
 import { radialProx } from './radial.js';
 
-const SIGNATURE = signature(groupL1, 'groupL1', 'function', { groups: listOf(INDICES, 'index lists') });
-
-function requireDisjoint(groups: Int32Array[]): void {
-  const owners = new Map<number, number>();
-  for (const [g, indices] of groups.entries()) {
-    if (indices.length === 0) throw new InputError(`groupL1: groups[${g}] is empty`);
-    for (const index of indices) {
-      if (owners.has(index))
-        throw new InputError(
-          `groupL1: groups[${g}] repeats index ${index} of groups[${owners.get(index)}]; groups must not overlap`,
-        );
-      owners.set(index, g);
-    }
-  }
-}
+const SIGNATURE = signature(groupL1, 'groupL1', 'function', { groups: GROUPS });
 
 function groupMap(binding: Binding, members: Int32Array, starts: Int32Array): ProxMap {
   const grouped = sparsePattern(binding.pattern.shape, members);
@@ -56,17 +41,11 @@ function groupMap(binding: Binding, members: Int32Array, starts: Int32Array): Pr
 
 /** The sum of the Euclidean norms of disjoint groups of entries, given by index. Other entries are not penalised. */
 export function groupL1(options: { groups: readonly VectorInput[] }): ProxFunction {
-  const { groups } = SIGNATURE.read(options);
-  requireDisjoint(groups);
-  const members = Int32Array.from(groups.flatMap((group) => [...group]));
-  const starts = new Int32Array(groups.length + 1);
-  for (const [g, group] of groups.entries()) starts[g + 1] = starts[g] + group.length;
+  const { members, starts, check } = SIGNATURE.read(options).groups;
   return defineFunction('penalty', SIGNATURE, options, {
     convex: true,
     copies: 8,
-    check(shape) {
-      for (const [g, group] of groups.entries()) requireBelow(group, sizeOf(shape), `groupL1: groups[${g}]`);
-    },
+    check,
     bind: (binding) => groupMap(binding, members, starts),
   });
 }

@@ -1,23 +1,19 @@
-import { numeric, signature } from '../input/signature.js';
-import { kernel } from '../wasm/arena.js';
+import { signature } from '../input/signature.js';
 import { entrywisePenalty } from './entrywise.js';
-import { defineFunction, type ProxFunction, uniformPiece } from './function.js';
+import { ABSOLUTE } from './entrywise-branching.js';
+import { ENTRYWISE, type EntrywiseOptions } from './entrywise-options.js';
+import { defineFunction, type ProxFunction } from './function.js';
 
-const SIGNATURE = signature(l1, 'l1', 'function', { weight: numeric({ atLeast: 0 }, 1) });
+const SIGNATURE = signature(l1, 'l1', 'function', ENTRYWISE);
 
-/** weight · Σ|xᵢ|, where `weight` defaults to 1. */
-export function l1(options?: { weight?: number }): ProxFunction {
-  const { weight } = SIGNATURE.read(options);
-  const definition = entrywisePenalty({
-    convex: true,
-    coordinate: { kind: 'l1', level: weight, shape: 0 },
-    prox: (n, v, step, scales, x, slope) => weight * kernel.softThreshold(n, v, weight * step, scales, x, slope),
-    deadZone: (step) => weight * step,
-    pieces: (n, step) => [
-      uniformPiece(n, 0, weight * step, 0, Infinity),
-      uniformPiece(n, 0, -weight * step, -Infinity, 0),
-    ],
-    radius: (level) => (weight > 0 ? level / weight : Infinity),
+/** Σ|xᵢ| */
+export function l1(options?: EntrywiseOptions): ProxFunction {
+  const given = SIGNATURE.read(options);
+  const definition = entrywisePenalty(SIGNATURE, given, {
+    ...ABSOLUTE,
+    deadZone: (step) => step,
+    radius: (level) => level,
+    coordinate: (weight) => ({ kind: 'l1', level: weight, shape: 0 }),
   });
   return defineFunction('penalty', SIGNATURE, options, definition);
 }

@@ -1,22 +1,26 @@
 import { numeric, signature } from '../input/signature.js';
-import { kernel } from '../wasm/arena.js';
 import { entrywisePenalty } from './entrywise.js';
+import { ENTRYWISE, type EntrywiseOptions } from './entrywise-options.js';
 import { defineFunction, type ProxFunction } from './function.js';
 
-const SIGNATURE = signature(mcp, 'mcp', 'function', { mu: numeric({ above: 0 }), gamma: numeric({ above: 0 }, 3) });
+const SIGNATURE = signature(mcp, 'mcp', 'function', {
+  mu: numeric({ above: 0 }),
+  gamma: numeric({ above: 0 }, 3),
+  ...ENTRYWISE,
+});
 
 /**
  * Zhang's minimax concave penalty, summed over the entries: μ|x| − x²/(2γ) up to γμ, then constant.
  * Needs mu > 0 and gamma > 0; `gamma` defaults to 3.
  */
-export function mcp(options: { mu: number; gamma?: number }): ProxFunction {
-  const { mu, gamma } = SIGNATURE.read(options);
-  const definition = entrywisePenalty({
-    convex: false,
-    coordinate: { kind: 'mcp', level: mu, shape: gamma },
-    prox: (n, v, step, scales, x, slope) => kernel.mcpProx(n, v, mu, gamma, step, scales, x, slope),
-    margin: (n, v, step, scales) => kernel.mcpMargin(n, v, mu, gamma, step, scales),
-    deadZone: (step) => Math.min(step * mu, kernel.mcpJump(mu, gamma, step)),
+export function mcp(options: { mu: number; gamma?: number } & EntrywiseOptions): ProxFunction {
+  const { mu, gamma, ...given } = SIGNATURE.read(options);
+  const definition = entrywisePenalty(SIGNATURE, given, {
+    kernel: 'mcpRule',
+    parameters: [mu, gamma],
+    shape: 'concave',
+    deadZone: (step) => mu * Math.min(step, Math.sqrt(step * gamma)),
+    coordinate: (weight) => (weight === 1 ? { kind: 'mcp', level: mu, shape: gamma } : undefined),
   });
   return defineFunction('penalty', SIGNATURE, options, definition);
 }

@@ -19,6 +19,7 @@ function shell(lower: number, upper: number, byRow: boolean): FunctionDefinition
   return {
     convex: lower === 0,
     copies: 3,
+    symmetry: byRow ? undefined : { rising: true },
     bind(binding) {
       const { rows, cols } = binding.pattern.shape;
       const radial = radialProx(byRow ? equalGroups(rows, cols) : equalGroups(1, rows * cols), lower, upper);

@@ -5,7 +5,7 @@ import { type Vec, vec } from '../wasm/arena.js';
 import type { Store } from '../wasm/store.js';
 import type { Binding, Evaluation, Jacobian, Metric, Prox, ProxMap } from './function.js';
 
-/** What a plain prox tells of its result. With a metric, the Jacobian must be entrywise. */
+/** What a plain prox tells of its result. Its Jacobian is with respect to v. */
 export type PlainEvaluation = Omit<Evaluation, 'x' | 'objective' | 'form'>;
 
 export interface PlainProx extends Omit<ProxMap, 'centre'> {
@@ -20,9 +20,21 @@ export function entrywiseJacobian(slopes: Vec): Jacobian {
 }
 
 function dividedBy({ inverse }: Metric, jacobian: Jacobian): Jacobian {
-  const slopes = vec(inverse.length);
-  jacobian.times(inverse, slopes);
-  return entrywiseJacobian(slopes);
+  const work = vec(inverse.length);
+  if (jacobian.entrywise) {
+    jacobian.times(inverse, work);
+    return entrywiseJacobian(work);
+  }
+  return {
+    times(h, out) {
+      multiply(inverse, h, work);
+      jacobian.times(work, out);
+    },
+    diagonal(out) {
+      jacobian.diagonal(out);
+      multiply(inverse, out, out);
+    },
+  };
 }
 
 export function plainMap({ metric }: Binding, { prox, shortcuts, ...rest }: PlainProx): ProxMap {

@@ -1,9 +1,9 @@
 // Functions that choose which entries may be nonzero: at most `limit` of them, each within its bounds and at a
 // cost of `weight`. The prox keeps the entries that gain most, and branching decides entries one at a time.
 import type { Intervals } from '../input/bounds.js';
-import { greatest, least } from '../linalg/vector.js';
+import { clone, dot, gathered, greatest, least, multiply, nonzerosOf, replaceZeros, sum } from '../linalg/vector.js';
 import { NONE } from '../wasm/address.js';
-import { Ints, kernel, results, scoped, type Vec } from '../wasm/arena.js';
+import { Ints, kernel, results, scoped, upload, type Vec } from '../wasm/arena.js';
 import type { Store } from '../wasm/store.js';
 import { EntryBounds } from './entry-bounds.js';
 import {
@@ -22,6 +22,10 @@ export interface Selection {
   limit: number;
   weight: number;
   intervals(count: number): Intervals;
+  /** A factor on each entry's cost. With these there must be no limit. */
+  weights?(count: number): Float64Array;
+  /** Set if the bounds hold for 0 too, so that an entry whose bounds exclude it is always kept. */
+  strict?: boolean;
 }
 
 /** The entries kept, and then ever more of those that wait, up to `room` of them. */
@@ -31,13 +35,32 @@ function widenings(ranked: Int32Array, kept: number, room: number): Int32Array[]
   return extras.map((extra) => ranked.slice(0, kept + extra));
 }
 
+/** A weight on the cost divides the gain, as the inverse of the metric does. */
+function gainScales(weights: Vec | undefined, { metric }: Binding): Vec | undefined {
+  if (!weights) return metric?.inverse;
+  const scales = clone(weights);
+  replaceZeros(1, scales);
+  if (metric) multiply(metric.inverse, scales, scales);
+  return scales;
+}
+
+function countNonzeros(x: Vec, weights: Vec | undefined): number {
+  if (!weights) return kernel.listNonzeros(x.length, x.at, new Ints(x.length).at);
+  return sum(gathered(weights, nonzerosOf(x)));
+}
+
 function selectionMap(selection: Selection, binding: Binding): ProxMap {
   const { weight } = selection;
   const n = binding.pattern.size;
   const limit = Math.min(selection.limit, n);
-  const bounds = new EntryBounds(selection.intervals(n));
+  const [intervals, factors] = [selection.intervals(n), selection.weights?.(n)];
+  const bounds = new EntryBounds(intervals);
   const [lower, upper] = [bounds.lower.at, bounds.upper.at];
-  const scales = binding.metric?.inverse.at ?? NONE;
+  const weights = factors && upload(factors);
+  const scales = gainScales(weights, binding)?.at ?? NONE;
+  const isForced = (i: number): boolean =>
+    factors?.[i] === 0 || Boolean(selection.strict && (intervals.lower[i] > 0 || intervals.upper[i] < 0));
+  const forced = factors || selection.strict ? [...Array(n).keys()].filter(isForced) : [];
   // A kept entry that may be 0 and costs nothing can only help.
   const keepingIsFree = weight === 0 && greatest(bounds.lower) <= 0 && least(bounds.upper) >= 0;
 
@@ -53,22 +76,24 @@ function selectionMap(selection: Selection, binding: Binding): ProxMap {
         : results(2, (out) =>
             kernel.nearestTie(n, v.at, lower, upper, scales, states.at, gains.at, chosen.at, price, count < limit, out),
           );
+    const cost = weight * (weights ? dot(weights, chosen) : count);
     const choice: Choice = {
-      tiedEntry() {
+      fork() {
         const entry = nearestTie()[0];
-        return entry < 0 ? undefined : entry;
+        return entry < 0 ? undefined : { entry };
       },
-      promisingSupports: () =>
+      majorants: () =>
         scoped(() => {
           const order = new Ints(n);
           const listed = kernel.rankEntries(n, v.at, states.at, gains.at, chosen.at, order.at);
           const extra = Math.min(limit, listed) - count;
-          return keepingIsFree ? [order.view.slice(0, count + extra)] : widenings(order.view, count, extra);
+          const supports = keepingIsFree ? [order.view.slice(0, count + extra)] : widenings(order.view, count, extra);
+          return supports.map((support) => ({ key: String(support.sort()), bind: () => pieceKeeping(support) }));
         }),
-      overcharge: () => weight && weight * (count - scoped(() => kernel.listNonzeros(n, x.at, new Ints(n).at))),
+      overcharge: () => weight && cost - weight * scoped(() => countNonzeros(x, weights)),
     };
     return {
-      penalty: weight * count,
+      penalty: cost,
       jacobian: () => entrywiseJacobian(slopes),
       margin: () => nearestTie()[1],
       choice,
@@ -84,32 +109,34 @@ function selectionMap(selection: Selection, binding: Binding): ProxMap {
       branching,
     });
 
+  function pieceKeeping(support: Int32Array): ProxMap {
+    const states = new Ints(n);
+    const view = states.view.fill(DROPPED);
+    for (const entry of support) view[entry] = KEPT;
+    return piece(states, limit - support.length);
+  }
+
   const branching: Branching = {
     restrict(decisions) {
       const states = new Ints(n);
       const view = states.view.fill(FREE);
+      for (const entry of forced) view[entry] = KEPT;
       for (const { entry, kept } of decisions) view[entry] = kept ? KEPT : DROPPED;
-      const room = limit - decisions.filter(({ kept }) => kept).length;
+      const room = limit - forced.length - decisions.filter(({ kept }) => kept).length;
       return room < 0 ? undefined : piece(states, room);
-    },
-    restrictToSupport(support) {
-      const states = new Ints(n);
-      const view = states.view.fill(DROPPED);
-      for (const entry of support) view[entry] = KEPT;
-      return piece(states, limit - support.length);
     },
   };
   return branching.restrict([]) as ProxMap;
 }
 
 export function selectionDefinition(selection: Selection): FunctionDefinition {
-  const { limit, weight, intervals } = selection;
+  const { limit, weight, intervals, weights, strict } = selection;
+  const isPlain = !weights && !strict;
   return {
     convex: false,
     weighted: true,
     copies: 11,
-    supportRules: (count) => [{ limit, weight, optional: true, ...intervals(count) }],
-    coordinate: limit === Infinity ? { kind: 'l0', level: Math.sqrt(2 * weight), shape: 0 } : undefined,
+    supportRules: isPlain ? (count) => [{ limit, weight, optional: true, ...intervals(count) }] : undefined,
     bind: (binding) => selectionMap(selection, binding),
   };
 }

@@ -1,4 +1,4 @@
-import { type Bounds, readBounds } from '../input/bounds.js';
+import { type Bounds, readBounds, uniformBounds } from '../input/bounds.js';
 import { BOUNDS, numeric, signature } from '../input/signature.js';
 import { defineFunction, type ProxFunction } from './function.js';
 import { selectionDefinition } from './selection.js';
@@ -9,5 +9,11 @@ const SIGNATURE = signature(sparse, 'sparse', 'function', { k: numeric({ integer
 export function sparse(options: { k: number } & Bounds): ProxFunction {
   const { k, ...bounds } = SIGNATURE.read(options);
   const definition = selectionDefinition({ limit: k, weight: 0, intervals: readBounds(bounds, 'sparse') });
-  return defineFunction('set', SIGNATURE, options, definition);
+  const uniform = uniformBounds(bounds);
+  const zeroRange = (): [number, number] => [
+    uniform && uniform[0] >= 0 ? -Infinity : 0,
+    uniform && uniform[1] <= 0 ? Infinity : 0,
+  ];
+  const symmetry = uniform && { rising: false, limit: k, zeroRange };
+  return defineFunction('set', SIGNATURE, options, { ...definition, symmetry });
 }

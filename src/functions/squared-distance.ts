@@ -2,47 +2,63 @@ import { describeShape, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput } from '../input/matrix.js';
 import { ARRAY, signature } from '../input/signature.js';
-import { axpy, distanceSquared, fill, multiply, norm, reciprocal, scale } from '../linalg/vector.js';
-import { upload } from '../wasm/arena.js';
-import { defineFunction, type ProxFunction, uniformPiece } from './function.js';
+import { axpy, clone, distanceSquared, filled, multiply, norm, reciprocal, scale } from '../linalg/vector.js';
+import { kernel, scoped, upload, vec } from '../wasm/arena.js';
+import { EntryBounds } from './entry-bounds.js';
+import { ENTRYWISE, type EntrywiseOptions, readWeighing, type Weighing } from './entrywise-options.js';
+import { type Binding, defineFunction, type ProxFunction, type ProxMap, uniformPiece } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
 
-const SIGNATURE = signature(squaredDistance, 'squaredDistance', 'function', { target: ARRAY });
+const SIGNATURE = signature(squaredDistance, 'squaredDistance', 'function', { target: ARRAY, ...ENTRYWISE });
 
-/** ½‖x − target‖². */
-export function squaredDistance(options: { target: ArrayInput }): ProxFunction {
-  const given = SIGNATURE.read(options).target;
-  const data = given.data.slice();
+function squaresMap(data: Float64Array, weighing: Weighing, binding: Binding): ProxMap {
+  const { weight, leastWeight, intervals } = weighing;
+  const [n, target] = [data.length, upload(data)];
+  const weights = weighing.weights ? upload(weighing.weights(n)) : filled(n, weight);
+  const bounds = intervals && new EntryBounds(intervals(n));
+  return plainMap(binding, {
+    prox(v, lambda, x, store) {
+      const slopes = store.vec(n);
+      scale(lambda, weights, slopes);
+      if (binding.metric) multiply(binding.metric.inverse, slopes, slopes);
+      // x = slope·v + (1 − slope)·target, in a form that loses neither term beside the other.
+      multiply(slopes, target, x);
+      axpy(1, v, x);
+      reciprocal(slopes, 1, slopes);
+      multiply(slopes, x, x);
+      scoped(() => {
+        if (!bounds) return;
+        const free = vec(n);
+        kernel.clampProx(n, x.at, bounds.lower.at, bounds.upper.at, x.at, free.at);
+        multiply(free, slopes, slopes);
+      });
+      return { penalty: distanceSquared(x, target, weights) / 2, jacobian: () => entrywiseJacobian(slopes) };
+    },
+    pieces(lambda) {
+      const piece = uniformPiece(n, 0, 0, -Infinity, Infinity);
+      scale(lambda, weights, piece.curvature);
+      multiply(piece.curvature, target, piece.linear);
+      scale(-1, piece.linear);
+      return [bounds ? { ...piece, lower: clone(bounds.lower), upper: clone(bounds.upper) } : piece];
+    },
+    support: bounds && ((direction) => bounds.support(direction)),
+    radius: ({ penalty }) => (leastWeight > 0 ? norm(target) + Math.sqrt((2 * penalty) / leastWeight) : Infinity),
+  });
+}
+
+/** Σ (xᵢ − targetᵢ)²/2 */
+export function squaredDistance(options: { target: ArrayInput } & EntrywiseOptions): ProxFunction {
+  const { target: given, ...rest } = SIGNATURE.read(options);
+  const [data, weighing] = [given.data.slice(), readWeighing('squaredDistance', rest)];
   return defineFunction('penalty', SIGNATURE, options, {
     convex: true,
     weighted: true,
-    target: data,
-    copies: 5,
+    target: rest.weight === 1 && !weighing.intervals ? data : undefined,
+    copies: 3,
     check(shape) {
       if (sizeOf(shape) === data.length && (!given.isMatrix || !shape.isMatrix || given.rows === shape.rows)) return;
       throw new InputError(`squaredDistance: target is ${describeShape(given)}, but x is ${describeShape(shape)}`);
     },
-    bind(binding) {
-      const target = upload(data);
-      return plainMap(binding, {
-        prox(v, lambda, x, store) {
-          const slopes = store.vec(v.length);
-          if (binding.metric) scale(lambda, binding.metric.inverse, slopes);
-          else fill(lambda, slopes);
-          // x = slope·v + (1 − slope)·target, in a form that loses neither term beside the other.
-          multiply(slopes, target, x);
-          axpy(1, v, x);
-          reciprocal(slopes, 1, slopes);
-          multiply(slopes, x, x);
-          return { penalty: distanceSquared(x, target) / 2, jacobian: () => entrywiseJacobian(slopes) };
-        },
-        pieces(lambda) {
-          const piece = uniformPiece(target.length, lambda, 0, -Infinity, Infinity);
-          scale(-lambda, target, piece.linear);
-          return [piece];
-        },
-        radius: ({ penalty }) => norm(target) + Math.sqrt(2 * penalty),
-      });
-    },
+    bind: (binding) => squaresMap(data, weighing, binding),
   });
 }

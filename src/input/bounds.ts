@@ -53,3 +53,8 @@ export function readBounds(
   if (uniform) expand(1);
   return expand;
 }
+
+/** The bounds, if each is one number for all entries. */
+export function uniformBounds({ lower = -Infinity, upper = Infinity }: Bounds): [number, number] | undefined {
+  return typeof lower === 'number' && typeof upper === 'number' ? [lower, upper] : undefined;
+}

@@ -1,9 +1,10 @@
 // What a factory takes, stated once. Its checks, its name in files and workers, and its JSON Schema follow from that.
 
 import { readArray, readIndices, readMatrix, readVector } from './arrays.js';
-import type { PerEntry } from './bounds.js';
+import { type PerEntry, readPerEntry } from './bounds.js';
 import { describe, InputError } from './errors.js';
 import { type Range, readLimit, readNumber, readOptions } from './options.js';
+import { readEither } from './sparse.js';
 
 export interface Parameter<T> {
   /** JSON Schema. It may refer to the definitions of api/schema.ts. */
@@ -86,6 +87,7 @@ export const LIMIT: Parameter<number> = {
 
 export const ARRAY = required(reference('array'), readArray);
 export const MATRIX = required(reference('array'), readMatrix);
+export const DENSE_OR_SPARSE = required({ anyOf: [reference('array'), reference('sparse')] }, readEither);
 export const VECTOR = required(reference('array'), readVector);
 export const INDICES = required(reference('array'), readIndices);
 
@@ -103,3 +105,6 @@ export function listOf<T>(item: Parameter<T>, what: string): Parameter<T[]> {
     return Array.from(list, (value, i) => item.read(value, `${name}[${i}]`));
   });
 }
+
+/** One number for all entries or one for each, which is expanded once their number is known. */
+export const PER_ENTRY = required(reference('perEntry'), readPerEntry);

@@ -1,6 +1,15 @@
 // Reads the sparse matrices that users pass.
 
-import { matrixShape, readIndices, readVector, requireBelow, requireLength, type Shape } from './arrays.js';
+import {
+  type Dense,
+  matrixShape,
+  readIndices,
+  readMatrix,
+  readVector,
+  requireBelow,
+  requireLength,
+  type Shape,
+} from './arrays.js';
 import { InputError } from './errors.js';
 import type { VectorInput } from './matrix.js';
 import { readNumber, readOptions } from './options.js';
@@ -70,3 +79,7 @@ const SPARSE_KEYS = ['rowPointers', 'rowIndices', 'colIndices', 'indptr', 'indic
 
 export const isSparseInput = (value: unknown): value is SparseMatrixInput =>
   typeof value === 'object' && value !== null && SPARSE_KEYS.some((key) => key in value);
+
+/** A dense or a sparse matrix. */
+export const readEither = (A: unknown, name: string): Dense | Sparse =>
+  isSparseInput(A) ? readSparse(A, name, () => {}) : readMatrix(A, name);

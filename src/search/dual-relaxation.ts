@@ -17,8 +17,10 @@ const TUNING = {
   convex: { method: 'auto', maxSteps: 300, window: 10, flat: 0 },
   /** The default node limit, and the flops of constraint products that it may amount to at one evaluation a node. */
   nodes: { most: 20_000, least: 20, flops: 1e8 },
-  /** Supports already solved are remembered up to this many entries in all. */
-  rememberedEntries: 2e6,
+  /** The keys of the majorants already solved are remembered up to this length in all. */
+  rememberedCharacters: 8e6,
+  /** The most that are solved one from another. */
+  majorisations: 12,
   decisionBytes: 500,
 } as const;
 
@@ -48,7 +50,7 @@ class DualRelaxation implements Relaxation<Start> {
     if (!map) return { bound: Infinity };
     const dual = solve.dual.restrictedTo(map);
     let ending = this.minimise(dual, upload(start.y), TUNING.node);
-    if (ending.stop === 'iteration-limit' && ending.point.evaluation.choice?.tiedEntry() === undefined)
+    if (ending.stop === 'iteration-limit' && ending.point.evaluation.choice?.fork() === undefined)
       ending = this.minimise(dual, ending.point.y, TUNING.convex);
     if (ending.separation) return { bound: Infinity };
     const { point, stop } = ending;
@@ -57,11 +59,11 @@ class DualRelaxation implements Relaxation<Start> {
     // At a tie with no gap, the multiplier of a better point proves it.
     const better = bound < solve.verdict.cutoff ? this.solvePromisingPieces(point) : undefined;
     if (better) bound = Math.max(bound, dual.boundAt(dual.at(upload(better), CONFIRMED), solve.rows).value);
-    const entry = point.evaluation.choice?.tiedEntry();
-    if (entry === undefined) return { bound };
+    const fork = point.evaluation.choice?.fork();
+    if (!fork) return { bound };
     return {
       bound,
-      split: { entry, start: { decisions, y: stop === 'unbounded-dual' ? start.y : point.y.download() } },
+      split: { ...fork, start: { decisions, y: stop === 'unbounded-dual' ? start.y : point.y.download() } },
     };
   }
 
@@ -76,21 +78,25 @@ class DualRelaxation implements Relaxation<Start> {
     return stop === 'stalled' && takeShortStep(solve, dual, point.evaluation.x, point.y, 'branch-and-bound');
   }
 
-  /** Solves convex pieces near the point until one is feasible. Returns its multiplier if the best point improved. */
-  private solvePromisingPieces(near: DualPoint): Float64Array | undefined {
+  /**
+   * Solves convex majorants near the point until one is feasible, and goes on from its answer while that improves on
+   * the best point. Returns the last multiplier that did.
+   */
+  private solvePromisingPieces(near: DualPoint, rounds: number = TUNING.majorisations): Float64Array | undefined {
     const { dual, run, verdict } = this.solve;
     const before = verdict.upperBound;
-    for (const support of near.evaluation.choice?.promisingSupports() ?? []) {
-      const key = String(support.sort());
+    for (const { key, bind } of near.evaluation.choice?.majorants() ?? []) {
       if (this.tried.has(key) || run.interrupted()) break;
-      this.remembered += support.length;
-      if (this.remembered < TUNING.rememberedEntries) this.tried.add(key);
+      this.remembered += key.length;
+      if (this.remembered < TUNING.rememberedCharacters) this.tried.add(key);
       const settled = scoped(() => {
-        const piece = dual.restrictedTo(this.branching.restrictToSupport(support));
+        const piece = dual.restrictedTo(bind());
         const ending = this.minimise(piece, near.y, TUNING.convex);
         const { stop, point } = ending;
         const isBeaten = stop === 'cutoff' && before < Infinity && point.gradientNorm < near.gradientNorm;
-        return isBeaten || (stop !== 'cutoff' && this.offer(piece, ending)) ? point.y.download() : undefined;
+        if (!isBeaten && (stop === 'cutoff' || !this.offer(piece, ending))) return undefined;
+        const gains = before - verdict.upperBound > (run.tolerance / 4) * Math.abs(verdict.upperBound);
+        return (gains && rounds > 1 && this.solvePromisingPieces(point, rounds - 1)) || point.y.download();
       });
       if (settled) return verdict.upperBound < before ? settled : undefined;
     }

@@ -1,8 +1,8 @@
-// Branch and bound on which entries are nonzero. A relaxation bounds a node, offers the verdict any good points that it
+// Branch and bound on which entries are nonzero, or in which intervals they lie. A relaxation bounds a node, offers the verdict any good points that it
 // meets, and says where to split it. The node of least bound goes first.
 
 import type { Proceedings } from '../dual/phase.js';
-import type { Decision } from '../functions/function.js';
+import type { Decision, Fork } from '../functions/function.js';
 import { scoped } from '../wasm/arena.js';
 import { OpenNodes } from './open-nodes.js';
 
@@ -23,7 +23,7 @@ export interface NodeResult<Start> {
   /** The bound on any part of the node that `split` leaves out. */
   ruledOut?: number;
   /** Omitted if the node is solved, or has nothing left to decide. */
-  split?: { entry: number; start: Start };
+  split?: Fork & { start: Start };
 }
 
 const TUNING = {
@@ -54,9 +54,9 @@ export function searchTree<Start>(
     leastClosed = Math.min(leastClosed, found.ruledOut ?? Infinity);
     if (run.stop || !found.split || bound >= verdict.cutoff) leastClosed = Math.min(leastClosed, bound);
     else {
-      const { entry, start } = found.split;
+      const { entry, at, start } = found.split;
       for (const kept of [false, true])
-        open.add({ start, decision: { entry, kept }, bound }, kept && relaxation.plunges);
+        open.add({ start, decision: { entry, at, kept }, bound }, kept && relaxation.plunges);
     }
     const value = Math.min(leastClosed, open.leastBound, verdict.upperBound);
     if (value === Infinity) verdict.offerSeparation({});

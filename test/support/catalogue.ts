@@ -1,7 +1,9 @@
 // Every function, beside a naive prox. `naive(v, lambda)` takes and returns arrays shaped like `shape`.
 import * as lib from '../../src/index.js';
 import {
+  add,
   distance,
+  dot,
   flat,
   mapEigenvalues,
   mapSingularValues,
@@ -13,27 +15,91 @@ import {
   table,
 } from './naive.js';
 
+const even = (phi) => (x) => phi(Math.abs(x));
+
+/** Each entrywise penalty: its factory's own options, and φ. */
 export const SCALAR = {
-  l1: (u) => 0.7 * u,
-  l0: (u) => (u > 0 ? 0.4 : 0),
-  scad: (u) => (u <= 0.5 ? 0.5 * u : u <= 1.85 ? (3.7 * u - u * u - 0.25) / 5.4 : 4.7 * 0.125),
-  mcp: (u) => (u <= 1.2 ? 0.6 * u - (u * u) / 4 : 0.36),
+  l1: [{}, Math.abs],
+  l0: [{}, (x) => Number(x !== 0)],
+  scad: [
+    { mu: 0.5, a: 3.7 },
+    even((u) => (u <= 0.5 ? 0.5 * u : u <= 1.85 ? (3.7 * u - u * u - 0.25) / 5.4 : 4.7 * 0.125)),
+  ],
+  mcp: [{ mu: 0.6, gamma: 2 }, even((u) => (u <= 1.2 ? 0.6 * u - (u * u) / 4 : 0.36))],
+  elasticNet: [{ l1: 0.4, l2: 1.5 }, (x) => 0.4 * Math.abs(x) + 0.75 * x * x],
+  huber: [{ delta: 0.3 }, even((u) => (u <= 0.3 ? (u * u) / 2 : 0.3 * (u - 0.15)))],
+  hinge: [{}, (x) => Math.max(0, 1 - x)],
+  logistic: [{}, (x) => Math.log1p(Math.exp(-x))],
+  entropy: [{}, (x) => (x < 0 ? Infinity : x && x * Math.log(x))],
+  lp: [{ p: 0.4 }, even((u) => u ** 0.4)],
+  cappedL1: [{ cap: 0.6 }, even((u) => Math.min(u, 0.6))],
+  logSum: [{ epsilon: 0.5 }, even((u) => Math.log1p(u / 0.5))],
 };
 
-/** The global minimiser of lambda·φ(|x|) + ½(x − v)², by ever finer grids around every local minimum. */
-export function bruteScalarProx(phi, v, lambda) {
-  const cost = (x) => lambda * phi(Math.abs(x)) + (x - v) ** 2 / 2;
+/** The global minimiser of lambda·φ(x) + ½(x − v)² within bounds, by ever finer grids around every local minimum. */
+export function bruteScalarProx(phi, v, lambda, lower = -Infinity, upper = Infinity) {
+  const within = (x) => clamp(x, lower, upper);
+  const cost = (x) => lambda * phi(x) + (x - v) ** 2 / 2;
   const best = (points) => points.reduce((a, b) => (cost(b) < cost(a) ? b : a));
-  const grid = range(401).map((k) => (v * k) / 400);
-  const dips = grid.filter((x, k) => !(cost(grid[k - 1]) < cost(x)) && !(cost(grid[k + 1]) < cost(x)));
+  const spacing = (Math.abs(v) + 4) / 500;
+  const grid = range(1001).map((k) => within((k - 500) * spacing));
+  const dips = new Set(
+    grid.filter((x, k) => cost(x) < Infinity && !(cost(grid[k - 1]) < cost(x)) && !(cost(grid[k + 1]) < cost(x))),
+  );
   const refine = (start) =>
-    range(8).reduce((x, level) => best(range(21).map((k) => x + ((k - 10) * v) / 4000 / 10 ** level)), start);
-  return best([0, ...dips.map(refine)]);
+    range(9).reduce(
+      (x, level) => best(range(21).map((k) => within(x + ((k - 10) * spacing) / 10 ** (level + 1)))),
+      start,
+    );
+  return best([within(0), ...[...dips].map(refine)]);
+}
+
+/** The x in [low, high] at which an increasing function crosses 0. */
+const bisect = (rising, low, high) =>
+  range(100).reduce(([a, b]) => (rising((a + b) / 2) > 0 ? [a, (a + b) / 2] : [(a + b) / 2, b]), [low, high])[0];
+const total = (v) => v.reduce((sum, value) => sum + value, 0);
+const shrink = (v, by) => v.map((value) => Math.sign(value) * Math.max(0, Math.abs(value) - by));
+const intoL1Ball = (v, radius) =>
+  shrink(
+    v,
+    bisect((by) => radius - total(shrink(v, by).map(Math.abs)), 0, norm(v)),
+  );
+
+/** The min-max formula of isotonic regression. */
+export function naiveIsotonic(v, weights = v.map(() => 1)) {
+  const mean = (a, b) => dot(weights.slice(a, b + 1), v.slice(a, b + 1)) / total(weights.slice(a, b + 1));
+  return v.map((_, i) =>
+    Math.max(...range(i + 1).map((a) => Math.min(...range(v.length - i).map((k) => mean(a, i + k))))),
+  );
+}
+
+/** Coordinate descent on the dual, which bounds a flow between each pair of neighbours. */
+export function naiveVariation(v, lambda) {
+  const [x, flows] = [[...v], v.map(() => 0)];
+  for (const _ of range(5000)) {
+    for (const i of range(v.length - 1)) {
+      const change = clamp(flows[i] + (x[i + 1] - x[i]) / 2, -lambda, lambda) - flows[i];
+      [flows[i], x[i], x[i + 1]] = [flows[i] + change, x[i] + change, x[i + 1] - change];
+    }
+  }
+  return x;
+}
+
+/** `change` sees all the values at once. */
+function mapSpectrum(mapValues, V, change) {
+  const values = [];
+  mapValues(V, (value, k) => (values[k] = value));
+  const changed = change(values);
+  return mapValues(V, (_, k) => changed[k]);
 }
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const resize = (v, length) => v.map((value) => (value * length(norm(v))) / norm(v));
-const scalar = (name) => (v, lambda) => v.map((value) => bruteScalarProx(SCALAR[name], value, lambda));
+const scalar =
+  (name, weight = 0.7) =>
+  (v, lambda) =>
+    v.map((value) => bruteScalarProx(SCALAR[name][1], value, weight * lambda));
+const made = (name, options = { weight: 0.7 }) => lib[name]({ ...SCALAR[name][0], ...options });
 const nearest = (v, candidates) => candidates.reduce((a, b) => (distance(b, v) < distance(a, v) ? b : a));
 
 function projectEdm(V, dimension) {
@@ -50,16 +116,112 @@ function projectEdm(V, dimension) {
 
 const rowSelector = (i) => table(5, 5, (a, b) => Number(a === i && b === i));
 const target = range(8).map((i) => i / 4);
+const LOWER = [-0.5, -2, 0, 0.2, -1, -0.1, -3, -0.7];
 const GROUPS = [
   [0, 5],
   [7, 2, 3],
 ];
 
 export const CATALOGUE = [
-  ['l1', lib.l1({ weight: 0.7 }), [8], scalar('l1')],
-  ['l0', lib.l0({ weight: 0.4 }), [8], scalar('l0')],
-  ['scad', lib.scad({ mu: 0.5, a: 3.7 }), [8], scalar('scad')],
-  ['mcp', lib.mcp({ mu: 0.6, gamma: 2 }), [8], scalar('mcp')],
+  ...Object.keys(SCALAR).map((name) => {
+    const weight = name === 'l0' ? 0.4 : 0.7;
+    return [name, made(name, { weight }), [8], scalar(name, weight)];
+  }),
+  ...['l1', 'l0', 'scad', 'logistic'].map((name) => [
+    `${name} with weights and bounds`,
+    made(name, { weight: target, lower: LOWER, upper: 1.1 }),
+    [8],
+    (v, lambda) => v.map((value, i) => bruteScalarProx(SCALAR[name][1], value, lambda * target[i], LOWER[i], 1.1)),
+  ]),
+  [
+    'squaredDistance with weights and bounds',
+    lib.squaredDistance({ target, weight: target, lower: LOWER, upper: 1.1 }),
+    [8],
+    (v, lambda) =>
+      v.map((value, i) => clamp((value + lambda * target[i] ** 2) / (1 + lambda * target[i]), LOWER[i], 1.1)),
+  ],
+  ['integers', lib.integers({ lower: -1.5, upper: 1 }), [8], (v) => v.map((value) => clamp(Math.round(value), -1, 1))],
+  ['l2Norm', lib.l2Norm(), [8], (v, lambda) => resize(v, (length) => Math.max(0, length - lambda))],
+  ['l1Ball', lib.l1Ball({ radius: 3 }), [8], (v) => intoL1Ball(v, 3)],
+  ['maxNorm', lib.maxNorm(), [8], (v, lambda) => add(v, -1, intoL1Ball(v, lambda))],
+  ['totalVariation', lib.totalVariation(), [8], naiveVariation],
+  ['monotone', lib.monotone(), [8], (v) => naiveIsotonic(v)],
+  [
+    'secondOrderCone',
+    lib.secondOrderCone(),
+    [4],
+    ([t, ...u]) => {
+      const length = bisect((r) => r - norm(u) + Math.max(0, r - t), 0, norm(u));
+      return [Math.max(t, length), ...resize(u, () => length)];
+    },
+  ],
+  [
+    'groupSparse',
+    lib.groupSparse({ groups: [...GROUPS, [1, 6]], k: 2 }),
+    [8],
+    (v) =>
+      nearest(
+        v,
+        [...GROUPS, [1, 6]].map((group) => v.map((value, i) => (group.includes(i) ? 0 : value))),
+      ),
+  ],
+  [
+    'translate',
+    lib.translate({ f: made('mcp'), by: target }),
+    [8],
+    (v, lambda) => add(scalar('mcp')(add(v, -1, target), lambda), 1, target),
+  ],
+  [
+    'translate a set',
+    lib.translate({ f: lib.l1Ball({ radius: 3 }), by: target }),
+    [8],
+    (v) => add(intoL1Ball(add(v, -1, target), 3), 1, target),
+  ],
+  [
+    'addLinear',
+    lib.addLinear({ f: made('l1'), c: LOWER.map((value) => value / 4) }),
+    [8],
+    (v, lambda) => v.map((value, i) => bruteScalarProx((x) => 0.7 * Math.abs(x) + (LOWER[i] / 4) * x, value, lambda)),
+  ],
+  ...['l0', 'scad', 'huber', 'lp', 'hinge'].flatMap((name) => [
+    [
+      `${name} on singular values`,
+      lib.onSingularValues({ f: made(name) }),
+      [4, 6],
+      (V, lambda) => mapSpectrum(mapSingularValues, V, (s) => scalar(name)(s, lambda)),
+    ],
+    [
+      `${name} on eigenvalues`,
+      lib.onEigenvalues({ f: made(name) }),
+      [5, 5],
+      (V, lambda) => mapSpectrum(mapEigenvalues, V, (s) => scalar(name)(s, lambda)),
+    ],
+  ]),
+  [
+    'a nuclear ball',
+    lib.onSingularValues({ f: lib.l1Ball({ radius: 4 }) }),
+    [6, 4],
+    (V) => mapSpectrum(mapSingularValues, V, (s) => intoL1Ball(s, 4)),
+  ],
+  [
+    'the spectral norm',
+    lib.onEigenvalues({ f: lib.maxNorm() }),
+    [5, 5],
+    (V, lambda) => mapSpectrum(mapEigenvalues, V, (s) => add(s, -1, intoL1Ball(s, lambda))),
+  ],
+  [
+    'an eigenvalue box',
+    lib.onEigenvalues({ f: lib.box({ lower: 0, upper: 1 }) }),
+    [5, 5],
+    (V) => mapEigenvalues(V, (value) => clamp(value, 0, 1)),
+  ],
+  [
+    'logDet',
+    lib.logDet(),
+    [5, 5],
+    (V, lambda) =>
+      mapEigenvalues(V, (value) => bruteScalarProx((x) => (x > 0 ? -Math.log(x) : Infinity), value, lambda)),
+  ],
   ['nonnegative', lib.nonnegative(), [8], (v) => v.map((value) => Math.max(value, 0))],
   ['box', lib.box({ lower: -0.5, upper: target }), [8], (v) => v.map((value, i) => clamp(value, -0.5, target[i]))],
   ['ball', lib.ball({ radius: 1.5 }), [8], (v) => resize(v, (length) => Math.min(length, 1.5))],

@@ -5,28 +5,53 @@
 // and W' is the same with the sides exchanged. `tail` treats values beyond the known ones as 0. That is exact for a
 // thin SVD; after a partial decomposition it is the tangent-space model, good while σ_next/σ_last is small.
 
-import { centreRows, gemm, product, scaleRows } from '../../linalg/dense.js';
+import { centreRows, diagonalOf, gemm, product, scaleRows, setDiagonal } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import type { Pattern } from '../../linalg/pattern.js';
 import { inPrecision } from '../../linalg/single.js';
 import { axpy, fill, maxAbs, multiply, scale, zeros } from '../../linalg/vector.js';
 import { NONE } from '../../wasm/address.js';
-import { kernel, type Mat, mat, scoped, upload, type Vec } from '../../wasm/arena.js';
+import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import type { Jacobian } from '../function.js';
 
 /** Gaps are kept above this share of the largest value. */
 const TIE_FLOOR = 1e-13;
 
+/** What becomes of the active values. */
+export interface ValueMap {
+  mapped: Float64Array;
+  /** One for an affine map, or one for each value. Where values tie, it is the limit of their difference quotient. */
+  slopes: number | Vec;
+  /** Where a value's image depends on the others: out = what `slopes` leaves out of the Jacobian, times h. */
+  coupling?(h: Vec, out: Vec): void;
+}
+
+/** Adds the coupling's part to the diagonal of `inner`, given the direction in the vectors' basis. The caller doubles it. */
+function addCoupling({ coupling }: ValueMap, turned: Mat): (inner: Mat) => void {
+  if (!coupling) return () => {};
+  const extra = vec(turned.rows);
+  coupling(diagonalOf(turned), extra);
+  return (inner) => {
+    const diagonal = diagonalOf(inner);
+    axpy(0.5, extra, diagonal);
+    setDiagonal(diagonal, inner);
+  };
+}
+
 function coefficients(
   { values, active, right }: Decomposition,
-  mapped: Float64Array,
-  slope: number,
+  { mapped, slopes }: ValueMap,
   hasTail: boolean,
   twoSided: boolean,
 ) {
   const known = right.rows;
-  const floor = TIE_FLOOR * Math.abs(values[0]) || 1;
-  const tail = upload(mapped.map((value, i) => (hasTail ? value / Math.max(values[i], floor) : 0)));
+  const floor = TIE_FLOOR * Math.abs(values[0]) || (typeof slopes === 'number' ? 1 : 1e-150);
+  const own = typeof slopes === 'number' ? undefined : slopes.download();
+  const ratioOf = (value: number, i: number): number => {
+    if (Math.abs(values[i]) > floor) return value / values[i];
+    return own && Math.abs(value) <= floor ? own[i] : value / floor;
+  };
+  const tail = upload(mapped.map((value, i) => (hasTail ? ratioOf(value, i) : 0)));
   const direct = mat(active, known);
   const crossed = mat(twoSided ? active : 0, known);
   kernel.dividedDifferences(
@@ -34,7 +59,8 @@ function coefficients(
     known,
     upload(values).at,
     upload(mapped).at,
-    slope,
+    typeof slopes === 'number' ? slopes : 0,
+    typeof slopes === 'number' ? NONE : slopes.at,
     tail.at,
     floor,
     direct.at,
@@ -63,11 +89,19 @@ function spread(direct: Mat, tail: Vec, squares: Mat): Mat {
   return out;
 }
 
-/** Of the projection onto the active eigenvalues. With `centred`, of J·(that at J M J)·J, given centred vectors. */
-export function eigenJacobian(pattern: Pattern, decomposition: Decomposition, centred: boolean): Jacobian {
-  const { values, active, right: vectors } = decomposition;
+/**
+ * Of the map that changes the active eigenvalues, by default not at all, and takes the rest to 0. With `centred`, of
+ * J·(that at J M J)·J, given centred vectors.
+ */
+export function eigenJacobian(
+  pattern: Pattern,
+  decomposition: Decomposition,
+  centred: boolean,
+  map: ValueMap = { mapped: decomposition.values.subarray(0, decomposition.active), slopes: 1 },
+): Jacobian {
+  const { active, right: vectors } = decomposition;
   const model = vectors.rows < vectors.cols;
-  const { tail, direct } = coefficients(decomposition, values.subarray(0, active), 1, model, false);
+  const { tail, direct } = coefficients(decomposition, map, model, false);
   const [leading, single] = [vectors.rowRange(0, active), decomposition.single && !model];
   return {
     model,
@@ -78,7 +112,9 @@ export function eigenJacobian(pattern: Pattern, decomposition: Decomposition, ce
         if (single) scale(unit, w);
         inPrecision(single, () => {
           const inner = product(w, vectors, 'NT');
+          const couple = addCoupling(map, inner);
           multiply(direct, inner, inner);
+          couple(inner);
           scaleRows(tail, w);
           gemm(1, inner, vectors, 'NN', 1, w);
         });
@@ -98,15 +134,10 @@ export function eigenJacobian(pattern: Pattern, decomposition: Decomposition, ce
   };
 }
 
-/** Of the map that takes the active singular values to `mapped`, with derivative `slope`, and the rest to 0. */
-export function singularJacobian(
-  pattern: Pattern,
-  decomposition: Decomposition,
-  mapped: Float64Array,
-  slope: number,
-): Jacobian {
+/** Of the map that changes the active singular values, and takes the rest to 0. */
+export function singularJacobian(pattern: Pattern, decomposition: Decomposition, map: ValueMap): Jacobian {
   const { active, left, right } = decomposition;
-  const { tail, direct, crossed } = coefficients(decomposition, mapped, slope, true, true);
+  const { tail, direct, crossed } = coefficients(decomposition, map, true, true);
   const u = left.rowRange(0, active);
   const v = right.rowRange(0, active);
   const mix = (w: Mat, own: Mat, other: Mat, vectors: Mat): void => {
@@ -115,6 +146,7 @@ export function singularJacobian(
     multiply(direct, own, inner);
     multiply(crossed, other, term);
     axpy(1, term, inner);
+    addCoupling(map, own)(inner);
     scaleRows(tail, w);
     gemm(1, inner, vectors, 'NN', 1, w);
   };

@@ -57,7 +57,7 @@ function singularMap(rule: SingularRule, pattern: Pattern): ProxMap {
       x,
       penalty,
       form: (out: Vec) => scoped(() => gemm(1, ...factors(found, mapped), 'TN', 0, out.asMatrix(rows, cols))),
-      jacobian: () => singularJacobian(pattern, found, mapped, rule.slope),
+      jacobian: () => singularJacobian(pattern, found, { mapped, slopes: rule.slope }),
       margin: margin && (() => margin(found, Math.min(rows, cols))),
     };
     return spectralEvaluation(found, precision, distance, own, lambda * penalty);

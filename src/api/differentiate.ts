@@ -1,0 +1,202 @@
+// Derivatives of a prox's answer with respect to its data, by implicit differentiation.
+
+import { Dual } from '../dual/dual.js';
+import { bindModel, lengthIn } from '../dual/model.js';
+import { Run } from '../dual/run.js';
+import { Sensitivity } from '../dual/sensitivity.js';
+import { metricOf } from '../functions/function.js';
+import { readArray, readVector, requireLength, requireShape, shaped } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import { type ArrayInput, asListInJson, type ShapedLike, type VectorInput } from '../input/matrix.js';
+import { readNumber, readOptions } from '../input/options.js';
+import { EXACTLY } from '../linalg/spectrum.js';
+import {
+  addProducts,
+  axpy,
+  clone,
+  combine,
+  dot,
+  filled,
+  greatest,
+  maxAbs,
+  multiply,
+  norm,
+  replaceZeros,
+  scale,
+  squareRoot,
+  subtract,
+  zeros,
+} from '../linalg/vector.js';
+import type { Status } from '../verdict/result.js';
+import { typicalEntry } from '../verdict/rows.js';
+import { kernel, resident, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { startingMultiplier } from './phases.js';
+import { type CheckedProblem, type Problem, readProblem } from './problem.js';
+
+/** A change in a problem's data. What is omitted stays as it is. */
+export interface Change {
+  z?: ArrayInput;
+  /** One for each row of the constraints, in their order. For an inequality it moves the bound that binds. */
+  b?: VectorInput;
+  lambda?: number;
+  /** Only if the problem has weights. */
+  weights?: ArrayInput;
+}
+
+/** The gradients of a number with respect to a problem's data. `weights` is present if the problem has them. */
+export interface Gradients<X> {
+  z: X;
+  b: Float64Array;
+  lambda: number;
+  weights?: X;
+}
+
+/** The derivative of x at one solution. Its calls share their set-up, and there is nothing to free. */
+export interface Derivative<X> {
+  /** The change in x, to first order. */
+  jvp(change: Change): X;
+  /** The gradients of ⟨w, x⟩. */
+  vjp(w: ArrayInput): Gradients<X>;
+}
+
+const TUNING = {
+  /** The multiplier's own x must be the answer to this share of the distance moved, or of x's size for its rounding. */
+  agreement: { moved: 1e-2, size: 1e-9 },
+  /** A tie is within this many times the error of the answer, or this share of its size. */
+  tie: { errors: 10, size: 1e-10 },
+};
+
+const NO_MULTIPLIER =
+  "differentiate: result.y does not give result.x for this problem. The answer is not a multiplier's, as after branch and bound or at a duality gap, or it is too rough: then solve with a tighter tolerance";
+const DEGENERATE = 'to first order. The constraints are degenerate at the answer, or the answer is not unique';
+
+/** The problem divided by `divisor`, so that the metric is nowhere below the squared weights. */
+function majorise({ weights, definition, z }: CheckedProblem) {
+  const squares = weights ? upload(weights) : filled(z.data.length, 1);
+  multiply(squares, squares, squares);
+  const divisor = definition.weighted ? 1 : greatest(squares);
+  scale(1 / divisor, squares);
+  const metric = weights && definition.weighted ? clone(squares) : filled(squares.length, 1);
+  if (weights && definition.weighted) replaceZeros(typicalEntry(squares), metric);
+  const excess = vec(squares.length);
+  subtract(metric, squares, excess);
+  kernel.clampAll(excess.length, 0, Infinity, excess.at);
+  return { squares, divisor, excess, metric: weights && definition.weighted ? metricOf(metric) : undefined };
+}
+
+/** 1 for the equalities, and for the rows whose multiplier outweighs their distance from its bound. */
+function bindingRows({ constraints: { bounds } }: Dual, y: Vec, gradient: Vec): Vec {
+  const [lower, upper, multipliers, slacks] = [bounds.lower, bounds.upper, y, gradient].map((v) => v.download());
+  return upload(multipliers.map((value, i) => Number(lower[i] === upper[i] || Math.abs(value) > Math.abs(slacks[i]))));
+}
+
+function linearise(problem: CheckedProblem, answer: Float64Array, multiplier: Float64Array) {
+  const { squares, divisor, excess, metric } = majorise(problem);
+  const model = bindModel({ ...problem, definition: { ...problem.definition, sampled: false } }, metric, false);
+  if (model.map.lacksJacobian) throw new InputError('differentiate needs a jacobian, and the custom function has none');
+  const [x, z, y] = [upload(answer), upload(problem.z.data), startingMultiplier(model, multiplier, 'result.y')];
+  const [centre, shortfall, force] = [vec(x.length), vec(x.length), vec(x.length)];
+  kernel.fillUnknown(z.length, z.at);
+  scale(1 / divisor, y);
+  subtract(z, x, shortfall);
+  multiply(squares, shortfall, force);
+  combine(1, x, 1, force, centre);
+  if (metric) {
+    multiply(metric.inverse, force, centre);
+    axpy(1, x, centre);
+  }
+  const dual = new Dual(model, centre, problem.lambda / divisor, new Run({}));
+  const { evaluation, gradient } = dual.at(y, EXACTLY);
+  const mask = bindingRows(dual, y, gradient);
+  scoped(() => {
+    const { agreement, tie } = TUNING;
+    const [size, work] = [lengthIn(metric, x) + dual.zNorm, vec(x.length)];
+    subtract(centre, x, work);
+    const moved = lengthIn(metric, work) + norm(y);
+    subtract(evaluation.x, x, work);
+    const error = lengthIn(metric, work);
+    if (!(error <= agreement.moved * moved + agreement.size * size)) throw new InputError(NO_MULTIPLIER);
+    if ((evaluation.margin?.() ?? Infinity) <= tie.errors * maxAbs(work) + tie.size * (maxAbs(x) + maxAbs(centre)))
+      throw new InputError('differentiate: the prox is at a tie, where the answer jumps and has no derivative');
+    // What balances λ f at x.
+    model.constraints.adjoint(y, work);
+    axpy(1, work, force);
+  });
+  squareRoot(excess, excess);
+  const roots = maxAbs(excess) > 0 ? excess : undefined;
+  const sensitivity = new Sensitivity(model.constraints, evaluation.jacobian(), mask, roots);
+  // The force of a change in each weight.
+  if (problem.weights) scoped(() => multiply(upload(problem.weights as Float64Array), shortfall, shortfall));
+  scale(2 / divisor, shortfall);
+  return { sensitivity, squares, force, weightForce: shortfall, rowScales: scaledBy(model.stack.scales, mask) };
+}
+
+function scaledBy(scales: Vec, mask: Vec): Vec {
+  const out = vec(mask.length);
+  multiply(scales, mask, out);
+  return out;
+}
+
+/**
+ * Differentiates the answer of `prox` with respect to z, the right sides, lambda and the weights. Throws an
+ * `InputError` unless the result's multiplier gives its x, away from any tie. At a kink it gives the derivative on one
+ * side, and a row with no multiplier counts as not binding.
+ */
+export function differentiate<Z extends ArrayInput>(
+  problem: Problem<Z>,
+  result: { status: Status; x: ArrayInput; y: VectorInput },
+): Derivative<ShapedLike<Z>> {
+  const given = readProblem(problem);
+  const checked = { ...given, z: { ...given.z, data: given.z.data.slice() }, weights: given.weights?.slice() };
+  const { shape, lambda, weights } = checked;
+  if (result?.status === 'infeasible' || result?.status === 'unsolved')
+    throw new InputError(`differentiate: the result is ${result.status}, so there is no answer to differentiate`);
+  const read = (value: unknown, name: string): Float64Array => {
+    const array = readArray(value, name);
+    if (array.isMatrix) requireShape(array, shape, name);
+    else requireLength(array.data, checked.z.data.length, name);
+    return array.data;
+  };
+  const [x, y] = [read(result?.x, 'result.x').slice(), readVector(result.y, 'result.y')];
+  const use = resident(() => linearise(checked, x, y));
+  use(() => {});
+  const download = (values: Vec) => shaped(shape, values.download()) as ShapedLike<Z>;
+
+  return {
+    jvp: (change) =>
+      use(({ sensitivity, squares, force, weightForce, rowScales }) => {
+        const moved = readOptions(change, 'jvp', ['z', 'b', 'lambda', 'weights']);
+        if (moved.weights !== undefined && !weights) throw new InputError('jvp: the problem has no weights to change');
+        const [push, rows, dx] = [vec(x.length), zeros(y.length), vec(x.length)];
+        scale(-readNumber(moved.lambda ?? 0, 'jvp: lambda') / lambda, force, push);
+        if (moved.z !== undefined) addProducts(squares, upload(read(moved.z, 'jvp: z')), push);
+        if (moved.weights !== undefined) addProducts(weightForce, upload(read(moved.weights, 'jvp: weights')), push);
+        if (moved.b !== undefined) {
+          const b = readVector(moved.b, 'jvp: b');
+          requireLength(b, y.length, 'jvp: b');
+          multiply(rowScales, upload(b), rows);
+        }
+        sensitivity.solve(push, rows, dx, vec(y.length), `jvp: x cannot follow this change ${DEGENERATE}`);
+        return download(dx);
+      }),
+    vjp: (w) =>
+      use(({ sensitivity, squares, force, weightForce, rowScales }) => {
+        const [p, q, work] = [vec(x.length), vec(y.length), vec(x.length)];
+        sensitivity.solve(
+          upload(read(w, 'vjp: w')),
+          zeros(y.length),
+          p,
+          q,
+          `vjp: ⟨w, x⟩ is not determined ${DEGENERATE}`,
+        );
+        multiply(rowScales, q, q);
+        combine(-1, q, 1, zeros(y.length), q);
+        const weighted = (by: Vec): ShapedLike<Z> => {
+          multiply(by, p, work);
+          return download(work);
+        };
+        const gradients = { z: weighted(squares), b: asListInJson(q.download()), lambda: 0 - dot(force, p) / lambda };
+        return weights ? { ...gradients, weights: weighted(weightForce) } : gradients;
+      }),
+  };
+}

@@ -1,0 +1,108 @@
+// How a solution moves with its data. With squared weights W, and a metric G ⪰ W that the prox of f can take, x is the
+// prox in that metric at z + G⁻¹(D (x − z) + A*y), where D = G − W. For a force u on x and a change db of the binding
+// rows, with J the prox's derivative by its shift and B = √D,
+//
+//     dx = J (u + A* dy + B e),     A dx = db,     B dx = e.
+//
+// That is a symmetric system in dy and e. Where the prox takes the weights as they are, it is A J A* dy = db − A J u.
+
+import type { Jacobian } from '../functions/function.js';
+import { InputError } from '../input/errors.js';
+import { addProducts, axpy, copy, divide, filled, multiply, norm, subtract, zeros } from '../linalg/vector.js';
+import { minres } from '../solvers/minres.js';
+import { cheapestFactoriser } from '../solvers/newton-system.js';
+import type { Hessian } from '../solvers/problem.js';
+import { kernel, lazy, scoped, type Vec, vec } from '../wasm/arena.js';
+import type { ScaledConstraints } from './scaled-constraints.js';
+
+const TUNING = {
+  /** The relative residual that is sought, and the largest that is accepted. */
+  accuracy: { sought: 1e-11, accepted: 1e-6 },
+  /** Added to the unit rows' A J A* in a preconditioner, since rows may repeat each other. */
+  damping: 1e-10,
+  /** Each round is MINRES on the true residual, for this many steps and `perUnknown` more, up to `most`. */
+  rounds: 4,
+  steps: { least: 50, perUnknown: 4, most: 20_000 },
+};
+
+export class Sensitivity {
+  private readonly hessian: Hessian;
+  private readonly diagonal: Vec;
+  /** It is made once the iterations without it have cost as much. */
+  private readonly factor;
+  private unspent: number;
+
+  /** `mask` marks the binding rows. `roots` is B, unless that is 0. All must outlive this. */
+  constructor(
+    private readonly constraints: ScaledConstraints,
+    private readonly jacobian: Jacobian,
+    private readonly mask: Vec,
+    private readonly roots: Vec | undefined,
+  ) {
+    this.hessian = constraints.hessian(jacobian);
+    this.diagonal = vec(mask.length);
+    this.hessian.diagonal(this.diagonal);
+    kernel.clampAll(mask.length, TUNING.damping, Infinity, this.diagonal.at);
+    const factoriser = mask.length > 0 ? cheapestFactoriser(this.hessian, mask.length) : undefined;
+    this.unspent = factoriser?.cost ?? Infinity;
+    this.factor = lazy(() => ({ solve: factoriser?.factor(filled(mask.length, TUNING.damping), mask) }));
+  }
+
+  /** dx = J (force + A* dy + B e) */
+  private respond(force: Vec | undefined, unknowns: Vec, dx: Vec): void {
+    const { constraints, mask, roots } = this;
+    scoped(() => {
+      const shift = vec(dx.length);
+      constraints.adjoint(unknowns.slice(0, mask.length), shift);
+      if (force) axpy(1, force, shift);
+      if (roots) addProducts(roots, unknowns.slice(mask.length), shift);
+      this.jacobian.times(shift, dx);
+    });
+  }
+
+  /** out = (A dx, B dx − e) */
+  private observe(dx: Vec, unknowns: Vec, out: Vec): void {
+    const { constraints, mask, roots } = this;
+    const [rows, soft] = [out.slice(0, mask.length), out.slice(mask.length)];
+    constraints.apply(dx, rows);
+    multiply(mask, rows, rows);
+    if (!roots) return;
+    multiply(roots, dx, soft);
+    axpy(-1, unknowns.slice(mask.length), soft);
+  }
+
+  /** Writes dx and dy for a force and a change of the scaled rows, which is 0 where they do not bind. */
+  solve(force: Vec, change: Vec, dx: Vec, dy: Vec, failure: string): void {
+    const { accuracy, steps } = TUNING;
+    const [m, size] = [dy.length, dy.length + (this.roots?.length ?? 0)];
+    const [unknowns, right, step, wanted] = [zeros(size), vec(size), vec(size), zeros(size)];
+    copy(change, wanted);
+    const times = (v: Vec, out: Vec): void => {
+      this.respond(undefined, v, dx);
+      this.observe(dx, v, out);
+    };
+    const miss = (): number => {
+      this.respond(force, unknowns, dx);
+      this.observe(dx, unknowns, right);
+      subtract(wanted, right, right);
+      return norm(right);
+    };
+    let left = miss();
+    const scale = left + norm(dx) + Number.EPSILON * norm(force);
+    const most = Math.min(steps.most, steps.least + steps.perUnknown * size);
+    for (let round = 0; round < TUNING.rounds && left > accuracy.sought * scale; round++) {
+      const solve = this.unspent < 1 || round > 1 ? this.factor().solve : undefined;
+      const precondition = (residual: Vec, out: Vec): void => {
+        copy(residual, out);
+        if (solve) solve(residual.slice(0, m), out.slice(0, m));
+        else divide(out.slice(0, m), this.diagonal, out.slice(0, m));
+      };
+      const allowed = solve || this.unspent < 1 ? most : Math.min(most, Math.ceil(this.unspent));
+      this.unspent -= minres({ times, precondition, right }, (accuracy.sought * scale) / left / 10, allowed, step);
+      axpy(1, step, unknowns);
+      left = miss();
+    }
+    if (!(left <= accuracy.accepted * scale)) throw new InputError(failure);
+    copy(unknowns.slice(0, m), dy);
+  }
+}

@@ -1,0 +1,112 @@
+// Branching for an entrywise penalty whose prox jumps. An entry's interval is cut between its two minimisers, so that
+// neither part holds both. A concave φ lies under its tangent at |x|, so a weighted ℓ1 norm is a convex problem whose
+// answer is no worse than x; for separate points, that problem is x itself.
+
+import { clone, dot, filled, least, magnitudeDot, randomFiller } from '../linalg/vector.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { EntryBounds } from './entry-bounds.js';
+import type { Branching, Decision, Fork, Majorant, ProxMap } from './function.js';
+import { Lifted, type ScalarRule } from './lifted.js';
+import { type PlainProx, plainMap } from './plain.js';
+
+export const ABSOLUTE: ScalarRule = { kernel: 'l1Rule', shape: 'convex', quadratic: { slope: 1, curvature: 0 } };
+
+/** Minimisers closer than this share of their size are one. */
+const SAME = 1e-12;
+
+/** A number that tells vectors apart, unless they agree to about ten digits. */
+function fingerprint(x: Vec): string {
+  return scoped(() => {
+    const probe = vec(x.length);
+    randomFiller(9)(probe);
+    return dot(probe, x).toPrecision(10);
+  });
+}
+
+function forkOf(lifted: Lifted, v: Vec, lambda: number, x: Vec): Fork | undefined {
+  const { rivals, margins } = lifted.inspect(v, lambda);
+  const margin = least(margins);
+  if (margin === Infinity) return undefined;
+  const entry = margins.view.indexOf(margin);
+  const [first, second] = [x.view[entry], rivals.view[entry]];
+  const [middle, reach] = [(first + second) / 2, Math.abs(first - second) / 2];
+  if (!(reach > SAME * Math.abs(middle))) return undefined;
+  const breaks = lifted.rule.breaks?.map((magnitude) => Math.sign(middle) * magnitude);
+  return { entry, at: breaks?.find((point) => Math.abs(point - middle) < reach * (1 - SAME)) ?? middle };
+}
+
+/** The weighted ℓ1 norm that touches f at `x`. Its evaluations offer the same again, at their own x. */
+function tangentAt(root: Lifted, x: Vec): Majorant {
+  const { binding, bounds } = root;
+  const bind = (): ProxMap => {
+    const plain = new Lifted(ABSOLUTE, binding, 1, root.inspect(x, 0).tangents, bounds).plain();
+    return plainMap(binding, {
+      ...plain,
+      prox(v, lambda, own, store) {
+        const found = plain.prox(v, lambda, own, store);
+        const overcharge = (): number => found.penalty + constant - scoped(() => root.inspect(own, 0).penalty);
+        const choice = { fork: () => undefined, majorants: () => [tangentAt(root, own)], overcharge };
+        return { ...found, penalty: found.penalty + constant, choice };
+      },
+    });
+  };
+  const { key, constant } = scoped(() => {
+    const { penalty, tangents } = root.inspect(x, 0);
+    return { key: fingerprint(tangents), constant: penalty - magnitudeDot(tangents, x) };
+  });
+  return { key, bind };
+}
+
+function pointAt({ rule, binding }: Lifted, x: Vec): Majorant {
+  const bind = (): ProxMap => {
+    const point = clone(x);
+    return plainMap(
+      binding,
+      new Lifted(rule, binding, 1, undefined, new EntryBounds({ lower: point, upper: point })).plain(),
+    );
+  };
+  return { key: fingerprint(x), bind };
+}
+
+/** Nothing is returned if no x is left. */
+function narrowed({ rule, binding, bounds }: Lifted, decisions: readonly Decision[]): EntryBounds | undefined {
+  const n = binding.pattern.size;
+  const lower = bounds ? clone(bounds.lower) : filled(n, -Infinity);
+  const upper = bounds ? clone(bounds.upper) : filled(n, Infinity);
+  const [lows, highs, isWhole] = [lower.view, upper.view, rule.shape === 'discrete'];
+  for (const { entry, kept, at = 0 } of decisions) {
+    if (kept) lows[entry] = Math.max(lows[entry], isWhole ? Math.ceil(at) : at);
+    else highs[entry] = Math.min(highs[entry], isWhole ? Math.floor(at) : at);
+    if (lows[entry] > highs[entry]) return undefined;
+  }
+  return new EntryBounds({ lower, upper });
+}
+
+/** `own` is what only the whole of f knows. */
+export function branchOnEntries(root: Lifted, own: Partial<PlainProx>): ProxMap {
+  const { rule, binding, weight, weights } = root;
+  const majorantAt = rule.shape === 'discrete' ? pointAt : tangentAt;
+  const branching: Branching = {
+    restrict(decisions) {
+      const bounds = narrowed(root, decisions);
+      return bounds && mapOf(new Lifted(rule, binding, weight, weights, bounds), {});
+    },
+  };
+  function mapOf(lifted: Lifted, more: Partial<PlainProx>): ProxMap {
+    const plain = lifted.plain();
+    return plainMap(binding, {
+      ...plain,
+      ...more,
+      branching,
+      prox: (v, lambda, x, store) => ({
+        ...plain.prox(v, lambda, x, store),
+        choice: {
+          fork: () => scoped(() => forkOf(lifted, v, lambda, x)),
+          majorants: () => [majorantAt(root, x)],
+          overcharge: () => 0,
+        },
+      }),
+    });
+  }
+  return mapOf(root, own);
+}

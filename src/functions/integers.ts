@@ -1,0 +1,28 @@
+import { readArray } from '../input/arrays.js';
+import type { Bounds, PerEntry } from '../input/bounds.js';
+import { BOUNDS, signature } from '../input/signature.js';
+import { entrywisePenalty } from './entrywise.js';
+import { defineFunction, type ProxFunction } from './function.js';
+
+const SIGNATURE = signature(integers, 'integers', 'function', BOUNDS);
+
+/** Anything but a number or an array is left for the check of bounds to refuse. */
+function rounded(bound: PerEntry | undefined, name: string, round: (value: number) => number): PerEntry | undefined {
+  const whole = (value: number): number => round(value) + 0;
+  if (typeof bound === 'number') return whole(bound);
+  return bound && typeof bound === 'object'
+    ? readArray(bound, `integers: ${name}`, { allowInfinite: true }).data.map(whole)
+    : bound;
+}
+
+/** The vectors of whole numbers, within bounds if any are given. */
+export function integers(options?: Bounds): ProxFunction {
+  const { lower, upper } = SIGNATURE.read(options);
+  const given = { weight: 1, lower: rounded(lower, 'lower', Math.ceil), upper: rounded(upper, 'upper', Math.floor) };
+  const definition = entrywisePenalty(SIGNATURE, given, {
+    kernel: 'integersRule',
+    shape: 'discrete',
+    deadZone: () => 0.5,
+  });
+  return defineFunction('set', SIGNATURE, options, definition);
+}

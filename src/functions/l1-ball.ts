@@ -1,0 +1,95 @@
+// The ℓ1 ball, and the max norm that is its support function. Both cut v at the magnitude beyond which its entries add
+// up to the radius: the ball keeps what is beyond, and the norm's prox what is within.
+
+import { numeric, signature } from '../input/signature.js';
+import { absolute, addScalar, dot, fill, maxAbs, multiply, scale, subtract, sum } from '../linalg/vector.js';
+import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import type { Store } from '../wasm/store.js';
+import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
+import { plainMap } from './plain.js';
+
+const BALL = signature(l1Ball, 'l1Ball', 'function', { radius: numeric({ atLeast: 0 }, 1) });
+const NORM = signature(maxNorm, 'maxNorm', 'function', {});
+
+const l1Norm = (x: Vec): number =>
+  scoped(() => {
+    const sizes = vec(x.length);
+    absolute(x, sizes);
+    return sum(sizes);
+  });
+
+/** Returns the Jacobian of `beyond`: Diag(s²) − s sᵀ/‖s‖², where s holds the signs of the entries that reach the cut. */
+function cut(v: Vec, radius: number, within: Vec, beyond: Vec, store: Store): Jacobian {
+  const [n, signs] = [v.length, store.vec(v.length)];
+  absolute(v, signs);
+  const isInside = sum(signs) < radius;
+  const level = isInside ? 0 : radius === 0 ? Infinity : Math.max(0, -kernel.simplexShift(n, signs.at, n, radius));
+  const count = kernel.splitAtMagnitude(n, v.at, level, within.at, beyond.at, signs.at);
+  if (isInside) return { times: (h, out) => scale(1, h, out), diagonal: (out) => fill(1, out) };
+  return {
+    times(h, out) {
+      const along = count && dot(signs, h) / count;
+      multiply(signs, h, out);
+      addScalar(-along, out);
+      multiply(signs, out, out);
+    },
+    diagonal(out) {
+      absolute(signs, out);
+      scale(count && 1 - 1 / count, out);
+    },
+  };
+}
+
+/** The set Σ|xᵢ| ≤ radius, which defaults to 1. */
+export function l1Ball(options?: { radius?: number }): ProxFunction {
+  const { radius } = BALL.read(options);
+  return defineFunction('set', BALL, options, {
+    convex: true,
+    copies: 4,
+    symmetry: { rising: true },
+    bind: (binding) =>
+      plainMap(binding, {
+        prox(v, _, x, store) {
+          const jacobian = cut(v, radius, store.vec(v.length), x, store);
+          // From far away, the rounding of the cut is large beside the radius.
+          const reached = l1Norm(x);
+          if (reached > radius) scale(radius / reached, x);
+          return { penalty: 0, jacobian: () => jacobian };
+        },
+        support: (direction) => ({ value: radius * maxAbs(direction), excess: 0 }),
+        radius: () => radius,
+      }),
+  });
+}
+
+/** The largest |xᵢ|. */
+export function maxNorm(options?: Record<string, never>): ProxFunction {
+  NORM.read(options);
+  return defineFunction('penalty', NORM, options, {
+    convex: true,
+    copies: 4,
+    symmetry: { rising: true },
+    bind: (binding) =>
+      plainMap(binding, {
+        prox(v, lambda, x, store) {
+          const beyond = cut(v, lambda, x, store.vec(v.length), store);
+          return { penalty: maxAbs(x), jacobian: () => complement(beyond) };
+        },
+        radius: ({ penalty }) => penalty * Math.sqrt(binding.pattern.size),
+      }),
+  });
+}
+
+function complement({ times, diagonal }: Jacobian): Jacobian {
+  return {
+    times(h, out) {
+      times(h, out);
+      subtract(h, out, out);
+    },
+    diagonal(out) {
+      diagonal(out);
+      scale(-1, out);
+      addScalar(1, out);
+    },
+  };
+}

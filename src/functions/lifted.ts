@@ -1,0 +1,104 @@
+// A rule for one number, from assembly/rules/, applied to every entry.
+
+import { clone, filled, least, scale } from '../linalg/vector.js';
+import { NONE } from '../wasm/address.js';
+import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import type { Kernels } from '../wasm/kernels.generated.js';
+import type { EntryBounds } from './entry-bounds.js';
+import type { Binding, CoordinateRule, Piece } from './function.js';
+import { entrywiseJacobian, type PlainProx } from './plain.js';
+
+export interface ScalarRule {
+  kernel: Extract<keyof Kernels, `${string}Rule`>;
+  /** The fields of the kernel's class, in their order. */
+  parameters?: number[];
+  /** A 'concave' φ is even, and concave in |x|. A 'discrete' one is a set of separate points. */
+  shape: 'convex' | 'concave' | 'discrete';
+  /** Only for a φ that is even and least at 0: the prox is 0 up to this |v|. It may say less. */
+  deadZone?(step: number): number;
+  /** Set if φ can be below 0. */
+  signed?: boolean;
+  /** Set if φ is finite only for x ≥ 0. */
+  positive?: boolean;
+  /** The magnitudes at which φ's formula changes, where branching gains most. */
+  breaks?: number[];
+  /** A bound on ‖x‖ where Σ φ(xᵢ) is at most `level`. */
+  radius?(level: number): number;
+  /** Set if φ is slope·|x| + curvature·x²/2. */
+  quadratic?: { slope: number; curvature: number };
+  /** For this weight, if coordinate descent has a rule. */
+  coordinate?(weight: number): CoordinateRule | undefined;
+}
+
+/** A rule with its weights and bounds in WASM memory. */
+export class Lifted {
+  private readonly parameters: Vec;
+
+  constructor(
+    readonly rule: ScalarRule,
+    readonly binding: Binding,
+    readonly weight: number,
+    readonly weights: Vec | undefined,
+    readonly bounds: EntryBounds | undefined,
+  ) {
+    this.parameters = upload(rule.parameters ?? []);
+  }
+
+  /** Writes the prox and its slopes, and returns the penalty. */
+  prox(v: Vec, lambda: number, x: Vec, slopes: Vec, details?: Mat): number {
+    const { rule, binding, weight, weights, bounds, parameters } = this;
+    const step = rule.shape === 'discrete' ? 1 : lambda * weight;
+    const total = scoped(() =>
+      // biome-ignore format: inputs, then outputs
+      kernel[rule.kernel](kernel.openLift(v.length, v.at, step, binding.metric?.inverse.at ?? NONE, weights?.at ?? NONE,
+        bounds?.lower.at ?? NONE, bounds?.upper.at ?? NONE, parameters.at,
+        x.at, slopes.at, details?.at ?? NONE)),
+    );
+    return weight && weight * total;
+  }
+
+  /** In the caller's scope: each entry's other minimiser, its distance from a tie, and the slope of its penalty at |x|. */
+  inspect(v: Vec, lambda: number): { penalty: number; rivals: Vec; margins: Vec; tangents: Vec } {
+    const details = mat(3, v.length);
+    const penalty = scoped(() => this.prox(v, lambda, vec(v.length), vec(v.length), details));
+    if (this.rule.shape === 'concave') scale(this.weight, details.row(2));
+    return { penalty, rivals: details.row(0), margins: details.row(1), tangents: details.row(2) };
+  }
+
+  /** One for each sign. Where the bounds exclude a sign, its piece is fixed at 0. */
+  pieces(lambda: number, { slope, curvature }: { slope: number; curvature: number }): Piece[] {
+    const { weight, weights, bounds } = this;
+    const n = this.binding.pattern.size;
+    const weighted = (factor: number): Vec => {
+      const out = weights ? clone(weights) : filled(n, 1);
+      scale(lambda * weight * factor, out);
+      return out;
+    };
+    return [1, -1].map((sign) => {
+      const [lower, upper] = bounds
+        ? [clone(bounds.lower), clone(bounds.upper)]
+        : [filled(n, -Infinity), filled(n, Infinity)];
+      for (const side of [lower, upper])
+        kernel.clampAll(n, Math.min(0, sign * Infinity), Math.max(0, sign * Infinity), side.at);
+      return { curvature: weighted(curvature), linear: weighted(sign * slope), lower, upper };
+    });
+  }
+
+  /** All that a map needs but its branching. */
+  plain(): PlainProx {
+    const { rule, bounds } = this;
+    const { quadratic } = rule;
+    return {
+      prox: (v, lambda, x, store) => {
+        const slopes = store.vec(v.length);
+        return {
+          penalty: this.prox(v, lambda, x, slopes),
+          jacobian: () => entrywiseJacobian(slopes),
+          margin: rule.shape === 'convex' ? undefined : () => scoped(() => least(this.inspect(v, lambda).margins)),
+        };
+      },
+      support: bounds && ((direction) => bounds.support(direction)),
+      pieces: quadratic && ((lambda) => this.pieces(lambda, quadratic)),
+    };
+  }
+}

@@ -1,0 +1,78 @@
+// Functions of a sequence whose prox is constant on runs of neighbours.
+
+import { describeShape, type Shape } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import { type Signature, signature } from '../input/signature.js';
+import { absolute, dropSmall, fill, norm } from '../linalg/vector.js';
+import { NONE } from '../wasm/address.js';
+import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
+import { plainMap } from './plain.js';
+
+const VARIATION = signature(totalVariation, 'totalVariation', 'function', {});
+const MONOTONE = signature(monotone, 'monotone', 'function', {});
+
+/** A mean within this share of the magnitudes in it has cancelled. */
+const CANCELLED = 1e-11;
+
+const requireSequence =
+  ({ type }: Signature) =>
+  (shape: Shape): void => {
+    if (Math.min(shape.rows, shape.cols) > 1)
+      throw new InputError(`z for ${type} must be a vector, not ${describeShape(shape)}`);
+  };
+
+function averaging(x: Vec, weights?: Vec): Jacobian {
+  return {
+    times: (h, out) => kernel.averageRuns(x.length, x.at, weights?.at ?? NONE, h.at, out.at),
+    // A smooth row sees the whole of a run's mean.
+    diagonal: (out) => fill(1, out),
+  };
+}
+
+/** Σ|xᵢ₊₁ − xᵢ|, for a vector. */
+export function totalVariation(options?: Record<string, never>): ProxFunction {
+  VARIATION.read(options);
+  return defineFunction('penalty', VARIATION, options, {
+    convex: true,
+    copies: 9,
+    check: requireSequence(VARIATION),
+    bind: (binding) =>
+      plainMap(binding, {
+        prox: (v, lambda, x) => ({
+          penalty: kernel.totalVariationProx(v.length, v.at, lambda, x.at),
+          jacobian: () => averaging(x),
+        }),
+      }),
+  });
+}
+
+/** The norm of the direction's projection. */
+function excessOf(direction: Vec): number {
+  const [n, nearest, sizes] = [direction.length, vec(direction.length), vec(direction.length)];
+  kernel.isotonic(n, direction.at, NONE, nearest.at);
+  absolute(direction, sizes);
+  kernel.averageRuns(n, nearest.at, NONE, sizes.at, sizes.at);
+  dropSmall(CANCELLED, sizes, nearest);
+  return norm(nearest);
+}
+
+/** The vectors whose entries never fall. */
+export function monotone(options?: Record<string, never>): ProxFunction {
+  MONOTONE.read(options);
+  return defineFunction('set', MONOTONE, options, {
+    convex: true,
+    weighted: true,
+    copies: 5,
+    check: requireSequence(MONOTONE),
+    bind: (binding) =>
+      plainMap(binding, {
+        prox(v, _, x) {
+          const weights = binding.metric?.weights;
+          kernel.isotonic(v.length, v.at, weights?.at ?? NONE, x.at);
+          return { penalty: 0, jacobian: () => averaging(x, weights) };
+        },
+        support: (direction) => ({ value: 0, excess: scoped(() => excessOf(direction)) }),
+      }),
+  });
+}
