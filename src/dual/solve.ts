@@ -34,7 +34,7 @@ export class ProxSolve implements Proceedings {
   readonly isCold: boolean;
   /** Set if Newton has given way to the interior-point method. */
   hasCrawled = false;
-  /** Set once a solve on the factors has given a usable x, and has sought its proof. */
+  /** Set once a solve on the factors, or on the pieces of f, has given a usable x, and has sought its proof. */
   isFitted = false;
   /** Set once a multiplier has given a usable x. Any gap that is left is then rounding. */
   private hasMultiplier = false;

@@ -87,6 +87,7 @@ export function branchOnEntries(root: Lifted, own: Partial<PlainProx>): ProxMap 
   const { rule, binding, weight, weights } = root;
   const majorantAt = rule.shape === 'discrete' ? pointAt : tangentAt;
   const branching: Branching = {
+    findsPoints: true,
     restrict(decisions) {
       const bounds = narrowed(root, decisions);
       return bounds && mapOf(new Lifted(rule, binding, weight, weights, bounds), {});

@@ -55,6 +55,8 @@ export interface Symmetry {
   zeroRange?(lambda: number): [number, number];
   /** No more entries than this are nonzero. */
   readonly limit?: number;
+  /** Set if the `limit` values that it keeps are those of largest magnitude. */
+  readonly even?: boolean;
 }
 
 /** dom f as L Rᵀ, as L Lᵀ + floor·I, or, where the diagonal is 0, as the squared distances between the rows of L. */
@@ -220,6 +222,8 @@ export interface Decision extends Fork {
 
 /** Lets branch and bound split f into pieces, which live in the caller's scope. */
 export interface Branching {
+  /** Set if its majorants give points as good as a local method would find. */
+  readonly findsPoints?: boolean;
   /** The piece with these decisions, unless it is empty. */
   restrict(decisions: readonly Decision[]): ProxMap | undefined;
 }

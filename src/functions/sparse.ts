@@ -14,6 +14,6 @@ export function sparse(options: { k: number } & Bounds): ProxFunction {
     uniform && uniform[0] >= 0 ? -Infinity : 0,
     uniform && uniform[1] <= 0 ? Infinity : 0,
   ];
-  const symmetry = uniform && { rising: false, limit: k, zeroRange };
+  const symmetry = uniform && { rising: false, limit: k, even: uniform[0] === -uniform[1], zeroRange };
   return defineFunction('set', SIGNATURE, options, { ...definition, symmetry });
 }

@@ -1,4 +1,4 @@
-// How long a search over a quadratic goes on. It is counted in flops, so that a result does not depend on the machine.
+// How long a search goes on once it has a good point. It is counted in flops, so that a result does not depend on the machine.
 
 import type { Proceedings } from '../dual/phase.js';
 import type { Run } from '../dual/run.js';
@@ -39,6 +39,7 @@ export class Budget {
     private readonly solve: Proceedings,
     private readonly work: () => number,
     private readonly variables: number,
+    private readonly narrow = TUNING.narrow,
   ) {
     this.flops = flopsFor(solve.run);
   }
@@ -65,7 +66,7 @@ export class Budget {
     const [work, gap, before] = [this.work() - this.firstWork, upperBound - lowerBound, this.noted];
     if (this.variables <= TUNING.few || work < (before ? growth * before.work : first * TUNING.flops)) return false;
     this.noted = { work, gap };
-    if (!before || gap <= TUNING.narrow * Math.abs(upperBound)) return false;
+    if (!before || gap <= this.narrow * Math.abs(upperBound)) return false;
     const stages = Math.log(this.flops / work) / Math.log(growth);
     return !(optimism * (before.gap - gap) * stages > gap);
   }

@@ -9,6 +9,7 @@ import type { Branching, Decision } from '../functions/function.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
 import { takeShortStep } from '../local/short-step.js';
 import { scoped, upload, type Vec } from '../wasm/arena.js';
+import { Budget } from './budget.js';
 import { type NodeResult, type Relaxation, searchTree } from './tree.js';
 
 const TUNING = {
@@ -21,6 +22,12 @@ const TUNING = {
   rememberedCharacters: 8e6,
   /** The most that are solved one from another. */
   majorisations: 12,
+  /** Where the branching finds its own points: the cost of an evaluation with its Newton step, and the size that is searched in full. */
+  evaluationFlops: 3e4,
+  productsEach: 4,
+  fewEntries: 24,
+  /** A gap below this may be only what the dual solve left, so ADMM still has its turn. */
+  narrowGap: 1e-3,
   decisionBytes: 500,
 } as const;
 
@@ -104,17 +111,34 @@ class DualRelaxation implements Relaxation<Start> {
   }
 }
 
+/** Whether the search may go on after so many nodes. */
+function budgetFor(solve: ProxSolve, { findsPoints }: Branching): (nodes: number) => boolean {
+  const { run, dual, verdict } = solve;
+  const { cost } = dual.model.stack;
+  const { most, least, flops } = TUNING.nodes;
+  const limit = run.maxNodes ?? Math.max(least, Math.min(most, Math.floor(flops / cost)));
+  if (!findsPoints || run.maxNodes !== undefined) return (nodes) => nodes < limit;
+  // Once there is a point, only the proof is at stake, and an outer loop has no use for that.
+  const first = run.evaluations;
+  const work = (): number => (run.evaluations - first) * (TUNING.productsEach * cost + TUNING.evaluationFlops);
+  const budget = new Budget(solve, work, dual.z.length, 0);
+  return (nodes) => {
+    if (verdict.upperBound === Infinity || (run.isOutermost && dual.z.length <= TUNING.fewEntries))
+      return nodes < limit;
+    return run.isOutermost ? budget.affords(nodes, true) : nodes < least;
+  };
+}
+
 export const branchAndBound: Phase<ProxSolve> = {
   applies: ({ needsFallback, dual }) => needsFallback && dual.model.map.branching !== undefined,
   run(solve) {
-    const { map, stack } = solve.dual.model;
-    const { most, least, flops } = TUNING.nodes;
-    const affordable = Math.max(least, Math.min(most, Math.floor(flops / stack.cost)));
-    searchTree(
-      solve,
-      new DualRelaxation(solve, map.branching as Branching),
-      (nodes) => nodes < (solve.run.maxNodes ?? affordable),
-    );
-    return undefined;
+    const { verdict } = solve;
+    const branching = solve.dual.model.map.branching as Branching;
+    const nodes = searchTree(solve, new DualRelaxation(solve, branching), budgetFor(solve, branching));
+    const gap = verdict.upperBound - verdict.lowerBound;
+    if (!branching.findsPoints || nodes === 0 || !(gap > TUNING.narrowGap * Math.abs(verdict.upperBound)))
+      return undefined;
+    solve.isFitted = true;
+    return solve.stop === 'unbounded-dual' ? undefined : 'duality-gap';
   },
 };

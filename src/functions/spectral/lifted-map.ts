@@ -57,7 +57,7 @@ function joinEnds(ends: { found: Decomposition; sign: number }[], n: number, sto
   return { values: Float64Array.from(values), left: vectors, right: vectors, active, error };
 }
 
-function byEigenvalues(n: number, { zeroRange, limit = Infinity }: Symmetry): [Decomposer, Spectrum[]] {
+function byEigenvalues(n: number, { zeroRange, limit = Infinity, even }: Symmetry): [Decomposer, Spectrum[]] {
   const [top, bottom] = [0, 1].map(() => new Spectrum({ rows: n, cols: n, symmetric: true }, limit));
   const decompose: Decomposer = (v, lambda, precision, store) => {
     const [below, above] = zeroRange?.(lambda) ?? [0, 0];
@@ -67,7 +67,9 @@ function byEigenvalues(n: number, { zeroRange, limit = Infinity }: Symmetry): [D
     ].filter(({ floor }) => floor < Infinity);
     const ends: Parameters<typeof joinEnds>[0] = [];
     for (const { spectrum, matrix, floor, sign } of below < above || limit < Infinity ? sides : []) {
-      const found = spectrum.tryPartial(matrix, floor, precision, store);
+      // Once the top end has filled the limit, only larger values at the other end can take a place.
+      const rival = even && limit > 0 && ends[0]?.found.active === limit ? ends[0].found.values[limit - 1] : 0;
+      const found = spectrum.tryPartial(matrix, Math.max(floor, rival), precision, store);
       if (!found) break;
       ends.push({ found, sign });
     }
