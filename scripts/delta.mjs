@@ -30,5 +30,5 @@ export function encodeDelta(base, target) {
     steps.push(added, from - position, length);
     [at, position, added] = [at + length, from + length, 0];
   }
-  return { steps, fresh: Buffer.from(fresh).toString('base64') };
+  return { steps, fresh };
 }

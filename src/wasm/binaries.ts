@@ -1,12 +1,18 @@
 // The builds of the kernels differ in few bytes, so each is embedded as its differences from one of them.
 
-import { BASE, DELTAS } from './binaries.generated.js';
+import { BASE, DELTAS, ORDER } from './binaries.generated.js';
 
-function decode(base64: string): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
+const [FIRST, RADIX, SINGLE] = [35, 92, 90];
+
+/** A byte is its place in `ORDER`: one character for the most frequent, and two for the rest. */
+function decode(text: string): Uint8Array {
   const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
+  let count = 0;
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - FIRST;
+    bytes[count++] = ORDER[digit < SINGLE ? digit : SINGLE + (digit - SINGLE) * RADIX + text.charCodeAt(++i) - FIRST];
+  }
+  return bytes.subarray(0, count);
 }
 
 /** Each three `steps` take that many fresh bytes, then skip that many of the base, and then take that many of it. */
