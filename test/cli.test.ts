@@ -92,6 +92,26 @@ describe('solve', () => {
     ]);
   });
 
+  test('builds functions from functions', () => {
+    const f = {
+      type: 'translate',
+      by: 1,
+      f: { type: 'onEigenvalues', f: { type: 'l1', weight: 2, lower: 0, upper: null } },
+    };
+    const text = problem({
+      f,
+      z: [
+        [4, 1],
+        [1, 0],
+      ],
+    });
+    expect(new Ajv({ strict: false }).compile(schema)(JSON.parse(text))).toBe(true);
+    expect(resultOf('solve -', text).x).toEqual([
+      [2, 1],
+      [1, 1],
+    ]);
+  });
+
   test('exits with 1 when infeasible or unsolved', () => {
     expect(run('solve -', problem({ constraints: [{ type: 'sum', value: -1 }] }))).toMatchObject({
       status: 1,

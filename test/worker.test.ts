@@ -4,12 +4,22 @@ import * as lib from 'dualprox';
 import * as remote from 'dualprox/worker';
 import { Matrix as MlMatrix } from 'ml-matrix';
 import { expect, test, vi } from 'vitest';
+import { CATALOGUE, sample } from './support/catalogue.js';
 import { invalidCorrelation, random } from './support/naive.js';
 
 const C = invalidCorrelation(8, 1);
 const rng = random(1);
 const [A, b] = [rng.matrix(9, 4), rng.vector(9)];
 const slow = [invalidCorrelation(400, 1), { rank: 3 }];
+
+/** The same function from the built package. */
+function rebuilt({ type, options: { f, parts, ...rest } }) {
+  const inner = {
+    ...(f && { f: rebuilt(f) }),
+    ...(parts && { parts: parts.map((part) => ({ ...part, f: rebuilt(part.f) })) }),
+  };
+  return lib[type]({ ...rest, ...inner });
+}
 
 test.each([
   ['prox', { f: lib.blocks({ parts: [{ f: lib.l1(), size: 9 }] }), z: b, constraints: [lib.sum({ lower: 1 })] }],
@@ -49,6 +59,11 @@ test.each([
   const [result, expected] = [await remote[name](...args), lib[name](...args)];
   expect(result.x).toStrictEqual(expected.x);
   expect(result.message).toBe(expected.message);
+});
+
+test.each(CATALOGUE.filter(({ name }) => name !== 'custom'))('$name can be sent', async ({ f, shape }) => {
+  const problem = { f: rebuilt(f), z: sample(random(1), shape) };
+  expect((await remote.prox(problem)).x).toStrictEqual(lib.prox(problem).x);
 });
 
 test('a regression path comes back as a list of results', async () => {

@@ -16,8 +16,8 @@ import { kernel, lazy, scoped, type Vec, vec } from '../wasm/arena.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 const TUNING = {
-  /** The relative residual that is sought, and the largest that is accepted. */
-  accuracy: { sought: 1e-11, accepted: 1e-6 },
+  /** The relative residual that is sought, and the largest that is accepted. J may cancel a force, so a share of that counts too. */
+  accuracy: { sought: 1e-11, accepted: 1e-6, cancelling: 1e-4 },
   /** Added to the unit rows' A J A* in a preconditioner, since rows may repeat each other. */
   damping: 1e-10,
   /** Each round is MINRES on the true residual, for this many steps and `perUnknown` more, up to `most`. */
@@ -88,7 +88,7 @@ export class Sensitivity {
       return norm(right);
     };
     let left = miss();
-    const scale = left + norm(dx) + Number.EPSILON * norm(force);
+    const scale = left + norm(dx) + accuracy.cancelling * norm(force);
     const most = Math.min(steps.most, steps.least + steps.perUnknown * size);
     for (let round = 0; round < TUNING.rounds && left > accuracy.sought * scale; round++) {
       const solve = this.unspent < 1 || round > 1 ? this.factor().solve : undefined;
