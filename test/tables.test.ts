@@ -97,6 +97,10 @@ test.each([
   ['pandas, a named index of years', join(withLabels(C, counting(2020), ['year'])), counting(2020)],
   ['pandas, no index', join([counting(0), ...C]), counting(0)],
   ['pandas, no header', join(withLabels(C, counting(0)).slice(1)), counting(0)],
+  ...['\t', ',', ';', ', '].map((separator) => {
+    const names = range(4).map((k) => `Asset ${k + 1}`);
+    return [`names that end in a number, between "${separator}"`, join(withLabels(C, names), separator), names];
+  }),
   ['names, no index', join([NAMES, ...C]), NAMES],
   ['names, no header', join(withLabels(C, NAMES).slice(1)), NAMES],
   ['R write.csv', join(withLabels(C, quoted(counting(1)), ['""'])), counting(1)],

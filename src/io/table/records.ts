@@ -119,13 +119,22 @@ function lazyRecord(line: number, text: string, separator: string): TableRecord 
   };
 }
 
+/** Beside tabs, a space is taken to part only numbers, and not the words of a label such as "Asset 1". */
+function sampleCells(text: string, separator: string): string[] {
+  if (separator !== ' ' || !text.includes('\t')) return split(text, separator) ?? [];
+  return (split(text, '\t') ?? []).flatMap((cell) => {
+    const words = cell.split(/ +/);
+    return words.every(isNumber) ? words : [cell];
+  });
+}
+
 /** The separator under which the cells after the labels are most often numbers. */
 function detectSeparator(lines: string[], labels: number): string {
   let best = { separator: ',', score: 0 };
   for (const separator of SEPARATORS) {
     let score = 0;
     for (const line of lines) {
-      const cells = split(line.slice(0, SAMPLE.characters), separator) ?? [];
+      const cells = sampleCells(line.slice(0, SAMPLE.characters), separator);
       const rest = cells.slice(labels, line.length > SAMPLE.characters ? -1 : undefined);
       const numbers = rest.filter(isNumber).length;
       // Squared, so that one clean line outweighs several that merely contain a number.
