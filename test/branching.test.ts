@@ -188,3 +188,11 @@ test('a large SCAD problem with a gap gets its point from its pieces, without AD
   ]);
   expect(result.objective).toBeLessThan(byAdmm.objective * (1 + 1e-6));
 });
+
+test.each([
+  ['scad', lib.scad({ mu: 0.15 }), 2.7],
+  ['mcp', lib.mcp({ mu: 0.15 }), 3],
+])('%s is proved at the last λ at which it is convex', (_, f, lambda) => {
+  const { A, b, z } = sparseSignalData(200, { noise: 0.1, seed: 2 });
+  expect(lib.prox({ f, z, lambda, constraints: [lib.linear({ A, b })] }).status).toBe('optimal');
+});

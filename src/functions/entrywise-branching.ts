@@ -2,7 +2,7 @@
 // neither part holds both. A concave φ lies under its tangent at |x|, so a weighted ℓ1 norm is a convex problem whose
 // answer is no worse than x; for separate points, that problem is x itself.
 
-import { clone, dot, filled, least, magnitudeDot, randomFiller } from '../linalg/vector.js';
+import { clone, dot, filled, greatest, least, magnitudeDot, randomFiller } from '../linalg/vector.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import { EntryBounds } from './entry-bounds.js';
 import type { Branching, Decision, Fork, Majorant, ProxMap } from './function.js';
@@ -88,6 +88,7 @@ export function branchOnEntries(root: Lifted, own: Partial<PlainProx>): ProxMap 
   const majorantAt = rule.shape === 'discrete' ? pointAt : tangentAt;
   const branching: Branching = {
     findsPoints: true,
+    convexUpTo: rule.convexUpTo && rule.convexUpTo / (weight * (weights ? greatest(weights) : 1)),
     restrict(decisions) {
       const bounds = narrowed(root, decisions);
       return bounds && mapOf(new Lifted(rule, binding, weight, weights, bounds), {});

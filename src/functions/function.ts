@@ -224,6 +224,8 @@ export interface Decision extends Fork {
 export interface Branching {
   /** Set if its majorants give points as good as a local method would find. */
   readonly findsPoints?: boolean;
+  /** The λ at which the prox first jumps, if the problem is still convex there and so has no gap. */
+  readonly convexUpTo?: number;
   /** The piece with these decisions, unless it is empty. */
   restrict(decisions: readonly Decision[]): ProxMap | undefined;
 }

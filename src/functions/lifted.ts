@@ -22,6 +22,8 @@ export interface ScalarRule {
   positive?: boolean;
   /** The magnitudes at which φ's formula changes, where branching gains most. */
   breaks?: number[];
+  /** Set if, at this step, a stretch of step·φ(x) + x²/2 is straight and none is concave. */
+  convexUpTo?: number;
   /** A bound on ‖x‖ where Σ φ(xᵢ) is at most `level`. */
   radius?(level: number): number;
   /** Set if φ is slope·|x| + curvature·x²/2. */

@@ -19,6 +19,7 @@ export function mcp(options: { mu: number; gamma?: number } & EntrywiseOptions):
     kernel: 'mcpRule',
     parameters: [mu, gamma],
     shape: 'concave',
+    convexUpTo: gamma,
     deadZone: (step) => mu * Math.min(step, Math.sqrt(step * gamma)),
     coordinate: (weight) => (weight === 1 ? { kind: 'mcp', level: mu, shape: gamma } : undefined),
   });

@@ -19,6 +19,7 @@ export function scad(options: { mu: number; a?: number } & EntrywiseOptions): Pr
     kernel: 'scadRule',
     parameters: [mu, a],
     shape: 'concave',
+    convexUpTo: a - 1,
     deadZone: (step) => mu * Math.min(step, Math.sqrt(step * (a + 1))),
     coordinate: (weight) => (weight === 1 ? { kind: 'scad', level: mu, shape: a } : undefined),
   });

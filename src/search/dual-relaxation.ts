@@ -26,8 +26,8 @@ const TUNING = {
   evaluationFlops: 3e4,
   productsEach: 4,
   fewEntries: 24,
-  /** A gap below this may be only what the dual solve left, so ADMM still has its turn. */
-  narrowGap: 1e-3,
+  /** Up to this multiple of the last convex λ, the gap is mostly what the dual solve left, and ADMM closes it faster. */
+  nearlyConvex: 1.01,
   decisionBytes: 500,
 } as const;
 
@@ -112,7 +112,7 @@ class DualRelaxation implements Relaxation<Start> {
 }
 
 /** Whether the search may go on after so many nodes. */
-function budgetFor(solve: ProxSolve, { findsPoints }: Branching): (nodes: number) => boolean {
+function budgetFor(solve: ProxSolve, { findsPoints }: Branching, isNearlyConvex: boolean): (nodes: number) => boolean {
   const { run, dual, verdict } = solve;
   const { cost } = dual.model.stack;
   const { most, least, flops } = TUNING.nodes;
@@ -125,19 +125,18 @@ function budgetFor(solve: ProxSolve, { findsPoints }: Branching): (nodes: number
   return (nodes) => {
     if (verdict.upperBound === Infinity || (run.isOutermost && dual.z.length <= TUNING.fewEntries))
       return nodes < limit;
-    return run.isOutermost ? budget.affords(nodes, true) : nodes < least;
+    return run.isOutermost && !isNearlyConvex ? budget.affords(nodes, true) : nodes < least;
   };
 }
 
 export const branchAndBound: Phase<ProxSolve> = {
   applies: ({ needsFallback, dual }) => needsFallback && dual.model.map.branching !== undefined,
   run(solve) {
-    const { verdict } = solve;
-    const branching = solve.dual.model.map.branching as Branching;
-    const nodes = searchTree(solve, new DualRelaxation(solve, branching), budgetFor(solve, branching));
-    const gap = verdict.upperBound - verdict.lowerBound;
-    if (!branching.findsPoints || nodes === 0 || !(gap > TUNING.narrowGap * Math.abs(verdict.upperBound)))
-      return undefined;
+    const { verdict, dual } = solve;
+    const branching = dual.model.map.branching as Branching;
+    const isNearlyConvex = dual.lambda <= TUNING.nearlyConvex * (branching.convexUpTo ?? 0);
+    const nodes = searchTree(solve, new DualRelaxation(solve, branching), budgetFor(solve, branching, isNearlyConvex));
+    if (!branching.findsPoints || isNearlyConvex || nodes === 0 || verdict.upperBound === Infinity) return undefined;
     solve.isFitted = true;
     return solve.stop === 'unbounded-dual' ? undefined : 'duality-gap';
   },
