@@ -190,3 +190,14 @@ test('open nodes come out by their bounds, and depth first once the heap is full
   for (const bound of [2, 1, 3]) full.add({ bound });
   expect([full.leastBound, ...range(3).map(() => full.take().bound), full.leastBound]).toEqual([1, 3, 1, 2, Infinity]);
 });
+
+test.each(['minReturn', 'targetReturn'])('the highest %s holds one asset, and no dust', (key) => {
+  for (const n of [2, 5, 9, 14]) {
+    const rng = random(n);
+    const mean = range(n).map((i) => 0.01 + 0.007 * i);
+    const betas = rng.vector(n);
+    const covariance = table(n, n, (i, j) => betas[i] * betas[j] + (i === j ? 0.3 : 0));
+    const { status, assets } = lib.sparsePortfolio({ covariance, mean, maxAssets: 2, [key]: mean[n - 1] });
+    expect([status, assets]).toEqual(['optimal', [n - 1]]);
+  }
+});

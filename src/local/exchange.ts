@@ -2,9 +2,10 @@
 // by solving its support exactly.
 
 import { DROPPED, FREE, KEPT } from '../functions/function.js';
+import { maxAbs } from '../linalg/vector.js';
 import type { OuterSolve } from '../outer/solve.js';
 import type { NodeSolver } from '../search/node-solver.js';
-import { type Vec, vec } from '../wasm/arena.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
 
 const TUNING = {
   /** The entries outside the support that are tried, by their costs. */
@@ -14,6 +15,8 @@ const TUNING = {
   tollRounds: 4,
   /** A move must gain this share of the objective. */
   gain: 1e-10,
+  /** At a degenerate corner the rows' own accuracy leaves entries up to this share of the largest, in place of 0. */
+  dust: 1e-9,
 };
 
 export class Exchanges {
@@ -28,12 +31,28 @@ export class Exchanges {
     private readonly affords: () => boolean,
   ) {}
 
-  /** Offers the solver's x, and returns its true objective if it is usable. */
+  /** Offers the solver's x, without its dust if that changes nothing. Returns its true objective if it is usable. */
   offer(): number | undefined {
+    const { solver, solve } = this;
+    const dust = TUNING.dust * maxAbs(solver.x);
+    const smoothPart = (level: number): number =>
+      scoped(() => {
+        const x = vec(solver.n);
+        solver.write(x, level);
+        return solve.g.evaluate(x, vec(x.length));
+      });
+    if (!solver.x.view.subarray(0, solver.n).some((value) => value !== 0 && Math.abs(value) <= dust))
+      return this.offerWithout(0);
+    const [exact, clean] = [smoothPart(0), smoothPart(dust)];
+    const isHarmless = Math.abs(clean - exact) <= (solve.run.tolerance / 4) * Math.abs(exact);
+    return (isHarmless ? this.offerWithout(dust) : undefined) ?? this.offerWithout(0);
+  }
+
+  private offerWithout(dust: number): number | undefined {
     const { verdict, g, lambda } = this.solve;
     let objective = 0;
     const isUsable = verdict.offerPoint((x) => {
-      const found = this.solver.write(x);
+      const found = this.solver.write(x, dust);
       objective = g.evaluate(x, vec(x.length)) + lambda * found.penalty;
       return { ...found, method: 'branch-and-bound', objective, moved: Infinity, converged: true };
     });

@@ -160,14 +160,14 @@ export class NodeSolver {
     return entry < 0 ? undefined : entry;
   }
 
-  /** Writes x in the user's units, exactly within its bounds, and describes it. */
-  write(out: Vec): Pick<Offer, 'penalty' | 'y' | 'stationarity'> {
+  /** Writes x in the user's units, exactly within its bounds, and describes it. Entries up to `dust` become 0. */
+  write(out: Vec, dust: number): Pick<Offer, 'penalty' | 'y' | 'stationarity'> {
     const y = vec(this.y.length);
     const [own, roots, x] = [this.x.view, this.roots.view, out.view];
     let [i, penalty] = [0, 0];
     for (const { lower, upper, weight, optional } of this.parts) {
       for (let k = 0; k < lower.length; k++, i++) {
-        x[i] = own[i] === 0 && optional ? 0 : Math.min(upper[k], Math.max(lower[k], own[i] / roots[i]));
+        x[i] = Math.abs(own[i]) <= dust && optional ? 0 : Math.min(upper[k], Math.max(lower[k], own[i] / roots[i]));
         if (x[i] !== 0) penalty += weight;
       }
     }
