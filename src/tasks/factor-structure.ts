@@ -35,6 +35,8 @@ const TUNING = {
   explained: 0.95,
   jitter: 1e-3,
   damping: 1e-4,
+  /** Up to this size further starts get the budget of a wide gap. Above it they cost much, and seldom gain. */
+  searched: 250,
   /** Up to these sizes, the bounds from the eigenvalues and from the convex problem are worth their cost. */
   bounds: { eigenvalues: 1000, convex: 300 },
 };
@@ -138,7 +140,7 @@ export function solveFactorStructure(
   jitter(solver, F, TUNING.jitter);
   const first = solver.solve(F);
   offer(first);
-  const better = verdict.isDecided ? undefined : explore(solver, F, first, { gap: 1 });
+  const better = verdict.isDecided ? undefined : explore(solver, F, first, { gap: Number(n <= TUNING.searched) });
   if (better) offer(better);
   const isOpen = (): boolean => !verdict.isDecided && !run.interrupted();
   if (isOpen() && variances && n <= TUNING.bounds.eigenvalues)
