@@ -37,5 +37,5 @@ for (let step = 0; step <= 40; step++) {
       `step ${step}: ${[...statuses]}, RMS error ${Math.sqrt(loss / samples.length).toFixed(4)}, weights ${shown}`,
     );
   }
-  weights = weights.map((weight, i) => weight * Math.exp(-gradient[i] / loss));
+  weights = weights.map((weight, i) => weight * Math.exp(-gradient[i] / loss / 2));
 }

@@ -1,4 +1,7 @@
-// The entry point `dualprox`. Everything exported here is a promise to users.
+/**
+ * The solves, the tasks, and the functions and constraints that they take. Every export is a promise to users.
+ * @module dualprox
+ */
 
 export { certify, type Diagnosis, diagnose } from './api/certify.js';
 export { type CompositeProblem, type CompositeResult, compositeProx } from './api/composite.js';

@@ -1,12 +1,17 @@
-import { nearestCorrelation } from 'dualprox/worker';
-import { namesOf } from '../../src/io/align.js';
-import { asCorrelations } from '../../src/io/correlations.js';
-import { csvChunks } from '../../src/io/csv.js';
-import { labelled, Remarks } from '../../src/io/source.js';
-import { readTable } from '../../src/io/table/table.js';
-import { wholeText } from '../../src/io/text.js';
-import { brief, element, showSliders, surface } from './dom.js';
+import { nearestCorrelation, nearestCovariance } from 'dualprox/worker';
+import { findMoves } from '../../src/cli/entries.js';
+import { namesOf, namesOrNumbers } from '../../src/io/align.js';
+import { asCorrelations, warnOfIsolated } from '../../src/io/correlations.js';
+import { labelled } from '../../src/io/source.js';
+import { asSymmetric } from '../../src/io/symmetric.js';
+import { leastEigenvalue } from '../../src/linalg/eigenvalues.js';
+import { matrixOf } from '../problems.mjs';
+import { brief, element, elementWith } from './dom.js';
+import { HeatMap } from './heat-map.js';
+import { shorten } from './labels.js';
 import { setUpSolver } from './solver.js';
+import { TableIo } from './table-io.js';
+import { isUsable } from './verdict.js';
 
 const EXAMPLE = `,Stocks,Tech,Credit,Bonds,Gold,Oil,Dollar,Vol
 Stocks,1
@@ -18,122 +23,137 @@ Oil,0.7,0.2,0.6,-0.5,0.6,1
 Dollar,-0.4,0.3,-0.5,0.3,-0.8,-0.7,1
 Vol,-0.9,-0.85,-0.3,0.6,0.5,-0.2,0.6,1
 `;
-/** The table is read on the page's own thread, which must stay responsive. */
-const MAX_BYTES = 2e6;
-const TOO_LARGE = 'The table is over 2 MB; use the dualprox command line for it.';
-const SIZE = 240;
-const MOST_LABELS = 20;
+const LISTED_MOVES = 8;
+/** An eigenvalue within this share of the mean variance is shown as 0: it is the repair's tolerance. */
+const ROUNDING = 1e-8;
 
-/** White at 0, red at −range and blue at +range; grey where missing. */
-function colourOf(value, range) {
-  if (Number.isNaN(value)) return [150, 150, 150, 255];
-  const share = Math.min(1, Math.abs(value) / range);
-  return [...(value < 0 ? [196, 60, 40] : [0, 102, 161]).map((end) => 250 + share * (end - 250)), 255];
+function asCovariances(read, request) {
+  const source = asSymmetric(read, request);
+  if (source.missing > 0) warnOfIsolated(source.matrix, 'covariance', request);
+  return source;
 }
 
-function drawHeatMap(canvas, n, data, range, names) {
-  const context = surface(canvas, SIZE, SIZE);
-  const margin = names && n <= MOST_LABELS ? 44 : 0;
-  const cell = (SIZE - margin) / n;
-  const image = new ImageData(n, n);
-  for (const [k, value] of data.entries()) image.data.set(colourOf(value, range), 4 * k);
-  const pixels = Object.assign(element('canvas'), { width: n, height: n });
-  pixels.getContext('2d').putImageData(image, 0, 0);
-  Object.assign(context, {
-    imageSmoothingEnabled: false,
-    font: '10px system-ui, sans-serif',
-    textAlign: 'right',
-    textBaseline: 'middle',
-    fillStyle: '#566270',
-  });
-  context.drawImage(pixels, margin, 0, SIZE - margin, SIZE - margin);
-  for (const [k, name] of (margin ? names : []).entries()) {
-    const short = name.length > 9 ? `${name.slice(0, 8)}…` : name;
-    context.fillText(short, margin - 4, (k + 0.5) * cell, margin - 4);
-    context.save();
-    context.rotate(-Math.PI / 2);
-    context.fillText(short, margin - 4 - SIZE, margin + (k + 0.5) * cell, margin - 4);
-    context.restore();
-  }
+const diagonalOf = (matrix) => Array.from({ length: matrix.rows }, (_, i) => matrix.get(i, i));
+const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
+
+function describeLeast(matrix) {
+  if (matrix.data.some(Number.isNaN)) return 'unknown';
+  const [least, trace] = [leastEigenvalue(matrix), diagonalOf(matrix).reduce((total, value) => total + value)];
+  return Math.abs(least) * matrix.rows <= ROUNDING * trace ? '0' : brief(least, 3);
 }
 
-function showRepair(panel, { matrix, notes }, result) {
-  const n = matrix.rows;
-  const names = namesOf(matrix);
-  const change = result.x.data.map((value, k) => value - matrix.data[k]);
-  const sizes = change.map((value) => Math.abs(value) || 0);
-  const largest = sizes.reduce((most, size) => Math.max(most, size));
-  const canvases = panel.querySelectorAll('.figures canvas');
-  for (const [k, data] of [matrix.data, result.x.data, change].entries())
-    drawHeatMap(canvases[k], n, data, k < 2 ? 1 : largest || 1, names);
-  const at = sizes.indexOf(largest);
-  const [first, second] = [Math.floor(at / n), at % n].map((k) => names?.[k] ?? `number ${k + 1}`);
-  const moved =
-    largest > 0
-      ? `The largest change is between ${first} and ${second}, from ${brief(matrix.data[at], 3)} to ${brief(result.x.data[at], 3)}; it sets the scale of the third map.`
-      : 'Nothing needed to change.';
-  panel.querySelector('.caption').textContent = [
-    'Blue is positive and red negative.',
-    moved,
-    ...notes.map((note) => `Note: ${note}.`),
-  ].join(' ');
+/** Covariances take the colours of their correlations. `after` is absent if there is no answer. */
+function viewOf({ before, after, names }, shown) {
+  const n = before.rows;
+  const deviations = diagonalOf(after ?? before).map((variance) => Math.sqrt(variance) || 1);
+  const isChange = after && shown === 'change';
+  const { data } = (shown !== 'before' && after) || before;
+  const values = isChange ? data.map((value, k) => value - before.data[k]) : data;
+  const scaled = values.map((value, k) => value / deviations[Math.floor(k / n)] / deviations[k % n]);
+  const range = (isChange && largest(scaled)) || 1;
+  return { n, names, values, range, shares: scaled.map((value) => value / range) };
 }
 
-function save(matrix) {
-  const href = URL.createObjectURL(
-    new Blob(['\ufeff', ...Array.from(csvChunks(matrix), (chunk) => chunk.slice())], { type: 'text/csv' }),
-  );
-  Object.assign(element('a'), { href, download: 'repaired.csv' }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 10_000);
-}
+const describeValue = (value) => (Number.isNaN(value) ? 'missing' : brief(value, 4));
 
 export function setUpCorrelation(panel) {
-  const form = panel.querySelector('form');
-  const { table, file, rank, download } = form.elements;
-  table.value = EXAMPLE;
+  const find = (selector) => panel.querySelector(selector);
+  const { kind, rank, floor } = find('form').elements;
+  const isCovariance = () => kind.value === 'covariance';
+  const io = new TableIo(panel, EXAMPLE, () => ({ diagonal: isCovariance() ? Number.NaN : 1 }));
+  const map = new HeatMap(find('.heat-map'), togglePin);
+  const pins = new Map();
+  const keyOf = (i, j) => `${Math.max(i, j)} ${Math.min(i, j)}`;
+  let pinnedNames;
+  let repair;
+
+  function togglePin(i, j) {
+    if (!repair || i === j || Number.isNaN(repair.before.get(i, j))) return;
+    if (!pins.delete(keyOf(i, j))) pins.set(keyOf(i, j), [i, j]);
+    drawMap();
+    schedule();
+  }
+
+  function describe(i, j) {
+    const { before, after, names } = repair;
+    const change = [before, after].flatMap((matrix) => (matrix ? describeValue(matrix.get(i, j)) : [])).join(' → ');
+    return `${names[i]} ~ ${names[j]}: ${change}${pins.has(keyOf(i, j)) ? ', pinned' : ''}`;
+  }
+
+  function drawMap() {
+    map.show({ ...viewOf(repair, find('[name="view"]:checked').value), pins: [...pins.values()], describe });
+    find('[name="unpin"]').hidden = pins.size === 0;
+  }
+
+  function listMoves() {
+    const { before, after, names } = repair;
+    const moves = after ? findMoves(before, after, true, LISTED_MOVES) : [];
+    const short = shorten(names, 17);
+    const rows = moves.map(({ i, j }) => {
+      const pair = `${names[i]} ~ ${names[j]}`;
+      const pin = Object.assign(element('button', 'Pin'), {
+        type: 'button',
+        ariaLabel: `Pin ${pair}`,
+        hidden: i === j,
+      });
+      pin.addEventListener('click', () => togglePin(i, j));
+      const values = [before, after].map((matrix) => element('td', brief(matrix.get(i, j), 3)));
+      const head = Object.assign(element('th', `${short[i]} ~ ${short[j]}`), { title: pair });
+      return elementWith('tr', [head, ...values, elementWith('td', [pin])]);
+    });
+    find('.moves tbody').replaceChildren(...rows);
+    find('.moves table').hidden = rows.length === 0;
+    find('.moves p').textContent = rows.length > 0 ? '' : after ? 'No entry moved.' : 'The map shows the input.';
+  }
+
+  function readOptions(before, names) {
+    const n = before.rows;
+    const isUnlimited = rank.value === rank.max;
+    rank.max = n;
+    if (isUnlimited) rank.value = n;
+    if (pinnedNames !== names.join('\n')) pins.clear();
+    pinnedNames = names.join('\n');
+    for (const [key, [i, j]] of pins) if (Number.isNaN(before.get(i, j))) pins.delete(key);
+    if (floor.validity.badInput) throw new Error('The eigenvalue floor is not a number.');
+    return {
+      rank: rank.value === rank.max ? undefined : rank.valueAsNumber,
+      minEigenvalue: floor.valueAsNumber || undefined,
+      fixed: pins.size > 0 ? matrixOf(n, n, (i, j) => Number(pins.has(keyOf(i, j)))) : undefined,
+    };
+  }
 
   const schedule = setUpSolver(panel, () => {
-    download.disabled = true;
-    table.setAttribute('aria-invalid', true);
-    if (table.value.length > MAX_BYTES) throw new Error(TOO_LARGE);
-    const request = { name: 'Table', diagonal: 1, remarks: new Remarks() };
-    const source = asCorrelations(readTable(new TextEncoder().encode(table.value), request), request);
-    table.removeAttribute('aria-invalid');
-    const { matrix } = source;
-    const unlimited = rank.value === rank.max;
-    rank.max = matrix.rows;
-    if (unlimited) rank.value = rank.max;
-    showSliders(form);
-    const limit = rank.value === rank.max ? undefined : rank.valueAsNumber;
+    const { matrix: before, remarks } = io.read(isCovariance() ? asCovariances : asCorrelations);
+    remarks.warnings = remarks.warnings.map((text) => text.replace('use dualprox covariance', 'choose Covariances'));
+    const names = namesOrNumbers(namesOf(before), before.rows);
+    const [nearest, own] = [isCovariance() ? nearestCovariance : nearestCorrelation, readOptions(before, names)];
     return {
-      solve: (options) => nearestCorrelation(matrix, { rank: limit, ...options }),
-      show(result) {
-        showRepair(panel, { matrix, notes: [...request.remarks.warnings, ...request.remarks.notes] }, result);
-        download.disabled = false;
-        download.onclick = () => save(labelled(result.x, matrix.rowLabels, matrix.colLabels));
+      remarks,
+      isDual: !before.data.some(Number.isNaN),
+      solve: (options) => nearest(before, { ...own, ...options }),
+      show(result, verdict) {
+        const after = isUsable(result) ? result.x : undefined;
+        repair = { before, after, names };
+        const figures = {
+          'Least eigenvalue': [before, after].flatMap((matrix) => (matrix ? describeLeast(matrix) : [])).join(' → '),
+          ...(after && { Distance: brief(result.distance, 4) }),
+        };
+        const isOverPinned = result.status === 'infeasible' && pins.size > 0;
+        const message = isOverPinned
+          ? 'No valid matrix keeps all the pinned entries under these settings. Unpin one.'
+          : undefined;
+        verdict.report(result, { figures, message });
+        drawMap();
+        listMoves();
+        if (after) io.offer(labelled(after, before.rowLabels, before.colLabels), 'repaired.csv');
       },
     };
   });
 
-  async function open(chosen) {
-    try {
-      if (chosen.size > MAX_BYTES) throw new Error(TOO_LARGE);
-      table.value = wholeText(new Uint8Array(await chosen.arrayBuffer()), {
-        name: chosen.name,
-        remarks: new Remarks(),
-      });
-      schedule();
-    } catch (error) {
-      panel.querySelector('.error').textContent = error.message;
-    }
-  }
-
-  for (const input of [table, rank]) input.addEventListener('input', schedule);
-  file.addEventListener('change', () => file.files[0] && open(file.files[0]));
-  panel.addEventListener('dragover', (event) => event.preventDefault());
-  panel.addEventListener('drop', (event) => {
-    if (event.dataTransfer.files.length === 0) return;
-    event.preventDefault();
-    open(event.dataTransfer.files[0]);
+  find('.views').addEventListener('change', () => repair && drawMap());
+  find('[name="unpin"]').addEventListener('click', () => {
+    pins.clear();
+    drawMap();
+    schedule();
   });
 }

@@ -3,11 +3,33 @@ export function element(tag, text = '', className = '') {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
-export const brief = (value, digits = 6) => String(Number(value.toPrecision(digits)));
+export function elementWith(tag, children, className = '') {
+  const parent = element(tag, '', className);
+  parent.append(...children);
+  return parent;
+}
+
+export const brief = (value, digits = 6) => String(Number(value.toPrecision(digits))).replace(/^-/, '−');
+
+export const percent = (share, digits = 3) => `${brief(100 * share, digits)}%`;
+
+/** Fills a <dl> from an object of names and values. */
+export function showFigures(list, figures) {
+  const pairs = Object.entries(figures).map(([name, value]) => [element('dt', name), element('dd', value)]);
+  list.replaceChildren(...pairs.map((pair) => elementWith('div', pair)));
+}
+
+/** A row of a name, a bar that is `share` of the full length, and a value. */
+export function lane(name, share, value, kind = '') {
+  const bar = element('div', '', `bar ${kind}`);
+  bar.style.width = `${100 * share}%`;
+  return elementWith('div', [element('span', name), elementWith('div', [bar]), element('span', value)], 'lane');
+}
 
 /** Shows each slider's value beside its label. */
-export function showSliders(form) {
-  for (const output of form.querySelectorAll('output')) output.value = form.elements[output.htmlFor.value].value;
+export function showSliders(root) {
+  for (const output of root.querySelectorAll('output'))
+    output.value = document.getElementById(output.htmlFor.value).value;
 }
 
 /** Clears a canvas, and returns a context in which it is `width` × `height` units, drawn at twice that. */

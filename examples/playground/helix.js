@@ -27,32 +27,32 @@ function drawPoints(canvas, points, degrees) {
 }
 
 export function setUpHelix(panel) {
-  const form = panel.querySelector('form');
-  const { points, noise, turn } = form.elements;
+  const [points, noise, turn] = ['#points', '#noise', '#turn'].map((id) => panel.querySelector(id));
   const canvases = panel.querySelectorAll('.figures canvas');
   let shown = [];
   const draw = () => {
-    showSliders(form);
+    showSliders(panel);
     for (const [k, cloud] of shown.entries()) drawPoints(canvases[k], cloud, turn.valueAsNumber);
   };
 
-  const schedule = setUpSolver(panel, () => {
+  setUpSolver(panel, () => {
     const n = points.valueAsNumber;
     const data = helixData(n, { noise: noise.valueAsNumber / 100 });
     const squares = { ...data.z, data: data.z.data.map((value) => Math.max(value, 0)) };
     const exact = matrixOf(n, n, () => 0);
     for (const [k, i] of data.exact.rows.entries()) exact.data[i * n + data.exact.cols[k]] = 1;
     return {
+      isDual: true,
       solve: (options) => embedDistances(squares, { dimension: 3, squared: true, exact, ...options }),
-      show({ coordinates }) {
-        const aligned = align(coordinates.toArray(), data.points);
+      show(result, verdict) {
+        verdict.report(result);
+        const aligned = align(result.coordinates.toArray(), data.points);
         shown = [data.points, aligned.points];
         draw();
-        panel.querySelector('.caption').textContent =
+        panel.querySelector('.caption p').textContent =
           `${data.exact.rows.length} of ${(n * (n - 1)) / 2} distances are exact. After alignment the points are off by ${brief(aligned.error, 2)} (root mean square), on a helix of radius 4.`;
       },
     };
   });
-  for (const input of [points, noise]) input.addEventListener('input', schedule);
   turn.addEventListener('input', draw);
 }

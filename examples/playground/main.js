@@ -1,16 +1,25 @@
-// The tabs. Each is set up, and solves its example, when it is first shown.
+// The tabs. Each is set up, and solves its example, when it is first shown. The address names the one on show.
 import 'uplot/dist/uPlot.min.css';
-import './style.css';
+import './page.css';
+import './figures.css';
 import { setUpCorrelation } from './correlation.js';
 import { setUpHelix } from './helix.js';
+import { setUpPortfolio } from './portfolio.js';
 import { setUpRace } from './race.js';
+import { setUpSeries } from './series.js';
 import { setUpSignal } from './signal.js';
 
-const pending = new Map(
-  Object.entries({ correlation: setUpCorrelation, helix: setUpHelix, signal: setUpSignal, race: setUpRace }),
-);
+const pending = {
+  correlation: setUpCorrelation,
+  portfolio: setUpPortfolio,
+  series: setUpSeries,
+  helix: setUpHelix,
+  signal: setUpSignal,
+  speed: setUpRace,
+};
 const tabs = [...document.querySelectorAll('[role="tab"]')];
 const panelOf = (tab) => document.getElementById(tab.getAttribute('aria-controls'));
+const addressOf = (tab) => `#/${panelOf(tab).id}`;
 
 function select(chosen) {
   for (const tab of tabs) {
@@ -18,9 +27,10 @@ function select(chosen) {
     tab.tabIndex = tab === chosen ? 0 : -1;
     panelOf(tab).hidden = tab !== chosen;
   }
+  history.replaceState(null, '', addressOf(chosen));
   const panel = panelOf(chosen);
-  pending.get(panel.id)?.(panel);
-  pending.delete(panel.id);
+  pending[panel.id]?.(panel);
+  delete pending[panel.id];
 }
 
 for (const [k, tab] of tabs.entries()) {
@@ -33,4 +43,6 @@ for (const [k, tab] of tabs.entries()) {
     select(tabs.at(index));
   });
 }
-select(tabs[0]);
+const follow = () => select(tabs.find((tab) => addressOf(tab) === location.hash) ?? tabs[0]);
+addEventListener('hashchange', follow);
+follow();

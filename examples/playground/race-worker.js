@@ -21,7 +21,7 @@ function bestTime(label, work, expected) {
     requireAgreement(label, work(), expected);
     times.push(performance.now() - start);
   }
-  return [label, Math.min(...times)];
+  return Math.min(...times);
 }
 
 for (const [title, name, n] of RACES) {
@@ -33,10 +33,11 @@ for (const [title, name, n] of RACES) {
     workOf(JOBS[name], data, 'mlMatrix'),
   ];
   const expected = ours();
-  const first = bestTime('dualprox', ours, expected);
-  postMessage({
-    title,
-    times: [first, bestTime('Same algorithm in JS', plain, expected), bestTime('ml-matrix', mlMatrix, expected)],
-  });
+  const times = {
+    ours: bestTime('dualprox', ours, expected),
+    plain: bestTime('our method in JS', plain, expected),
+    mlMatrix: bestTime('ml-matrix', mlMatrix, expected),
+  };
+  postMessage({ title, times });
 }
 postMessage({});

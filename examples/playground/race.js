@@ -1,54 +1,46 @@
-import { brief, element } from './dom.js';
+import { brief, element, elementWith, lane } from './dom.js';
 
-function lanesOf(title, times) {
-  const [[, ours]] = times;
-  const slowest = Math.max(...times.map(([, milliseconds]) => milliseconds));
-  const lanes = times.map(([name, milliseconds], k) => {
-    const lane = element('div', '', 'lane');
-    const bar = element('div', '', 'bar');
-    bar.style.width = `${(100 * milliseconds) / slowest}%`;
-    lane.append(
-      element('span', name),
-      bar,
-      element('span', `${brief(milliseconds, 3)} ms${k > 0 ? ` (${brief(milliseconds / ours, 2)}×)` : ''}`),
-    );
-    return lane;
-  });
-  return [element('h3', title), ...lanes];
+function raceOf(title, { ours, plain, mlMatrix }) {
+  const slowest = Math.max(ours, plain, mlMatrix);
+  const laneOf = (name, time, kind) => lane(name, time / slowest, `${brief(time, 3)} ms`, kind);
+  const gains = [
+    element('b', `${brief(mlMatrix / plain, 2)}×`),
+    ' from the algorithm, and ',
+    element('b', `${brief(plain / ours, 2)}×`),
+    ' from WebAssembly',
+  ];
+  const lanes = [laneOf('ml-matrix', mlMatrix), laneOf('Our method in JS', plain), laneOf('dualprox', ours, 'ours')];
+  return elementWith('div', [element('h3', title), elementWith('p', gains), ...lanes], 'race');
 }
 
 export function setUpRace(panel) {
-  const form = panel.querySelector('form');
-  const [lanes, progress, error] = ['.lanes', '.progress', '.error'].map((selector) => panel.querySelector(selector));
+  const selectors = ['.lanes', '.progress', '.error', '[name="cancel"]', '[name="again"]'];
+  const [lanes, progress, error, cancel, again] = selectors.map((selector) => panel.querySelector(selector));
   let worker;
 
-  function finish(message) {
+  function setState(isBusy, message) {
     worker?.terminate();
-    form.elements.cancel.disabled = true;
+    [cancel.hidden, again.hidden] = [!isBusy, isBusy];
     progress.textContent = message;
   }
 
   function start() {
-    finish('Starting…');
-    form.elements.cancel.disabled = false;
+    setState(true, 'Starting…');
     error.textContent = '';
     lanes.replaceChildren();
     worker = new Worker('race-worker.js', { type: 'module' });
     worker.onmessage = ({ data: { running, title, times } }) => {
-      if (times) lanes.append(...lanesOf(title, times));
+      if (times) lanes.append(raceOf(title, times));
       else if (running) progress.textContent = `Running: ${running}…`;
-      else finish('Finished. All answers agree.');
+      else setState(false, 'All answers agree.');
     };
     worker.onerror = (event) => {
-      finish('');
+      setState(false, '');
       error.textContent = event.message ?? 'The race could not start.';
     };
   }
 
-  form.addEventListener('submit', (event) => {
-    event.preventDefault();
-    start();
-  });
-  form.elements.cancel.addEventListener('click', () => finish('Cancelled.'));
+  again.addEventListener('click', start);
+  cancel.addEventListener('click', () => setState(false, 'Cancelled.'));
   start();
 }

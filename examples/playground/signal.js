@@ -1,37 +1,31 @@
 import { linear, scad } from 'dualprox';
 import { prox } from 'dualprox/worker';
 import { distanceBetween, sparseSignalData } from '../problems.mjs';
-import { brief, dot, surface } from './dom.js';
+import { COLOURS, dots, drawChart } from './chart.js';
+import { brief } from './dom.js';
 import { setUpSolver } from './solver.js';
 
-const HEIGHT = 280;
 const NOISE = 0.1;
+/** Smaller entries are only the solve's tolerance. */
+const isNonzero = (value) => Math.abs(value) > 1e-4;
 
-function drawSignal(canvas, { z, truth }, x) {
-  const width = canvas.clientWidth || 600;
-  const context = surface(canvas, width, HEIGHT);
-  const reach = 1.08 * Math.max(...z.map(Math.abs));
-  const across = (i) => 6 + ((width - 12) * i) / z.length;
-  const down = (value) => (HEIGHT / 2) * (1 - value / reach);
-  for (const [i, value] of z.entries()) dot(context, across(i), down(value), 1.4, '#b4bcc6');
-  context.strokeStyle = '#d55e00';
-  for (const [i, value] of truth.entries()) {
-    context.beginPath();
-    if (value !== 0) context.arc(across(i), down(value), 4.5, 0, 2 * Math.PI);
-    context.stroke();
-  }
-  for (const [i, value] of x.entries()) {
-    if (value === 0) continue;
-    dot(context, across(i), down(value), 2.2, '#0066a1');
-    context.fillRect(across(i) - 0.5, down(0), 1, down(value) - down(0));
-  }
+function drawSignal(host, { z, truth }, x) {
+  const nonzeros = (values) => Array.from(values, (value) => (isNonzero(value) ? value : null));
+  drawChart(host, [Array.from(z, (_, i) => i + 1), z, nonzeros(truth), nonzeros(x)], {
+    height: 300,
+    series: [
+      { label: 'Noisy samples', ...dots(COLOURS.grey, 3) },
+      { label: 'Truth', ...dots(COLOURS.orange, 11, 'transparent') },
+      { label: 'Answer, where not 0', ...dots(COLOURS.blue, 5) },
+    ],
+  });
 }
 
 export function setUpSignal(panel) {
   const { lambda } = panel.querySelector('form').elements;
   const data = sparseSignalData(600, { noise: NOISE });
   const { A, b, z, truth } = data;
-  const schedule = setUpSolver(panel, () => {
+  setUpSolver(panel, () => {
     const problem = {
       f: scad({ mu: 1.5 * NOISE, a: 3.7 }),
       z,
@@ -39,14 +33,16 @@ export function setUpSignal(panel) {
       constraints: [linear({ A, b })],
     };
     return {
+      isDual: true,
       solve: (options) => prox(problem, options),
-      show({ x }) {
-        drawSignal(panel.querySelector('.figures canvas'), data, x);
-        const [kept, planted] = [x, truth].map((signal) => signal.filter((value) => value !== 0).length);
+      show(result, verdict) {
+        const { x } = result;
+        verdict.report(result);
+        drawSignal(panel.querySelector('.figures .chart'), data, x);
+        const [kept, planted] = [x, truth].map((signal) => signal.filter(isNonzero).length);
         panel.querySelector('.caption').textContent =
           `${kept} entries are nonzero, against ${planted} in the truth. The distance to the truth fell from ${brief(distanceBetween(z, truth), 3)} to ${brief(distanceBetween(x, truth), 3)}.`;
       },
     };
   });
-  lambda.addEventListener('input', schedule);
 }

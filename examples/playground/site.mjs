@@ -6,12 +6,17 @@ import { extname, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { FROM_SOURCE, inPlainJavaScript } from '../../bench/bundle.mjs';
+import { buildReference } from './reference.mjs';
+
+export const SITE = 'out/playground';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const TYPES = {
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript',
   '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+  '.png': 'image/png',
   '.wasm': 'application/wasm',
 };
 /** These headers give a page shared memory, and with it threads. */
@@ -29,6 +34,7 @@ export async function buildSite(outdir) {
     entryPoints: { 'plain-jobs': here('../../bench/jobs.mjs') },
   });
   cpSync(here('index.html'), join(outdir, 'index.html'));
+  await buildReference(join(outdir, 'api'));
 }
 
 /** Resolves to the listening server. Port 0 takes any free one. */

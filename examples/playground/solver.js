@@ -1,95 +1,90 @@
-// What the three solver tabs share: solving in a worker, cancelling, the verdict and the convergence plot.
-import { convergencePlot, METHODS } from './convergence.js';
-import { brief, element, showSliders } from './dom.js';
+// What the solver tabs share: solving in a worker, and cancelling.
+import { compareMethods, hasMultiplier } from './convergence.js';
+import { showSliders } from './dom.js';
+import { Verdict } from './verdict.js';
 
-const VERDICTS = {
-  optimal: 'Proved globally best',
-  feasible: 'Valid, not proved best',
-  infeasible: 'No answer exists',
-  unsolved: 'Not solved',
-};
-const PLOTTED_STEPS = 200;
 /** A slider or a typist must rest this long before a solve starts. */
 const PAUSE_MILLISECONDS = 200;
 
 /**
- * `prepare()` reads the form and returns { solve(options), show(result) }; it may throw for bad input.
- * Returns a function that schedules a new solve.
+ * `prepare()` reads the form, and may throw for bad input. It returns
+ *   solve(options, tell)   the promise of an answer; `tell` shows a line of progress
+ *   show(answer, verdict)  which draws it and reports to the verdict
+ *   remarks                from reading the input, if there is any
+ *   isDual                 set if the answer is one result of a problem that each dual method can take
+ * A new solve starts whenever the form changes, or the function that is returned is called.
  */
 export function setUpSolver(panel, prepare) {
-  panel.append(document.getElementById('solver').content.cloneNode(true));
+  const parts = document.getElementById('solver').content.cloneNode(true);
+  panel.querySelector('header').after(parts.querySelector('.state'), parts.querySelector('.verdict'));
+  panel.append(parts);
   const find = (selector) => panel.querySelector(selector);
-  const cancel = find('[name="cancel"]');
-  const plot = convergencePlot(find('.plot'));
+  const [form, cancel, again, methods] = ['form', '[name="cancel"]', '[name="again"]', '.methods'].map(find);
+  const verdict = new Verdict(panel);
   let controller;
   let timer;
 
-  function announce(status, title, message = '', figures = {}) {
-    Object.assign(find('.badge'), { textContent: title }).dataset.status = status;
-    find('.message').textContent = message;
-    find('dl').replaceChildren(
-      ...Object.entries(figures).flatMap(([name, value]) => [element('dt', name), element('dd', value)]),
-    );
+  function tell(line) {
+    find('.progress').textContent = line;
   }
 
-  function report({ status, message, objective, lowerBound, residual, iterations, seconds }) {
-    announce(status, VERDICTS[status], message.replace(/^\w+: /, ''), {
-      Objective: brief(objective),
-      'Lower bound': brief(lowerBound),
-      Residual: residual.toExponential(1),
-      Work: `${iterations} steps, ${Math.ceil(1000 * seconds)} ms`,
-    });
+  function setBusy(isBusy) {
+    [cancel.hidden, again.hidden] = [!isBusy, isBusy];
+    tell('');
+  }
+
+  /** What is on show no longer belongs to the form, so it cannot be copied either. */
+  function begin() {
+    clearTimeout(timer);
+    controller?.abort();
+    controller = new AbortController();
+    setBusy(true);
+    showSliders(panel);
+    panel.classList.add('stale');
+    for (const button of panel.querySelectorAll('.export button')) button.disabled = true;
+    verdict.announce('running', 'Solving…');
   }
 
   async function run() {
-    controller?.abort();
-    controller = new AbortController();
+    begin();
     const { signal } = controller;
-    cancel.disabled = false;
     find('.error').textContent = '';
-    panel.classList.add('stale');
-    announce('running', 'Solving…');
     try {
-      const { solve, show } = prepare();
-      const onProgress = ({ iteration }) => {
-        find('dl').replaceChildren(element('dt', 'Step'), element('dd', iteration));
-      };
-      const result = await solve({ signal, onProgress });
-      report(result);
-      show(result);
-      plot.clear();
+      const { solve, show, remarks, isDual } = prepare();
+      showSliders(panel);
+      verdict.remark(remarks);
+      const answer = await solve({ signal, onProgress: ({ iteration }) => tell(`Step ${iteration}`) }, tell);
+      methods.hidden = !(isDual && hasMultiplier(answer));
+      show(answer, verdict);
       panel.classList.remove('stale');
-      for (const [k, { method }] of METHODS.entries()) {
-        await solve({
-          signal,
-          method,
-          fallback: false,
-          maxIterations: PLOTTED_STEPS,
-          onProgress: ({ residual }) => plot.add(k, residual),
-        });
-      }
+      if (!methods.hidden) await compareMethods(find('.methods .chart'), (options) => solve({ signal, ...options }));
     } catch (error) {
       if (signal.aborted) return;
       find('.error').textContent = error.message;
-      announce('error', 'Check the input');
+      verdict.remark();
+      verdict.announce('error', 'Check the input', error.message);
     }
-    cancel.disabled = true;
+    setBusy(false);
+  }
+
+  function schedule() {
+    begin();
+    timer = setTimeout(run, PAUSE_MILLISECONDS);
   }
 
   cancel.addEventListener('click', () => {
     clearTimeout(timer);
     controller.abort();
-    cancel.disabled = true;
-    find('[name="again"]').focus();
-    if (panel.classList.contains('stale')) announce('cancelled', 'Cancelled');
+    setBusy(false);
+    again.focus();
+    if (panel.classList.contains('stale')) verdict.announce('cancelled', 'Cancelled', '');
   });
-  find('[name="again"]').addEventListener('click', run);
-  find('form').addEventListener('submit', (event) => event.preventDefault());
-  showSliders(find('form'));
+  again.addEventListener('click', () => {
+    run();
+    cancel.focus();
+  });
+  form.addEventListener('submit', (event) => event.preventDefault());
+  form.addEventListener('input', ({ target }) => target.type !== 'file' && schedule());
   run();
-  return () => {
-    showSliders(find('form'));
-    clearTimeout(timer);
-    timer = setTimeout(run, PAUSE_MILLISECONDS);
-  };
+  return schedule;
 }

@@ -3,13 +3,12 @@
 import { existsSync } from 'node:fs';
 import { describe } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
-import { matchLabels, namesOf, reorder } from '../io/align.js';
+import { asColumn, matchLabels, namesOf, namesOrNumbers, reorder, warnOfSummary } from '../io/align.js';
 import { Listing } from '../io/listing.js';
 import { parseData, readBytes, readStream } from '../io/read.js';
 import {
   fail,
   type LabelledMatrix,
-  labelled,
   READ_KEYS,
   type ReadOptions,
   Remarks,
@@ -50,8 +49,6 @@ export const bound = (none: number): Meaning => ({ problem: () => false, blank: 
 /** A list whose matrix would have more entries than this is solved as a list. */
 const MOST_DENSE = 2 ** 24;
 
-const SUMMARY = /^(grand )?(total|sum|mean|average)s?:?$/i;
-
 type Hints = Pick<Request, 'diagonal' | 'order' | 'isRectangular' | 'isSeries' | 'pairs'>;
 
 export const nameOf = (file: string): string => (file === '-' ? 'standard input' : file);
@@ -65,23 +62,11 @@ function checked(source: Source, { problem, blank }: Meaning): LabelledMatrix {
   return source.matrix;
 }
 
-/** One row or one column, as a column. */
-export function asColumn(source: Source): Source | undefined {
-  const { rows, cols, data, rowLabels, colLabels } = source.matrix;
-  if (cols === 1) return source;
-  if (rows > 1) return undefined;
-  return { matrix: labelled(new Matrix(cols, 1, data), colLabels, rowLabels), locate: (i) => source.locate(0, i) };
-}
-
 /** The index among `names` of each label of a list. */
 export function findNames(labels: string[], names: string[], file: string): number[] {
   const places = new Map(names.map((name, i) => [name, i]));
   return labels.map((label) => places.get(label) ?? fail(file, `the label ${describe(label)} is not in the main file`));
 }
-
-/** The names of `count` things that may have none. */
-export const namesOrNumbers = (names: string[] | undefined, count: number, prefix = ''): string[] =>
-  names ?? Array.from({ length: count }, (_, k) => `${prefix}${k + 1}`);
 
 export class Inputs {
   readonly remarks = new Remarks();
@@ -94,9 +79,7 @@ export class Inputs {
     const options = Object.fromEntries(READ_KEYS.map((key) => [key, flags[key]]));
     const request = { ...options, ...hints, pairs: flags.pairs, name: nameOf(file), remarks };
     const data = await parseData(await bytesOf(file), request);
-    const last = hints.isRectangular && 'matrix' in data ? data.matrix.rowLabels?.at(-1) : undefined;
-    if (last && SUMMARY.test(last))
-      remarks.warnings.push(`${request.name}: the last row, ${describe(last)}, was read as data`);
+    if (hints.isRectangular && 'matrix' in data) warnOfSummary(data.matrix, request);
     return { data, request };
   }
 

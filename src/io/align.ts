@@ -1,6 +1,7 @@
 // Matches the labels of one side of a matrix, or of another file, with the names of the variables.
 
 import { describe } from '../input/errors.js';
+import { Matrix } from '../input/matrix.js';
 import { fail, fillMatrix, type LabelledMatrix, labelled, type Request, type Source } from './source.js';
 
 /** 0, 1, 2, … or V1, V2, …: what programs write where there are no names. */
@@ -57,4 +58,23 @@ export function reorder(source: Source, rowOrder: number[] | undefined, colOrder
     ),
     locate: (i, j) => source.locate(row(i), col(j)),
   };
+}
+
+/** One row or one column, as a column. */
+export function asColumn(source: Source): Source | undefined {
+  const { rows, cols, data, rowLabels, colLabels } = source.matrix;
+  if (cols === 1) return source;
+  if (rows > 1) return undefined;
+  return { matrix: labelled(new Matrix(cols, 1, data), colLabels, rowLabels), locate: (i) => source.locate(0, i) };
+}
+
+/** The names of `count` things that may have none. */
+export const namesOrNumbers = (names: string[] | undefined, count: number, prefix = ''): string[] =>
+  names ?? Array.from({ length: count }, (_, k) => `${prefix}${k + 1}`);
+
+const SUMMARY = /^(grand )?(total|sum|mean|average)s?:?$/i;
+
+export function warnOfSummary({ rowLabels }: LabelledMatrix, { name, remarks }: Request): void {
+  const last = rowLabels?.at(-1);
+  if (last && SUMMARY.test(last)) remarks.warnings.push(`${name}: the last row, ${describe(last)}, was read as data`);
 }

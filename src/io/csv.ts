@@ -7,8 +7,10 @@ export const formatNumber = (value: number): string =>
   Math.abs(value) === Infinity ? (value > 0 ? 'Inf' : '-Inf') : String(value);
 
 /** A label that a spreadsheet would run as a formula gets a leading apostrophe, which the reader takes off again. */
+export const guardLabel = (label: string): string => (/^('|\s)*[=+\-@]/.test(label) ? `'${label}` : label);
+
 function formatLabel(label: string): string {
-  const guarded = /^('|\s)*[=+\-@]/.test(label) ? `'${label}` : label;
+  const guarded = guardLabel(label);
   return /[",;|\s]/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
 }
 

@@ -1,4 +1,7 @@
-// The entry point `dualprox/io`, for Node.
+/**
+ * Reads and writes matrix files, in Node.
+ * @module dualprox/io
+ */
 
 import { fileURLToPath } from 'node:url';
 import { readArray, requireLength } from '../input/arrays.js';

@@ -1,4 +1,7 @@
-// The entry point `dualprox/linalg`.
+/**
+ * Products and decompositions, on the library's kernels.
+ * @module dualprox/linalg
+ */
 
 import { type Dense, describeShape, readMatrix, requireSquare, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';

@@ -1,5 +1,8 @@
-// The entry point `dualprox/worker`: the solves and tasks as promises, off the calling thread.
-// Build functions and constraints with the factories of `dualprox`. Those that hold callbacks cannot be sent.
+/**
+ * The solves and tasks as promises, off the calling thread.
+ * Build functions and constraints with the factories of `dualprox`. Those that hold callbacks cannot be sent.
+ * @module dualprox/worker
+ */
 
 import type * as lib from '../index.js';
 import type { ArrayInput, MatrixInput, ShapedLike, VectorInput } from '../input/matrix.js';

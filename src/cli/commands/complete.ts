@@ -1,5 +1,6 @@
 import type { Options } from '../../dual/run.js';
 import { Matrix } from '../../input/matrix.js';
+import { namesOrNumbers } from '../../io/align.js';
 import { listLabels } from '../../io/correlations.js';
 import { Listing } from '../../io/listing.js';
 import { type LabelledMatrix, labelled } from '../../io/source.js';
@@ -7,7 +8,7 @@ import { checkCells, resemblesPairs } from '../../io/symmetric.js';
 import { completeMatrix } from '../../tasks/complete.js';
 import type { Answer } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';
-import { asSparse, type Inputs, namesOrNumbers } from '../inputs.js';
+import { asSparse, type Inputs } from '../inputs.js';
 
 /** The list again, with the fitted values. */
 function fittedList(

@@ -1,6 +1,6 @@
 import type { Options } from '../../dual/run.js';
 import { Matrix } from '../../input/matrix.js';
-import { namesOf } from '../../io/align.js';
+import { namesOf, namesOrNumbers } from '../../io/align.js';
 import { listLabels } from '../../io/correlations.js';
 import { Listing } from '../../io/listing.js';
 import { fail, labelled, type Request, type Source } from '../../io/source.js';
@@ -8,7 +8,7 @@ import { asSymmetric, checkCells } from '../../io/symmetric.js';
 import { type EmbeddingOptions, type EmbeddingResult, embedDistances } from '../../tasks/embed.js';
 import type { Answer } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';
-import { asSparse, FINITE, findNames, type Inputs, MASK, namesOrNumbers, WEIGHT } from '../inputs.js';
+import { asSparse, FINITE, findNames, type Inputs, MASK, WEIGHT } from '../inputs.js';
 
 export interface EmbedFlags {
   dimension: number;

@@ -2,7 +2,7 @@
 
 import type { Options } from '../../dual/run.js';
 import type { Matrix } from '../../input/matrix.js';
-import { namesOf } from '../../io/align.js';
+import { namesOf, namesOrNumbers } from '../../io/align.js';
 import { asCorrelations, warnOfIsolated } from '../../io/correlations.js';
 import { type LabelledMatrix, labelled } from '../../io/source.js';
 import { asSymmetric } from '../../io/symmetric.js';
@@ -18,7 +18,7 @@ import {
 import { scoped } from '../../wasm/arena.js';
 import type { Account, Answer, Finding } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';
-import { bound, type Inputs, MASK, type Meaning, namesOrNumbers, WEIGHT } from '../inputs.js';
+import { bound, type Inputs, MASK, type Meaning, WEIGHT } from '../inputs.js';
 import { check } from './check.js';
 
 export interface NearestFlags {

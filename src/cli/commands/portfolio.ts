@@ -1,12 +1,12 @@
 import type { Options } from '../../dual/run.js';
 import { Matrix } from '../../input/matrix.js';
-import { namesOf } from '../../io/align.js';
+import { namesOf, namesOrNumbers } from '../../io/align.js';
 import { labelled } from '../../io/source.js';
 import { asSymmetric, checkCells } from '../../io/symmetric.js';
 import { sparsePortfolio } from '../../tasks/portfolio.js';
 import type { Answer } from '../answer.js';
 import { digits, section } from '../entries.js';
-import { bound, FINITE, type Inputs, type Meaning, namesOrNumbers } from '../inputs.js';
+import { bound, FINITE, type Inputs, type Meaning } from '../inputs.js';
 import { readConstraintFile } from '../problem-file.js';
 
 export interface PortfolioFlags {

@@ -7,13 +7,14 @@ import { scad } from '../../functions/scad.js';
 import { sparse } from '../../functions/sparse.js';
 import { InputError } from '../../input/errors.js';
 import { Matrix } from '../../input/matrix.js';
+import { namesOrNumbers } from '../../io/align.js';
 import { fail, fillMatrix, type LabelledMatrix, labelled } from '../../io/source.js';
 import { checkCells } from '../../io/symmetric.js';
 import { matmul } from '../../linalg/index.js';
 import { sparseRegression } from '../../tasks/regression.js';
 import type { Answer } from '../answer.js';
 import { digits, rmsDifference, section } from '../entries.js';
-import { FINITE, findColumn, type Inputs, namesOrNumbers } from '../inputs.js';
+import { FINITE, findColumn, type Inputs } from '../inputs.js';
 import { readConstraintFile } from '../problem-file.js';
 
 export const PENALTIES = {
