@@ -25,6 +25,14 @@ symlinkSync(resolve('.'), join(folder, 'node_modules/dualprox'), 'junction');
 afterAll(() => rmSync(folder, { recursive: true }));
 const node = (...args) => execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
 
+const anchorsOf = (page) =>
+  Array.from(readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm), ([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
 describe.each(PAGES)('%s', (page) => {
   test.each(samplesIn(page, 'js'))('sample %# prints what its comments say', (code) => {
     const promised = Array.from(code.matchAll(/\/\/ → (.*)/g), ([, line]) => line);
@@ -40,11 +48,23 @@ describe.each(PAGES)('%s', (page) => {
   });
 
   test('its links lead somewhere', () => {
-    const targets = Array.from(readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#]+)/g), ([, target]) =>
-      join(dirname(page), target),
-    );
-    expect(targets.filter((target) => !existsSync(target))).toEqual([]);
+    const leads = (link) => {
+      const [file, anchor] = link.split('#');
+      const target = file ? join(dirname(page), file) : page;
+      return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor));
+    };
+    const links = Array.from(readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)]+)/g), ([, link]) => link);
+    expect(links.filter((link) => !leads(link))).toEqual([]);
   });
+});
+
+test('every task has an example on its page', () => {
+  const tasks = readFileSync('src/index.ts', 'utf8')
+    .match(/\{[^{]*\} from '\.\/tasks\//g)
+    .join()
+    .match(/(?<!type )\b[a-z]+[A-Z]\w+/g);
+  const samples = samplesIn('docs/tasks.md', 'js').join();
+  expect([tasks.length, tasks.filter((task) => !samples.includes(`${task}(`))]).toEqual([8, []]);
 });
 
 test.each(readdirSync('examples').filter((name) => name.endsWith('.mjs') && name !== 'problems.mjs'))(
