@@ -35,18 +35,21 @@ export class HeatMap {
       const { left, top, width } = area.getBoundingClientRect();
       this.moveTo([clientY - top, clientX - left].map((offset) => Math.floor((offset * this.view?.n) / width)));
     };
-    area.addEventListener('pointermove', follow);
+    area.addEventListener('pointermove', (event) => event.pointerType !== 'touch' && follow(event));
     area.addEventListener('focus', () => this.moveTo(this.cursor));
     area.addEventListener('click', (event) => {
-      follow(event);
-      choose(...this.cursor);
+      const before = String(this.cursor);
+      const isKey = event.detail === 0;
+      if (!isKey) follow(event);
+      // A finger cannot hover, so where the cells show no values its first tap only reads one.
+      const isReading = event.pointerType === 'touch' && !this.find('.values span') && before !== String(this.cursor);
+      if (!isReading) choose(...this.cursor);
     });
     area.addEventListener('keydown', (event) => {
       const move = MOVES[event.key];
-      if (move) this.moveTo(this.cursor.map((at, k) => at + move[k] * (event.shiftKey ? 10 : 1)));
-      else if (event.key === 'Enter' || event.key === ' ') choose(...this.cursor);
-      else return;
+      if (!move) return;
       event.preventDefault();
+      this.moveTo(this.cursor.map((at, k) => at + move[k] * (event.shiftKey ? 10 : 1)));
     });
     new ResizeObserver(() => this.view && root.clientWidth > 0 && this.annotate()).observe(root);
     this.root = root;
