@@ -2,7 +2,8 @@
 
 import { gemmTile } from './blas/gemm';
 import { symvTile } from './blas/symv';
-import { combineRowsTile, dotRowsTile } from './blas/thin';
+import { dotRowsTile } from './blas/thin-dots';
+import { combineRowsTile } from './blas/thin-sums';
 import { transposeTile } from './blas/transpose';
 import { rootsTile, vectorsTile } from './eigen/secular';
 import { Kind } from './jobs';

@@ -4,6 +4,7 @@ import asc from 'assemblyscript/asc';
 import { byFrequency, encodeText } from './byte-text.mjs';
 import { encodeDelta } from './delta.mjs';
 import { kernelTypes } from './kernel-types.mjs';
+import RotateLoops from './rotate-loops.mjs';
 
 const DATA_SECTION = 11;
 
@@ -26,7 +27,7 @@ const { targets } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
 const rules = readdirSync('assembly/rules').map((name) => `assembly/rules/${name}`);
 const binaries = {};
 for (const [target, { outFile }] of Object.entries(targets)) {
-  const { error, stderr } = await asc.main([...rules, '--target', target, '--pedantic']);
+  const { error, stderr } = await asc.main([...rules, '--target', target, '--pedantic'], { transforms: [RotateLoops] });
   if (error) throw new Error(`${target}: ${stderr}`);
   binaries[target] = readFileSync(outFile);
   if (hasStaticData(binaries[target])) throw new Error(`${target} has static data, as ** and most of Math bring in`);

@@ -13,6 +13,7 @@ class Lift {
   n: i32;
   v: usize;
   step: f64;
+  deadZone: f64;
   scales: usize;
   weights: usize;
   lower: usize;
@@ -50,11 +51,13 @@ export function offerShrunk(u: f64, by: f64): void {
  * Describes the work for a rule's kernel, which writes x and its slopes, and returns Σ weightsᵢ φ(xᵢ). tᵢ is `step`
  * times scalesᵢ and weightsᵢ. `scales`, `weights`, both bounds and `details` may be 0. `details` has three rows of n:
  * the minimiser that lost, about the change in vᵢ that would make it win, and weightsᵢ φ′(|xᵢ|).
+ * Below `deadZone` in magnitude an entry is taken to be 0, and to cost nothing, without asking the rule.
  */
 export function openLift(
   n: i32,
   v: usize,
   step: f64,
+  deadZone: f64,
   scales: usize,
   weights: usize,
   lower: usize,
@@ -68,6 +71,7 @@ export function openLift(
   job.n = n;
   job.v = v;
   job.step = step;
+  job.deadZone = deadZone;
   job.scales = scales;
   job.weights = weights;
   job.lower = lower;
@@ -112,9 +116,15 @@ export function lift<Rule>(address: usize, isEven: bool): f64 {
   const job = changetype<Lift>(address);
   const rule = changetype<Rule>(job.parameters);
   const n = job.n;
+  const deadZone = job.deadZone;
   let total: f64 = 0;
   for (let i = 0; i < n; i++) {
     const v = get(job.v, i);
+    if (abs(v) < deadZone) {
+      set(job.x, i, 0);
+      set(job.slopes, i, 0);
+      continue;
+    }
     const weight = job.weights ? get(job.weights, i) : 1;
     const t = job.step * weight * (job.scales ? get(job.scales, i) : 1);
     findMinima(rule, isEven, v, t);

@@ -8,7 +8,7 @@ const SAMPLE = 512;
 let lifted;
 
 /** Without weights or bounds. */
-export function openLift(n, v, step, scales, _weights, _lower, _upper, parameters, x, slopes, details) {
+export function openLift(n, v, step, _deadZone, scales, _weights, _lower, _upper, parameters, x, slopes, details) {
   lifted = { n, v, step, scales, parameters, x, slopes, details };
   return 0;
 }

@@ -14,7 +14,7 @@ export interface ScalarRule {
   parameters?: number[];
   /** A 'concave' φ is even, and concave in |x|. A 'discrete' one is a set of separate points. */
   shape: 'convex' | 'concave' | 'discrete';
-  /** Only for a φ that is even and least at 0: the prox is 0 up to this |v|. It may say less. */
+  /** Only for a φ that is even, and least at φ(0) = 0: the prox is 0 up to this |v|. It may say less. */
   deadZone?(step: number): number;
   /** Set if φ can be below 0. */
   signed?: boolean;
@@ -50,10 +50,11 @@ export class Lifted {
   prox(v: Vec, lambda: number, x: Vec, slopes: Vec, details?: Mat): number {
     const { rule, binding, weight, weights, bounds, parameters } = this;
     const step = rule.shape === 'discrete' ? 1 : lambda * weight;
+    const deadZone = (!(binding.metric || weights || bounds || details) && rule.deadZone?.(step)) || 0;
     const total = scoped(() =>
       // biome-ignore format: inputs, then outputs
-      kernel[rule.kernel](kernel.openLift(v.length, v.at, step, binding.metric?.inverse.at ?? NONE, weights?.at ?? NONE,
-        bounds?.lower.at ?? NONE, bounds?.upper.at ?? NONE, parameters.at,
+      kernel[rule.kernel](kernel.openLift(v.length, v.at, step, deadZone, binding.metric?.inverse.at ?? NONE,
+        weights?.at ?? NONE, bounds?.lower.at ?? NONE, bounds?.upper.at ?? NONE, parameters.at,
         x.at, slopes.at, details?.at ?? NONE)),
     );
     return weight && weight * total;

@@ -15,10 +15,13 @@ function decode(text: string): Uint8Array {
   return bytes.subarray(0, count);
 }
 
+let base: Uint8Array | undefined;
+
 /** Each three `steps` take that many fresh bytes, then skip that many of the base, and then take that many of it. */
 export function embeddedBinary(name: keyof typeof DELTAS): Uint8Array<ArrayBuffer> {
   const { steps } = DELTAS[name];
-  const [base, fresh] = [BASE, DELTAS[name].fresh].map(decode);
+  base ??= decode(BASE);
+  const fresh = decode(DELTAS[name].fresh);
   const out = new Uint8Array(steps.reduce((total, count, k) => (k % 3 === 1 ? total : total + count), 0));
   for (let k = 0, at = 0, used = 0, position = 0; k < steps.length; k += 3) {
     const [added, skipped, copied] = steps.slice(k, k + 3);

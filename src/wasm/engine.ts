@@ -15,8 +15,8 @@ const MAX_BYTES = (MAX_PAGES - 1) * PAGE;
 /** A host may reserve a memory's whole maximum at once, so smaller ones are tried too: down to 64 MiB. */
 const MAXIMA = [MAX_PAGES, 32768, 16384, 8192, 4096, 1024];
 const DEFAULT_THREAD_LIMIT = 8;
-/** Workers are started by the first kernel call of at least this size. */
-const LARGE_FLOPS = 4e6;
+/** Workers are started by the first kernel call of this size, or as memory passes this one: they take a while to start. */
+const LARGE = { flops: 4e6, bytes: 8e6 };
 
 export interface EngineSettings {
   threads?: number;
@@ -115,12 +115,13 @@ export class Engine {
       }
     }
     this.current = this.memory.buffer;
+    if (bytes >= LARGE.bytes + this.threads * SCRATCH_BYTES) this.startWorkers();
     return this.settings.restless ? 0 : this.current.byteLength;
   }
 
   private share(job: number, count: number, flops: number): void {
     this.watch?.();
-    if (flops >= LARGE_FLOPS) this.startWorkers();
+    if (flops >= LARGE.flops) this.startWorkers();
     if (this.pool) this.pool.run(job, count, this.kernels.runTile);
     else for (let tile = 0; tile < count; tile++) this.kernels.runTile(job, tile, SCRATCH_START);
   }
