@@ -2,8 +2,8 @@
 import { describe, expect, test } from 'vitest';
 import { sparseSignalData } from '../examples/problems.mjs';
 import * as lib from '../src/index.js';
-import { SCALAR } from './support/catalogue.js';
 import { distance, dot, random, range, subsets, table, times } from './support/naive.js';
+import { SCALAR } from './support/proxes.js';
 
 /** Gaussian elimination. Nothing is returned for a singular matrix. */
 function solveSquare(matrix, right) {

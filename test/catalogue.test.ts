@@ -8,7 +8,6 @@ import { fullPattern } from '../src/linalg/pattern.js';
 import { CONFIRMED } from '../src/linalg/spectrum.js';
 import { scoped, upload } from '../src/wasm/arena.js';
 import { Store } from '../src/wasm/store.js';
-import { naiveIsotonic, SCALAR } from './support/catalogue.js';
 import {
   add,
   distance,
@@ -22,6 +21,7 @@ import {
   times,
   transpose,
 } from './support/naive.js';
+import { naiveIsotonic, SCALAR } from './support/proxes.js';
 
 test.each([
   ['logistic', lib.logistic(), (x) => -1 / (1 + Math.exp(x))],

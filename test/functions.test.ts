@@ -6,7 +6,7 @@ import { fullPattern, sparsePattern } from '../src/linalg/pattern.js';
 import { EXACTLY } from '../src/linalg/spectrum.js';
 import { scoped, upload, vec } from '../src/wasm/arena.js';
 import { Store } from '../src/wasm/store.js';
-import { bruteScalarProx, CATALOGUE, SCALAR, sample, shapedLike } from './support/catalogue.js';
+import { CATALOGUE, sample, shapedLike } from './support/catalogue.js';
 import {
   add,
   distance,
@@ -21,6 +21,7 @@ import {
   times,
   transpose,
 } from './support/naive.js';
+import { bruteScalarProx, SCALAR } from './support/proxes.js';
 
 describe.each(CATALOGUE)('$name', ({ name, f, shape, naive }) => {
   const [rows, cols = 1] = shape;
