@@ -1,4 +1,4 @@
-// What the tiles of a thin product are told. thin.ts says what the fields mean.
+// What the tiles of a thin product are told. thin.ts says what the operands mean.
 
 import { getInt } from '../memory';
 
@@ -17,7 +17,11 @@ export class ThinJob {
   c: usize;
   cRow: i32;
   cCol: i32;
+  /** A tile's share: of B's rows for `dotRows`, and of its columns for `combineRows`. */
   part: i32;
+  /** For `combineRows`: a tile's share of B's rows, and a copy of C for each such slab but the first. */
+  slab: i32;
+  copies: usize;
   alpha: f64;
   beta: f64;
 }

@@ -2,10 +2,38 @@
 // With one vector these are the two matrix-vector products. A nonzero `index` lists the rows of B to use.
 
 import { divideUp, evenPart, Kind, newJob, shareJob } from '../jobs';
-import { mark, release } from '../memory';
+import { at, doubles, mark, release } from '../memory';
 import { dotRowsTile } from './thin-dots';
 import { ThinJob } from './thin-job';
 import { combineRowsTile } from './thin-sums';
+import { axpy } from './vector';
+
+/** Below this many flops a product is one tile. */
+const ONE_TILE: f64 = 6e4;
+
+function partOf(extent: i32, parts: i32): i32 {
+  return (evenPart(extent, divideUp(extent, parts)) + 7) & ~7;
+}
+
+function runDots(job: ThinJob, flops: f64): void {
+  job.part = partOf(job.lines, flops < ONE_TILE ? 1 : flops < 1e6 ? 4 : 16);
+  const unshared = shareJob(changetype<usize>(job), divideUp(job.lines, job.part), flops);
+  for (let tile = 0; tile < unshared; tile++) dotRowsTile(changetype<usize>(job), tile);
+}
+
+/** The hardware prefetches only along long runs, so a tall B is cut into slabs of rows, whose sums are then added. */
+function runSums(job: ThinJob, flops: f64): void {
+  const isTall = flops >= ONE_TILE && job.lines >= 256;
+  job.slab = isTall ? partOf(job.lines, 2 * min(4, divideUp(job.lines, 512))) : job.lines;
+  job.part = partOf(job.length, flops < ONE_TILE ? 1 : (isTall ? 1 : 2) * divideUp(job.length, 2048));
+  const slabs = isTall ? divideUp(job.lines, job.slab) : 1;
+  const copiedRows = (slabs - 1) * job.vectors;
+  job.copies = doubles(copiedRows * job.length);
+  const unshared = shareJob(changetype<usize>(job), slabs * divideUp(job.length, job.part), flops);
+  for (let tile = 0; tile < unshared; tile++) combineRowsTile(changetype<usize>(job), tile);
+  for (let row = 0; row < copiedRows; row++)
+    axpy(job.length, 1, at(job.copies, row * job.length), at(job.c, (row % job.vectors) * job.cRow));
+}
 
 function runThin(
   kind: Kind,
@@ -24,8 +52,7 @@ function runThin(
   cRow: i32,
   cCol: i32,
 ): void {
-  const extent = kind === Kind.DotRows ? lines : length;
-  if (extent === 0) return;
+  if ((kind === Kind.DotRows ? lines : length) === 0) return;
   const position = mark();
   const job = changetype<ThinJob>(newJob(kind));
   const flops = 2.0 * vectors * lines * length;
@@ -43,14 +70,8 @@ function runThin(
   job.cCol = cCol;
   job.alpha = alpha;
   job.beta = beta;
-  // Column tiles stay wide, because the hardware prefetches only along long runs.
-  const parts = flops < 6e4 ? 1 : kind === Kind.DotRows ? (flops < 1e6 ? 4 : 16) : 2 * divideUp(length, 2048);
-  job.part = (evenPart(extent, divideUp(extent, parts)) + 7) & ~7;
-  const unshared = shareJob(changetype<usize>(job), divideUp(extent, job.part), flops);
-  for (let tile = 0; tile < unshared; tile++) {
-    if (kind === Kind.DotRows) dotRowsTile(changetype<usize>(job), tile);
-    else combineRowsTile(changetype<usize>(job), tile);
-  }
+  if (kind === Kind.DotRows) runDots(job, flops);
+  else runSums(job, flops);
   release(position);
 }
 

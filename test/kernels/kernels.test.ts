@@ -15,7 +15,7 @@ import { explicit } from '../../src/linalg/implicit.js';
 import { configure, eigh, svd } from '../../src/linalg/index.js';
 import { allValues } from '../../src/linalg/spectrum.js';
 import * as vector from '../../src/linalg/vector.js';
-import { scoped, upload } from '../../src/wasm/arena.js';
+import { Ints, kernel, scoped, upload } from '../../src/wasm/arena.js';
 import { embeddedBinary } from '../../src/wasm/binaries.js';
 import {
   add,
@@ -91,6 +91,11 @@ describe.each(binaries)('%s', (name) => {
       [257, 259, 261],
       [5, 2049, 70],
       [5, 301, 303],
+      [1, 301, 257],
+      [3, 67, 513],
+      [4, 21, 1025],
+      [5, 13, 2100],
+      [2, 2049, 259],
     ];
     for (const [m, n, k] of shapes) {
       const [A, B, C] = [rng.matrix(m, k), rng.matrix(k, n), rng.matrix(m, n)];
@@ -107,6 +112,17 @@ describe.each(binaries)('%s', (name) => {
       });
     }
   });
+
+  test.each([0, ...around(256, 1024)])('a sum of %i listed rows', (count) =>
+    scoped(() => {
+      const listed = range(count).map((p) => 2 * p + (p % 2));
+      const [B, x] = [rng.matrix(2 * count + 1, 131), rng.vector(2 * count + 1)];
+      const [b, factors, index, out] = [put(B), upload(x), Ints.from(listed), vector.filled(131, Number.NaN)];
+      kernel.combineRows(1, 131, count, 1, factors.at, 0, 1, b.at, 131, index.at, 0, out.at, 0);
+      const exact = range(131).map((j) => total(listed.map((i) => x[i] * B[i][j])));
+      expect(distance(out.download(), exact)).toBeLessThan(1e-11);
+    }),
+  );
 
   test.each([1, 2, ...around(32, 256)])('transposition with %i rows or columns', (size) =>
     scoped(() => {
