@@ -59,7 +59,7 @@ const name = process.argv[2];
 if (name in JOBS) {
   const { seconds, status } = JOBS[name]()();
   console.log(
-    `| ${name} | ${seconds.toPrecision(2)} | ${Math.round(process.resourceUsage().maxRSS / 1024)} | ${status} |`,
+    `| ${name} | ${Number(seconds.toPrecision(2))} | ${Math.round(process.resourceUsage().maxRSS / 1024)} | ${status} |`,
   );
 } else {
   console.log('| Job | Seconds | Peak MiB | Status |\n|---|--:|--:|---|');
