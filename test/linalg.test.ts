@@ -6,7 +6,7 @@ import { eigh, InputError, matmul, svd, topEigenpairs, truncatedSvd } from '../s
 import { PartialSolver } from '../src/linalg/partial.js';
 import { randomFiller } from '../src/linalg/vector.js';
 import { scoped, upload, vec } from '../src/wasm/arena.js';
-import { distance, flat, identity, multiply, norm, random, table, transpose } from './support/naive.js';
+import { distance, flat, identity, multiply, norm, random, table, times, transpose } from './support/naive.js';
 
 const rng = random(2);
 const n = 200;
@@ -93,6 +93,22 @@ test('every form of matrix is accepted', () => {
       [7, 10],
       [15, 22],
     ]);
+});
+
+test('a residual that stalls at rounding ends the iteration', () => {
+  const size = 320;
+  for (let seed = 0; seed < 24; seed++) {
+    const noise = random(seed).matrix(size, size);
+    const A = table(size, size, (i, j) => 100 + (noise[i][j] + noise[j][i]) / 50);
+    scoped(() => {
+      const solver = new PartialSolver({ rows: size, cols: size, symmetric: true }, 2);
+      const found = solver.solve(explicit(upload(flat(A)).asMatrix(size, size)), 0, 0, true);
+      expect(found?.active, `seed ${seed}`).toBe(2);
+      const v = Array.from(found.right.row(0).download());
+      const stretched = v.map((entry) => entry * found.values[0]);
+      expect(distance(times(A, v), stretched)).toBeLessThan(1e-14 * norm(A));
+    });
+  }
 });
 
 test.each([

@@ -27,6 +27,8 @@ const FIRST_GUESS = 8;
 /** A cold start cannot judge from residuals how many values are above the floor until it has gone this deep. */
 const COLD_DEPTH = 8;
 const MAX_MISSES = 6;
+/** Within this multiple of the rounding level, a residual that a step fails to halve is as small as it will get. */
+const STALLED = 8;
 
 /** With one or two guards; the product kernels take vectors in pairs. */
 const blockFor = (wanted: number): number => wanted + 2 - (wanted & 1);
@@ -150,12 +152,14 @@ export class PartialSolver {
         const right = this.right.rowRange(0, block);
         space.rightVectors(right);
         space.residuals(right, directions.rowRange(0, block));
+        const before = depth > 0 ? this.residuals : [];
         this.residuals = Array.from({ length: block }, (_, i) => norm(directions.row(i)));
 
         const exploring = active === block || (cold && depth < COLD_DEPTH && active < this.limit);
         let count = 0;
         for (let i = 0; i < block; i++) {
-          if (exploring || !this.isSettled(values, active, i, floor, accuracy, roundingOf(matrix)))
+          const rounding = (this.residuals[i] > before[i] / 2 ? STALLED : 1) * roundingOf(matrix);
+          if (exploring || !this.isSettled(values, active, i, floor, accuracy, rounding))
             copy(directions.row(i), directions.row(count++));
         }
         if (count === 0) {
