@@ -68,6 +68,7 @@ export { eigenvalues } from './eigen/general';
 export { cholesky, pivotedCholesky, solveLower, solveLowerTransposed } from './factor/cholesky';
 export { backTransform } from './factor/householder';
 export { factorRows, orthonormaliseRows } from './factor/qr';
+export { annealRows } from './factors/annealing';
 export {
   busiestPoint,
   groupNeighbours,
@@ -76,6 +77,7 @@ export {
   listKnown,
   listLoose,
   mergePairs,
+  propagateProducts,
   shortestPaths,
 } from './factors/graph';
 export {

@@ -53,6 +53,27 @@ test.each(range(30))('planted entries under a rank limit are met, no worse than 
   if (!problem.weights) expect(lib.certify(problem, result.y).lowerBound / result.lowerBound).toBeCloseTo(1, 5);
 });
 
+test.each(range(3))('at rank 1, a tree of fixed entries of any sizes and signs is met (seed %i)', (seed) => {
+  const rng = random(seed + 1);
+  const [left, right] = [0, 1].map(() => rng.vector(20).map((value) => value * Math.exp(2 * rng.normal())));
+  const [rows, cols] = [range(39).map((k) => Math.ceil(k / 2)), range(39).map((k) => Math.floor(k / 2))];
+  const values = rows.map((i, k) => left[i] * right[cols[k]]);
+  const constraints = [lib.entries({ rows, cols, values })];
+  const { x, status } = lib.prox({ f: lib.rank({ r: 1 }), z: rng.matrix(20, 20), constraints });
+  expect(['optimal', 'feasible']).toContain(status);
+  for (const [k, i] of rows.entries()) expect(x.get(i, cols[k]) / values[k]).toBeCloseTo(1, 4);
+});
+
+test.each(range(8))('a weighted correlation matrix of rank 1 has the best of all signs (seed %i)', (seed) => {
+  const [n, rng] = [14, random(seed + 1)];
+  const C = table(n, n, (i, j) => Math.cos((seed + 2) * (i - j) ** 2));
+  const weights = rng.symmetric(n).map((row) => row.map(Math.exp));
+  const misfit = (bits) =>
+    norm(table(n, n, (i, j) => weights[i][j] * ((((bits >> i) ^ (bits >> j)) & 1 ? -1 : 1) - C[i][j]))) ** 2 / 2;
+  const best = Math.min(...range(2 ** (n - 1)).map(misfit));
+  expect(lib.nearestCorrelation(C, { rank: 1, weights }).objective / best).toBeCloseTo(1, 8);
+});
+
 test('where there is no gap, the multiplier of the factors is the proof', () => {
   const C = table(150, 150, (i, j) => 0.5 + 0.5 * Math.exp(-0.05 * Math.abs(i - j)));
   const result = lib.nearestCorrelation(C, { rank: 4, minEigenvalue: 0.01 });

@@ -4,7 +4,7 @@ import * as lib from '../src/index.js';
 import { svd } from '../src/linalg/index.js';
 import { truncationBound } from '../src/local/series/truncation.js';
 import { scoped, upload } from '../src/wasm/arena.js';
-import { add, distance, dot, norm, random, range, table, total } from './support/naive.js';
+import { add, distance, dot, halfResidual, norm, random, range, table, total } from './support/naive.js';
 
 const trajectory = (x, rows) => table(rows, x.length - rows + 1, (i, j) => x[i + j]);
 const lengths = (n, rows) => range(n).map((t) => Math.min(t + 1, n - t, rows, n - rows + 1));
@@ -105,6 +105,32 @@ test.each([
   for (const { status, objective } of [direct, mirrored])
     expect([status, objective / result.objective]).toEqual(['optimal', expect.closeTo(1, 6)]);
 });
+
+test.each([1, 5, 17, 40, 63, 69, 136])(
+  'a spare pole is the best of a scan, which may fit only one end (seed %i)',
+  (seed) => {
+    const [n, window] = [70, 17];
+    const series = noisy(
+      range(n).map((t) => Math.sin(0.6 * t)),
+      0.02,
+      seed,
+    );
+    const [tone] = lib.denoiseSeries(series, { rank: 2, window }).components;
+    const weighted = (value) => lengths(n, window).map((length, t) => Math.sqrt(length) * value(t));
+    const pair = [0, 1].map((phase) => weighted((t) => wave({ ...tone, phase }, t)));
+    const powers = (pole) => weighted((t) => pole ** (Math.abs(pole) < 1 ? t : t + 1 - n));
+    const poles = range(400).map((k) => Math.tan((Math.PI * (k + 0.5)) / 400));
+    const best = Math.min(
+      ...poles.map((pole) =>
+        halfResidual(
+          [...pair, powers(pole)],
+          weighted((t) => series[t]),
+        ),
+      ),
+    );
+    expect(lib.denoiseSeries(series, { rank: 3, window }).objective).toBeLessThanOrEqual(best);
+  },
+);
 
 test('with no proof, the bound is nearly that of the truncated matrix', () => {
   const series = random(1).vector(600);

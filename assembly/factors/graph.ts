@@ -183,3 +183,28 @@ export function groupNeighbours(linked: usize, out: usize): i32 {
   }
   return count;
 }
+
+/** Sets f so that fᵢ fⱼ is the edge's value along a spanning forest of the nonzero edges. Each root keeps its own. */
+export function propagateProducts(linked: usize, f: usize): void {
+  const graph = changetype<Lines>(linked);
+  const position = mark();
+  const queue = Indices.filled(graph.count, NONE);
+  const isReached = Indices.filled(graph.count, 0);
+  for (let root = 0, head = 0, size = 0; root < graph.count; root++) {
+    if (isReached[root] || get(f, root) === 0) continue;
+    isReached[root] = 1;
+    queue[size++] = root;
+    for (; head < size; head++) {
+      const point = queue[head];
+      for (let p = graph.starts[point]; p < graph.starts[point + 1]; p++) {
+        const next = graph.indices[p];
+        const factor = get(graph.values, p) / get(f, point);
+        if (isReached[next] || factor === 0 || !isFinite(factor)) continue;
+        set(f, next, factor);
+        isReached[next] = 1;
+        queue[size++] = next;
+      }
+    }
+  }
+  release(position);
+}

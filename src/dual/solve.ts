@@ -19,6 +19,8 @@ const TUNING = {
   plan: { maxSteps: 1000, window: 10, flat: 3e-5 },
   /** A solve that has converged without satisfying the verdict goes on, with a tolerance this much tighter. */
   tightening: 1e-2,
+  /** Below this share of the objective, a gap is narrow. */
+  narrow: { gap: 1e-4, plan: { method: 'lbfgs' as const, window: 10, flat: 0, closing: 0.2 } },
   /** A uniform shift below this share of the total is rounding, and would spoil a z that is already the answer. */
   negligibleShift: 1e-9,
 };
@@ -128,6 +130,14 @@ export class ProxSolve implements Proceedings {
       });
     }
     return stop;
+  }
+
+  /** A narrow gap may be no more than what a brief dual solve left undone. This goes on from its `y` while the gap closes. */
+  closeNarrowGap(y: Vec, maxSteps?: number): void {
+    const { lowerBound, upperBound, isDecided } = this.verdict;
+    const { gap, plan } = TUNING.narrow;
+    if (isDecided || !(lowerBound > (1 - gap) * upperBound) || this.run.interrupted()) return;
+    this.minimise(y, { ...plan, ceiling: upperBound, maxSteps });
   }
 }
 

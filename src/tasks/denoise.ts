@@ -31,7 +31,7 @@ import {
   weightedSquares,
 } from '../linalg/vector.js';
 import { SeriesCertificate } from '../local/series/certificate.js';
-import { boundOnTrajectory } from '../local/series/phases.js';
+import { boundOnTrajectory, type DualSteps } from '../local/series/phases.js';
 import { polesOf } from '../local/series/poles.js';
 import type { SeriesData } from '../local/series/projection.js';
 import { PoleSearch } from '../local/series/search.js';
@@ -94,7 +94,7 @@ function seriesCriteria(data: SeriesData, rank: number, window: number, toleranc
   return fitCriteria(n, judge, rounding);
 }
 
-function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run, maxSteps?: number): Outcome {
+function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run, steps: DualSteps): Outcome {
   const { data, rank, window } = search;
   const z = mat(window, data.values.length - window + 1);
   const shape = matrixShape(z.rows, z.cols);
@@ -106,7 +106,7 @@ function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run,
   });
   const y = start && !run.y0 ? model.constraints.fromUser(start) : startingMultiplier(model, run.y0);
   const solve = new ProxSolve(new Dual(model, z, 1, run), y);
-  boundOnTrajectory(solve, search, y, maxSteps);
+  boundOnTrajectory(solve, search, y, steps);
   return solve.verdict.conclude('duality-gap');
 }
 
@@ -131,22 +131,18 @@ function fitAndProve(
   const multiplier = isFormed && isPromising ? mat(window, cols) : undefined;
   if (multiplier) certificate.formMultiplier(multiplier);
   if (verdict.isDecided) return multiplier?.download() ?? none;
-  const { promising, most, leastSteps, flopsPerEntry } = TUNING.bounding;
-  const steps = Math.floor(
-    (isPromising || run.y0 ? promising : Math.min(most, search.work)) /
-      (flopsPerEntry * window * cols * Math.min(window, cols)),
-  );
+  const { promising, most, leastSteps, mostSteps, flopsPerEntry } = TUNING.bounding;
+  const stepsFor = (flops: number): number =>
+    Math.floor(Math.min(mostSteps, flops / (flopsPerEntry * window * cols * Math.min(window, cols))));
+  const steps = stepsFor(isPromising || run.y0 ? promising : Math.min(most, search.work));
   if (!isFormed || isWeighted || run.interrupted() || steps < leastSteps) {
     const lightest = least(search.ownWeights());
     verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, rank) });
     return none;
   }
-  const { lowerBound, y } = proveOnTrajectory(
-    search,
-    multiplier,
-    run,
-    Math.min(steps, run.cap(TUNING.bounding.mostSteps)),
-  );
+  const allowed = run.cap(mostSteps);
+  const limits = { usual: Math.min(steps, allowed), narrow: Math.min(stepsFor(promising), allowed) };
+  const { lowerBound, y } = proveOnTrajectory(search, multiplier, run, limits);
   verdict.offerBound({ value: lowerBound });
   verdict.offerPoint(fitOffer(search.x, search.best.converged));
   return y;

@@ -167,6 +167,30 @@ test.each([1, 2, 3, 8, 25])('the eigenvalues of a general matrix of size %i have
   }
 });
 
+test.each([false, true])('cold annealing takes the moves that lower the whole misfit (distances: %s)', (distances) =>
+  scoped(() => {
+    const [rng, r] = [random(3), 3];
+    const pairs = somePairs(rng, 30, true);
+    const [first, second] = [pairs.first, pairs.second].map((ends) => [...ends.view]);
+    const [targets, weights] = positive(rng.matrix(2, 30));
+    const entry = (a, b) => (distances ? distance(a, b) ** 2 : dot(a, b));
+    const misfit = (F) =>
+      dot(
+        weights,
+        targets.map((target, k) => (entry(F[first[k]], F[second[k]]) - target) ** 2),
+      );
+    const [start, noise] = [rng.matrix(ROWS, r), table(2 * ROWS, r + 1, () => 2 * rng.uniform() - 1)];
+    const expected = noise.reduce((F, draws, k) => {
+      const moved = F.with(k >> 1, add(F[k >> 1], k % 2 ? 0.5 : 1, draws));
+      return misfit(moved) < misfit(F) ? moved : F;
+    }, start);
+    const [F, graphs] = [uploaded(start), [weights, targets].map((values) => pairs.link(ROWS, upload(values)))];
+    kernel.annealRows(...graphs, distances, r, filled(ROWS, ANYWHERE).at, 0, 1, 2, uploaded(noise).at, F.at);
+    expect(misfit(expected)).toBeLessThan(misfit(start));
+    expect(distance(F.download(), expected)).toBeLessThan(1e-12);
+  }),
+);
+
 test('shortest paths agree with Floyd and Warshall', () =>
   scoped(() => {
     const rng = random(2);

@@ -34,10 +34,10 @@ import { fitOffer } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { type Ints, kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { explore } from './explore.js';
 import { ANYWHERE, ridge } from './fit.js';
 import { type PairData, pairMisfit } from './pairs.js';
 import { FactorSolver } from './solver.js';
-import { explore } from './starts.js';
 
 const TUNING = {
   /** λ starts at `first` of the largest singular value, and is divided by `fall` at each of at most `stages`. */

@@ -8,14 +8,14 @@ import { doublyCentred } from '../../functions/edm.js';
 import type { Factored } from '../../functions/function.js';
 import { addDiagonal, gemm, symmetricGemm, symmetrise } from '../../linalg/dense.js';
 import { denseOperand, writeFactors } from '../../linalg/subspace.js';
-import { clone, divide, filled, multiply, scale, subtract, zeros } from '../../linalg/vector.js';
+import { clone, divide, filled, greatest, multiply, scale, subtract, zeros } from '../../linalg/vector.js';
 import type { Distance } from '../../verdict/criteria.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { denseMisfit } from './dense-misfit.js';
-import { ANYWHERE, type Term } from './fit.js';
-import { knownDistances, pairMisfit } from './pairs.js';
-import { FactorSolver, type Found } from './solver.js';
+import { ANYWHERE } from './fit.js';
+import { knownPairs, pairMisfit } from './pairs.js';
+import { type FactorProblem, FactorSolver, type Found } from './solver.js';
 import { jitter } from './starts.js';
 import { onFactor, type SortedRows } from './structure.js';
 
@@ -56,7 +56,7 @@ export class MatrixFit {
     const radii = filled(shape.rows + (form === 'product' ? shape.cols : 0), ANYWHERE);
     if (form === 'gram') radii.view.set(values.map((value, i) => (rows[i] < 0 ? ANYWHERE : Math.sqrt(value))));
     const problem = {
-      terms: [this.misfit()],
+      ...this.objective(greatest(radii) < ANYWHERE),
       translates: form === 'points',
       radii,
       rows: onFactor(sorted, shape, form),
@@ -125,7 +125,8 @@ export class MatrixFit {
     return sums;
   }
 
-  private misfit(): Term {
+  /** With every row on a sphere, the diagonal's part is constant. */
+  private objective(isDiagonalFixed: boolean): Pick<FactorProblem, 'terms' | 'pairwise'> {
     const {
       distance,
       factored: { form, floor },
@@ -133,10 +134,17 @@ export class MatrixFit {
     const { rows, cols } = this.structure.shape;
     if (form === 'product') {
       const squares = distance.squares?.asMatrix(rows, cols);
-      return denseMisfit({ z: distance.z.asMatrix(rows, cols), squares, symmetric: false });
+      return { terms: [denseMisfit({ z: distance.z.asMatrix(rows, cols), squares, symmetric: false })] };
     }
     const { z, squares } = symmetricData(distance, rows, floor);
-    if (form === 'gram') return denseMisfit({ z, squares, symmetric: true });
-    return pairMisfit(knownDistances(z, squares));
+    if (form === 'gram') {
+      const pairwise = { count: (rows * (rows - 1)) / 2, list: () => knownPairs(z, squares, false) };
+      return {
+        terms: [denseMisfit({ z, squares, symmetric: true })],
+        pairwise: isDiagonalFixed ? pairwise : undefined,
+      };
+    }
+    const misfit = knownPairs(z, squares, true);
+    return { terms: [pairMisfit(misfit)], pairwise: { count: misfit.pairs.count, list: () => misfit } };
   }
 }

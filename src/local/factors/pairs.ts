@@ -139,10 +139,10 @@ export function pairMisfit({ pairs, targets, weights, roots, graph }: PairData):
   };
 }
 
-/** The misfit over the known entries of a symmetric matrix of distances, off its diagonal. It is newly allocated. */
-export function knownDistances(z: Mat, squares: Vec | undefined): PairData {
+/** The misfit over the known entries of a symmetric matrix, off its diagonal. It is newly allocated. */
+export function knownPairs(z: Mat, squares: Vec | undefined, distances: boolean): PairData {
   const { first, second, positions } = listKnown(z, squares, true);
   const weights = squares ? gathered(squares, positions) : filled(first.length, 1);
   scale(2, weights);
-  return { pairs: new Pairs(first, second, true), targets: gathered(z, positions), weights };
+  return { pairs: new Pairs(first, second, distances), targets: gathered(z, positions), weights };
 }

@@ -14,9 +14,9 @@ import type { Stop } from '../../verdict/result.js';
 import type { Verdict } from '../../verdict/verdict.js';
 import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import { wantsSecondOpinion } from '../effort.js';
+import { explore } from './explore.js';
 import { MatrixFit } from './matrix-fit.js';
 import type { Found } from './solver.js';
-import { explore } from './starts.js';
 import { type SortedRows, sortRows } from './structure.js';
 
 const TUNING = {
@@ -90,6 +90,7 @@ function fitAndProve(solve: ProxSolve): Stop | undefined {
   if (better) offer(better);
   if (isOpen() && gapShare(verdict) < TUNING.accuracy.narrow && solver.accuracy < first.accuracy)
     offer(solver.solve(F, solver.accuracy, better || first));
+  solve.closeNarrowGap(y);
   solve.isFitted = verdict.upperBound < Infinity && !wantsSecondOpinion(model);
   return verdict.upperBound < Infinity ? 'duality-gap' : undefined;
 }

@@ -1,18 +1,19 @@
 // Points from some of their distances: a start from landmarks, a descent, and a fit to any anchors.
 
 import type { Proceedings } from '../../dual/phase.js';
-import { clone, filled, multiply, scale } from '../../linalg/vector.js';
+import { clone, filled, multiply, scale, weightedSquares } from '../../linalg/vector.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { NONE } from '../../wasm/address.js';
 import { kernel, mat, scoped, type Vec } from '../../wasm/arena.js';
+import { explore } from './explore.js';
 import { ANYWHERE, FROZEN } from './fit.js';
 import { scaleFromLandmarks } from './landmarks.js';
 import { groupCorrection } from './levels.js';
 import { align, centre, type Network, placeAnchors, withAnchorsLinked } from './network.js';
 import { type PairData, pairMisfit } from './pairs.js';
 import { FactorSolver, type Found } from './solver.js';
-import { explore, jitter, toPrincipalAxes } from './starts.js';
+import { jitter, toPrincipalAxes } from './starts.js';
 
 const TUNING = {
   jitter: 1e-6,
@@ -49,6 +50,7 @@ function solverFor(
   return new FactorSolver(
     {
       terms: [pairMisfit(misfit)],
+      pairwise: { count: misfit.pairs.count, list: () => misfit },
       radii,
       rows: exact,
       typical: { entry, weight },
@@ -59,6 +61,13 @@ function solverFor(
     },
     proceedings,
   );
+}
+
+/** With no bound to go by. Points that fit ample distances closely have no other arrangement, but a poor fit has many. */
+function likelyGap({ n, dimension, misfit: { pairs, targets, weights } }: Network, { steps, value }: Found): number {
+  if (steps > TUNING.troubled) return 1;
+  if (n > TUNING.thin.points) return 0;
+  return pairs.count < TUNING.thin.pairs * n * dimension ? 1 : (2 * value) / weightedSquares(targets, weights);
 }
 
 /** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. The `strays` have no path to the rest. */
@@ -93,8 +102,6 @@ export function placePoints(
   jitter(solver, F, TUNING.jitter);
   const first = solver.solve(F);
   const finished = scoped(() => finish(first));
-  const isThin = n <= TUNING.thin.points && free.misfit.pairs.count < TUNING.thin.pairs * F.length;
-  const gap = isThin || first.steps > TUNING.troubled ? 1 : 0;
-  const better = verdict.isDecided ? undefined : explore(solver, F, first, { gap });
+  const better = verdict.isDecided ? undefined : explore(solver, F, first, { gap: likelyGap(free, first) });
   return { converged: (better ? scoped(() => finish(better)) : finished).converged, strays };
 }

@@ -10,10 +10,13 @@ import { Store } from '../../wasm/store.js';
 import { effortFor } from '../effort.js';
 import { ANYWHERE, type Correction, Fit, type Term } from './fit.js';
 import { Lagrangian, type LagrangianState, type PairRows } from './lagrangian.js';
+import type { PairData } from './pairs.js';
 
 export interface FactorProblem {
   /** Those of the objective. */
   terms: readonly Term[];
+  /** Set if the objective is a misfit over pairs of rows: their number, and a way to list them in the caller's scope. */
+  pairwise?: { count: number; list(): PairData };
   /** One for each row of the factor. */
   radii: Vec;
   rows?: PairRows;

@@ -6,7 +6,7 @@ import type { Factored } from '../../functions/function.js';
 import type { Shape } from '../../input/arrays.js';
 import type { Intervals } from '../../input/bounds.js';
 import type { Triplets } from '../../input/sparse.js';
-import { Ints } from '../../wasm/arena.js';
+import { Ints, kernel, type Mat, scoped, upload } from '../../wasm/arena.js';
 import type { PairRows } from './lagrangian.js';
 import { Pairs } from './pairs.js';
 
@@ -55,4 +55,17 @@ export function onFactor({ others }: SortedRows, { rows, cols }: Shape, form: Fa
   const first = Ints.from(others.positions.map((k) => Math.floor(k / cols)));
   const second = Ints.from(others.positions.map((k) => (k % cols) + (form === 'product' ? rows : 0)));
   return { ...others, pairs: new Pairs(first, second, form === 'points', spare) };
+}
+
+/**
+ * At rank 1, a fixed entry and one of its factors give the other, sign included, which no descent could change. This
+ * overwrites F so, from one row in each group that such entries join.
+ */
+export function propagateEntries({ pairs, starts, values, lower, upper }: PairRows, F: Mat): void {
+  const fixed = [...lower.keys()].filter((i) => starts[i + 1] - starts[i] === 1 && lower[i] === upper[i]);
+  const entries = Float64Array.from(fixed, (i) => lower[i] / values[starts[i]]);
+  scoped(() => {
+    const listed = pairs.select(Ints.from(fixed.map((i) => starts[i])));
+    kernel.propagateProducts(listed.link(F.rows, upload(entries)), F.at);
+  });
 }

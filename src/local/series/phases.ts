@@ -48,11 +48,14 @@ function searchPoles(model: Model, { z, squares }: Distance, proceedings: Procee
   return search;
 }
 
+/** The most steps for a bound, and for closing a narrow gap. */
+export type DualSteps = Partial<Record<'usual' | 'narrow', number>>;
+
 /**
- * Offers the search's series, and minimises the dual from y, which it overwrites, for at most `maxSteps`. If that
+ * Offers the search's series, and minimises the dual from y, which it overwrites, within these steps. If that
  * leaves a gap, the dual's point is one more start for the search.
  */
-export function boundOnTrajectory(solve: ProxSolve, search: PoleSearch, y: Vec, maxSteps?: number): void {
+export function boundOnTrajectory(solve: ProxSolve, search: PoleSearch, y: Vec, steps: DualSteps = {}): void {
   const { dual, verdict, run } = solve;
   const { rows, cols } = dual.model.shape;
   const offer = (): boolean =>
@@ -62,7 +65,8 @@ export function boundOnTrajectory(solve: ProxSolve, search: PoleSearch, y: Vec, 
     });
   offer();
   if (verdict.isDecided || run.interrupted()) return;
-  solve.minimise(y, { ...BOUNDING, ceiling: verdict.upperBound, maxSteps });
+  solve.minimise(y, { ...BOUNDING, ceiling: verdict.upperBound, maxSteps: steps.usual });
+  solve.closeNarrowGap(y, steps.narrow);
   const { value } = search.best;
   if (run.interrupted() || (verdict.isOptimal && verdict.method === 'trust-region')) return;
   const x = vec(rows * cols);

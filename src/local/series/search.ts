@@ -42,6 +42,8 @@ const TUNING = {
   random: { most: 32, flops: 6e7, decay: 2 },
   /** Exchanges end after `failures` in a row that gain less than `gain`, or once the search has taken these flops. */
   exchanges: { most: 30, failures: 2, gain: 1e-4, flops: 3e9 },
+  /** A real pole is also tried at these distances from 0, on both sides, until the search has taken these flops. */
+  transients: { moduli: [0.3, 0.8, 1, 1.25, 3], flops: 3e8 },
 };
 
 export interface Poles extends Arrival {
@@ -106,6 +108,7 @@ export class PoleSearch {
         if (isClear) return;
         this.scatter();
         this.exchange();
+        this.tryTransients();
       },
     );
     this.polish();
@@ -203,6 +206,19 @@ export class PoleSearch {
         return { centre: modulus * Math.cos(angle), square: (modulus * Math.sin(angle)) ** 2 };
       });
       this.keep(this.descend(poles, TUNING.rough));
+    }
+  }
+
+  /** A spare pole may do most good by fitting the few samples at one end, far from the circle where the others start. */
+  private tryTransients(): void {
+    const { moduli, flops } = TUNING.transients;
+    const poles = polesOf(this.best.parameters);
+    const transients = moduli.flatMap((modulus) => [modulus, -modulus]).map((centre) => ({ centre, square: 0 }));
+    for (const spare of poles.filter((pole) => orderOf(pole) === 1)) {
+      for (const transient of transients) {
+        if (this.work > flops || this.proceedings.run.interrupted()) return;
+        this.keep(this.descend([...poles.filter((pole) => pole !== spare), transient], TUNING.rough));
+      }
     }
   }
 
