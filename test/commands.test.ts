@@ -174,6 +174,7 @@ test('regress', () => {
   );
   const { stdout } = run('regress data.csv --response y --max-terms 2 --intercept --digits 6');
   expect(stdout).toBe(',coefficient\na,2\nb,0\nc,-1\n(intercept),5\n');
+  expect(run('regress data.csv --response Y --max-terms 2 --intercept --digits 6').stdout).toBe(stdout);
   save('A.csv', A.join('\n'));
   save('b.csv', b.join('\n'));
   close(

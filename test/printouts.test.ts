@@ -1,5 +1,6 @@
 // What programs print or export, where a line or a column could be dropped or taken for data.
 import { describe, expect, test } from 'vitest';
+import { range, table } from './support/naive.js';
 import { contentOf, read, readCorrelations, readListing, readSquare } from './support/reading.js';
 
 const _ = Number.NaN;
@@ -149,6 +150,33 @@ test.each([
 ])('a column of text among the numbers: %j', async (text, warning) => {
   const source = await readSquare(text, 0);
   expect([contentOf(source), source.warnings]).toEqual([[D, ABC, ABC], [expect.stringMatching(warning)]]);
+});
+
+describe.each([
+  ['whole numbers', (i, j) => 7 + ((5 * i + 3 * j * j) % 11)],
+  ['fractions', (i, j) => (1 + 5 * i + 3 * j * j) / 8],
+])('a table of %s with one value missing', (_name, entry) => {
+  test.each([
+    ['no labels', undefined, undefined],
+    ['a header', [], undefined],
+    ['row labels', undefined, ['p', 'q', 'r', 's', 't']],
+    ['both', [''], ['p', 'q', 'r', 's', 't']],
+    ['both, and a named corner', ['id'], ['p', 'q', 'r', 's', 't']],
+  ])('and %s is read whole', async (_labels, corner, rowLabels) => {
+    const misread = [];
+    for (const [cols, blank] of [2, 3, 4].flatMap((cols) => ['', 'NA'].map((blank) => [cols, blank]))) {
+      for (const place of range(5 * cols)) {
+        const values = table(5, cols, (i, j) => (i * cols + j === place ? Number.NaN : entry(i, j)));
+        const body = values.map((row, i) => [...(rowLabels?.slice(i, i + 1) ?? []), ...row.map((v) => v || blank)]);
+        const text = lines(...(corner ? [[...corner, ...['a', 'b', 'c', 'd'].slice(0, cols)]] : []), ...body);
+        // Without other labels, a blank corner is how pandas marks numbers as labels.
+        const labels = text.startsWith(',') && !corner ? 'none' : undefined;
+        const { matrix } = await read(text, { isRectangular: true, labels });
+        if (String(matrix.toArray()) !== String(values)) misread.push(text);
+      }
+    }
+    expect(misread).toEqual([]);
+  });
 });
 
 test('a mistake in the first row of a series is not taken for its header', async () => {

@@ -193,9 +193,10 @@ export class Inputs {
   }
 }
 
-/** The index of a column, by its name or counting from 1. */
+/** The index of a column, by its name, in any case if that is unique, or counting from 1. */
 export function findColumn({ cols, colLabels }: LabelledMatrix, wanted: string, file: string): number {
-  const named = colLabels?.indexOf(wanted) ?? -1;
+  const alike = colLabels?.filter((label) => label.trim().toLowerCase() === wanted.toLowerCase());
+  const named = colLabels?.indexOf(alike?.length === 1 ? alike[0] : wanted) ?? -1;
   const j = named >= 0 ? named : Number(wanted) - 1;
   if (Number.isInteger(j) && j >= 0 && j < cols) return j;
   return fail(

@@ -142,7 +142,8 @@ export function findLabels(body: Body, { labels, diagonal }: Request): Layout {
       ? heading?.cells[0] === ''
       : same(header.colLabels ?? [], firstsOf(rows)) && !isNumber(heading?.cells[0] ?? ''));
   if (heading && !isConfirmed) refuseBrokenRow(heading, widthOf(rows), where);
-  if (header && (isConfirmed || firstCells[0] !== '')) return header;
+  const namesEveryColumn = header && !header.hasRowLabels && areDistinct(header.colLabels ?? []);
+  if (header && (isConfirmed || namesEveryColumn || firstCells[0] !== '')) return header;
   const numeric = numericHeader({ ...body, rows }, square, where(rows[0].line, 0));
   if (numeric) return asTold({ ...body, heading: undefined }, rows, numeric);
   if (header) return header;

@@ -42,11 +42,18 @@ function countLabelColumns(header: string[] | undefined, rows: string[][], width
 }
 
 /** Whether the line after a header is a further level of it. One of numbers must have a blank corner, or tell repeats apart. */
-function continuesHeader(upper: string[], { cells }: TableRecord, columns: number, rows: string[][]): boolean {
+function continuesHeader(
+  { corner, upper }: { corner: string; upper: string[] },
+  { cells }: TableRecord,
+  columns: number,
+  rows: string[][],
+): boolean {
   const names = cells.slice(columns, columns + upper.length);
   if (names.length < upper.length || usedCells(cells) < columns + upper.length) return false;
   if (columns === 1 && (upper.includes(cells[0]) || (cells[0] && areDistinct(filledForward(upper))))) return false;
   if (names.some(isText)) return names.filter(isWord).length >= Math.max(1, names.filter(isNumber).length);
+  // Under a full row of distinct names, numbers after a blank are a row with its first cell missing.
+  if (corner && areDistinct(filledForward(upper))) return false;
   if (!cells[columns - 1]) return rows.slice(-2).every((row) => row !== cells && row.slice(0, columns).some(Boolean));
   const joined = filledForward(upper).map((name, j) => name + LEVEL_JOINT + names[j]);
   const isFractional = (row: string[]): boolean => row === cells || !areWhole(row.slice(columns, usedCells(row)));
@@ -85,9 +92,10 @@ function findFrame(head: TableRecord[]): Frame | undefined {
   if (!header) return { rows, columns, top: 0, end: 0, levels: [] };
 
   const namesAt = (k: number): string[] => head[k].cells.slice(columns, Math.max(width, usedCells(header)));
+  const lineAt = (k: number) => ({ corner: head[k].cells[columns - 1], upper: namesAt(k) });
   const last = Math.min(head.length - 1, top + MAX_LEVELS);
   let end = top + 1;
-  while (end < last && continuesHeader(namesAt(end - 1), head[end], columns, rows)) end++;
+  while (end < last && continuesHeader(lineAt(end - 1), head[end], columns, rows)) end++;
   const levels = [namesAt(end - 1)];
   const isEnough = (): boolean => levels.length >= columns && areDistinct(joinLevels(levels)) && levels[0].some(isText);
   for (let k = end - 2; k >= top && !isEnough(); k--) levels.unshift(filledForward(namesAt(k)));
@@ -126,7 +134,7 @@ export function findLevels(head: TableRecord[], { name, labels, remarks }: Reque
   if (levels.length === 0) return { columns, head: head.map(join), join };
 
   const { line } = head[end - 1];
-  if (levels.length > 1 && corner && !levels.at(-1)?.some(isText))
+  if (levels.length > 1 && (corner || areDistinct(levels[0])) && !levels.at(-1)?.some(isText))
     remarks.warnings.push(`${name}, line ${line}: these numbers were read as a second header row`);
   const names = joinLevels(levels);
   // Under several header rows, the names of the labels' own levels take a line.
