@@ -42,6 +42,7 @@ export {
   renewExpiry,
   scaleLines,
 } from './blas/sparse';
+export { symv } from './blas/symv';
 export { combineRows, dotRows } from './blas/thin';
 export { transpose } from './blas/transpose';
 export {

@@ -77,7 +77,7 @@ describe('workbooks', () => {
 });
 
 describe('.npz', () => {
-  const npy = (rows, cols, ...data) => Buffer.concat([...npyChunks({ rows, cols, data })]);
+  const npy = (rows, cols, ...data) => Buffer.concat([...npyChunks({ rows, cols, data: Float64Array.from(data) })]);
 
   test('one array is read, and several need a choice', async () => {
     expect((await read(readFileSync('test/stored/tables/matrix.npz'))).matrix.get(0, 3)).toBe(-0.2);

@@ -103,6 +103,18 @@ describe('reading', () => {
     }
   });
 
+  test.each([0, 1])('a square .npy whose doubles are used where they lie (by columns: %i)', async (fortran) => {
+    const n = 70;
+    const stored = Array.from({ length: n * n }, (_, k) => k);
+    const expected = stored.map((k) => (fortran ? (k % n) * n + Math.floor(k / n) : k));
+    const path = join(folder, 'square.npy');
+    // Spaces in the shape take the data through every alignment.
+    for (let spaces = 0; spaces < 8; spaces++) {
+      writeFileSync(path, npy('<f8', fortran, `${n},${' '.repeat(spaces)}${n}`, pack(Float64Array, stored, true)));
+      expect([...new Float64Array((await readMatrix(path)).data.buffer)]).toEqual(expected);
+    }
+  });
+
   test.each([
     ['a half-precision vector', npy('<f2', false, '2,', pack(Uint16Array, [0x3c00, 0xc100], true)), [[1], [-2.5]]],
     ['.mat', matFile([{ name: 'A' }]), M],

@@ -5,6 +5,7 @@ import { at, get, mark, release, setInt } from '../memory';
 import { binaryExponent, highOf, lowOf, multiplyHigh } from './powers';
 
 const ZERO = 48;
+const ZEROS = <u64>0x30303030 * 0x100000001;
 const POINT = 46;
 const MINUS = 45;
 
@@ -19,19 +20,30 @@ function writeDigits(value: u32, count: i32, end: usize): void {
   for (let k = 1; k <= count; k++, value /= 10) store<u8>(end - k, ZERO + (value % 10));
 }
 
+/** The eight digits of a value, one to a byte with the leading one lowest. Each step halves all the groups at once. */
+function spreadDigits(value: u64): u64 {
+  let groups = (value / 10000) | ((value % 10000) << 32);
+  let leading = ((groups * 10486) >> 20) & 0x7f0000007f;
+  groups = leading | ((groups - 100 * leading) << 16);
+  leading = ((groups * 103) >> 10) & 0xf000f000f000f;
+  return leading | ((groups - 10 * leading) << 8);
+}
+
 /** Writes digits·10^power, and returns the end. */
 function layOut(digits: u64, power: i32, out: usize): usize {
-  for (; digits % 10 === 0; power++) digits /= 10;
-  let count = 17;
-  for (let least: u64 = 10000000000000000; digits < least; least /= 10) count--;
-  const point = count + power;
+  for (; digits < 10000000000000000; power--) digits *= 10;
+  const middle = spreadDigits((digits / 100000000) % 100000000);
+  const last = spreadDigits(digits % 100000000);
+  const count = last === 0 ? 9 - <i32>(clz(middle) >> 3) : 17 - <i32>(clz(last) >> 3);
+  const point = 17 + power;
   const isPlain = point > -6 && point <= 21;
   // The digits go one place to the right, or further after "0.00", and those before the point then move back.
   const lead = isPlain && point <= 0 ? 2 - point : 1;
   for (let k = 0; k < lead; k++) store<u8>(out + k, ZERO);
   let end = out + lead + count;
-  writeDigits(<u32>(digits % 100000000), min(count, 8), end);
-  writeDigits(<u32>(digits / 100000000), count - 8, end - 8);
+  store<u8>(out + lead, ZERO + <u32>(digits / 10000000000000000));
+  store<u64>(out + lead, middle | ZEROS, 1);
+  store<u64>(out + lead, last | ZEROS, 9);
   const whole = isPlain ? max(point, 0) : 1;
   for (let k = 0; k < whole; k++) store<u8>(out + k, k < count ? load<u8>(out + k + 1) : ZERO);
   if (whole >= count) end = out + whole;
@@ -44,7 +56,7 @@ function layOut(digits: u64, power: i32, out: usize): usize {
   return end + 2 + length;
 }
 
-/** For a finite value. Returns the end of its text, which has at most 25 characters. */
+/** For a finite value. Returns the end of its text, and writes within 25 bytes. */
 function writeNumber(table: usize, value: f64, out: usize): usize {
   if (value < 0) store<u8>(out++, MINUS);
   if (value === 0) {

@@ -30,8 +30,19 @@ function digitAt(address: usize): u32 {
   return <u32>load<u8>(address) - 48;
 }
 
+/** The value of the eight digits at this address, or −1 if there are fewer. */
+function eightDigits(address: usize): i64 {
+  const ones = <u64>0x01010101 * 0x100000001;
+  let groups = load<u64>(address) - 48 * ones;
+  // Only a byte from 0 to 9 stays below 128 when 118 is added.
+  if ((groups | (groups + 118 * ones)) & (128 * ones)) return -1;
+  groups = (10 * groups + (groups >> 8)) & (0xff00ff * <u64>0x100000001);
+  groups = (100 * groups + (groups >> 16)) & 0xffff0000ffff;
+  return (10000 * groups + (groups >> 32)) & 0xffffffff;
+}
+
 /**
- * Reads numbers, with one `separator` between them and `mark` as their decimal point, up to a byte of 0. Spaces may
+ * Reads numbers, with one `separator` between them and `mark` as their decimal point, up to eight bytes of 0. Spaces may
  * stand beside a separator. Returns how many there are, or −1 if anything else is there.
  */
 export function parseNumbers(table: usize, text: usize, separator: i32, mark: i32, out: usize): i32 {
@@ -46,8 +57,14 @@ export function parseNumbers(table: usize, text: usize, separator: i32, mark: i3
     let power = 0;
     for (; digitAt(text) <= 9; length += i32(length > 0 || digits > 0)) digits = 10 * digits + digitAt(text++);
     if (<i32>load<u8>(text) === mark && digitAt(text + 1) <= 9) {
-      for (text++; digitAt(text) <= 9; length += i32(length > 0 || digits > 0), power--)
-        digits = 10 * digits + digitAt(text++);
+      for (text++; digits === 0 && digitAt(text) <= 9; length += i32(digits > 0), power--) digits = digitAt(text++);
+      for (let eight = eightDigits(text); eight >= 0; eight = eightDigits(text)) {
+        digits = 100000000 * digits + <u64>eight;
+        text += 8;
+        length += 8;
+        power -= 8;
+      }
+      for (; digitAt(text) <= 9; length++, power--) digits = 10 * digits + digitAt(text++);
     }
     if ((load<u8>(text) | 32) === 101) {
       const sign = load<u8>(++text);

@@ -27,13 +27,15 @@ function entryName(matrix: LabelledMatrix, i: number, j: number, isSymmetric: bo
 /** The known entries that moved most, largest first. */
 export function findMoves(before: Matrix, after: Matrix, isSymmetric: boolean, count = SHOWN.moves) {
   const moves: { i: number; j: number; size: number }[] = [];
-  for (let i = 0; i < after.rows; i++) {
-    for (let j = isSymmetric ? i : 0; j < after.cols; j++) {
-      const given = before.get(i, j);
-      const size = Math.abs(after.get(i, j) - given);
-      if (!(size > (moves[count - 1]?.size ?? 0) && size > 1e-12 * Math.abs(given))) continue;
+  const { rows, cols, data } = after;
+  for (let i = 0, least = 0; i < rows; i++) {
+    for (let j = isSymmetric ? i : 0; j < cols; j++) {
+      const given = before.data[i * cols + j];
+      const size = Math.abs(data[i * cols + j] - given);
+      if (!(size > least && size > 1e-12 * Math.abs(given))) continue;
       moves.push({ i, j, size });
       moves.sort((a, b) => b.size - a.size).splice(count);
+      least = moves[count - 1]?.size ?? 0;
     }
   }
   return moves;

@@ -63,10 +63,13 @@ function isFiniteRun(data: Float64Array, from: number, to: number): boolean {
 }
 
 const RUN = 1024;
+/** Up to this length, two searches by the engine are quicker than one pass that must first be compiled. */
+const LONG = 2 ** 21;
 
 export function checkEntries(dense: Dense, name: string, { allowNaN, allowInfinite }: Reading = {}): void {
   const { data } = dense;
-  if (allowNaN && (allowInfinite || !(data.includes(Infinity) || data.includes(-Infinity)))) return;
+  if (allowNaN && allowInfinite) return;
+  if (allowNaN && data.length < LONG && !(data.includes(Infinity) || data.includes(-Infinity))) return;
   for (let from = 0; from < data.length; from += RUN) {
     const to = Math.min(data.length, from + RUN);
     if (isFiniteRun(data, from, to)) continue;

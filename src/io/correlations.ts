@@ -3,7 +3,7 @@
 
 import { namesOf } from './align.js';
 import type { LabelledMatrix, Request, Source } from './source.js';
-import { asSquare, fillSymmetric } from './symmetric.js';
+import { alignSquare, completeSquare, fillSymmetric } from './symmetric.js';
 
 /** Beyond `rounding` of its range an entry draws a note, and beyond `far` a warning. */
 const EXCESS = { rounding: 1e-6, diagonal: 0.05, far: 0.5 };
@@ -61,9 +61,24 @@ export function warnOfIsolated(matrix: LabelledMatrix, noun: string, { name, rem
     );
 }
 
+/** Exactly symmetric, with a unit diagonal and every entry in range. This one pass spares a large matrix four others. */
+function isUnremarkable({ rows: n, data }: LabelledMatrix): boolean {
+  for (let first = 0; first < n; first += 32) {
+    for (let i = first; i < n; i++) {
+      for (let j = first, end = Math.min(i + 1, first + 32); j < end; j++) {
+        const value = data[i * n + j];
+        if (i === j ? value !== 1 : value !== data[j * n + i] || Math.abs(value) > 1) return false;
+      }
+    }
+  }
+  return true;
+}
+
 /** A symmetric matrix on the scale of correlations, with a warning for whatever suggests that it is something else. */
 export function asCorrelations(read: Source, request: Request): Source {
-  const source = asSquare(read, request);
+  const aligned = alignSquare(read, request);
+  if (isUnremarkable(aligned.matrix)) return aligned;
+  const source = completeSquare(aligned, request);
   const { matrix } = source;
   if (isPercent(matrix)) {
     // Through the decimal form, so that 12.3 becomes exactly 0.123.

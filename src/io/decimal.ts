@@ -35,7 +35,10 @@ const withPowers = resident(() => {
   return table;
 });
 
-/** The numbers of a long text, if it has nothing but plain ones and separators. Without a mark, they must be whole. */
+/**
+ * The numbers of a long text, if it has nothing but plain ones and separators. Without a mark, they must be whole. They
+ * last until the next call.
+ */
 export function parsePlain(text: string, separator: string, mark: string | undefined): Float64Array | undefined {
   if (text.length < SIZES.leastCharacters || text.includes('\0')) return undefined;
   const staged = scratch(text.length);
@@ -46,13 +49,16 @@ export function parsePlain(text: string, separator: string, mark: string | undef
     const [room, values] = [vec(Math.ceil(encoded.length / 8) + 1), vec(Math.ceil(encoded.length / 2))];
     bytesOf(room).fill(0, encoded.length).set(encoded);
     const count = kernel.parseNumbers(table.at, room.at, separator.charCodeAt(0), mark?.charCodeAt(0) ?? -1, values.at);
-    return count < 0 ? undefined : values.slice(0, count).download();
+    if (count < 0) return undefined;
+    const numbers = new Float64Array(scratch(8 * count).buffer, 0, count);
+    numbers.set(values.slice(0, count).view);
+    return numbers;
   });
 }
 
 /**
  * The matrix as text, in pieces: for each row `before`, its numbers with commas between, and `after`. `slowly` joins a
- * row by itself, and gets all that are not finite. A piece of bytes is overwritten by the next.
+ * row by itself, and gets all that are not finite. A piece of bytes is overwritten by the next but one.
  */
 export function* formatMatrix(
   { rows, cols, data }: Matrix,
@@ -66,7 +72,7 @@ export function* formatMatrix(
     return;
   }
   const height = Math.ceil(SIZES.batch / cols);
-  let out = new Uint8Array(0);
+  let [out, other] = [new Uint8Array(0), new Uint8Array(0)];
   const ending = encoder.encode(after);
   for (let first = 0; first < rows; first += height) {
     const count = Math.min(height, rows - first);
@@ -77,7 +83,9 @@ export function* formatMatrix(
         new Ints(count),
       ];
       kernel.formatRows(table.at, count, cols, values.at, ROOM * cols, text.at, lengths.at);
-      const bytes = bytesOf(text);
+      // Out of shared memory, only a copy between aligned places is quick.
+      const bytes = scratch(8 * text.length);
+      bytes.set(bytesOf(text));
       const pieces = Array.from(lengths.view).flatMap((length, i) => [
         encoder.encode(before(first + i)),
         length < 0
@@ -86,6 +94,7 @@ export function* formatMatrix(
         ending,
       ]);
       const size = pieces.reduce((total, { length }) => total + length, 0);
+      [out, other] = [other, out];
       if (out.length < size) out = new Uint8Array(2 * size);
       let end = 0;
       for (const piece of pieces) {

@@ -37,7 +37,13 @@ export async function readMatrix(path: string | URL, options?: ReadOptions): Pro
   checkReadChoices(given);
   const remarks = new Remarks();
   const { matrix } = await parseMatrix(await readBytes(name), { ...given, name, remarks });
-  return Object.assign(matrix, remarks.warnings.length > 0 && { warnings: remarks.warnings });
+  const { rows, cols, data, rowLabels, colLabels } = matrix;
+  // A view into the file's bytes would surprise whoever passes its buffer on.
+  const own = data.byteLength === data.buffer.byteLength ? data : data.slice();
+  return Object.assign(
+    labelled(new Matrix(rows, cols, own), rowLabels, colLabels),
+    remarks.warnings.length > 0 && { warnings: remarks.warnings },
+  );
 }
 
 /** Writes CSV, JSON, .npy, .xlsx or Matrix Market (.mtx), by the name's ending. The file is replaced whole or not at all. */

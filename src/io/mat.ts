@@ -1,18 +1,9 @@
 // MATLAB's version 5 format (saved by -v6 and -v7): a 128-byte header, then tagged elements, one for each variable.
 
 import { constants, inflateSync } from 'node:zlib';
-import { ascii, NUMBER_TYPES, viewOf } from './binary.js';
+import { ascii, NUMBER_TYPES, type Stored, storedMatrix, viewOf } from './binary.js';
 import { Listing, type Numbers } from './listing.js';
-import {
-  checkSize,
-  chooseVariable,
-  fail,
-  fillMatrix,
-  MAX_BYTES,
-  plainSource,
-  type Request,
-  type Source,
-} from './source.js';
+import { checkSize, chooseVariable, fail, MAX_BYTES, plainSource, type Request, type Source } from './source.js';
 
 const HEADER = 128;
 const MATRIX = 14;
@@ -59,11 +50,12 @@ class Elements {
     return { type, size, data: this.bytes.subarray(start, start + size) };
   }
 
-  numbers(): Numbers {
-    const { type, data } = this.next();
-    const { size, read } = NUMBER_TYPES.get(DATA_TYPES[type]) ?? fail(this.name, 'the file is damaged');
-    const view = viewOf(data);
-    return { length: Math.floor(data.length / size), at: (k) => read(view, k * size, this.little) };
+  numbers(): Numbers & Stored {
+    const { type: code, data: bytes } = this.next();
+    const type = NUMBER_TYPES.get(DATA_TYPES[code]) ?? fail(this.name, 'the file is damaged');
+    const [view, { little }] = [viewOf(bytes), this];
+    const length = Math.floor(bytes.length / type.size);
+    return { bytes, type, little, length, at: (k) => type.read(view, k * type.size, little) };
   }
 }
 
@@ -156,5 +148,5 @@ export function readMat(bytes: Uint8Array, request: Request): Source | Listing {
   const values = variable.open().numbers();
   if (values.length !== rows * cols)
     fail(where, `the file is damaged: it has ${values.length} numbers for a ${rows}×${cols} matrix`);
-  return plainSource(where, fillMatrix(rows, cols, true, values.at));
+  return plainSource(where, storedMatrix(values, rows, cols, true));
 }

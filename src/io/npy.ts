@@ -2,8 +2,8 @@
 
 import { describe } from '../input/errors.js';
 import type { Matrix } from '../input/matrix.js';
-import { ascii, NUMBER_TYPES, viewOf } from './binary.js';
-import { checkSize, fail, fillMatrix, plainSource, type Request, type Source } from './source.js';
+import { ascii, IS_LITTLE_ENDIAN, NUMBER_TYPES, storedMatrix, viewOf } from './binary.js';
+import { checkSize, fail, plainSource, type Request, type Source } from './source.js';
 
 const MAX_HEADER = 65536;
 
@@ -31,15 +31,12 @@ export function readNpy(bytes: Uint8Array, { name }: Request): Source {
       name,
       `the file is ${found < needed ? 'truncated' : 'damaged'}: ${rows}×${cols} entries need ${needed} bytes, and it has ${found}`,
     );
-  const little = descr?.[1] !== '>';
-  return plainSource(
-    name,
-    fillMatrix(rows, cols, order[1] === 'True', (k) => type.read(view, offset + k * type.size, little)),
-  );
+  const stored = { bytes: bytes.subarray(offset), type, little: descr?.[1] !== '>' };
+  return plainSource(name, storedMatrix(stored, rows, cols, order[1] === 'True'));
 }
 
 export function* npyChunks({ rows, cols, data }: Matrix): Generator<Uint8Array> {
-  const dictionary = `{'descr': '<f8', 'fortran_order': False, 'shape': (${rows}, ${cols}), }`;
+  const dictionary = `{'descr': '${IS_LITTLE_ENDIAN ? '<' : '>'}f8', 'fortran_order': False, 'shape': (${rows}, ${cols}), }`;
   // The data starts on a multiple of 64 bytes.
   const header = `${dictionary.padEnd(117)}\n`;
   yield Uint8Array.from([
@@ -51,9 +48,5 @@ export function* npyChunks({ rows, cols, data }: Matrix): Generator<Uint8Array> 
     0,
     ...new TextEncoder().encode(header),
   ]);
-  for (let i = 0; i < rows; i++) {
-    const view = new DataView(new ArrayBuffer(8 * cols));
-    for (let j = 0; j < cols; j++) view.setFloat64(8 * j, data[i * cols + j], true);
-    yield new Uint8Array(view.buffer);
-  }
+  yield new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 }

@@ -62,11 +62,15 @@ function requireSquare(matrix: LabelledMatrix, { name, diagonal, labels, pairs }
     );
 }
 
-/** With its columns in the order of its rows, and finite or missing entries. A triangle of zeros is filled in. */
-export function asSquare(read: Source, request: Request): Source {
+/** With its columns in the order of its rows. */
+export function alignSquare(read: Source, request: Request): Source {
   const { rowLabels, colLabels } = read.matrix;
   requireSquare(read.matrix, request);
-  const aligned = reorder(read, undefined, matchLabels(rowLabels, colLabels, 'the row and column labels', request));
+  return reorder(read, undefined, matchLabels(rowLabels, colLabels, 'the row and column labels', request));
+}
+
+/** With finite or missing entries. A triangle of zeros is filled in. */
+export function completeSquare(aligned: Source, request: Request): Source {
   checkCells(aligned, (value) => Math.abs(value) === Infinity && `${value} is not a finite number`);
   return completeZeroTriangle(aligned, request);
 }
@@ -98,6 +102,6 @@ export function fillSymmetric({ matrix, locate }: Source, { diagonal = Number.Na
 }
 
 export function asSymmetric(read: Source, request: Request): Source & { missing: number } {
-  const source = asSquare(read, request);
+  const source = completeSquare(alignSquare(read, request), request);
   return { ...source, missing: fillSymmetric(source, request) };
 }

@@ -1,7 +1,18 @@
 // Writes files whole or not at all.
 
 import { randomUUID } from 'node:crypto';
-import { access, chmod, constants, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import {
+  access,
+  chmod,
+  constants,
+  type FileHandle,
+  open,
+  realpath,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { csvChunks } from './csv.js';
 import { formatMatrix } from './decimal.js';
@@ -10,7 +21,7 @@ import { npyChunks } from './npy.js';
 import { explainSystemError } from './read.js';
 import { fail, type LabelledMatrix } from './source.js';
 
-/** Each must be used before the next is asked for. */
+/** Each must be used before the next but one is asked for. */
 export type Chunks = Iterable<string | Uint8Array>;
 
 /** The rows of a matrix as JSON, in which a number that is not finite is null. */
@@ -76,6 +87,28 @@ export async function checkWritable(path: string): Promise<void> {
   await access(dirname(target), constants.W_OK).catch(explainSystemError(path));
 }
 
+async function writeWhole(file: FileHandle, bytes: Uint8Array): Promise<void> {
+  for (let done = 0; done < bytes.length; ) done += (await file.write(bytes, done)).bytesWritten;
+}
+
+/** Creates the file, and returns once it is on the disk. Each chunk is written while the next is being made. */
+async function writeNew(path: string, chunks: Chunks): Promise<void> {
+  const file = await open(path, 'wx');
+  let writing: Promise<void> | undefined;
+  try {
+    for (const chunk of chunks) {
+      await writing;
+      writing = writeWhole(file, typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
+    }
+    await writing;
+    await file.sync();
+  } finally {
+    // After a fault in making a chunk, that is the one to report.
+    await writing?.catch(() => {});
+    await file.close();
+  }
+}
+
 /** Writes beside the target and renames, so that a reader sees the old file or the new one. */
 export async function writeAtomically(path: string, chunks: Chunks): Promise<void> {
   const { target, existing } = await resolveTarget(path);
@@ -83,7 +116,7 @@ export async function writeAtomically(path: string, chunks: Chunks): Promise<voi
   if (existing && !existing.isFile()) return writeFile(path, chunks).catch(explainSystemError(path));
   const temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${randomUUID()}.tmp`);
   try {
-    await writeFile(temporary, chunks, { flag: 'wx', flush: true });
+    await writeNew(temporary, chunks);
     if (existing) await chmod(temporary, existing.mode);
     await rename(temporary, target);
   } catch (error) {

@@ -1,7 +1,7 @@
 // Eigenvalues without their vectors, for telling how far a symmetric matrix is from being semidefinite.
 
 import type { Matrix } from '../input/matrix.js';
-import { type Mat, mat, scoped, vec } from '../wasm/arena.js';
+import { kernel, type Mat, mat, scoped, vec } from '../wasm/arena.js';
 import { withUnitDiagonal } from './definite.js';
 import { eigendecompose, matvec, product, symmetrise, uploadMatrix, vecmat } from './dense.js';
 import { copy, EPSILON, norm, randomFiller, scale } from './vector.js';
@@ -34,7 +34,7 @@ export function leastEigenvalue(matrix: Matrix): number {
     let steps = 0;
     for (let before = 0; steps < LANCZOS_STEPS && norm(next) > Math.sqrt(EPSILON) * before; ) {
       scale(1 / norm(next), next, basis.row(steps));
-      matvec(1, a, basis.row(steps), 0, images.row(steps));
+      kernel.symv(n, a.at, n, basis.row(steps).at, images.row(steps).at);
       copy(images.row(steps++), next);
       before = norm(next);
       for (let pass = 0; pass < 2; pass++) {

@@ -1,7 +1,6 @@
 // The one judge. Methods and tasks offer it points, bounds and proofs of infeasibility; it keeps the best of each,
 // and decides the status from the x that the user gets.
 
-import { copy } from '../linalg/vector.js';
 import { lazy, scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Assessment, Criteria, Offer } from './criteria.js';
 import { LOOSEST } from './limits.js';
@@ -122,10 +121,8 @@ export class Verdict {
     return candidate.usable;
   }
 
-  /** For a solve that was broken off before its first point. Nothing is known of `start`, so it is not usable. */
-  standIn(start: Vec): void {
-    const [x] = this.buffers;
-    copy(start, x);
+  /** For a solve that was broken off before its first point. Nothing is known of this x, so it is not usable. */
+  standIn(x: Vec): void {
     const offer = { method: 'closed-form', objective: Infinity, penalty: Infinity, moved: 0 } as const;
     this.best = { x, offer, objective: Infinity, usable: false, violation: Infinity, residual: Infinity, exact: false };
   }

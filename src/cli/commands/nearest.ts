@@ -49,7 +49,7 @@ async function readOptions(matrix: LabelledMatrix, flags: NearestFlags, inputs: 
 }
 
 function account(matrix: LabelledMatrix, { x, distance }: NearestResult): Account {
-  const before = matrix.data.some(Number.isNaN) ? undefined : leastEigenvalue(matrix);
+  const before = matrix.data.includes(Number.NaN) ? undefined : leastEigenvalue(matrix);
   const [after, estimated] = [leastEigenvalue(x), x.rows > MOST_EXACT];
   const show = (value: number): string => `${estimated ? 'at most ' : ''}${digits(value, 3)}`;
   return {
