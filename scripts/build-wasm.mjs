@@ -1,7 +1,6 @@
 // Compiles every target of asconfig.json into build/, and writes the binaries and their types as TypeScript modules.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
-import { byFrequency, encodeText } from './byte-text.mjs';
 import { encodeDelta } from './delta.mjs';
 import { kernelTypes } from './kernel-types.mjs';
 import RotateLoops from './rotate-loops.mjs';
@@ -32,15 +31,13 @@ for (const [target, { outFile }] of Object.entries(targets)) {
   binaries[target] = readFileSync(outFile);
   if (hasStaticData(binaries[target])) throw new Error(`${target} has static data, as ** and most of Math bring in`);
 }
-const order = byFrequency(binaries.fma);
 const deltas = Object.entries(binaries).map(([target, bytes]) => {
   const { steps, fresh } = encodeDelta(binaries.fma, bytes);
-  return [target, { steps, fresh: encodeText(fresh, order) }];
+  return [target, { steps, fresh: Buffer.from(fresh).toString('hex') }];
 });
 writeFileSync(
   'src/wasm/binaries.generated.ts',
-  `export const ORDER: number[] = ${JSON.stringify(order)};
-export const BASE: string = ${JSON.stringify(encodeText(binaries.fma, order))};
+  `export const BASE: string = '${binaries.fma.toString('hex')}';
 export const DELTAS = ${JSON.stringify(Object.fromEntries(deltas))};\n`,
 );
 writeFileSync('src/wasm/kernels.generated.ts', kernelTypes('assembly/index.ts', rules));

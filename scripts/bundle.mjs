@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
+import { minify } from 'terser';
 
 const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const common = { bundle: true, target: 'es2022', platform: 'neutral', legalComments: 'inline' };
@@ -20,7 +21,7 @@ rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   ...common,
   metafile: true,
-  // Names stay, for stack traces. The comments that users need are in the types.
+  // The names of functions stay, for stack traces. The comments that users need are in the types.
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 120,
@@ -38,6 +39,16 @@ const { metafile } = await build({
   external: ['node:*', ...Object.keys(dependencies).filter((name) => name !== '@assemblyscript/loader')],
   define: { PACKAGE_VERSION: JSON.stringify(version), THREAD_SOURCE: JSON.stringify(thread.outputFiles[0].text) },
 });
+// Local variables show in no trace, and their names are a tenth of the compressed size. esbuild cannot shorten those alone.
+for (const path of Object.keys(metafile.outputs).filter((output) => output.startsWith('dist/chunk-'))) {
+  const { code } = await minify(readFileSync(path, 'utf8'), {
+    compress: false,
+    keep_fnames: true,
+    keep_classnames: true,
+    format: { ascii_only: true, max_line_len: 120 },
+  });
+  writeFileSync(path, code);
+}
 chmodSync('dist/cli.js', 0o755);
 
 // Module by module, since esbuild cannot split CommonJS into shared chunks. Jest has no dynamic import.

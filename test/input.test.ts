@@ -148,3 +148,9 @@ test.each([
   expect(call).toThrow(message);
   expect(solve({ constraints: [lib.diagonal({ value: 1 })] })().x.get(0, 1)).toBeCloseTo(1, 5);
 });
+
+test.each([Number.NaN, Infinity, -Infinity])('%d in a large z is refused with its place', (value) => {
+  const data = new Float64Array(400 * 400).fill(value, 159999);
+  for (const f of [lib.psd(), lib.l1()])
+    expect(solve({ f, z: { rows: 400, cols: 400, data } })).toThrow(`z[399][399] must be finite, not ${value}`);
+});

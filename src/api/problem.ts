@@ -3,7 +3,15 @@
 import { type Constraint, readConstraints } from '../constraints/constraint.js';
 import { roomFor, type Structure } from '../dual/model.js';
 import { definitionOf, type ProxFunction } from '../functions/function.js';
-import { checkEntries, type Dense, describePosition, readArray, requireShape, type Shape } from '../input/arrays.js';
+import {
+  checkEntries,
+  type Dense,
+  describePosition,
+  type Reading,
+  readArray,
+  requireShape,
+  type Shape,
+} from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
@@ -26,6 +34,9 @@ export interface CheckedProblem extends Structure {
   readonly weights: Float64Array | undefined;
 }
 
+/** Above this size, a kernel finds that z is finite several times sooner than a first loop in JavaScript. */
+const LARGE = 1e5;
+
 /** Arrays the size of x that an outer loop holds. */
 export const OUTER_COPIES = 16;
 
@@ -35,12 +46,12 @@ export function readStructure(
   constraints: unknown,
   array: unknown,
   name: string,
-  allowNaN = false,
+  reading: Reading = {},
   extraCopies = 0,
 ): Structure & { array: Dense } {
   const definition = definitionOf(f, 'f');
   const dense = readArray(array, name, {
-    allowNaN,
+    ...reading,
     onShape: (shape) => requireRoom(roomFor({ definition, shape, rows: [] }, extraCopies)),
   });
   const shape: Shape = { rows: dense.rows, cols: dense.cols, isMatrix: dense.isMatrix };
@@ -62,7 +73,8 @@ export function readWeights(value: unknown, shape: Shape): Float64Array {
   return weights.data;
 }
 
-export function readProblem(problem: Problem): CheckedProblem {
+/** With `isForDual`, it is left to `dualOf` to check that a large z with no weights is finite. */
+export function readProblem(problem: Problem, { isForDual = false } = {}): CheckedProblem {
   const given = readOptions(problem, 'the problem', ['f', 'z', 'lambda', 'constraints', 'weights']);
   const weighted = given.weights !== undefined;
   const {
@@ -70,7 +82,14 @@ export function readProblem(problem: Problem): CheckedProblem {
     definition,
     shape,
     rows,
-  } = readStructure(given.f, given.constraints, given.z, 'z', weighted, weighted ? OUTER_COPIES : 0);
+  } = readStructure(
+    given.f,
+    given.constraints,
+    given.z,
+    'z',
+    weighted ? { allowNaN: true } : { uncheckedAbove: isForDual ? LARGE : Infinity },
+    weighted ? OUTER_COPIES : 0,
+  );
   const weights = weighted ? readWeights(given.weights, shape) : undefined;
   if (weights)
     checkEntries(

@@ -3,10 +3,11 @@ import { Dual } from '../dual/dual.js';
 import { bindModel } from '../dual/model.js';
 import { type Options, Run } from '../dual/run.js';
 import { definitionOf, metricOf, type ProxFunction } from '../functions/function.js';
+import { checkEntries } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
-import { greatest, multiply } from '../linalg/vector.js';
+import { greatest, multiply, sum } from '../linalg/vector.js';
 import { metricFor } from '../outer/metric.js';
 import type { OuterProblem } from '../outer/solve.js';
 import { weightedDistance } from '../outer/weighted-distance.js';
@@ -32,7 +33,9 @@ function squaresOf(weights: Float64Array): Vec {
 /** For a problem whose weights, if any, the prox of f can take. */
 export function dualOf(problem: CheckedProblem, run: Run): Dual {
   const model = bindModel(problem, problem.weights && metricOf(squaresOf(problem.weights)));
-  return new Dual(model, upload(problem.z.data), problem.lambda, run);
+  const z = upload(problem.z.data);
+  if (!Number.isFinite(sum(z))) checkEntries(problem.z, 'z');
+  return new Dual(model, z, problem.lambda, run);
 }
 
 /** The entries of x that the constraints hold at z. */
@@ -68,7 +71,7 @@ export function solveProblem(problem: CheckedProblem, run: Run, taskFor?: (dista
 /** Minimises lambda·f(x) + ½‖x − z‖² subject to the constraints. Throws only for bad input. */
 export function prox<Z extends ArrayInput>(problem: Problem<Z>, options?: Options): Result<ShapedLike<Z>> {
   const run = new Run(options);
-  const checked = readProblem(problem);
+  const checked = readProblem(problem, { isForDual: true });
   return scoped(() => report(solveProblem(checked, run), checked.shape, run));
 }
 

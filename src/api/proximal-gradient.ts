@@ -55,7 +55,7 @@ export function proximalGradient<X extends ArrayInput>(
 ): StationaryResult<ShapedLike<X>> {
   const run = new Run(options);
   const given = readOptions(problem, 'proximalGradient', ['g', 'f', 'x0', 'lambda', 'constraints', 'step']);
-  const { array, ...structure } = readStructure(given.f, given.constraints, given.x0, 'x0', false, OUTER_COPIES);
+  const { array, ...structure } = readStructure(given.f, given.constraints, given.x0, 'x0', {}, OUTER_COPIES);
   const lambda = readNumber(given.lambda ?? 1, 'lambda', { above: 0 });
   const step = given.step === undefined ? undefined : readNumber(given.step, 'step', { above: 0 });
   return scoped(() => {

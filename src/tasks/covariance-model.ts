@@ -142,12 +142,15 @@ export function solveCovariance(data: SymmetricData, model: CovarianceModel, run
       const k = i * n + i;
       return z === free || i >= n ? value : value + sign * (data.weights as Float64Array)[k] ** 2 * (z[k] - free[k]);
     });
-  const problem = readProblem({
-    f: psdSet({ rank, minEigenvalue: floor }, graded),
-    z: new Matrix(n, n, z),
-    constraints: [...(variances ? [diagonal({ value: variances })] : []), ...limitConstraints(limits)],
-    weights: data.weights && new Matrix(n, n, data.weights),
-  });
+  const problem = readProblem(
+    {
+      f: psdSet({ rank, minEigenvalue: floor }, graded),
+      z: new Matrix(n, n, z),
+      constraints: [...(variances ? [diagonal({ value: variances })] : []), ...limitConstraints(limits)],
+      weights: data.weights && new Matrix(n, n, data.weights),
+    },
+    { isForDual: true },
+  );
   const outcome = solveProblem(problem, run, (distance) => ({
     y0: y0 && shifted(y0, -1),
     adapt: (standard) => covarianceCriteria(standard, model, distance, run, offset),

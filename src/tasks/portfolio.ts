@@ -75,7 +75,7 @@ function invest(g: SmoothTerm, mandate: Mandate, returns: Constraint[], run: Run
   const { limit, lower, upper, constraints } = mandate;
   const f = sparse({ k: limit, lower, upper });
   const even = lower.map(() => 1 / lower.length);
-  const structure = readStructure(f, [sum({ value: 1 }), ...returns, ...constraints], even, 'x', false, OUTER_COPIES);
+  const structure = readStructure(f, [sum({ value: 1 }), ...returns, ...constraints], even, 'x', {}, OUTER_COPIES);
   // Caps that are too low have a direct proof, where the search would try every support.
   const phases = explainBounds(mandate) ? OUTER_PHASES : [searchSupports, ...OUTER_PHASES];
   return runPhases(openOuter(outerProblem(structure, g, 1, upload(even)), run), phases);

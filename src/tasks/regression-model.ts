@@ -74,14 +74,7 @@ export class Regression {
     const b = readVector(given.b, 'b');
     requireLength(b, A.rows, 'b');
     definitionOf(given.penalty, 'penalty');
-    const structure = readStructure(
-      given.penalty,
-      given.constraints,
-      new Float64Array(A.cols),
-      'x',
-      false,
-      OUTER_COPIES,
-    );
+    const structure = readStructure(given.penalty, given.constraints, new Float64Array(A.cols), 'x', {}, OUTER_COPIES);
     const all = mat(A.cols + 1, A.rows);
     uploadTransposed(A, all.rowRange(0, A.cols), (block) => Number.isFinite(sum(block)) || checkEntries(A, 'A'));
     all.row(A.cols).view.set(b);

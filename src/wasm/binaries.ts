@@ -1,18 +1,20 @@
 // The builds of the kernels differ in few bytes, so each is embedded as its differences from one of them.
 
-import { BASE, DELTAS, ORDER } from './binaries.generated.js';
+import { BASE, DELTAS } from './binaries.generated.js';
 
-const [FIRST, RADIX, SINGLE] = [35, 92, 90];
-
-/** A byte is its place in `ORDER`: one character for the most frequent, and two for the rest. */
+/** The bytes are in hexadecimal, whose repeats gzip can still find, unlike those of base64. */
 function decode(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  let count = 0;
-  for (let i = 0; i < text.length; i++) {
-    const digit = text.charCodeAt(i) - FIRST;
-    bytes[count++] = ORDER[digit < SINGLE ? digit : SINGLE + (digit - SINGLE) * RADIX + text.charCodeAt(++i) - FIRST];
+  // Node's own decoder spares a first call some milliseconds.
+  const native = globalThis.process?.getBuiltinModule?.('node:buffer');
+  if (native) return native.Buffer.from(text, 'hex');
+  const bytes = new Uint8Array(text.length / 2);
+  for (let i = 0; i < bytes.length; i++) {
+    const high = text.charCodeAt(2 * i);
+    const low = text.charCodeAt(2 * i + 1);
+    // The low bits of a letter are 9 short of its value.
+    bytes[i] = 16 * ((high & 15) + 9 * (high >> 6)) + (low & 15) + 9 * (low >> 6);
   }
-  return bytes.subarray(0, count);
+  return bytes;
 }
 
 let base: Uint8Array | undefined;

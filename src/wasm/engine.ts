@@ -82,7 +82,9 @@ export class Engine {
     this.memory = createMemory(shared);
     this.current = this.memory.buffer;
     const host = { grow: (bytes: number) => this.grow(bytes), share: this.share.bind(this) };
-    this.kernels = instantiateSync(module, { env: { memory: this.memory }, host }).exports as unknown as Kernels;
+    // The loader's own `exports` wrap each kernel, to pass a count of arguments that none of them needs.
+    const { instance } = instantiateSync(module, { env: { memory: this.memory }, host });
+    this.kernels = instance.exports as unknown as Kernels;
     this.kernels.reserve((SCRATCH_START + threads * SCRATCH_BYTES) / 8);
   }
 
