@@ -49,6 +49,8 @@ class Exploration {
   private readonly spread: number;
   /** The flops of the first solve. */
   private readonly first: number;
+  /** An inner step is not annealed, and ends its starts as soon as they repeat. */
+  private readonly isThorough: boolean;
 
   /** F holds the `best` point throughout. */
   constructor(
@@ -59,6 +61,7 @@ class Exploration {
   ) {
     this.spread = spreadOf(F, solver);
     this.first = solver.work;
+    this.isThorough = solver.isOutermost;
   }
 
   /** Returns whether that was called for, and could be afforded. */
@@ -68,7 +71,7 @@ class Exploration {
     const { pairwise } = solver.problem;
     const { heats, fewest, ...rule } = TUNING.annealing;
     const budget = gap > TUNING.wide ? rule.wide : gap > rule.gap ? rule.narrow : 0;
-    if (!pairwise || fewest * (annealingCost(F, pairwise.count) + first) > budget) return false;
+    if (!pairwise || !this.isThorough || fewest * (annealingCost(F, pairwise.count) + first) > budget) return false;
     const misfit = pairwise.list();
     const goesOn = (k: number, spent: number): boolean => k < TUNING.ending.most && spent < budget;
     this.repeat(run, TUNING.ending.repeats.annealed, goesOn, (trial, k) => {
@@ -107,7 +110,7 @@ class Exploration {
     this.repeats = 0;
     for (let k = 0; goesOn(k, solver.work - before) && !run.interrupted(); k++) {
       scoped(() => attempt(clone(F).asMatrix(F.rows, F.cols), k));
-      if (this.repeats >= enough && solver.work - before > TUNING.ending.flops) return;
+      if (this.repeats >= enough && (!this.isThorough || solver.work - before > TUNING.ending.flops)) return;
     }
   }
 

@@ -116,6 +116,11 @@ export class FactorSolver {
       .value;
   }
 
+  /** Whether its point is an answer, and not one step of an outer loop. */
+  get isOutermost(): boolean {
+    return this.proceedings.run.isOutermost;
+  }
+
   /** Runs side work, of whose steps only some count in the history. */
   aside<T>(objective: number, work: (run: Run) => T): T {
     const { run } = this.proceedings;
