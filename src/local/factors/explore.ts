@@ -14,7 +14,7 @@ const TUNING = {
   /** A gap above this share is wide. */
   wide: 1e-2,
   /** Starts end after `most`, or once enough have found the best value again, to `same` of it, and `flops` are spent. */
-  ending: { most: 40, repeats: { annealed: 8, other: 4 }, same: 10 * ROUGH, flops: 2e8 },
+  ending: { most: 40, repeats: { nearby: 8, other: 4 }, same: 10 * ROUGH, flops: 2e8 },
   /** Above `gap`, annealing gets the flops of a narrow or a wide one, if they pay for `fewest` rounds. The heats take turns. */
   annealing: { gap: 1e-3, narrow: 2e8, wide: 1e9, fewest: 4, heats: [0.1, 0.3, 1, 0.05] },
   /** Other starts get these flops, `hard` with rows or a wide gap, and `unmet` until those hold. A detour costs about `detour` first solves. */
@@ -30,6 +30,8 @@ const TUNING = {
   firmness: [10, 1, 1000, 0.1, 100],
   /** Some starts are the best point, moved by this share of its size. */
   shake: 0.5,
+  /** With rows and above `gap`, the best point and the caller's start are moved by `share`, within these flops. */
+  firmShaking: { gap: 1e-4, share: 0.3, firmness: [1000, 10, 100], flops: 1.5e9 },
 };
 
 type Candidate = Pick<Found, 'value' | 'miss' | 'state'>;
@@ -74,7 +76,7 @@ class Exploration {
     if (!pairwise || !this.isThorough || fewest * (annealingCost(F, pairwise.count) + first) > budget) return false;
     const misfit = pairwise.list();
     const goesOn = (k: number, spent: number): boolean => k < TUNING.ending.most && spent < budget;
-    this.repeat(run, TUNING.ending.repeats.annealed, goesOn, (trial, k) => {
+    this.repeat(run, TUNING.ending.repeats.nearby, goesOn, (trial, k) => {
       if (k === 1 && suggest) suggest(trial);
       else anneal(solver, misfit, trial, { spread, value: this.best.value, heat: heats[k % heats.length] });
       this.consider(trial, solver.solve(trial, ROUGH));
@@ -96,6 +98,20 @@ class Exploration {
       return k < TUNING.ending.most && expected <= TUNING.flops[isHard ? 'hard' : 'usual'];
     };
     this.repeat(run, TUNING.ending.repeats.other, goesOn, (trial, k) => this.attempt(trial, k));
+  }
+
+  /** Rows wall off minima that lie close together, and a detour or a slack start steps over them all. */
+  shakeFirmly(run: Run): void {
+    const { solver, first } = this;
+    const { gap, suggest } = this.asked;
+    const { share, firmness, flops, ...rule } = TUNING.firmShaking;
+    if (!solver.problem.rows?.lower.length || !this.isThorough || !isMet(this.best) || !(gap > rule.gap)) return;
+    const goesOn = (k: number, spent: number): boolean => k < TUNING.ending.most && spent + first < flops;
+    this.repeat(run, TUNING.ending.repeats.nearby, goesOn, (trial, k) => {
+      if (k % 3 !== 0) suggest?.(trial);
+      jitter(solver, trial, share);
+      this.consider(trial, solver.solve(trial, ROUGH, { firmness: firmness[k % firmness.length] }));
+    });
   }
 
   /** Gives `attempt` a copy of the best point, again and again. `goesOn` hears how many flops the earlier ones took. */
@@ -155,6 +171,7 @@ export function explore(solver: FactorSolver, F: Mat, found: Found, asked: Explo
   solver.aside(found.value, (run) => {
     const isAnnealed = scoped(() => exploration.anneal(run));
     exploration.restart(run, isAnnealed);
+    exploration.shakeFirmly(run);
   });
   const { best } = exploration;
   if (best === found) return undefined;
