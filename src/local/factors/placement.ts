@@ -23,6 +23,8 @@ const TUNING = {
   troubled: 25,
   /** So it is in a network of up to this many points, with fewer than `pairs` distances for each coordinate. */
   thin: { points: 200, pairs: 5 },
+  /** A larger network must leave this share of its squares unexplained, as too few dimensions do. */
+  poor: 3e-2,
   /** Above this many points, groups of them move together too. The plain loss then keeps to its convex model, as some pair always buckles. */
   large: 2000,
   caution: 1e-2,
@@ -66,8 +68,9 @@ function solverFor(
 /** With no bound to go by. Points that fit ample distances closely have no other arrangement, but a poor fit has many. */
 function likelyGap({ n, dimension, misfit: { pairs, targets, weights } }: Network, { steps, value }: Found): number {
   if (steps > TUNING.troubled) return 1;
-  if (n > TUNING.thin.points) return 0;
-  return pairs.count < TUNING.thin.pairs * n * dimension ? 1 : (2 * value) / weightedSquares(targets, weights);
+  const unexplained = (2 * value) / weightedSquares(targets, weights);
+  if (n > TUNING.thin.points) return unexplained > TUNING.poor ? unexplained : 0;
+  return pairs.count < TUNING.thin.pairs * n * dimension ? 1 : unexplained;
 }
 
 /** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. The `strays` have no path to the rest. */
