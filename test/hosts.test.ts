@@ -198,6 +198,14 @@ describe('a time limit within a long step', () => {
     expect(jobs).toBeLessThan(10);
     expect(lib.nearestCorrelation(invalidCorrelation(150, 1)).status).toBe('optimal');
   });
+
+  test('counts the time that reading a matrix takes', () => {
+    const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+    const slow = { toArray: () => clock.mockReturnValue(2500) && C };
+    const result = lib.nearestCorrelation(slow, { timeLimit: 2 });
+    vi.restoreAllMocks();
+    expect(result).toMatchObject({ stop: 'time-limit', seconds: 2.5 });
+  });
 });
 
 test('the least eigenvalue of a large matrix is estimated from above', () => {

@@ -62,11 +62,15 @@ export class Run {
   /** The time limit, if the user has set one. */
   readonly secondsGiven: number | undefined;
   private readonly given: Float64Array | undefined;
-  private readonly started = performance.now();
   readonly timeLimit: number;
   private readonly onIteration: Options['onIteration'];
 
-  constructor(options: Options | undefined, defaultTolerance = 1e-6) {
+  /** `started` is for a call that must read its data before it knows its tolerance. */
+  constructor(
+    options: Options | undefined,
+    defaultTolerance = 1e-6,
+    private readonly started = performance.now(),
+  ) {
     const given = readOptions(options, 'options', OPTION_KEYS);
     const count = (key: 'maxIterations' | 'maxNodes'): number | undefined =>
       given[key] === undefined ? undefined : readNumber(given[key], `options.${key}`, { integer: true, atLeast: 0 });

@@ -148,9 +148,10 @@ function readModel(
 }
 
 function nearest(input: MatrixInput, given: CovarianceOptions, options: Options, kept: Kept): NearestResult {
+  const started = performance.now();
   return scoped(() => {
     const data = readCovarianceData(input, given.weights);
-    const run = new Run(options, data.weights ? TOLERANCE.weighted : TOLERANCE.plain);
+    const run = new Run(options, data.weights ? TOLERANCE.weighted : TOLERANCE.plain, started);
     const isPlain = kept === 'unit' && !data.weights && KEYS.every((key) => given[key] === undefined);
     const outcome = isPlain && suitsSmallRepair(data.n, run) ? repairSmall(data, run) : undefined;
     return outcome ? present(outcome, data, run, []) : repair(data, given, kept, run);
