@@ -179,6 +179,15 @@ describe.each([
   });
 });
 
+test.each([
+  ['-,-,$', ABC, []],
+  ['km,km,h', ABC, []],
+  ['km,kg,h', ['km', 'kg', 'h'], [expect.stringMatching('line 2: this was read as the header, and line 1 as a title')]],
+])('the units %s do not silently replace a header', async (units, names, warnings) => {
+  const source = await read(lines(ABC, units, ...D));
+  expect([contentOf(source), source.warnings]).toEqual([[D, undefined, names], warnings]);
+});
+
 test('a mistake in the first row of a series is not taken for its header', async () => {
   await expect(read('2024-01-01,about 1\n2024-01-02,2\n2024-01-03,3')).rejects.toThrow('line 1, column 2');
   expect((await read('level\n~1\n2\n3')).warnings).toEqual([expect.stringMatching('"~1" was read as a header')]);

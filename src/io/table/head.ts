@@ -116,3 +116,17 @@ export function doubtHeading(above: TableRecord[], row: TableRecord, where: Wher
   if (previous && usedCells(previous.cells) === width && /\p{N}/u.test(cells[j]))
     remarks.warnings.push(`${where(line, j)}: ${describe(cells[j])} was read as a header, and not as a value`);
 }
+
+/**
+ * The header among the lines `above` the numbers. It is the last, unless that repeats itself under a full line of distinct
+ * names, as a row of units does. If either of two full lines could be the header, that draws a warning.
+ */
+export function chooseHeading(above: TableRecord[], width: number, { name, remarks }: Request): TableRecord {
+  const [lower, upper] = above.toReversed();
+  const isFull = (record: TableRecord): boolean => filledCells(record) === width && usedCells(record.cells) === width;
+  const tellsApart = ({ cells }: TableRecord): boolean => new Set(cells.slice(0, width)).size === width;
+  if (width < 3 || !upper || !isFull(upper) || !isFull(lower) || !tellsApart(upper)) return lower;
+  if (!tellsApart(lower)) return upper;
+  remarks.warnings.push(`${name}, line ${lower.line}: this was read as the header, and line ${upper.line} as a title`);
+  return lower;
+}

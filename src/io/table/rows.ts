@@ -2,7 +2,16 @@
 
 import { counted, fail, MAX_ENTRIES, type Request } from '../source.js';
 import { findColumns } from './columns.js';
-import { COMMENT, commentTest, doubtHeading, findStart, readHead, refuseBrokenRow, usedCells } from './head.js';
+import {
+  COMMENT,
+  chooseHeading,
+  commentTest,
+  doubtHeading,
+  findStart,
+  readHead,
+  refuseBrokenRow,
+  usedCells,
+} from './head.js';
 import { findLevels } from './levels.js';
 import { isMissing, isNumber, isText, NumberReader, type Where } from './numbers.js';
 import type { Cells, TableRecord } from './records.js';
@@ -105,7 +114,7 @@ export function readBody({ records, separator, name }: Cells, request: Request):
       ? head
           .slice(0, above)
           .findLast((record) => !blank.includes(record) && usedCells(record.cells) > Math.min(1, width - 1))
-      : heading,
+      : heading && chooseHeading(head.slice(0, above + 1), width, request),
     firstCells: leading[0].cells,
     rows: request.isSeries && width === 1 ? withGaps(rows, comments, request) : rows,
     numbers,
