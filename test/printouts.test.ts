@@ -138,6 +138,7 @@ test.each([
   ],
   ['a column of descriptions', lines('id,name,a,b,c', 'a,Ant,0,3,5', 'b,Bee,3,0,4', 'c,Cat,5,4,0'), D, ABC],
   ['a row of units', lines(',a,b,c', ',km,km,km', 'a,0,3,5', 'b,3,0,4', 'c,5,4,0'), D, ABC],
+  ['dashes for units', lines('id,a,b,c', ',-,-,-', 'a,0,3,5', 'b,3,0,4', 'c,5,4,0'), D, ABC],
   ['columns in another order', lines(',c,a,b', 'a,5,0,3', 'b,4,3,0', 'c,0,5,4'), D, ABC],
 ])('%s', async (_name, text, expected, names) => {
   const source = await readSquare(text, 0);

@@ -53,7 +53,7 @@ function continuesHeader(
   if (columns === 1 && (upper.includes(cells[0]) || (cells[0] && areDistinct(filledForward(upper))))) return false;
   if (names.some(isText)) return names.filter(isWord).length >= Math.max(1, names.filter(isNumber).length);
   // Under a full row of distinct names, numbers after a blank are a row with its first cell missing.
-  if (corner && areDistinct(filledForward(upper))) return false;
+  if (corner && names.some(isNumber) && areDistinct(filledForward(upper))) return false;
   if (!cells[columns - 1]) return rows.slice(-2).every((row) => row !== cells && row.slice(0, columns).some(Boolean));
   const joined = filledForward(upper).map((name, j) => name + LEVEL_JOINT + names[j]);
   const isFractional = (row: string[]): boolean => row === cells || !areWhole(row.slice(columns, usedCells(row)));
