@@ -39,13 +39,20 @@ test('results do not depend on the number of threads', async () => {
   expect(answers.size).toBe(1);
 });
 
-test('small work starts no worker, and large work does', () => {
+const ones = (rows, cols) => ({ rows, cols, data: new Float64Array(rows * cols).fill(1) });
+const repeat = (count, work) => () => Array.from({ length: count }, work);
+
+test.each([
+  ['many small products', 0, repeat(1000, () => matmul(ones(70, 70), ones(70, 70)))],
+  ['one middling product', 0, () => matmul(z, z)],
+  ['many middling products', 1, repeat(10, () => matmul(z, z))],
+  ['one large product', 1, () => matmul(ones(600, 600), ones(600, 600))],
+  ['one large array', 1, () => matmul(ones(2200, 2200), ones(2200, 1))],
+])('after %s, %i of the workers have started', (_, count, work) => {
   const spawn = vi.fn(host.spawn);
   changeSettings({ threads: 2, host: { cores: 2, spawn } });
-  lib.nearestCorrelation(correlationData(30).z);
-  expect(spawn).not.toHaveBeenCalled();
-  matmul(z, z);
-  expect(spawn).toHaveBeenCalledOnce();
+  work();
+  expect(spawn).toHaveBeenCalledTimes(count);
 });
 
 test.each([
@@ -60,6 +67,7 @@ test.each([
 ])('a worker that %s does no harm', (_, spawn) => {
   const expected = bytes(matmul(z, z).data);
   changeSettings({ threads: 2, host: { cores: 2, spawn } });
+  currentEngine().startWorkers();
   expect(bytes(matmul(z, z).data)).toBe(expected);
 });
 

@@ -15,8 +15,11 @@ const MAX_BYTES = (MAX_PAGES - 1) * PAGE;
 /** A host may reserve a memory's whole maximum at once, so smaller ones are tried too: down to 64 MiB. */
 const MAXIMA = [MAX_PAGES, 32768, 16384, 8192, 4096, 1024];
 const DEFAULT_THREAD_LIMIT = 8;
-/** Workers are started by the first kernel call of this size, or as memory passes this one: they take a while to start. */
-const LARGE = { flops: 4e6, bytes: 8e6 };
+/**
+ * Starting workers costs the caller about what they would save it on this many `flops`, so they start once the jobs
+ * above `job` add up to that. Memory past `bytes` foretells as much work, and lets them be ready for it.
+ */
+const WORTH_WORKERS = { flops: 4e8, job: 1e6, bytes: 32e6 };
 
 export interface EngineSettings {
   threads?: number;
@@ -72,6 +75,7 @@ export class Engine {
   readonly kernels: Kernels;
   readonly memory: WebAssembly.Memory;
   private current: ArrayBuffer;
+  private sharedFlops = 0;
 
   constructor(
     private readonly module: WebAssembly.Module,
@@ -117,13 +121,14 @@ export class Engine {
       }
     }
     this.current = this.memory.buffer;
-    if (bytes >= LARGE.bytes + this.threads * SCRATCH_BYTES) this.startWorkers();
+    if (bytes >= WORTH_WORKERS.bytes + this.threads * SCRATCH_BYTES) this.startWorkers();
     return this.settings.restless ? 0 : this.current.byteLength;
   }
 
   private share(job: number, count: number, flops: number): void {
     this.watch?.();
-    if (flops >= LARGE.flops) this.startWorkers();
+    if (flops >= WORTH_WORKERS.job) this.sharedFlops += flops;
+    if (this.sharedFlops >= WORTH_WORKERS.flops) this.startWorkers();
     if (this.pool) this.pool.run(job, count, this.kernels.runTile);
     else for (let tile = 0; tile < count; tile++) this.kernels.runTile(job, tile, SCRATCH_START);
   }
