@@ -1,12 +1,27 @@
 import { Matrix as MlMatrix } from 'ml-matrix';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { ShiftedMatrix } from '../src/functions/spectral/shifted.js';
 import { confirmNothingAbove } from '../src/linalg/confirm.js';
 import { explicit } from '../src/linalg/implicit.js';
 import { eigh, InputError, matmul, svd, topEigenpairs, truncatedSvd } from '../src/linalg/index.js';
 import { PartialSolver } from '../src/linalg/partial.js';
-import { randomFiller } from '../src/linalg/vector.js';
+import { sparsePattern } from '../src/linalg/pattern.js';
+import { filled, randomFiller } from '../src/linalg/vector.js';
 import { scoped, upload, vec } from '../src/wasm/arena.js';
-import { distance, flat, identity, multiply, norm, random, table, times, transpose } from './support/naive.js';
+import { Store } from '../src/wasm/store.js';
+import {
+  distance,
+  flat,
+  identity,
+  multiply,
+  norm,
+  random,
+  range,
+  table,
+  times,
+  total,
+  transpose,
+} from './support/naive.js';
 
 const rng = random(2);
 const n = 200;
@@ -74,6 +89,79 @@ describe.each([true, false])('a warm start in an invariant subspace (symmetric: 
       expect(confirmNothingAbove(matrix(hidden), dimensions, found, 8.5, randomFiller(1), vec(n))).toBe(verdict);
     }),
   );
+});
+
+/** The matrix, with a count of the products that it is asked for. */
+function counted(matrix) {
+  return { ...matrix, times: vi.fn(matrix.times), timesTransposed: vi.fn(matrix.timesTransposed) };
+}
+
+describe('singular triplets after a small change', () => {
+  const [rows, cols, rank] = [150, 220, 3];
+  const signal = multiply(rng.matrix(rows, rank), rng.matrix(rank, cols));
+  const [noise, change] = [rng.matrix(rows, cols), rng.matrix(rows, cols)];
+  const truncated = (values, left, right) =>
+    table(rows, cols, (i, j) => total(range(rank).map((k) => values[k] * left(k, i) * right(k, j))));
+
+  function follow(level, accuracy, certain) {
+    const at = (t) => table(rows, cols, (i, j) => signal[i][j] + level * noise[i][j] + t * change[i][j]);
+    const { U, s, V } = svd(at(0.01));
+    const exact = truncated(
+      s,
+      (k, i) => U.get(i, k),
+      (k, j) => V.get(j, k),
+    );
+    return scoped(() => {
+      const solver = new PartialSolver({ rows, cols, symmetric: false }, rank);
+      const [first, second] = [0, 0.01].map((t) => counted(explicit(upload(flat(at(t))).asMatrix(rows, cols))));
+      solver.solve(first, 0, 0, false);
+      const { values, left, right } = solver.solve(second, 0, accuracy, certain);
+      const found = truncated(
+        values,
+        (k, i) => left.view[k * rows + i],
+        (k, j) => right.view[k * cols + j],
+      );
+      const spared = second.times.mock.calls.length - second.timesTransposed.mock.calls.length;
+      return { error: distance(found, exact), spared };
+    });
+  }
+
+  test.each([0.01, 0.3, 3, 10])('are as accurate as was asked, under noise of %d', (level) => {
+    // Each of the vectors may use the whole allowance.
+    for (const accuracy of [1e-2, 1e-5, 1e-8])
+      expect(follow(level, accuracy, false).error).toBeLessThan(rank * accuracy);
+  });
+
+  test('have their last residuals measured only for a proof', () => {
+    expect([false, true].map((certain) => follow(0.3, 1e-2, certain).spared)).toEqual([1, 0]);
+  });
+});
+
+describe('a search for every positive eigenvalue', () => {
+  const solve = (matrix) =>
+    new PartialSolver({ rows: n, cols: n, symmetric: true }, Infinity).solve(matrix, 0, 0, true);
+  const uploaded = (A) => upload(flat(A)).asMatrix(n, n);
+
+  test('of noise is given up without a product', () =>
+    scoped(() => {
+      const matrix = counted(explicit(uploaded(SYMMETRIC['no gap'])));
+      expect(solve(matrix)).toBeUndefined();
+      expect(matrix.times).not.toHaveBeenCalled();
+    }));
+
+  test('goes on if they are few, though all lie in the corner', () =>
+    scoped(() => expect(solve(explicit(uploaded(diagonalOf((i) => (i < 12 ? 5 + i : -1))))).active).toBe(12)));
+
+  test('sees the sparse shift', () =>
+    scoped(() => {
+      const pattern = sparsePattern(
+        { rows: n, cols: n, isMatrix: true },
+        Int32Array.from(range(n), (i) => i * (n + 1)),
+      );
+      const shifted = new ShiftedMatrix(pattern, uploaded(diagonalOf((i) => (i < 3 ? 5 + i : 1))), true);
+      expect(solve(shifted.at(filled(n, 0), new Store()))).toBeUndefined();
+      expect(solve(shifted.at(filled(n, -2), new Store())).active).toBe(3);
+    }));
 });
 
 test('every form of matrix is accepted', () => {

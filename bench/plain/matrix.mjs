@@ -55,6 +55,10 @@ export function reverseRows(rows, cols, a) {
   }
 }
 
+export function addDiagonal(rows, cols, value, a) {
+  for (let i = 0; i < Math.min(rows, cols); i++) heap[a + i * cols + i] += value;
+}
+
 export function rowSums(rows, cols, a, out) {
   for (let i = 0; i < rows; i++) heap[out + i] = sum(cols, a + i * cols);
 }
@@ -68,6 +72,18 @@ export function columnSquares(rows, cols, a, weights, out) {
   for (let i = 0; i < rows; i++) {
     const weight = weights ? heap[weights + i] : 1;
     for (let j = 0, k = a + i * cols; j < cols && weight !== 0; j++, k++) heap[out + j] += weight * heap[k] * heap[k];
+  }
+}
+
+export function squaresBothWays(rows, cols, a, ofRows, ofColumns) {
+  for (let i = 0; i < rows; i++) {
+    let total = 0;
+    for (let j = 0, k = a + i * cols; j < cols; j++, k++) {
+      const square = heap[k] * heap[k];
+      total += square;
+      heap[ofColumns + j] += square;
+    }
+    heap[ofRows + i] = total;
   }
 }
 

@@ -9,6 +9,7 @@ export interface ImplicitMatrix {
   /** Each row of `out` = M · that row of `block`. */
   times(block: Mat, out: Mat): void;
   timesTransposed(block: Mat, out: Mat): void;
+  /** Writes M. Of a symmetric M, `out` may take only the first rows. */
   form(out: Mat): void;
   /** Present if M is a sparse change of a matrix that stays the same while `base` does. */
   readonly change?: { readonly base: object; add(block: Mat, out: Mat): void };
@@ -22,7 +23,7 @@ export function explicit(a: Mat, size = norm(a)): ImplicitMatrix {
     size,
     times: (block, out) => gemm(1, block, a, 'NT', 0, out),
     timesTransposed: (block, out) => gemm(1, block, a, 'NN', 0, out),
-    form: (out) => copy(a, out),
+    form: (out) => copy(a.rowRange(0, out.rows), out),
   };
 }
 

@@ -25,6 +25,8 @@ export class KrylovSpace {
   values: Float64Array = new Float64Array(0);
   private readonly right: Side;
   private readonly left: Side;
+  /** The rows of Q whose images are known. Only the residuals need them. */
+  private imaged = 0;
 
   constructor(
     private readonly matrix: ImplicitMatrix,
@@ -55,10 +57,7 @@ export class KrylovSpace {
       this.append(right.basis, block);
       this.matrix.times(right.basis.rowRange(size, end), right.images.rowRange(size, end));
     }
-    if (left !== right) {
-      this.append(left.basis, right.images.rowRange(size, end));
-      this.matrix.timesTransposed(left.basis.rowRange(size, end), left.images.rowRange(size, end));
-    }
+    if (left !== right) this.append(left.basis, right.images.rowRange(size, end));
     this.size = end;
     scoped(() => {
       const projected = product(left.basis.rowRange(0, end), right.images.rowRange(0, end), 'NT');
@@ -86,11 +85,15 @@ export class KrylovSpace {
 
   /** Row i = Mᵀ uᵢ − θᵢ vᵢ, given the right vectors vᵢ. */
   residuals(rightVectors: Mat, out: Mat): void {
-    this.combine(this.left, this.left.images, out);
+    const { left, imaged, size } = this;
+    if (left !== this.right && imaged < size)
+      this.matrix.timesTransposed(left.basis.rowRange(imaged, size), left.images.rowRange(imaged, size));
+    this.imaged = size;
+    this.combine(left, left.images, out);
     for (let i = 0; i < out.rows; i++) axpy(-this.values[i], rightVectors.row(i), out.row(i));
   }
 
-  /** A thick restart: keeps only the leading Ritz vectors. `extend` must follow. */
+  /** A thick restart: keeps only the leading Ritz vectors. It comes after `residuals`, and `extend` must follow. */
   shrink(count: number): void {
     for (const side of new Set([this.left, this.right])) {
       for (const rows of [side.basis, side.images]) {
@@ -101,7 +104,7 @@ export class KrylovSpace {
         });
       }
     }
-    this.size = count;
+    this.size = this.imaged = count;
   }
 
   private combine({ mix }: Side, rows: Mat, out: Mat): void {

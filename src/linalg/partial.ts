@@ -3,6 +3,7 @@
 
 import { type Mat, mat, scoped, vec } from '../wasm/arena.js';
 import { confirmNothingAbove } from './confirm.js';
+import { eigendecompose } from './dense.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import { type Dimensions, KrylovSpace } from './krylov-space.js';
 import { copy, norm, randomFiller } from './vector.js';
@@ -27,6 +28,8 @@ const FIRST_GUESS = 8;
 /** A cold start cannot judge from residuals how many values are above the floor until it has gone this deep. */
 const COLD_DEPTH = 8;
 const MAX_MISSES = 6;
+/** A corner's side, as a multiple of the most values wanted: about half the eigenvalues of noise are positive. */
+const CORNER = 3;
 /** Within this multiple of the rounding level, a residual that a step fails to halve is as small as it will get. */
 const STALLED = 8;
 
@@ -37,6 +40,12 @@ export function countActive(values: Float64Array, limit: number, floor: number):
   let count = 0;
   while (count < Math.min(limit, values.length) && values[count] > floor) count++;
   return count;
+}
+
+/** A step shrinks a wanted singular triplet's residual by the squared ratio of the first unwanted value to its own. */
+function forecast(before: number[], values: Float64Array, active: number): number[] {
+  const unwanted = values[active] + before[active];
+  return before.map((residual, i) => (i < active ? residual * Math.min(1, (unwanted / values[i]) ** 2) : residual));
 }
 
 export class PartialSolver {
@@ -82,6 +91,7 @@ export class PartialSolver {
   solve(matrix: ImplicitMatrix, floor: number, accuracy: number, certain: boolean): Decomposition | undefined {
     if (!(matrix.size > 0) || !this.applies) return undefined;
     const rounding = roundingOf(matrix);
+    if (!this.warm && this.showsTooMany(matrix, floor + Math.max(rounding, accuracy))) return undefined;
     return scoped(() => {
       const missed = vec(this.dimensions.cols);
       for (let misses = 0; misses <= MAX_MISSES; misses++) {
@@ -109,6 +119,19 @@ export class PartialSolver {
         this.hasMissed = true;
       }
       return undefined;
+    });
+  }
+
+  /** A symmetric matrix has at least as many values above the floor as its corner, which costs far less to ask. */
+  private showsTooMany(matrix: ImplicitMatrix, floor: number): boolean {
+    if (!this.dimensions.symmetric || this.limit < this.dimension) return false;
+    return scoped(() => {
+      const size = Math.floor(CORNER * this.mostWanted);
+      const [top, corner, values] = [mat(size, this.dimension), mat(size, size), vec(size)];
+      matrix.form(top);
+      for (let i = 0; i < size; i++) copy(top.row(i).slice(0, size), corner.row(i));
+      eigendecompose(corner, 0, values, top);
+      return countActive(values.download(), size, floor) > this.mostWanted;
     });
   }
 
@@ -151,16 +174,20 @@ export class PartialSolver {
         block = Math.min(space.size, Math.max(block, blockFor(active)));
         const right = this.right.rowRange(0, block);
         space.rightVectors(right);
-        space.residuals(right, directions.rowRange(0, block));
-        const before = depth > 0 ? this.residuals : [];
-        this.residuals = Array.from({ length: block }, (_, i) => norm(directions.row(i)));
-
         const exploring = active === block || (cold && depth < COLD_DEPTH && active < this.limit);
+        const isSettled = (residual: number, i: number, rounding = roundingOf(matrix)): boolean =>
+          !exploring && (residual <= rounding || this.isAccurate(values, active, i, residual, floor, accuracy));
+        const before = depth > 0 ? this.residuals : [];
+        // Where nothing is to be proved, a forecast spares the product with Mᵀ that would only measure the residuals.
+        const mayForecast = !symmetric && !certain && before.length === block;
         let count = 0;
-        for (let i = 0; i < block; i++) {
-          const rounding = (this.residuals[i] > before[i] / 2 ? STALLED : 1) * roundingOf(matrix);
-          if (exploring || !this.isSettled(values, active, i, floor, accuracy, rounding))
-            copy(directions.row(i), directions.row(count++));
+        if (!mayForecast || !forecast(before, values, active).every((residual, i) => isSettled(residual, i))) {
+          space.residuals(right, directions.rowRange(0, block));
+          this.residuals = Array.from({ length: block }, (_, i) => norm(directions.row(i)));
+          for (const [i, residual] of this.residuals.entries()) {
+            if (!isSettled(residual, i, (residual > before[i] / 2 ? STALLED : 1) * roundingOf(matrix)))
+              copy(directions.row(i), directions.row(count++));
+          }
         }
         if (count === 0) {
           const left = this.left.rowRange(0, block);
@@ -178,17 +205,15 @@ export class PartialSolver {
     });
   }
 
-  private isSettled(
+  private isAccurate(
     values: Float64Array,
     active: number,
     i: number,
+    residual: number,
     floor: number,
     accuracy: number,
-    rounding: number,
   ): boolean {
-    const residual = this.residuals[i];
     const truncated = active === this.limit;
-    if (residual <= rounding) return true;
     if (i >= active)
       return active === 0 && truncated
         ? true

@@ -3,7 +3,7 @@
 import { addDiagonal, isSymmetric, symmetrise } from '../../linalg/dense.js';
 import { explicit, type ImplicitMatrix } from '../../linalg/implicit.js';
 import type { Pattern } from '../../linalg/pattern.js';
-import { combine, copy, dot, EPSILON, norm } from '../../linalg/vector.js';
+import { combine, copy, dot, EPSILON, norm, zeros } from '../../linalg/vector.js';
 import { type Mat, mat, scoped, type Vec } from '../../wasm/arena.js';
 import type { Store } from '../../wasm/store.js';
 import type { HalfDistance } from './factors.js';
@@ -73,8 +73,13 @@ export class ShiftedMatrix {
         pattern.addProduct(kept, block, true, out);
       },
       form(out) {
-        copy(z, out);
-        pattern.addTo(kept, out);
+        dense.form(out);
+        if (out.rows === z.rows) return pattern.addTo(kept, out);
+        scoped(() => {
+          const units = zeros(out.length).asMatrix(out.rows, out.cols);
+          addDiagonal(1, units);
+          pattern.addProduct(kept, units, true, out);
+        });
       },
     };
   }
