@@ -28,6 +28,7 @@ export {
   scaleBothSides,
   scaleColumns,
   scaleRows,
+  squaresBothWays,
   symmetrise,
 } from './blas/matrix';
 export {

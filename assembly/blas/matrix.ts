@@ -111,6 +111,10 @@ export function rowSquares(rows: i32, cols: i32, a: usize, out: usize): void {
   for (let i = 0; i < rows; i++) set(out, i, dot(cols, at(a, i * cols), at(a, i * cols)));
 }
 
+function squared(pair: v128): v128 {
+  return f64x2.mul(pair, pair);
+}
+
 function addSquares(n: i32, weight: f64, x: usize, out: usize): void {
   const factor = f64x2.splat(weight);
   let j = 0;
@@ -128,6 +132,42 @@ export function columnSquares(rows: i32, cols: i32, a: usize, weights: usize, ou
     const weight = weights ? get(weights, i) : 1;
     if (weight !== 0) addSquares(cols, weight, at(a, i * cols), out);
   }
+}
+
+function squaresOfFourRows(cols: i32, a: usize, ofRows: usize, ofColumns: usize): void {
+  const step = (<usize>cols) << 3;
+  let s0 = f64x2.splat(0);
+  let s1 = s0;
+  let s2 = s0;
+  let s3 = s0;
+  for (let p = a, out = ofColumns, end = at(a, cols & ~1); p < end; p += 16, out += 16) {
+    const r0 = squared(v128.load(p));
+    const r1 = squared(v128.load(p + step));
+    const r2 = squared(v128.load(p + 2 * step));
+    const r3 = squared(v128.load(p + 3 * step));
+    s0 = f64x2.add(s0, r0);
+    s1 = f64x2.add(s1, r1);
+    s2 = f64x2.add(s2, r2);
+    s3 = f64x2.add(s3, r3);
+    v128.store(out, f64x2.add(v128.load(out), f64x2.add(f64x2.add(r0, r1), f64x2.add(r2, r3))));
+  }
+  set(ofRows, 0, laneSum(s0));
+  set(ofRows, 1, laneSum(s1));
+  set(ofRows, 2, laneSum(s2));
+  set(ofRows, 3, laneSum(s3));
+  for (let i = 0; i < 4 && cols & 1; i++) {
+    const last = get(a, (i + 1) * cols - 1);
+    set(ofRows, i, get(ofRows, i) + last * last);
+    set(ofColumns, cols - 1, get(ofColumns, cols - 1) + last * last);
+  }
+}
+
+/** In one pass, writes each row's sum of squares and adds each column's to `ofColumns`. */
+export function squaresBothWays(rows: i32, cols: i32, a: usize, ofRows: usize, ofColumns: usize): void {
+  let i = 0;
+  for (; i + 4 <= rows; i += 4) squaresOfFourRows(cols, at(a, i * cols), at(ofRows, i), ofColumns);
+  rowSquares(rows - i, cols, at(a, i * cols), at(ofRows, i));
+  for (; i < rows; i++) addSquares(cols, 1, at(a, i * cols), ofColumns);
 }
 
 /** out = |A|ᵀ x. Rows of A are read only where x is not 0. */

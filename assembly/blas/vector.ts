@@ -3,6 +3,12 @@
 import { at, get, getInt, set } from '../memory';
 import { laneSum, madd } from '../simd';
 
+/**
+ * A longer sum is taken by halves. That gathers less rounding, and a host that optimises a kernel only between calls
+ * can do so during the first one.
+ */
+const LONG = 16384;
+
 export function dot(n: i32, x: usize, y: usize): f64 {
   let even = f64x2.splat(0);
   let odd = even;
@@ -62,6 +68,7 @@ export function copy(n: i32, x: usize, out: usize): void {
 }
 
 export function sum(n: i32, x: usize): f64 {
+  if (n > LONG) return sum(n / 2, x) + sum(n - n / 2, at(x, n / 2));
   let pair = f64x2.splat(0);
   let i = 0;
   for (; i + 2 <= n; i += 2) pair = f64x2.add(pair, v128.load(at(x, i)));
@@ -84,9 +91,13 @@ export function unitFactor(magnitude: f64): f64 {
   return reinterpret<f64>(min<i64>(max<i64>(2046 - exponent, 2), 2044) << 52);
 }
 
+function sumOfSquares(n: i32, x: usize): f64 {
+  return n > LONG ? sumOfSquares(n / 2, x) + sumOfSquares(n - n / 2, at(x, n / 2)) : dot(n, x, x);
+}
+
 /** The Euclidean norm, free of overflow and underflow. */
 export function norm(n: i32, x: usize): f64 {
-  const plain = dot(n, x, x);
+  const plain = sumOfSquares(n, x);
   if (plain > 1e-280 && plain < 1e300) return sqrt(plain);
   const factor = unitFactor(maxAbs(n, x));
   let total: f64 = 0;
@@ -96,6 +107,11 @@ export function norm(n: i32, x: usize): f64 {
 
 /** Σ weightsᵢ (xᵢ − yᵢ)², with unit weights when `weights` is 0. */
 export function distanceSquared(n: i32, x: usize, y: usize, weights: usize): f64 {
+  if (n > LONG) {
+    const half = n / 2;
+    const rest = distanceSquared(n - half, at(x, half), at(y, half), weights ? at(weights, half) : 0);
+    return distanceSquared(half, x, y, weights) + rest;
+  }
   let pair = f64x2.splat(0);
   let i = 0;
   for (; i + 2 <= n; i += 2) {

@@ -2,7 +2,6 @@
 import { checkEntries, type Dense } from '../input/arrays.js';
 import { symmetricGemm, uploadTransposed } from '../linalg/dense.js';
 import {
-  axpy,
   copy,
   distanceSquared,
   divide,
@@ -35,12 +34,9 @@ function uploadColumns(A: Dense, name: string) {
   const columns = mat(cols, rows);
   const rowSquares = vec(rows);
   const columnSquares = zeros(cols);
-  const squares = vec(cols);
-  uploadTransposed(A, columns, (block, first) => {
-    kernel.rowSquares(block.rows, cols, block.at, rowSquares.slice(first).at);
-    kernel.columnSquares(block.rows, cols, block.at, NONE, squares.at);
-    axpy(1, squares, columnSquares);
-  });
+  uploadTransposed(A, columns, (block, first) =>
+    kernel.squaresBothWays(block.rows, cols, block.at, rowSquares.slice(first).at, columnSquares.at),
+  );
   if (!Number.isFinite(sum(rowSquares))) checkEntries(A, name);
   return { columns, rowSquares, columnSquares };
 }

@@ -15,7 +15,7 @@ import { explicit } from '../../src/linalg/implicit.js';
 import { configure, eigh, svd } from '../../src/linalg/index.js';
 import { allValues } from '../../src/linalg/spectrum.js';
 import * as vector from '../../src/linalg/vector.js';
-import { Ints, kernel, scoped, upload } from '../../src/wasm/arena.js';
+import { currentEngine, Ints, kernel, scoped, upload } from '../../src/wasm/arena.js';
 import { embeddedBinary } from '../../src/wasm/binaries.js';
 import {
   add,
@@ -59,7 +59,10 @@ const binaries = readdirSync('build').filter((name) => name.endsWith('.wasm'));
 test('all four binaries are built', () => expect(binaries).toHaveLength(4));
 
 describe.each(binaries)('%s', (name) => {
-  beforeAll(() => configure({ threads: 2, module: new WebAssembly.Module(readFileSync(`build/${name}`)) }));
+  beforeAll(() => {
+    configure({ threads: 2, module: new WebAssembly.Module(readFileSync(`build/${name}`)) });
+    currentEngine().startWorkers();
+  });
   const rng = random(1);
 
   test.each(range(10))('vector operations of length %i', (n) =>
@@ -75,6 +78,29 @@ describe.each(binaries)('%s', (name) => {
       expect(distance(out.download(), add(a, 1, b))).toBeLessThan(1e-14);
       for (const factor of [1e-300, 1, 1e300])
         expect(vector.norm(upload(a.map((value) => value * factor))) / factor).toBeCloseTo(norm(a), 13);
+    }),
+  );
+
+  test.each([...around(16384), 70001])('sums of length %i count each entry once', (n) =>
+    scoped(() => {
+      const [a, b, w] = [7, 11, 13].map((period) => range(n).map((i) => 1 + (i % period)));
+      const [x, y, weights] = [a, b, w].map(upload);
+      const squares = a.map((value, i) => (value - b[i]) ** 2);
+      expect([vector.sum(x), vector.norm(x)]).toEqual([total(a), norm(a)]);
+      expect(vector.distanceSquared(x, y)).toBe(total(squares));
+      expect(vector.distanceSquared(x, y, weights)).toBe(dot(w, squares));
+    }),
+  );
+
+  test.each([1, ...around(4, 8)])('the squares of %i rows, and of their columns', (rows) =>
+    scoped(() => {
+      for (const cols of [1, 2, 6, 7]) {
+        const A = rng.matrix(rows, cols);
+        const [ofRows, ofColumns] = [vector.filled(rows, Number.NaN), vector.filled(cols, 1)];
+        kernel.squaresBothWays(rows, cols, put(A).at, ofRows.at, ofColumns.at);
+        const [across, down] = [A.map((row) => dot(row, row)), transpose(A).map((column) => 1 + dot(column, column))];
+        expect(distance(ofRows.view, across) + distance(ofColumns.view, down)).toBeLessThan(1e-13);
+      }
     }),
   );
 
