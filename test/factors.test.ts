@@ -64,6 +64,54 @@ test.each(range(3))('at rank 1, a tree of fixed entries of any sizes and signs i
   for (const [k, i] of rows.entries()) expect(x.get(i, cols[k]) / values[k]).toBeCloseTo(1, 4);
 });
 
+/**
+ * The least misfit found among the matrices of rank 1 that agree with u vᵀ on the listed entries. Those entries tie
+ * rows and columns into groups, each of which can only multiply its part of u by what it divides its part of v by.
+ */
+function bestRescaling(z, u, v, rows, cols, rng) {
+  const n = u.length;
+  const group = rows.reduce((of, i, k) => of.map((g) => (g === of[i] ? of[n + cols[k]] : g)), range(2 * n));
+  const misfit = (t) => {
+    let squares = 0;
+    for (let i = 0; i < n; i++)
+      for (let j = 0; j < n; j++) squares += ((u[i] * v[j] * t[group[i]]) / t[group[n + j]] - z[i][j]) ** 2;
+    return squares / 2;
+  };
+  const descend = (t) => {
+    let least = misfit(t);
+    for (let reach = 2; reach > 1e-3; reach *= 0.9) {
+      for (const g of new Set(group)) {
+        for (const factor of [-1, Math.exp(reach), Math.exp(-reach)]) {
+          t[g] *= factor;
+          const value = misfit(t);
+          if (value < least) least = value;
+          else t[g] /= factor;
+        }
+      }
+    }
+    return least;
+  };
+  return Math.min(...range(200).map(() => descend(rng.vector(2 * n))));
+}
+
+// Each needs a random start whose rows pull hard, and the last needs the shakes too.
+test.each([
+  [8, 6, 8],
+  [8, 6, 1133],
+  [12, 10, 14],
+])(
+  'at rank 1, the best minimum that fixed entries wall off is found (%i rows, %i fixed, seed %i)',
+  (n, fixed, seed) => {
+    const rng = random(seed);
+    const [u, v] = [rng.vector(n), rng.vector(n)];
+    const z = table(n, n, (i, j) => u[i] * v[j] + 3 * rng.normal());
+    const [rows, cols] = [0, 1].map(() => range(fixed).map(() => Math.floor(n * rng.uniform())));
+    const constraints = [lib.entries({ rows, cols, values: rows.map((i, k) => u[i] * v[cols[k]]) })];
+    const { objective } = lib.prox({ f: lib.rank({ r: 1 }), z, constraints });
+    expect(objective / bestRescaling(z, u, v, rows, cols, rng)).toBeCloseTo(1, 4);
+  },
+);
+
 test.each(range(8))('a weighted correlation matrix of rank 1 has the best of all signs (seed %i)', (seed) => {
   const [n, rng] = [14, random(seed + 1)];
   const C = table(n, n, (i, j) => Math.cos((seed + 2) * (i - j) ** 2));

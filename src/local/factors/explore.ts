@@ -32,6 +32,8 @@ const TUNING = {
   shake: 0.5,
   /** With rows and above `gap`, the best point and the caller's start are moved by `share`, within these flops. */
   firmShaking: { gap: 1e-4, share: 0.3, firmness: [1000, 10, 100], flops: 1.5e9 },
+  /** Then come random starts, which the rows hold where they first meet them. */
+  firmScattering: { most: 20, firmness: 1000, flops: 5e8 },
 };
 
 type Candidate = Pick<Found, 'value' | 'miss' | 'state'>;
@@ -100,18 +102,33 @@ class Exploration {
     this.repeat(run, TUNING.ending.repeats.other, goesOn, (trial, k) => this.attempt(trial, k));
   }
 
-  /** Rows wall off minima that lie close together, and a detour or a slack start steps over them all. */
+  /** Rows wall off minima, and a detour or a slack start steps over them all into the same one. */
+  get isWalled(): boolean {
+    const hasRows = Boolean(this.solver.problem.rows?.lower.length);
+    return hasRows && this.isThorough && isMet(this.best) && this.asked.gap > TUNING.firmShaking.gap;
+  }
+
+  /** For the walled minima nearby. */
   shakeFirmly(run: Run): void {
     const { solver, first } = this;
-    const { gap, suggest } = this.asked;
-    const { share, firmness, flops, ...rule } = TUNING.firmShaking;
-    if (!solver.problem.rows?.lower.length || !this.isThorough || !isMet(this.best) || !(gap > rule.gap)) return;
+    const { suggest } = this.asked;
+    const { share, firmness, flops } = TUNING.firmShaking;
     const goesOn = (k: number, spent: number): boolean => k < TUNING.ending.most && spent + first < flops;
     this.repeat(run, TUNING.ending.repeats.nearby, goesOn, (trial, k) => {
       if (k % 3 !== 0) suggest?.(trial);
       jitter(solver, trial, share);
       this.consider(trial, solver.solve(trial, ROUGH, { firmness: firmness[k % firmness.length] }));
     });
+  }
+
+  /** For those far off, such as the other sign of a group that fixed entries join. */
+  scatterFirmly(run: Run): void {
+    const { solver, first, spread } = this;
+    const { most, firmness, flops } = TUNING.firmScattering;
+    const goesOn = (k: number, spent: number): boolean => k < most && spent + first < flops;
+    this.repeat(run, TUNING.ending.repeats.nearby, goesOn, (trial) =>
+      this.consider(trial, solver.solve(scatter(solver, spread, trial), ROUGH, { firmness })),
+    );
   }
 
   /** Gives `attempt` a copy of the best point, again and again. `goesOn` hears how many flops the earlier ones took. */
@@ -171,7 +188,9 @@ export function explore(solver: FactorSolver, F: Mat, found: Found, asked: Explo
   solver.aside(found.value, (run) => {
     const isAnnealed = scoped(() => exploration.anneal(run));
     exploration.restart(run, isAnnealed);
+    if (!exploration.isWalled) return;
     exploration.shakeFirmly(run);
+    exploration.scatterFirmly(run);
   });
   const { best } = exploration;
   if (best === found) return undefined;
