@@ -11,6 +11,7 @@ export const COMMENT = /^(#|%|\/\/)/;
 
 export const usedCells = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
 export const filledCells = ({ cells }: TableRecord): number => cells.filter((cell) => cell !== '').length;
+export const areDistinct = (names: string[]): boolean => new Set(names).size === names.length;
 const startsLikeComment = ({ cells: [first] }: TableRecord): boolean =>
   COMMENT.test(first) && !isMissing(first) && !SHEET_ERROR.test(first);
 
@@ -124,7 +125,7 @@ export function doubtHeading(above: TableRecord[], row: TableRecord, where: Wher
 export function chooseHeading(above: TableRecord[], width: number, { name, remarks }: Request): TableRecord {
   const [lower, upper] = above.toReversed();
   const isFull = (record: TableRecord): boolean => filledCells(record) === width && usedCells(record.cells) === width;
-  const tellsApart = ({ cells }: TableRecord): boolean => new Set(cells.slice(0, width)).size === width;
+  const tellsApart = ({ cells }: TableRecord): boolean => areDistinct(cells.slice(0, width));
   if (width < 3 || !upper || !isFull(upper) || !isFull(lower) || !tellsApart(upper)) return lower;
   if (!tellsApart(lower)) return upper;
   remarks.warnings.push(`${name}, line ${lower.line}: this was read as the header, and line ${upper.line} as a title`);

@@ -3,7 +3,7 @@
 
 import { describe } from '../../input/errors.js';
 import { fail, type Request } from '../source.js';
-import { refuseBrokenRow, usedCells } from './head.js';
+import { areDistinct, refuseBrokenRow, usedCells } from './head.js';
 import { isEnumeration, isNumber, isText } from './numbers.js';
 import type { Body, Row } from './rows.js';
 
@@ -14,7 +14,7 @@ export interface Layout {
 }
 
 const same = (a: string[], b: string[]): boolean => a.length === b.length && a.every((cell, k) => cell === b[k]);
-const areDistinct = (cells: string[]): boolean => new Set(cells).size === cells.length && !cells.includes('');
+const couldBeLabels = (cells: string[]): boolean => areDistinct(cells) && !cells.includes('');
 const areIntegers = (cells: string[]): boolean => cells.every((cell) => /^\d+$/.test(cell));
 const rise = (cells: string[]): boolean =>
   cells.every((cell, k) => k === 0 || Number(cell.replace(',', '.')) > Number(cells[k - 1].replace(',', '.')));
@@ -47,16 +47,16 @@ function numericHeader({ firstCells, rows }: Body, square: boolean, where: strin
     cells.length === width - 1 &&
     cells.length > 1 &&
     !isText(corner) &&
-    areDistinct(cells) &&
+    couldBeLabels(cells) &&
     rest.every(({ values }) => values.length >= width) &&
     firstCells.length < width
   ) {
     return indexes(cells) ? 'both' : undefined;
   }
-  if (cells.length < width || !areDistinct(names) || names.length === 0) return undefined;
+  if (cells.length < width || !couldBeLabels(names) || names.length === 0) return undefined;
   if (corner === '') {
     if (areText(firsts)) return 'both';
-    if (!areDistinct(firsts) || !firsts.every(isNumber)) return undefined;
+    if (!couldBeLabels(firsts) || !firsts.every(isNumber)) return undefined;
     const hollow = rest.every(({ values }, i) => !Number.isFinite(values[i + 1]));
     if (hollow) return countFrom(0, names) ? 'both' : countFrom(1, names) ? inDoubt(where) : undefined;
     if ((areIntegers(names) && indexes(names)) || (rise(names) && rise(firsts) && names.length > 2)) return 'both';
@@ -125,7 +125,7 @@ function underHeader(cells: string[], rows: Row[], square: boolean): Layout | un
     isTextual ||
     /^(|Unnamed: 0)$/.test(corner) ||
     same(names, firsts) ||
-    (square && rows.length === names.length && areDistinct(firsts) && areIntegers(firsts));
+    (square && rows.length === names.length && couldBeLabels(firsts) && areIntegers(firsts));
   return { rows, hasRowLabels, colLabels: hasRowLabels ? names : cells };
 }
 
@@ -142,7 +142,7 @@ export function findLabels(body: Body, { labels, diagonal }: Request): Layout {
       ? heading?.cells[0] === ''
       : same(header.colLabels ?? [], firstsOf(rows)) && !isNumber(heading?.cells[0] ?? ''));
   if (heading && !isConfirmed) refuseBrokenRow(heading, widthOf(rows), where);
-  const namesEveryColumn = header && !header.hasRowLabels && areDistinct(header.colLabels ?? []);
+  const namesEveryColumn = header && !header.hasRowLabels && couldBeLabels(header.colLabels ?? []);
   if (header && (isConfirmed || namesEveryColumn || firstCells[0] !== '')) return header;
   const numeric = numericHeader({ ...body, rows }, square, where(rows[0].line, 0));
   if (numeric) return asTold({ ...body, heading: undefined }, rows, numeric);

@@ -2,7 +2,7 @@
 // The levels are joined, so that the rest of the reader sees one of each.
 
 import type { Request } from '../source.js';
-import { usedCells } from './head.js';
+import { areDistinct, usedCells } from './head.js';
 import { isNumber, isText, SHEET_ERROR } from './numbers.js';
 import type { TableRecord } from './records.js';
 
@@ -19,7 +19,6 @@ export interface Levels {
 }
 
 export const isWord = (cell = ''): boolean => isText(cell) && !SHEET_ERROR.test(cell);
-const areDistinct = (names: string[]): boolean => new Set(names).size === names.length;
 const areWhole = (cells: string[]): boolean => cells.every((cell) => /^\d+$/.test(cell));
 
 /** A merged cell leaves its name in the first of its places only. */
