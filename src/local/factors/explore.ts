@@ -30,8 +30,10 @@ const TUNING = {
   firmness: [10, 1, 1000, 0.1, 100],
   /** Some starts are the best point, moved by this share of its size. */
   shake: 0.5,
-  /** With rows and above `gap`, the best point and the caller's start are moved by `share`, within these flops. */
-  firmShaking: { gap: 1e-4, share: 0.3, firmness: [1000, 10, 100], flops: 1.5e9 },
+  /** With rows, a gap above this share earns the two kinds of firm start below. */
+  walled: 1e-4,
+  /** The best point and the caller's start are moved by `share`, within these flops. */
+  firmShaking: { share: 0.3, firmness: [1000, 10, 100], flops: 1.5e9 },
   /** Then come random starts, which the rows hold where they first meet them. */
   firmScattering: { most: 20, firmness: 1000, flops: 5e8 },
 };
@@ -55,6 +57,7 @@ class Exploration {
   private readonly first: number;
   /** An inner step is not annealed, and ends its starts as soon as they repeat. */
   private readonly isThorough: boolean;
+  private readonly hasRows: boolean;
 
   /** F holds the `best` point throughout. */
   constructor(
@@ -66,6 +69,7 @@ class Exploration {
     this.spread = spreadOf(F, solver);
     this.first = solver.work;
     this.isThorough = solver.isOutermost;
+    this.hasRows = Boolean(solver.problem.rows?.lower.length);
   }
 
   /** Returns whether that was called for, and could be afforded. */
@@ -92,7 +96,7 @@ class Exploration {
     const { gap, suggest } = this.asked;
     const mayLift = !solver.problem.isRigid;
     const hasEarned = mayLift && !isAnnealed && TUNING.earned.some((rule) => gap > rule.gap && first <= rule.flops);
-    const isHard = gap > TUNING.wide || solver.problem.rows?.lower.length;
+    const isHard = gap > TUNING.wide || this.hasRows;
     const goesOn = (k: number, spent: number): boolean => {
       if (hasEarned && k < (suggest ? 2 : 1)) return true;
       const expected = k === 0 ? first * (mayLift ? TUNING.flops.detour : 1) : (spent * (k + 1)) / k;
@@ -104,8 +108,7 @@ class Exploration {
 
   /** Rows wall off minima, and a detour or a slack start steps over them all into the same one. */
   get isWalled(): boolean {
-    const hasRows = Boolean(this.solver.problem.rows?.lower.length);
-    return hasRows && this.isThorough && isMet(this.best) && this.asked.gap > TUNING.firmShaking.gap;
+    return this.hasRows && this.isThorough && isMet(this.best) && this.asked.gap > TUNING.walled;
   }
 
   /** For the walled minima nearby. */
