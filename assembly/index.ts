@@ -93,7 +93,7 @@ export {
 } from './factors/pairs';
 export { addGroupRows, applyBlocks, invertBlocks, normaliseRows, projectRows, rowOuters } from './factors/rows';
 export { addBoundForces, dropInactive, interiorWeights, slackSteps, startInterior } from './interior';
-export { dropSmall, magnitudeDot, squaresRounding, typicalEntry, worstRow } from './judge';
+export { dropSmall, magnitudeDot, nearestSides, rowAllowances, squaresRounding, typicalEntry, worstRow } from './judge';
 export { mark, release, reserve } from './memory';
 export { mergeMirrors, mirrorUnknown } from './mirrors';
 export { addPieceSlope, clampAll, clampProx } from './prox/clamp';

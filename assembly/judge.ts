@@ -7,11 +7,11 @@ import { selectLargest } from './order';
 /** A median of this many entries is robust enough. */
 const SAMPLE = 512;
 /** Entries below this share of the largest may be zeros that rounding has disturbed. */
-const DUST: f64 = 16 * EPSILON;
+const ROUNDOFF: f64 = 16 * EPSILON;
 /** Terms that are computed one by one have vanished once they are below this share of what stands in for them. */
 const VANISHED: f64 = 1e-13;
 
-/** The lower median of the magnitudes that are not dust, from one entry in each of up to SAMPLE parts of x. */
+/** The lower median of the magnitudes above the roundoff floor, from one entry in each of up to SAMPLE parts of x. */
 export function typicalEntry(n: i32, x: usize): f64 {
   const position = mark();
   const sample = doubles(SAMPLE);
@@ -24,55 +24,91 @@ export function typicalEntry(n: i32, x: usize): f64 {
     for (let left = length; left > 1 && get(x, first + i) === 0; left--) i = i + 1 === length ? 0 : i + 1;
     set(sample, count++, abs(get(x, first + i)));
   }
-  const dust = DUST * maxAbs(count, sample);
+  const floor = ROUNDOFF * maxAbs(count, sample);
   let kept = 0;
-  for (let k = 0; k < count; k++) if (get(sample, k) > dust) set(sample, kept++, get(sample, k));
+  for (let k = 0; k < count; k++) if (get(sample, k) > floor) set(sample, kept++, get(sample, k));
   const median = kept > 0 ? selectLargest(kept, sample, kept / 2) : 0;
   release(position);
   return median;
 }
 
+/** 1 for a value up to `level`, falling linearly to 0 at twice that. */
+function fade(value: f64, level: f64): f64 {
+  return value <= level ? 1 : max<f64>(0, 2 - value / level);
+}
+
 /**
- * Returns the largest ratio of a row's miss to what it is allowed; src/verdict/rows.ts explains the rule. `terms` is
- * |A| |x| and `data` is |A| |z|, or 0 for a stricter test that needs none. `noise` is the rounding that each entry
- * of x carries from the others, which only with `excuseNoise` is allowed in full. Writes to `excess` what is left
- * of each miss beyond rounding.
+ * Writes by how much each row may be missed, and how much of that is rounding. For a row a with the right side b,
+ *
+ *     own      = |b| + |a|·|x|                      the size of its terms
+ *     given    = |a|·|z|                            its part of the data
+ *     usual    = typical·‖a‖                        its size on a vector of typical entries
+ *     rounded  = rounding·(own + given) + noise·‖a‖
+ *     standIn  = min(usual, chance·given), or usual where given vanishes too
+ *     zero     = fade(|b|, max(min(rounded, tolerance·usual), ε·given, ROUNDOFF·standIn))
+ *     size     = max(own, min(usual, chance·own), zero·standIn if there is noise)
+ *     floor    = zero·fade(own, level)·level, where level = max(rounded, VANISHED·standIn)
+ *     allowed  = max(tolerance·size, min(rounded, loosest·size), floor)
+ *
+ * `zero` says how far b counts as 0, and `floor` excuses a row all of whose terms have vanished. Both are continuous
+ * in b. `noise` is the rounding that each entry of x carries from the others. `data` holds `given`; if it is 0, the
+ * test is a stricter one with given = standIn = 0.
  */
-export function worstRow(
+export function rowAllowances(
   m: i32,
-  image: usize,
-  lower: usize,
-  upper: usize,
+  sides: usize,
   terms: usize,
   data: usize,
   norms: usize,
   typical: f64,
   noise: f64,
-  excuseNoise: bool,
   tolerance: f64,
   rounding: f64,
   loosest: f64,
   chance: f64,
-  excess: usize,
-): f64 {
-  let worst: f64 = 0;
+  allowances: usize,
+  roundings: usize,
+): void {
   for (let i = 0; i < m; i++) {
-    const bound = min(max(get(image, i), get(lower, i)), get(upper, i));
-    const miss = abs(get(image, i) - bound);
-    set(excess, i, 0);
-    if (miss === 0) continue;
-    const own = abs(bound) + get(terms, i);
+    const side = abs(get(sides, i));
+    const own = side + get(terms, i);
     const given = data ? get(data, i) : 0;
     const usual = typical * get(norms, i);
     const carried = noise * get(norms, i);
     const rounded = rounding * (own + given) + carried;
-    const vanishes = abs(bound) <= min(rounded, tolerance * usual);
-    const standIn = !vanishes ? 0 : data !== 0 && given <= DUST * usual + carried ? usual : min(usual, chance * given);
-    const size = max(own, max(min(usual, chance * own), noise > 0 ? standIn : 0));
-    const isZero = vanishes && own <= max(rounded, VANISHED * standIn);
-    const allowed = max(max(tolerance * size, min(rounded, loosest * size)), excuseNoise ? carried : 0);
-    worst = max(worst, isZero ? 0 : miss / allowed);
-    if (!isZero) set(excess, i, max(0, miss - rounded));
+    const standIn = data !== 0 && given <= ROUNDOFF * usual + carried ? usual : min(usual, chance * given);
+    const zero = fade(side, max(min(rounded, tolerance * usual), max(EPSILON * given, ROUNDOFF * standIn)));
+    const size = max(own, max(min(usual, chance * own), noise > 0 ? zero * standIn : 0));
+    const level = max(rounded, VANISHED * standIn);
+    const floor = zero * fade(own, level) * level;
+    set(allowances, i, max(max(tolerance * size, min(rounded, loosest * size)), floor));
+    set(roundings, i, max(rounded, floor));
+  }
+}
+
+/** out = the bound of each row that is nearest to its value, or that value itself if it lies within the bounds. */
+export function nearestSides(m: i32, image: usize, lower: usize, upper: usize, out: usize): void {
+  for (let i = 0; i < m; i++) set(out, i, min(max(get(image, i), get(lower, i)), get(upper, i)));
+}
+
+/**
+ * Returns the largest ratio of a row's violation |imageᵢ − sidesᵢ| to max(allowancesᵢ, noise·normsᵢ). Replaces each
+ * of `roundings` by what is left of the violation beyond it.
+ */
+export function worstRow(
+  m: i32,
+  image: usize,
+  sides: usize,
+  allowances: usize,
+  norms: usize,
+  noise: f64,
+  roundings: usize,
+): f64 {
+  let worst: f64 = 0;
+  for (let i = 0; i < m; i++) {
+    const violation = abs(get(image, i) - get(sides, i));
+    if (violation !== 0) worst = max(worst, violation / max(get(allowances, i), noise * get(norms, i)));
+    set(roundings, i, max<f64>(0, violation - get(roundings, i)));
   }
   return worst;
 }

@@ -1,7 +1,7 @@
 // As assembly/prox and judge.ts, for what the benchmarks reach.
 import { heap } from './heap.mjs';
 
-const DUST = 16 * Number.EPSILON;
+const ROUNDOFF = 16 * Number.EPSILON;
 const VANISHED = 1e-13;
 const SAMPLE = 512;
 
@@ -100,45 +100,38 @@ export function dividedDifferences(active, known, s, g, slope, _slopes, tail, fl
   }
 }
 
-export function worstRow(
-  m,
-  image,
-  lower,
-  upper,
-  terms,
-  data,
-  norms,
-  typical,
-  noise,
-  excuseNoise,
-  tolerance,
-  rounding,
-  loosest,
-  chance,
-  excess,
-) {
-  let worst = 0;
+const fade = (value, level) => (value <= level ? 1 : Math.max(0, 2 - value / level));
+
+export function rowAllowances(m, sides, terms, data, norms, typical, noise, ...rule) {
+  const [tolerance, rounding, loosest, chance, allowances, roundings] = rule;
+  const { abs, max, min } = Math;
   for (let i = 0; i < m; i++) {
-    const bound = Math.min(Math.max(heap[image + i], heap[lower + i]), heap[upper + i]);
-    const miss = Math.abs(heap[image + i] - bound);
-    heap[excess + i] = 0;
-    if (miss === 0) continue;
-    const own = Math.abs(bound) + heap[terms + i];
+    const side = abs(heap[sides + i]);
+    const own = side + heap[terms + i];
     const given = data ? heap[data + i] : 0;
     const usual = typical * heap[norms + i];
     const carried = noise * heap[norms + i];
     const rounded = rounding * (own + given) + carried;
-    const vanishes = Math.abs(bound) <= Math.min(rounded, tolerance * usual);
-    const standIn = !vanishes
-      ? 0
-      : data !== 0 && given <= DUST * usual + carried
-        ? usual
-        : Math.min(usual, chance * given);
-    const size = Math.max(own, Math.max(Math.min(usual, chance * own), noise > 0 ? standIn : 0));
-    const isZero = vanishes && own <= Math.max(rounded, VANISHED * standIn);
-    const allowed = Math.max(Math.max(tolerance * size, Math.min(rounded, loosest * size)), excuseNoise ? carried : 0);
-    worst = Math.max(worst, isZero ? 0 : miss / allowed);
-    if (!isZero) heap[excess + i] = Math.max(0, miss - rounded);
+    const standIn = data !== 0 && given <= ROUNDOFF * usual + carried ? usual : min(usual, chance * given);
+    const zero = fade(side, max(min(rounded, tolerance * usual), Number.EPSILON * given, ROUNDOFF * standIn));
+    const size = max(own, min(usual, chance * own), noise > 0 ? zero * standIn : 0);
+    const level = max(rounded, VANISHED * standIn);
+    const floor = zero * fade(own, level) * level;
+    heap[allowances + i] = max(tolerance * size, min(rounded, loosest * size), floor);
+    heap[roundings + i] = max(rounded, floor);
+  }
+}
+
+export function nearestSides(m, image, lower, upper, out) {
+  for (let i = 0; i < m; i++) heap[out + i] = Math.min(Math.max(heap[image + i], heap[lower + i]), heap[upper + i]);
+}
+
+export function worstRow(m, image, sides, allowances, norms, noise, roundings) {
+  let worst = 0;
+  for (let i = 0; i < m; i++) {
+    const violation = Math.abs(heap[image + i] - heap[sides + i]);
+    if (violation !== 0) worst = Math.max(worst, violation / Math.max(heap[allowances + i], noise * heap[norms + i]));
+    heap[roundings + i] = Math.max(0, violation - heap[roundings + i]);
   }
   return worst;
 }
@@ -174,6 +167,6 @@ export function typicalEntry(n, x) {
       return Math.abs(entries[(k * 7919) % entries.length] || (entries.find((value) => value !== 0) ?? 0));
     })
     .sort();
-  const kept = sample.filter((value) => value > DUST * sample.at(-1));
+  const kept = sample.filter((value) => value > ROUNDOFF * sample.at(-1));
   return kept[(kept.length - 1) >> 1] ?? 0;
 }

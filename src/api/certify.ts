@@ -72,13 +72,9 @@ export function certify<Z extends ArrayInput>(
   const multiplier = readVector(y, 'y');
   return scoped(() => {
     const outcome = (hasExactProx(checked) ? certifyExactly : certifyWeighted)(checked, multiplier, run);
-    const result = report<ShapedLike<Z>>(outcome, checked.shape, run);
-    if (outcome.status === 'feasible' || outcome.status === 'unsolved')
-      result.message = result.message.replace(
-        /:.*/,
-        ': this multiplier proves the lower bound, but not that its x is a solution.',
-      );
-    return result;
+    const isOpen = outcome.status === 'feasible' || outcome.status === 'unsolved';
+    const explanation = isOpen ? 'this multiplier proves the lower bound, but not that its x is a solution' : undefined;
+    return report<ShapedLike<Z>>({ ...outcome, explanation }, checked.shape, run);
   });
 }
 

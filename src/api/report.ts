@@ -25,7 +25,7 @@ function explainInfeasibility({ direction, rows }: Separation): string {
   return `no point of the set meets the constraints; ${direction ? 'y is a direction that separates them' : 'every support was ruled out'}`;
 }
 
-function explain({ status, stop, objective, lowerBound, residual, basis }: Outcome): string {
+function explain({ status, stop, objective, lowerBound, residual, basis, isBent }: Outcome): string {
   if (typeof basis === 'object') return explainInfeasibility(basis);
   if (status === 'optimal')
     return basis
@@ -36,16 +36,21 @@ function explain({ status, stop, objective, lowerBound, residual, basis }: Outco
     return `no point that meets the constraints was found${best}: ${REASONS[stop]}`;
   }
   const share = (100 * (objective - lowerBound)) / Math.abs(objective);
-  const range = Number.isFinite(share)
-    ? `; the optimum lies between ${brief(lowerBound)} and ${brief(objective)}, a gap of ${Number(share.toPrecision(2))}%`
-    : '';
+  const range = isBent
+    ? `; the optimum is at least ${brief(lowerBound)}, and may exceed the objective, which gains by the tolerance on the constraints`
+    : Number.isFinite(share)
+      ? `; the optimum lies between ${brief(lowerBound)} and ${brief(objective)}, a gap of ${Number(share.toPrecision(2))}%`
+      : '';
   if (basis) return `x meets the constraints and is a stationary point, but is not proved best${range}`;
   return `x meets the constraints but is not proved best, because ${REASONS[stop]}${range}`;
 }
 
-/** `x` is the outcome's own unless it is given. `X` must be the type of an answer of this shape. */
+/**
+ * `x` is the outcome's own unless it is given, and an `explanation` replaces the usual reason in the message. `X` must
+ * be the type of an answer of this shape.
+ */
 export function report<X extends Float64Array | Matrix>(
-  outcome: Outcome,
+  outcome: Outcome & { explanation?: string },
   shape: Shape,
   run: Run,
   x = outcome.x.download(),
@@ -54,7 +59,11 @@ export function report<X extends Float64Array | Matrix>(
   return {
     status,
     stop,
-    message: `${status[0].toUpperCase()}${status.slice(1)}: ${explain(outcome)}.`,
+    message: [
+      `${status[0].toUpperCase()}${status.slice(1)}: ${outcome.explanation ?? explain(outcome)}.`,
+      ...run.warnings,
+    ].join(' '),
+    warnings: [...run.warnings],
     x: shaped(shape, x) as X,
     y: asListInJson(y),
     objective,

@@ -87,8 +87,9 @@ async function deliver(answer: Answer, flags: CommonFlags, remarks: Remarks): Pr
   const account = usable && (json || !quiet) ? answer.account() : undefined;
   if (json) {
     const { rowLabels, colLabels } = labels;
+    const warnings = [...remarks.warnings, ...result.warnings];
     await emit(
-      resultChunks({ ...result, ...answer.fields, ...account?.fields, rowLabels, colLabels, ...remarks }),
+      resultChunks({ ...result, ...answer.fields, ...account?.fields, rowLabels, colLabels, ...remarks, warnings }),
       out,
     );
   } else if (result.status !== 'infeasible' && result.residual < Infinity) {

@@ -56,8 +56,9 @@ export class Stack {
   readonly hasInequalities: boolean;
   /** The norm of the right side, or of the bounds nearest to 0. */
   readonly rightNorm: number;
-  /** The Euclidean norm of each row, and its square. */
+  /** The Euclidean norm of each row. A row of zeros has no units, and takes the stricter of x's and a typical row's. */
   readonly norms: Vec;
+  /** The squared norms, which are 0 for a row of zeros. */
   readonly squares: Vec;
   /** What gives each row that is not zero unit norm in the metric. */
   readonly scales: Vec;
@@ -109,6 +110,8 @@ export class Stack {
     this.rightNorm = scoped(() => this.bounds.distance(zeros(this.count)));
     this.norms = vec(this.count);
     squareRoot(this.squares, this.norms);
+    if (least(this.norms) === 0)
+      replaceZeros(Math.min(1, kernel.typicalEntry(this.count, this.norms.at) || 1), this.norms);
     this.scales = clone(this.squares);
     if (metric) this.rowSquares(metric.inverse, this.scales);
     squareRoot(this.scales, this.scales);

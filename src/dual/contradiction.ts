@@ -1,22 +1,12 @@
 // Finds rows that contradict each other whatever f is.
-import type { Stack } from '../constraints/stack.js';
+
 import { axpy, combine, dot, EPSILON, multiply, norm, scale, zeros } from '../linalg/vector.js';
 import type { Separation } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Dual } from './dual.js';
-import { separate } from './infeasibility.js';
+import { separate, separateEmptyRows } from './infeasibility.js';
 
 const MAX_STEPS = 500;
-
-/** A zero row that asks for something else than 0 is a contradiction in any units. */
-function impossibleRow(stack: Stack): Separation | undefined {
-  const [lower, upper] = [stack.bounds.lower.view, stack.bounds.upper.view];
-  const row = stack.squares.view.findIndex((square, i) => square === 0 && (lower[i] > 0 || upper[i] < 0));
-  if (row < 0) return undefined;
-  const direction = new Float64Array(stack.count);
-  direction[row] = lower[row] > 0 ? 1 : -1;
-  return { direction, rows: stack.describeRow(row) };
-}
 
 /** Removes from d its part in the range of A, by conjugate gradients on the normal equations. */
 function removeRange({ constraints, model: { metric }, run }: Dual, d: Vec): void {
@@ -47,7 +37,7 @@ function removeRange({ constraints, model: { metric }, run }: Dual, d: Vec): voi
 export function findContradiction(dual: Dual, x: Vec): Separation | undefined {
   const { constraints } = dual;
   return (
-    impossibleRow(constraints.stack) ??
+    separateEmptyRows(dual, x) ??
     scoped(() => {
       if (constraints.hasInequalities || constraints.rightNorm === 0) return undefined;
       const d = vec(dual.dimension);
@@ -55,7 +45,7 @@ export function findContradiction(dual: Dual, x: Vec): Separation | undefined {
       constraints.bounds.violation(d, d);
       scale(-1 / (norm(d) || 1), d);
       removeRange(dual, d);
-      return separate(dual, d, x, dual.run.tolerance);
+      return separate(dual, d, x);
     })
   );
 }

@@ -1,5 +1,6 @@
 // Proofs that no x exists. A direction d proves it if ⟨d, b⟩ exceeds the support function of dom f at A*d, since
-// every feasible x would have ⟨A*d, x⟩ = ⟨d, b⟩.
+// every feasible x would have ⟨A*d, x⟩ = ⟨d, b⟩. A usable x may miss the rows by their tolerance, so ⟨d, b⟩ must win by
+// more than that, and by more than the rounding in both sides.
 
 import type { Stack } from '../constraints/stack.js';
 import { entrywiseJacobian } from '../functions/plain.js';
@@ -9,17 +10,22 @@ import {
   axpy,
   clone,
   copy,
+  distanceSquared,
   divide,
   dropSmall,
   EPSILON,
   filled,
+  least,
   magnitudeDot,
+  maxAbs,
   multiply,
   norm,
   scale,
+  subtract,
   zeros,
 } from '../linalg/vector.js';
 import { jacobi, NewtonSystem } from '../solvers/newton-system.js';
+import { RowTest, typicalEntry } from '../verdict/rows.js';
 import type { Separation } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Dual } from './dual.js';
@@ -39,7 +45,7 @@ const TUNING = {
    * covers every x up to this multiple of the data's size, beyond which doubles cannot meet the constraints anyway.
    */
   reach: 1e11,
-  /** ⟨d, b⟩ must win by this share of the terms in it, at the x found so far. */
+  /** The rounding in ⟨d, b⟩ and in the support function, as a share of their terms. */
   margin: 1e3 * EPSILON,
   /** Rows outside a proof leave traces in a direction. It is tried without entries below each share of the largest. */
   traces: { cheap: [0, 1e-12, 1e-8, 1e-5, 1e-3, 0.1], decomposing: [0, 1e-8] },
@@ -48,7 +54,7 @@ const TUNING = {
 
 function nameRows(stack: Stack, direction: Float64Array): string {
   const norms = stack.norms.view;
-  const shares = direction.map((value, i) => Math.abs(value) * (norms[i] || 1));
+  const shares = direction.map((value, i) => Math.abs(value) * norms[i]);
   const largest = shares.reduce((most, share) => Math.max(most, share));
   const rows = [...shares.keys()].filter((i) => shares[i] > 1e-6 * largest);
   const named = rows.slice(0, TUNING.namedRows).map((row) => stack.describeRow(row));
@@ -86,30 +92,36 @@ function polish({ stack }: Model, d: Vec, share: number): void {
   rows.toUser(y, d);
 }
 
-/** What a proof is measured against. Rows alone must contradict each other by more than `tolerance`. */
+/** What a proof is measured against. */
 interface Setting {
   model: Model;
-  /** |A| |x| at some x. */
-  terms: Vec;
+  /** The point that tells the size of x, on the pattern. */
+  x: Vec;
   /** The size of the data. */
   size: number;
-  tolerance: number;
+  /** How far the rows' tolerance lets a usable x fall short of ⟨d, b⟩. */
+  leeway(d: Vec): number;
 }
 
 /** Takes the entries of A*d within `cancelled` of their terms for 0. */
-function verify({ model, terms, size, tolerance }: Setting, d: Vec, cancelled: number): Separation | undefined {
+function verify({ model, x, size, leeway }: Setting, d: Vec, cancelled: number): Separation | undefined {
   const { stack, map, definition } = model;
   const { pattern, bounds } = stack;
   const demanded = bounds.admit(d);
   const [sampled, own] = [vec(pattern.size), vec(pattern.size)];
   stack.adjoint(d, sampled);
   stack.adjointTerms(d, own);
+  const neglected = clone(sampled);
   const vanishes = dropSmall(cancelled, own, sampled) === 0;
-  const rounding = TUNING.margin * (bounds.magnitude(d) + magnitudeDot(d, terms));
+  axpy(-1, sampled, neglected);
+  // A coarser share only asks whether polishing could give a proof, and polishing would remove what it neglects.
+  const rounding =
+    TUNING.margin * (bounds.magnitude(d) + magnitudeDot(own, x)) +
+    (cancelled === TUNING.cancelled ? magnitudeDot(neglected, x) : 0);
+  const wins = (by: number): boolean => by > rounding && by > rounding + leeway(d);
   if (vanishes) {
-    if (!(demanded > rounding + tolerance * bounds.magnitude(d))) return undefined;
     const direction = d.download();
-    return { direction, rows: nameRows(stack, direction) };
+    return wins(demanded) ? { direction, rows: nameRows(stack, direction) } : undefined;
   }
   if (!map.support) return undefined;
   const full = zeros(sizeOf(pattern.shape));
@@ -117,9 +129,7 @@ function verify({ model, terms, size, tolerance }: Setting, d: Vec, cancelled: n
   const { value, excess } = map.support(full);
   const unbounded =
     excess === 0 ? 0 : definition.mixing ? TUNING.reach * excess * Math.max(size, Math.abs(value)) : Infinity;
-  return demanded - value > rounding + TUNING.margin * Math.abs(value) + unbounded
-    ? { direction: d.download() }
-    : undefined;
+  return wins(demanded - value - TUNING.margin * Math.abs(value) - unbounded) ? { direction: d.download() } : undefined;
 }
 
 function prove(setting: Setting, direction: Vec): Separation | undefined {
@@ -139,26 +149,57 @@ function prove(setting: Setting, direction: Vec): Separation | undefined {
   });
 }
 
+/** In the caller's scope. */
+function settingOf({ model, z, dataNorm, run }: Dual, found: Vec): Setting {
+  const { stack, definition } = model;
+  const rows = new RowTest(stack, definition, z, run.scaling);
+  const centre = stack.pattern.sample(z);
+  // The point found may have run off with the multiplier. One that is still at z has yet to move onto the rows.
+  const x = norm(found) <= dataNorm ? found : centre;
+  function leeway(d: Vec): number {
+    const moved = Math.sqrt(distanceSquared(x, centre, model.metric?.weights)) + rows.violation(x);
+    return rows.leeway(d, { x, typical: typicalEntry(x), size: norm(x), moved }, run.tolerance);
+  }
+  return { model, x, size: dataNorm, leeway };
+}
+
 /** Verifies a direction for the scaled rows. `x`, on the pattern, tells the size of things. */
-export function separate(dual: Dual, candidate: Vec, x: Vec, tolerance = 0): Separation | undefined {
+export function separate(dual: Dual, candidate: Vec, x: Vec): Separation | undefined {
   const { model, constraints } = dual;
   const { stack } = model;
   return scoped(() => {
-    const [d, terms, shares] = [constraints.toUser(candidate), vec(stack.count), vec(stack.count)];
+    const [d, shares] = [constraints.toUser(candidate), vec(stack.count)];
     stack.bounds.admit(d);
     divide(d, stack.scales, shares);
     const length = norm(shares);
     if (!(length > 0 && length < Infinity)) return undefined;
     scale(1 / length, d);
-    // x may have run off with the multiplier.
-    stack.terms(norm(x) <= dual.dataNorm ? x : stack.pattern.sample(dual.z), terms);
+    const setting = settingOf(dual, x);
     let rows = Infinity;
     for (const share of TUNING.traces[model.definition.mixing ? 'decomposing' : 'cheap']) {
       const left = dropSmall(share, stack.scales, d);
-      const found = left < rows ? prove({ model, terms, size: dual.dataNorm, tolerance }, d) : undefined;
+      const found = left < rows ? prove(setting, d) : undefined;
       if (found) return found;
       rows = left;
     }
     return undefined;
+  });
+}
+
+/** Verifies that a row of zeros asks for something else than 0, and by more than rounding. */
+export function separateEmptyRows(dual: Dual, x: Vec): Separation | undefined {
+  const { squares, bounds, count } = dual.model.stack;
+  if (least(squares) > 0) return undefined;
+  return scoped(() => {
+    const [demands, others] = [zeros(count), vec(count)];
+    bounds.violation(demands, demands);
+    copy(demands, others);
+    dropSmall(Infinity, squares, others);
+    subtract(others, demands, demands);
+    const largest = maxAbs(demands);
+    const row = demands.view.findIndex((demand) => Math.abs(demand) === largest);
+    const d = zeros(count);
+    d.view[row] = Math.sign(demands.view[row]);
+    return largest > 0 ? verify(settingOf(dual, x), d, TUNING.cancelled) : undefined;
   });
 }

@@ -39,11 +39,12 @@ import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Dual } from './dual.js';
 import { separate } from './infeasibility.js';
 import { InteriorLayout } from './interior-layout.js';
+import { lengthIn } from './model.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 const TUNING = {
   maxSteps: 300,
-  /** The first slacks are this multiple of the largest variable. Too little room jams, and then the next is tried. */
+  /** The first slacks are this multiple of the largest distance to go. Too little room jams, and then the next is tried. */
   rooms: [30, 1e5],
   /** The slacks' residual falls at most this factor further than the gap. */
   lead: 1e-3,
@@ -114,6 +115,17 @@ export class InteriorPoint {
     return this.x;
   }
 
+  /** Whether x is within the root of the tolerance of its own size from the answer, as ½‖x − x*‖² is at most the gap. */
+  get isSettled(): boolean {
+    return dot(this.at.s, this.at.w) <= this.settledGap;
+  }
+
+  /** Where z is far from the set this is much less than the tolerance of the objective. The rest is the rounding of z. */
+  private get settledGap(): number {
+    const { model, run, dataNorm } = this.dual;
+    return (run.tolerance * lengthIn(model.metric, this.x) ** 2) / 2 + (ROUNDING * dataNorm) ** 2;
+  }
+
   /** The scaled multiplier, with exact zeros for the rows that are not binding. It lives in the caller's scope. */
   multiplier(): Vec {
     const { v, s, w } = this.at;
@@ -143,10 +155,11 @@ export class InteriorPoint {
       run.record(() => ({ method: 'interior-point', residual: this.userResidual(), objective, lowerBound: -Infinity }));
       const bent = Math.abs(dot(this.at.y, this.residual));
       const allowed = accuracy * Math.abs(objective) + (ROUNDING * dataNorm) ** 2;
-      if (gap + bent <= allowed && infeasibility <= Math.sqrt(accuracy)) return true;
+      if (gap + bent <= allowed && infeasibility <= Math.sqrt(accuracy) && this.isSettled) return true;
       const before = trail.at(-TUNING.patience);
       const hasStalled = before && gap > before.gap / 2 && infeasibility >= before.infeasibility / 2;
-      if (this.separates(Boolean(hasStalled)) || hasStalled || gap <= EPSILON * allowed) return false;
+      if (this.separates(Boolean(hasStalled)) || hasStalled || gap <= EPSILON * Math.min(allowed, this.settledGap))
+        return false;
       trail.push({ gap, infeasibility });
     }
     return false;
@@ -239,9 +252,13 @@ export class InteriorPoint {
     respond(zeros(v.length), move);
     axpy(1, move.v, v);
     this.updateResidual();
+    // The room follows distances and not sizes, so that adding a constant to the data does not inflate the multipliers.
+    const pulls = clone(c);
+    addProducts(q, v, pulls);
     squareRoot(curvatures, curvatures);
-    multiply(curvatures, v, weights);
-    const far = room * (Math.max(maxAbs(weights), this.dual.zNorm / Math.sqrt(v.length)) || 1);
+    divide(pulls, curvatures, pulls);
+    multiply(curvatures, move.v, move.v);
+    const far = room * (Math.max(maxAbs(pulls), maxAbs(move.v), ROUNDING * this.dual.dataNorm) || 1);
     this.products = kernel.startInterior(v.length, bounds.at, curvatures.at, v.at, far, s.at, w.at);
     return true;
   }

@@ -54,6 +54,8 @@ export class Run {
   readonly fallback: boolean;
   readonly scaling: boolean;
   readonly history: Iteration[] = [];
+  /** What the user should know about the answer, as whole sentences. */
+  readonly warnings: string[] = [];
   evaluations = 0;
   /** Set once a limit or the callback has ended the run. */
   stop: Stop | undefined;
@@ -105,6 +107,11 @@ export class Run {
   interrupted(): boolean {
     if (!this.stop && this.seconds >= this.timeLimit) this.stop = 'time-limit';
     return this.stop !== undefined;
+  }
+
+  /** An inner solve's answer is not the user's, so its warnings are dropped. */
+  warn(sentence: string): void {
+    if (this.isOutermost && !this.warnings.includes(sentence)) this.warnings.push(sentence);
   }
 
   /** The most steps that a phase may take. */

@@ -5,15 +5,8 @@
 import type { DeadZone } from '../constraints/constraint.js';
 import type { Stack } from '../constraints/stack.js';
 import type { Jacobian, Metric } from '../functions/function.js';
-import {
-  cholesky,
-  diagonalOf,
-  matvec,
-  scaleBothSides,
-  solveLower,
-  solveLowerTransposed,
-  vecmat,
-} from '../linalg/dense.js';
+import { factorGram } from '../linalg/definite.js';
+import { diagonalOf, matvec, scaleBothSides, solveLower, solveLowerTransposed, vecmat } from '../linalg/dense.js';
 import type { Pattern } from '../linalg/pattern.js';
 import { SparseCholesky } from '../linalg/sparse-cholesky.js';
 import {
@@ -97,7 +90,7 @@ export class ScaledConstraints {
     if (mayWhiten && count * stack.cost <= maxFlops) {
       const gram = this.formGram();
       const dependent = Math.max(TUNING.dependent.least, count * TUNING.dependent.perRow);
-      if (cholesky(gram, dependent) > 0) this.hasDependentRows = true;
+      if (factorGram(gram, dependent) > 0) this.hasDependentRows = true;
       const leastPivot = least(diagonalOf(gram));
       if (count <= alwaysBelowRows || leastPivot < poorPivot) {
         const { view } = gram;

@@ -8,6 +8,7 @@ import {
   clone,
   copy,
   EPSILON,
+  least,
   norm,
   reciprocal,
   replaceZeros,
@@ -58,17 +59,43 @@ export function isDefinite(a: Mat, floor = 0, margin = 0): boolean {
   });
 }
 
+/** The transpose of L⁻¹ for a lower triangular L, newly allocated. */
+export function transposedInverse(factor: Mat): Mat {
+  const n = factor.rows;
+  const columns = zeros(n * n).asMatrix(n, n);
+  addDiagonal(1, columns);
+  for (let i = 0; i < n; i++)
+    kernel.solveLower(n - i, factor.row(i).slice(i).at, factor.cols, columns.row(i).slice(i).at);
+  return columns;
+}
+
 /** out = A⁻¹, unless A is not positive definite. Returns whether it is. */
 export function invertDefinite(a: Mat, out: Mat): boolean {
-  const n = a.rows;
   copy(a, out);
   if (cholesky(out) > 0) return false;
   scoped(() => {
-    // Row i is column i of the inverse of the factor.
-    const columns = zeros(n * n).asMatrix(n, n);
-    addDiagonal(1, columns);
-    for (let i = 0; i < n; i++) kernel.solveLower(n - i, out.row(i).slice(i).at, n, columns.row(i).slice(i).at);
+    const columns = transposedInverse(out);
     symmetricGemm(1, columns, columns, 'NT', 0, out);
   });
   return true;
+}
+
+/** A factor with no pivot below this is taken as it is, which also ends the rise of the floor. */
+const SMALL_PIVOT = 1e-3;
+
+/**
+ * The Cholesky factor L of a Gram matrix of unit rows, in place, with a pivot of 1 for each row that depends on earlier
+ * ones. Returns how many do. The rounding in a pivot grows as the earlier rows near dependence, so a small pivot alone
+ * does not tell: the floor on the squared pivots rises from `resolution` until ‖L⁻¹‖² ≤ 1/resolution.
+ */
+export function factorGram(gram: Mat, resolution: number): number {
+  return scoped(() => {
+    const original = clone(gram);
+    for (let floor = resolution; ; floor *= 100) {
+      const dependent = cholesky(gram, floor);
+      if (least(diagonalOf(gram)) >= SMALL_PIVOT) return dependent;
+      if (scoped(() => norm(transposedInverse(gram))) ** 2 * resolution <= 1) return dependent;
+      copy(original, gram);
+    }
+  });
 }

@@ -4,10 +4,13 @@
 import { Dual } from '../dual/dual.js';
 import { separate } from '../dual/infeasibility.js';
 import { InteriorPoint } from '../dual/interior-point.js';
+import { lengthIn } from '../dual/model.js';
 import type { Phase } from '../dual/phase.js';
 import type { ProxSolve } from '../dual/solve.js';
-import { clone, copy, filled } from '../linalg/vector.js';
-import { scoped } from '../wasm/arena.js';
+import { CONFIRMED } from '../linalg/spectrum.js';
+import { clone, copy, EPSILON, filled } from '../linalg/vector.js';
+import { UNSETTLED } from '../verdict/limits.js';
+import { scoped, type Vec } from '../wasm/arena.js';
 import { takeShortStep } from './short-step.js';
 
 const TUNING = {
@@ -18,6 +21,19 @@ const TUNING = {
   ridges: [1e-12, 1e-16, 1e-20, 1e-24],
   missAccuracy: 1e-10,
 };
+
+/**
+ * Where the polyhedron has no interior the multipliers are unbounded, and the rounding in the bound grows with them. A
+ * ridge picks the least. It is sized so that the rounding in the rows moves y by no more than the distance to z.
+ */
+function boundByLeastMultiplier(solve: ProxSolve, x: Vec): void {
+  const { dual, run, verdict, rows } = solve;
+  const ridge = (EPSILON * lengthIn(dual.model.metric, x)) / dual.measure(x, 0).moved;
+  if (!(ridge < 1)) return;
+  const method = new InteriorPoint(new Dual(dual.model, dual.z, dual.lambda, run, filled(dual.dimension, ridge)));
+  method.advance(TUNING.accuracies[0] * run.tolerance);
+  verdict.offerBound(dual.boundAt(dual.at(method.multiplier(), CONFIRMED), rows));
+}
 
 export const interiorPoint: Phase<ProxSolve> = {
   applies: ({ run, dual }) => run.fallback && dual.interiorCost() < Infinity,
@@ -34,8 +50,11 @@ export const interiorPoint: Phase<ProxSolve> = {
         solve.minimise(solve.y, { method: 'ssn', maxSteps: TUNING.newtonSteps }, 'interior-point');
         if (!verdict.isDecided && !run.interrupted()) takeShortStep(solve, dual, method.point, y, 'interior-point');
       });
+      if (verdict.isOptimal && !method.isSettled) run.warn(UNSETTLED);
       if (verdict.isDecided || !reached) break;
     }
+    if (verdict.upperBound < Infinity && !verdict.isDecided && !run.interrupted())
+      boundByLeastMultiplier(solve, method.point);
     return 'stalled';
   },
 };

@@ -42,8 +42,8 @@ export interface CompletionResult<X = Matrix> extends Result<X> {
 /** Arrays that a solve holds for each known entry, and for each entry of the factors beyond their blocks. */
 const COPIES = { entries: 10, factors: 20 };
 
-const RUNAWAY_NOTE =
-  ' A closer fit would send unknown entries far beyond the known ones, so it was not pursued; try a lower rank.';
+const RUNAWAY =
+  'A closer fit would send unknown entries far beyond the known ones, so it was not pursued; try a lower rank.';
 
 function completionCriteria({ rows, cols, pairs, targets }: KnownEntries, rank: number): Criteria {
   const fitted = (x: Vec): Vec => pairs.entries(x.asMatrix(rows + cols, rank));
@@ -68,12 +68,13 @@ function truncate(M: Dense, rank: number, run: Run): Outcome {
   return { ...outcome, x: F };
 }
 
-function fit(known: KnownEntries, rank: number, isLoose: boolean, run: Run): Outcome & { isBounded: boolean } {
+function fit(known: KnownEntries, rank: number, isLoose: boolean, run: Run): Outcome {
   if (known.pairs.count === 0) throw new InputError('no entry of M is known');
   requireMagnitude(maxAbs(known.targets), 'the entries of M have');
   const verdict = new Verdict(completionCriteria(known, rank), run);
   const { converged, isBounded } = fitEntries(known, rank, isLoose, { run, verdict });
-  return { ...verdict.conclude(run.stop ?? (converged ? 'converged' : 'stalled')), isBounded };
+  if (!isBounded) run.warn(RUNAWAY);
+  return verdict.conclude(run.stop ?? (converged ? 'converged' : 'stalled'));
 }
 
 /** The listed entries as pairs of the factor's rows, and which of them are known. They live in the caller's scope. */
@@ -90,13 +91,14 @@ function listEntries(M: Dense | Sparse): { listed: Pairs; values: Vec; known: In
   return { listed: pairsOf(first, second.view), values, known: positions };
 }
 
-function explainLoose({ rows, cols }: CompletionResult['loose'], rank: number): string {
+function warnOfLoose({ rows, cols }: CompletionResult['loose'], rank: number, run: Run): void {
   const names = [rows.length > 0 && listNames('row', rows), cols.length > 0 && listNames('column', cols)].filter(
     Boolean,
   );
-  return names.length === 0
-    ? ''
-    : ` Too few entries are known in ${names.join(', and in ')} for rank ${rank}, so the others there are guesses.`;
+  if (names.length > 0)
+    run.warn(
+      `Too few entries are known in ${names.join(', and in ')} for rank ${rank}, so the others there are guesses.`,
+    );
 }
 
 /** The matrix of that rank with the least squared error over the known entries of M. NaN is unknown. */
@@ -135,12 +137,10 @@ export function completeMatrix(
     const F = outcome.x.asMatrix(rows + cols, rank);
     const [left, right] = [F.rowRange(0, rows), F.rowRange(rows, rows + cols)];
     const [shape, x] = 'data' in M ? [M, product(left, right, 'NT')] : [vectorShape(listed.count), listed.entries(F)];
-    const result = report<Matrix | Float64Array>(outcome, shape, run, x.download());
-    if ('isBounded' in outcome && !outcome.isBounded) result.message += RUNAWAY_NOTE;
-    result.message += explainLoose(loose, rank);
+    warnOfLoose(loose, rank, run);
     const rmsError = Math.sqrt((2 * outcome.objective) / known.length);
     return {
-      ...result,
+      ...report<Matrix | Float64Array>(outcome, shape, run, x.download()),
       left: new Matrix(rows, rank, left.download()),
       right: new Matrix(cols, rank, right.download()),
       rmsError,

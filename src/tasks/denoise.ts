@@ -70,7 +70,7 @@ const TUNING = {
   bounding: { promising: 3e10, most: 1e9, leastSteps: 8, mostSteps: 1000, flopsPerEntry: 40 },
   /** A pole's rounding grows with each sample, so an exact fit may be off by that many roundings, up to this. */
   drift: 100,
-  /** The message warns if the fit leaves more than this share of the variation. */
+  /** There is a warning if the fit leaves more than this share of the variation. */
   unexplained: 0.5,
 };
 
@@ -160,14 +160,14 @@ function readSamples(series: Float64Array, weights: VectorInput | undefined): Se
   return data;
 }
 
-function explainVariation({ values, weights }: SeriesData, objective: number, rank: number): string {
+function warnOfPoorFit({ values, weights }: SeriesData, objective: number, rank: number, run: Run): void {
   const mean = filled(values.length, dot(values, weights) / sum(weights));
   const share = (2 * objective) / distanceSquared(values, mean, weights);
-  if (
-    !(share > TUNING.unexplained && objective > ROUNDING ** 2 * values.length ** 2 * weightedSquares(values, weights))
-  )
-    return '';
-  return ` Rank ${rank} leaves ${Math.min(100, Math.round(100 * share))}% of the variation unexplained: the rest is noise, or needs a higher rank.`;
+  const isRounding = objective <= (ROUNDING * values.length) ** 2 * weightedSquares(values, weights);
+  if (share > TUNING.unexplained && !isRounding)
+    run.warn(
+      `Rank ${rank} leaves ${Math.min(100, Math.round(100 * share))}% of the variation unexplained: the rest is noise, or needs a higher rank.`,
+    );
 }
 
 /** The nearest series whose trajectory (Hankel) matrix has low rank. NaN is a gap, which the answer fills. */
@@ -194,8 +194,8 @@ export function denoiseSeries(series: VectorInput, options: DenoisingOptions): D
     if (!search) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
     const y = search ? fitAndProve(search, { run, verdict }, isWeighted) : new Float64Array(window * cols);
     const outcome = verdict.conclude(run.stop ?? 'duality-gap');
+    warnOfPoorFit(data, outcome.objective, rank, run);
     const result = report<Float64Array>({ ...outcome, y }, vectorShape(n), run);
-    result.message += explainVariation(data, outcome.objective, rank);
     return { ...result, window, components: search ? componentsOf(polesOf(search.best.parameters), outcome.x) : [] };
   });
 }

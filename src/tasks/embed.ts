@@ -31,7 +31,7 @@ import { type DistanceMatrix, embedMatrix } from './embed-matrix.js';
 import { embedPairs, measurementsOf, mergeListing } from './embed-pairs.js';
 import { collectLimits, type EntryLimits } from './limits.js';
 import { type Mask, readMask, readSquare, splitOptions } from './options.js';
-import { SYMMETRISED_NOTE } from './symmetric.js';
+import { SYMMETRISED } from './symmetric.js';
 
 /** Options of `embedDistances`, beside the solver's. */
 export interface EmbeddingOptions extends Options {
@@ -132,6 +132,11 @@ function readExact({ exact }: Given, D: Dense, z: Mat): EntryLimits {
   });
 }
 
+function warnOfInput(run: Run, symmetrised: boolean, loose: number[]): void {
+  if (symmetrised) run.warn(SYMMETRISED);
+  if (loose.length > 0) run.warn(`Too few distances fix the place of ${listNames('point', loose)}.`);
+}
+
 function embedDense(input: unknown, request: Request): Embedding<Matrix> {
   const { given, run, roots } = request;
   const D = readSquare(input, 'D', true);
@@ -147,6 +152,7 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
     own: Pick<Embedding<Matrix>, 'coordinates' | 'rmsError' | 'loose'>,
   ) => {
     squareRoot(squares, squares);
+    warnOfInput(run, symmetrised, own.loose);
     return { ...report<Matrix>(outcome, D, run, squares.download()), ...own, missing, symmetrised };
   };
 
@@ -205,6 +211,7 @@ function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Floa
   const { rmsError, loose, ...outcome } = embedPairs(measurements, { n, dimension, anchors, offset: 0 }, run);
   const fitted = new Pairs(Ints.from(rows), Ints.from(cols), true).entries(outcome.x.asMatrix(n, dimension));
   squareRoot(fitted, fitted);
+  warnOfInput(run, differs, loose);
   return {
     ...report<Float64Array>(outcome, listed, run, fitted.download()),
     coordinates: new Matrix(n, dimension, outcome.x.download()),
@@ -231,8 +238,5 @@ export function embedDistances(
     roots: readChoice(given.loss ?? 'squared', 'loss', ['squared', 'distance']) === 'distance',
   };
   const result = scoped(() => (isSparseInput(D) ? embedSparse(D, request) : embedDense(D, request)));
-  if (result.symmetrised) result.message += SYMMETRISED_NOTE;
-  if (result.loose.length > 0)
-    result.message += ` Too few distances fix the place of ${listNames('point', result.loose)}.`;
   return { ...result, distances: result.x };
 }

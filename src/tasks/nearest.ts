@@ -22,7 +22,7 @@ import { solveFactorStructure } from './factor-structure.js';
 import { collectLimits, type EntryLimits } from './limits.js';
 import { type Mask, readMask, splitOptions } from './options.js';
 import { repairSmall, suitsSmallRepair } from './small-correlation.js';
-import { SYMMETRISED_NOTE } from './symmetric.js';
+import { SYMMETRISED } from './symmetric.js';
 
 /** Options of `nearestCorrelation`, beside the solver's. */
 export interface CorrelationOptions extends Options {
@@ -164,9 +164,12 @@ function present(
   run: Run,
   unknown: NearestResult['unknown'],
 ): NearestResult {
-  const result = report<Matrix>(outcome, given, run);
-  if (symmetrised) result.message += SYMMETRISED_NOTE;
-  return Object.assign(result, { distance: Math.sqrt(2 * outcome.objective), symmetrised, unknown });
+  if (symmetrised) run.warn(SYMMETRISED);
+  return Object.assign(report<Matrix>(outcome, given, run), {
+    distance: Math.sqrt(2 * outcome.objective),
+    symmetrised,
+    unknown,
+  });
 }
 
 function repair(data: CovarianceData, given: CovarianceOptions, kept: Kept, run: Run): NearestResult {
@@ -177,9 +180,9 @@ function repair(data: CovarianceData, given: CovarianceOptions, kept: Kept, run:
   const x = outcome.x.asMatrix(n, n);
   const known =
     rank === undefined && !outcome.loadings && isUsable(outcome) ? knownEntries(data.weights, n) : undefined;
-  const isComplete = !known || maximiseDeterminant(x, known, model, run);
+  if (known && !maximiseDeterminant(x, known, model, run))
+    run.warn('The unknown entries are valid, but may fall short of the largest determinant.');
   const result = present(outcome, data, run, listUnknown(data, kept === 'nothing'));
-  if (!isComplete) result.message += ' The unknown entries are valid, but may fall short of the largest determinant.';
   const loadings = rank === undefined ? outcome.loadings : loadingsOf(x, floor, rank);
   if (loadings) result.loadings = new Matrix(n, loadings.cols, loadings.download());
   return result;

@@ -15,16 +15,18 @@ import { type Intervals, readBounds } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
 import type { MatrixInput, VectorInput } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
-import { isSemidefinite } from '../linalg/definite.js';
+import { isSemidefinite, withUnitDiagonal } from '../linalg/definite.js';
 import { diagonalOf, setDiagonal, symmetrise, uploadMatrix } from '../linalg/dense.js';
 import { scale, zeros } from '../linalg/vector.js';
 import { quadraticTerm } from '../outer/quadratic.js';
 import type { SmoothTerm } from '../outer/smooth-term.js';
 import { searchSupports } from '../search/quadratic-relaxation.js';
+import { ROUNDING } from '../verdict/limits.js';
 import type { Result } from '../verdict/result.js';
 import type { Outcome } from '../verdict/verdict.js';
 import { type Mat, scoped, upload, vec } from '../wasm/arena.js';
 import { readSquare, splitOptions } from './options.js';
+import { SYMMETRISED } from './symmetric.js';
 
 /** The argument of `sparsePortfolio`, with the solver's options. */
 export interface PortfolioOptions extends Options {
@@ -95,6 +97,11 @@ function repairRounding(Q: Mat): number {
   );
 }
 
+/** Whether mirror entries differ by more than rounding, on the scale of correlations. */
+function isAsymmetric(Q: Mat): boolean {
+  return scoped(() => !(Math.sqrt(symmetrise(withUnitDiagonal(Q).scaled)) <= ROUNDING * Q.rows));
+}
+
 function readReturns({ targetReturn, minReturn }: PortfolioOptions, mean: Float64Array | undefined): Constraint[] {
   if (targetReturn === undefined && minReturn === undefined) return [];
   if (targetReturn !== undefined && minReturn !== undefined)
@@ -156,14 +163,20 @@ export function sparsePortfolio(options: PortfolioOptions): PortfolioResult {
   const mandate = { ...bounds, limit, constraints: given.constraints ?? [] };
   return scoped(() => {
     const Q = uploadMatrix(covariance);
+    if (isAsymmetric(Q)) run.warn(SYMMETRISED);
     symmetrise(Q);
     scale(2, Q);
     const raised = repairRounding(Q);
-    const result = report<Float64Array>(invest(quadraticTerm(Q, zeros(n)), mandate, returns, run), vectorShape(n), run);
-    if (result.status === 'infeasible')
-      result.message = `Infeasible: ${explainBounds(mandate) ?? explainInfeasibility(mandate, mean, given.targetReturn ?? given.minReturn)}.`;
     if (raised > TUNING.tolerance)
-      result.message += ` Rounding had left the covariance indefinite, so its variances were raised by ${brief(raised, 1)} of themselves.`;
+      run.warn(
+        `Rounding had left the covariance indefinite, so its variances were raised by ${brief(raised, 1)} of themselves.`,
+      );
+    const outcome = invest(quadraticTerm(Q, zeros(n)), mandate, returns, run);
+    const explanation =
+      outcome.status === 'infeasible'
+        ? (explainBounds(mandate) ?? explainInfeasibility(mandate, mean, given.targetReturn ?? given.minReturn))
+        : undefined;
+    const result = report<Float64Array>({ ...outcome, explanation }, vectorShape(n), run);
     const { x, objective: variance } = result;
     const expectedReturn = mean ? x.reduce((total, weight, i) => total + weight * mean[i], 0) : Number.NaN;
     return { ...result, variance, expectedReturn, assets: [...x.keys()].filter((i) => x[i] !== 0) };

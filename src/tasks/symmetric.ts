@@ -8,7 +8,7 @@ import { axpy, greatest, least, zeros } from '../linalg/vector.js';
 import { NONE } from '../wasm/address.js';
 import { kernel, scoped, upload } from '../wasm/arena.js';
 
-export const SYMMETRISED_NOTE = ' The input was not symmetric, and was symmetrised.';
+export const SYMMETRISED = 'The input was not symmetric, and was symmetrised.';
 
 export interface SymmetricData {
   n: number;

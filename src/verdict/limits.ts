@@ -12,3 +12,7 @@ export const LOOSEST = 1e-6;
  * Entries that a prox mixes come from terms of like size, and of m such rows the smallest is m times smaller, up to `most`.
  */
 export const CHANCE = { least: 8, most: 1000 };
+
+/** The warning for a prox whose objective is proved, but whose x could not be settled. */
+export const UNSETTLED =
+  'z is so far from the set that rounding keeps x from settling: points well apart from x have the same objective to the tolerance.';

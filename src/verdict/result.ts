@@ -39,8 +39,10 @@ export interface Iteration {
 export interface Result<X> {
   status: Status;
   stop: Stop;
-  /** The status and its reason in plain words. */
+  /** The status and its reason in plain words, and then the warnings. */
   message: string;
+  /** What you should know about the answer, such as that the input was symmetrised. Each is a sentence. */
+  warnings: string[];
   /** The answer, or the best point found. */
   x: X;
   /** The multiplier behind `lowerBound`, in the constraints' order and units. If infeasible, the separating direction. */

@@ -9,8 +9,8 @@
 import type { Stack } from '../constraints/stack.js';
 import type { FunctionDefinition } from '../functions/function.js';
 import { symmetrise } from '../linalg/dense.js';
-import { divide, dot, dropSmall, magnitudeDot, multiply, norm, scale } from '../linalg/vector.js';
-import { type Address, NONE } from '../wasm/address.js';
+import { divide, dot, dropSmall, magnitudeDot, multiply, norm, scale, zeros } from '../linalg/vector.js';
+import { NONE } from '../wasm/address.js';
 import { kernel, lazy, scoped, type Vec, vec } from '../wasm/arena.js';
 import { CHANCE, LOOSEST, ROUNDING } from './limits.js';
 
@@ -112,23 +112,62 @@ export class RowTest {
     if (this.definition.symmetric) symmetrise(whole.asMatrix(rows, cols));
   }
 
-  private measure({ x, typical, size, moved }: Sample, tolerance: number, excuseNoise: boolean, excess: Vec): number {
+  /**
+   * The most that ⟨d, b − A x⟩ can be for a usable x of the sample's size, where each dᵢ has a sign that its row
+   * admits. A proof of infeasibility must win by more than this.
+   */
+  leeway(d: Vec, sample: Sample, tolerance: number): number {
     const { stack } = this;
-    const { lower, upper } = stack.bounds;
-    const [image, terms] = [stack.imageOf(x), vec(stack.count)];
-    const noise = this.definition.mixing ? ROUNDING * size : 0;
-    const chance = Math.min(CHANCE.most, Math.max(CHANCE.least, this.definition.mixing ? stack.count : 0));
-    stack.terms(x, terms);
-    const worstWith = (data: Address): number => {
-      // biome-ignore format: the rows, the point, the rule
-      const worst = kernel.worstRow(stack.count, image.at, lower.at, upper.at, terms.at, data, stack.norms.at,
-        typical, noise, excuseNoise, tolerance, ROUNDING, LOOSEST, chance, excess.at);
+    if (!this.scaling) return tolerance * norm(d) * (1 + stack.rightNorm);
+    return scoped(() => {
+      const [sides, terms, roundings] = [zeros(stack.count), vec(stack.count), vec(stack.count)];
+      stack.bounds.gradient(d, sides, sides);
+      stack.terms(sample.x, terms);
+      const byRows = magnitudeDot(d, this.allowances(sample, sides, terms, this.data(), tolerance, roundings));
+      divide(d, stack.scales, terms);
+      const byDistance = magnitudeDot(d, roundings) + tolerance * sample.moved * norm(terms);
+      return Math.max(tolerance * magnitudeDot(d, sides), Math.min(byRows, byDistance));
+    });
+  }
+
+  private noiseIn({ size }: Sample): number {
+    return this.definition.mixing ? ROUNDING * size : 0;
+  }
+
+  /** Returns each row's allowance at these right sides, newly allocated, and writes the part of it that is rounding. */
+  private allowances(
+    sample: Sample,
+    sides: Vec,
+    terms: Vec,
+    data: Vec | undefined,
+    tolerance: number,
+    roundings: Vec,
+  ): Vec {
+    const { count, norms } = this.stack;
+    const chance = Math.min(CHANCE.most, Math.max(CHANCE.least, this.definition.mixing ? count : 0));
+    const allowances = vec(count);
+    // biome-ignore format: the rows, the point, the rule
+    kernel.rowAllowances(count, sides.at, terms.at, data?.at ?? NONE, norms.at, sample.typical, this.noiseIn(sample),
+      tolerance, ROUNDING, LOOSEST, chance, allowances.at, roundings.at);
+    return allowances;
+  }
+
+  private measure(sample: Sample, tolerance: number, excuseNoise: boolean, excess: Vec): number {
+    const { stack } = this;
+    const { count, bounds, norms } = stack;
+    const [image, sides, terms] = [stack.imageOf(sample.x), vec(count), vec(count)];
+    const excused = excuseNoise ? this.noiseIn(sample) : 0;
+    kernel.nearestSides(count, image.at, bounds.lower.at, bounds.upper.at, sides.at);
+    stack.terms(sample.x, terms);
+    const worstWith = (data?: Vec): number => {
+      const allowances = this.allowances(sample, sides, terms, data, tolerance, excess);
+      const worst = kernel.worstRow(count, image.at, sides.at, allowances.at, norms.at, excused, excess.at);
       multiply(stack.scales, excess, excess);
       const left = norm(excess);
-      return left === 0 ? worst : Math.max(worst, left / (tolerance * moved));
+      return left === 0 ? worst : Math.max(worst, left / (tolerance * sample.moved));
     };
     // The rows' share of z costs a pass over all of A, and mostly changes nothing.
-    const worst = worstWith(NONE);
-    return worst <= 1 ? worst : worstWith(this.data().at);
+    const worst = worstWith();
+    return worst <= 1 ? worst : worstWith(this.data());
   }
 }

@@ -42,6 +42,8 @@ export interface Outcome {
   stationarity: number;
   /** What the status rests on, where that is not a bound. */
   basis?: Separation | 'stationarity';
+  /** Set if the multiplier prices the violation of the rows above the gap, so that the objective is no upper bound. */
+  isBent?: boolean;
 }
 
 /** Whether x meets the constraints. */
@@ -99,7 +101,7 @@ export class Verdict {
   }
 
   get isInfeasible(): boolean {
-    return this.separation !== undefined;
+    return this.separation !== undefined && !this.best?.usable;
   }
 
   get isDecided(): boolean {
@@ -147,7 +149,7 @@ export class Verdict {
     const best = this.best as Candidate;
     const { x, objective, residual, usable, offer } = best;
     const { method, penalty, stationarity = Infinity } = offer;
-    const { separation } = this;
+    const separation = usable ? undefined : this.separation;
     const isOptimal = this.isProved(best);
     const isStationary =
       usable && stationarity < Infinity && (isOptimal ? !this.meetsBound(best) : stop === 'converged');
@@ -164,6 +166,7 @@ export class Verdict {
       residual,
       stationarity,
       basis: separation ?? (isStationary ? 'stationarity' : undefined),
+      isBent: usable && (best.exact ? 0 : -(offer.slack ?? 0)) > objective - this.lowerBound,
     };
   }
 

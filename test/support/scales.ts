@@ -96,13 +96,15 @@ function projection(seed) {
   };
 }
 
-/** Two small variables cannot have a negative sum, whatever the large ones do. */
+/** Two small variables cannot have a negative sum, whatever the large ones do, unless it is rounding beside those. */
 function emptyPolyhedron(seed) {
   const rng = draws(seed);
   const { n, size, x, A, b } = polyhedron(rng);
   const [unit, group] = [rng.decades(), rng.pick(0, 1, 2)];
   const impossible = range(n).map((j) => (j === group || j === group + 3 ? unit : 0));
-  const constraints = [lib.linear({ A: [...A, impossible], b: [...b, -unit * size[group]] })];
+  const constraints = [
+    lib.linear({ A: [...A, impossible], b: [...b, -unit * Math.max(size[group], 1e-14 * Math.max(...x))] }),
+  ];
   return { result: lib.project({ set: lib.nonnegative(), z: x, constraints }, LIMITS), optimum: Infinity };
 }
 
