@@ -1,5 +1,6 @@
 // The module's exports. The build derives their TypeScript types from this list.
 export { bandMeans, subtractBandMeans } from './blas/bands';
+export { compensatedAxpy } from './blas/compensated';
 export {
   absolute,
   addProducts,
@@ -115,7 +116,7 @@ export { nearestTie, rankEntries, selectionSupport, selectProx, simplexShift } f
 export { dividedDifferences } from './prox/spectral';
 export { listWorking, sweepCoordinates } from './regression/descent';
 export { swapColumns } from './regression/swaps';
-export { boundNode, branchingEntry, fixEntries, openNodes } from './search/entry';
+export { boundNode, branchingEntry, fixEntries, openNodes, priceDropped } from './search/entry';
 export {
   addConvolvedSpectra,
   correlateSpectra,

@@ -1,17 +1,20 @@
 // Solves a node by a primal active-set method, from the point and the factor that the last node left.
 
-import { combine, copy, dot, fill, maxAbs } from '../blas/vector';
+import { axpy, combine, copy, distanceSquared, dot, fill, maxAbs, norm } from '../blas/vector';
 import { magnitudeDot } from '../judge';
 import { doubles, get, mark, release, set } from '../memory';
-import { Indices, NONE } from '../sparse/arrays';
+import { NONE } from '../sparse/arrays';
 import { Face } from './face';
 import { DROPPED, Node } from './node';
 
 /** The first `give` of a row, and its share of the row's stiffness from then on. */
 const GIVE: f64 = 1e-11;
-/** A row holds if it is missed by at most this share of its terms. It cannot hold if that is `UNMET`, whatever x is. */
+/** The rows are solved until each is missed by at most this share of its terms. */
 const MET: f64 = 1e-11;
+/** A node is empty if every x misses the rows by the tolerance, and by this share of their terms. */
 const UNMET: f64 = 1e-9;
+/** u may differ from G x − t by this multiple of the rounding in that. */
+const DRIFT: f64 = 4;
 /** The most updates of the multiplier, and the most steps for each entry. */
 const ROUNDS = 8;
 const STEPS = 20;
@@ -32,6 +35,10 @@ function enter(face: Face): void {
   }
   fill(node.rows, GIVE, face.give);
   fill(node.rows, 0, face.anchor);
+  if (node.height > 0) {
+    face.renew();
+    node.misfitAtPoint(node.misfit);
+  }
   node.refresh();
 }
 
@@ -53,6 +60,10 @@ function advance(face: Face, step: usize): i32 {
     const moved = p === blocked ? get(step, p) * Infinity : get(node.x, i) + length * get(step, p);
     set(node.x, i, min(max(moved, get(face.from, i)), get(face.to, i)));
   }
+  if (node.height > 0) {
+    axpy(node.height, length, face.misfitStep, node.misfit);
+    face.misfitMoved = length * norm(node.height, face.misfitStep);
+  }
   node.refresh();
   if (blocked === NONE) return NONE;
   const entry = face.members[blocked];
@@ -61,13 +72,13 @@ function advance(face: Face, step: usize): i32 {
 }
 
 /** Adds the entry along which the Lagrangian falls fastest, and returns it, or NONE. */
-function admitBest(face: Face, barred: Indices): i32 {
+function admitBest(face: Face): i32 {
   const node = face.node;
   let best = NONE;
   let steepest: f64 = 0;
   let way: f64 = 0;
   for (let i = 0; i < node.size; i++) {
-    if (face.isMember[i] || barred[i] || node.states[i] === DROPPED) continue;
+    if (face.isMember[i] || face.barred[i] || node.states[i] === DROPPED) continue;
     const slope = node.slopeOf(i);
     const v = get(node.x, i);
     for (let direction: f64 = -1; direction < 2; direction += 2) {
@@ -87,12 +98,29 @@ function admitBest(face: Face, barred: Indices): i32 {
   return best;
 }
 
-function meetsRows(node: Node): bool {
-  for (let j = 0; j < node.rows; j++) if (!(abs(get(node.residual, j)) <= MET * node.rowTerms(j))) return false;
+/** Whether each row is missed by at most this share of its terms. */
+export function meetsRows(node: Node, share: f64): bool {
+  for (let j = 0; j < node.rows; j++) if (!(abs(get(node.residual, j)) <= share * node.rowTerms(j))) return false;
   return true;
 }
 
+/** With G: whether the last step has left more rounding in u than u's own, so that another must take it out. */
+function needsRefinement(face: Face): bool {
+  return face.node.misfitNorm > 0 && face.misfitMoved > face.node.misfitNorm;
+}
+
+/** With G: whether u is the residual of x but for rounding. If not, as when x has shrunk a lot, it becomes that. */
+function reconcileMisfit(face: Face): bool {
+  const node = face.node;
+  node.misfitAtPoint(face.misfitStep);
+  if (sqrt(distanceSquared(node.height, face.misfitStep, node.misfit, 0)) <= DRIFT * node.misfitRounding()) return true;
+  copy(node.height, face.misfitStep, node.misfit);
+  node.refresh();
+  return false;
+}
+
 function isStationary(face: Face): bool {
+  if (face.node.height > 0) return !needsRefinement(face) && reconcileMisfit(face);
   for (let p = 0; p < face.count; p++) {
     const i = face.members[p];
     if (!(abs(face.derivative(i)) <= face.node.noiseOf(i) / 2)) return false;
@@ -111,7 +139,7 @@ function separates(node: Node, d: usize): bool {
     shortfall -= most;
     terms += abs(most);
   }
-  return shortfall > UNMET * terms;
+  return shortfall > max(UNMET, node.tolerance) * terms;
 }
 
 /** Whether the rows are proved unmet by the multiplier's last change, or by that without the rows that hold. */
@@ -128,17 +156,19 @@ export function solveNode(face: Face): i32 {
   const node = face.node;
   const position = mark();
   const step = doubles(node.size + node.rows);
-  const barred = Indices.filled(node.size, 0);
   let status = UNSOLVED;
+  let isRefining = false;
+  face.unbar();
   enter(face);
   for (let left = STEPS * (node.size + 5), rounds = 0, newest = NONE; left > 0 && rounds < ROUNDS; left--) {
     const before = newest === NONE ? 0 : get(node.x, newest);
     const blocked = advance(face, step);
     // An entry that goes the wrong way was admitted by rounding.
-    if (blocked !== NONE && blocked === newest && get(node.x, newest) === before) barred[newest] = 1;
-    newest = blocked === NONE ? admitBest(face, barred) : NONE;
-    if (blocked !== NONE || newest !== NONE) continue;
-    const isFeasible = meetsRows(node);
+    if (blocked !== NONE && blocked === newest && get(node.x, newest) === before) face.barred[newest] = 1;
+    isRefining = blocked === NONE && !isRefining && needsRefinement(face);
+    newest = blocked === NONE && !isRefining ? admitBest(face) : NONE;
+    if (blocked !== NONE || isRefining || newest !== NONE) continue;
+    const isFeasible = meetsRows(node, MET);
     if (isFeasible ? isStationary(face) : isEmpty(face, step)) {
       status = isFeasible ? SOLVED : EMPTY;
       break;
@@ -148,7 +178,7 @@ export function solveNode(face: Face): i32 {
       const stiffness = get(face.stiffness, j);
       set(face.give, j, stiffness > 0 ? GIVE * stiffness : sqrt(GIVE) * get(face.give, j));
     }
-    for (let i = 0; i < node.size; i++) barred[i] = 0;
+    face.unbar();
     rounds++;
   }
   release(position);

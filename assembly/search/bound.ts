@@ -1,14 +1,18 @@
 // What a node's point proves. The tangent plane of the Lagrangian's smooth part lies under it, and the rest can then be
-// minimised entry by entry over the true, nonconvex φ. So the bound holds however well the node was solved.
+// minimised entry by entry over the true, nonconvex φ. So the bound holds however well the node was solved. With G, the
+// plane is that of u: ½‖G x − t‖² ≥ ⟨u, G x − t⟩ − ½‖u‖².
 
-import { dot } from '../blas/vector';
-import { doubles, get, mark, release, set } from '../memory';
+import { distanceSquared, dot } from '../blas/vector';
+import { magnitudeDot } from '../judge';
+import { doubles, EPSILON, get, mark, release, set } from '../memory';
 import { NONE } from '../sparse/arrays';
 import { Face } from './face';
 import { DROPPED, FREE, KEPT, Node } from './node';
 
 /** The tolls are right once the relaxed count of each group is within this share of its room. */
 const BALANCED: f64 = 0.01;
+/** The slope of a barred entry counts as 0 up to this multiple of its rounding. */
+const BARRED: f64 = 64;
 
 /** The least of slope·v + ½ d v² within the bounds. */
 function leastOf(node: Node, i: i32, slope: f64, d: f64): f64 {
@@ -16,29 +20,80 @@ function leastOf(node: Node, i: i32, slope: f64, d: f64): f64 {
   return abs(v) < Infinity ? v * (slope + (d * v) / 2) : -Infinity;
 }
 
-/** ½ xᵀR x + cᵀx */
-export function smoothValue(node: Node): f64 {
-  return (dot(node.size, node.x, node.gradient) + dot(node.size, node.x, node.linear)) / 2;
+/** Writes the smooth part of the objective at x, by how much its plane lies below it there, and the rounding in both. */
+export function measureSmoothPart(node: Node, out: usize): void {
+  if (node.height === 0) {
+    set(out, 0, (dot(node.size, node.x, node.gradient) + dot(node.size, node.x, node.linear)) / 2);
+    set(out, 1, 0);
+    set(out, 2, 4 * EPSILON * (node.length * node.length + magnitudeDot(node.size, node.x, node.linear)));
+    return;
+  }
+  const position = mark();
+  const misfit = doubles(node.height);
+  const rounding = node.misfitRounding();
+  node.misfitAtPoint(misfit);
+  set(out, 0, dot(node.height, misfit, misfit) / 2);
+  // Rounding in G also moves the least point, which costs its square even when x is evaluated exactly.
+  set(out, 1, (distanceSquared(node.height, misfit, node.misfit, 0) + rounding * rounding) / 2);
+  set(out, 2, 4 * rounding * node.misfitNorm);
+  release(position);
 }
 
 /**
- * The bound, less `smoothValue`. Writes for each entry what keeping it would add, or if that is negative what dropping
- * it would take away. For a dropped entry this is only an estimate, with the others held still.
+ * Whether entry i's slope is taken for 0, as the bound over an infinite interval needs. With G, a solved face makes it
+ * so for the entries that it has tried, and the bound is exact for columns that are changed by their rounding.
  */
-export function boundBeyond(node: Node, costs: usize): f64 {
+function isLevel(face: Face, i: i32, slope: f64, isSolved: bool): bool {
+  const node = face.node;
+  if (abs(slope) <= node.noiseOf(i)) return true;
+  if (node.height === 0 || !isSolved) return false;
+  return face.isMember[i] ? get(face.slope, i) === 0 : face.barred[i] !== 0 && abs(slope) <= BARRED * node.noiseOf(i);
+}
+
+/**
+ * With R: the most that a slope which is taken for 0 can be worth, along the least curvature. An entry with next to no
+ * curvature of its own is taken to move no further than x is long.
+ */
+function neglectedGain(node: Node, i: i32, slope: f64): f64 {
+  if (node.height > 0 || slope === 0) return 0;
+  const room = abs(node.confine(i, -slope * Infinity) - get(node.x, i));
+  const reach = min(room, max(node.length, abs(slope) / (2 * node.leastCurvature)));
+  const curvature = node.leastCurvature * node.ownCurvature(i) + get(node.diagonal, i);
+  return min(abs(slope) * reach, (slope * slope) / (2 * curvature));
+}
+
+/**
+ * The bound, less the plane's value at x. Writes for each entry that is not dropped what keeping it would add, or if that is negative what dropping
+ * it would take away.
+ */
+export function boundBeyond(face: Face, isSolved: bool, costs: usize): f64 {
+  const node = face.node;
   let total = dot(node.rows, node.y, node.residual);
   for (let g = 0; g < node.groups; g++) total -= get(node.toll, g) * get(node.room, g);
   for (let i = 0; i < node.size; i++) {
-    const found = node.slopeOf(i);
-    const slope = abs(found) <= node.noiseOf(i) ? 0 : found;
     const state = node.states[i];
-    const d = get(node.diagonal, i) + (state === DROPPED ? get(node.matrix, i * node.size + i) : 0);
-    const cost = leastOf(node, i, slope, d) + (state === FREE ? node.charge(i) : get(node.price, i));
+    if (state === DROPPED) continue;
+    const found = node.slopeOf(i);
+    const slope = isLevel(face, i, found, isSolved) ? 0 : found;
+    total -= neglectedGain(node, i, found - slope);
+    const cost =
+      leastOf(node, i, slope, get(node.diagonal, i)) + (state === FREE ? node.charge(i) : get(node.price, i));
     set(costs, i, cost);
     total += (state === KEPT || (state === FREE && cost < 0) ? cost : 0) - slope * get(node.x, i);
   }
   node.work += node.size * (30 + 4 * node.rows);
   return total;
+}
+
+/** Writes for each dropped entry about what keeping it would add, with the others held still. */
+export function estimateDroppedCosts(node: Node, costs: usize): void {
+  if (node.height > 0) node.findGradient(true);
+  for (let i = 0; i < node.size; i++) {
+    if (node.states[i] !== DROPPED) continue;
+    const found = node.slopeOf(i);
+    const slope = abs(found) <= node.noiseOf(i) ? 0 : found;
+    set(costs, i, leastOf(node, i, slope, get(node.diagonal, i) + node.ownCurvature(i)) + get(node.price, i));
+  }
 }
 
 /** Σ φᵢ(xᵢ), or Infinity if x breaks a bound or a limit. */

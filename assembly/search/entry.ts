@@ -1,20 +1,33 @@
 // The node solver as JavaScript sees it.
 
 import { extreme } from '../blas/entrywise';
-import { copy, fill } from '../blas/vector';
-import { magnitudeDot } from '../judge';
-import { at, doubles, EPSILON, get, reserve, set } from '../memory';
+import { copy, fill, norm } from '../blas/vector';
+import { at, doubles, EPSILON, get, mark, release, reserve, set } from '../memory';
 import { Indices } from '../sparse/arrays';
-import { EMPTY, SOLVED, solveNode, UNSOLVED } from './active-set';
-import { adjustTolls, boundBeyond, chooseEntry, fixByCost, smoothValue, valueBeyond } from './bound';
+import { EMPTY, meetsRows, SOLVED, solveNode, UNSOLVED } from './active-set';
+import {
+  adjustTolls,
+  boundBeyond,
+  chooseEntry,
+  estimateDroppedCosts,
+  fixByCost,
+  measureSmoothPart,
+  valueBeyond,
+} from './bound';
 import { Face } from './face';
 import { DROPPED, FREE, KEPT, Node } from './node';
 
-/** `table` has rows for the entries' c, d, lower, upper, price and x. The solver lives in the caller's scope. */
+/**
+ * `table` has rows for the entries' c, d, lower, upper, price and x. With a positive `height`, `matrix` has G's columns
+ * and then t, and c and d are 0. The solver lives in the caller's scope.
+ */
 export function openNodes(
   size: i32,
   rows: i32,
   groups: i32,
+  height: i32,
+  leastCurvature: f64,
+  tolerance: f64,
   matrix: usize,
   columns: usize,
   right: usize,
@@ -28,7 +41,14 @@ export function openNodes(
   node.size = size;
   node.rows = rows;
   node.groups = groups;
+  node.height = height;
+  node.leastCurvature = leastCurvature;
+  node.tolerance = tolerance;
   node.matrix = matrix;
+  node.target = at(matrix, size * height);
+  node.targetNorm = norm(height, node.target);
+  node.misfit = doubles(height);
+  node.misfitNorm = 0;
   node.columns = columns;
   node.right = right;
   node.linear = table;
@@ -68,22 +88,31 @@ export function boundNode(address: usize, limits: usize, rounds: i32, cutoff: f6
   const face = changetype<Face>(address);
   const node = face.node;
   let status = findRoom(node, limits) ? UNSOLVED : EMPTY;
+  const position = mark();
+  const smooth = doubles(3);
   fill(2, Infinity, out);
   for (let round = 1; status !== EMPTY; round++) {
     status = solveNode(face);
-    const smooth = smoothValue(node);
-    const bound = smooth + boundBeyond(node, costs);
+    measureSmoothPart(node, smooth);
+    const bound = get(smooth, 0) - get(smooth, 1) + boundBeyond(face, status === SOLVED, costs);
+    const isPoint = status === SOLVED || (status === UNSOLVED && meetsRows(node, node.tolerance));
     set(out, 0, status === EMPTY ? Infinity : Number.isNaN(bound) ? -Infinity : bound);
-    set(out, 1, status === SOLVED ? smooth + valueBeyond(node) : Infinity);
+    set(out, 1, isPoint ? get(smooth, 0) + valueBeyond(node) : Infinity);
     if (round >= rounds || status !== SOLVED || bound >= cutoff || !adjustTolls(node)) break;
   }
-  let terms = node.length * node.length + magnitudeDot(node.size, node.x, node.linear);
-  for (let j = 0; j < node.rows; j++) terms += abs(get(node.y, j)) * node.rowTerms(j);
+  let rounding = get(smooth, 2);
+  release(position);
+  for (let j = 0; j < node.rows; j++) rounding += 4 * EPSILON * abs(get(node.y, j)) * node.rowTerms(j);
   let slope: f64 = 0;
   for (let p = 0; p < face.count; p++) slope = max(slope, abs(face.derivative(face.members[p])));
-  set(out, 2, status === EMPTY ? 0 : 4 * EPSILON * terms);
+  set(out, 2, status === EMPTY ? 0 : rounding);
   set(out, 3, node.work);
   set(out, 4, slope);
+}
+
+/** `estimateDroppedCosts` for the node that was last bounded. */
+export function priceDropped(address: usize, costs: usize): void {
+  estimateDroppedCosts(changetype<Face>(address).node, costs);
 }
 
 /** `fixByCost` for the node that was last bounded. */

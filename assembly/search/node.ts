@@ -5,24 +5,30 @@
 // A dropped entry is 0. A free one may also be 0 at no cost, and then has the convex envelope of its φ: a line from the
 // origin to where it touches, which is the perspective relaxation. Each group of entries has room for so many more
 // nonzeros, and that limit enters as a toll on top of the price. An inequality is a row with a kept entry as its slack.
+//
+// An ill-conditioned sum of squares ½‖G x − t‖² is given by G in place of R = GᵀG. Its residual u is then an iterate of
+// its own, which the steps keep orthogonal to the moving columns. The slopes Gᵀu are as accurate as u, however large x is.
 
-import { axpy, copy } from '../blas/vector';
-import { at, get, set } from '../memory';
+import { axpy, copy, dot, fill, norm, scale } from '../blas/vector';
+import { at, EPSILON, get, set } from '../memory';
 import { Indices } from '../sparse/arrays';
 
 export const FREE = 0;
 export const KEPT = 1;
 export const DROPPED = 2;
 
-/** A slope within this share of its own terms counts as 0. */
-const NEGLIGIBLE: f64 = 1e-13;
+/** The rounding in a slope as a share of its terms, when it comes from R and when it comes from G. */
+const GRAM_NOISE: f64 = 1e-13;
+const FACTOR_NOISE: f64 = 8 * EPSILON;
 
 @unmanaged
 export class Node {
   size: i32;
   rows: i32;
   groups: i32;
-  /** R, and a row of B's transpose for each entry. R's diagonal is at most 1. */
+  /** The number of G's rows, or 0 if R is given. */
+  height: i32;
+  /** For each entry, its column of R or of G, and its column of B. R's diagonal is at most 1. */
   matrix: usize;
   columns: usize;
   right: usize;
@@ -43,6 +49,15 @@ export class Node {
   gradient: usize;
   residual: usize;
   length: f64;
+  /** With G: t and u, and their norms. */
+  target: usize;
+  misfit: usize;
+  targetNorm: f64;
+  misfitNorm: f64;
+  /** With R: a curvature that no direction falls short of, unless it has none. */
+  leastCurvature: f64;
+  /** The share of its terms by which a usable point may miss a row. */
+  tolerance: f64;
   /** The flops so far. */
   work: f64;
 
@@ -54,6 +69,16 @@ export class Node {
 
   column(i: i32): usize {
     return at(this.columns, i * this.rows);
+  }
+
+  factorColumn(i: i32): usize {
+    return at(this.matrix, i * this.height);
+  }
+
+  /** Rᵢᵢ */
+  ownCurvature(i: i32): f64 {
+    if (this.height === 0) return get(this.matrix, i * this.size + i);
+    return dot(this.height, this.factorColumn(i), this.factorColumn(i));
   }
 
   charge(i: i32): f64 {
@@ -99,7 +124,7 @@ export class Node {
     return this.states[i] !== DROPPED && (direction > 0 ? v < this.to : v > this.from);
   }
 
-  /** Brings `gradient`, `residual` and `length` up to date with x. */
+  /** Brings `gradient`, `residual` and `length` up to date with x and u. With G, a dropped entry gets no gradient. */
   refresh(): void {
     copy(this.size, this.linear, this.gradient);
     copy(this.rows, this.right, this.residual);
@@ -107,11 +132,44 @@ export class Node {
     for (let i = 0; i < this.size; i++) {
       const v = get(this.x, i);
       if (v === 0) continue;
-      axpy(this.size, v, at(this.matrix, i * this.size), this.gradient);
       for (let j = 0; j < this.rows; j++) set(this.residual, j, get(this.residual, j) - v * get(this.column(i), j));
       this.length += abs(v);
+      if (this.height > 0) continue;
+      axpy(this.size, v, at(this.matrix, i * this.size), this.gradient);
       this.work += this.size;
     }
+    if (this.height === 0) return;
+    this.misfitNorm = norm(this.height, this.misfit);
+    if (this.misfitNorm <= EPSILON * max(this.targetNorm, EPSILON * this.length)) {
+      // The fit is exact, and further steps would only shrink its rounding.
+      fill(this.height, 0, this.misfit);
+      this.misfitNorm = 0;
+    }
+    this.findGradient(false);
+  }
+
+  /** With G: the gradient in the entries that are dropped, or in those that are not. */
+  findGradient(dropped: bool): void {
+    for (let i = 0; i < this.size; i++) {
+      if ((this.states[i] === DROPPED) !== dropped) continue;
+      set(this.gradient, i, dot(this.height, this.factorColumn(i), this.misfit));
+      this.work += this.height;
+    }
+  }
+
+  /** With G: out = G x − t. */
+  misfitAtPoint(out: usize): void {
+    scale(this.height, -1, this.target, out);
+    for (let i = 0; i < this.size; i++) {
+      if (get(this.x, i) === 0) continue;
+      axpy(this.height, get(this.x, i), this.factorColumn(i), out);
+      this.work += this.height;
+    }
+  }
+
+  /** With G: the rounding in G x − t. */
+  misfitRounding(): f64 {
+    return EPSILON * (this.length + this.targetNorm);
   }
 
   /** Entry i of Bᵀv. */
@@ -133,7 +191,8 @@ export class Node {
   }
 
   noiseOf(i: i32): f64 {
-    return NEGLIGIBLE * (this.length + abs(get(this.linear, i)) + this.pullTerms(i, this.y));
+    if (this.height > 0) return FACTOR_NOISE * (this.misfitNorm + this.pullTerms(i, this.y));
+    return GRAM_NOISE * (this.length + abs(get(this.linear, i)) + this.pullTerms(i, this.y));
   }
 
   rowTerms(j: i32): f64 {

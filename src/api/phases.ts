@@ -19,7 +19,7 @@ import { proximalGradientLoop, proximalGradientTrial } from '../outer/proximal-g
 import { proximalPoint, softRowBound } from '../outer/proximal-point.js';
 import { findFeasiblePoint, type OuterProblem, OuterSolve } from '../outer/solve.js';
 import { branchAndBound } from '../search/dual-relaxation.js';
-import { searchIfWorthwhile } from '../search/quadratic-relaxation.js';
+import { searchIfWorthwhile, solveByActiveSet } from '../search/quadratic-relaxation.js';
 import type { Criteria } from '../verdict/criteria.js';
 import type { Outcome } from '../verdict/verdict.js';
 import { upload, type Vec } from '../wasm/arena.js';
@@ -50,6 +50,7 @@ export const OUTER_PHASES: readonly Phase<OuterSolve>[] = [
   searchIfWorthwhile,
   proximalGradientTrial,
   proximalPoint,
+  solveByActiveSet,
   proximalGradientLoop,
   softRowBound,
 ];

@@ -25,7 +25,7 @@ import {
   zeros,
 } from '../linalg/vector.js';
 import { jacobi, NewtonSystem } from '../solvers/newton-system.js';
-import { RowTest, typicalEntry } from '../verdict/rows.js';
+import { RowTest, typicalDemand, typicalEntry } from '../verdict/rows.js';
 import type { Separation } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Dual } from './dual.js';
@@ -158,7 +158,9 @@ function settingOf({ model, z, dataNorm, run }: Dual, found: Vec): Setting {
   const x = norm(found) <= dataNorm ? found : centre;
   function leeway(d: Vec): number {
     const moved = Math.sqrt(distanceSquared(x, centre, model.metric?.weights)) + rows.violation(x);
-    return rows.leeway(d, { x, typical: typicalEntry(x), size: norm(x), moved }, run.tolerance);
+    // Entries that are on their way to 0 may be the most of x.
+    const typical = Math.max(typicalEntry(x), typicalDemand(stack));
+    return rows.leeway(d, { x, typical, size: norm(x), moved }, run.tolerance);
   }
   return { model, x, size: dataNorm, leeway };
 }

@@ -53,7 +53,8 @@ export class Exchanges {
     let objective = 0;
     const isUsable = verdict.offerPoint((x) => {
       const found = this.solver.write(x, dust);
-      objective = g.evaluate(x, vec(x.length)) + lambda * found.penalty;
+      const value = g.evaluate(x, vec(x.length));
+      objective = (this.solve.refine(x, value, found.penalty)?.value ?? value) + lambda * found.penalty;
       return { ...found, method: 'branch-and-bound', objective, moved: Infinity, converged: true };
     });
     return isUsable ? objective : undefined;
@@ -113,7 +114,7 @@ export class Exchanges {
 
   /** The solver must be at this support. The most promising come first. */
   private *neighbours(support: number[]): Generator<number[]> {
-    const { x, costs } = this.solver;
+    const [{ x }, costs] = [this.solver, this.solver.allCosts()];
     const [sizes, appeal, held] = [x.download().map(Math.abs), costs.download(), new Set(support)];
     const leavers = [...support].sort((i, j) => sizes[i] - sizes[j]);
     const newcomers = this.optional((i) => !held.has(i))

@@ -45,6 +45,8 @@ export interface Certificate {
   /** g(x) and f(x) */
   value: number;
   penalty: number;
+  /** That of g(x). */
+  rounding: number;
   /** For the user's rows. */
   y: Vec;
   /** The tangent plane. */
@@ -65,7 +67,7 @@ export interface Bounded {
 }
 
 /** An entry of the error within this share of its own terms counts as 0: the proof is exact for data changed by that. */
-const NEGLIGIBLE = 1e-12;
+const NEGLIGIBLE = ROUNDING;
 
 /** A bound on the norm of any point that is feasible and has an objective of at most `level`. */
 export function radiusOf(
@@ -130,7 +132,7 @@ function bySupport(
 
 /** The best bound, or the first that comes within `enough` of the objective, as the later ones cost more. */
 export function boundFrom(problem: Bounded, certificate: Certificate, enough: number): Bound {
-  const { model, g, lambda, rows } = problem;
+  const { model, lambda, rows } = problem;
   const { x, y, value, penalty, tangent, soft = tangent } = certificate;
   const objective = value + lambda * penalty;
   const slack = rows.slack(model.stack.pattern.sample(x), y);
@@ -144,6 +146,6 @@ export function boundFrom(problem: Bounded, certificate: Certificate, enough: nu
     const found = gap > enough ? scoped(way) : gap;
     if (found < gap) gap = found;
   }
-  const rounding = slack.rounding + g.rounding(x) / 4;
+  const rounding = slack.rounding + certificate.rounding / 4;
   return { value: objective - slack.value - gap - rounding, rounding, y };
 }

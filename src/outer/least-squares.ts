@@ -1,9 +1,10 @@
 // g(x) = ½‖A x − b‖²
 
 import { diagonalOf, matvec, symmetricGemm, transpose } from '../linalg/dense.js';
-import { absolute, axpy, copy, dot, dropSmall, multiply, zeros } from '../linalg/vector.js';
+import { absolute, axpy, concatenated, copy, dot, dropSmall, multiply, zeros } from '../linalg/vector.js';
 import { squaresRounding } from '../verdict/criteria.js';
 import { Ints, kernel, lazy, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { compensatedResidual, denseColumnAdder, refinerOf } from './refined-squares.js';
 import { absorbByFactor, densePrice, denseRows, type Gram, type SmoothTerm } from './smooth-term.js';
 
 /** A column this near to the span of the earlier ones, for its length, leaves the curvature in doubt. */
@@ -16,8 +17,20 @@ export function triangularFactor(M: Mat): Mat {
   return factor;
 }
 
-/** A is given by its `columns`, so that a sparse x reads only those that it uses. */
-export function leastSquaresTerm(columns: Mat, b: Vec): SmoothTerm {
+/**
+ * A is given by its `columns`, so that a sparse x reads only those that it uses. If A and b were derived from the user's
+ * data, and so rounded, `exactResidual` gives the residual on that data.
+ */
+export function leastSquaresTerm(
+  columns: Mat,
+  b: Vec,
+  exactResidual = (x: Vec): Vec =>
+    compensatedResidual(
+      denseColumnAdder(() => columns),
+      x,
+      b,
+    ),
+): SmoothTerm {
   const { rows: cols, cols: rows } = columns;
   const [residual, curvatures, used] = [vec(rows), vec(cols), new Ints(cols)];
   kernel.rowSquares(cols, rows, columns.at, curvatures.at);
@@ -64,9 +77,18 @@ export function leastSquaresTerm(columns: Mat, b: Vec): SmoothTerm {
         axpy(1, residual, terms);
         return squaresRounding(residualAt(x), terms);
       }),
+    refine: refinerOf(curvatures, b, exactResidual),
     quadratic: {
       price: densePrice(Math.min(rows, cols)),
-      gram: { form, cost: (rows * cols ** 2) / 4, rank: Math.min(rows, cols) },
+      gram: {
+        form,
+        cost: (rows * cols ** 2) / 4,
+        rank: Math.min(rows, cols),
+        factor:
+          rows > cols + 1
+            ? { form: factor, cost: rows * cols ** 2 }
+            : { form: () => concatenated(columns, b).asMatrix(cols + 1, rows), cost: 0 },
+      },
       absorb: (e) => (hasFullRank() ? absorbByFactor(factor().rowRange(0, cols), e) : 0),
       softForm: () => ({
         rows:

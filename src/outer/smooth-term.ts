@@ -15,12 +15,20 @@ export interface SmoothTerm {
   readonly nonnegative: boolean;
   /** The rounding in g(x), from its own terms. */
   rounding(x: Vec): number;
+  /** Evaluates g(x) again in twice the precision, unless the rounding in `value` is at most `wanted`. */
+  refine?(x: Vec, value: number, wanted: number): Measured | undefined;
   /** The magnitudes of the Hessian's diagonal. Omitted for a user's own g. */
   readonly curvatures?: Vec;
   /** Present if g is a convex quadratic. */
   readonly quadratic?: ConvexQuadratic;
   /** Set if g is a weighted distance. */
   readonly distance?: Distance;
+}
+
+export interface Measured {
+  value: number;
+  /** What it may cost g that x is rounded to doubles. */
+  rounding: number;
 }
 
 export interface ConvexQuadratic {
@@ -46,6 +54,8 @@ export interface Gram {
   /** The flops of `form`, and a bound on Q's rank. */
   cost: number;
   rank: number;
+  /** Present if g is ½‖G x − t‖², which has the root of Q's condition number. `form` gives G's columns and then t. */
+  factor?: { form(): Mat; cost: number };
 }
 
 /** g(x) = ½‖B x − t‖² + ⟨linear, x⟩ + the strong part, where `rows` says B x = t. */

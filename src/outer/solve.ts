@@ -12,10 +12,13 @@ import { RowTest, typicalEntry } from '../verdict/rows.js';
 import { isUsable, type Outcome, Verdict } from '../verdict/verdict.js';
 import { scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import { type Bounded, boundFrom, type Certificate } from './bounds.js';
-import type { SmoothTerm } from './smooth-term.js';
+import type { Measured, SmoothTerm } from './smooth-term.js';
 
 /** Solves a prox with every fallback, from a scaled multiplier. The outcome lives in the caller's scope. */
 export type ProxSolver = (dual: Dual, y: Vec) => Outcome;
+
+/** A tolerance tighter than this is within the rounding of any evaluation, and does not call for a refined one. */
+const LEAST_REFINED = 1e-12;
 
 export class Iterate {
   readonly x: Vec;
@@ -78,6 +81,8 @@ export class OuterSolve implements Proceedings, Bounded {
   /** Set if the current point comes from a solve on its factors, so that gradient steps only serve to bound it. */
   isFitted = false;
   step: number;
+  /** For each of the verdict's copies of x, its value of g if that had to be refined. */
+  private readonly measured = new Map<Vec, Measured | undefined>();
 
   constructor(
     { model, g, lambda, x0, step, radius }: OuterProblem,
@@ -99,10 +104,16 @@ export class OuterSolve implements Proceedings, Bounded {
     // An x that falls to 0 takes its own terms with it, and is then measured by the rounding of the start.
     const vanishing = g.nonnegative ? EPSILON ** 2 * this.current.value : 0;
     const rounding = (x: Vec, objective: number): number =>
-      Math.max(g.rounding(x), objective <= vanishing ? objective : 0);
+      Math.max(this.measured.get(x)?.rounding ?? g.rounding(x), objective <= vanishing ? objective : 0);
     const { rows } = this;
     const standards = { stack, definition, rows, tolerance: run.tolerance, nonnegative: g.nonnegative, rounding };
-    this.verdict = new Verdict(adapt(standardCriteria(standards)), { tolerance: run.tolerance, scaling: true });
+    const standard = standardCriteria(standards);
+    const assess: Criteria['assess'] = (x, offer) => {
+      const refined = this.refine(x, offer.objective - lambda * offer.penalty, offer.penalty);
+      this.measured.set(x, refined);
+      return standard.assess(x, refined ? { ...offer, objective: refined.value + lambda * offer.penalty } : offer);
+    };
+    this.verdict = new Verdict(adapt({ ...standard, assess }), { tolerance: run.tolerance, scaling: true });
   }
 
   get start(): Vec {
@@ -111,6 +122,12 @@ export class OuterSolve implements Proceedings, Bounded {
 
   objectiveOf({ value, penalty }: Pick<Iterate, 'value' | 'penalty'>): number {
     return value + this.lambda * penalty;
+  }
+
+  /** g(x) in twice the precision, if the rounding in this `value` of it is not small beside the tolerance. */
+  refine(x: Vec, value: number, penalty: number): Measured | undefined {
+    const wanted = Math.max(this.run.tolerance, LEAST_REFINED) * Math.abs(this.objectiveOf({ value, penalty }));
+    return this.g.refine?.(x, Math.max(0, value), wanted / 8);
   }
 
   /** How a loop of this method stands at the iterate, for the history. */
@@ -138,8 +155,9 @@ export class OuterSolve implements Proceedings, Bounded {
   offerBound(iterate: Iterate, step: Pick<Certificate, 'tangent' | 'soft' | 'doubt'>): number {
     if (!this.g.convex) return -Infinity;
     return scoped(() => {
-      const { x, value, penalty } = iterate;
-      const certificate = { ...step, x, value, penalty, y: this.model.constraints.toUser(iterate.y) };
+      const { x, penalty } = iterate;
+      const measured = this.refine(x, iterate.value, penalty) ?? { value: iterate.value, rounding: this.g.rounding(x) };
+      const certificate = { ...step, ...measured, x, penalty, y: this.model.constraints.toUser(iterate.y) };
       const bound = boundFrom(this, certificate, (this.run.tolerance * Math.abs(this.objectiveOf(iterate))) / 4);
       this.verdict.offerBound(bound);
       return bound.value;

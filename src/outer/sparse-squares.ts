@@ -1,19 +1,50 @@
 // g(x) = ½‖A x − b‖² for a sparse A, which stays sparse as the soft rows of a dual too.
 
-import { compress, sparseOperator } from '../constraints/sparse-operator.js';
+import { type Compressed, compress, sparseOperator } from '../constraints/sparse-operator.js';
 import type { Sparse } from '../input/sparse.js';
-import { absolute, axpy, dot, scale } from '../linalg/vector.js';
+import { transpose } from '../linalg/dense.js';
+import { absolute, axpy, copy, dot, scale, zeros } from '../linalg/vector.js';
 import { formHessian } from '../solvers/newton-system.js';
 import { squaresRounding } from '../verdict/criteria.js';
-import { scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { triangularFactor } from './least-squares.js';
+import { type ColumnAdder, compensatedResidual, refinerOf } from './refined-squares.js';
 import type { Gram, SmoothTerm } from './smooth-term.js';
 
 /** Newton's method over sparse soft rows costs about as much as this many gradient steps. */
 const PRICE = 300;
+/** The fewest rows that are added to a triangular factor at a time. */
+const BLOCK_ROWS = 256;
+
+/** The columns of [A b], or if it is tall those of its triangular factor, to which blocks of rows are added in turn. */
+function factorByBlocks({ starts, cols: index, values }: Compressed, b: Vec, cols: number): Mat {
+  const width = cols + 1;
+  const factor = zeros(Math.min(width, b.length) * width).asMatrix(Math.min(width, b.length), width);
+  const blockRows = Math.max(BLOCK_ROWS, width);
+  const writeRows = (first: number, block: Mat): void => {
+    const [out, right] = [block.view, b.view];
+    for (let i = 0; i < block.rows; i++) {
+      for (let p = starts[first + i]; p < starts[first + i + 1]; p++) out[i * width + index[p]] = values[p];
+      out[i * width + cols] = right[first + i];
+    }
+  };
+  writeRows(0, factor);
+  for (let first = factor.rows; first < b.length; first += blockRows) {
+    scoped(() => {
+      const height = width + Math.min(blockRows, b.length - first);
+      const stacked = zeros(height * width).asMatrix(height, width);
+      copy(factor, stacked);
+      writeRows(first, stacked.rowRange(width, height));
+      transpose(triangularFactor(transpose(stacked)), factor);
+    });
+  }
+  return transpose(factor);
+}
 
 export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float64Array): SmoothTerm {
-  const A = sparseOperator(compress(triplets, rows), cols);
-  const transposed = sparseOperator(compress({ ...triplets, rows: triplets.cols, cols: triplets.rows }, cols), rows);
+  const byRows = compress(triplets, rows);
+  const byColumns = compress({ ...triplets, rows: triplets.cols, cols: triplets.rows }, cols);
+  const [A, transposed] = [sparseOperator(byRows, cols), sparseOperator(byColumns, rows)];
   const [b, residual, curvatures] = [upload(right), vec(rows), vec(cols)];
   transposed.rowSquares?.(undefined, curvatures);
   const residualAt = (x: Vec): Vec => {
@@ -21,6 +52,15 @@ export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float
     axpy(-1, b, residual);
     return residual;
   };
+  const addColumn: ColumnAdder = (j, a, high, low) =>
+    scoped(() => {
+      const [start, end] = byColumns.starts.subarray(j);
+      const [values, index] = [
+        upload(byColumns.values.subarray(start, end)),
+        Ints.from(byColumns.cols.subarray(start, end)),
+      ];
+      kernel.compensatedAxpy(end - start, a, values.at, index.at, high.at, low.at);
+    });
   function form(): ReturnType<Gram['form']> {
     const c = vec(cols);
     transposed.apply(b, c);
@@ -48,9 +88,15 @@ export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float
         axpy(1, residual, terms);
         return squaresRounding(residualAt(x), terms);
       }),
+    refine: refinerOf(curvatures, b, (x) => compensatedResidual(addColumn, x, b)),
     quadratic: {
       price: PRICE,
-      gram: { form, cost: cols * (A.cost + rows), rank: Math.min(rows, cols) },
+      gram: {
+        form,
+        cost: cols * (A.cost + rows),
+        rank: Math.min(rows, cols),
+        factor: { form: () => factorByBlocks(byRows, b, cols), cost: 2 * rows * cols * Math.min(rows, cols) },
+      },
       // A's least singular value is not known, so the bounds come from the soft rows alone.
       absorb: () => 0,
       softForm: () => ({ rows: { lower: right, upper: right, triplets } }),

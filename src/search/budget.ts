@@ -17,6 +17,7 @@ const TUNING = {
   narrow: 0.01,
   /** A singular objective has weak bounds, and gets only this share of the usual budget for its setup. */
   singularSetup: 1 / 16,
+  factorSpeed: 8,
 };
 
 function flopsFor({ maxNodes, secondsGiven = 0 }: Run): number {
@@ -29,6 +30,9 @@ export function isWorthSetting(run: Run, { rank, cost }: Gram, n: number): boole
   if (run.maxNodes !== undefined) return run.maxNodes > 0;
   return setup <= (rank < n ? TUNING.singularSetup * TUNING.flops : flopsFor(run));
 }
+
+/** Whether a search may pay for a QR factorisation, whose flops run several times as fast as its own. */
+export const affordsFactor = (run: Run, flops: number): boolean => flops <= TUNING.factorSpeed * flopsFor(run);
 
 export class Budget {
   private readonly flops: number;

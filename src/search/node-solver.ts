@@ -2,27 +2,14 @@
 // curvature, every row to unit norm, and a slack for each inequality.
 
 import { FREE, KEPT, type SupportRule } from '../functions/function.js';
-import { diagonalOf, setDiagonal, transpose } from '../linalg/dense.js';
-import {
-  axpy,
-  copy,
-  EPSILON,
-  fill,
-  greatest,
-  multiply,
-  norm,
-  reciprocal,
-  replaceZeros,
-  scale,
-  squareRoot,
-  zeros,
-} from '../linalg/vector.js';
-import type { Gram } from '../outer/smooth-term.js';
+import { diagonalOf, scaleRows, setDiagonal, transpose } from '../linalg/dense.js';
+import { axpy, copy, EPSILON, fill, greatest, multiply, norm, reciprocal, scale, zeros } from '../linalg/vector.js';
 import type { OuterSolve } from '../outer/solve.js';
 import type { Offer } from '../verdict/criteria.js';
-import { typicalEntry } from '../verdict/rows.js';
 import type { Address } from '../wasm/address.js';
 import { Ints, kernel, type Mat, upload, type Vec, vec } from '../wasm/arena.js';
+import type { NodeObjective } from './node-objective.js';
+import type { DenseRows } from './node-scaling.js';
 
 /** What a node costs in JavaScript, in flops. */
 const OVERHEAD = 4000;
@@ -37,6 +24,24 @@ export interface Solved {
   rounding: number;
 }
 
+/** The objective's matrix for variables that are divided by `factors`, and followed by slacks up to `size`. */
+function scaledMatrix(objective: NodeObjective, factors: Vec, size: number): Mat {
+  const n = factors.length;
+  if ('columns' in objective) {
+    const { columns } = objective;
+    const matrix = zeros((size + 1) * columns.cols).asMatrix(size + 1, columns.cols);
+    scaleRows(factors, columns.rowRange(0, n), matrix.rowRange(0, n));
+    copy(columns.row(n), matrix.row(size));
+    return matrix;
+  }
+  const matrix = zeros(size * size).asMatrix(size, size);
+  for (let i = 0; i < n; i++) {
+    multiply(objective.Q.row(i), factors, matrix.row(i));
+    scale(factors.view[i], matrix.row(i));
+  }
+  return matrix;
+}
+
 export class NodeSolver {
   /** The variables, without the slacks. */
   readonly n: number;
@@ -44,54 +49,42 @@ export class NodeSolver {
   readonly rootStates: Int32Array;
   readonly states: Ints;
   readonly tolls: Vec;
-  /** For each entry, about what keeping it would add to the bound. */
-  readonly costs: Vec;
   /** In the solver's units. */
   readonly x: Vec;
   /** The flops so far. */
   work = 0;
-  /** Q with its variables scaled, less the part of its diagonal that has gone to the entries' own costs. */
+  /** Q with its variables scaled, less the part of its diagonal that has gone to the entries' own costs. Or else G and t. */
   readonly matrix: Mat;
+  private readonly costs: Vec;
+  private readonly tolerance: number;
   private readonly table: Mat;
   private readonly columns: Mat;
   private readonly right: Vec;
   private readonly y: Vec;
-  private readonly roots: Vec;
   private readonly rowScales: Vec;
   private readonly limits: Vec;
   private readonly groups: Ints;
   private readonly figures = vec(5);
-  private readonly constant: number;
   private address: Address;
 
+  /** The variables are multiplied by `roots`. */
   constructor(
-    { model, lambda }: OuterSolve,
-    gram: Gram,
+    { lambda, run }: OuterSolve,
+    private readonly objective: NodeObjective,
+    given: DenseRows,
     readonly parts: readonly SupportRule[],
+    private readonly roots: Vec,
   ) {
-    const { count, bounds } = model.stack;
-    const { Q, c, constant } = gram.form();
-    const [low, high] = [bounds.lower.download(), bounds.upper.download()];
+    const { lower: low, upper: high } = given;
+    const count = low.length;
     const ranged = [...low.keys()].filter((j) => low[j] < high[j]);
-    const n = Q.rows;
+    const n = roots.length;
     this.n = n;
+    this.tolerance = run.tolerance;
     const size = n + ranged.length;
-    this.constant = constant;
-    this.roots = diagonalOf(Q);
-    replaceZeros(typicalEntry(this.roots) || 1, this.roots);
-    squareRoot(this.roots, this.roots);
-    const factors = vec(n);
-    reciprocal(this.roots, 0, factors);
-    this.matrix = zeros(size * size).asMatrix(size, size);
-    for (let i = 0; i < n; i++) {
-      multiply(Q.row(i), factors, this.matrix.row(i));
-      scale(factors.view[i], this.matrix.row(i));
-    }
-
     this.table = zeros(6 * size).asMatrix(6, size);
     const [linear, , lower, upper, price, x] = [0, 1, 2, 3, 4, 5].map((k) => this.table.row(k));
     this.x = x;
-    multiply(c, factors, linear);
     const groups = new Int32Array(size).fill(parts.length);
     this.rootStates = new Int32Array(size).fill(KEPT);
     let start = 0;
@@ -104,6 +97,10 @@ export class NodeSolver {
       this.rootStates.fill(part.optional ? FREE : KEPT, start, end);
       start = end;
     }
+    const factors = vec(n);
+    reciprocal(this.roots, 0, factors);
+    this.matrix = scaledMatrix(objective, factors, size);
+    if ('c' in objective) multiply(objective.c, factors, linear);
     for (const side of [lower, upper]) multiply(this.roots, side, side);
     this.limits = upload(Float64Array.from([...parts.map(({ limit }) => Math.min(limit, size)), size]));
     this.tolls = zeros(this.limits.length);
@@ -112,10 +109,7 @@ export class NodeSolver {
     [this.rowScales, this.right, this.y] = [vec(count), zeros(count), zeros(count)];
     for (let j = 0; j < count; j++) {
       const [row, slack] = [rows.row(j), n + ranged.indexOf(j)];
-      fill(1, this.y.slice(j, j + 1));
-      model.stack.adjoint(this.y, row.slice(0, n));
-      fill(0, this.y);
-      multiply(factors, row, row);
+      multiply(factors, given.matrix.row(j), row);
       const factor = 1 / (norm(row) || 1);
       scale(factor, row);
       this.rowScales.view[j] = factor;
@@ -140,13 +134,20 @@ export class NodeSolver {
 
   /** Solves the node that `states` and `tolls` describe. It may drop entries, and tries up to `rounds` tolls. */
   solve(rounds = 1, cutoff = Infinity): Solved {
-    const { constant, figures } = this;
+    const { objective, figures } = this;
+    const constant = 'constant' in objective ? objective.constant : 0;
     const before = figures.view[3];
     kernel.boundNode(this.address, this.limits.at, rounds, cutoff - constant, this.costs.at, figures.at);
     const { view } = figures;
     this.work += view[3] - before + OVERHEAD;
     const rounding = view[2] + 4 * EPSILON * Math.abs(constant);
     return { bound: view[0] + constant, objective: view[1] + constant, rounding };
+  }
+
+  /** For each entry, about what keeping it would add to the bound of the node that was last solved. */
+  allCosts(): Vec {
+    kernel.priceDropped(this.address, this.costs.at);
+    return this.costs;
   }
 
   /** Decides the entries whose other choice would add `margin` to the bound. Returns the least that one would add. */
@@ -177,9 +178,10 @@ export class NodeSolver {
 
   private open(): Address {
     const { x, right, limits, matrix, columns, table, groups, states, tolls, y } = this;
+    const [height, curvature] = 'Q' in this.objective ? [0, this.objective.leastCurvature] : [matrix.cols, 0];
     fill(0, this.figures);
     // biome-ignore format: the sizes, the problem, the node
-    return kernel.openNodes(x.length, right.length, limits.length, matrix.at, columns.at, right.at, table.at, groups.at,
-      states.at, tolls.at, y.at);
+    return kernel.openNodes(x.length, right.length, limits.length, height, curvature, this.tolerance,
+      matrix.at, columns.at, right.at, table.at, groups.at, states.at, tolls.at, y.at);
   }
 }

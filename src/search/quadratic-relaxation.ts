@@ -4,15 +4,17 @@
 import type { Phase } from '../dual/phase.js';
 import type { Run } from '../dual/run.js';
 import { type Decision, DROPPED, KEPT, type SupportRule } from '../functions/function.js';
-import { absolute, addScalar, copy, sum } from '../linalg/vector.js';
+import { absolute, addScalar, copy, divide, greatest, least, sum } from '../linalg/vector.js';
 import { Exchanges } from '../local/exchange.js';
 import type { Gram } from '../outer/smooth-term.js';
 import type { OuterSolve } from '../outer/solve.js';
 import type { Stop } from '../verdict/result.js';
 import type { Verdict } from '../verdict/verdict.js';
-import { mat, type Vec, vec } from '../wasm/arena.js';
-import { Budget, isWorthSetting } from './budget.js';
+import { mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { affordsFactor, Budget, isWorthSetting } from './budget.js';
 import { splitCost, splitDiagonal } from './diagonal-split.js';
+import { nodeObjective } from './node-objective.js';
+import { boundedSizes, denseRowsOf, impliedSizes, variableScales } from './node-scaling.js';
 import { NodeSolver } from './node-solver.js';
 import { type NodeResult, type Relaxation, searchTree } from './tree.js';
 
@@ -27,6 +29,8 @@ const TUNING = {
   exchangeShare: 0.15,
   /** An entry outside the relaxation's support has this share of the mean weight in the split. */
   leastWeight: 0.3,
+  /** An undecided search starts again, up to this often, if its best point would change a variable's scale by this factor. */
+  rescaling: { passes: 4, change: 30 },
 };
 
 interface Start {
@@ -94,15 +98,13 @@ function tighten(solver: NodeSolver, run: Run): boolean {
   return diagonal !== undefined;
 }
 
-function search(solve: OuterSolve): Stop | undefined {
-  const { model, verdict, run, g } = solve;
-  const gram = g.quadratic?.gram as Gram;
-  const solver = new NodeSolver(solve, gram, model.definition.supportRules?.(solve.current.x.length) as SupportRule[]);
+function searchWith(solve: OuterSolve, solver: NodeSolver, isSplittable: boolean): void {
+  const { verdict, run } = solve;
   const budget = new Budget(solve, () => solver.work, solver.n);
   const exchanges = new Exchanges(solve, solver, () => budget.affordsMoves);
   const relaxation = new QuadraticRelaxation(verdict, solver, exchanges);
   const price = splitCost(solver.n);
-  const maySplit = gram.rank >= solver.n && budget.covers(price);
+  const maySplit = isSplittable && budget.covers(price);
   const isPlain = (): boolean => !maySplit || solver.work <= TUNING.plainShare * price;
   if (verdict.upperBound < Infinity) exchanges.improve(verdict.point as Vec);
   exchanges.dive(isPlain);
@@ -113,27 +115,57 @@ function search(solve: OuterSolve): Stop | undefined {
     exchanges.dive(() => verdict.upperBound === Infinity || !run.interrupted());
     searchTree(solve, relaxation, (nodes) => budget.affords(first + nodes, true));
   }
+}
+
+function search(solve: OuterSolve): Stop | undefined {
+  const { model, verdict, run, g, current } = solve;
+  const n = current.x.length;
+  const objective = nodeObjective(g.quadratic?.gram as Gram, n, (flops) => affordsFactor(run, flops));
+  if (!objective) return undefined;
+  const rules = model.definition.supportRules?.(n) as SupportRule[];
+  const rows = denseRowsOf(model.stack, current.x);
+  const scalesFor = (sizes: number[], level: number): Vec =>
+    variableScales(g.curvatures as Vec, rows, sizes, Math.abs(level));
+  // The first scales rest on the objective at the start, which may be far above the optimum.
+  let roots = scalesFor(boundedSizes(rules), current.value);
+  for (let pass = 0; pass < TUNING.rescaling.passes; pass++) {
+    scoped(() => searchWith(solve, new NodeSolver(solve, objective, rows, rules, roots), 'Q' in objective));
+    if (verdict.isDecided || run.interrupted()) break;
+    const [before, changes] = [roots, vec(n)];
+    roots = scalesFor(impliedSizes(rules, rows), verdict.upperBound < Infinity ? verdict.upperBound : current.value);
+    divide(roots, before, changes);
+    if (Math.max(greatest(changes), 1 / least(changes)) < TUNING.rescaling.change) break;
+  }
   if (!verdict.point) solve.offer(solve.current, 'branch-and-bound', { outside: true });
   solve.isSearched = verdict.standing.objective < Infinity;
   return solve.isSearched ? 'converged' : undefined;
 }
 
+const hasSupports = ({ g, model: { definition, stack }, current }: OuterSolve): boolean =>
+  definition.supportRules !== undefined &&
+  g.quadratic?.gram !== undefined &&
+  current.x.length <= TUNING.most.variables &&
+  stack.count <= TUNING.most.rows;
+
+const isWorthwhile = (solve: OuterSolve): boolean =>
+  !solve.isSearched &&
+  solve.run.fallback &&
+  hasSupports(solve) &&
+  isWorthSetting(solve.run, solve.g.quadratic?.gram as Gram, solve.current.x.length);
+
 /** For a caller that has nothing faster, so that the search is worth setting up whatever it may prove. */
 export const searchSupports: Phase<OuterSolve> = {
-  applies: ({ g, model: { definition, stack }, current }) =>
-    !definition.convex &&
-    definition.supportRules !== undefined &&
-    g.quadratic?.gram !== undefined &&
-    current.x.length <= TUNING.most.variables &&
-    stack.count <= TUNING.most.rows,
+  applies: (solve) => !solve.model.definition.convex && hasSupports(solve),
   run: search,
 };
 
 export const searchIfWorthwhile: Phase<OuterSolve> = {
-  applies: (solve) =>
-    !solve.isSearched &&
-    solve.run.fallback &&
-    searchSupports.applies(solve) &&
-    isWorthSetting(solve.run, solve.g.quadratic?.gram as Gram, solve.current.x.length),
+  applies: (solve) => !solve.model.definition.convex && isWorthwhile(solve),
+  run: search,
+};
+
+/** Over a box the search is one node, whose active-set method does not mind a condition that stalls the others. */
+export const solveByActiveSet: Phase<OuterSolve> = {
+  applies: (solve) => solve.model.definition.convex && isWorthwhile(solve),
   run: search,
 };

@@ -18,9 +18,10 @@ import type { Design } from '../local/coordinate-descent.js';
 import { sparseFit } from '../local/sparse-fit.js';
 import { leastSquaresTerm, triangularFactor } from '../outer/least-squares.js';
 import { estimateStep, metricFor } from '../outer/metric.js';
+import { compensatedResidual, denseColumnAdder } from '../outer/refined-squares.js';
 import type { SmoothTerm } from '../outer/smooth-term.js';
 import type { Result } from '../verdict/result.js';
-import { type Mat, mat, scoped, upload } from '../wasm/arena.js';
+import { lazy, type Mat, mat, scoped, upload, type Vec } from '../wasm/arena.js';
 import { requireRoom } from '../wasm/engine.js';
 
 /** What `sparseRegression` and `regressionPath` fit. */
@@ -78,10 +79,13 @@ export class Regression {
     const all = mat(A.cols + 1, A.rows);
     uploadTransposed(A, all.rowRange(0, A.cols), (block) => Number.isFinite(sum(block)) || checkEntries(A, 'A'));
     all.row(A.cols).view.set(b);
-    this.means = readBoolean(given.intercept, 'intercept', false) ? centre(all) : new Float64Array(all.rows);
+    const hasIntercept = readBoolean(given.intercept, 'intercept', false);
+    this.means = hasIntercept ? centre(all) : new Float64Array(all.rows);
     const reduced = A.rows > all.rows && A.cols <= REDUCED_COLUMNS ? triangularFactor(all) : all;
     this.design = { columns: reduced.rowRange(0, A.cols), b: reduced.row(A.cols) };
-    this.g = leastSquaresTerm(this.design.columns, this.design.b);
+    const addColumn = denseColumnAdder(hasIntercept || reduced !== all ? lazy(() => uploadTransposed(A)) : () => all);
+    const exactResidual = (x: Vec): Vec => compensatedResidual(addColumn, x, upload(b), hasIntercept);
+    this.g = leastSquaresTerm(this.design.columns, this.design.b, exactResidual);
     this.model = bindModel(structure, metricFor(this.g, structure.definition, true));
   }
 

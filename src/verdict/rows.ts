@@ -36,6 +36,15 @@ const SNAPPING_STEPS = 4;
 
 export const typicalEntry = (x: Vec): number => kernel.typicalEntry(x.length, x.at);
 
+/** The size of x that the right sides ask for: the typical |bᵢ|/‖aᵢ‖. */
+export const typicalDemand = (stack: Stack): number =>
+  scoped(() => {
+    const demands = zeros(stack.count);
+    stack.bounds.violation(demands, demands);
+    divide(demands, stack.norms, demands);
+    return typicalEntry(demands);
+  });
+
 export class RowTest {
   private readonly data: () => Vec;
 
@@ -120,13 +129,17 @@ export class RowTest {
     const { stack } = this;
     if (!this.scaling) return tolerance * norm(d) * (1 + stack.rightNorm);
     return scoped(() => {
-      const [sides, terms, roundings] = [zeros(stack.count), vec(stack.count), vec(stack.count)];
+      const [sides, terms, roundings] = [zeros(stack.count), zeros(stack.count), vec(stack.count)];
       stack.bounds.gradient(d, sides, sides);
+      const price = (): number =>
+        magnitudeDot(d, this.allowances(sample, sides, terms, this.data(), tolerance, roundings));
+      // A row whose terms have vanished can be allowed more than one whose terms are merely small.
+      const onceVanished = price();
       stack.terms(sample.x, terms);
-      const byRows = magnitudeDot(d, this.allowances(sample, sides, terms, this.data(), tolerance, roundings));
+      const byRows = price();
       divide(d, stack.scales, terms);
       const byDistance = magnitudeDot(d, roundings) + tolerance * sample.moved * norm(terms);
-      return Math.max(tolerance * magnitudeDot(d, sides), Math.min(byRows, byDistance));
+      return Math.max(onceVanished, Math.min(byRows, byDistance));
     });
   }
 
