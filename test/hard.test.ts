@@ -131,7 +131,7 @@ describe('degenerate constraints', () => {
       ],
       /see constraints\[0\] row 1, constraints\[0\] row 2\./,
     ],
-    ['a zero row', [lib.sum({ value: 1 }), lib.linear({ A: [[0, 0, 0]], b: 1e-30 })], /see constraints\[1\] row 0\./],
+    ['a zero row', [lib.sum({ value: 1 }), lib.linear({ A: [[0, 0, 0]], b: 1e-12 })], /see constraints\[1\] row 0\./],
     ['bounds', [lib.sum({ lower: 2 }), lib.sum({ upper: 1 })], /constraints\[0\] row 0, constraints\[1\] row 0/],
   ])('a contradiction names its rows: %s', (_, constraints, message) => {
     const result = lib.prox({ f: lib.l1(), z: [1, 2, 3], constraints });

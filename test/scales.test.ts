@@ -20,7 +20,7 @@ const PROVED = {
   nonnegativeLeastSquares: 0.99,
   nonnegativeQuadratic: 0.99,
   ownFunction: 0.1,
-  bestSubset: 0,
+  bestSubset: 1,
   weightedCorrelation: 0.99,
   covariance: 0.6,
   embedding: 0.5,

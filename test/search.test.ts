@@ -3,7 +3,8 @@ import { describe, expect, test } from 'vitest';
 import * as lib from '../src/index.js';
 import { OpenNodes } from '../src/search/open-nodes.js';
 import { enumerate } from './support/enumerate.js';
-import { add, dot, multiply, random, range, table, times, total, transpose } from './support/naive.js';
+import { exactSolution } from './support/exact.js';
+import { add, dot, multiply, random, range, subsets, table, times, total, transpose } from './support/naive.js';
 import { bestOverFaces, bestSubsets } from './support/subsets.js';
 
 const FIRST = Number(process.env.PROPERTY_SEED ?? 1);
@@ -141,10 +142,18 @@ describe('a portfolio with strong variances of its own', () => {
   });
 
   test('has a valid bound and a point at any node limit', () => {
+    const small = covariance.slice(0, 14).map((row) => row.slice(0, 14));
+    const best = Math.min(
+      ...subsets(14)
+        .filter(({ length }) => length === 4)
+        .map((held) => exactSolution(held.map((i) => [...held.map((j) => small[i][j]), 1])))
+        .map((weights) => 1 / total(weights)),
+    );
     for (const maxNodes of [0, 1, 30]) {
-      const { status, lowerBound, x } = lib.sparsePortfolio({ covariance, maxAssets: 8, maxNodes });
+      const { status, lowerBound, x } = lib.sparsePortfolio({ covariance: small, maxAssets: 4, maxNodes });
       expect([['feasible', 'optimal'].includes(status), total(x)]).toEqual([true, expect.closeTo(1, 9)]);
-      expect(lowerBound).toBeLessThanOrEqual(result.variance * (1 + 1e-12));
+      expect(lowerBound).toBeLessThanOrEqual(best * (1 + 1e-12));
+      expect(lowerBound).toBeGreaterThanOrEqual(maxNodes && best / 4);
     }
   });
 });

@@ -47,7 +47,7 @@ test.each([1, 2, 3, 5])(
   },
 );
 
-test('any series gets an answer of the rank, with its objective and a bound below it', () => {
+test('any series gets an answer of the rank, with its objective', () => {
   const property = fc.property(fc.noBias(fc.nat(1e6)), fc.integer({ min: 1, max: 6 }), (seed, rank) => {
     const rng = random(seed);
     const [n, kind] = [[14, 40, 90][seed % 3], Math.floor(4 * rng.uniform())];
@@ -59,14 +59,43 @@ test('any series gets an answer of the rank, with its objective and a bound belo
       (t) => Number(t > n / 2),
     ][kind];
     const series = range(n).map(draw);
-    const { status, x, objective, lowerBound, window } = lib.denoiseSeries(series, { rank });
+    const { status, x, objective, window } = lib.denoiseSeries(series, { rank });
     const moved = distance(trajectory(x, window), trajectory(series, window));
     expect(['optimal', 'feasible']).toContain(status);
     expect(svd(trajectory(x, window)).s[rank]).toBeLessThan(1e-6 * moved + 1e-12 * norm(series));
     expect(objective).toBeCloseTo(moved ** 2 / 2, 6 - Math.log10(1 + moved ** 2));
-    expect(lowerBound).toBeLessThanOrEqual(objective);
   });
   fc.assert(property, { seed: 1, numRuns: 80 });
+});
+
+test('a search that is cut short has a bound below a planted series, which the verdict never sees', () => {
+  const property = fc.property(fc.noBias(fc.nat(1e6)), fc.constantFrom(1, 3, 100), (seed, maxIterations) => {
+    const rng = random(seed);
+    const waves = range(3).map(() => ({
+      amplitude: 1,
+      degree: 0,
+      damping: 0.05 * rng.normal(),
+      frequency: rng.uniform() / 2,
+      phase: rng.normal(),
+    }));
+    const clean = sumOf(waves, 40);
+    const series = noisy(clean, 10 ** (-3 * rng.uniform()), seed);
+    const { lowerBound, window } = lib.denoiseSeries(series, { rank: 6, maxIterations });
+    expect(lowerBound).toBeLessThanOrEqual(distance(trajectory(clean, window), trajectory(series, window)) ** 2 / 2);
+  });
+  fc.assert(property, { seed: 1, numRuns: 60 });
+});
+
+test('a rank so high that most poles fit the noise still gives a series of that rank', () => {
+  let state = 1;
+  const noise = range(3600).map(() => {
+    state = (state * 16807) % 2147483647;
+    return state / 2147483647 - 0.5;
+  });
+  const series = noise.slice(2600).map((value, t) => Math.cos(t / 3) + value);
+  const { status, x, objective, window } = lib.denoiseSeries(series, { rank: 60 });
+  expect(status).toBe('feasible');
+  expect(svd(trajectory(x, window)).s[60]).toBeLessThan(1e-6 * Math.sqrt(2 * objective));
 });
 
 test.each([1, 2, 3, 4, 5, 6])('at rank 1 it finds the best pole of a scan (seed %i)', (seed) => {

@@ -12,11 +12,14 @@ import { InputError } from '../input/errors.js';
 import { type ArrayInput, asListInJson, type MatrixInput, type ShapedLike, type VectorInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
 import { readEither, type Sparse, type SparseMatrixInput } from '../input/sparse.js';
+import type { Criteria } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
 import { scoped, upload, vec } from '../wasm/arena.js';
+import { compositeCriteria } from './composite-criteria.js';
 import { inFewestRows, productWith, softCriteria } from './composite-squares.js';
+import { solveProx, startingMultiplier } from './phases.js';
 import { type CheckedProblem, readProblem } from './problem.js';
-import { solveProblem } from './prox.js';
+import { dualOf, solveProblem } from './prox.js';
 import { report } from './report.js';
 
 /** Minimise lambda·(f(x) + g(A x)) + ½‖x − z‖² + ½‖A x − w‖². */
@@ -83,7 +86,11 @@ export function compositeProx<Z extends ArrayInput>(
   const { target, check } = definitionOf(given.g, 'g');
   return scoped(() => {
     if (!target) {
-      const outcome = solveProblem(lift(given.g, A, w), run);
+      const dual = dualOf(lift(given.g, A, w), run);
+      const composition = { g: definitionOf(given.g, 'g'), A, w, lambda };
+      const adapt = (standard: Criteria): Criteria =>
+        run.scaling ? compositeCriteria(standard, composition, dual.model.stack, run.tolerance) : standard;
+      const outcome = solveProx(dual, startingMultiplier(dual.model, run.y0), { adapt });
       const [x, Ax] = [outcome.x.slice(0, size).download(), outcome.x.slice(size).download()];
       return { ...report<ShapedLike<Z>>(outcome, z, run, x), Ax: asListInJson(Ax) };
     }

@@ -1,7 +1,8 @@
 // Derivatives of a prox's answer with respect to its data, by implicit differentiation.
 
-import { Dual } from '../dual/dual.js';
+import { Dual, type DualPoint } from '../dual/dual.js';
 import { bindModel, lengthIn } from '../dual/model.js';
+import { otherMultiplier } from '../dual/other-multiplier.js';
 import { Run } from '../dual/run.js';
 import { Sensitivity } from '../dual/sensitivity.js';
 import { metricOf } from '../functions/function.js';
@@ -15,6 +16,7 @@ import {
   axpy,
   clone,
   combine,
+  distanceSquared,
   dot,
   filled,
   greatest,
@@ -64,11 +66,14 @@ const TUNING = {
   agreement: { moved: 1e-2, size: 1e-9 },
   /** A tie is within this many times the error of the answer, or this share of its size. */
   tie: { errors: 10, size: 1e-10 },
+  /** A derivative depends on the choice of multiplier if it changes at this share of the multiplier's rate. */
+  dependence: 1e-2,
 };
 
 const NO_MULTIPLIER =
   "differentiate: result.y does not give result.x for this problem. The answer is not a multiplier's, as after branch and bound or at a duality gap, or it is too rough: then solve with a tighter tolerance";
-const DEGENERATE = 'to first order. The constraints are degenerate at the answer, or the answer is not unique';
+const DEGENERATE =
+  'to first order. The constraints are degenerate at the answer, or the answer or its multiplier is not unique';
 
 /** The problem divided by `divisor`, so that the metric is nowhere below the squared weights. */
 function majorise({ weights, definition, z }: CheckedProblem) {
@@ -90,6 +95,21 @@ function bindingRows({ constraints: { bounds } }: Dual, y: Vec, gradient: Vec): 
   return upload(multipliers.map((value, i) => Number(lower[i] === upper[i] || Math.abs(value) > Math.abs(slacks[i]))));
 }
 
+/** `Sensitivity.solve`, which throws `failure` if there is no answer, or if another multiplier gives another. */
+function responseAt(dual: Dual, point: DualPoint, mask: Vec, roots: Vec | undefined) {
+  const jacobian = point.evaluation.jacobian();
+  const own = new Sensitivity(dual.constraints, jacobian, mask, roots);
+  const other = jacobian.entrywise || mask.length === 0 ? undefined : otherMultiplier(dual, point, own, mask);
+  const second = other && new Sensitivity(dual.constraints, other.point.evaluation.jacobian(), mask, roots);
+  return (force: Vec, change: Vec, dx: Vec, dy: Vec, failure: string): void => {
+    if (!own.solve(force, change, dx, dy)) throw new InputError(failure);
+    const rival = vec(dx.length);
+    if (!second?.solve(force, change, rival, vec(dy.length))) return;
+    const allowed = TUNING.dependence * (other?.share ?? 0) * (norm(dx) + TUNING.dependence * norm(force));
+    if (Math.sqrt(distanceSquared(dx, rival)) > allowed) throw new InputError(failure);
+  };
+}
+
 function linearise(problem: CheckedProblem, answer: Float64Array, multiplier: Float64Array) {
   const { squares, divisor, excess, metric } = majorise(problem);
   const model = bindModel({ ...problem, definition: { ...problem.definition, sampled: false } }, metric, false);
@@ -106,7 +126,8 @@ function linearise(problem: CheckedProblem, answer: Float64Array, multiplier: Fl
     axpy(1, x, centre);
   }
   const dual = new Dual(model, centre, problem.lambda / divisor, new Run({}));
-  const { evaluation, gradient } = dual.at(y, EXACTLY);
+  const point = dual.at(y, EXACTLY);
+  const { evaluation, gradient } = point;
   const mask = bindingRows(dual, y, gradient);
   scoped(() => {
     const { agreement, tie } = TUNING;
@@ -124,11 +145,11 @@ function linearise(problem: CheckedProblem, answer: Float64Array, multiplier: Fl
   });
   squareRoot(excess, excess);
   const roots = maxAbs(excess) > 0 ? excess : undefined;
-  const sensitivity = new Sensitivity(model.constraints, evaluation.jacobian(), mask, roots);
+  const respond = responseAt(dual, point, mask, roots);
   // The force of a change in each weight.
   if (problem.weights) scoped(() => multiply(upload(problem.weights as Float64Array), shortfall, shortfall));
   scale(2 / divisor, shortfall);
-  return { sensitivity, squares, force, weightForce: shortfall, rowScales: scaledBy(model.stack.scales, mask) };
+  return { respond, squares, force, weightForce: shortfall, rowScales: scaledBy(model.stack.scales, mask) };
 }
 
 function scaledBy(scales: Vec, mask: Vec): Vec {
@@ -139,7 +160,7 @@ function scaledBy(scales: Vec, mask: Vec): Vec {
 
 /**
  * Differentiates the answer of `prox` with respect to z, the right sides, lambda and the weights. Throws an
- * `InputError` unless the result's multiplier gives its x, away from any tie. At a kink it gives the derivative on one
+ * `InputError` unless the result's multiplier gives its x, away from any tie; `jvp` and `vjp` throw one if they depend on the choice of multiplier. At a kink it gives the derivative on one
  * side, and a row with no multiplier counts as not binding.
  */
 export function differentiate<Z extends ArrayInput>(
@@ -164,7 +185,7 @@ export function differentiate<Z extends ArrayInput>(
 
   return {
     jvp: (change) =>
-      use(({ sensitivity, squares, force, weightForce, rowScales }) => {
+      use(({ respond, squares, force, weightForce, rowScales }) => {
         const moved = readOptions(change, 'jvp', ['z', 'b', 'lambda', 'weights']);
         if (moved.weights !== undefined && !weights) throw new InputError('jvp: the problem has no weights to change');
         const [push, rows, dx] = [vec(x.length), zeros(y.length), vec(x.length)];
@@ -176,19 +197,13 @@ export function differentiate<Z extends ArrayInput>(
           requireLength(b, y.length, 'jvp: b');
           multiply(rowScales, upload(b), rows);
         }
-        sensitivity.solve(push, rows, dx, vec(y.length), `jvp: x cannot follow this change ${DEGENERATE}`);
+        respond(push, rows, dx, vec(y.length), `jvp: x cannot follow this change ${DEGENERATE}`);
         return download(dx);
       }),
     vjp: (w) =>
-      use(({ sensitivity, squares, force, weightForce, rowScales }) => {
+      use(({ respond, squares, force, weightForce, rowScales }) => {
         const [p, q, work] = [vec(x.length), vec(y.length), vec(x.length)];
-        sensitivity.solve(
-          upload(read(w, 'vjp: w')),
-          zeros(y.length),
-          p,
-          q,
-          `vjp: ⟨w, x⟩ is not determined ${DEGENERATE}`,
-        );
+        respond(upload(read(w, 'vjp: w')), zeros(y.length), p, q, `vjp: ⟨w, x⟩ is not determined ${DEGENERATE}`);
         multiply(rowScales, q, q);
         combine(-1, q, 1, zeros(y.length), q);
         const weighted = (by: Vec): ShapedLike<Z> => {

@@ -29,7 +29,7 @@ function explain({ status, stop, objective, lowerBound, residual, basis, isBent 
   if (typeof basis === 'object') return explainInfeasibility(basis);
   if (status === 'optimal')
     return basis
-      ? 'g is declared convex, x meets the constraints, and each entry of the gradient is balanced to the tolerance; no bound confirms it'
+      ? 'g is declared convex, x meets the constraints, each entry of the gradient is balanced to the tolerance, and a Newton step would gain no more than that; no bound confirms it'
       : `x meets the constraints and is proved globally best, with objective ${brief(objective)}`;
   if (status === 'unsolved') {
     const best = residual < Infinity ? ` (the best has residual ${residual.toExponential(1)})` : '';

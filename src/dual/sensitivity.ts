@@ -7,7 +7,6 @@
 // That is a symmetric system in dy and e. Where the prox takes the weights as they are, it is A J A* dy = db − A J u.
 
 import type { Jacobian } from '../functions/function.js';
-import { InputError } from '../input/errors.js';
 import { addProducts, axpy, copy, divide, filled, multiply, norm, subtract, zeros } from '../linalg/vector.js';
 import { minres } from '../solvers/minres.js';
 import { cheapestFactoriser } from '../solvers/newton-system.js';
@@ -71,8 +70,11 @@ export class Sensitivity {
     axpy(-1, unknowns.slice(mask.length), soft);
   }
 
-  /** Writes dx and dy for a force and a change of the scaled rows, which is 0 where they do not bind. */
-  solve(force: Vec, change: Vec, dx: Vec, dy: Vec, failure: string): void {
+  /**
+   * Writes dx and dy for a force and a change of the scaled rows, which is 0 where they do not bind. Returns whether the
+   * system has a solution.
+   */
+  solve(force: Vec, change: Vec, dx: Vec, dy: Vec, sought = TUNING.accuracy.sought): boolean {
     const { accuracy, steps } = TUNING;
     const [m, size] = [dy.length, dy.length + (this.roots?.length ?? 0)];
     const [unknowns, right, step, wanted] = [zeros(size), vec(size), vec(size), zeros(size)];
@@ -90,7 +92,7 @@ export class Sensitivity {
     let left = miss();
     const scale = left + norm(dx) + accuracy.cancelling * norm(force);
     const most = Math.min(steps.most, steps.least + steps.perUnknown * size);
-    for (let round = 0; round < TUNING.rounds && left > accuracy.sought * scale; round++) {
+    for (let round = 0; round < TUNING.rounds && left > sought * scale; round++) {
       const solve = this.unspent < 1 || round > 1 ? this.factor().solve : undefined;
       const precondition = (residual: Vec, out: Vec): void => {
         copy(residual, out);
@@ -98,11 +100,11 @@ export class Sensitivity {
         else divide(out.slice(0, m), this.diagonal, out.slice(0, m));
       };
       const allowed = solve || this.unspent < 1 ? most : Math.min(most, Math.ceil(this.unspent));
-      this.unspent -= minres({ times, precondition, right }, (accuracy.sought * scale) / left / 10, allowed, step);
+      this.unspent -= minres({ times, precondition, right }, (sought * scale) / left / 10, allowed, step);
       axpy(1, step, unknowns);
       left = miss();
     }
-    if (!(left <= accuracy.accepted * scale)) throw new InputError(failure);
     copy(unknowns.slice(0, m), dy);
+    return left <= accuracy.accepted * scale;
   }
 }

@@ -3,6 +3,7 @@
 import type { Phase } from '../dual/phase.js';
 import { norm } from '../linalg/vector.js';
 import type { Stop } from '../verdict/result.js';
+import { isAtMinimum } from './decrement.js';
 import { ForwardBackward } from './forward-backward.js';
 import { proximalPoint } from './proximal-point.js';
 import type { ConvexQuadratic } from './smooth-term.js';
@@ -40,6 +41,7 @@ function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Stop 
   const { error, doubt } = loop;
   const test = stationarityTest(g, loop.current.gradient, run.tolerance, model.definition.mixing);
   const isConvex = g.convex && model.definition.convex;
+  const first = solve.objectiveOf(loop.current);
   const leastMisses: number[] = [];
   const due = { point: Infinity, bound: Infinity };
   for (
@@ -55,16 +57,18 @@ function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Stop 
     roundingSteps = isRounding ? roundingSteps + 1 : 0;
     const isSpent = roundingSteps === TUNING.roundingSteps || stationarity === 0;
     const bounding = isSpent || (converged && stationarity <= due.bound);
+    let isMinimum = false;
     if (bounding) {
       due.bound = stationarity / TUNING.checkpoints.bound;
       const bound = solve.offerBound(current, { tangent: { drop: 0, slope: current.gradient, error }, doubt });
       const objective = solve.objectiveOf(current);
       solve.awaitsProof = !(objective - bound <= TUNING.hopeless * run.tolerance * Math.abs(objective));
-      if (isConvex && !g.curvatures && (isSpent || bound === -Infinity)) verdict.acceptStationarity();
+      if (converged && isConvex && !g.curvatures && (isSpent || bound === -Infinity))
+        isMinimum = isAtMinimum(g, { ...current, error, doubt }, objective, first - objective, run.tolerance);
     }
     if (bounding || stationarity <= due.point) {
       due.point = stationarity / TUNING.checkpoints.point;
-      solve.offer(current, 'proximal-gradient', { stationarity, converged });
+      solve.offer(current, 'proximal-gradient', { stationarity, converged, isMinimum });
     }
     run.record(() => solve.describe(current, 'proximal-gradient'));
     if (verdict.isOptimal || (converged && !isConvex)) return 'converged';

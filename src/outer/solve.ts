@@ -209,16 +209,31 @@ export function stepWithFallback(solve: OuterSolve, from: Iterate, centre: Vec, 
   });
 }
 
+/** A first step that leaves g's domain is cut by this factor, this often. */
+const SHORTENING = { factor: 4, tries: 30 };
+
 /** The first step, from a point that need not be feasible. */
 export const findFeasiblePoint: Phase<OuterSolve> = {
   applies: ({ isFeasible, isSearched }) => !isFeasible && !isSearched,
   run(solve) {
-    const { model, current, step, verdict } = solve;
-    const centre = vec(current.x.length);
-    stepCentre(model, current, step, centre);
-    const first = stepWithFallback(solve, current, centre, step, current);
-    solve.isFeasible = isUsable(first);
-    if (solve.isFeasible && current.value === Infinity)
+    const { model, current, verdict, run } = solve;
+    const [start, centre] = [new Iterate(model), vec(current.x.length)];
+    start.take(current);
+    const stepFromStart = (): Outcome => {
+      stepCentre(model, start, solve.step, centre);
+      return stepWithFallback(solve, start, centre, solve.step, current);
+    };
+    let first = stepFromStart();
+    for (
+      let left = SHORTENING.tries;
+      left > 0 && isUsable(first) && current.value === Infinity && !run.interrupted();
+      left--
+    ) {
+      solve.step /= SHORTENING.factor;
+      first = stepFromStart();
+    }
+    solve.isFeasible = isUsable(first) && current.value < Infinity;
+    if (isUsable(first) && !solve.isFeasible && !run.interrupted())
       throw new InputError('g is not finite at the feasible point nearest to x0; start nearer to where it is');
     solve.offer(current, first.method, { outside: !solve.isFeasible });
     if (typeof first.basis === 'object') verdict.offerSeparation(first.basis);

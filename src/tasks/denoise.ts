@@ -16,8 +16,7 @@ import { matrixShape, readVector, requireLength, vectorShape } from '../input/ar
 import { InputError } from '../input/errors.js';
 import type { VectorInput } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
-import { bandLengths, Fourier, formTrajectory } from '../linalg/hankel.js';
-import { leadingTriplets } from '../linalg/subspace.js';
+import { bandLengths, formTrajectory } from '../linalg/hankel.js';
 import {
   distanceSquared,
   dot,
@@ -34,6 +33,7 @@ import { SeriesCertificate } from '../local/series/certificate.js';
 import { boundOnTrajectory, type DualSteps } from '../local/series/phases.js';
 import { polesOf } from '../local/series/poles.js';
 import type { SeriesData } from '../local/series/projection.js';
+import { rankViolation } from '../local/series/rank-test.js';
 import { PoleSearch } from '../local/series/search.js';
 import { truncationBound } from '../local/series/truncation.js';
 import { type Criteria, fitCriteria, fitOffer, squaresRounding } from '../verdict/criteria.js';
@@ -78,13 +78,10 @@ const TUNING = {
 function seriesCriteria(data: SeriesData, rank: number, window: number, tolerance: number): Criteria {
   const { values, weights } = data;
   const n = values.length;
-  function judge(x: Vec): { objective: number; violation: number } {
-    const objective = distanceSquared(x, values, weights) / 2;
-    if (rank >= Math.min(window, n - window + 1)) return { objective, violation: 0 };
-    const sizes = leadingTriplets(new Fourier(n).trajectory(x, window), rank + 1, 1).values.download();
-    const moved = Math.sqrt(distanceSquared(x, values, bandLengths(window, n - window + 1)));
-    return { objective, violation: sizes[rank] && sizes[rank] / (tolerance * moved + n * ROUNDING * sizes[0]) };
-  }
+  const judge = (x: Vec) => ({
+    objective: distanceSquared(x, values, weights) / 2,
+    violation: rankViolation(x, values, window, rank, tolerance),
+  });
   function rounding(x: Vec): number {
     const [residual, squares] = [vec(n), distanceSquared(x, values, weights)];
     if (squares <= (Math.min(n, TUNING.drift) * ROUNDING) ** 2 * weightedSquares(x, weights)) return squares;

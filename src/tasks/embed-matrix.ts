@@ -6,12 +6,13 @@ import { diagonal } from '../constraints/diagonal.js';
 import type { Run } from '../dual/run.js';
 import { doublyCentred, edm } from '../functions/edm.js';
 import { Matrix } from '../input/matrix.js';
-import { distanceSquared, maxAbs, replaceZeros, scale, squareRoot, subtract } from '../linalg/vector.js';
+import { uploadMatrix } from '../linalg/dense.js';
+import { distanceSquared, maxAbs, scale, squareRoot, subtract } from '../linalg/vector.js';
 import { type Criteria, type Distance, squaresRounding } from '../verdict/criteria.js';
 import { ROUNDING } from '../verdict/limits.js';
-import { typicalEntry } from '../verdict/rows.js';
 import type { Outcome } from '../verdict/verdict.js';
-import { kernel, type Mat, upload, type Vec, vec } from '../wasm/arena.js';
+import { kernel, type Mat, type Vec, vec } from '../wasm/arena.js';
+import { followLeaders, type Groups, groupsOfLimits, mergedDistances } from './coincident.js';
 import { type EntryLimits, LimitedEntries, limitConstraints } from './limits.js';
 import { leadingFactor } from './symmetric.js';
 
@@ -26,6 +27,15 @@ const EXACT_MISS = 4;
 
 export const allowedMiss = ({ tolerance }: Run, n: number): number => EXACT_MISS * Math.max(tolerance, n * ROUNDING);
 
+interface Geometry {
+  n: number;
+  dimension: number;
+  limits: EntryLimits;
+  /** The points that coincide, and what merging them has taken from the objective. */
+  groups: Groups | undefined;
+  offset: number;
+}
+
 /**
  * x becomes the squared distances of actual points, by classical scaling, and `placed` keeps those for each x.
  * It is valid if each exact distance holds to its own size.
@@ -33,23 +43,24 @@ export const allowedMiss = ({ tolerance }: Run, n: number): number => EXACT_MISS
 function embeddingCriteria(
   standard: Criteria,
   { z, squares }: Distance,
-  { n, dimension, limits }: { n: number; dimension: number; limits: EntryLimits },
+  { n, dimension, limits, groups, offset }: Geometry,
   run: Run,
   placed: Map<Vec, Matrix>,
 ): Criteria {
   const exact = new LimitedEntries(limits, n);
   return {
     ...standard,
+    offset,
+    floor: offset,
     assess(x, offer) {
       const passesPapersTest = !run.scaling && standard.assess(x, offer).usable;
-      const coordinates = leadingFactor(doublyCentred(x.asMatrix(n, n)).gram, n, dimension, 1 / 2);
-      placed.set(x, coordinates);
-      kernel.squaredDistances(n, dimension, upload(coordinates.data).at, x.at);
-      const sizes = vec(exact.count);
-      replaceZeros(typicalEntry(x), exact.bounds.lower, sizes);
-      const miss = exact.worstMiss(x, sizes);
+      const points = uploadMatrix(leadingFactor(doublyCentred(x.asMatrix(n, n)).gram, n, dimension, 1 / 2));
+      if (groups) followLeaders(groups, points);
+      placed.set(x, new Matrix(n, dimension, points.download()));
+      kernel.squaredDistances(n, dimension, points.at, x.at);
+      const miss = exact.worstMiss(x, exact.bounds.lower);
       return {
-        objective: distanceSquared(x, z, squares) / 2,
+        objective: distanceSquared(x, z, squares) / 2 + offset,
         usable: passesPapersTest || miss <= allowedMiss(run, n),
         violation: miss,
         residual: standard.residual(x),
@@ -69,12 +80,14 @@ function embeddingCriteria(
 
 /** The outcome lives in the caller's scope, and its x holds squared distances. A missing one must have the weight 0. */
 export function embedMatrix(
-  { z, weights }: DistanceMatrix,
+  given: DistanceMatrix,
   limits: EntryLimits,
   dimension: number,
   run: Run,
 ): Outcome & { coordinates: Matrix } {
-  const n = z.rows;
+  const n = given.z.rows;
+  const groups = groupsOfLimits(n, limits);
+  const { z, weights, offset } = groups ? mergedDistances(groups, given) : { ...given, offset: 0 };
   const problem = readProblem({
     f: edm({ dimension }),
     z: new Matrix(n, n, z.download()),
@@ -83,7 +96,7 @@ export function embedMatrix(
   });
   const placed = new Map<Vec, Matrix>();
   const outcome = solveProblem(problem, run, (distance) => ({
-    adapt: (standard) => embeddingCriteria(standard, distance, { n, dimension, limits }, run, placed),
+    adapt: (standard) => embeddingCriteria(standard, distance, { n, dimension, limits, groups, offset }, run, placed),
   }));
   return Object.assign(outcome, { coordinates: placed.get(outcome.x) as Matrix });
 }

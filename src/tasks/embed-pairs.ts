@@ -6,6 +6,8 @@ import type { Triplets } from '../input/sparse.js';
 import {
   axpy,
   clone,
+  concatenated,
+  copy,
   distanceSquared,
   divide,
   filled,
@@ -23,13 +25,14 @@ import {
 } from '../linalg/vector.js';
 import type { PairRows } from '../local/factors/lagrangian.js';
 import { pathsFromHub } from '../local/factors/landmarks.js';
-import { type Anchors, type Network, withAnchorsLinked } from '../local/factors/network.js';
+import { type Anchors, type Network, placeAnchors, withAnchorsLinked } from '../local/factors/network.js';
 import { listKnown, listLoose, type PairData, Pairs } from '../local/factors/pairs.js';
 import { placePoints } from '../local/factors/placement.js';
+import { toPrincipalAxes } from '../local/factors/starts.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../verdict/criteria.js';
-import { typicalEntry } from '../verdict/rows.js';
 import { type Outcome, Verdict } from '../verdict/verdict.js';
-import { Ints, kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { followLeaders, type Groups, groupsOf } from './coincident.js';
 import { allowedMiss, type DistanceMatrix } from './embed-matrix.js';
 import type { EntryLimits } from './limits.js';
 
@@ -91,7 +94,7 @@ function placementCriteria({ n, dimension, misfit, exact }: Network, offset: num
     if (!exact) return 0;
     const [misses, sizes] = [exact.pairs.entries(x.asMatrix(n, dimension)), upload(exact.lower)];
     axpy(-1, sizes, misses);
-    replaceZeros(typicalEntry(targets) ** (roots ? 2 : 1) || 1, sizes);
+    replaceZeros(Number.MIN_VALUE, sizes);
     divide(misses, sizes, misses);
     return maxAbs(misses) / allowedMiss(run, n);
   }
@@ -118,24 +121,72 @@ function loosePoints({ n, dimension, anchors, misfit }: Network, strays: number[
   return scoped(() => listLoose(misfit.pairs.link(n, misfit.weights), needs));
 }
 
-/** The outcome lives in the caller's scope, and its x holds the coordinates. */
-export function embedPairs(all: Measurements, { offset, ...model }: PairModel, run: Run): Placed {
+/** In the caller's scope. */
+function networkOf(all: Measurements, model: Omit<PairModel, 'offset'>): Network {
   const counted = clone(all.weights);
   if (all.exact) axpy(1, all.exact, counted);
   const misfit = selected(all, counted);
   const exact = all.exact && maxAbs(all.exact) > 0 ? exactRows(selected(all, all.exact)) : undefined;
-  const lengths = lengthsOf(misfit);
-  requireMagnitude(maxAbs(lengths) ** 2, 'the squared distances have');
-  const network = { ...model, misfit, exact, edges: { pairs: misfit.pairs, lengths } };
+  const network = { ...model, misfit, exact, edges: { pairs: misfit.pairs, lengths: lengthsOf(misfit) } };
   if (misfit.pairs !== all.pairs && !joinsAll(withAnchorsLinked(network)))
     network.edges = { pairs: all.pairs, lengths: lengthsOf(all) };
+  return network;
+}
+
+function coincidentPoints({ n, exact }: Network): Groups | undefined {
+  const ends = (side: Ints): number[] => [...side.view].filter((_, k) => exact?.upper[k] === 0);
+  return exact && groupsOf(n, ends(exact.pairs.first), ends(exact.pairs.second));
+}
+
+/** The network with a point for each group, in the caller's scope. */
+function contracted(all: Measurements, { dimension, anchors }: Network, { labels, leaders }: Groups): Network {
+  const [first, second] = [all.pairs.first, all.pairs.second].map((ends) => ends.view.map((i) => labels[i]));
+  const isApart = upload(first.map((label, k) => Number(label !== second[k])));
+  const apart = selected({ ...all, pairs: new Pairs(Ints.from(first), Ints.from(second), true) }, isApart);
+  const exact = all.exact && gathered(all.exact, nonzerosOf(isApart));
+  const rowOf = new Map(Array.from(anchors?.indices ?? [], (i, k) => [labels[i], k]));
+  const coordinates = anchors && concatenated(...[...rowOf.values()].map((k) => anchors.coordinates.row(k)));
+  const fixed = coordinates && {
+    indices: Int32Array.from(rowOf.keys()),
+    coordinates: coordinates.asMatrix(rowOf.size, dimension),
+  };
+  return networkOf({ ...apart, exact }, { n: leaders.length, dimension, anchors: fixed });
+}
+
+/** The coordinates of every point from those of the groups, newly allocated. */
+function expanded(merged: Mat, { n, anchors }: Network, groups: Groups): Mat {
+  const points = mat(n, merged.cols);
+  for (const [i, label] of groups.labels.entries()) copy(merged.row(label), points.row(i));
+  if (!anchors) toPrincipalAxes(points, true);
+  followLeaders(groups, points);
+  if (anchors) placeAnchors(anchors, anchors.coordinates, points);
+  return points;
+}
+
+/** The outcome lives in the caller's scope, and its x holds the coordinates. */
+export function embedPairs(all: Measurements, { offset, ...model }: PairModel, run: Run): Placed {
+  const network = networkOf(all, model);
+  const { misfit } = network;
+  const lengths = lengthsOf(misfit);
+  requireMagnitude(maxAbs(lengths) ** 2, 'the squared distances have');
   const verdict = new Verdict(placementCriteria(network, offset, run), run);
-  const { converged, strays } = placePoints(network, { run, verdict });
+  const groups = coincidentPoints(network);
+  const solved = groups ? contracted(all, network, groups) : network;
+  const { converged, strays } = placePoints(
+    solved,
+    { run, verdict },
+    groups && ((points) => expanded(points, network, groups)),
+  );
   const outcome = verdict.conclude(run.stop ?? (converged ? 'converged' : 'stalled'));
+  const loose = new Set(loosePoints(solved, strays));
   const fitted = misfit.pairs.entries(outcome.x.asMatrix(model.n, model.dimension));
   squareRoot(fitted, fitted);
   const rmsError = Math.sqrt(distanceSquared(fitted, lengths) / (fitted.length || 1));
-  return { ...outcome, rmsError, loose: loosePoints(network, strays) };
+  return {
+    ...outcome,
+    rmsError,
+    loose: groups ? [...groups.labels.keys()].filter((i) => loose.has(groups.labels[i])) : [...loose],
+  };
 }
 
 /** Reads the pairs above the diagonal of a symmetric matrix. They live in the caller's scope. */

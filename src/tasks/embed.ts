@@ -157,7 +157,12 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
   };
 
   let loose: number[] = [];
-  if (!hasDual || countKnown(data.z, data.weights, true) < (n * (n - 1)) / 2) {
+  // The dual can merge points that coincide only if nothing tells them apart.
+  const twins = new Set([limits.rows, limits.cols].flatMap((ends) => ends.filter((_, k) => limits.upper[k] === 0)));
+  const pinsTwin = limits.upper.some(
+    (length, k) => length > 0 && (twins.has(limits.rows[k]) || twins.has(limits.cols[k])),
+  );
+  if (!hasDual || pinsTwin || countKnown(data.z, data.weights, true) < (n * (n - 1)) / 2) {
     const own = diagonalOf(data.z);
     if (data.weights) multiply(diagonalOf(data.weights), own, own);
     const placed = embedPairs(

@@ -28,6 +28,8 @@ export interface Offer {
   stationarity?: number;
   /** Set if the method has converged at this point, by its own test. */
   converged?: boolean;
+  /** For a user's own convex g with no bound to be had: set if its gradient and its curvature both show a minimum. */
+  isMinimum?: boolean;
 }
 
 export interface Assessment {

@@ -53,7 +53,6 @@ export class Verdict {
   private best: Candidate | undefined;
   private bound: Bound;
   private separation: Separation | undefined;
-  private stationarityProves = false;
   private multiplier: { y: Float64Array; bound: number };
   private readonly buffers: [Vec, () => Vec];
 
@@ -139,11 +138,6 @@ export class Verdict {
     if (separation && (!this.separation || separation.rows)) this.separation = separation;
   }
 
-  /** For a user's own convex g with no bound to be had: a point at which the outer loop has converged is optimal. */
-  acceptStationarity(): void {
-    this.stationarityProves = true;
-  }
-
   /** `stop` is why the last method ended. */
   conclude(stop: Stop): Outcome {
     const best = this.best as Candidate;
@@ -187,9 +181,9 @@ export class Verdict {
   }
 
   private isProved(candidate: Candidate): boolean {
-    const { converged, stationarity } = candidate.offer;
-    const trusted = stationarity === undefined ? !this.standard.scaling : this.stationarityProves;
-    return (candidate.usable && Boolean(converged) && trusted) || this.meetsBound(candidate);
+    const { converged, stationarity, isMinimum } = candidate.offer;
+    const passesPapersTest = !this.standard.scaling && converged && stationarity === undefined;
+    return (candidate.usable && Boolean(isMinimum || passesPapersTest)) || this.meetsBound(candidate);
   }
 
   /** A usable point's objective, without the advantage of bending the constraints. */

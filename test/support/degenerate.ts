@@ -2,7 +2,7 @@
 // A case has the form that `falseClaim` takes.
 import * as lib from '../../src/index.js';
 import { exactBestSubset, exactMisfit, exactSolution } from './exact.js';
-import { add, distance, dot, random, range, subsets, table, times, total, transpose } from './naive.js';
+import { add, distance, dot, norm, random, range, subsets, table, times, total, transpose } from './naive.js';
 
 const LIMITS = { timeLimit: 20 };
 
@@ -216,7 +216,52 @@ function offsetBox(seed) {
   return { result, optimum: reference.objective, holds };
 }
 
+/** ‖x‖₁ + weight·‖A x − b‖₁ for an A on a high level, whose terms cancel. z is a point of the problem. */
+function levelComposite(seed) {
+  const rng = draws(seed);
+  const [level, weight] = [rng.pick(1, 1e3, 1e6, 1e8), rng.pick(0.01, 1, 100)];
+  const A = table(rng.pick(3, 6), rng.pick(2, 4), () => level + Math.round(2 * rng.normal()));
+  const z = A[0].map(() => 1);
+  const b = times(A, z).map((value) => value + Math.round(rng.normal()));
+  const g = lib.translate({ f: lib.l1({ weight }), by: b });
+  const result = lib.compositeProx({ f: lib.l1(), g, A, z, w: b }, LIMITS);
+  const objectiveAt = (x) =>
+    total(x.map(Math.abs)) +
+    weight * total(add(times(A, x), -1, b).map(Math.abs)) +
+    exactMisfit(A, b, x) +
+    distance(x, z) ** 2 / 2;
+  const rounding = 1e-13 * level * (1 + weight);
+  const holds = () => Math.abs(objectiveAt(result.x) - result.objective) <= 1e-6 * result.objective + rounding;
+  return { result, ceiling: objectiveAt(z), rounding, holds };
+}
+
+/** A sum of squares of which the solver sees only values and gradients. */
+function collinearOwnFunction(seed) {
+  const rng = draws(seed);
+  const [level, m] = [10 ** Math.floor(9 * rng.uniform()), rng.pick(3, 8)];
+  const A = table(m, 2, (i, j) => level + (i < 2 ? Number(i === j) : Math.round(rng.normal())));
+  const b = A.map(([first, second]) => 3 * first + second + rng.pick(0, 1) * rng.normal());
+  const residual = (x) => add(times(A, x), -1, b);
+  const g = {
+    convex: true,
+    value: (x) => norm(residual(x)) ** 2 / 2,
+    gradient: (x) => times(transpose(A), residual(x)),
+  };
+  const f = rng.pick(lib.nonnegative(), lib.box({ lower: 0, upper: 1e6 }));
+  const result = lib.proximalGradient({ g, f, x0: [0, 0] }, { maxIterations: 300 });
+  const ceiling = exactBestSubset(A, b, { nonnegative: true });
+  return {
+    result,
+    ceiling,
+    rounding: 1e-21 * dot(b, b),
+    holds: () => result.x.every((value) => value >= 0),
+    unbounded: true,
+  };
+}
+
 export const DEGENERATE_CASES = {
+  levelComposite,
+  collinearOwnFunction,
   collinearSubset,
   collinearConvexFit,
   cashPortfolio,

@@ -5,7 +5,7 @@ import { clone, filled, multiply, scale, weightedSquares } from '../../linalg/ve
 import { fitOffer } from '../../verdict/criteria.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { NONE } from '../../wasm/address.js';
-import { kernel, mat, scoped, type Vec } from '../../wasm/arena.js';
+import { kernel, type Mat, mat, scoped, type Vec } from '../../wasm/arena.js';
 import { explore } from './explore.js';
 import { ANYWHERE, FROZEN } from './fit.js';
 import { scaleFromLandmarks } from './landmarks.js';
@@ -73,10 +73,11 @@ function likelyGap({ n, dimension, misfit: { pairs, targets, weights } }: Networ
   return pairs.count < TUNING.thin.pairs * n * dimension ? 1 : unexplained;
 }
 
-/** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. The `strays` have no path to the rest. */
+/** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. `present` turns them into what the verdict judges. The `strays` have no path to the rest. */
 export function placePoints(
   network: Network,
   proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+  present = (points: Mat): Mat => points,
 ): { converged: boolean; strays: number[] } {
   const { n, dimension, anchors } = network;
   const { run, verdict } = proceedings;
@@ -97,7 +98,7 @@ export function placePoints(
       kernel.addBroadcast(n, dimension, NONE, origin.at, points.at);
       placeAnchors(anchors, anchors.coordinates, points);
     } else toPrincipalAxes(points, true);
-    verdict.offerPoint(fitOffer(points, last.converged));
+    verdict.offerPoint(fitOffer(present(points), last.converged));
     return last;
   }
 

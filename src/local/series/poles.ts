@@ -20,6 +20,9 @@ const LARGEST = 1e8;
 
 export const isInRange = ({ centre, square }: Pole): boolean => centre * centre + square <= LARGEST ** 2;
 
+/** How fast the pole's series decays, forwards or backwards. */
+export const dampingOf = ({ centre, square }: Pole): number => Math.abs(Math.log(centre * centre + square)) / 2;
+
 export const separation = (a: Pole, b: Pole): number =>
   Math.hypot(a.centre - b.centre, Math.sqrt(a.square) - Math.sqrt(b.square));
 

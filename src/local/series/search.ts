@@ -22,8 +22,9 @@ import { typicalEntry } from '../../verdict/rows.js';
 import { kernel, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { Store } from '../../wasm/store.js';
 import { effortFor } from '../effort.js';
-import { orderOf, type Pole, parametersOf, polesOf, shiftPoles } from './poles.js';
+import { dampingOf, orderOf, type Pole, parametersOf, polesOf, shiftPoles } from './poles.js';
 import { PoleFit, type SeriesData } from './projection.js';
+import { rankViolation } from './rank-test.js';
 
 const TUNING = {
   /** ESPRIT's windows as shares of the length, and the passes of its subspace iteration. */
@@ -38,6 +39,8 @@ const TUNING = {
   /** The accuracy and the steps of a descent that compares starts, and those of the last, as a share of the tolerance. */
   rough: { accuracy: 1e-5, maxSteps: 40 },
   last: { accuracy: 1e-3, maxSteps: 300 },
+  /** The share of the poles that is kept when rounding has spoilt their fit. */
+  survivors: 0.8,
   /** A short series also starts from random poles near the unit circle, while the search has taken less than `flops`. */
   random: { most: 32, flops: 6e7, decay: 2 },
   /** Exchanges end after `failures` in a row that gain less than `gain`, or once the search has taken these flops. */
@@ -124,13 +127,20 @@ export class PoleSearch {
     });
   }
 
+  /**
+   * Descends to the full accuracy. Among many strongly damped poles the rounding in the basis can compound until x no
+   * longer has the rank. The most damped are then given up until it does.
+   */
   polish(): void {
-    const { accuracy, maxSteps } = TUNING.last;
-    const effort = { accuracy: accuracy * this.proceedings.run.tolerance, maxSteps };
-    this.keep(
-      this.descend(polesOf(this.best.parameters), effort),
-      1 + TUNING.last.accuracy * this.proceedings.run.tolerance,
-    );
+    const { tolerance } = this.proceedings.run;
+    const effort = { accuracy: TUNING.last.accuracy * tolerance, maxSteps: TUNING.last.maxSteps };
+    this.keep(this.descend(polesOf(this.best.parameters), effort), 1 + effort.accuracy);
+    const isSpoilt = (): boolean => rankViolation(this.x, this.data.values, this.window, this.rank, tolerance) > 1;
+    for (let count = polesOf(this.best.parameters).length; count > 1 && isSpoilt(); ) {
+      const poles = polesOf(this.best.parameters).sort((a, b) => dampingOf(a) - dampingOf(b));
+      count = Math.floor(TUNING.survivors * count);
+      this.keep(this.descend(poles.slice(0, count), TUNING.rough), Infinity);
+    }
   }
 
   /** The data, with the best fit where it is not trusted. Newly allocated. */

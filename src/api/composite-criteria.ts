@@ -1,0 +1,56 @@
+// `compositeProx` solves for x and for u = A x together, but its answer is x alone. The row A x − u = 0 holds to the
+// tolerance of |A||x|, which where A's terms cancel can be more than all of u.
+
+import type { Stack } from '../constraints/stack.js';
+import { bindModel } from '../dual/model.js';
+import type { FunctionDefinition } from '../functions/function.js';
+import { type Dense, vectorShape } from '../input/arrays.js';
+import type { Sparse } from '../input/sparse.js';
+import { CONFIRMED } from '../linalg/spectrum.js';
+import { axpy, clone, distanceSquared, dropSmall, norm, zeros } from '../linalg/vector.js';
+import type { Criteria } from '../verdict/criteria.js';
+import { ROUNDING } from '../verdict/limits.js';
+import { scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { Store } from '../wasm/store.js';
+
+/** A prox of this length moves a point into the domain, and no further. */
+const SHORTEST_PROX = 1e-30;
+
+export interface Composition {
+  g: FunctionDefinition;
+  A: Dense | Sparse;
+  w: Float64Array;
+  lambda: number;
+}
+
+/**
+ * Judges a point (x, u) of the lifted problem. A x must be u to the tolerance of the distance moved, and a convex g is
+ * charged at A x. Another g may jump between the two, and is charged at u.
+ */
+export function compositeCriteria(
+  standard: Criteria,
+  { g, A, w, lambda }: Composition,
+  stack: Stack,
+  tolerance: number,
+): Criteria {
+  const { map } = bindModel({ definition: g, shape: vectorShape(A.rows), rows: [] });
+  const centre = upload(w);
+  const penaltyOf = (v: Vec): number =>
+    scoped(() => map.centre(v, SHORTEST_PROX * lambda).evaluate(zeros(v.length), CONFIRMED, new Store()).penalty);
+  const costOf = (v: Vec): number => lambda * penaltyOf(v) + distanceSquared(v, centre) / 2;
+  return {
+    ...standard,
+    assess(whole, offer) {
+      const found = standard.assess(whole, offer);
+      const [u, sampled] = [whole.slice(A.cols), stack.pattern.sample(whole)];
+      const [image, terms] = [stack.imageOf(sampled), vec(A.rows)];
+      stack.terms(sampled, terms);
+      const beyondRounding = clone(image);
+      if (!found.usable || dropSmall(ROUNDING, terms, beyondRounding) === 0) return found;
+      if (norm(beyondRounding) > tolerance * offer.moved) return { ...found, usable: false, violation: 0 };
+      if (!g.convex) return found;
+      axpy(1, u, image);
+      return { ...found, objective: found.objective + (costOf(image) - costOf(u)) };
+    },
+  };
+}
