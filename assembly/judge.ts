@@ -45,7 +45,8 @@ function fade(value: f64, level: f64): f64 {
  *     usual    = typical·‖a‖                        its size on a vector of typical entries
  *     rounded  = rounding·(own + given) + noise·‖a‖
  *     standIn  = min(usual, chance·given), or usual where given vanishes too
- *     zero     = fade(|b|, max(min(rounded, tolerance·usual), ε·given, ROUNDOFF·standIn))
+ *     roundoff = min(ROUNDOFF·usual, VANISHED·standIn)
+ *     zero     = fade(|b|, max(min(rounded, tolerance·usual), ε·given, roundoff))
  *     size     = max(own, min(usual, chance·own), zero·standIn if there is noise)
  *     floor    = zero·fade(own, level)·level, where level = max(rounded, VANISHED·standIn)
  *     allowed  = max(tolerance·size, min(rounded, loosest·size), floor)
@@ -77,7 +78,8 @@ export function rowAllowances(
     const carried = noise * get(norms, i);
     const rounded = rounding * (own + given) + carried;
     const standIn = data !== 0 && given <= ROUNDOFF * usual + carried ? usual : min(usual, chance * given);
-    const zero = fade(side, max(min(rounded, tolerance * usual), max(EPSILON * given, ROUNDOFF * standIn)));
+    const roundoff = min(ROUNDOFF * usual, VANISHED * standIn);
+    const zero = fade(side, max(min(rounded, tolerance * usual), max(EPSILON * given, roundoff)));
     const size = max(own, max(min(usual, chance * own), noise > 0 ? zero * standIn : 0));
     const level = max(rounded, VANISHED * standIn);
     const floor = zero * fade(own, level) * level;
