@@ -45,10 +45,10 @@ function fade(value: f64, level: f64): f64 {
  *     usual    = typical·‖a‖                        its size on a vector of typical entries
  *     rounded  = rounding·(own + given) + noise·‖a‖
  *     standIn  = min(usual, chance·given), or usual where given vanishes too
- *     roundoff = min(ROUNDOFF·usual, VANISHED·standIn)
+ *     roundoff = min(ROUNDOFF·usual, loosest·standIn)
  *     zero     = fade(|b|, max(min(rounded, tolerance·usual), ε·given, roundoff))
  *     size     = max(own, min(usual, chance·own), zero·standIn if there is noise)
- *     floor    = zero·fade(own, level)·level, where level = max(rounded, VANISHED·standIn)
+ *     floor    = zero·fade(own, level)·level, where level = max(rounded, roundoff, VANISHED·standIn)
  *     allowed  = max(tolerance·size, min(rounded, loosest·size), floor)
  *
  * `zero` says how far b counts as 0, and `floor` excuses a row all of whose terms have vanished. Both are continuous
@@ -78,10 +78,10 @@ export function rowAllowances(
     const carried = noise * get(norms, i);
     const rounded = rounding * (own + given) + carried;
     const standIn = data !== 0 && given <= ROUNDOFF * usual + carried ? usual : min(usual, chance * given);
-    const roundoff = min(ROUNDOFF * usual, VANISHED * standIn);
+    const roundoff = min(ROUNDOFF * usual, loosest * standIn);
     const zero = fade(side, max(min(rounded, tolerance * usual), max(EPSILON * given, roundoff)));
     const size = max(own, max(min(usual, chance * own), noise > 0 ? zero * standIn : 0));
-    const level = max(rounded, VANISHED * standIn);
+    const level = max(max(rounded, roundoff), VANISHED * standIn);
     const floor = zero * fade(own, level) * level;
     set(allowances, i, max(max(tolerance * size, min(rounded, loosest * size)), floor));
     set(roundings, i, max(rounded, floor));

@@ -87,9 +87,9 @@ async function deliver(answer: Answer, flags: CommonFlags, remarks: Remarks): Pr
   const account = usable && (json || !quiet) ? answer.account() : undefined;
   if (json) {
     const { rowLabels, colLabels } = labels;
-    const warnings = [...remarks.warnings, ...result.warnings];
+    // The file's `warnings` are the command's, which name things by their labels. The solve's are in `message`.
     await emit(
-      resultChunks({ ...result, ...answer.fields, ...account?.fields, rowLabels, colLabels, ...remarks, warnings }),
+      resultChunks({ ...result, ...answer.fields, ...account?.fields, rowLabels, colLabels, ...remarks }),
       out,
     );
   } else if (result.status !== 'infeasible' && result.residual < Infinity) {
