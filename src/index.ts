@@ -14,7 +14,6 @@ export { type CompositeObjective, proximalGradient, type StationaryResult } from
 export type { BuiltInSmooth, SmoothFunction } from './api/smooth.js';
 export type { Constraint, ValueOrBounds } from './constraints/constraint.js';
 export type { OperatorOptions } from './constraints/operator.js';
-export type { Options } from './dual/run.js';
 export type { BlockPart } from './functions/blocks.js';
 export type { CustomOptions } from './functions/custom.js';
 export type { EntrywiseOptions } from './functions/entrywise-options.js';
@@ -24,31 +23,32 @@ export type { Bounds, PerEntry } from './input/bounds.js';
 export { InputError } from './input/errors.js';
 export { type ArrayInput, Matrix, type MatrixInput, type ShapedLike, type VectorInput } from './input/matrix.js';
 export type { SparseMatrixInput } from './input/sparse.js';
-export { type CompletionOptions, type CompletionResult, completeMatrix } from './tasks/complete.js';
-export type { Component } from './tasks/components.js';
-export { type DenoisingOptions, type DenoisingResult, denoiseSeries } from './tasks/denoise.js';
-export {
-  type EmbeddingOptions,
-  type EmbeddingResult,
-  embedDistances,
-  type PairEmbeddingOptions,
-} from './tasks/embed.js';
+export type { Component } from './methods/variable-projection/components.js';
+export type { Options } from './solve/run.js';
+export { type CompletionOptions, type CompletionResult, completeMatrix } from './tasks/completion/complete.js';
 export {
   type CorrelationOptions,
   type CovarianceOptions,
   type NearestResult,
   nearestCorrelation,
   nearestCovariance,
-} from './tasks/nearest.js';
+} from './tasks/correlation/nearest.js';
+export {
+  type EmbeddingOptions,
+  type EmbeddingResult,
+  embedDistances,
+  type PairEmbeddingOptions,
+} from './tasks/embedding/embed.js';
 export type { Mask } from './tasks/options.js';
-export { type PortfolioOptions, type PortfolioResult, sparsePortfolio } from './tasks/portfolio.js';
+export { type PortfolioOptions, type PortfolioResult, sparsePortfolio } from './tasks/portfolio/portfolio.js';
+export type { RegressionResult } from './tasks/regression/model.js';
 export {
   type PathOptions,
   type PathResult,
   type RegressionOptions,
   regressionPath,
   sparseRegression,
-} from './tasks/regression.js';
-export type { RegressionResult } from './tasks/regression-model.js';
+} from './tasks/regression/regression.js';
+export { type DenoisingOptions, type DenoisingResult, denoiseSeries } from './tasks/series/denoise.js';
 export type { Iteration, Method, MethodUsed, Result, Status, Stop } from './verdict/result.js';
 export { type Configuration, configure } from './wasm/configure.js';

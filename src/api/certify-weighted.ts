@@ -3,16 +3,16 @@
 
 import { Dual } from '../dual/dual.js';
 import { separate } from '../dual/infeasibility.js';
-import { Run } from '../dual/run.js';
 import { requireLength } from '../input/arrays.js';
 import { copy } from '../linalg/vector.js';
-import { lagrangianOf } from '../outer/lagrangian.js';
-import { Iterate, stepCentre } from '../outer/solve.js';
+import { Iterate, stepCentre } from '../solve/outer-solve.js';
+import { openOuter, solveOuter, startingMultiplier } from '../solve/routes/prox.js';
+import { Run } from '../solve/run.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
 import { vec } from '../wasm/arena.js';
-import { openOuter, solveOuter, startingMultiplier } from './phases.js';
 import type { CheckedProblem } from './problem.js';
 import { outerProblemOf } from './prox.js';
+import { lagrangianOf } from './weighted-lagrangian.js';
 
 /** The Lagrangian is minimised this much more accurately than the gap is judged. */
 const TIGHTER = 1e-2;

@@ -3,7 +3,6 @@
 // the paper's active-set linear solve.
 
 import { graphOf } from '../constraints/graph.js';
-import { type Options, Run } from '../dual/run.js';
 import { blocks } from '../functions/blocks.js';
 import { definitionOf, type ProxFunction } from '../functions/function.js';
 import { squaredDistance } from '../functions/squared-distance.js';
@@ -12,12 +11,13 @@ import { InputError } from '../input/errors.js';
 import { type ArrayInput, asListInJson, type MatrixInput, type ShapedLike, type VectorInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
 import { readEither, type Sparse, type SparseMatrixInput } from '../input/sparse.js';
+import { solveProx, startingMultiplier } from '../solve/routes/prox.js';
+import { type Options, Run } from '../solve/run.js';
 import type { Criteria } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
 import { scoped, upload, vec } from '../wasm/arena.js';
 import { compositeCriteria } from './composite-criteria.js';
 import { inFewestRows, productWith, softCriteria } from './composite-squares.js';
-import { solveProx, startingMultiplier } from './phases.js';
 import { type CheckedProblem, readProblem } from './problem.js';
 import { dualOf, solveProblem } from './prox.js';
 import { report } from './report.js';

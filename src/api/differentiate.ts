@@ -3,7 +3,6 @@
 import { Dual, type DualPoint } from '../dual/dual.js';
 import { bindModel, lengthIn } from '../dual/model.js';
 import { otherMultiplier } from '../dual/other-multiplier.js';
-import { Run } from '../dual/run.js';
 import { Sensitivity } from '../dual/sensitivity.js';
 import { metricOf } from '../functions/function.js';
 import { readArray, readVector, requireLength, requireShape, shaped } from '../input/arrays.js';
@@ -29,10 +28,11 @@ import {
   subtract,
   zeros,
 } from '../linalg/vector.js';
+import { startingMultiplier } from '../solve/routes/prox.js';
+import { Run } from '../solve/run.js';
 import type { Status } from '../verdict/result.js';
 import { typicalEntry } from '../verdict/rows.js';
 import { kernel, resident, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import { startingMultiplier } from './phases.js';
 import { type CheckedProblem, type Problem, readProblem } from './problem.js';
 
 /** A change in a problem's data. What is omitted stays as it is. */

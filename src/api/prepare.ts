@@ -1,14 +1,14 @@
 import { Dual } from '../dual/dual.js';
 import { bindModel } from '../dual/model.js';
-import { type Options, Run } from '../dual/run.js';
 import { definitionOf } from '../functions/function.js';
 import { readArray, requireShape } from '../input/arrays.js';
 import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
+import { solveProx, startingMultiplier } from '../solve/routes/prox.js';
+import { type Options, Run } from '../solve/run.js';
 import type { Result } from '../verdict/result.js';
 import { isUsable } from '../verdict/verdict.js';
 import { resident, upload } from '../wasm/arena.js';
-import { solveProx, startingMultiplier } from './phases.js';
 import { type Problem, readStructure } from './problem.js';
 import { report } from './report.js';
 

@@ -1,21 +1,21 @@
 import { type Constraint, pinnedEntries } from '../constraints/constraint.js';
 import { Dual } from '../dual/dual.js';
 import { bindModel } from '../dual/model.js';
-import { type Options, Run } from '../dual/run.js';
 import { definitionOf, metricOf, type ProxFunction } from '../functions/function.js';
 import { checkEntries } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
 import { greatest, multiply, sum } from '../linalg/vector.js';
-import { metricFor } from '../outer/metric.js';
-import type { OuterProblem } from '../outer/solve.js';
-import { weightedDistance } from '../outer/weighted-distance.js';
+import { metricFor } from '../smooth/metric.js';
+import { weightedDistance } from '../smooth/weighted-distance.js';
+import type { OuterProblem } from '../solve/outer-solve.js';
+import { solveOuter, solveProx, startingMultiplier, type Task } from '../solve/routes/prox.js';
+import { type Options, Run } from '../solve/run.js';
 import type { Distance } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
 import type { Outcome } from '../verdict/verdict.js';
 import { kernel, scoped, upload, type Vec } from '../wasm/arena.js';
-import { solveOuter, solveProx, startingMultiplier, type Task } from './phases.js';
 import { type CheckedProblem, type Problem, readProblem } from './problem.js';
 import { report } from './report.js';
 

@@ -1,8 +1,8 @@
 // Turns an outcome into the result that the user gets.
 
-import type { Run } from '../dual/run.js';
 import { type Shape, shaped } from '../input/arrays.js';
 import { asListInJson, type Matrix } from '../input/matrix.js';
+import type { Run } from '../solve/run.js';
 import type { Result, Stop } from '../verdict/result.js';
 import { isUsable, type Outcome, type Separation } from '../verdict/verdict.js';
 

@@ -1,6 +1,5 @@
 // The JSON Schema of a problem file, from the signatures of the factories. The build writes it to dist/.
 
-import { METHODS, type Options } from '../dual/run.js';
 import {
   BOUNDS,
   type Factory,
@@ -12,6 +11,7 @@ import {
   type Signature,
   signatureOf,
 } from '../input/signature.js';
+import { METHODS, type Options } from '../solve/run.js';
 import { CONSTRAINTS, FUNCTIONS } from './registry.js';
 
 export const PROBLEM_VERSION = 1;

@@ -7,10 +7,10 @@ import { readBoolean, readFunction, readNumber, readOptions } from '../input/opt
 import { DENSE_OR_SPARSE, MATRIX, optional, type Signature, signature, VECTOR } from '../input/signature.js';
 import type { SparseMatrixInput } from '../input/sparse.js';
 import { uploadMatrix, uploadTransposed } from '../linalg/dense.js';
-import { leastSquaresTerm } from '../outer/least-squares.js';
-import { quadraticTerm } from '../outer/quadratic.js';
-import type { SmoothTerm } from '../outer/smooth-term.js';
-import { sparseSquaresTerm } from '../outer/sparse-squares.js';
+import { leastSquaresTerm } from '../smooth/least-squares.js';
+import { quadraticTerm } from '../smooth/quadratic.js';
+import type { SmoothTerm } from '../smooth/smooth-term.js';
+import { sparseSquaresTerm } from '../smooth/sparse-squares.js';
 import { upload } from '../wasm/arena.js';
 import { receive } from '../wasm/receive.js';
 

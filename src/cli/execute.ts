@@ -3,12 +3,12 @@
 import { extname, resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import type { Options } from '../dual/run.js';
 import { InputError } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { csvChunks } from '../io/csv.js';
 import { fail, type LabelledMatrix, labelled, type Remarks } from '../io/source.js';
 import { type Chunks, checkWritable, writeAtomically, writerFor, writeTable } from '../io/write.js';
+import type { Options } from '../solve/run.js';
 import type { Iteration, Method } from '../verdict/result.js';
 import { isUsable } from '../verdict/verdict.js';
 import { configure } from '../wasm/configure.js';

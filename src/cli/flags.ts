@@ -1,9 +1,9 @@
 // The flags that commands share, and the kinds of value that flags take.
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { METHODS } from '../dual/run.js';
 import { type Range, readNumber } from '../input/options.js';
 import { DECIMAL_MARKS, LABEL_CHOICES, TRIANGLES } from '../io/source.js';
+import { METHODS } from '../solve/run.js';
 
 export function numeric(range: Range = {}): (text: string) => number {
   return (text) => {

@@ -2,8 +2,8 @@
 // The `dualprox` command. It sets no handler for Ctrl-C, so the system ends it at once, even inside a kernel.
 
 import { Command, CommanderError, Option } from 'commander';
-import type { Options } from '../dual/run.js';
 import { HostError, InputError } from '../input/errors.js';
+import type { Options } from '../solve/run.js';
 import type { Answer, Finding } from './answer.js';
 import { complete } from './commands/complete.js';
 import { denoise } from './commands/denoise.js';

@@ -5,7 +5,6 @@ import type { Problem } from '../api/problem.js';
 import { CONSTRAINTS, FUNCTIONS } from '../api/registry.js';
 import { PROBLEM_VERSION } from '../api/schema.js';
 import type { Constraint } from '../constraints/constraint.js';
-import { OPTION_KEYS, type Options } from '../dual/run.js';
 import { describe, InputError, located } from '../input/errors.js';
 import { readChoice, readOptions } from '../input/options.js';
 import type { Factory } from '../input/signature.js';
@@ -15,6 +14,7 @@ import { isRecord, parseJson } from '../io/json-text.js';
 import { parseMatrix, readBytes } from '../io/read.js';
 import { checkReadChoices, READ_KEYS, type ReadOptions, type Remarks, type Source } from '../io/source.js';
 import { checkCells } from '../io/symmetric.js';
+import { OPTION_KEYS, type Options } from '../solve/run.js';
 import { bytesOf, nameOf } from './inputs.js';
 
 const MAX_DEPTH = 20;

@@ -18,6 +18,7 @@ import {
   norm,
   weightedSquares,
 } from '../linalg/vector.js';
+import type { Run } from '../solve/run.js';
 import { cheapestFactoriser } from '../solvers/newton-system.js';
 import { Point } from '../solvers/point.js';
 import type { RowTest } from '../verdict/rows.js';
@@ -25,7 +26,6 @@ import type { Bound } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import { Store } from '../wasm/store.js';
 import { lengthIn, type Model } from './model.js';
-import type { Run } from './run.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 export class DualPoint extends Point {

@@ -1,6 +1,5 @@
 // Reads what the one-call functions take.
 
-import { OPTION_KEYS, type Options } from '../dual/run.js';
 import {
   type Dense,
   describePosition,
@@ -15,6 +14,7 @@ import {
 import { InputError } from '../input/errors.js';
 import type { MatrixInput } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
+import { OPTION_KEYS, type Options } from '../solve/run.js';
 import { requireRoom } from '../wasm/engine.js';
 
 /** A matrix of 0 and 1, or of booleans, that marks entries. */

@@ -2,11 +2,11 @@
 import { describe, expect, test } from 'vitest';
 import { Fourier } from '../../src/linalg/hankel.js';
 import { filled } from '../../src/linalg/vector.js';
-import { denseMisfit } from '../../src/local/factors/dense-misfit.js';
-import { ANYWHERE, Fit, FROZEN, ridge } from '../../src/local/factors/fit.js';
-import { Lagrangian } from '../../src/local/factors/lagrangian.js';
-import { Pairs, pairMisfit } from '../../src/local/factors/pairs.js';
-import { PoleFit } from '../../src/local/series/projection.js';
+import { Lagrangian } from '../../src/methods/burer-monteiro/augmented-lagrangian.js';
+import { denseMisfit } from '../../src/methods/burer-monteiro/dense-misfit.js';
+import { Pairs, pairMisfit } from '../../src/methods/burer-monteiro/pairs.js';
+import { ANYWHERE, Fit, FROZEN, ridge } from '../../src/methods/burer-monteiro/riemannian.js';
+import { PoleFit } from '../../src/methods/variable-projection/projection.js';
 import { Ints, kernel, mat, results, scoped, upload, vec } from '../../src/wasm/arena.js';
 import { Store } from '../../src/wasm/store.js';
 import { add, distance, dot, flat, multiply, norm, random, range, table, times, transpose } from '../support/naive.js';

@@ -1,11 +1,11 @@
-import type { Options } from '../../dual/run.js';
 import { Matrix } from '../../input/matrix.js';
 import { namesOrNumbers } from '../../io/align.js';
 import { listLabels } from '../../io/correlations.js';
 import { Listing } from '../../io/listing.js';
 import { type LabelledMatrix, labelled } from '../../io/source.js';
 import { checkCells, resemblesPairs } from '../../io/symmetric.js';
-import { completeMatrix } from '../../tasks/complete.js';
+import type { Options } from '../../solve/run.js';
+import { completeMatrix } from '../../tasks/completion/complete.js';
 import type { Answer } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';
 import { asSparse, type Inputs } from '../inputs.js';

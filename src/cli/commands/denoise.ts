@@ -1,9 +1,9 @@
-import type { Options } from '../../dual/run.js';
 import { Matrix } from '../../input/matrix.js';
 import { asColumn, namesOrNumbers } from '../../io/align.js';
 import { fail, fillMatrix, labelled, type Source } from '../../io/source.js';
 import { checkCells } from '../../io/symmetric.js';
-import { denoiseSeries } from '../../tasks/denoise.js';
+import type { Options } from '../../solve/run.js';
+import { denoiseSeries } from '../../tasks/series/denoise.js';
 import type { Answer } from '../answer.js';
 import { describeChanges, digits, rmsDifference, section } from '../entries.js';
 import { findColumn, type Inputs, WEIGHT } from '../inputs.js';

@@ -1,11 +1,11 @@
-import type { Options } from '../../dual/run.js';
 import { Matrix } from '../../input/matrix.js';
 import { namesOf, namesOrNumbers } from '../../io/align.js';
 import { listLabels } from '../../io/correlations.js';
 import { Listing } from '../../io/listing.js';
 import { fail, labelled, type Request, type Source } from '../../io/source.js';
 import { asSymmetric, checkCells } from '../../io/symmetric.js';
-import { type EmbeddingOptions, type EmbeddingResult, embedDistances } from '../../tasks/embed.js';
+import type { Options } from '../../solve/run.js';
+import { type EmbeddingOptions, type EmbeddingResult, embedDistances } from '../../tasks/embedding/embed.js';
 import type { Answer } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';
 import { asSparse, FINITE, findNames, type Inputs, MASK, WEIGHT } from '../inputs.js';

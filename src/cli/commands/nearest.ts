@@ -1,6 +1,5 @@
 // dualprox correlation, and dualprox covariance.
 
-import type { Options } from '../../dual/run.js';
 import type { Matrix } from '../../input/matrix.js';
 import { namesOf, namesOrNumbers } from '../../io/align.js';
 import { asCorrelations, warnOfIsolated } from '../../io/correlations.js';
@@ -9,12 +8,13 @@ import { asSymmetric } from '../../io/symmetric.js';
 import { isSemidefinite } from '../../linalg/definite.js';
 import { uploadMatrix } from '../../linalg/dense.js';
 import { leastEigenvalue, MOST_EXACT } from '../../linalg/eigenvalues.js';
+import type { Options } from '../../solve/run.js';
 import {
   type CovarianceOptions,
   type NearestResult,
   nearestCorrelation,
   nearestCovariance,
-} from '../../tasks/nearest.js';
+} from '../../tasks/correlation/nearest.js';
 import { scoped } from '../../wasm/arena.js';
 import type { Account, Answer, Finding } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';

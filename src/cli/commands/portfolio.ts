@@ -1,9 +1,9 @@
-import type { Options } from '../../dual/run.js';
 import { Matrix } from '../../input/matrix.js';
 import { namesOf, namesOrNumbers } from '../../io/align.js';
 import { labelled } from '../../io/source.js';
 import { asSymmetric, checkCells } from '../../io/symmetric.js';
-import { sparsePortfolio } from '../../tasks/portfolio.js';
+import type { Options } from '../../solve/run.js';
+import { sparsePortfolio } from '../../tasks/portfolio/portfolio.js';
 import type { Answer } from '../answer.js';
 import { digits, section } from '../entries.js';
 import { bound, FINITE, type Inputs, type Meaning } from '../inputs.js';

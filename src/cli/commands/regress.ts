@@ -1,4 +1,3 @@
-import type { Options } from '../../dual/run.js';
 import type { ProxFunction } from '../../functions/function.js';
 import { l0 } from '../../functions/l0.js';
 import { l1 } from '../../functions/l1.js';
@@ -11,7 +10,8 @@ import { namesOrNumbers } from '../../io/align.js';
 import { fail, fillMatrix, type LabelledMatrix, labelled } from '../../io/source.js';
 import { checkCells } from '../../io/symmetric.js';
 import { matmul } from '../../linalg/index.js';
-import { sparseRegression } from '../../tasks/regression.js';
+import type { Options } from '../../solve/run.js';
+import { sparseRegression } from '../../tasks/regression/regression.js';
 import type { Answer } from '../answer.js';
 import { digits, rmsDifference, section } from '../entries.js';
 import { FINITE, findColumn, type Inputs } from '../inputs.js';

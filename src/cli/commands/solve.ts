@@ -1,9 +1,9 @@
 import { prox } from '../../api/prox.js';
-import type { Options } from '../../dual/run.js';
 import { readArray } from '../../input/arrays.js';
 import { located } from '../../input/errors.js';
 import { Matrix } from '../../input/matrix.js';
 import { labelled } from '../../io/source.js';
+import type { Options } from '../../solve/run.js';
 import { halfSquaredDistance } from '../../tasks/symmetric.js';
 import type { Answer } from '../answer.js';
 import { digits } from '../entries.js';

@@ -1,0 +1,112 @@
+// Limits on the entries of a symmetric matrix.
+
+import type { Intervals } from '../input/bounds.js';
+import { divide, filled, maxAbs, replaceZeros, zeros } from '../linalg/vector.js';
+import { RowBounds } from '../solvers/row-bounds.js';
+import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import type { Constraint } from './constraint.js';
+import { entries } from './entries.js';
+
+/** Limits on entries above the diagonal. */
+export interface EntryLimits extends Intervals {
+  rows: number[];
+  cols: number[];
+}
+
+/** Collects the pairs i < j for which `limitsAt` gives an interval. */
+export function collectLimits(
+  n: number,
+  limitsAt: (i: number, j: number) => [number, number] | undefined,
+): EntryLimits {
+  const [rows, cols, lower, upper]: number[][] = [[], [], [], []];
+  for (let i = 0; i < n; i++) {
+    for (let j = i + 1; j < n; j++) {
+      const limits = limitsAt(i, j);
+      if (!limits) continue;
+      rows.push(i);
+      cols.push(j);
+      lower.push(limits[0]);
+      upper.push(limits[1]);
+    }
+  }
+  return { rows, cols, lower: Float64Array.from(lower), upper: Float64Array.from(upper) };
+}
+
+export const limitConstraints = (limits: EntryLimits): Constraint[] =>
+  limits.rows.length > 0 ? [entries(limits)] : [];
+
+/** The limits in WASM memory, for an n×n matrix. */
+export class LimitedEntries {
+  readonly count: number;
+  readonly bounds: RowBounds;
+  private readonly rows: Ints;
+  private readonly cols: Ints;
+  private readonly above: Ints;
+  private readonly below: Ints;
+
+  constructor(
+    { rows, cols, lower, upper }: EntryLimits,
+    private readonly n: number,
+  ) {
+    this.count = rows.length;
+    this.bounds = new RowBounds(upload(lower), upload(upper));
+    this.rows = Ints.from(rows);
+    this.cols = Ints.from(cols);
+    this.above = Ints.from(rows.map((i, k) => i * n + cols[k]));
+    this.below = Ints.from(rows.map((i, k) => cols[k] * n + i));
+  }
+
+  /** factorsᵢ·factorsⱼ for each entry, newly allocated. */
+  products(factors: Vec): Vec {
+    const out = zeros(this.count);
+    kernel.addSampledProduct(this.count, this.rows.at, this.cols.at, 1, 0, 0, factors.at, factors.at, out.at);
+    return out;
+  }
+
+  /** The largest miss of an entry of x, as a share of its size. */
+  worstMiss(x: Vec, sizes: Vec): number {
+    return scoped(() => {
+      const [misses, nonzero] = [this.valuesIn(x), vec(this.count)];
+      this.bounds.violation(misses, misses);
+      replaceZeros(Number.MIN_VALUE, sizes, nonzero);
+      divide(misses, nonzero, misses);
+      return maxAbs(misses);
+    });
+  }
+
+  /** Makes the limits hold exactly. */
+  clamp(x: Vec): void {
+    scoped(() => {
+      const values = this.valuesIn(x);
+      kernel.clampProx(
+        this.count,
+        values.at,
+        this.bounds.lower.at,
+        this.bounds.upper.at,
+        values.at,
+        vec(this.count).at,
+      );
+      this.scatter(values, x);
+    });
+  }
+
+  /** The lower and the upper limit of every entry, newly allocated. */
+  asMatrices(): [Mat, Mat] {
+    const spread = (values: Vec, elsewhere: number): Mat => {
+      const out = filled(this.n ** 2, elsewhere).asMatrix(this.n, this.n);
+      this.scatter(values, out);
+      return out;
+    };
+    return [spread(this.bounds.lower, -Infinity), spread(this.bounds.upper, Infinity)];
+  }
+
+  private scatter(values: Vec, x: Vec): void {
+    for (const side of [this.above, this.below]) kernel.scatter(this.count, side.at, values.at, x.at);
+  }
+
+  private valuesIn(x: Vec): Vec {
+    const values = vec(this.count);
+    kernel.gather(this.count, this.above.at, x.at, values.at);
+    return values;
+  }
+}

@@ -1,0 +1,89 @@
+// A large diagonal d that leaves Q − Diag(d) positive definite. It follows the central path of
+//
+//     maximise ⟨weights, d⟩ + μ log det(Q − Diag(d)) + μ Σ log dᵢ
+//
+// by Newton's method, whose matrix is W ∘ W + Diag(1/d²) for the inverse W of Q − Diag(d).
+
+import { invertDefinite } from '../../linalg/definite.js';
+import { cholesky, diagonalOf, setDiagonal, solveCholesky } from '../../linalg/dense.js';
+import {
+  addProducts,
+  axpy,
+  combine,
+  copy,
+  least,
+  multiply,
+  reciprocal,
+  scale,
+  subtract,
+  sum,
+} from '../../linalg/vector.js';
+import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+
+const TUNING = {
+  /** μ goes from `first` to `last` of the mean weight, and falls by `factor` after each full step. */
+  barrier: { first: 10, last: 3e-2, factor: 2.5 },
+  /** A step goes at most this share of the way to the boundary. */
+  boundary: 0.8,
+  maxSteps: 40,
+  /** Q is too near to singular if its first d must be below this. */
+  least: 1e-12,
+  halvings: 30,
+};
+
+/** About the flops of `splitDiagonal`, counted as those of a node, which run slower. */
+export const splitCost = (n: number): number => 8 * n ** 3 + 2e4 * n;
+
+/** For a Q with a diagonal of at most 1, and positive weights. It is newly allocated, unless Q is singular. */
+export function splitDiagonal(Q: Mat, weights: Vec, interrupted: () => boolean): Vec | undefined {
+  const n = Q.rows;
+  const d = vec(n);
+  const isFound = scoped(() => {
+    const [rest, inverse] = [mat(n, n), mat(n, n)];
+    const [step, slope, trial] = [vec(n), vec(n), vec(n)];
+    const without = (at: Vec): Mat =>
+      scoped(() => {
+        const diagonal = diagonalOf(Q);
+        axpy(-1, at, diagonal);
+        copy(Q, rest);
+        setDiagonal(diagonal, rest);
+        return rest;
+      });
+    const admits = (at: Vec): boolean => least(at) > 0 && cholesky(without(at)) === 0;
+    if (!invertDefinite(Q, inverse)) return false;
+    // Each variable starts at the same share of what the others leave unexplained of it.
+    reciprocal(diagonalOf(inverse), 0, d);
+    for (let k = 0; !admits(d); k++) {
+      if (k === TUNING.halvings || least(d) < TUNING.least) return false;
+      scale(1 / 4, d);
+    }
+    scale(TUNING.boundary, d);
+    const { first, last, factor } = TUNING.barrier;
+    for (let k = 0, mu = first; k < TUNING.maxSteps && mu > last && !interrupted(); k++) {
+      if (!invertDefinite(without(d), inverse)) return false;
+      reciprocal(d, 0, trial);
+      kernel.copyStrided(n, inverse.at, n + 1, slope.at, 1);
+      subtract(trial, slope, slope);
+      axpy(n / (mu * sum(weights)), weights, slope);
+      multiply(inverse, inverse, rest);
+      scoped(() => {
+        const diagonal = diagonalOf(rest);
+        addProducts(trial, trial, diagonal);
+        setDiagonal(diagonal, rest);
+      });
+      cholesky(rest);
+      copy(slope, step);
+      solveCholesky(rest, step);
+      let t = 1;
+      for (let halvings = 0; ; halvings++, t /= 2) {
+        if (halvings === TUNING.halvings) return true;
+        combine(1, d, t / TUNING.boundary, step, trial);
+        if (admits(trial)) break;
+      }
+      axpy(t, step, d);
+      if (t === 1) mu /= factor;
+    }
+    return true;
+  });
+  return isFound ? d : undefined;
+}

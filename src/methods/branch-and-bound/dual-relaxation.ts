@@ -1,0 +1,143 @@
+// The prox dual as the relaxation of a search. A node restricts f by its decisions, is bounded by a short dual solve
+// from its parent's multiplier, and solves a promising convex piece.
+
+import type { Dual, DualPoint } from '../../dual/dual.js';
+import { type Ending, minimise, type Plan } from '../../dual/minimise.js';
+import type { Branching, Decision } from '../../functions/function.js';
+import { CONFIRMED } from '../../linalg/spectrum.js';
+import type { Phase } from '../../solve/driver.js';
+import type { ProxSolve } from '../../solve/prox-solve.js';
+import { scoped, upload, type Vec } from '../../wasm/arena.js';
+import { takeShortStep } from '../proximal/short-step.js';
+import { Budget } from './budget.js';
+import { type NodeResult, type Relaxation, searchTree } from './tree.js';
+
+const TUNING = {
+  /** The dual solve of a node, which expects a gap, and that of a piece that can have none. */
+  node: { method: 'auto', maxSteps: 60, window: 4, flat: 1e-4 },
+  convex: { method: 'auto', maxSteps: 300, window: 10, flat: 0 },
+  /** The default node limit, and the flops of constraint products that it may amount to at one evaluation a node. */
+  nodes: { most: 20_000, least: 20, flops: 1e8 },
+  /** The keys of the majorants already solved are remembered up to this length in all. */
+  rememberedCharacters: 8e6,
+  /** The most that are solved one from another. */
+  majorisations: 12,
+  /** Where the branching finds its own points: the cost of an evaluation with its Newton step, and the size that is searched in full. */
+  evaluationFlops: 3e4,
+  productsEach: 4,
+  fewEntries: 24,
+  /** Up to this multiple of the last convex λ, the gap is mostly what the dual solve left, and ADMM closes it faster. */
+  nearlyConvex: 1.01,
+  decisionBytes: 500,
+} as const;
+
+interface Start {
+  decisions: readonly Decision[];
+  y: Float64Array;
+}
+
+class DualRelaxation implements Relaxation<Start> {
+  readonly root: Start;
+  readonly startBytes: number;
+  private readonly tried = new Set<string>();
+  private remembered = 0;
+
+  constructor(
+    private readonly solve: ProxSolve,
+    private readonly branching: Branching,
+  ) {
+    this.root = { decisions: [], y: solve.y.download() };
+    this.startBytes = this.root.y.byteLength + TUNING.decisionBytes;
+  }
+
+  bound(start: Start, decision: Decision | undefined): NodeResult<Start> {
+    const { solve } = this;
+    const decisions = decision ? [...start.decisions, decision] : start.decisions;
+    const map = this.branching.restrict(decisions);
+    if (!map) return { bound: Infinity };
+    const dual = solve.dual.restrictedTo(map);
+    let ending = this.minimise(dual, upload(start.y), TUNING.node);
+    if (ending.stop === 'iteration-limit' && ending.point.evaluation.choice?.fork() === undefined)
+      ending = this.minimise(dual, ending.point.y, TUNING.convex);
+    if (ending.separation) return { bound: Infinity };
+    const { point, stop } = ending;
+    let bound = dual.boundAt(point, solve.rows).value;
+    if (this.offer(dual, ending) && stop === 'converged') return { bound };
+    // At a tie with no gap, the multiplier of a better point proves it.
+    const better = bound < solve.verdict.cutoff ? this.solvePromisingPieces(point) : undefined;
+    if (better) bound = Math.max(bound, dual.boundAt(dual.at(upload(better), CONFIRMED), solve.rows).value);
+    const fork = point.evaluation.choice?.fork();
+    if (!fork) return { bound };
+    return {
+      bound,
+      split: { ...fork, start: { decisions, y: stop === 'unbounded-dual' ? start.y : point.y.download() } },
+    };
+  }
+
+  private minimise(dual: Dual, y: Vec, plan: Plan): Ending {
+    return minimise(dual, y, this.solve.stopTest(dual).goal, { ...plan, cutoff: this.solve.verdict.cutoff });
+  }
+
+  /** Returns whether the solve has led to a usable point. */
+  private offer(dual: Dual, { point, stop }: Ending): boolean {
+    const { solve } = this;
+    if (solve.offerPoint(point, 'branch-and-bound')) return true;
+    return stop === 'stalled' && takeShortStep(solve, dual, point.evaluation.x, point.y, 'branch-and-bound');
+  }
+
+  /**
+   * Solves convex majorants near the point until one is feasible, and goes on from its answer while that improves on
+   * the best point. Returns the last multiplier that did.
+   */
+  private solvePromisingPieces(near: DualPoint, rounds: number = TUNING.majorisations): Float64Array | undefined {
+    const { dual, run, verdict } = this.solve;
+    const before = verdict.upperBound;
+    for (const { key, bind } of near.evaluation.choice?.majorants() ?? []) {
+      if (this.tried.has(key) || run.interrupted()) break;
+      this.remembered += key.length;
+      if (this.remembered < TUNING.rememberedCharacters) this.tried.add(key);
+      const settled = scoped(() => {
+        const piece = dual.restrictedTo(bind());
+        const ending = this.minimise(piece, near.y, TUNING.convex);
+        const { stop, point } = ending;
+        const isBeaten = stop === 'cutoff' && before < Infinity && point.gradientNorm < near.gradientNorm;
+        if (!isBeaten && (stop === 'cutoff' || !this.offer(piece, ending))) return undefined;
+        const gains = before - verdict.upperBound > (run.tolerance / 4) * Math.abs(verdict.upperBound);
+        return (gains && rounds > 1 && this.solvePromisingPieces(point, rounds - 1)) || point.y.download();
+      });
+      if (settled) return verdict.upperBound < before ? settled : undefined;
+    }
+    return undefined;
+  }
+}
+
+/** Whether the search may go on after so many nodes. */
+function budgetFor(solve: ProxSolve, { findsPoints }: Branching, isNearlyConvex: boolean): (nodes: number) => boolean {
+  const { run, dual, verdict } = solve;
+  const { cost } = dual.model.stack;
+  const { most, least, flops } = TUNING.nodes;
+  const limit = run.maxNodes ?? Math.max(least, Math.min(most, Math.floor(flops / cost)));
+  if (!findsPoints || run.maxNodes !== undefined) return (nodes) => nodes < limit;
+  // Once there is a point, only the proof is at stake, and an outer loop has no use for that.
+  const first = run.evaluations;
+  const work = (): number => (run.evaluations - first) * (TUNING.productsEach * cost + TUNING.evaluationFlops);
+  const budget = new Budget(solve, work, dual.z.length, 0);
+  return (nodes) => {
+    if (verdict.upperBound === Infinity || (run.isOutermost && dual.z.length <= TUNING.fewEntries))
+      return nodes < limit;
+    return run.isOutermost && !isNearlyConvex ? budget.affords(nodes, true) : nodes < least;
+  };
+}
+
+export const branchAndBound: Phase<ProxSolve> = {
+  applies: ({ needsFallback, dual }) => needsFallback && dual.model.map.branching !== undefined,
+  run(solve) {
+    const { verdict, dual } = solve;
+    const branching = dual.model.map.branching as Branching;
+    const isNearlyConvex = dual.lambda <= TUNING.nearlyConvex * (branching.convexUpTo ?? 0);
+    const nodes = searchTree(solve, new DualRelaxation(solve, branching), budgetFor(solve, branching, isNearlyConvex));
+    if (!branching.findsPoints || isNearlyConvex || nodes === 0 || verdict.upperBound === Infinity) return undefined;
+    solve.isFitted = true;
+    return solve.stop === 'unbounded-dual' ? undefined : 'duality-gap';
+  },
+};

@@ -1,0 +1,62 @@
+// The constraints of a search as a dense matrix, and the units in which its variables are solved.
+
+import type { Stack } from '../../constraints/stack.js';
+import type { SupportRule } from '../../functions/function.js';
+import type { Intervals } from '../../input/bounds.js';
+import { fill, filled, replaceZeros, squareRoot, zeros } from '../../linalg/vector.js';
+import { ROUNDING } from '../../verdict/limits.js';
+import { typicalDemand, typicalEntry } from '../../verdict/rows.js';
+import { kernel, type Mat, mat, type Vec, vec } from '../../wasm/arena.js';
+
+/** A variable that the rows tie to others is scaled as if it could add at least this share of the objective. */
+const LEAST_SHARE = 1e-6;
+
+/** lower ≤ matrix·x ≤ upper */
+export interface DenseRows extends Intervals {
+  matrix: Mat;
+}
+
+/** In the caller's scope. A right side that is rounding beside a point of x's size, or beside the others, becomes 0. */
+export function denseRowsOf(stack: Stack, x: Vec): DenseRows {
+  const [matrix, work] = [mat(stack.count, x.length), zeros(stack.count)];
+  for (let j = 0; j < stack.count; j++) {
+    fill(1, work.slice(j, j + 1));
+    stack.adjoint(work, matrix.row(j));
+    fill(0, work);
+  }
+  const [floor, norms] = [ROUNDING * (typicalEntry(x) || typicalDemand(stack)), stack.norms.download()];
+  const [lower, upper] = [stack.bounds.lower, stack.bounds.upper].map((side) =>
+    side.download().map((bound, j) => (Math.abs(bound) <= floor * norms[j] ? 0 : bound)),
+  );
+  return { matrix, lower, upper };
+}
+
+/** The magnitude that each variable's bounds allow it. */
+export const boundedSizes = (rules: readonly SupportRule[]): number[] =>
+  rules.flatMap(({ lower, upper }) => Array.from(upper, (bound, i) => Math.max(bound, -lower[i]) || Infinity));
+
+/** The same, or if that is less, the most that the variable would need to meet one of its rows alone. This is a guess. */
+export function impliedSizes(rules: readonly SupportRule[], { matrix, lower, upper }: DenseRows): number[] {
+  const finite = (side: number): number => (Number.isFinite(side) ? Math.abs(side) : 0);
+  const [sides, { view, cols }] = [lower.map((bound, j) => Math.max(finite(bound), finite(upper[j]))), matrix];
+  return boundedSizes(rules).map((size, i) => {
+    const implied = sides.reduce((most, side, j) => Math.max(most, finite(side / view[j * cols + i])), 0);
+    return Math.min(size, implied || Infinity);
+  });
+}
+
+/**
+ * The roots of the curvatures, by which the variables are multiplied; newly allocated. A variable with next to no
+ * curvature, such as cash in a portfolio, would then swamp the others in its rows. So (rootᵢ·sizeᵢ)² is kept above a
+ * share of `level`, the size of the objective.
+ */
+export function variableScales(curvatures: Vec, { matrix }: DenseRows, sizes: number[], level: number): Vec {
+  const [roots, ties] = [vec(curvatures.length), vec(curvatures.length)];
+  squareRoot(curvatures, roots);
+  kernel.combineMagnitudes(matrix.rows, matrix.cols, matrix.at, filled(matrix.rows, 1).at, ties.at);
+  const [own, tied] = [roots.view, ties.view];
+  for (const [i, size] of sizes.entries())
+    if (tied[i] > 0) own[i] = Math.max(own[i], Math.sqrt(LEAST_SHARE * level) / size);
+  replaceZeros(typicalEntry(roots) || 1, roots);
+  return roots;
+}

@@ -1,0 +1,187 @@
+// A convex quadratic with a choice of support, in the form that assembly/search solves: every variable scaled to unit
+// curvature, every row to unit norm, and a slack for each inequality.
+
+import { FREE, KEPT, type SupportRule } from '../../functions/function.js';
+import { diagonalOf, scaleRows, setDiagonal, transpose } from '../../linalg/dense.js';
+import { axpy, copy, EPSILON, fill, greatest, multiply, norm, reciprocal, scale, zeros } from '../../linalg/vector.js';
+import type { OuterSolve } from '../../solve/outer-solve.js';
+import type { Offer } from '../../verdict/criteria.js';
+import type { Address } from '../../wasm/address.js';
+import { Ints, kernel, type Mat, upload, type Vec, vec } from '../../wasm/arena.js';
+import type { NodeObjective } from './node-objective.js';
+import type { DenseRows } from './node-scaling.js';
+
+/** What a node costs in JavaScript, in flops. */
+const OVERHEAD = 4000;
+
+/** What is known of a node once it is solved. */
+export interface Solved {
+  /** Infinity if the node has no point. */
+  bound: number;
+  /** At its x, or Infinity if that is not a point of the problem. */
+  objective: number;
+  /** That of either figure. They share it, so their difference has none. */
+  rounding: number;
+}
+
+/** The objective's matrix for variables that are divided by `factors`, and followed by slacks up to `size`. */
+function scaledMatrix(objective: NodeObjective, factors: Vec, size: number): Mat {
+  const n = factors.length;
+  if ('columns' in objective) {
+    const { columns } = objective;
+    const matrix = zeros((size + 1) * columns.cols).asMatrix(size + 1, columns.cols);
+    scaleRows(factors, columns.rowRange(0, n), matrix.rowRange(0, n));
+    copy(columns.row(n), matrix.row(size));
+    return matrix;
+  }
+  const matrix = zeros(size * size).asMatrix(size, size);
+  for (let i = 0; i < n; i++) {
+    multiply(objective.Q.row(i), factors, matrix.row(i));
+    scale(factors.view[i], matrix.row(i));
+  }
+  return matrix;
+}
+
+export class NodeSolver {
+  /** The variables, without the slacks. */
+  readonly n: number;
+  /** Those of all the entries at the root. */
+  readonly rootStates: Int32Array;
+  readonly states: Ints;
+  readonly tolls: Vec;
+  /** In the solver's units. */
+  readonly x: Vec;
+  /** The flops so far. */
+  work = 0;
+  /** Q with its variables scaled, less the part of its diagonal that has gone to the entries' own costs. Or else G and t. */
+  readonly matrix: Mat;
+  private readonly costs: Vec;
+  private readonly tolerance: number;
+  private readonly table: Mat;
+  private readonly columns: Mat;
+  private readonly right: Vec;
+  private readonly y: Vec;
+  private readonly rowScales: Vec;
+  private readonly limits: Vec;
+  private readonly groups: Ints;
+  private readonly figures = vec(5);
+  private address: Address;
+
+  /** The variables are multiplied by `roots`. */
+  constructor(
+    { lambda, run }: OuterSolve,
+    private readonly objective: NodeObjective,
+    given: DenseRows,
+    readonly parts: readonly SupportRule[],
+    private readonly roots: Vec,
+  ) {
+    const { lower: low, upper: high } = given;
+    const count = low.length;
+    const ranged = [...low.keys()].filter((j) => low[j] < high[j]);
+    const n = roots.length;
+    this.n = n;
+    this.tolerance = run.tolerance;
+    const size = n + ranged.length;
+    this.table = zeros(6 * size).asMatrix(6, size);
+    const [linear, , lower, upper, price, x] = [0, 1, 2, 3, 4, 5].map((k) => this.table.row(k));
+    this.x = x;
+    const groups = new Int32Array(size).fill(parts.length);
+    this.rootStates = new Int32Array(size).fill(KEPT);
+    let start = 0;
+    for (const [k, part] of parts.entries()) {
+      const end = start + part.lower.length;
+      lower.view.set(part.lower, start);
+      upper.view.set(part.upper, start);
+      price.view.fill(lambda * part.weight, start, end);
+      groups.fill(k, start, end);
+      this.rootStates.fill(part.optional ? FREE : KEPT, start, end);
+      start = end;
+    }
+    const factors = vec(n);
+    reciprocal(this.roots, 0, factors);
+    this.matrix = scaledMatrix(objective, factors, size);
+    if ('c' in objective) multiply(objective.c, factors, linear);
+    for (const side of [lower, upper]) multiply(this.roots, side, side);
+    this.limits = upload(Float64Array.from([...parts.map(({ limit }) => Math.min(limit, size)), size]));
+    this.tolls = zeros(this.limits.length);
+
+    const rows = zeros(count * size).asMatrix(count, size);
+    [this.rowScales, this.right, this.y] = [vec(count), zeros(count), zeros(count)];
+    for (let j = 0; j < count; j++) {
+      const [row, slack] = [rows.row(j), n + ranged.indexOf(j)];
+      multiply(factors, given.matrix.row(j), row);
+      const factor = 1 / (norm(row) || 1);
+      scale(factor, row);
+      this.rowScales.view[j] = factor;
+      if (slack < n) this.right.view[j] = factor * low[j];
+      else [row.view[slack], lower.view[slack], upper.view[slack]] = [-1, factor * low[j], factor * high[j]];
+    }
+    this.columns = transpose(rows);
+    this.groups = Ints.from(groups);
+    this.states = Ints.from(this.rootStates);
+    this.costs = vec(size);
+    this.address = this.open();
+  }
+
+  /** Moves this diagonal from the matrix to the entries' own costs, where it tightens the relaxation. */
+  split(diagonal: Vec): void {
+    copy(diagonal, this.table.row(1));
+    const left = diagonalOf(this.matrix);
+    axpy(-1, diagonal, left);
+    setDiagonal(left, this.matrix);
+    this.address = this.open();
+  }
+
+  /** Solves the node that `states` and `tolls` describe. It may drop entries, and tries up to `rounds` tolls. */
+  solve(rounds = 1, cutoff = Infinity): Solved {
+    const { objective, figures } = this;
+    const constant = 'constant' in objective ? objective.constant : 0;
+    const before = figures.view[3];
+    kernel.boundNode(this.address, this.limits.at, rounds, cutoff - constant, this.costs.at, figures.at);
+    const { view } = figures;
+    this.work += view[3] - before + OVERHEAD;
+    const rounding = view[2] + 4 * EPSILON * Math.abs(constant);
+    return { bound: view[0] + constant, objective: view[1] + constant, rounding };
+  }
+
+  /** For each entry, about what keeping it would add to the bound of the node that was last solved. */
+  allCosts(): Vec {
+    kernel.priceDropped(this.address, this.costs.at);
+    return this.costs;
+  }
+
+  /** Decides the entries whose other choice would add `margin` to the bound. Returns the least that one would add. */
+  fix(margin: number): number {
+    return kernel.fixEntries(this.address, this.costs.at, margin);
+  }
+
+  /** The free entry to branch on, if there is one. */
+  branchingEntry(): number | undefined {
+    const entry = kernel.branchingEntry(this.address, this.costs.at);
+    return entry < 0 ? undefined : entry;
+  }
+
+  /** Writes x in the user's units, exactly within its bounds, and describes it. Entries up to `dust` become 0. */
+  write(out: Vec, dust: number): Pick<Offer, 'penalty' | 'y' | 'stationarity'> {
+    const y = vec(this.y.length);
+    const [own, roots, x] = [this.x.view, this.roots.view, out.view];
+    let [i, penalty] = [0, 0];
+    for (const { lower, upper, weight, optional } of this.parts) {
+      for (let k = 0; k < lower.length; k++, i++) {
+        x[i] = Math.abs(own[i]) <= dust && optional ? 0 : Math.min(upper[k], Math.max(lower[k], own[i] / roots[i]));
+        if (x[i] !== 0) penalty += weight;
+      }
+    }
+    multiply(this.rowScales, this.y, y);
+    return { penalty, y: y.download(), stationarity: this.figures.view[4] * greatest(this.roots) };
+  }
+
+  private open(): Address {
+    const { x, right, limits, matrix, columns, table, groups, states, tolls, y } = this;
+    const [height, curvature] = 'Q' in this.objective ? [0, this.objective.leastCurvature] : [matrix.cols, 0];
+    fill(0, this.figures);
+    // biome-ignore format: the sizes, the problem, the node
+    return kernel.openNodes(x.length, right.length, limits.length, height, curvature, this.tolerance,
+      matrix.at, columns.at, right.at, table.at, groups.at, states.at, tolls.at, y.at);
+  }
+}

@@ -1,0 +1,197 @@
+// Rows lower ≤ A x ≤ upper on listed entries x, as a term of an augmented Lagrangian. With rows of unit norm, the penalty
+// ρ and the multiplier y, it is (ρ/2) dist²(A x − y/ρ, bounds), and its slope in A x is minus the next multiplier.
+
+import type { LinearMap, Operator } from '../../constraints/constraint.js';
+import { sparseOperator } from '../../constraints/sparse-operator.js';
+import type { Intervals } from '../../input/bounds.js';
+import {
+  absolute,
+  addScalar,
+  axpy,
+  clone,
+  divide,
+  dot,
+  EPSILON,
+  fill,
+  filled,
+  maxAbs,
+  multiply,
+  norm,
+  replaceZeros,
+  scale,
+  squareRoot,
+  zeros,
+} from '../../linalg/vector.js';
+import { RowBounds } from '../../solvers/row-bounds.js';
+import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import type { Store } from '../../wasm/store.js';
+import { PAIR_COST, type Pairs } from './pairs.js';
+import type { Term, TermSite } from './riemannian.js';
+
+/** Row i has the coefficients values[starts[i]] to values[starts[i + 1]], each on its own pair. */
+export interface PairRows extends Intervals {
+  pairs: Pairs;
+  starts: Int32Array;
+  values: Float64Array;
+}
+
+/** A right side counts as no smaller than this share of a typical entry, and 0 counts as a typical entry. */
+const LEAST_SIDE = 1e-6;
+
+export interface LagrangianState {
+  rho: number;
+  shift?: Float64Array;
+}
+
+export class Lagrangian implements Term {
+  readonly cost: number;
+  private readonly pairs: Pairs;
+  private readonly operator: Operator;
+  private readonly bounds: RowBounds;
+  /** What gives each row unit norm, and the size that its miss is measured by. */
+  private readonly scales: Vec;
+  private readonly sizes: Vec;
+  /** y/ρ */
+  private readonly shift: Vec;
+  private rho = 1;
+
+  constructor({ pairs, starts, values, lower, upper }: PairRows, typical: number) {
+    const count = lower.length;
+    const operatorOf = (coefficients: Float64Array): Operator =>
+      sparseOperator({ starts, cols: Int32Array.from(values.keys()), values: coefficients }, values.length);
+    this.pairs = pairs;
+    this.cost = 2 * PAIR_COST * pairs.count;
+    this.scales = vec(count);
+    scoped(() => operatorOf(values).rowSquares?.(undefined, this.scales));
+    squareRoot(this.scales, this.scales);
+    divide(filled(count, 1), this.scales, this.scales);
+    replaceZeros(1, this.scales);
+    this.bounds = new RowBounds(upload(lower), upload(upper));
+    this.shift = zeros(count);
+    this.sizes = vec(count);
+    const scaleRowsBy = (factors: Vec): void => {
+      for (const side of [this.bounds.lower, this.bounds.upper]) multiply(factors, side, side);
+      this.bounds.violation(this.shift, this.sizes);
+      absolute(this.sizes, this.sizes);
+      replaceZeros(typical, this.sizes);
+      addScalar(LEAST_SIDE * typical, this.sizes);
+    };
+    scaleRowsBy(this.scales);
+    if (pairs.distances) {
+      // A squared distance changes in proportion to the distance, so short ones would hardly pull.
+      const factors = filled(count, typical);
+      divide(factors, this.sizes, factors);
+      squareRoot(factors, factors);
+      multiply(factors, this.scales, this.scales);
+      scaleRowsBy(factors);
+    }
+    const scaled = upload(values);
+    kernel.scaleLines(count, Ints.from(starts).at, this.scales.at, scaled.at);
+    this.operator = operatorOf(scaled.download());
+  }
+
+  get penalty(): number {
+    return this.rho;
+  }
+
+  /** Sets the penalty, and keeps the multiplier. */
+  set penalty(rho: number) {
+    scale(this.rho / rho, this.shift);
+    this.rho = rho;
+  }
+
+  /** Of the rows as they were given, newly allocated. */
+  multiplier(): Vec {
+    const y = clone(this.shift);
+    scale(this.rho, y);
+    multiply(this.scales, y, y);
+    return y;
+  }
+
+  get state(): LagrangianState {
+    return { rho: this.rho, shift: this.shift.download() };
+  }
+
+  /** Without a shift, the multiplier is 0. */
+  reset({ rho, shift }: LagrangianState): void {
+    if (shift) this.shift.view.set(shift);
+    else fill(0, this.shift);
+    this.rho = rho;
+  }
+
+  /** The largest miss of a row as a share of its size. */
+  miss(F: Mat): number {
+    return scoped(() => {
+      const image = this.imageOf(F, vec(this.shift.length));
+      this.bounds.violation(image, image);
+      divide(image, this.sizes, image);
+      return maxAbs(image);
+    });
+  }
+
+  /** How far the multiplier is behind the next: by the largest share of a row's size, and as a cost. */
+  lag(F: Mat): { change: number; cost: number } {
+    return scoped(() => {
+      const step = this.imageOf(F, vec(this.shift.length));
+      this.bounds.multiplierStep(this.shift, step, step);
+      axpy(-1, this.shift, step);
+      const cost = (this.rho * dot(step, step)) / 2;
+      divide(step, this.sizes, step);
+      return { change: maxAbs(step), cost };
+    });
+  }
+
+  /** Takes the next multiplier. */
+  advance(F: Mat): void {
+    scoped(() => this.bounds.multiplierStep(this.shift, this.imageOf(F, vec(this.shift.length)), this.shift));
+  }
+
+  at(F: Mat, store: Store): TermSite {
+    const { pairs, operator, rho } = this;
+    const next = store.vec(this.shift.length);
+    const dust = rho * (EPSILON * norm(this.imageOf(F, next))) ** 2;
+    this.bounds.multiplierStep(this.shift, next, next);
+    const spread = (factor: number, rows: Vec, map: LinearMap = operator): Vec => {
+      const out = zeros(pairs.count);
+      map.addAdjoint(rows, out);
+      scale(factor, out);
+      return out;
+    };
+    return {
+      value: (rho * dot(next, next)) / 2,
+      dust,
+      addGradient: (out) => scoped(() => kernel.addPairForces(pairs.for(F), spread(-rho, next).at, F.at, out.at)),
+      expand: (exact, blocks) => {
+        const [described, slopes] = [pairs.for(F), spread(-rho, next)];
+        const [active, image, changes] = [vec(next.length), vec(next.length), vec(pairs.count)];
+        kernel.freeMask(
+          next.length,
+          next.at,
+          zeros(next.length).at,
+          0,
+          this.bounds.lower.at,
+          this.bounds.upper.at,
+          active.at,
+        );
+        // |A|ᵀ|A| 1 is a diagonal that is at least AᵀA.
+        const magnitudes = operator.magnitudes();
+        magnitudes.apply(filled(pairs.count, 1), image);
+        multiply(active, image, image);
+        kernel.addPairBlocks(described, spread(rho, image, magnitudes).at, F.at, blocks.at);
+        return (V, out) =>
+          scoped(() => {
+            kernel.pairChanges(described, 1, F.at, V.at, changes.at);
+            operator.apply(changes, image);
+            multiply(active, image, image);
+            kernel.addPairForces(described, spread(rho, image).at, F.at, out.at);
+            if (exact) kernel.addPairForces(described, slopes.at, V.at, out.at);
+          });
+      },
+    };
+  }
+
+  private imageOf(F: Mat, out: Vec): Vec {
+    scoped(() => this.operator.apply(this.pairs.entries(F), out));
+    return out;
+  }
+}

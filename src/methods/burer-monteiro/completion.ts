@@ -1,0 +1,246 @@
+// Factors for the known entries of a matrix. They follow the path of a falling penalty (λ/2)(‖L‖² + ‖R‖²), which is λ
+// times the nuclear norm: a direction joins once the residual's singular value along it is above λ. Large directions
+// are thus fitted before their sampling noise can pass for small ones, and what the entries leave open stays small.
+
+import {
+  orthonormaliseRows,
+  product,
+  scaleColumns,
+  scaleRows,
+  singularDecompose,
+  transpose,
+} from '../../linalg/dense.js';
+import { leadingTriplets, type Operand } from '../../linalg/subspace.js';
+import {
+  clone,
+  copy,
+  divide,
+  dot,
+  EPSILON,
+  fill,
+  filled,
+  gathered,
+  greatest,
+  maxAbs,
+  multiply,
+  norm,
+  scale,
+  squareRoot,
+  subtract,
+  zeros,
+} from '../../linalg/vector.js';
+import type { Proceedings } from '../../solve/driver.js';
+import { fitOffer } from '../../verdict/criteria.js';
+import { ROUNDING } from '../../verdict/limits.js';
+import { typicalEntry } from '../../verdict/rows.js';
+import { type Ints, kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { explore } from './explore.js';
+import { type PairData, pairMisfit } from './pairs.js';
+import { ANYWHERE, ridge } from './riemannian.js';
+import { FactorSolver } from './solver.js';
+
+const TUNING = {
+  /** λ starts at `first` of the largest singular value, and is divided by `fall` at each of at most `stages`. */
+  penalty: { first: 0.4, fall: 5, stages: 30 },
+  /** A direction joins above this multiple of λ. */
+  entry: 1.1,
+  /** The path ends once the penalty is this share of the misfit. */
+  negligible: 1e-5,
+  /** A stage is solved to `share` of the penalty, or to `least` of the whole, within `steps`. */
+  accuracy: { share: 0.1, least: 1e-3, steps: 20 },
+  /** The fit is running away if an entry could be `reach`·√rank times the largest known, and the misfit hardly falls. */
+  runaway: { reach: 3, misfit: 0.5 },
+  /** For the path, a row or column is scaled down to this multiple of a typical one. */
+  largest: 3,
+  /** It is skipped if all directions join at once, and there are this many entries for each degree of freedom. */
+  plenty: 3,
+  /** Of subspace iteration, for each decade of the matrix's side. */
+  passes: 0.8,
+  caution: 1e-1,
+};
+
+/** The pairs join row i to row `rows` + j of the factor. */
+export interface KnownEntries extends PairData {
+  rows: number;
+  cols: number;
+}
+
+/** The matrix that has these values at the known entries, and 0 elsewhere. */
+function sparseOperand({ rows, cols, pairs }: KnownEntries, values: Vec): Operand {
+  const between =
+    (from: Ints, first: number, to: Ints, last: number) =>
+    (block: Mat, out: Mat): void => {
+      fill(0, out);
+      // The offsets turn a row of the factor into a place in these vectors.
+      kernel.cooAddProduct(
+        pairs.count,
+        from.at,
+        to.at,
+        values.at,
+        block.rows,
+        block.slice(-first).at,
+        block.cols,
+        out.slice(-last).at,
+        out.cols,
+      );
+    };
+  return {
+    rows,
+    cols,
+    times: between(pairs.second, rows, pairs.first, 0),
+    timesTransposed: between(pairs.first, 0, pairs.second, rows),
+  };
+}
+
+/** Writes, as rows, new columns of the factor for the directions that are above λ. Returns their number, and λ, which it chooses if that is 0. */
+function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat): [number, number] {
+  const { rows, cols, pairs, targets } = known;
+  const residual = pairs.entries(F);
+  subtract(targets, residual, residual);
+  const { values, left, right } = leadingTriplets(
+    sparseOperand(known, residual),
+    out.rows,
+    Math.ceil(TUNING.passes * Math.log10(1 + Math.min(rows, cols))),
+  );
+  const sizes = values.download();
+  const lambda = penalty || TUNING.penalty.first * sizes[0];
+  const count = sizes.filter((size) => size > TUNING.entry * lambda).length;
+  for (let k = 0; k < count; k++) {
+    const column = out.row(k);
+    copy(left.row(k), column);
+    copy(right.row(k), column.slice(rows, rows + cols));
+    // The best length for this direction alone.
+    scale(Math.sqrt(sizes[k]) / scoped(() => norm(pairs.entries(column.asMatrix(column.length, 1)))), column);
+  }
+  return [count, lambda];
+}
+
+/** Whether some unknown entry may be far beyond the known ones, for a balanced factor. */
+function isInflated({ rows, targets }: KnownEntries, F: Mat): boolean {
+  return scoped(() => {
+    const squares = vec(F.rows);
+    kernel.rowSquares(F.rows, F.cols, F.at, squares.at);
+    const largest = Math.sqrt(greatest(squares.slice(0, rows))) * Math.sqrt(greatest(squares.slice(rows)));
+    return largest > TUNING.runaway.reach * Math.sqrt(F.cols) * maxAbs(targets);
+  });
+}
+
+function solverFor(known: KnownEntries, proceedings: Pick<Proceedings, 'run' | 'verdict'>): FactorSolver {
+  const typical = { entry: typicalEntry(known.targets) || 1, weight: 1 };
+  const radii = filled(known.rows + known.cols, ANYWHERE);
+  return new FactorSolver({ terms: [pairMisfit(known)], radii, typical, caution: TUNING.caution }, proceedings);
+}
+
+/**
+ * Writes where the path ends. Returns false if that is short of λ = 0, because the unknown entries would run away.
+ * `isLoose` is set if some row or column has too few entries.
+ */
+function followPath(
+  known: KnownEntries,
+  isLoose: boolean,
+  proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+  out: Mat,
+): boolean {
+  const { penalty, runaway, accuracy } = TUNING;
+  const [rank, solver, columns] = [
+    out.cols,
+    solverFor(known, proceedings),
+    zeros(out.length).asMatrix(out.cols, out.rows),
+  ];
+  const hasPlenty = !isLoose && known.pairs.count >= TUNING.plenty * rank * (out.rows - rank);
+  const factorOf = (width: number): Mat => transpose(columns.rowRange(0, width), out.asMatrix(out.rows, width));
+  let [width, lambda, share, misfit, isBounded] = [0, 0, 1, Infinity, true];
+  for (let stage = 0; stage < penalty.stages && (stage === 0 || !proceedings.run.interrupted()); stage++) {
+    let joined = 0;
+    if (width < rank)
+      [joined, lambda] = scoped(() => findDirections(known, factorOf(width), lambda, columns.rowRange(width, rank)));
+    width += joined;
+    if (width === 0 || (joined === rank && hasPlenty)) break;
+    const F = factorOf(width);
+    const value = scoped(() =>
+      solver.relax(F, [ridge(filled(width, lambda))], 1, {
+        accuracy: Math.min(accuracy.least, accuracy.share * share),
+        maxSteps: accuracy.steps,
+      }),
+    );
+    const charge = (lambda * dot(F, F)) / 2;
+    isBounded = value - charge < runaway.misfit * misfit || !isInflated(known, F);
+    if (!isBounded) break;
+    transpose(F, columns.rowRange(0, width));
+    [share, misfit, lambda] = [charge / value, value - charge, lambda / penalty.fall];
+    if (share <= TUNING.negligible || value <= EPSILON * ROUNDING * dot(known.targets, known.targets)) break;
+  }
+  factorOf(rank);
+  return isBounded;
+}
+
+/** The same entries with outsize columns and rows scaled down, and by how much. They are newly allocated. */
+function equilibrated(known: KnownEntries): { scaled: KnownEntries; sizes: Vec } {
+  const { rows, cols, pairs, weights } = known;
+  const [targets, sizes] = [clone(known.targets), vec(rows + cols)];
+  for (const [ends, from, to] of [
+    [pairs.second, rows, rows + cols],
+    [pairs.first, 0, rows],
+  ] as const) {
+    scoped(() => {
+      const [totals, counts, squares, own] = [
+        zeros(rows + cols),
+        zeros(rows + cols),
+        vec(pairs.count),
+        sizes.slice(from, to),
+      ];
+      multiply(targets, targets, squares);
+      kernel.scatterAdd(pairs.count, ends.at, squares.at, totals.at);
+      kernel.scatterAdd(pairs.count, ends.at, weights.at, counts.at);
+      divide(totals.slice(from, to), counts.slice(from, to), own);
+      squareRoot(own, own);
+      scale(1 / (TUNING.largest * typicalEntry(own) || 1), own);
+      kernel.clampAll(own.length, 1, Infinity, own.at);
+      divide(targets, gathered(sizes, ends), targets);
+    });
+  }
+  return { scaled: { ...known, targets }, sizes };
+}
+
+/** Turns L Rᵀ, in place, into U √Σ and V √Σ of its singular value decomposition. */
+function balance(rows: number, F: Mat): void {
+  scoped(() => {
+    const parts = [F.rowRange(0, rows), F.rowRange(rows, F.rows)];
+    const bases = parts.map((part) => transpose(part));
+    const [first, second] = bases.map((basis) => orthonormaliseRows(basis));
+    const [values, turns] = [vec(F.cols), parts.map(() => mat(F.cols, F.cols))];
+    singularDecompose(product(first, second, 'TN'), F.cols, values, turns[0], turns[1]);
+    squareRoot(values, values);
+    for (const [k, part] of parts.entries()) transpose(product(turns[k], bases[k], 'NN'), part);
+    scaleColumns(values, F);
+  });
+}
+
+/** Offers the verdict the best factor that it finds, with L above R. Unless `isBounded`, a penalty has held it back. */
+export function fitEntries(
+  known: KnownEntries,
+  rank: number,
+  isLoose: boolean,
+  proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+): { converged: boolean; isBounded: boolean } {
+  const { verdict } = proceedings;
+  const F = mat(known.rows + known.cols, rank);
+  const offer = (converged: boolean): boolean => {
+    balance(known.rows, F);
+    verdict.offerPoint(fitOffer(F, converged));
+    return converged;
+  };
+  const isBounded = scoped(() => {
+    const { scaled, sizes } = equilibrated(known);
+    const reachesEnd = followPath(scaled, isLoose, proceedings, F);
+    scaleRows(sizes, F);
+    return reachesEnd;
+  });
+  if (!isBounded) return { converged: offer(false), isBounded };
+  const solver = solverFor(known, proceedings);
+  const first = solver.solve(F);
+  offer(first.converged);
+  // A random start would leave its marks in what the entries do not determine.
+  const better = verdict.isDecided || isLoose ? undefined : explore(solver, F, first, { gap: 0 });
+  return { converged: better?.converged ? offer(true) : first.converged, isBounded };
+}

@@ -1,0 +1,170 @@
+// ½ Σ squaresᵢⱼ (Xᵢⱼ − Zᵢⱼ)² over all of X = L Rᵀ. With S = squares ∘ (X − Z), the gradient in L is S R, and a product
+// with the Hessian is S δR + (squares ∘ δX) R. Without weights, X is never formed and each costs one product with Z.
+
+import { gemm, product, transpose } from '../../linalg/dense.js';
+import { axpy, dot, EPSILON, multiply, norm, scale, weightedSquares, zeros } from '../../linalg/vector.js';
+import { NONE } from '../../wasm/address.js';
+import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import type { Term } from './riemannian.js';
+
+/** A value below this share of ‖Z‖² has lost too many digits, and is summed entry by entry. */
+const CANCELLING = 1e-3;
+
+/** The left factor's columns, as rows, and the right one's. They are one matrix if L = R. */
+type Columns = readonly [Mat, Mat];
+
+export interface DenseData {
+  z: Mat;
+  squares?: Mat;
+  /** Set if L = R. Then z and the squares must be symmetric. */
+  symmetric: boolean;
+  /** The last columns of F that have no part in X. With any, there must be weights. */
+  spare?: number;
+}
+
+/** How F holds the two factors. Side 0 is the left one, and side 1 the right one if that is another. */
+class Sides {
+  readonly each: number[];
+  /** How many times each side occurs in X. */
+  readonly times: number;
+
+  constructor(private readonly data: DenseData) {
+    this.each = data.symmetric ? [0] : [0, 1];
+    this.times = data.symmetric ? 2 : 1;
+  }
+
+  rowsOf(F: Mat, side: number): Mat {
+    const { z, symmetric } = this.data;
+    return side === 0 || symmetric ? F.rowRange(0, z.rows) : F.rowRange(z.rows, z.rows + z.cols);
+  }
+
+  columnsOf(F: Mat, allocate = mat): Columns {
+    const [left, right = left] = this.each.map((side) => {
+      const rows = this.rowsOf(F, side);
+      return transpose(rows, allocate(rows.cols, rows.rows)).rowRange(0, F.cols - (this.data.spare ?? 0));
+    });
+    return [left, right];
+  }
+
+  /** Adds to each side's rows of `out` what `write` adds to their columns. */
+  addTo(out: Mat, write: (side: number, columns: Mat) => void): void {
+    for (const side of this.each) {
+      const rows = this.rowsOf(out, side);
+      const columns = zeros(rows.length).asMatrix(rows.cols, rows.rows);
+      write(side, columns.rowRange(0, out.cols - (this.data.spare ?? 0)));
+      axpy(this.times, transpose(columns), rows);
+    }
+  }
+
+  blocksOf(F: Mat, blocks: Vec, side: number): Mat {
+    return this.rowsOf(blocks.asMatrix(F.rows, F.cols * F.cols), side);
+  }
+}
+
+/** How a matrix like Z meets the columns of the side opposite. */
+const layoutOf = (side: number): 'NT' | 'NN' => (side === 0 ? 'NT' : 'NN');
+
+/** out = X − Z */
+function residualOf([left, right]: Columns, z: Mat, out: Mat): Mat {
+  gemm(1, left, right, 'TN', 0, out);
+  axpy(-1, z, out);
+  return out;
+}
+
+function plainMisfit(z: Mat, sides: Sides): Term {
+  const size = dot(z, z);
+  return {
+    cost: 2 * z.length * sides.each.length,
+    at(F, store) {
+      const columns = sides.columnsOf(F, (rows, cols) => store.mat(rows, cols));
+      const grams = columns.map(() => store.mat(F.cols, F.cols));
+      for (const [side, own] of columns.entries()) gemm(1, own, own, 'NT', 0, grams[side]);
+      const image = store.mat(F.cols, z.rows);
+      gemm(1, columns[1], z, 'NT', 0, image);
+      const expanded = (dot(grams[0], grams[1]) + size) / 2 - dot(columns[0], image);
+      const cancels = !(expanded > CANCELLING * size);
+      return {
+        value: cancels ? scoped(() => norm(residualOf(columns, z, mat(z.rows, z.cols))) ** 2 / 2) : expanded,
+        dust: EPSILON ** 2 * size * (cancels ? 1 : size / expanded),
+        addGradient: (out) =>
+          scoped(() =>
+            sides.addTo(out, (side, sum) => {
+              if (side === 0) axpy(-1, image, sum);
+              else gemm(-1, columns[0], z, 'NN', 1, sum);
+              gemm(1, grams[1 - side], columns[side], 'NN', 1, sum);
+            }),
+          ),
+        expand(exact, blocks) {
+          for (const side of sides.each)
+            scoped(() => {
+              const [block, out] = [vec(F.cols * F.cols), sides.blocksOf(F, blocks, side)];
+              scale(sides.times, grams[1 - side], block);
+              kernel.addBroadcast(out.rows, out.cols, NONE, block.at, out.at);
+            });
+          return (V, out) =>
+            scoped(() => {
+              const moves = sides.columnsOf(V);
+              sides.addTo(out, (side, sum) => {
+                const crossed = product(columns[1 - side], moves[1 - side], 'NT');
+                if (exact) {
+                  axpy(1, transpose(crossed), crossed);
+                  gemm(-1, moves[1 - side], z, layoutOf(side), 1, sum);
+                }
+                gemm(1, grams[1 - side], moves[side], 'NN', 1, sum);
+                gemm(1, crossed, columns[side], 'NN', 1, sum);
+              });
+            });
+        },
+      };
+    },
+  };
+}
+
+function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides): Term {
+  const dust = EPSILON ** 2 * weightedSquares(z, squares);
+
+  function addBlocks(F: Mat, blocks: Vec): void {
+    for (const side of sides.each) {
+      const partners = sides.rowsOf(F, 1 - side);
+      const outers = mat(partners.rows, F.cols * F.cols);
+      kernel.rowOuters(partners.rows, F.cols, F.cols - spare, partners.at, outers.at);
+      gemm(sides.times, squares, outers, side === 0 ? 'NN' : 'TN', 1, sides.blocksOf(F, blocks, side));
+    }
+  }
+
+  function addProduct(columns: Columns, slopes: Mat | undefined, V: Mat, out: Mat): void {
+    const moves = sides.columnsOf(V);
+    const change = product(moves[0], columns[1], 'TN');
+    gemm(1, columns[0], moves[1], 'TN', 1, change);
+    multiply(squares, change, change);
+    sides.addTo(out, (side, sum) => {
+      if (slopes) gemm(1, moves[1 - side], slopes, layoutOf(side), 1, sum);
+      gemm(1, columns[1 - side], change, layoutOf(side), 1, sum);
+    });
+  }
+
+  return {
+    cost: 8 * z.length * sides.each.length,
+    at(F, store) {
+      const columns = sides.columnsOf(F, (rows, cols) => store.mat(rows, cols));
+      const slopes = residualOf(columns, z, store.mat(z.rows, z.cols));
+      const value = weightedSquares(slopes, squares) / 2;
+      multiply(squares, slopes, slopes);
+      return {
+        value,
+        dust,
+        addGradient: (out) =>
+          scoped(() => sides.addTo(out, (side, sum) => gemm(1, columns[1 - side], slopes, layoutOf(side), 1, sum))),
+        expand(exact, blocks) {
+          scoped(() => addBlocks(F, blocks));
+          return (V, out) => scoped(() => addProduct(columns, exact ? slopes : undefined, V, out));
+        },
+      };
+    },
+  };
+}
+
+export function denseMisfit(data: DenseData): Term {
+  const sides = new Sides(data);
+  return data.squares ? weightedMisfit(data, data.squares, sides) : plainMisfit(data.z, sides);
+}

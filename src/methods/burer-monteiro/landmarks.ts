@@ -1,0 +1,74 @@
+// A start for points with known distances: classical scaling of the shortest paths from a few landmarks, with every other
+// point placed by its paths to them (de Silva and Tenenbaum).
+
+import { doublyCentred } from '../../functions/edm.js';
+import { InputError } from '../../input/errors.js';
+import { centreRows, eigendecompose, gemm, scaleRows, transpose } from '../../linalg/dense.js';
+import { filled, multiply, zeros } from '../../linalg/vector.js';
+import type { Run } from '../../solve/run.js';
+import { ROUNDING } from '../../verdict/limits.js';
+import type { Address } from '../../wasm/address.js';
+import { Ints, kernel, type Mat, mat, upload, type Vec, vec } from '../../wasm/arena.js';
+import type { Pairs } from './pairs.js';
+
+/** At least this many, and some for each dimension. */
+const LANDMARKS = { least: 30, perDimension: 4 };
+
+/** What paths may run along. */
+export interface Edges {
+  pairs: Pairs;
+  lengths: Vec;
+}
+
+/** The paths to all n points from the one with most neighbours, newly allocated. */
+export function pathsFromHub(n: number, graph: Address): Vec {
+  const paths = vec(n);
+  kernel.shortestPaths(graph, kernel.busiestPoint(graph), paths.at);
+  return paths;
+}
+
+/** The classical scaling of the landmarks, as the map from a point's squared paths to its coordinates. Newly allocated. */
+function triangulation(squares: Mat, marks: number[], dimension: number): Mat {
+  const count = marks.length;
+  const [among, gram, vectors] = [mat(count, count), mat(count, count), mat(count, count)];
+  const [index, values, axes] = [Ints.from(marks), vec(count), Math.min(dimension, count)];
+  for (let k = 0; k < count; k++) kernel.gather(count, index.at, squares.row(k).at, among.row(k).at);
+  doublyCentred(among).gram.form(gram);
+  eigendecompose(gram, axes, values, vectors);
+  const rounding = squares.cols * ROUNDING * values.view[0];
+  const factors = values.view.slice(0, axes).map((value) => (value > rounding ? -1 / Math.sqrt(2 * value) : 0));
+  scaleRows(upload(factors), vectors.rowRange(0, axes));
+  return vectors.rowRange(0, axes);
+}
+
+/**
+ * Overwrites F. Returns the points that no path joins to the majority, which start together. Throws if there is no such
+ * majority.
+ */
+export function scaleFromLandmarks({ pairs, lengths }: Edges, F: Mat, run: Run): number[] {
+  const { rows: n, cols: dimension } = F;
+  const graph = pairs.link(n, lengths);
+  const nearest = pathsFromHub(n, graph);
+  const reach = nearest.download();
+  const strays = [...reach.keys()].filter((i) => reach[i] === Infinity);
+  if (2 * strays.length >= n)
+    throw new InputError(`D: no chain of known distances joins points ${kernel.busiestPoint(graph)} and ${strays[0]}`);
+  const [index, none] = [Ints.from(strays), zeros(strays.length)];
+  const count = Math.min(n - strays.length, Math.max(LANDMARKS.least, LANDMARKS.perDimension * dimension));
+  const [all, marks] = [mat(count, n), [] as number[]];
+  kernel.scatter(strays.length, index.at, filled(strays.length, -1).at, nearest.at);
+  // Each landmark is the point farthest from those so far.
+  for (let paths = nearest; marks.length < count && (marks.length <= dimension || !run.interrupted()); ) {
+    const next = kernel.keepNearer(n, paths.at, nearest.at);
+    paths = all.row(marks.push(next) - 1);
+    kernel.shortestPaths(graph, next, paths.at);
+    kernel.scatter(strays.length, index.at, none.at, paths.at);
+  }
+  const [squares, columns] = [all.rowRange(0, marks.length), zeros(F.length).asMatrix(dimension, n)];
+  multiply(squares, squares, squares);
+  const map = triangulation(squares, marks, dimension);
+  gemm(1, map, squares, 'NN', 0, columns.rowRange(0, map.rows));
+  centreRows(columns);
+  transpose(columns, F);
+  return strays;
+}

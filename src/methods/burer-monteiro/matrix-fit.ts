@@ -1,0 +1,150 @@
+// The nearest matrix of limited rank under sparse constraints, as a problem in its factor: how to start from a matrix,
+// how to form one, and the multiplier of a stationary point.
+
+import type { Stack } from '../../constraints/stack.js';
+import type { Structure } from '../../dual/model.js';
+import { doublyCentred } from '../../functions/edm.js';
+import type { Factored } from '../../functions/function.js';
+import { addDiagonal, gemm, symmetricGemm, symmetrise } from '../../linalg/dense.js';
+import { denseOperand, writeFactors } from '../../linalg/subspace.js';
+import { clone, divide, filled, greatest, multiply, scale, subtract, zeros } from '../../linalg/vector.js';
+import type { Proceedings } from '../../solve/driver.js';
+import type { Distance } from '../../verdict/criteria.js';
+import { typicalEntry } from '../../verdict/rows.js';
+import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { denseMisfit } from './dense-misfit.js';
+import { knownPairs, pairMisfit } from './pairs.js';
+import { ANYWHERE } from './riemannian.js';
+import { type FactorProblem, FactorSolver, type Found } from './solver.js';
+import { jitter } from './starts.js';
+import { onFactor, type SortedRows } from './structure.js';
+
+const TUNING = {
+  jitter: 1e-6,
+  caution: { product: 1, gram: 1, points: 1e-2 },
+};
+
+/** The same distance on symmetric matrices, less a constant, with the floor taken from z. It is newly allocated. */
+export function symmetricData({ z, squares }: Distance, n: number, floor: number): { z: Mat; squares?: Mat } {
+  const [target, weights] = [clone(z).asMatrix(n, n), squares && clone(squares).asMatrix(n, n)];
+  if (weights) multiply(weights, target, target);
+  symmetrise(target);
+  if (weights) {
+    symmetrise(weights);
+    divide(target, weights, target);
+  }
+  addDiagonal(-floor, target);
+  return { z: target, squares: weights };
+}
+
+/** It lives in the caller's scope. */
+export class MatrixFit {
+  readonly solver: FactorSolver;
+  readonly F: Mat;
+  private readonly factored: Factored;
+
+  constructor(
+    private readonly structure: Structure,
+    private readonly sorted: SortedRows,
+    private readonly distance: Distance,
+    proceedings: Proceedings,
+  ) {
+    const { shape, definition } = structure;
+    this.factored = definition.factored as Factored;
+    const { form, rank } = this.factored;
+    const { rows, values } = sorted.diagonal;
+    const radii = filled(shape.rows + (form === 'product' ? shape.cols : 0), ANYWHERE);
+    if (form === 'gram') radii.view.set(values.map((value, i) => (rows[i] < 0 ? ANYWHERE : Math.sqrt(value))));
+    const problem = {
+      ...this.objective(greatest(radii) < ANYWHERE),
+      translates: form === 'points',
+      radii,
+      rows: onFactor(sorted, shape, form),
+      typical: {
+        entry: typicalEntry(distance.z) || 1,
+        weight: (distance.squares && typicalEntry(distance.squares)) || 1,
+      },
+      caution: TUNING.caution[form],
+    };
+    this.solver = new FactorSolver(problem, proceedings);
+    this.F = mat(radii.length, rank);
+  }
+
+  /** Makes F the factor of a point of dom f, which this overwrites. */
+  startAt(x: Vec, F: Mat): void {
+    const { factored, structure } = this;
+    const { rows, cols } = structure.shape;
+    scoped(() => {
+      const matrix = x.asMatrix(rows, cols);
+      if (factored.floor !== 0) addDiagonal(-factored.floor, matrix);
+      const operand = factored.form === 'points' ? { ...doublyCentred(matrix).gram, rows, cols } : denseOperand(matrix);
+      writeFactors(operand, F);
+      if (factored.form === 'points') scale(Math.SQRT1_2, F);
+    });
+    jitter(this.solver, F, TUNING.jitter);
+  }
+
+  /** Writes the matrix of F. */
+  form(out: Vec): void {
+    const { F, factored, structure } = this;
+    const { rows, cols } = structure.shape;
+    const x = out.asMatrix(rows, cols);
+    if (factored.form === 'points') kernel.squaredDistances(rows, F.cols, F.at, x.at);
+    else if (factored.form === 'gram') symmetricGemm(1, F, F, 'NT', 0, x);
+    else gemm(1, F.rowRange(0, rows), F.rowRange(rows, F.rows), 'NT', 0, x);
+    if (factored.floor !== 0) addDiagonal(factored.floor, x);
+  }
+
+  /**
+   * The y at which the factors of x, the matrix that was found, are singular vectors of z + A*y. It is in the user's
+   * units, and newly allocated.
+   */
+  multiplier(x: Vec, found: Found, stack: Stack): Vec {
+    const { diagonal, others } = this.sorted;
+    const { rows, spheres } = found.multipliers as NonNullable<Found['multipliers']>;
+    const y = zeros(stack.count);
+    kernel.scatter(others.rows.length, Ints.from(others.rows).at, upload(rows).at, y.at);
+    const own = this.factored.form === 'points' ? this.rowImbalance(x, y, stack).download() : spheres;
+    const { view } = y;
+    for (const [i, row] of diagonal.rows.entries()) if (row >= 0) view[row] = own[i] / diagonal.coefficients[i];
+    return y;
+  }
+
+  /** The diagonal that makes each row of the symmetric part of squares ∘ (x − z) − A*y add up to 0. */
+  private rowImbalance(x: Vec, y: Vec, stack: Stack): Vec {
+    const { z, squares } = this.distance;
+    const n = this.F.rows;
+    const [sums, slopes, shift] = [vec(n), mat(n, n), vec(stack.pattern.size)];
+    subtract(x, z, slopes);
+    if (squares) multiply(squares, slopes, slopes);
+    stack.adjoint(y, shift);
+    scale(-1, shift);
+    stack.pattern.addTo(shift, slopes);
+    symmetrise(slopes);
+    kernel.rowSums(n, n, slopes.at, sums.at);
+    return sums;
+  }
+
+  /** With every row on a sphere, the diagonal's part is constant. */
+  private objective(isDiagonalFixed: boolean): Pick<FactorProblem, 'terms' | 'pairwise'> {
+    const {
+      distance,
+      factored: { form, floor },
+    } = this;
+    const { rows, cols } = this.structure.shape;
+    if (form === 'product') {
+      const squares = distance.squares?.asMatrix(rows, cols);
+      return { terms: [denseMisfit({ z: distance.z.asMatrix(rows, cols), squares, symmetric: false })] };
+    }
+    const { z, squares } = symmetricData(distance, rows, floor);
+    if (form === 'gram') {
+      const pairwise = { count: (rows * (rows - 1)) / 2, list: () => knownPairs(z, squares, false) };
+      return {
+        terms: [denseMisfit({ z, squares, symmetric: true })],
+        pairwise: isDiagonalFixed ? pairwise : undefined,
+      };
+    }
+    const misfit = knownPairs(z, squares, true);
+    return { terms: [pairMisfit(misfit)], pairwise: { count: misfit.pairs.count, list: () => misfit } };
+  }
+}

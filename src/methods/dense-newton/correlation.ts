@@ -1,0 +1,60 @@
+// The plain repair of a small correlation matrix, which people call in loops. It runs Newton's method in a few kernel
+// calls, and leaves to the general solver whatever it does not prove: valid input above all.
+
+import { distanceSquared, norm } from '../../linalg/vector.js';
+import type { Run, Step } from '../../solve/run.js';
+import type { SymmetricData } from '../../tasks/symmetric.js';
+import { fitCriteria } from '../../verdict/criteria.js';
+import { ROUNDING } from '../../verdict/limits.js';
+import { type Outcome, Verdict } from '../../verdict/verdict.js';
+import { kernel, upload, type Vec, vec } from '../../wasm/arena.js';
+
+const TUNING = {
+  /** The Newton matrix costs n⁴, so beyond this size CG is the faster. */
+  mostVariables: 24,
+  maxSteps: 30,
+  /** The repair must be this large, and the entries no larger than its reciprocal, for rounding to play no part. */
+  leastMove: 1e-3,
+  /** The residual is driven to this share of the tolerance. */
+  margin: 0.5,
+};
+
+/** Whether the run asks for nothing that only the general solver has. */
+export const suitsSmallRepair = (n: number, run: Run): boolean =>
+  n <= TUNING.mostVariables && run.method === 'auto' && run.scaling && !run.y0 && !run.interrupted();
+
+/** For a symmetric z. The outcome lives in the caller's scope. */
+export function repairSmall({ n, z: data }: SymmetricData, run: Run): Outcome | undefined {
+  const [z, y, figures] = [upload(data), vec(n), vec(4)];
+  const state = kernel.openCorrelation(n, z.at, y.at);
+  const measure = (): Float64Array => {
+    run.evaluations++;
+    kernel.measureCorrelation(state, figures.at);
+    return figures.view;
+  };
+  let now = measure();
+  if (!(now[0] > TUNING.leastMove && now[3] < 1 / TUNING.leastMove)) return undefined;
+  const describe = (): Step => ({
+    method: 'ssn',
+    residual: now[0] / (1 + Math.sqrt(n)),
+    objective: now[1],
+    lowerBound: now[2],
+  });
+  const goal = TUNING.margin * run.tolerance;
+  for (let k = 0; k < TUNING.maxSteps && now[0] > goal && !run.interrupted() && kernel.stepCorrelation(state); k++) {
+    now = measure();
+    run.record(describe);
+  }
+  const { 2: bound, 3: size } = figures.view;
+  const rounding = ROUNDING * size * (Math.sqrt(2 * Math.abs(bound)) + 2 * norm(y));
+  const judge = (x: Vec) => ({ objective: distanceSquared(x, z) / 2 });
+  const verdict = new Verdict({ ...fitCriteria(n * n, judge, () => 0), rows: n }, run);
+  verdict.offerBound({ value: bound - rounding, rounding, y });
+  verdict.offerPoint((x) => {
+    kernel.formCorrelation(state, x.at);
+    return { method: 'ssn', objective: Number.NaN, penalty: 0, moved: Infinity };
+  });
+  return verdict.isOptimal || (run.stop && verdict.upperBound < Infinity)
+    ? verdict.conclude(run.stop ?? 'converged')
+    : undefined;
+}

@@ -1,0 +1,83 @@
+// A start for penalised least squares where neither coordinate descent nor the search has a rule for the penalty: the
+// paper's proximal point steps on f(x) + g(A x), with g(w) = ½‖w − b‖².
+// A long step sees almost the whole problem and can change many entries at once, but its dual has a gap; a short one
+// is solved exactly. So the steps go from long to short.
+
+import { readConstraints } from '../../constraints/constraint.js';
+import { graphOf } from '../../constraints/graph.js';
+import { Dual } from '../../dual/dual.js';
+import { bindModel, type Model } from '../../dual/model.js';
+import { blocks } from '../../functions/blocks.js';
+import { definitionOf, type Metric, metricOf, type ProxFunction } from '../../functions/function.js';
+import { squaredDistance } from '../../functions/squared-distance.js';
+import { matrixShape, vectorShape } from '../../input/arrays.js';
+import { matvec, transpose } from '../../linalg/dense.js';
+import { copy, filled, zeros } from '../../linalg/vector.js';
+import type { Phase } from '../../solve/driver.js';
+import type { OuterSolve } from '../../solve/outer-solve.js';
+import type { Step } from '../../solve/run.js';
+import { isUsable } from '../../verdict/verdict.js';
+import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import type { Design } from '../coordinate-descent/descent.js';
+
+const TUNING = {
+  /** The steps, relative to the curvature of a typical column. */
+  steps: [1e3, 30, 1],
+  /** Each is repeated while it changes the support, up to this often. */
+  maxRepeats: 10,
+};
+
+/** penalty(x) + ½‖w − b‖² under A x − w = 0, with x in the given metric. */
+function graphModel(A: Mat, b: Vec, penalty: ProxFunction, metric: Metric | undefined): Model {
+  const parts = [
+    { f: penalty, size: A.cols },
+    { f: squaredDistance({ target: b.download() }), size: A.rows },
+  ];
+  const shape = vectorShape(A.cols + A.rows);
+  const rows = readConstraints(shape, [graphOf({ ...matrixShape(A.rows, A.cols), data: A.download() })]);
+  const weights = filled(shape.rows, 1);
+  if (metric) copy(metric.weights, weights);
+  return bindModel({ definition: definitionOf(blocks({ parts }), 'f'), shape, rows }, metric && metricOf(weights));
+}
+
+/** The solve starts at 0. */
+export function compositeSteps(penalty: ProxFunction, { columns, b }: Design): Phase<OuterSolve> {
+  function run(solve: OuterSolve): undefined {
+    const { current, g, run } = solve;
+    const A = transpose(columns);
+    const model = graphModel(A, b, penalty, solve.model.metric);
+    const z = vec(A.cols + A.rows);
+    let best = current.value;
+    const support = (x: Vec): string => String(x.view.map((value) => Number(value !== 0)));
+    const describe = (): Step => ({ ...solve.describe(current, 'proximal-point'), objective: best });
+
+    /** Returns whether the step lowered the objective and changed the support. */
+    function takeStep(step: number): boolean {
+      copy(current.x, z);
+      matvec(1, A, current.x, 0, z.slice(A.cols));
+      const dual = new Dual(model, z, step * (1 + 1 / solve.curvature), run);
+      const outcome = run.nested(describe, () => solve.solveProx(dual, zeros(dual.dimension)));
+      const x = outcome.x.slice(0, A.cols);
+      const isBetter = isUsable(outcome) && outcome.penalty < best;
+      const changed = support(x) !== support(current.x);
+      if (isBetter) {
+        best = outcome.penalty;
+        copy(x, current.x);
+        current.value = g.evaluate(x, current.gradient);
+      }
+      run.record(describe);
+      return isBetter && changed;
+    }
+
+    for (const step of TUNING.steps) {
+      for (let repeat = 0; repeat < TUNING.maxRepeats && !run.interrupted(); repeat++)
+        if (!scoped(() => takeStep(step))) break;
+    }
+    return undefined;
+  }
+  return {
+    applies: ({ model: { definition, stack }, lambda }) =>
+      !definition.convex && !definition.coordinate && !definition.supportRules && stack.count === 0 && lambda === 1,
+    run,
+  };
+}

@@ -1,0 +1,165 @@
+// One step of accelerated proximal gradient, whose prox is a warm-started dual solve.
+// Momentum restarts when it stops helping, and the step shrinks when g bends too much or the prox has no multiplier.
+
+import { Dual } from '../../dual/dual.js';
+import { StopTest } from '../../dual/goal.js';
+import { minimise } from '../../dual/minimise.js';
+import { lengthIn } from '../../dual/model.js';
+import type { DualMethod } from '../../dual/strategy.js';
+import { axpy, combine, dot, EPSILON, multiply, norm, scale, subtract } from '../../linalg/vector.js';
+import { Iterate, type OuterSolve, stepCentre, stepWithFallback } from '../../solve/outer-solve.js';
+import { isUsable } from '../../verdict/verdict.js';
+import { scoped, type Vec, vec } from '../../wasm/arena.js';
+
+const TUNING = {
+  inner: { maxSteps: 200, window: 5, flat: 1e-5 },
+  /** The inner residual is kept below this share of the last move, but not below `least` of the data. */
+  innerAccuracy: { share: 1e-2, least: 1e-14 },
+  /** An inner solve that has not converged still serves if its relative residual is below this. */
+  nearEnough: 1e-10,
+  maxTries: 60,
+  /** Halvings for want of a multiplier before the fallback is used instead. */
+  maxMisses: 4,
+  /** The step grows by this each time, and the ceiling that a missing multiplier puts on it by less. */
+  growth: { step: 1.05, ceiling: 1.02 },
+  /** Values of g are compared with this much allowance for rounding, and moves below this share of x are rounding. */
+  noise: { value: 1e3 * EPSILON, move: 100 * EPSILON },
+};
+
+export class ForwardBackward {
+  current: Iterate;
+  /** After a step: a subgradient of the Lagrangian at the current point, and the rounding in its entries. */
+  readonly error: Vec;
+  readonly doubt: Vec;
+  /** The norm of that subgradient. */
+  stationarity = Infinity;
+  private previous: Iterate;
+  private next: Iterate;
+  private readonly base: Iterate;
+  private readonly centre: Vec;
+  private readonly move: Vec;
+  private readonly method: DualMethod | 'auto';
+  private ceiling = Infinity;
+  private lastMove = Infinity;
+  /** Steps since the momentum was last restarted. */
+  private streak = 0;
+
+  /** Starts at the solve's current point, whose storage it takes turns in using. */
+  constructor(private readonly solve: OuterSolve) {
+    const { model, run, current } = solve;
+    this.method = run.method as DualMethod | 'auto';
+    this.current = current;
+    this.previous = new Iterate(model);
+    this.next = new Iterate(model);
+    this.base = new Iterate(model);
+    this.centre = vec(current.x.length);
+    this.move = vec(current.x.length);
+    this.error = vec(current.x.length);
+    this.doubt = vec(current.x.length);
+  }
+
+  /** Returns whether some step length worked. */
+  advance(): boolean {
+    const { solve, move, error, streak } = this;
+    const { metric } = solve.model;
+    const base = this.findStep(streak / (streak + 3));
+    if (!base) return false;
+    const { current, next } = this;
+    this.lastMove = lengthIn(metric, move);
+    // The restart test of O'Donoghue and Candès: the step went against the momentum.
+    subtract(next.x, current.x, error);
+    if (metric) multiply(metric.weights, error, error);
+    this.streak = (base === current && streak > 0) || dot(move, error) < 0 ? 0 : streak + 1;
+    solve.pullOf(this.centre, 1 / solve.step, next.x, error, this.doubt);
+    axpy(1, next.gradient, error);
+    this.stationarity = norm(error);
+    [this.previous, this.current, this.next] = [current, next, this.previous];
+    this.ceiling *= TUNING.growth.ceiling;
+    solve.step = Math.min(solve.step * TUNING.growth.step, this.ceiling);
+    return true;
+  }
+
+  /** Takes the prox from `base` into `next`. Returns false if it has no multiplier. */
+  private takeProx(base: Iterate): boolean {
+    const { solve, next, centre } = this;
+    const { model, run, step, rows } = solve;
+    stepCentre(model, base, step, centre);
+    return scoped(() => {
+      const dual = new Dual(model, centre, step * solve.lambda, run);
+      const { share, least } = TUNING.innerAccuracy;
+      const wanted = Math.max((share * this.lastMove) / (dual.dataNorm || 1), least);
+      const test = new StopTest(dual, rows, run.tolerance, Math.min(run.tolerance, wanted));
+      scale(step, base.y, next.y);
+      model.constraints.bounds.admit(next.y);
+      const { stop, point } = run.nested(
+        () => solve.describe(this.current, 'proximal-gradient'),
+        () => minimise(dual, next.y, test.goal, { ...TUNING.inner, method: this.method }),
+      );
+      const { evaluation, gradientNorm } = point;
+      const nearEnough = gradientNorm <= Math.min(run.tolerance / 2, TUNING.nearEnough) * test.scales(point).scale;
+      if (evaluation.outside || (stop !== 'converged' && !nearEnough)) return false;
+      evaluation.form(next.x);
+      scale(1 / step, point.y, next.y);
+      next.value = solve.g.evaluate(next.x, next.gradient);
+      next.penalty = evaluation.penalty;
+      next.slack = point.complementarity / step;
+      next.moved = dual.measure(next.x, 0).moved;
+      next.residual = model.constraints.userResidual(point.image);
+      return true;
+    });
+  }
+
+  /** Whether g stays under its quadratic model. Values lose that information to rounding long before gradients do. */
+  private isMajorised(base: Iterate): boolean {
+    const { next, move, error: bend } = this;
+    const { step, model } = this.solve;
+    subtract(next.x, base.x, move);
+    subtract(next.gradient, base.gradient, bend);
+    const [length, size] = [lengthIn(model.metric, move), lengthIn(model.metric, base.x)];
+    const room = (length ** 2 / step) * (1 + 1e-9);
+    const noise = TUNING.noise.value * (Math.abs(base.value) + size ** 2 / step);
+    const isRounding = length <= TUNING.noise.move * size;
+    return (
+      next.value <= base.value + dot(base.gradient, move) + room / 2 + noise && (isRounding || dot(bend, move) <= room)
+    );
+  }
+
+  private extrapolate(momentum: number): Iterate {
+    const { base, current, previous } = this;
+    if (momentum === 0) return current;
+    combine(1 + momentum, current.x, -momentum, previous.x, base.x);
+    combine(1 + momentum, current.y, -momentum, previous.y, base.y);
+    base.value = this.solve.g.evaluate(base.x, base.gradient);
+    return base.value < Infinity ? base : current;
+  }
+
+  /** Whether `next` is no worse than the current point, as far as their accuracy can tell. */
+  private descends(): boolean {
+    const { solve, current, next } = this;
+    const before = solve.objectiveOf(current);
+    const noise = Math.abs(next.slack) + Math.abs(current.slack) + TUNING.noise.value * Math.abs(before);
+    return solve.objectiveOf(next) <= before + noise;
+  }
+
+  /** Leaves an accepted step in `next`. Returns the point it was taken from, or nothing if no step length works. */
+  private findStep(momentum: number): Iterate | undefined {
+    const { solve, current, next } = this;
+    let base = this.extrapolate(momentum);
+    let misses = 0;
+    for (let tries = 0; tries < TUNING.maxTries && !solve.run.interrupted(); tries++) {
+      let found = this.takeProx(base);
+      // Where f is not prox-regular, as at a point with too few nonzeros, no step is short enough for a multiplier.
+      if (!found && base === current && ++misses > TUNING.maxMisses) {
+        if (misses === TUNING.maxMisses + 1) this.ceiling = solve.step *= 2 ** TUNING.maxMisses;
+        stepCentre(solve.model, base, solve.step, this.centre);
+        found = isUsable(stepWithFallback(solve, base, this.centre, solve.step, next));
+        if (!found || (this.isMajorised(base) && !this.descends())) return undefined;
+      }
+      if (!found && base === current) this.ceiling = solve.step /= 2;
+      else if (found && !this.isMajorised(base)) solve.step /= 2;
+      else if (found && (base === current || this.descends())) return base;
+      else base = current;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,104 @@
+// The proximal gradient loop: when it offers its point and a bound, and when it ends or gives way.
+
+import { norm } from '../../linalg/vector.js';
+import type { ConvexQuadratic } from '../../smooth/smooth-term.js';
+import type { Phase } from '../../solve/driver.js';
+import type { OuterSolve } from '../../solve/outer-solve.js';
+import type { Stop } from '../../verdict/result.js';
+import { isAtMinimum } from './decrement.js';
+import { ForwardBackward } from './fista.js';
+import { proximalPoint } from './proximal-point.js';
+import { stationarityTest } from './stationarity.js';
+
+const TUNING = {
+  maxSteps: 20_000,
+  /** From a point that a solve on the factors has made stationary, a bound comes within these steps or not at all. */
+  fittedSteps: 10,
+  /** An objective with no lower bound sends x here. */
+  diverged: 1e130,
+  /** The point is offered each time the error has fallen by `point`; once stationary, a bound each time by `bound`. */
+  checkpoints: { point: 100, bound: 4 },
+  /** The loop ends after this many steps in a row with nothing but rounding left of the error. */
+  roundingSteps: 10,
+  /** The rate of convergence is judged from this share of the price of the proximal point method on. */
+  trial: 0.2,
+  /** At a stationary point, a gap of this many tolerances is left to the proximal point method to close. */
+  hopeless: 1e4,
+};
+
+/** Whether, at the rate of the later half of the steps so far, more than `price` are still to come. */
+function isTooSlow(misses: number[], price: number): boolean {
+  const half = misses.length >> 1;
+  const last = misses[misses.length - 1];
+  if (misses.length < TUNING.trial * price) return false;
+  const rate = Math.log(misses[misses.length - 1 - half] / last) / half;
+  return misses.length > 4 * price || !(Math.log(last) < rate * price);
+}
+
+/** Gives way, with no reason, if it would take more than `price` further steps. */
+function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Stop | undefined {
+  const { run, verdict, g, model } = solve;
+  const { error, doubt } = loop;
+  const test = stationarityTest(g, loop.current.gradient, run.tolerance, model.definition.mixing);
+  const isConvex = g.convex && model.definition.convex;
+  const first = solve.objectiveOf(loop.current);
+  const leastMisses: number[] = [];
+  const due = { point: Infinity, bound: Infinity };
+  for (
+    let left = solve.isFitted ? TUNING.fittedSteps : run.cap(TUNING.maxSteps), roundingSteps = 0;
+    left > 0 && !run.interrupted();
+    left--
+  ) {
+    if (norm(loop.current.x) + solve.step * norm(loop.current.gradient) > TUNING.diverged || !loop.advance())
+      return 'stalled';
+    const { current, stationarity } = loop;
+    const { miss, isRounding } = test({ ...current, error, doubt });
+    const converged = miss <= 1;
+    roundingSteps = isRounding ? roundingSteps + 1 : 0;
+    const isSpent = roundingSteps === TUNING.roundingSteps || stationarity === 0;
+    const bounding = isSpent || (converged && stationarity <= due.bound);
+    let isMinimum = false;
+    if (bounding) {
+      due.bound = stationarity / TUNING.checkpoints.bound;
+      const bound = solve.offerBound(current, { tangent: { drop: 0, slope: current.gradient, error }, doubt });
+      const objective = solve.objectiveOf(current);
+      solve.awaitsProof = !(objective - bound <= TUNING.hopeless * run.tolerance * Math.abs(objective));
+      if (converged && isConvex && !g.curvatures && (isSpent || bound === -Infinity))
+        isMinimum = isAtMinimum(g, { ...current, error, doubt }, objective, first - objective, run.tolerance);
+    }
+    if (bounding || stationarity <= due.point) {
+      due.point = stationarity / TUNING.checkpoints.point;
+      solve.offer(current, 'proximal-gradient', { stationarity, converged, isMinimum });
+    }
+    run.record(() => solve.describe(current, 'proximal-gradient'));
+    if (verdict.isOptimal || (converged && !isConvex)) return 'converged';
+    if (price < Infinity && solve.awaitsProof) return undefined;
+    if (isSpent) return 'stalled';
+    leastMisses.push(Math.min(miss, leastMisses.at(-1) ?? Infinity));
+    if (price < Infinity && isTooSlow(leastMisses, price)) return undefined;
+  }
+  return 'iteration-limit';
+}
+
+function runLoop(solve: OuterSolve, price: number): Stop | undefined {
+  const loop = new ForwardBackward(solve);
+  const stop = iterate(solve, loop, price);
+  if (stop !== 'converged' && loop.stationarity < Infinity)
+    solve.offer(loop.current, 'proximal-gradient', { stationarity: loop.stationarity });
+  solve.current.take(loop.current);
+  return stop;
+}
+
+/** Goes first, as it is the faster where curvatures are alike. */
+export const proximalGradientTrial: Phase<OuterSolve> = {
+  applies: (solve) => proximalPoint.applies(solve),
+  run: (solve) => runLoop(solve, (solve.g.quadratic as ConvexQuadratic).price),
+};
+
+export const proximalGradientLoop: Phase<OuterSolve> = {
+  applies: ({ isFeasible, isSearched }) => isFeasible && !isSearched,
+  run(solve) {
+    const stop = runLoop(solve, Infinity);
+    return solve.isFitted ? undefined : stop;
+  },
+};

@@ -1,0 +1,162 @@
+// The proximal point method over soft rows, for a convex quadratic g. Its curvature σ falls from step to step, so the
+// convergence is superlinear (Rockafellar), and each step is solved only as accurately as it is long.
+
+import type { Dual } from '../../dual/dual.js';
+import type { Goal } from '../../dual/goal.js';
+import { type Ending, minimise } from '../../dual/minimise.js';
+import { distanceSquared, dot, EPSILON, least, norm, weightedSquares } from '../../linalg/vector.js';
+import type { Phase } from '../../solve/driver.js';
+import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
+import { ROUNDING } from '../../verdict/limits.js';
+import type { Stop } from '../../verdict/result.js';
+import { scoped, type Vec } from '../../wasm/arena.js';
+import { InteriorPoint } from '../interior-point/mehrotra.js';
+import { SoftRows } from './soft-rows.js';
+import { stationarityTest } from './stationarity.js';
+
+const TUNING = {
+  maxSteps: 80,
+  inner: { method: 'auto', maxSteps: 100, window: 10, flat: 0, impatient: true },
+  interiorAccuracy: 1e-12,
+  afterInterior: { method: 'ssn', maxSteps: 20, window: 10, flat: 0 },
+  /** σ starts at `first` of a typical curvature, or `warm` at a stationary point, and stays above `least` of the smallest. */
+  sigma: { first: 1, warm: 1e-3, least: 1e-15 },
+  /** σ falls by `fast` after a step of at most `easySteps` inner ones, and else by `slow`. A failure raises it. */
+  schedule: { easySteps: 3, fast: 25, slow: 5, raise: 10, maxFailures: 4 },
+  /** A smaller σ makes CG slower. Above this many products a Newton step, σ stays while it makes this much progress. */
+  dear: { products: 30, progress: 0.3 },
+  /** The error of a step is at most this share of its length. */
+  errorShare: 0.3,
+  /** Once the point is proved, steps go on towards stationarity while each is cheap and cuts the error to this share. */
+  worthwhile: 0.5,
+  /** The dual steps spent on the bound of a nonconvex problem, which expects a gap. */
+  bounding: { method: 'lbfgs', maxSteps: 100, window: 10, flat: 1e-5 },
+  /** A bound that ends within this share of a proof gets as many steps again, however little each gains. */
+  nearlyProved: 1e-4,
+} as const;
+
+/** `negligible` is a change in the step's objective that does not matter. */
+function stepGoal(soft: SoftRows, dual: Dual, x0: Vec, negligible: number): Goal {
+  const weights = soft.errorWeights();
+  const { pattern, rightNorm } = dual.constraints;
+  const before = pattern.sample(x0);
+  let isFirst = true;
+  return ({ gradient, gradientNorm, evaluation, size, y }) => {
+    const error = Math.sqrt(weightedSquares(gradient, weights));
+    const allowed = TUNING.errorShare * Math.sqrt(distanceSquared(evaluation.x, before, dual.model.metric?.weights));
+    const rounding = 2 * EPSILON * (dual.zNorm + size + norm(y));
+    // The multipliers of a polyhedron can be so large that a slight miss of its rows gains more than the whole step.
+    const gain = dual.model.map.pieces ? Math.abs(dot(y.slice(0, soft.hard), gradient)) : 0;
+    const isMet =
+      (error <= allowed && gain <= Math.max(allowed ** 2, negligible)) || (gradientNorm <= rounding && !isFirst);
+    isFirst = false;
+    return {
+      isMet,
+      scale: rightNorm || size || dual.zNorm,
+      target: Math.max(rounding, (gradientNorm * allowed) / (error || 1)),
+    };
+  };
+}
+
+/** Newton's method, from the interior-point method's multiplier if it crawls from `start`. */
+function solveStep(dual: Dual, start: Vec, goal: () => Goal): Ending {
+  const ending = minimise(dual, start, goal(), TUNING.inner);
+  if (ending.stop === 'converged' || dual.run.interrupted() || dual.interiorCost() === Infinity) return ending;
+  const method = new InteriorPoint(dual);
+  method.advance(TUNING.interiorAccuracy);
+  return minimise(dual, method.multiplier(), goal(), TUNING.afterInterior);
+}
+
+function takeStep(solve: OuterSolve, soft: SoftRows, sigma: number): Pick<Ending, 'stop' | 'steps' | 'products'> {
+  const { run, current } = solve;
+  return scoped(() => {
+    const { dual, start } = soft.stepFrom(current.x, sigma);
+    const negligible =
+      (TUNING.errorShare * run.tolerance * Math.abs(solve.objectiveOf(current))) / (sigma + soft.modulus);
+    const ending = run.nested(
+      () => solve.describe(current, 'proximal-point'),
+      () => solveStep(dual, start, () => stepGoal(soft, dual, current.x, negligible)),
+    );
+    soft.accept(ending.point, sigma, current);
+    return ending;
+  });
+}
+
+/** Keeps in `best` the best usable iterate. */
+function iterate(solve: OuterSolve, best: Iterate): Stop {
+  const { run, verdict, current, g, model } = solve;
+  const { easySteps, fast, slow, raise, maxFailures } = TUNING.schedule;
+  const soft = new SoftRows(solve);
+  const test = stationarityTest(g, current.gradient, run.tolerance);
+  const smallest = model.metric ? 1 : least(g.curvatures as Vec) || solve.curvature;
+  if (solve.awaitsProof) soft.startAt(current);
+  let sigma = (solve.awaitsProof ? TUNING.sigma.warm : TUNING.sigma.first) * solve.curvature;
+  let lastMiss = Infinity;
+  for (let k = 0, failures = 0; k < TUNING.maxSteps && failures < maxFailures && !run.interrupted(); k++) {
+    if (sigma <= soft.modulus) sigma = 0;
+    const { stop, steps, products } = takeStep(solve, soft, sigma);
+    const isDear = model.definition.mixing && products > TUNING.dear.products * steps;
+    const miss = scoped(() => {
+      const planes = soft.planesAt(current, sigma);
+      const { error } = planes.tangent;
+      const { miss, isRounding } = test({ ...current, error, doubt: planes.doubt });
+      solve.offerBound(current, planes);
+      const isUsable = solve.offer(current, 'proximal-point', { stationarity: norm(error) });
+      if (isUsable && solve.objectiveOf(current) < solve.objectiveOf(best)) best.take(current);
+      return isRounding ? 0 : miss;
+    });
+    run.record(() => solve.describe(current, 'proximal-point'));
+    if (verdict.isOptimal && (miss <= 1 || isDear || miss > TUNING.worthwhile * lastMiss)) break;
+    const holds = isDear && miss <= TUNING.dear.progress * lastMiss;
+    lastMiss = miss;
+    if (stop !== 'converged') failures++;
+    const factor = stop !== 'converged' ? raise : 1 / (holds ? 1 : steps <= easySteps ? fast : slow);
+    sigma = Math.max(factor * (sigma || soft.modulus), TUNING.sigma.least * smallest);
+  }
+  return 'stalled';
+}
+
+export const proximalPoint: Phase<OuterSolve> = {
+  applies: ({ isFeasible, g, model, run }) =>
+    isFeasible && g.quadratic !== undefined && model.definition.convex && (run.fallback || run.method === 'auto'),
+  run(solve) {
+    const best = new Iterate(solve.model);
+    best.take(solve.current);
+    const stop = iterate(solve, best);
+    solve.current.take(best);
+    return stop;
+  },
+};
+
+/** With a strongly convex g the whole problem is one dual, which bounds it whatever f is. */
+export const softRowBound: Phase<OuterSolve> = {
+  applies: ({ isFeasible, g, model }) => isFeasible && g.quadratic?.strong !== undefined && !model.definition.convex,
+  run(solve) {
+    const { run, verdict, current } = solve;
+    const soft = new SoftRows(solve);
+    soft.startAt(current);
+    const { dual, start } = soft.stepFrom(current.x, 0);
+    const offset = solve.g.quadratic?.strong?.offset ?? 0;
+    const cutoff = (verdict.cutoff - offset) / soft.modulus;
+    const goal: Goal = ({ gradientNorm }) => ({
+      isMet: gradientNorm === 0,
+      scale: dual.dataNorm,
+      target: run.tolerance * dual.dataNorm,
+    });
+    const { point } = run.nested(
+      () => solve.describe(current, 'proximal-gradient'),
+      () => {
+        const first = minimise(dual, start, goal, { ...TUNING.bounding, cutoff });
+        const missing = cutoff - first.point.bound;
+        if (!(missing > 0 && missing < TUNING.nearlyProved * Math.abs(cutoff))) return first;
+        const second = minimise(dual, first.point.y, goal, { ...TUNING.bounding, flat: 0, cutoff });
+        return second.point.bound > first.point.bound ? second : first;
+      },
+    );
+    verdict.offerBound({
+      value: soft.modulus * point.bound + offset - ROUNDING * Math.abs(offset),
+      rounding: soft.modulus * point.noise,
+    });
+    return undefined;
+  },
+};

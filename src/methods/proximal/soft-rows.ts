@@ -1,0 +1,154 @@
+// A convex quadratic g as soft rows of the dual. With g = ½‖B x − t‖² + ⟨c, x⟩ + (μ/2)‖x − z‖², the problem
+//
+//     minimise g(x) + λ f(x) + (σ/2)‖x − x₀‖²  subject to the constraints
+//
+// divided by κ = μ + σ is a prox at (μ z + σ x₀ − c)/κ, in which each row of B x = t has the ridge κ. Its dual sees
+// all of g's curvature, so the spread of the weights or of the columns' units costs Newton's method little.
+
+import { Dual, type DualPoint } from '../../dual/dual.js';
+import { bindModel, type Model } from '../../dual/model.js';
+import {
+  absolute,
+  axpy,
+  clone,
+  combine,
+  dot,
+  fill,
+  greatest,
+  multiply,
+  norm,
+  reciprocal,
+  replaceZeros,
+  scale,
+  squareRoot,
+  subtract,
+  zeros,
+} from '../../linalg/vector.js';
+import type { Certificate } from '../../smooth/bounds.js';
+import type { ConvexQuadratic, SoftForm } from '../../smooth/smooth-term.js';
+import type { Iterate, OuterSolve } from '../../solve/outer-solve.js';
+import { typicalEntry } from '../../verdict/rows.js';
+import { scoped, type Vec, vec } from '../../wasm/arena.js';
+
+export class SoftRows {
+  readonly model: Model;
+  /** The multiplier of g's own problem, for the scaled rows: the constraints', then B's. */
+  readonly y: Vec;
+  readonly centre: Vec;
+  private readonly form: SoftForm;
+  private readonly ridge: Vec;
+  /** The number of the constraints' rows. */
+  readonly hard: number;
+
+  constructor(private readonly solve: OuterSolve) {
+    const { model, g } = solve;
+    this.form = (g.quadratic as ConvexQuadratic).softForm();
+    this.model = bindModel({ ...model, rows: [...model.rows, this.form.rows] }, model.metric, false);
+    this.hard = model.stack.count;
+    this.y = zeros(this.model.stack.count);
+    this.ridge = zeros(this.y.length);
+    this.centre = vec(solve.current.x.length);
+  }
+
+  get modulus(): number {
+    return this.solve.g.quadratic?.strong?.modulus ?? 0;
+  }
+
+  /** Sets `y` to the multiplier that the iterate would have if it were the solution. */
+  startAt({ x, y }: Iterate): void {
+    const { stack, constraints } = this.model;
+    scoped(() => {
+      const user = stack.imageOf(stack.pattern.sample(x));
+      subtract(stack.bounds.lower, user, user);
+      this.solve.model.constraints.toUser(y, user.slice(0, this.hard));
+      constraints.fromUser(user, this.y);
+    });
+  }
+
+  /** The dual of the step from x₀, and the multiplier to start it from. They live in the caller's scope. */
+  stepFrom(x0: Vec, sigma: number): { dual: Dual; start: Vec } {
+    const { solve, model, centre, hard, modulus } = this;
+    const { linear } = this.form;
+    const kappa = modulus + sigma;
+    combine(sigma / kappa, x0, modulus / kappa, solve.g.quadratic?.strong?.centre ?? x0, centre);
+    if (linear) {
+      const pull = clone(linear);
+      if (model.metric) multiply(model.metric.inverse, pull, pull);
+      axpy(-1 / kappa, pull, centre);
+    }
+    const [scales, ridge] = [model.stack.scales.slice(hard), this.ridge.slice(hard)];
+    multiply(scales, scales, ridge);
+    scale(kappa, ridge);
+    const start = vec(this.y.length);
+    scale(1 / kappa, this.y, start);
+    return { dual: new Dual(model, centre, solve.lambda / kappa, solve.run, this.ridge), start };
+  }
+
+  /** Weights that turn the dual's squared gradient into twice the error of a step. A hard row counts as the stiffest. */
+  errorWeights(): Vec {
+    const weights = vec(this.y.length);
+    const soft = weights.slice(this.hard);
+    reciprocal(this.ridge.slice(this.hard), 0, soft);
+    fill(Math.max(1, greatest(soft)), weights.slice(0, this.hard));
+    return weights;
+  }
+
+  /** Keeps a point of the step's dual as `y`, and writes its x to the iterate. */
+  accept({ y, evaluation, gradient }: DualPoint, sigma: number, to: Iterate): void {
+    const { solve, hard } = this;
+    scale(this.modulus + sigma, y, this.y);
+    evaluation.form(to.x);
+    to.value = solve.g.evaluate(to.x, to.gradient);
+    to.penalty = evaluation.penalty;
+    to.slack = dot(this.y.slice(0, hard), gradient);
+    to.moved = 0;
+    scoped(() => {
+      solve.model.constraints.fromUser(this.model.constraints.toUser(this.y).slice(0, hard), to.y);
+      to.residual = solve.rows.residual(solve.model.stack.pattern.sample(to.x));
+    });
+  }
+
+  /** The planes under g that the accepted step gives, in the caller's scope. */
+  planesAt({ x, gradient }: Iterate, sigma: number): Pick<Certificate, 'tangent' | 'soft' | 'doubt'> {
+    const { solve, hard, modulus } = this;
+    const { linear, omitted } = this.form;
+    const { stack, constraints } = this.model;
+    const [pull, doubt, slope, tangentError] = [vec(x.length), vec(x.length), zeros(x.length), vec(x.length)];
+    solve.pullOf(this.centre, modulus + sigma, x, pull, doubt);
+    // B*u, where u stands for t − B x.
+    const user = constraints.toUser(this.y);
+    const sampled = vec(stack.pattern.size);
+    const terms = zeros(x.length);
+    stack.adjointTerms(user, sampled);
+    stack.pattern.addTo(sampled, terms);
+    fill(0, user.slice(0, hard));
+    stack.adjoint(user, sampled);
+    stack.pattern.addTo(sampled, slope);
+    combine(1, pull, 1, slope, tangentError);
+    axpy(1, gradient, tangentError);
+    const tangent = { drop: 0, slope: gradient, error: tangentError };
+    if (modulus > 0) return { tangent, doubt };
+
+    scale(-1, slope);
+    if (linear) {
+      axpy(1, linear, slope);
+      axpy(1, linear, pull);
+      const sizes = vec(x.length);
+      absolute(linear, sizes);
+      axpy(1, sizes, terms);
+    }
+    // A column's length times ‖u‖ is what a backward stable factorisation would round its entry of B*u by.
+    const lengths = vec(x.length);
+    replaceZeros(typicalEntry(solve.g.curvatures as Vec), solve.g.curvatures as Vec, lengths);
+    squareRoot(lengths, lengths);
+    axpy(norm(user), lengths, terms);
+    const mismatch = stack.imageOf(stack.pattern.sample(x)).slice(hard);
+    axpy(-1, stack.bounds.lower.slice(hard), mismatch);
+    axpy(1, user.slice(hard), mismatch);
+    return {
+      tangent,
+      doubt,
+      soft: { drop: dot(mismatch, mismatch) / 2 + (omitted?.(x) ?? 0), slope, error: pull, terms },
+    };
+  }
+}

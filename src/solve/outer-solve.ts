@@ -1,0 +1,242 @@
+// The state of a solve of g(x) + λ f(x) under the constraints, which its phases share.
+import { Dual } from '../dual/dual.js';
+import type { Model } from '../dual/model.js';
+import { sizeOf } from '../input/arrays.js';
+import { InputError } from '../input/errors.js';
+import { absolute, addScalar, combine, copy, EPSILON, multiply, norm, scale, subtract } from '../linalg/vector.js';
+import { type Bounded, boundFrom, type Certificate } from '../smooth/bounds.js';
+import type { Measured, SmoothTerm } from '../smooth/smooth-term.js';
+import { type Criteria, type Offer, standardCriteria } from '../verdict/criteria.js';
+import type { MethodUsed, Stop } from '../verdict/result.js';
+import { RowTest, typicalEntry } from '../verdict/rows.js';
+import { isUsable, type Outcome, Verdict } from '../verdict/verdict.js';
+import { scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import type { Phase, Proceedings } from './driver.js';
+import type { Run, Step } from './run.js';
+
+/** Solves a prox with every fallback, from a scaled multiplier. The outcome lives in the caller's scope. */
+export type ProxSolver = (dual: Dual, y: Vec) => Outcome;
+
+/** A tolerance tighter than this is within the rounding of any evaluation, and does not call for a refined one. */
+const LEAST_REFINED = 1e-12;
+
+export class Iterate {
+  readonly x: Vec;
+  readonly gradient: Vec;
+  /** The multiplier of the outer problem, for the scaled rows. */
+  readonly y: Vec;
+  /** g(x) and f(x) */
+  value = 0;
+  penalty = 0;
+  /** ⟨y, A x − b⟩ */
+  slack = 0;
+  /** The distance from the centre of the prox that gave x. */
+  moved = 0;
+  residual = 0;
+
+  constructor({ shape, stack }: Model) {
+    this.x = vec(sizeOf(shape));
+    this.gradient = vec(sizeOf(shape));
+    this.y = vec(stack.count);
+  }
+
+  take(other: Iterate): void {
+    const { x, gradient, y } = this;
+    copy(other.x, x);
+    copy(other.gradient, gradient);
+    copy(other.y, y);
+    Object.assign(this, other, { x, gradient, y });
+  }
+}
+
+export interface OuterProblem {
+  model: Model;
+  g: SmoothTerm;
+  lambda: number;
+  /** Need not be feasible. */
+  x0: Vec;
+  /** The first step length, in the model's metric. */
+  step: number;
+  /** Set if a bound need only hold for the points of at most this norm. */
+  radius?: number;
+}
+
+export class OuterSolve implements Proceedings, Bounded {
+  readonly model: Model;
+  readonly g: SmoothTerm;
+  readonly lambda: number;
+  readonly radius: number | undefined;
+  readonly rows: RowTest;
+  readonly verdict: Verdict;
+  /** A typical curvature of g, in the model's metric. */
+  readonly curvature: number;
+  stop: Stop = 'iteration-limit';
+  /** Where the next phase starts: x0, until `isFeasible`. */
+  readonly current: Iterate;
+  isFeasible = false;
+  /** Set if that point is stationary, and lacks only a bound. */
+  awaitsProof = false;
+  /** Set once a search has found a point, which a descent would not improve. */
+  isSearched = false;
+  /** Set if the current point comes from a solve on its factors, so that gradient steps only serve to bound it. */
+  isFitted = false;
+  step: number;
+  /** For each of the verdict's copies of x, its value of g if that had to be refined. */
+  private readonly measured = new Map<Vec, Measured | undefined>();
+
+  constructor(
+    { model, g, lambda, x0, step, radius }: OuterProblem,
+    readonly run: Run,
+    readonly solveProx: ProxSolver,
+    adapt: (standard: Criteria) => Criteria = (standard) => standard,
+  ) {
+    const { stack, definition } = model;
+    this.model = model;
+    this.g = g;
+    this.lambda = lambda;
+    this.radius = radius;
+    this.step = step;
+    this.curvature = model.metric ? 1 : (g.curvatures && typicalEntry(g.curvatures)) || 1 / step;
+    this.rows = new RowTest(stack, definition, x0, run.scaling);
+    this.current = new Iterate(model);
+    copy(x0, this.current.x);
+    this.current.value = g.evaluate(x0, this.current.gradient);
+    // An x that falls to 0 takes its own terms with it, and is then measured by the rounding of the start.
+    const vanishing = g.nonnegative ? EPSILON ** 2 * this.current.value : 0;
+    const rounding = (x: Vec, objective: number): number =>
+      Math.max(this.measured.get(x)?.rounding ?? g.rounding(x), objective <= vanishing ? objective : 0);
+    const { rows } = this;
+    const standards = { stack, definition, rows, tolerance: run.tolerance, nonnegative: g.nonnegative, rounding };
+    const standard = standardCriteria(standards);
+    const assess: Criteria['assess'] = (x, offer) => {
+      const refined = this.refine(x, offer.objective - lambda * offer.penalty, offer.penalty);
+      this.measured.set(x, refined);
+      return standard.assess(x, refined ? { ...offer, objective: refined.value + lambda * offer.penalty } : offer);
+    };
+    this.verdict = new Verdict(adapt({ ...standard, assess }), { tolerance: run.tolerance, scaling: true });
+  }
+
+  get start(): Vec {
+    return this.current.x;
+  }
+
+  objectiveOf({ value, penalty }: Pick<Iterate, 'value' | 'penalty'>): number {
+    return value + this.lambda * penalty;
+  }
+
+  /** g(x) in twice the precision, if the rounding in this `value` of it is not small beside the tolerance. */
+  refine(x: Vec, value: number, penalty: number): Measured | undefined {
+    const wanted = Math.max(this.run.tolerance, LEAST_REFINED) * Math.abs(this.objectiveOf({ value, penalty }));
+    return this.g.refine?.(x, Math.max(0, value), wanted / 8);
+  }
+
+  /** How a loop of this method stands at the iterate, for the history. */
+  describe(iterate: Iterate, method: MethodUsed): Step {
+    return {
+      method,
+      residual: iterate.residual,
+      objective: this.objectiveOf(iterate),
+      lowerBound: this.verdict.lowerBound,
+    };
+  }
+
+  /** Returns whether the iterate is usable. */
+  offer(iterate: Iterate, method: MethodUsed, details?: Partial<Offer>): boolean {
+    const { x, y, penalty, slack } = iterate;
+    const objective = this.objectiveOf(iterate);
+    const moved = Math.max(iterate.moved, Math.sqrt((2 * Math.abs(objective)) / this.curvature));
+    return this.verdict.offerPoint((out) => {
+      copy(x, out);
+      return { method, objective, penalty, slack, moved, y: this.model.constraints.toUser(y).download(), ...details };
+    });
+  }
+
+  /** Offers the bound that a step to the iterate proves, if g is convex. Returns it. */
+  offerBound(iterate: Iterate, step: Pick<Certificate, 'tangent' | 'soft' | 'doubt'>): number {
+    if (!this.g.convex) return -Infinity;
+    return scoped(() => {
+      const { x, penalty } = iterate;
+      const measured = this.refine(x, iterate.value, penalty) ?? { value: iterate.value, rounding: this.g.rounding(x) };
+      const certificate = { ...step, ...measured, x, penalty, y: this.model.constraints.toUser(iterate.y) };
+      const bound = boundFrom(this, certificate, (this.run.tolerance * Math.abs(this.objectiveOf(iterate))) / 4);
+      this.verdict.offerBound(bound);
+      return bound.value;
+    });
+  }
+
+  /**
+   * A prox of this curvature at `centre` has given x. Writes the subgradient of λ f less A*y that this shows, which
+   * is curvature·(centre − x) in the metric, and the rounding in each of its entries.
+   */
+  pullOf(centre: Vec, curvature: number, x: Vec, pull: Vec, doubt: Vec): void {
+    const { metric, definition } = this.model;
+    subtract(centre, x, pull);
+    scale(curvature, pull);
+    absolute(x, doubt);
+    if (definition.mixing) addScalar((2 * norm(centre)) / Math.sqrt(x.length), doubt);
+    scale(2 * EPSILON * curvature, doubt);
+    if (!metric) return;
+    multiply(metric.weights, pull, pull);
+    multiply(metric.weights, doubt, doubt);
+  }
+}
+
+/** The centre of the prox of a gradient step from the iterate. */
+export function stepCentre({ metric }: Model, { x, gradient }: Iterate, step: number, out: Vec): void {
+  if (metric) multiply(metric.inverse, gradient, out);
+  combine(1, x, -step, metric ? out : gradient, out);
+}
+
+/** Takes a gradient step whose prox is solved with every fallback. `to` may be `from`. */
+export function stepWithFallback(solve: OuterSolve, from: Iterate, centre: Vec, step: number, to: Iterate): Outcome {
+  const { model, g, lambda, run } = solve;
+  const { constraints } = model;
+  return scoped(() => {
+    const y = vec(constraints.count);
+    scale(step, from.y, y);
+    constraints.bounds.admit(y);
+    const dual = new Dual(model, centre, step * lambda, run);
+    const describe = (): Step => ({ method: 'proximal-gradient', ...solve.verdict.standing });
+    const outcome = run.nested(describe, () => solve.solveProx(dual, y));
+    copy(outcome.x, to.x);
+    scale(1 / step, constraints.fromUser(upload(outcome.y)), to.y);
+    to.value = g.evaluate(to.x, to.gradient);
+    to.penalty = outcome.penalty;
+    to.slack = 0;
+    to.moved = dual.measure(to.x, 0).moved;
+    to.residual = outcome.residual;
+    return { ...outcome, x: to.x };
+  });
+}
+
+/** A first step that leaves g's domain is cut by this factor, this often. */
+const SHORTENING = { factor: 4, tries: 30 };
+
+/** The first step, from a point that need not be feasible. */
+export const findFeasiblePoint: Phase<OuterSolve> = {
+  applies: ({ isFeasible, isSearched }) => !isFeasible && !isSearched,
+  run(solve) {
+    const { model, current, verdict, run } = solve;
+    const [start, centre] = [new Iterate(model), vec(current.x.length)];
+    start.take(current);
+    const stepFromStart = (): Outcome => {
+      stepCentre(model, start, solve.step, centre);
+      return stepWithFallback(solve, start, centre, solve.step, current);
+    };
+    let first = stepFromStart();
+    for (
+      let left = SHORTENING.tries;
+      left > 0 && isUsable(first) && current.value === Infinity && !run.interrupted();
+      left--
+    ) {
+      solve.step /= SHORTENING.factor;
+      first = stepFromStart();
+    }
+    solve.isFeasible = isUsable(first) && current.value < Infinity;
+    if (isUsable(first) && !solve.isFeasible && !run.interrupted())
+      throw new InputError('g is not finite at the feasible point nearest to x0; start nearer to where it is');
+    solve.offer(current, first.method, { outside: !solve.isFeasible });
+    if (typeof first.basis === 'object') verdict.offerSeparation(first.basis);
+    return solve.isFeasible ? undefined : first.stop;
+  },
+};

@@ -1,0 +1,165 @@
+// What makes a covariance matrix valid: its correlations are. Everything here is measured on their scale, so that a
+// large variance excuses nothing in the small ones.
+
+import { type EntryLimits, LimitedEntries } from '../../constraints/entry-limits.js';
+import { isDefinite, withUnitDiagonal } from '../../linalg/definite.js';
+import { diagonalOf, scaleBothSides, setDiagonal } from '../../linalg/dense.js';
+import {
+  absolute,
+  addScalar,
+  clone,
+  copy,
+  distanceSquared,
+  divide,
+  dropSmall,
+  EPSILON,
+  filled,
+  greatest,
+  maxAbs,
+  norm,
+  reciprocal,
+  scale,
+  squareRoot,
+  subtract,
+} from '../../linalg/vector.js';
+import type { Run } from '../../solve/run.js';
+import { type Criteria, type Distance, squaresRounding } from '../../verdict/criteria.js';
+import { LOOSEST, ROUNDING } from '../../verdict/limits.js';
+import { kernel, type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+
+const TUNING = {
+  /** A move this small beside the matrix is rounding, and the input was valid. */
+  unchanged: 1e-14,
+  /** A limit may be missed by this multiple of the tolerance before it is made to hold. */
+  limitMiss: 4,
+  /** For each row, the least eigenvalue of the correlations at which Cholesky is sure to succeed. */
+  choleskyMargin: 8 * EPSILON,
+  /** Unless x comes from factors, a diagonal entry this near to x's rounding says nothing of its correlations. */
+  leastDiagonal: 1e7 * ROUNDING,
+};
+
+/** What is asked of the matrix. */
+export interface CovarianceModel {
+  n: number;
+  /** The diagonal, unless it is free. */
+  variances: Float64Array | undefined;
+  floor: number;
+  rank: number | undefined;
+  limits: EntryLimits;
+  /** Whether the variables' sizes differ widely, so that the prox forms x from its factors. */
+  graded: boolean;
+}
+
+/** The standard deviations of a matrix, newly allocated. */
+function deviationsOf(x: Mat): Vec {
+  const deviations = diagonalOf(x);
+  absolute(deviations, deviations);
+  squareRoot(deviations, deviations);
+  return deviations;
+}
+
+function differsByRounding(x: Mat, z: Vec): boolean {
+  if (distanceSquared(x, z) > (TUNING.unchanged * x.rows * norm(x)) ** 2) return false;
+  const { scaled, roots } = withUnitDiagonal(x);
+  const size = norm(scaled);
+  subtract(x, z, scaled);
+  reciprocal(roots, 0, roots);
+  scaleBothSides(roots, scaled);
+  return maxAbs(scaled) <= TUNING.unchanged * size;
+}
+
+/** Scales x − floor·I from both sides, which keeps its rank and its sign. Returns whether every row could be scaled. */
+function restoreDiagonal(x: Mat, variances: Vec, { floor, graded }: CovarianceModel): boolean {
+  const [factors, wanted] = [diagonalOf(x), clone(variances)];
+  addScalar(-floor, factors);
+  addScalar(-floor, wanted);
+  dropSmall(graded ? 0 : TUNING.leastDiagonal * norm(x), filled(x.rows, 1), factors);
+  absolute(factors, factors);
+  divide(wanted, factors, factors);
+  squareRoot(factors, factors);
+  scaleBothSides(factors, x);
+  setDiagonal(variances, x);
+  return dropSmall(Infinity, factors, wanted) === 0;
+}
+
+/** For a floor that is lost in the rounding of the large variances: shrinks the correlations until Cholesky succeeds. */
+function makeFactorable(x: Mat): void {
+  const margin = x.rows * TUNING.choleskyMargin;
+  if (isDefinite(x, 0, margin / 2)) return;
+  const diagonal = diagonalOf(x);
+  scale(1 - margin, x);
+  setDiagonal(diagonal, x);
+}
+
+/** Keeps correlations within ±1, and a matrix with a floor factorable. */
+export function tidyRounding(x: Mat, { n, variances, floor }: CovarianceModel): void {
+  if (variances?.every((variance) => variance === 1)) kernel.clampAll(x.length, -1, 1, x.at);
+  if (floor > 0 && floor < n * TUNING.choleskyMargin * greatest(diagonalOf(x))) makeFactorable(x);
+}
+
+/** Makes the limits hold exactly, unless that would cost half the floor. Returns whether it did. */
+export function clampToLimits(x: Mat, limits: LimitedEntries, floor: number): boolean {
+  const clamped = clone(x).asMatrix(x.rows, x.cols);
+  limits.clamp(clamped);
+  if (floor > 0 && !isDefinite(clamped, floor / 2)) return false;
+  copy(clamped, x);
+  return true;
+}
+
+/** `offset` is the part of the objective that was taken out of z. */
+export function covarianceCriteria(
+  standard: Criteria,
+  model: CovarianceModel,
+  { z, squares }: Distance,
+  run: Run,
+  offset: number,
+): Criteria {
+  const { n, floor, rank } = model;
+  const variances = model.variances && upload(model.variances);
+  const limits = new LimitedEntries(model.limits, n);
+
+  /** By what factor the limits are missed by too much: for their own size, or beside the distance moved. */
+  function missOf(x: Mat): number {
+    const sizes = limits.products(deviationsOf(x));
+    const own = limits.worstMiss(x, sizes) / Math.max(run.tolerance, n * ROUNDING);
+    scale(n * ROUNDING, sizes);
+    addScalar(Math.max(run.tolerance, LOOSEST) * Math.sqrt(distanceSquared(x, z)), sizes);
+    return Math.max(own, limits.worstMiss(x, sizes)) / TUNING.limitMiss;
+  }
+
+  /** Returns whether the result has the rank asked for. */
+  function tidy(x: Mat): boolean {
+    if (scoped(() => differsByRounding(x, z))) copy(z, x);
+    const keptRank = !variances || scoped(() => restoreDiagonal(x, variances, model)) || rank === undefined;
+    tidyRounding(x, model);
+    return keptRank;
+  }
+
+  return {
+    ...standard,
+    offset,
+    floor: offset,
+    assess(whole, offer) {
+      const x = whole.asMatrix(n, n);
+      const passesPapersTest = !run.scaling && standard.assess(x, offer).usable;
+      const keptRank = tidy(x);
+      const miss = limits.count && missOf(x);
+      const usable = keptRank && (passesPapersTest || miss <= 1);
+      const holdsExactly = miss === 0 || (usable && clampToLimits(x, limits, floor));
+      return {
+        objective: distanceSquared(x, z, squares) / 2 + offset,
+        usable,
+        violation: keptRank ? miss : Infinity,
+        residual: holdsExactly ? 0 : standard.residual(x),
+        exact: limits.count === 0,
+      };
+    },
+    rounding(x, objective) {
+      const deviations = deviationsOf(x.asMatrix(n, n));
+      const [residual, sizes] = [vec(x.length), filled(x.length, n)];
+      scaleBothSides(deviations, sizes.asMatrix(n, n));
+      subtract(x, z, residual);
+      return squaresRounding(residual, sizes, 0, squares) + ROUNDING * objective;
+    },
+  };
+}

@@ -1,0 +1,164 @@
+// States the nearest covariance matrix as a prox, with the phases that variances of very different size need.
+
+import { readProblem } from '../../api/problem.js';
+import { solveProblem } from '../../api/prox.js';
+import { diagonal } from '../../constraints/diagonal.js';
+import { LimitedEntries, limitConstraints } from '../../constraints/entry-limits.js';
+import { psdSet } from '../../functions/psd.js';
+import { Matrix } from '../../input/matrix.js';
+import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
+import { addDiagonal, scaleBothSides, setDiagonal } from '../../linalg/dense.js';
+import { clone, copy } from '../../linalg/vector.js';
+import { findCompletion, knownEntries } from '../../methods/max-determinant/completion.js';
+import type { Phase, Proceedings } from '../../solve/driver.js';
+import type { Run } from '../../solve/run.js';
+import type { MethodUsed } from '../../verdict/result.js';
+import { isUsable, type Outcome } from '../../verdict/verdict.js';
+import { kernel, type Mat, upload, type Vec } from '../../wasm/arena.js';
+import { halfSquaredDistance, type SymmetricData } from '../symmetric.js';
+import { type CovarianceModel, covarianceCriteria } from './criteria.js';
+
+/** Variances further apart than this, above the floor, make a matrix graded. */
+const GRADED = 100;
+
+export function isGraded(diagonal: Float64Array, floor: number): boolean {
+  const sizes = diagonal.map(Math.abs).filter((size) => size > floor);
+  const largest = sizes.reduce((most, size) => Math.max(most, size), 0);
+  return sizes.some((size) => GRADED * (size - floor) < largest);
+}
+
+/**
+ * A variance at the floor forces its row to 0, and then no multiplier exists. With that row of z set to 0 one does,
+ * and the objective changes by a constant.
+ */
+function withoutForcedRows(z: Float64Array, { n, variances, floor }: CovarianceModel): Float64Array {
+  if (!variances?.includes(floor)) return z;
+  return z.map((value, k) => {
+    const i = Math.floor(k / n);
+    const j = k % n;
+    return variances[i] !== floor && variances[j] !== floor ? value : i === j ? floor : 0;
+  });
+}
+
+function offerMatrix({ verdict }: Proceedings, matrix: Vec, method: MethodUsed): void {
+  verdict.offerPoint((x) => {
+    copy(matrix, x);
+    return { method, objective: Number.NaN, penalty: 0, moved: Infinity };
+  });
+}
+
+/** A decomposition cannot tell whether the small variables of a graded matrix are valid, but Cholesky can. */
+function keepValidInput(z: Mat, { rank, graded, floor }: CovarianceModel): Phase<Proceedings> {
+  return {
+    applies: () => graded && rank === undefined,
+    run(solve) {
+      if (isSemidefinite(z, floor)) offerMatrix(solve, z, 'closed-form');
+      return undefined;
+    },
+  };
+}
+
+/** Where some values of the unknown entries make the matrix valid, it is at distance 0. */
+function completeValidInput(z: Mat, weights: Float64Array | undefined, model: CovarianceModel): Phase<Proceedings> {
+  const { n, variances, rank, limits } = model;
+  return {
+    applies: () => rank === undefined,
+    run(solve) {
+      const known = knownEntries(weights, n);
+      if (!known) return undefined;
+      const x = clone(z).asMatrix(n, n);
+      if (variances) setDiagonal(upload(variances), x);
+      new LimitedEntries(limits, n).clamp(x);
+      if (findCompletion(x, known, model, solve.run)) offerMatrix(solve, x, 'closed-form');
+      return undefined;
+    },
+  };
+}
+
+/**
+ * Whether the limits can hold does not depend on the variables' units. Where the large ones leave the small ones
+ * unresolved, the correlations of the best point so far are repaired instead.
+ */
+function repairCorrelations(model: CovarianceModel): Phase<Proceedings> {
+  const { n, floor, limits, variances } = model;
+  return {
+    applies: ({ verdict, run }) => model.graded && run.fallback && verdict.upperBound === Infinity,
+    run(solve) {
+      const { verdict, run } = solve;
+      const shifted = clone(verdict.point as Vec).asMatrix(n, n);
+      addDiagonal(-floor, shifted);
+      const { scaled, roots } = withUnitDiagonal(shifted);
+      kernel.clampAll(scaled.length, -1, 1, scaled.at);
+      const sizes = new LimitedEntries(limits, n).products(roots).download();
+      const divided = (bounds: Float64Array): Float64Array =>
+        bounds.map((bound, k) => Math.max(-2, Math.min(2, bound / sizes[k])));
+      const unit = {
+        ...model,
+        variances: new Float64Array(n).fill(1),
+        floor: 0,
+        graded: false,
+        limits: { ...limits, lower: divided(limits.lower), upper: divided(limits.upper) },
+      };
+      const data = { n, z: scaled.download(), weights: undefined, symmetrised: false };
+      const outcome = run.nested(
+        () => ({ method: 'ssn', ...verdict.standing }),
+        () => solveCovariance(data, unit, run),
+      );
+      if (isUsable(outcome)) {
+        const repaired = outcome.x.asMatrix(n, n);
+        scaleBothSides(roots, repaired);
+        addDiagonal(floor, repaired);
+        offerMatrix(solve, repaired, outcome.method);
+      } else if (outcome.status === 'infeasible' && variances) {
+        const units = [...roots.download().map((root) => root * root), ...sizes];
+        verdict.offerSeparation({ direction: outcome.y.map((value, k) => value / units[k]) });
+      }
+      return undefined;
+    },
+  };
+}
+
+/** With weights, a diagonal that is kept goes into z too: it then costs nothing, and needs no soft rows. */
+function withKeptDiagonal(
+  z: Float64Array,
+  { weights }: SymmetricData,
+  { n, variances }: CovarianceModel,
+): Float64Array {
+  if (!weights || !variances?.some((variance, i) => variance !== z[i * n + i])) return z;
+  const kept = z.slice();
+  for (const [i, variance] of variances.entries()) kept[i * n + i] = variance;
+  return kept;
+}
+
+/** The outcome lives in the caller's scope. */
+export function solveCovariance(data: SymmetricData, model: CovarianceModel, run: Run, y0?: Float64Array): Outcome {
+  const { n, variances, floor, rank, limits, graded } = model;
+  const free = withoutForcedRows(data.z, model);
+  const z = withKeptDiagonal(free, data, model);
+  const offset = z === data.z ? 0 : halfSquaredDistance(z, data);
+  /** Adds this multiple of what moving the diagonal of z has taken from its multiplier. */
+  const shifted = (y: Float64Array, sign: number): Float64Array =>
+    y.map((value, i) => {
+      const k = i * n + i;
+      return z === free || i >= n ? value : value + sign * (data.weights as Float64Array)[k] ** 2 * (z[k] - free[k]);
+    });
+  const problem = readProblem(
+    {
+      f: psdSet({ rank, minEigenvalue: floor }, graded),
+      z: new Matrix(n, n, z),
+      constraints: [...(variances ? [diagonal({ value: variances })] : []), ...limitConstraints(limits)],
+      weights: data.weights && new Matrix(n, n, data.weights),
+    },
+    { isForDual: true },
+  );
+  const outcome = solveProblem(problem, run, (distance) => ({
+    y0: y0 && shifted(y0, -1),
+    adapt: (standard) => covarianceCriteria(standard, model, distance, run, offset),
+    before: [
+      keepValidInput(distance.z.asMatrix(n, n), model),
+      completeValidInput(distance.z.asMatrix(n, n), data.weights, model),
+    ],
+    after: [repairCorrelations(model)],
+  }));
+  return outcome.status === 'infeasible' ? outcome : Object.assign(outcome, { y: shifted(outcome.y, 1) });
+}

@@ -1,0 +1,239 @@
+// Coordinates from a list of pairs. Nothing of the size of all pairs is formed, and only an exact fit is proved best.
+
+import type { EntryLimits } from '../../constraints/entry-limits.js';
+import type { Triplets } from '../../input/sparse.js';
+import {
+  axpy,
+  clone,
+  concatenated,
+  copy,
+  distanceSquared,
+  divide,
+  filled,
+  gathered,
+  greatest,
+  least,
+  maxAbs,
+  multiply,
+  nonzerosOf,
+  replaceZeros,
+  scale,
+  squareRoot,
+  subtract,
+  zeros,
+} from '../../linalg/vector.js';
+import type { PairRows } from '../../methods/burer-monteiro/augmented-lagrangian.js';
+import { pathsFromHub } from '../../methods/burer-monteiro/landmarks.js';
+import { type Anchors, type Network, placeAnchors, withAnchorsLinked } from '../../methods/burer-monteiro/network.js';
+import { listKnown, listLoose, type PairData, Pairs } from '../../methods/burer-monteiro/pairs.js';
+import { placePoints } from '../../methods/burer-monteiro/placement.js';
+import { toPrincipalAxes } from '../../methods/burer-monteiro/starts.js';
+import { requireMagnitude } from '../../solve/routes/prox.js';
+import type { Run } from '../../solve/run.js';
+import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
+import { type Outcome, Verdict } from '../../verdict/verdict.js';
+import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { followLeaders, type Groups, groupsOf } from './coincident.js';
+import { allowedMiss, type DistanceMatrix } from './matrix.js';
+
+/** Each pair once, with its value on the loss's scale. Those of weight 0 only serve to join what nothing else does. */
+export interface Measurements extends PairData {
+  /** Not 0 for a pair whose distance is kept. */
+  exact?: Vec;
+}
+
+export interface PairModel {
+  n: number;
+  dimension: number;
+  anchors: Anchors | undefined;
+  /** What the objective has beyond the pairs. */
+  offset: number;
+}
+
+export interface Placed extends Outcome {
+  loose: number[];
+  rmsError: number;
+}
+
+function lengthsOf({ targets, roots }: PairData): Vec {
+  if (roots) return targets;
+  const lengths = vec(targets.length);
+  squareRoot(targets, lengths);
+  return lengths;
+}
+
+function selected({ pairs, targets, weights, roots }: PairData, mask: Vec): PairData {
+  if (least(mask) > 0) return { pairs, targets, weights, roots };
+  const positions = nonzerosOf(mask);
+  return {
+    pairs: pairs.select(positions),
+    targets: gathered(targets, positions),
+    weights: gathered(weights, positions),
+    roots,
+  };
+}
+
+function exactRows({ pairs, targets, roots }: PairData): PairRows {
+  const squares = targets.download().map((target) => (roots ? target * target : target));
+  const starts = Int32Array.from({ length: pairs.count + 1 }, (_, k) => k);
+  return { pairs, starts, values: new Float64Array(pairs.count).fill(1), lower: squares, upper: squares };
+}
+
+const joinsAll = ({ n, edges }: Network): boolean =>
+  scoped(() => greatest(pathsFromHub(n, edges.pairs.link(n, edges.lengths))) < Infinity);
+
+/** A point is valid if each exact distance holds to its own size. */
+function placementCriteria({ n, dimension, misfit, exact }: Network, offset: number, run: Run): Criteria {
+  const { pairs, targets, weights, roots } = misfit;
+  const fitted = (x: Vec): Vec => {
+    const values = pairs.entries(x.asMatrix(n, dimension));
+    if (roots) squareRoot(values, values);
+    return values;
+  };
+  function violation(x: Vec): number {
+    if (!exact) return 0;
+    const [misses, sizes] = [exact.pairs.entries(x.asMatrix(n, dimension)), upload(exact.lower)];
+    axpy(-1, sizes, misses);
+    replaceZeros(Number.MIN_VALUE, sizes);
+    divide(misses, sizes, misses);
+    return maxAbs(misses) / allowedMiss(run, n);
+  }
+  function rounding(x: Vec): number {
+    // The rounding in a coordinate is that of the whole configuration.
+    const [residual, sizes] = [fitted(x), filled(pairs.count, 1)];
+    if (!roots) squareRoot(residual, sizes);
+    scale(Math.sqrt(n) * maxAbs(x), sizes);
+    axpy(-1, targets, residual);
+    return squaresRounding(residual, sizes, 0, weights);
+  }
+  const judge = (x: Vec) => ({
+    objective: distanceSquared(fitted(x), targets, weights) / 2 + offset,
+    violation: violation(x),
+  });
+  return { ...fitCriteria(n * dimension, judge, rounding), floor: offset };
+}
+
+/** A point needs one more distance than it has coordinates, or it could be elsewhere and fit as well. */
+function loosePoints({ n, dimension, anchors, misfit }: Network, strays: number[]): number[] {
+  const needs = filled(n, Math.min(dimension + 1, n - 1));
+  for (const i of strays) needs.view[i] = n;
+  for (const i of anchors?.indices ?? []) needs.view[i] = 0;
+  return scoped(() => listLoose(misfit.pairs.link(n, misfit.weights), needs));
+}
+
+/** In the caller's scope. */
+function networkOf(all: Measurements, model: Omit<PairModel, 'offset'>): Network {
+  const counted = clone(all.weights);
+  if (all.exact) axpy(1, all.exact, counted);
+  const misfit = selected(all, counted);
+  const exact = all.exact && maxAbs(all.exact) > 0 ? exactRows(selected(all, all.exact)) : undefined;
+  const network = { ...model, misfit, exact, edges: { pairs: misfit.pairs, lengths: lengthsOf(misfit) } };
+  if (misfit.pairs !== all.pairs && !joinsAll(withAnchorsLinked(network)))
+    network.edges = { pairs: all.pairs, lengths: lengthsOf(all) };
+  return network;
+}
+
+function coincidentPoints({ n, exact }: Network): Groups | undefined {
+  const ends = (side: Ints): number[] => [...side.view].filter((_, k) => exact?.upper[k] === 0);
+  return exact && groupsOf(n, ends(exact.pairs.first), ends(exact.pairs.second));
+}
+
+/** The network with a point for each group, in the caller's scope. */
+function contracted(all: Measurements, { dimension, anchors }: Network, { labels, leaders }: Groups): Network {
+  const [first, second] = [all.pairs.first, all.pairs.second].map((ends) => ends.view.map((i) => labels[i]));
+  const isApart = upload(first.map((label, k) => Number(label !== second[k])));
+  const apart = selected({ ...all, pairs: new Pairs(Ints.from(first), Ints.from(second), true) }, isApart);
+  const exact = all.exact && gathered(all.exact, nonzerosOf(isApart));
+  const rowOf = new Map(Array.from(anchors?.indices ?? [], (i, k) => [labels[i], k]));
+  const coordinates = anchors && concatenated(...[...rowOf.values()].map((k) => anchors.coordinates.row(k)));
+  const fixed = coordinates && {
+    indices: Int32Array.from(rowOf.keys()),
+    coordinates: coordinates.asMatrix(rowOf.size, dimension),
+  };
+  return networkOf({ ...apart, exact }, { n: leaders.length, dimension, anchors: fixed });
+}
+
+/** The coordinates of every point from those of the groups, newly allocated. */
+function expanded(merged: Mat, { n, anchors }: Network, groups: Groups): Mat {
+  const points = mat(n, merged.cols);
+  for (const [i, label] of groups.labels.entries()) copy(merged.row(label), points.row(i));
+  if (!anchors) toPrincipalAxes(points, true);
+  followLeaders(groups, points);
+  if (anchors) placeAnchors(anchors, anchors.coordinates, points);
+  return points;
+}
+
+/** The outcome lives in the caller's scope, and its x holds the coordinates. */
+export function embedPairs(all: Measurements, { offset, ...model }: PairModel, run: Run): Placed {
+  const network = networkOf(all, model);
+  const { misfit } = network;
+  const lengths = lengthsOf(misfit);
+  requireMagnitude(maxAbs(lengths) ** 2, 'the squared distances have');
+  const verdict = new Verdict(placementCriteria(network, offset, run), run);
+  const groups = coincidentPoints(network);
+  const solved = groups ? contracted(all, network, groups) : network;
+  const { converged, strays } = placePoints(
+    solved,
+    { run, verdict },
+    groups && ((points) => expanded(points, network, groups)),
+  );
+  const outcome = verdict.conclude(run.stop ?? (converged ? 'converged' : 'stalled'));
+  const loose = new Set(loosePoints(solved, strays));
+  const fitted = misfit.pairs.entries(outcome.x.asMatrix(model.n, model.dimension));
+  squareRoot(fitted, fitted);
+  const rmsError = Math.sqrt(distanceSquared(fitted, lengths) / (fitted.length || 1));
+  return {
+    ...outcome,
+    rmsError,
+    loose: groups ? [...groups.labels.keys()].filter((i) => loose.has(groups.labels[i])) : [...loose],
+  };
+}
+
+/** Reads the pairs above the diagonal of a symmetric matrix. They live in the caller's scope. */
+export function measurementsOf({ z, weights }: DistanceMatrix, limits: EntryLimits, roots: boolean): Measurements {
+  const n = z.rows;
+  const { first, second, positions } = listKnown(z, undefined, true);
+  const squares = weights ? gathered(weights, positions) : filled(first.length, 1);
+  multiply(squares, squares, squares);
+  scale(2, squares);
+  const marks = zeros(limits.rows.length && n * n);
+  for (const [k, i] of limits.rows.entries()) marks.view[i * n + limits.cols[k]] = 1;
+  const exact = marks.length > 0 ? gathered(marks, positions) : undefined;
+  return {
+    pairs: new Pairs(first, second, true),
+    targets: gathered(z, positions),
+    weights: squares,
+    exact,
+    roots,
+  };
+}
+
+/** What goes with each entry of a sparse matrix. */
+export interface Listing extends Triplets {
+  weights: Float64Array;
+  exact: Float64Array | undefined;
+}
+
+/**
+ * Replaces a pair that is listed more than once by its weighted mean, and leaves out NaN and the diagonal. `differs`
+ * tells whether that changed a value.
+ */
+export function mergeListing(n: number, listing: Listing, roots: boolean): Measurements & { differs: boolean } {
+  const kept = nonzerosOf(
+    upload(listing.values.map((value, k) => Number(value >= 0 && listing.rows[k] !== listing.cols[k]))),
+  );
+  const listed = new Pairs(Ints.from(listing.rows), Ints.from(listing.cols), true).select(kept);
+  const { merged, groups, totalOf } = listed.merge(n);
+  const [values, squares] = [listing.values, listing.weights].map((list) => gathered(upload(list), kept));
+  multiply(squares, squares, squares);
+  const [targets, weights, moves] = [vec(merged.count), totalOf(squares), vec(values.length)];
+  kernel.scatter(values.length, groups.at, values.at, targets.at);
+  subtract(values, gathered(targets, groups), moves);
+  multiply(squares, moves, moves);
+  const shifts = totalOf(moves);
+  divide(shifts, weights, shifts);
+  axpy(1, shifts, targets);
+  divide(weights, totalOf(filled(values.length, 1 / 2)), weights);
+  const exact = listing.exact && totalOf(gathered(upload(listing.exact), kept));
+  return { pairs: merged, targets, weights, exact, roots, differs: maxAbs(shifts) > 0 };
+}

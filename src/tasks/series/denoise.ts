@@ -1,0 +1,198 @@
+// The nearest series of low rank. Nothing of the size of its trajectory matrix is formed, unless the dual is worth solving on it.
+
+import { readWeights } from '../../api/problem.js';
+import { report } from '../../api/report.js';
+import { hankel } from '../../constraints/bands.js';
+import { readConstraints } from '../../constraints/constraint.js';
+import { Dual } from '../../dual/dual.js';
+import { bindModel } from '../../dual/model.js';
+import { definitionOf } from '../../functions/function.js';
+import { rank as rankSet } from '../../functions/rank.js';
+import { matrixShape, readVector, requireLength, vectorShape } from '../../input/arrays.js';
+import { InputError } from '../../input/errors.js';
+import type { VectorInput } from '../../input/matrix.js';
+import { readNumber } from '../../input/options.js';
+import { bandLengths, formTrajectory } from '../../linalg/hankel.js';
+import {
+  distanceSquared,
+  dot,
+  filled,
+  greatest,
+  least,
+  maxAbs,
+  multiply,
+  subtract,
+  sum,
+  weightedSquares,
+} from '../../linalg/vector.js';
+import { SeriesCertificate } from '../../methods/variable-projection/certificate.js';
+import { type Component, componentsOf } from '../../methods/variable-projection/components.js';
+import { polesOf } from '../../methods/variable-projection/poles.js';
+import type { SeriesData } from '../../methods/variable-projection/projection.js';
+import { rankViolation } from '../../methods/variable-projection/rank-test.js';
+import { PoleSearch } from '../../methods/variable-projection/search.js';
+import { boundOnTrajectory, type DualSteps } from '../../methods/variable-projection/stages.js';
+import { truncationBound } from '../../methods/variable-projection/truncation.js';
+import type { Proceedings } from '../../solve/driver.js';
+import { ProxSolve } from '../../solve/prox-solve.js';
+import { requireMagnitude, startingMultiplier } from '../../solve/routes/prox.js';
+import { type Options, Run } from '../../solve/run.js';
+import { type Criteria, fitCriteria, fitOffer, squaresRounding } from '../../verdict/criteria.js';
+import { ROUNDING } from '../../verdict/limits.js';
+import type { Result } from '../../verdict/result.js';
+import { typicalEntry } from '../../verdict/rows.js';
+import { type Outcome, Verdict } from '../../verdict/verdict.js';
+import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { requireRoom } from '../../wasm/engine.js';
+import { splitOptions } from '../options.js';
+
+/** Options of `denoiseSeries`, beside the solver's. */
+export interface DenoisingOptions extends Options {
+  /** Of the trajectory matrix: one for each exponential, two for each sinusoid or linear trend. */
+  rank: number;
+  /** Its number of rows. The default is half the series, but no more than 50 or four times the rank. */
+  window?: number;
+  /** Nonnegative, one for each sample. A sample of weight 0 is a gap. */
+  weights?: VectorInput;
+}
+
+/** The result of `denoiseSeries`. `x` is the series; the objective is on its trajectory matrix. */
+export interface DenoisingResult extends Result<Float64Array> {
+  window: number;
+  /** The damped waves that x is the sum of. There are none if the rank is too high to limit x. */
+  components: Component[];
+}
+
+const TUNING = {
+  /** Up to this many entries, the trajectory matrix may be formed, and the result has its multiplier. */
+  formed: 9e6,
+  /** The dual gets `promising` flops if a proof is in sight, or else what the search took up to `most`, if that covers `leastSteps`. */
+  bounding: { promising: 3e10, most: 1e9, leastSteps: 8, mostSteps: 1000, flopsPerEntry: 40 },
+  /** A pole's rounding grows with each sample, so an exact fit may be off by that many roundings, up to this. */
+  drift: 100,
+  /** There is a warning if the fit leaves more than this share of the variation. */
+  unexplained: 0.5,
+};
+
+/** x is valid if its trajectory matrix has the rank, to a share of the distance moved. */
+function seriesCriteria(data: SeriesData, rank: number, window: number, tolerance: number): Criteria {
+  const { values, weights } = data;
+  const n = values.length;
+  const judge = (x: Vec) => ({
+    objective: distanceSquared(x, values, weights) / 2,
+    violation: rankViolation(x, values, window, rank, tolerance),
+  });
+  function rounding(x: Vec): number {
+    const [residual, squares] = [vec(n), distanceSquared(x, values, weights)];
+    if (squares <= (Math.min(n, TUNING.drift) * ROUNDING) ** 2 * weightedSquares(x, weights)) return squares;
+    subtract(x, values, residual);
+    return squaresRounding(residual, x, typicalEntry(x), weights);
+  }
+  return fitCriteria(n, judge, rounding);
+}
+
+function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run, steps: DualSteps): Outcome {
+  const { data, rank, window } = search;
+  const z = mat(window, data.values.length - window + 1);
+  const shape = matrixShape(z.rows, z.cols);
+  formTrajectory(data.values, z);
+  const model = bindModel({
+    definition: definitionOf(rankSet({ r: rank }), 'f'),
+    shape,
+    rows: readConstraints(shape, [hankel()]),
+  });
+  const y = start && !run.y0 ? model.constraints.fromUser(start) : startingMultiplier(model, run.y0);
+  const solve = new ProxSolve(new Dual(model, z, 1, run), y);
+  boundOnTrajectory(solve, search, y, steps);
+  return solve.verdict.conclude('duality-gap');
+}
+
+/** Offers the best series and its bounds. Returns the multiplier, if the trajectory matrix is small enough to have one. */
+function fitAndProve(
+  search: PoleSearch,
+  { run, verdict }: Pick<Proceedings, 'run' | 'verdict'>,
+  isWeighted: boolean,
+): Float64Array {
+  const { data, rank, window, x } = search;
+  const cols = x.length - window + 1;
+  const isFormed = window * cols <= TUNING.formed;
+  search.search();
+  verdict.offerPoint(fitOffer(search.x, search.best.converged));
+  // Only a pole at infinity gives a last sample that is unlike the rest, and such a series may be valid as it is.
+  if (!verdict.isDecided) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
+  const none = new Float64Array(isFormed ? window * cols : 0);
+  if (verdict.isDecided || run.interrupted()) return none;
+  const certificate = new SeriesCertificate(search);
+  const { gap, isPromising } = certificate.prove(run.tolerance * verdict.upperBound, run);
+  verdict.offerBound({ value: verdict.upperBound - gap });
+  const multiplier = isFormed && isPromising ? mat(window, cols) : undefined;
+  if (multiplier) certificate.formMultiplier(multiplier);
+  if (verdict.isDecided) return multiplier?.download() ?? none;
+  const { promising, most, leastSteps, mostSteps, flopsPerEntry } = TUNING.bounding;
+  const stepsFor = (flops: number): number =>
+    Math.floor(Math.min(mostSteps, flops / (flopsPerEntry * window * cols * Math.min(window, cols))));
+  const steps = stepsFor(isPromising || run.y0 ? promising : Math.min(most, search.work));
+  if (!isFormed || isWeighted || run.interrupted() || steps < leastSteps) {
+    const lightest = least(search.ownWeights());
+    verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, rank) });
+    return none;
+  }
+  const allowed = run.cap(mostSteps);
+  const limits = { usual: Math.min(steps, allowed), narrow: Math.min(stepsFor(promising), allowed) };
+  const { lowerBound, y } = proveOnTrajectory(search, multiplier, run, limits);
+  verdict.offerBound({ value: lowerBound });
+  verdict.offerPoint(fitOffer(search.x, search.best.converged));
+  return y;
+}
+
+/** The samples with 0 in each gap, and their squared weights. They live in the caller's scope. */
+function readSamples(series: Float64Array, weights: VectorInput | undefined): SeriesData {
+  const n = series.length;
+  const given =
+    weights === undefined ? new Float64Array(n).fill(1) : readWeights(readVector(weights, 'weights'), vectorShape(n));
+  const squares = given.map((weight, t) => (Number.isNaN(series[t]) ? 0 : weight * weight));
+  if (squares.every((square) => square === 0)) throw new InputError('no sample of the series is known');
+  const data = { values: upload(series), weights: upload(squares) };
+  kernel.bridgeGaps(n, data.weights.at, data.values.at);
+  return data;
+}
+
+function warnOfPoorFit({ values, weights }: SeriesData, objective: number, rank: number, run: Run): void {
+  const mean = filled(values.length, dot(values, weights) / sum(weights));
+  const share = (2 * objective) / distanceSquared(values, mean, weights);
+  const isRounding = objective <= (ROUNDING * values.length) ** 2 * weightedSquares(values, weights);
+  if (share > TUNING.unexplained && !isRounding)
+    run.warn(
+      `Rank ${rank} leaves ${Math.min(100, Math.round(100 * share))}% of the variation unexplained: the rest is noise, or needs a higher rank.`,
+    );
+}
+
+/** The nearest series whose trajectory (Hankel) matrix has low rank. NaN is a gap, which the answer fills. */
+export function denoiseSeries(series: VectorInput, options: DenoisingOptions): DenoisingResult {
+  const [given, solver] = splitOptions(options, 'denoiseSeries', ['rank', 'window', 'weights']);
+  const run = new Run(solver);
+  const samples = readVector(series, 'series', { allowNaN: true });
+  const n = samples.length;
+  if (n === 0) throw new InputError('series is empty');
+  const rank = readNumber(given.rank, 'rank', { integer: true, atLeast: 1 });
+  const usual = Math.min(Math.ceil(n / 2), Math.max(50, 4 * rank));
+  const window = readNumber(given.window ?? usual, 'window', { integer: true, atLeast: 1, atMost: n });
+  const cols = n - window + 1;
+  const isLimited = rank < Math.min(window, cols);
+  if (run.y0) requireLength(run.y0, window * cols, 'options.y0');
+  if (isLimited) requireRoom(n * (40 + 12 * rank));
+  return scoped(() => {
+    const data = readSamples(samples, given.weights);
+    const isWeighted = least(data.weights) !== 1 || greatest(data.weights) !== 1;
+    multiply(bandLengths(window, cols), data.weights, data.weights);
+    requireMagnitude(maxAbs(data.values) * Math.sqrt(greatest(data.weights)), 'the series has');
+    const verdict = new Verdict(seriesCriteria(data, rank, window, run.tolerance), run);
+    const search = isLimited ? new PoleSearch(data, rank, window, { run, verdict }) : undefined;
+    if (!search) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
+    const y = search ? fitAndProve(search, { run, verdict }, isWeighted) : new Float64Array(window * cols);
+    const outcome = verdict.conclude(run.stop ?? 'duality-gap');
+    warnOfPoorFit(data, outcome.objective, rank, run);
+    const result = report<Float64Array>({ ...outcome, y }, vectorShape(n), run);
+    return { ...result, window, components: search ? componentsOf(polesOf(search.best.parameters), outcome.x) : [] };
+  });
+}
