@@ -3,10 +3,13 @@
 
 import { Dual } from '../dual/dual.js';
 import { separate } from '../dual/infeasibility.js';
+import { startingMultiplier } from '../dual/model.js';
 import { requireLength } from '../input/arrays.js';
 import { copy } from '../linalg/vector.js';
-import { Iterate, stepCentre } from '../solve/outer-solve.js';
-import { openOuter, solveOuter, startingMultiplier } from '../solve/routes/prox.js';
+import { stepCentre } from '../methods/proximal/first-step.js';
+import { drive } from '../solve/driver.js';
+import { Iterate } from '../solve/outer-solve.js';
+import { openOuter, solveOuter } from '../solve/routes/outer.js';
 import { Run } from '../solve/run.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
 import { vec } from '../wasm/arena.js';
@@ -20,25 +23,26 @@ const TIGHTER = 1e-2;
 export function certifyWeighted(checked: CheckedProblem, multiplier: Float64Array, run: Run): Outcome {
   const problem = outerProblemOf(checked);
   const { model, x0, step, lambda } = problem;
-  const solve = openOuter(problem, run);
-  const { verdict, current } = solve;
-  const y = startingMultiplier(model, multiplier, 'y');
-  const userY = model.constraints.toUser(y);
-  const separation = separate(new Dual(model, x0, step * lambda, run), y, model.stack.pattern.sample(x0));
-  verdict.offerSeparation(separation);
-  if (separation) {
-    solve.offer(current, 'closed-form', { outside: true });
-    return verdict.conclude('unbounded-dual');
-  }
-  const inner = new Run({ tolerance: TIGHTER * run.tolerance });
-  verdict.offerBound({ value: solveOuter(lagrangianOf(problem, userY), inner).lowerBound, y: userY });
-  const found = solveOuter(problem, new Run({ tolerance: run.tolerance / 4, scaling: run.scaling, y0: multiplier }));
-  const { method, objective, penalty } = found;
-  verdict.offerPoint((x) => {
-    copy(found.x, x);
-    return { method, objective, penalty, moved: Infinity, outside: !isUsable(found) };
+  return drive(openOuter(problem, run), (solve) => {
+    const { verdict, current } = solve;
+    const y = startingMultiplier(model, multiplier, 'y');
+    const userY = model.constraints.toUser(y);
+    const separation = separate(new Dual(model, x0, step * lambda, run), y, model.stack.pattern.sample(x0));
+    verdict.offerSeparation(separation);
+    if (separation) {
+      solve.offer(current, 'closed-form', { outside: true });
+      return 'unbounded-dual';
+    }
+    const inner = new Run({ tolerance: TIGHTER * run.tolerance });
+    verdict.offerBound({ value: solveOuter(lagrangianOf(problem, userY), inner).lowerBound, y: userY });
+    const found = solveOuter(problem, new Run({ tolerance: run.tolerance / 4, scaling: run.scaling, y0: multiplier }));
+    const { method, objective, penalty } = found;
+    verdict.offerPoint((x) => {
+      copy(found.x, x);
+      return { method, objective, penalty, moved: Infinity, outside: !isUsable(found) };
+    });
+    return 'iteration-limit';
   });
-  return verdict.conclude('iteration-limit');
 }
 
 /** The prox of the gradient step from the solution, whose multiplier is `step` times the problem's. */

@@ -2,17 +2,18 @@
 
 import type { Dual, DualPoint } from '../dual/dual.js';
 import { separate } from '../dual/infeasibility.js';
-import type { Model } from '../dual/model.js';
+import { type Model, startingMultiplier } from '../dual/model.js';
 import { readVector } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
+import { requireMagnitude } from '../input/magnitude.js';
 import type { ArrayInput, ShapedLike, VectorInput } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
 import { symmetrise, uploadMatrix } from '../linalg/dense.js';
 import { explicit } from '../linalg/implicit.js';
 import { allValues, EXACTLY } from '../linalg/spectrum.js';
 import { scale } from '../linalg/vector.js';
+import { drive } from '../solve/driver.js';
 import { ProxSolve } from '../solve/prox-solve.js';
-import { requireMagnitude, startingMultiplier } from '../solve/routes/prox.js';
 import { type Options, Run } from '../solve/run.js';
 import { formHessian } from '../solvers/newton-system.js';
 import type { Result } from '../verdict/result.js';
@@ -50,11 +51,11 @@ function pointAt(dual: Dual, multiplier: Float64Array, step = 1): DualPoint {
 function certifyExactly(checked: CheckedProblem, multiplier: Float64Array, run: Run): Outcome {
   const dual = dualOf(checked, run);
   const point = pointAt(dual, multiplier);
-  const solve = new ProxSolve(dual, point.y);
-  const { verdict } = solve;
-  solve.offerWithBound(point, 'closed-form', !run.scaling && solve.stopTest().goal(point).isMet);
-  if (!verdict.isOptimal) verdict.offerSeparation(separate(dual, point.y, dual.constraints.pattern.sample(dual.z)));
-  return verdict.conclude('iteration-limit');
+  return drive(new ProxSolve(dual, point.y, run), (solve) => {
+    solve.offerWithBound(point, 'closed-form', !run.scaling && solve.stopTest().goal(point).isMet);
+    if (solve.isOpen) solve.verdict.offerSeparation(separate(dual, point.y, dual.constraints.pattern.sample(dual.z)));
+    return 'iteration-limit';
+  });
 }
 
 /**

@@ -3,6 +3,7 @@
 // the paper's active-set linear solve.
 
 import { graphOf } from '../constraints/graph.js';
+import { startingMultiplier } from '../dual/model.js';
 import { blocks } from '../functions/blocks.js';
 import { definitionOf, type ProxFunction } from '../functions/function.js';
 import { squaredDistance } from '../functions/squared-distance.js';
@@ -11,7 +12,7 @@ import { InputError } from '../input/errors.js';
 import { type ArrayInput, asListInJson, type MatrixInput, type ShapedLike, type VectorInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
 import { readEither, type Sparse, type SparseMatrixInput } from '../input/sparse.js';
-import { solveProx, startingMultiplier } from '../solve/routes/prox.js';
+import { solveProx } from '../solve/routes/prox.js';
 import { type Options, Run } from '../solve/run.js';
 import type { Criteria } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
@@ -90,7 +91,7 @@ export function compositeProx<Z extends ArrayInput>(
       const composition = { g: definitionOf(given.g, 'g'), A, w, lambda };
       const adapt = (standard: Criteria): Criteria =>
         run.scaling ? compositeCriteria(standard, composition, dual.model.stack, run.tolerance) : standard;
-      const outcome = solveProx(dual, startingMultiplier(dual.model, run.y0), { adapt });
+      const outcome = solveProx(dual, startingMultiplier(dual.model, run.y0), run, { adapt });
       const [x, Ax] = [outcome.x.slice(0, size).download(), outcome.x.slice(size).download()];
       return { ...report<ShapedLike<Z>>(outcome, z, run, x), Ax: asListInJson(Ax) };
     }

@@ -1,7 +1,7 @@
 // Derivatives of a prox's answer with respect to its data, by implicit differentiation.
 
 import { Dual, type DualPoint } from '../dual/dual.js';
-import { bindModel, lengthIn } from '../dual/model.js';
+import { bindModel, lengthIn, startingMultiplier } from '../dual/model.js';
 import { otherMultiplier } from '../dual/other-multiplier.js';
 import { Sensitivity } from '../dual/sensitivity.js';
 import { metricOf } from '../functions/function.js';
@@ -28,7 +28,6 @@ import {
   subtract,
   zeros,
 } from '../linalg/vector.js';
-import { startingMultiplier } from '../solve/routes/prox.js';
 import { Run } from '../solve/run.js';
 import type { Status } from '../verdict/result.js';
 import { typicalEntry } from '../verdict/rows.js';

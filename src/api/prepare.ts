@@ -1,10 +1,10 @@
 import { Dual } from '../dual/dual.js';
-import { bindModel } from '../dual/model.js';
+import { bindModel, startingMultiplier } from '../dual/model.js';
 import { definitionOf } from '../functions/function.js';
 import { readArray, requireShape } from '../input/arrays.js';
 import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
-import { solveProx, startingMultiplier } from '../solve/routes/prox.js';
+import { solveProx } from '../solve/routes/prox.js';
 import { type Options, Run } from '../solve/run.js';
 import type { Result } from '../verdict/result.js';
 import { isUsable } from '../verdict/verdict.js';
@@ -46,6 +46,7 @@ export function prepareProx(problem: Pick<Problem, 'f' | 'constraints'>): Prepar
       const outcome = solveProx(
         new Dual(model, upload(dense.data), lambda, run),
         startingMultiplier(model, run.y0 ?? y),
+        run,
       );
       y = isUsable(outcome) ? outcome.y.slice() : undefined;
       return report<ShapedLike<Z>>(outcome, dense, run);

@@ -1,6 +1,6 @@
 import { type Constraint, pinnedEntries } from '../constraints/constraint.js';
 import { Dual } from '../dual/dual.js';
-import { bindModel } from '../dual/model.js';
+import { bindModel, startingMultiplier } from '../dual/model.js';
 import { definitionOf, metricOf, type ProxFunction } from '../functions/function.js';
 import { checkEntries } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
@@ -9,8 +9,10 @@ import { readOptions } from '../input/options.js';
 import { greatest, multiply, sum } from '../linalg/vector.js';
 import { metricFor } from '../smooth/metric.js';
 import { weightedDistance } from '../smooth/weighted-distance.js';
+import type { Task } from '../solve/driver.js';
 import type { OuterProblem } from '../solve/outer-solve.js';
-import { solveOuter, solveProx, startingMultiplier, type Task } from '../solve/routes/prox.js';
+import { solveOuter } from '../solve/routes/outer.js';
+import { solveProx } from '../solve/routes/prox.js';
 import { type Options, Run } from '../solve/run.js';
 import type { Distance } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
@@ -65,7 +67,7 @@ export function solveProblem(problem: CheckedProblem, run: Run, taskFor?: (dista
   }
   const dual = dualOf(problem, run);
   const task = taskFor?.({ z: dual.z, squares: dual.model.metric?.weights });
-  return solveProx(dual, startingMultiplier(dual.model, task?.y0 ?? run.y0), task);
+  return solveProx(dual, startingMultiplier(dual.model, task?.y0 ?? run.y0), run, task);
 }
 
 /** Minimises lambda·f(x) + ½‖x − z‖² subject to the constraints. Throws only for bad input. */

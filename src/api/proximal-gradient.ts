@@ -6,7 +6,7 @@ import { readNumber, readOptions } from '../input/options.js';
 import { estimateStep, metricFor } from '../smooth/metric.js';
 import type { SmoothTerm } from '../smooth/smooth-term.js';
 import type { OuterProblem } from '../solve/outer-solve.js';
-import { solveOuter } from '../solve/routes/prox.js';
+import { solveOuter } from '../solve/routes/outer.js';
 import { type Options, Run } from '../solve/run.js';
 import type { Result } from '../verdict/result.js';
 import { scoped, upload, type Vec } from '../wasm/arena.js';

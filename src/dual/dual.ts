@@ -18,7 +18,6 @@ import {
   norm,
   weightedSquares,
 } from '../linalg/vector.js';
-import type { Run } from '../solve/run.js';
 import { cheapestFactoriser } from '../solvers/newton-system.js';
 import { Point } from '../solvers/point.js';
 import type { RowTest } from '../verdict/rows.js';
@@ -26,6 +25,7 @@ import type { Bound } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import { Store } from '../wasm/store.js';
 import { lengthIn, type Model } from './model.js';
+import type { Monitor } from './monitor.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 export class DualPoint extends Point {
@@ -62,7 +62,7 @@ export class Dual {
     readonly model: Model,
     readonly z: Vec,
     readonly lambda: number,
-    readonly run: Run,
+    readonly run: Monitor,
     readonly ridge?: Vec,
   ) {
     this.constraints = model.constraints;

@@ -3,10 +3,10 @@
 import type { Rows } from '../constraints/constraint.js';
 import { countRows, isSampled, Stack } from '../constraints/stack.js';
 import type { FunctionDefinition, Metric, ProxMap } from '../functions/function.js';
-import { type Shape, sizeOf } from '../input/arrays.js';
+import { requireLength, type Shape, sizeOf } from '../input/arrays.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
 import { norm, weightedSquares, zeros } from '../linalg/vector.js';
-import { scoped, type Vec } from '../wasm/arena.js';
+import { scoped, upload, type Vec } from '../wasm/arena.js';
 import { Store } from '../wasm/store.js';
 import { ScaledConstraints } from './scaled-constraints.js';
 
@@ -66,3 +66,10 @@ export const lengthIn = (metric: Metric | undefined, x: Vec): number =>
 /** f(x) for an x in dom f, from a prox too short to move it. */
 export const penaltyAt = ({ map }: Model, x: Vec): number =>
   scoped(() => map.centre(x, 0).evaluate(zeros(x.length), CONFIRMED, new Store()).penalty);
+
+/** The scaled form of a multiplier that the user gave, or 0. */
+export function startingMultiplier({ constraints }: Model, y: Float64Array | undefined, name = 'options.y0'): Vec {
+  if (!y) return zeros(constraints.count);
+  requireLength(y, constraints.count, name);
+  return constraints.fromUser(upload(y));
+}

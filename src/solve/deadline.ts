@@ -1,6 +1,7 @@
 // Ends a step that runs far past the time limit. Methods look at the clock only between steps, and one decomposition
 // of a large matrix can take minutes.
 
+import type { Stop } from '../verdict/result.js';
 import { currentEngine, distrustEngine } from '../wasm/arena.js';
 import type { Run } from './run.js';
 
@@ -15,7 +16,7 @@ function isOverdue(run: Run): boolean {
 }
 
 /** Runs `work`, unless it has to be broken off between two panels of a kernel. Within other such work, that is what ends. */
-export function beforeDeadline(run: Run, work: () => void): void {
+export function beforeDeadline(run: Run, work: () => Stop): Stop {
   const engine = currentEngine();
   const outer = engine.watch;
   const isOutermost = !watched.has(run);
@@ -26,11 +27,12 @@ export function beforeDeadline(run: Run, work: () => void): void {
     };
   }
   try {
-    work();
+    return work();
   } catch (thrown) {
     if (thrown !== run || !isOutermost) throw thrown;
     run.stop ??= 'time-limit';
     distrustEngine();
+    return run.stop;
   } finally {
     engine.watch = outer;
     if (isOutermost) watched.delete(run);

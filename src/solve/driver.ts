@@ -1,36 +1,61 @@
-// A solve is a list of phases. Each offers the verdict what it finds, and the first to settle it ends the list.
+// The one driver. A route calls stages, each of which offers the verdict what it finds, and returns why it ended.
 
-import type { Stop } from '../verdict/result.js';
-import type { Outcome, Verdict } from '../verdict/verdict.js';
+import type { Criteria } from '../verdict/criteria.js';
+import type { MethodUsed, Stop } from '../verdict/result.js';
+import { type Outcome, Verdict } from '../verdict/verdict.js';
 import { scoped, type Vec } from '../wasm/arena.js';
 import { beforeDeadline } from './deadline.js';
 import type { Run } from './run.js';
 
-/** What the phases of one solve share. */
-export interface Proceedings {
-  readonly run: Run;
+/** What the stages of one solve share. */
+export class SolveState {
   readonly verdict: Verdict;
-  /** What is returned, as no answer, if time runs out before any point is found. */
-  readonly start: Vec;
-  /** Why the last phase that says so ended. */
-  stop: Stop;
+
+  /** `start` is what the user gets if time runs out before any point is offered. */
+  constructor(
+    readonly run: Run,
+    criteria: Criteria,
+    readonly start: Vec,
+    scaling = run.scaling,
+  ) {
+    this.verdict = new Verdict(criteria, { tolerance: run.tolerance, scaling });
+  }
+
+  /** False once the verdict is settled or a limit is reached, provided that there is some point to return. */
+  get isOpen(): boolean {
+    return !this.verdict.point || !(this.verdict.isDecided || this.run.interrupted());
+  }
+
+  get hasUsablePoint(): boolean {
+    return this.verdict.upperBound < Infinity;
+  }
+
+  /** Runs a stage in a scope of its own, if the solve is still open. */
+  attempt<A extends unknown[], R>(stage: (solve: this, ...given: A) => R, ...given: A): R | undefined {
+    return this.isOpen ? scoped(() => stage(this, ...given)) : undefined;
+  }
+
+  /** Runs an inner solve, of whose steps only some count in the history, under this method's name. */
+  nested<T>(method: MethodUsed, work: () => T): T {
+    return this.run.nested(() => ({ method, ...this.verdict.standing }), work);
+  }
 }
 
-export interface Phase<S> {
-  applies(solve: S): boolean;
-  /** Runs in a scope of its own. Returns why it ended, unless that adds nothing to the earlier reason. */
-  run(solve: S): Stop | undefined;
+/** What a task adds to a solve. */
+export interface Task {
+  /** Stands in for the user's starting multiplier. */
+  y0?: Float64Array;
+  /** Tidies x, and says what makes it valid. */
+  adapt?(standard: Criteria): Criteria;
+  /** Runs stages of its own around the usual route. */
+  route?(solve: SolveState, usual: () => Stop): Stop;
 }
 
-/** A limit ends the list too, but only once there is some point to return. */
-export function runPhases<S extends Proceedings>(solve: S, phases: readonly Phase<S>[]): Outcome {
+/** Runs the route within the deadline, and concludes. The outcome lives in the caller's scope. */
+export function drive<S extends SolveState>(solve: S, route: (solve: S) => Stop, task: Task = {}): Outcome {
   const { run, verdict } = solve;
-  beforeDeadline(run, () => {
-    for (const phase of phases) {
-      if (verdict.point && (verdict.isDecided || run.interrupted())) break;
-      if (phase.applies(solve)) solve.stop = scoped(() => phase.run(solve)) ?? solve.stop;
-    }
-  });
+  const usual = (): Stop => solve.attempt(route) ?? 'converged';
+  const stop = beforeDeadline(run, () => task.route?.(solve, usual) ?? usual());
   if (!verdict.point) verdict.standIn(solve.start);
-  return verdict.conclude(run.stop ?? solve.stop);
+  return verdict.conclude(run.stop ?? stop);
 }

@@ -1,7 +1,8 @@
 import type { Structure } from '../dual/model.js';
+import type { Step } from '../dual/monitor.js';
 import { sizeOf } from '../input/arrays.js';
 import type { Effort } from '../solvers/trust-region.js';
-import type { Run, Step } from './run.js';
+import type { Run } from './run.js';
 
 /** A descent whose steps count in the run, and that the run's limits can end. */
 export function effortFor(

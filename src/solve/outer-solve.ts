@@ -1,21 +1,21 @@
-// The state of a solve of g(x) + λ f(x) under the constraints, which its phases share.
-import { Dual } from '../dual/dual.js';
+// The state of a solve of g(x) + λ f(x) under the constraints, which its stages share.
+import type { Dual } from '../dual/dual.js';
 import type { Model } from '../dual/model.js';
+import type { Step } from '../dual/monitor.js';
 import { sizeOf } from '../input/arrays.js';
-import { InputError } from '../input/errors.js';
-import { absolute, addScalar, combine, copy, EPSILON, multiply, norm, scale, subtract } from '../linalg/vector.js';
+import { absolute, addScalar, copy, EPSILON, multiply, norm, scale, subtract } from '../linalg/vector.js';
 import { type Bounded, boundFrom, type Certificate } from '../smooth/bounds.js';
 import type { Measured, SmoothTerm } from '../smooth/smooth-term.js';
 import { type Criteria, type Offer, standardCriteria } from '../verdict/criteria.js';
-import type { MethodUsed, Stop } from '../verdict/result.js';
+import type { MethodUsed } from '../verdict/result.js';
 import { RowTest, typicalEntry } from '../verdict/rows.js';
-import { isUsable, type Outcome, Verdict } from '../verdict/verdict.js';
-import { scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import type { Phase, Proceedings } from './driver.js';
-import type { Run, Step } from './run.js';
+import type { Outcome } from '../verdict/verdict.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { SolveState, type Task } from './driver.js';
+import type { Run } from './run.js';
 
 /** Solves a prox with every fallback, from a scaled multiplier. The outcome lives in the caller's scope. */
-export type ProxSolver = (dual: Dual, y: Vec) => Outcome;
+export type ProxSolver = (dual: Dual, y: Vec, run: Run) => Outcome;
 
 /** A tolerance tighter than this is within the rounding of any evaluation, and does not call for a refined one. */
 const LEAST_REFINED = 1e-12;
@@ -61,63 +61,51 @@ export interface OuterProblem {
   radius?: number;
 }
 
-export class OuterSolve implements Proceedings, Bounded {
+export class OuterSolve extends SolveState implements Bounded {
   readonly model: Model;
   readonly g: SmoothTerm;
   readonly lambda: number;
   readonly radius: number | undefined;
   readonly rows: RowTest;
-  readonly verdict: Verdict;
   /** A typical curvature of g, in the model's metric. */
   readonly curvature: number;
-  stop: Stop = 'iteration-limit';
-  /** Where the next phase starts: x0, until `isFeasible`. */
+  /** Where the next stage starts: x0, until there is a feasible point. */
   readonly current: Iterate;
-  isFeasible = false;
-  /** Set if that point is stationary, and lacks only a bound. */
-  awaitsProof = false;
-  /** Set once a search has found a point, which a descent would not improve. */
-  isSearched = false;
-  /** Set if the current point comes from a solve on its factors, so that gradient steps only serve to bound it. */
-  isFitted = false;
   step: number;
-  /** For each of the verdict's copies of x, its value of g if that had to be refined. */
-  private readonly measured = new Map<Vec, Measured | undefined>();
 
   constructor(
     { model, g, lambda, x0, step, radius }: OuterProblem,
-    readonly run: Run,
+    run: Run,
     readonly solveProx: ProxSolver,
-    adapt: (standard: Criteria) => Criteria = (standard) => standard,
+    adapt: Task['adapt'] = (standard) => standard,
   ) {
     const { stack, definition } = model;
+    const [rows, current] = [new RowTest(stack, definition, x0, run.scaling), new Iterate(model)];
+    copy(x0, current.x);
+    current.value = g.evaluate(x0, current.gradient);
+
+    // For each of the verdict's copies of x, its value of g if that had to be refined.
+    const measured = new Map<Vec, Measured | undefined>();
+    // An x that falls to 0 takes its own terms with it, and is then measured by the rounding of the start.
+    const vanishing = g.nonnegative ? EPSILON ** 2 * current.value : 0;
+    const rounding = (x: Vec, objective: number): number =>
+      Math.max(measured.get(x)?.rounding ?? g.rounding(x), objective <= vanishing ? objective : 0);
+    const standards = { stack, definition, rows, tolerance: run.tolerance, nonnegative: g.nonnegative, rounding };
+    const standard = standardCriteria(standards);
+    const assess: Criteria['assess'] = (x, offer) => {
+      const refined = this.refine(x, offer.objective - lambda * offer.penalty, offer.penalty);
+      measured.set(x, refined);
+      return standard.assess(x, refined ? { ...offer, objective: refined.value + lambda * offer.penalty } : offer);
+    };
+    super(run, adapt({ ...standard, assess }), current.x, true);
     this.model = model;
     this.g = g;
     this.lambda = lambda;
     this.radius = radius;
     this.step = step;
     this.curvature = model.metric ? 1 : (g.curvatures && typicalEntry(g.curvatures)) || 1 / step;
-    this.rows = new RowTest(stack, definition, x0, run.scaling);
-    this.current = new Iterate(model);
-    copy(x0, this.current.x);
-    this.current.value = g.evaluate(x0, this.current.gradient);
-    // An x that falls to 0 takes its own terms with it, and is then measured by the rounding of the start.
-    const vanishing = g.nonnegative ? EPSILON ** 2 * this.current.value : 0;
-    const rounding = (x: Vec, objective: number): number =>
-      Math.max(this.measured.get(x)?.rounding ?? g.rounding(x), objective <= vanishing ? objective : 0);
-    const { rows } = this;
-    const standards = { stack, definition, rows, tolerance: run.tolerance, nonnegative: g.nonnegative, rounding };
-    const standard = standardCriteria(standards);
-    const assess: Criteria['assess'] = (x, offer) => {
-      const refined = this.refine(x, offer.objective - lambda * offer.penalty, offer.penalty);
-      this.measured.set(x, refined);
-      return standard.assess(x, refined ? { ...offer, objective: refined.value + lambda * offer.penalty } : offer);
-    };
-    this.verdict = new Verdict(adapt({ ...standard, assess }), { tolerance: run.tolerance, scaling: true });
-  }
-
-  get start(): Vec {
-    return this.current.x;
+    this.rows = rows;
+    this.current = current;
   }
 
   objectiveOf({ value, penalty }: Pick<Iterate, 'value' | 'penalty'>): number {
@@ -180,63 +168,3 @@ export class OuterSolve implements Proceedings, Bounded {
     multiply(metric.weights, doubt, doubt);
   }
 }
-
-/** The centre of the prox of a gradient step from the iterate. */
-export function stepCentre({ metric }: Model, { x, gradient }: Iterate, step: number, out: Vec): void {
-  if (metric) multiply(metric.inverse, gradient, out);
-  combine(1, x, -step, metric ? out : gradient, out);
-}
-
-/** Takes a gradient step whose prox is solved with every fallback. `to` may be `from`. */
-export function stepWithFallback(solve: OuterSolve, from: Iterate, centre: Vec, step: number, to: Iterate): Outcome {
-  const { model, g, lambda, run } = solve;
-  const { constraints } = model;
-  return scoped(() => {
-    const y = vec(constraints.count);
-    scale(step, from.y, y);
-    constraints.bounds.admit(y);
-    const dual = new Dual(model, centre, step * lambda, run);
-    const describe = (): Step => ({ method: 'proximal-gradient', ...solve.verdict.standing });
-    const outcome = run.nested(describe, () => solve.solveProx(dual, y));
-    copy(outcome.x, to.x);
-    scale(1 / step, constraints.fromUser(upload(outcome.y)), to.y);
-    to.value = g.evaluate(to.x, to.gradient);
-    to.penalty = outcome.penalty;
-    to.slack = 0;
-    to.moved = dual.measure(to.x, 0).moved;
-    to.residual = outcome.residual;
-    return { ...outcome, x: to.x };
-  });
-}
-
-/** A first step that leaves g's domain is cut by this factor, this often. */
-const SHORTENING = { factor: 4, tries: 30 };
-
-/** The first step, from a point that need not be feasible. */
-export const findFeasiblePoint: Phase<OuterSolve> = {
-  applies: ({ isFeasible, isSearched }) => !isFeasible && !isSearched,
-  run(solve) {
-    const { model, current, verdict, run } = solve;
-    const [start, centre] = [new Iterate(model), vec(current.x.length)];
-    start.take(current);
-    const stepFromStart = (): Outcome => {
-      stepCentre(model, start, solve.step, centre);
-      return stepWithFallback(solve, start, centre, solve.step, current);
-    };
-    let first = stepFromStart();
-    for (
-      let left = SHORTENING.tries;
-      left > 0 && isUsable(first) && current.value === Infinity && !run.interrupted();
-      left--
-    ) {
-      solve.step /= SHORTENING.factor;
-      first = stepFromStart();
-    }
-    solve.isFeasible = isUsable(first) && current.value < Infinity;
-    if (isUsable(first) && !solve.isFeasible && !run.interrupted())
-      throw new InputError('g is not finite at the feasible point nearest to x0; start nearer to where it is');
-    solve.offer(current, first.method, { outside: !solve.isFeasible });
-    if (typeof first.basis === 'object') verdict.offerSeparation(first.basis);
-    return solve.isFeasible ? undefined : first.stop;
-  },
-};

@@ -1,5 +1,6 @@
 // The options of a call, and the limits and history that all its phases share.
 
+import type { Monitor, Step } from '../dual/monitor.js';
 import { readVector } from '../input/arrays.js';
 import type { VectorInput } from '../input/matrix.js';
 import { readBoolean, readChoice, readFunction, readNumber, readOptions } from '../input/options.js';
@@ -40,13 +41,10 @@ export const OPTION_KEYS = [
 ] as const;
 export const METHODS: readonly Method[] = ['auto', 'ssn', 'lbfgs', 'gd', 'admm'];
 
-/** What a method tells of one step. */
-export type Step = Omit<Iteration, 'iteration' | 'seconds'>;
-
 /** This many steps of an inner solve count as one of the loop around it, so that a long one can be seen and stopped. */
 const INNER_STEPS = 20;
 
-export class Run {
+export class Run implements Monitor {
   readonly method: Method;
   readonly tolerance: number;
   readonly maxIterations: number | undefined;

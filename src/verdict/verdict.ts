@@ -95,6 +95,11 @@ export class Verdict {
     return this.best?.usable ? this.best.objective - this.allowance(this.best) / 2 : Infinity;
   }
 
+  /** Whether the best point is usable, and one that a method has converged to. Any gap that is left is then rounding. */
+  get hasConverged(): boolean {
+    return Boolean(this.best?.usable && this.best.offer.converged);
+  }
+
   get isOptimal(): boolean {
     return this.best !== undefined && this.isProved(this.best);
   }

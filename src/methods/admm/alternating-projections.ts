@@ -3,7 +3,6 @@
 import { lengthIn } from '../../dual/model.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import { clone, fill, norm, scale, zeros } from '../../linalg/vector.js';
-import type { Phase } from '../../solve/driver.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import { scoped, type Vec, vec } from '../../wasm/arena.js';
 import { accelerate } from './acceleration.js';
@@ -53,14 +52,10 @@ export function seekFeasibility(solve: ProxSolve, thorough: boolean, randomise: 
 }
 
 /** From z, projecting on either set first. */
-export const alternatingProjections: Phase<ProxSolve> = {
-  applies: ({ needsFallback }) => needsFallback,
-  run(solve) {
-    const { dual, rows, run } = solve;
-    const projected = vec(dual.z.length);
-    scoped(() => dual.at(zeros(dual.dimension), { ...CONFIRMED, certain: false }).evaluation.form(projected));
-    const meetsRows = rows.violation(dual.constraints.pattern.sample(dual.z)) <= run.tolerance * dual.dataNorm;
-    for (const start of meetsRows ? [dual.z] : [projected, dual.z]) scoped(() => alternate(solve, start, false));
-    return undefined;
-  },
-};
+export function alternatingProjections(solve: ProxSolve): void {
+  const { dual, rows, run } = solve;
+  const projected = vec(dual.z.length);
+  scoped(() => dual.at(zeros(dual.dimension), { ...CONFIRMED, certain: false }).evaluation.form(projected));
+  const meetsRows = rows.violation(dual.constraints.pattern.sample(dual.z)) <= run.tolerance * dual.dataNorm;
+  for (const start of meetsRows ? [dual.z] : [projected, dual.z]) scoped(() => alternate(solve, start, false));
+}

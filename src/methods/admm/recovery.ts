@@ -3,7 +3,6 @@
 
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import { clone, copy, randomFiller } from '../../linalg/vector.js';
-import type { Phase } from '../../solve/driver.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { Offer } from '../../verdict/criteria.js';
 import { scoped, type Vec, vec } from '../../wasm/arena.js';
@@ -99,24 +98,20 @@ function recover(solve: ProxSolve, multiplier: Vec, randomise: (x: Vec) => void)
   if (verdict.upperBound < Infinity && isSmall) attempt(TUNING.feasibleStartPenalty, verdict.point as Vec);
 }
 
-export const recovery: Phase<ProxSolve> = {
-  applies: ({ needsFallback }) => needsFallback,
-  run(solve) {
-    const { verdict, run } = solve;
-    const multiplier = clone(solve.y);
-    const randomise = randomFiller(5);
-    for (let round = 0; round < TUNING.polishing.rounds; round++) {
-      scoped(() => recover(solve, multiplier, randomise));
-      if (verdict.isOptimal || run.interrupted()) break;
-      const gap = verdict.upperBound - verdict.lowerBound;
-      solve.minimise(multiplier, { method: 'auto', maxSteps: TUNING.polishing.steps });
-      const left = verdict.upperBound - verdict.lowerBound;
-      if (verdict.isDecided || !(left < gap / 2) || left <= TUNING.polishing.gap * Math.abs(verdict.upperBound)) break;
-      copy(multiplier, solve.y);
-    }
-    const share = (verdict.upperBound - verdict.lowerBound) / Math.abs(verdict.upperBound);
-    const { least, most, plan } = TUNING.narrowGap;
-    if (share > least && share < most && !verdict.isDecided && !run.interrupted()) solve.minimise(multiplier, plan);
-    return solve.stop === 'unbounded-dual' ? undefined : 'duality-gap';
-  },
-};
+export function recoverByAdmm(solve: ProxSolve): void {
+  const { verdict, run } = solve;
+  const multiplier = clone(solve.y);
+  const randomise = randomFiller(5);
+  for (let round = 0; round < TUNING.polishing.rounds; round++) {
+    scoped(() => recover(solve, multiplier, randomise));
+    if (verdict.isOptimal || run.interrupted()) break;
+    const gap = verdict.upperBound - verdict.lowerBound;
+    solve.minimise(multiplier, { method: 'auto', maxSteps: TUNING.polishing.steps });
+    const left = verdict.upperBound - verdict.lowerBound;
+    if (verdict.isDecided || !(left < gap / 2) || left <= TUNING.polishing.gap * Math.abs(verdict.upperBound)) break;
+    copy(multiplier, solve.y);
+  }
+  const share = (verdict.upperBound - verdict.lowerBound) / Math.abs(verdict.upperBound);
+  const { least, most, plan } = TUNING.narrowGap;
+  if (share > least && share < most && !verdict.isDecided && !run.interrupted()) solve.minimise(multiplier, plan);
+}

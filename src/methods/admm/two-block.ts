@@ -4,7 +4,6 @@
 import { findContradiction } from '../../dual/contradiction.js';
 import { lengthIn } from '../../dual/model.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import type { Phase } from '../../solve/driver.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { Stop } from '../../verdict/result.js';
 import { Splitting } from './splitting.js';
@@ -37,16 +36,13 @@ function iterate({ run, dual }: ProxSolve, splitting: Splitting): Stop {
   return 'iteration-limit';
 }
 
-export const solveByAdmm: Phase<ProxSolve> = {
-  applies: ({ run, dual }) => run.method === 'admm' && dual.dimension > 0,
-  run(solve) {
-    const { dual, y, verdict } = solve;
-    const splitting = new Splitting(solve, 'admm', 1, dual.z, y);
-    const stop = iterate(solve, splitting);
-    splitting.multiplier(y);
-    const point = dual.at(y, CONFIRMED);
-    solve.offerWithBound(point, 'admm');
-    if (verdict.upperBound === Infinity) verdict.offerSeparation(findContradiction(dual, point.evaluation.x));
-    return stop;
-  },
-};
+export function solveByAdmm(solve: ProxSolve): Stop {
+  const { dual, y, verdict } = solve;
+  const splitting = new Splitting(solve, 'admm', 1, dual.z, y);
+  const stop = iterate(solve, splitting);
+  splitting.multiplier(y);
+  const point = dual.at(y, CONFIRMED);
+  solve.offerWithBound(point, 'admm');
+  if (verdict.upperBound === Infinity) verdict.offerSeparation(findContradiction(dual, point.evaluation.x));
+  return stop;
+}

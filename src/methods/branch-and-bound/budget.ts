@@ -1,7 +1,7 @@
 // How long a search goes on once it has a good point. It is counted in flops, so that a result does not depend on the machine.
 
 import type { Gram } from '../../smooth/smooth-term.js';
-import type { Proceedings } from '../../solve/driver.js';
+import type { SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 
 const TUNING = {
@@ -40,7 +40,7 @@ export class Budget {
   private firstWork: number | undefined;
 
   constructor(
-    private readonly solve: Proceedings,
+    private readonly solve: SolveState,
     private readonly work: () => number,
     private readonly variables: number,
     private readonly narrow = TUNING.narrow,

@@ -5,7 +5,6 @@ import type { Dual, DualPoint } from '../../dual/dual.js';
 import { type Ending, minimise, type Plan } from '../../dual/minimise.js';
 import type { Branching, Decision } from '../../functions/function.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import type { Phase } from '../../solve/driver.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import { scoped, upload, type Vec } from '../../wasm/arena.js';
 import { takeShortStep } from '../proximal/short-step.js';
@@ -129,15 +128,9 @@ function budgetFor(solve: ProxSolve, { findsPoints }: Branching, isNearlyConvex:
   };
 }
 
-export const branchAndBound: Phase<ProxSolve> = {
-  applies: ({ needsFallback, dual }) => needsFallback && dual.model.map.branching !== undefined,
-  run(solve) {
-    const { verdict, dual } = solve;
-    const branching = dual.model.map.branching as Branching;
-    const isNearlyConvex = dual.lambda <= TUNING.nearlyConvex * (branching.convexUpTo ?? 0);
-    const nodes = searchTree(solve, new DualRelaxation(solve, branching), budgetFor(solve, branching, isNearlyConvex));
-    if (!branching.findsPoints || isNearlyConvex || nodes === 0 || verdict.upperBound === Infinity) return undefined;
-    solve.isFitted = true;
-    return solve.stop === 'unbounded-dual' ? undefined : 'duality-gap';
-  },
-};
+export function branchAndBound(solve: ProxSolve, branching: Branching): boolean {
+  const { verdict, dual } = solve;
+  const isNearlyConvex = dual.lambda <= TUNING.nearlyConvex * (branching.convexUpTo ?? 0);
+  const nodes = searchTree(solve, new DualRelaxation(solve, branching), budgetFor(solve, branching, isNearlyConvex));
+  return Boolean(branching.findsPoints) && !isNearlyConvex && nodes > 0 && verdict.upperBound < Infinity;
+}

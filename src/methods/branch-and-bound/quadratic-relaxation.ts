@@ -4,7 +4,6 @@
 import { type Decision, DROPPED, KEPT, type SupportRule } from '../../functions/function.js';
 import { absolute, addScalar, copy, divide, greatest, least, sum } from '../../linalg/vector.js';
 import type { Gram } from '../../smooth/smooth-term.js';
-import type { Phase } from '../../solve/driver.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Run } from '../../solve/run.js';
 import type { Stop } from '../../verdict/result.js';
@@ -117,7 +116,8 @@ function searchWith(solve: OuterSolve, solver: NodeSolver, isSplittable: boolean
   }
 }
 
-function search(solve: OuterSolve): Stop | undefined {
+/** Returns nothing if it finds no point. */
+export function searchSupports(solve: OuterSolve): Stop | undefined {
   const { model, verdict, run, g, current } = solve;
   const n = current.x.length;
   const objective = nodeObjective(g.quadratic?.gram as Gram, n, (flops) => affordsFactor(run, flops));
@@ -137,35 +137,16 @@ function search(solve: OuterSolve): Stop | undefined {
     if (Math.max(greatest(changes), 1 / least(changes)) < TUNING.rescaling.change) break;
   }
   if (!verdict.point) solve.offer(solve.current, 'branch-and-bound', { outside: true });
-  solve.isSearched = verdict.standing.objective < Infinity;
-  return solve.isSearched ? 'converged' : undefined;
+  return solve.hasUsablePoint ? 'converged' : undefined;
 }
 
-const hasSupports = ({ g, model: { definition, stack }, current }: OuterSolve): boolean =>
+export const hasSupports = ({ g, model: { definition, stack }, current }: OuterSolve): boolean =>
   definition.supportRules !== undefined &&
   g.quadratic?.gram !== undefined &&
   current.x.length <= TUNING.most.variables &&
   stack.count <= TUNING.most.rows;
 
-const isWorthwhile = (solve: OuterSolve): boolean =>
-  !solve.isSearched &&
+export const isWorthSearching = (solve: OuterSolve): boolean =>
   solve.run.fallback &&
   hasSupports(solve) &&
   isWorthSetting(solve.run, solve.g.quadratic?.gram as Gram, solve.current.x.length);
-
-/** For a caller that has nothing faster, so that the search is worth setting up whatever it may prove. */
-export const searchSupports: Phase<OuterSolve> = {
-  applies: (solve) => !solve.model.definition.convex && hasSupports(solve),
-  run: search,
-};
-
-export const searchIfWorthwhile: Phase<OuterSolve> = {
-  applies: (solve) => !solve.model.definition.convex && isWorthwhile(solve),
-  run: search,
-};
-
-/** Over a box the search is one node, whose active-set method does not mind a condition that stalls the others. */
-export const solveByActiveSet: Phase<OuterSolve> = {
-  applies: (solve) => solve.model.definition.convex && isWorthwhile(solve),
-  run: search,
-};

@@ -2,7 +2,7 @@
 // meets, and says where to split it. The node of least bound goes first.
 
 import type { Decision, Fork } from '../../functions/function.js';
-import type { Proceedings } from '../../solve/driver.js';
+import type { SolveState } from '../../solve/driver.js';
 import { scoped } from '../../wasm/arena.js';
 import { OpenNodes } from './open-nodes.js';
 
@@ -36,7 +36,7 @@ const TUNING = {
 
 /** Goes on while `affords` says so, given the nodes so far. Returns their number. */
 export function searchTree<Start>(
-  { run, verdict }: Proceedings,
+  { run, verdict }: SolveState,
   relaxation: Relaxation<Start>,
   affords: (nodes: number) => boolean,
 ): number {

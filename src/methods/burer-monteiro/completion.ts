@@ -29,7 +29,7 @@ import {
   subtract,
   zeros,
 } from '../../linalg/vector.js';
-import type { Proceedings } from '../../solve/driver.js';
+import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { typicalEntry } from '../../verdict/rows.js';
@@ -125,32 +125,23 @@ function isInflated({ rows, targets }: KnownEntries, F: Mat): boolean {
   });
 }
 
-function solverFor(known: KnownEntries, proceedings: Pick<Proceedings, 'run' | 'verdict'>): FactorSolver {
+function solverFor(known: KnownEntries, state: SolveState): FactorSolver {
   const typical = { entry: typicalEntry(known.targets) || 1, weight: 1 };
   const radii = filled(known.rows + known.cols, ANYWHERE);
-  return new FactorSolver({ terms: [pairMisfit(known)], radii, typical, caution: TUNING.caution }, proceedings);
+  return new FactorSolver({ terms: [pairMisfit(known)], radii, typical, caution: TUNING.caution }, state);
 }
 
 /**
  * Writes where the path ends. Returns false if that is short of λ = 0, because the unknown entries would run away.
  * `isLoose` is set if some row or column has too few entries.
  */
-function followPath(
-  known: KnownEntries,
-  isLoose: boolean,
-  proceedings: Pick<Proceedings, 'run' | 'verdict'>,
-  out: Mat,
-): boolean {
+function followPath(known: KnownEntries, isLoose: boolean, state: SolveState, out: Mat): boolean {
   const { penalty, runaway, accuracy } = TUNING;
-  const [rank, solver, columns] = [
-    out.cols,
-    solverFor(known, proceedings),
-    zeros(out.length).asMatrix(out.cols, out.rows),
-  ];
+  const [rank, solver, columns] = [out.cols, solverFor(known, state), zeros(out.length).asMatrix(out.cols, out.rows)];
   const hasPlenty = !isLoose && known.pairs.count >= TUNING.plenty * rank * (out.rows - rank);
   const factorOf = (width: number): Mat => transpose(columns.rowRange(0, width), out.asMatrix(out.rows, width));
   let [width, lambda, share, misfit, isBounded] = [0, 0, 1, Infinity, true];
-  for (let stage = 0; stage < penalty.stages && (stage === 0 || !proceedings.run.interrupted()); stage++) {
+  for (let stage = 0; stage < penalty.stages && (stage === 0 || !state.run.interrupted()); stage++) {
     let joined = 0;
     if (width < rank)
       [joined, lambda] = scoped(() => findDirections(known, factorOf(width), lambda, columns.rowRange(width, rank)));
@@ -221,9 +212,9 @@ export function fitEntries(
   known: KnownEntries,
   rank: number,
   isLoose: boolean,
-  proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+  state: SolveState,
 ): { converged: boolean; isBounded: boolean } {
-  const { verdict } = proceedings;
+  const { verdict } = state;
   const F = mat(known.rows + known.cols, rank);
   const offer = (converged: boolean): boolean => {
     balance(known.rows, F);
@@ -232,12 +223,12 @@ export function fitEntries(
   };
   const isBounded = scoped(() => {
     const { scaled, sizes } = equilibrated(known);
-    const reachesEnd = followPath(scaled, isLoose, proceedings, F);
+    const reachesEnd = followPath(scaled, isLoose, state, F);
     scaleRows(sizes, F);
     return reachesEnd;
   });
   if (!isBounded) return { converged: offer(false), isBounded };
-  const solver = solverFor(known, proceedings);
+  const solver = solverFor(known, state);
   const first = solver.solve(F);
   offer(first.converged);
   // A random start would leave its marks in what the entries do not determine.

@@ -8,7 +8,7 @@ import type { Factored } from '../../functions/function.js';
 import { addDiagonal, gemm, symmetricGemm, symmetrise } from '../../linalg/dense.js';
 import { denseOperand, writeFactors } from '../../linalg/subspace.js';
 import { clone, divide, filled, greatest, multiply, scale, subtract, zeros } from '../../linalg/vector.js';
-import type { Proceedings } from '../../solve/driver.js';
+import type { SolveState } from '../../solve/driver.js';
 import type { Distance } from '../../verdict/criteria.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
@@ -47,7 +47,7 @@ export class MatrixFit {
     private readonly structure: Structure,
     private readonly sorted: SortedRows,
     private readonly distance: Distance,
-    proceedings: Proceedings,
+    state: SolveState,
   ) {
     const { shape, definition } = structure;
     this.factored = definition.factored as Factored;
@@ -66,7 +66,7 @@ export class MatrixFit {
       },
       caution: TUNING.caution[form],
     };
-    this.solver = new FactorSolver(problem, proceedings);
+    this.solver = new FactorSolver(problem, state);
     this.F = mat(radii.length, rank);
   }
 

@@ -1,7 +1,7 @@
 // Points from some of their distances: a start from landmarks, a descent, and a fit to any anchors.
 
 import { clone, filled, multiply, scale, weightedSquares } from '../../linalg/vector.js';
-import type { Proceedings } from '../../solve/driver.js';
+import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { NONE } from '../../wasm/address.js';
@@ -38,10 +38,7 @@ function stiffnessOf({ targets, weights, roots }: PairData, dimension: number): 
   return stiffness;
 }
 
-function solverFor(
-  { n, dimension, misfit, exact, anchors, edges }: Network,
-  proceedings: Pick<Proceedings, 'run' | 'verdict'>,
-): FactorSolver {
+function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, state: SolveState): FactorSolver {
   const radii = filled(n, ANYWHERE);
   for (const i of anchors?.indices ?? []) radii.view[i] = FROZEN;
   const entry = typicalEntry(edges.lengths) ** 2 || 1;
@@ -61,7 +58,7 @@ function solverFor(
       caution,
       correction,
     },
-    proceedings,
+    state,
   );
 }
 
@@ -76,14 +73,14 @@ function likelyGap({ n, dimension, misfit: { pairs, targets, weights } }: Networ
 /** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. `present` turns them into what the verdict judges. The `strays` have no path to the rest. */
 export function placePoints(
   network: Network,
-  proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+  state: SolveState,
   present = (points: Mat): Mat => points,
 ): { converged: boolean; strays: number[] } {
   const { n, dimension, anchors } = network;
-  const { run, verdict } = proceedings;
+  const { run, verdict } = state;
   const F = mat(n, dimension);
   const free = withAnchorsLinked(network);
-  const solver = solverFor(free, proceedings);
+  const solver = solverFor(free, state);
 
   function finish(found: Found): Found {
     const points = clone(F).asMatrix(n, dimension);
@@ -94,7 +91,7 @@ export function placePoints(
       const origin = centre(target);
       align(anchors, target, points);
       placeAnchors(anchors, target, points);
-      last = solverFor(network, proceedings).solve(points);
+      last = solverFor(network, state).solve(points);
       kernel.addBroadcast(n, dimension, NONE, origin.at, points.at);
       placeAnchors(anchors, anchors.coordinates, points);
     } else toPrincipalAxes(points, true);

@@ -1,10 +1,11 @@
 // A local solve of a problem in factors. Constraints that the factors do not meet by construction go through an
 // augmented Lagrangian, and a last descent on their miss alone makes them exact.
 
+import type { Step } from '../../dual/monitor.js';
 import { least, randomFiller, zeros } from '../../linalg/vector.js';
-import type { Proceedings } from '../../solve/driver.js';
+import type { SolveState } from '../../solve/driver.js';
 import { effortFor } from '../../solve/local-model.js';
-import type { Run, Step } from '../../solve/run.js';
+import type { Run } from '../../solve/run.js';
 import { type Arrival, descend, type Effort } from '../../solvers/trust-region.js';
 import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import { Store } from '../../wasm/store.js';
@@ -70,10 +71,10 @@ export class FactorSolver {
   /** The verdict gives the history its bound. */
   constructor(
     readonly problem: FactorProblem,
-    private readonly proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+    private readonly state: SolveState,
   ) {
     const { rows, typical } = problem;
-    this.accuracy = Math.min(ROUGH / 10, TUNING.accuracy * proceedings.run.tolerance);
+    this.accuracy = Math.min(ROUGH / 10, TUNING.accuracy * state.run.tolerance);
     this.lagrangian = rows?.lower.length ? new Lagrangian(rows, typical.entry) : undefined;
   }
 
@@ -118,12 +119,12 @@ export class FactorSolver {
 
   /** Whether its point is an answer, and not one step of an outer loop. */
   get isOutermost(): boolean {
-    return this.proceedings.run.isOutermost;
+    return this.state.run.isOutermost;
   }
 
   /** Runs side work, of whose steps only some count in the history. */
   aside<T>(objective: number, work: (run: Run) => T): T {
-    const { run } = this.proceedings;
+    const { run } = this.state;
     return run.nested(
       () => this.describe(objective),
       () => work(run),
@@ -138,13 +139,13 @@ export class FactorSolver {
   }
 
   private describe(objective: number): Step {
-    return { method: 'trust-region', residual: 0, objective, lowerBound: this.proceedings.verdict.lowerBound };
+    return { method: 'trust-region', residual: 0, objective, lowerBound: this.state.verdict.lowerBound };
   }
 
   private descend(terms: readonly Term[], F: Mat, accuracy: number, effort?: Partial<Effort>): Arrival {
     const { radii, damping, caution, correction } = this.problem;
     const fit = new Fit(terms, radii, damping, this.lagrangian ? undefined : correction);
-    const usual = effortFor(this.proceedings.run, (value) => this.describe(value), accuracy, TUNING.maxSteps, caution);
+    const usual = effortFor(this.state.run, (value) => this.describe(value), accuracy, TUNING.maxSteps, caution);
     const arrival = descend(fit, F, { ...usual, ...effort });
     this.work += fit.work;
     return arrival;
@@ -160,7 +161,7 @@ export class FactorSolver {
       const isLast =
         round === TUNING.rounds.most ||
         idle === TUNING.stuck ||
-        this.proceedings.run.interrupted() ||
+        this.state.run.interrupted() ||
         lagrangian.penalty > most * this.problem.typical.weight;
       const { change, cost } = lagrangian.lag(F);
       if (isLast || (change <= accuracy && gain <= accuracy * arrival.value))

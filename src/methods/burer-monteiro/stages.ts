@@ -6,7 +6,6 @@ import { hasFactors, type Model } from '../../dual/model.js';
 import type { Factored } from '../../functions/function.js';
 import { CONFIRMED, type Precision } from '../../linalg/spectrum.js';
 import { clone, copy, norm, zeros } from '../../linalg/vector.js';
-import type { Phase } from '../../solve/driver.js';
 import { wantsSecondOpinion } from '../../solve/local-model.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
@@ -54,11 +53,11 @@ function startFromDual(fit: MatrixFit, dual: Dual, y: Vec, F = fit.F): void {
 
 const gapShare = ({ lowerBound, upperBound }: Verdict): number => 1 - lowerBound / upperBound;
 
-function fitAndProve(solve: ProxSolve): Stop | undefined {
+export function fitFactors(solve: ProxSolve): void {
   const { dual, run, verdict } = solve;
   const { model } = dual;
   const sorted = sortedRowsOf(model);
-  if (!sorted) return undefined;
+  if (!sorted) return;
   const fit = new MatrixFit(model, sorted, { z: dual.z, squares: undefined }, solve);
   const { solver, F } = fit;
   const y = clone(solve.y);
@@ -91,54 +90,38 @@ function fitAndProve(solve: ProxSolve): Stop | undefined {
   if (isOpen() && gapShare(verdict) < TUNING.accuracy.narrow && solver.accuracy < first.accuracy)
     offer(solver.solve(F, solver.accuracy, better || first));
   solve.closeNarrowGap(y);
-  solve.isFitted = verdict.upperBound < Infinity && !wantsSecondOpinion(model);
-  return verdict.upperBound < Infinity ? 'duality-gap' : undefined;
 }
 
 /** With a fixed diagonal, every Gram factor with rows of the right length is feasible, and nothing is cheaper. */
-export const factorsFirst: Phase<ProxSolve> = {
-  applies: ({ run, y, dual: { model } }) =>
-    model.definition.factored?.form === 'gram' &&
-    run.method === 'auto' &&
-    run.fallback &&
-    model.rows.length === 1 &&
-    model.rows[0].uniform === 'trace' &&
-    y.length > 1 &&
-    !model.stack.hasInequalities &&
-    norm(y) === 0,
-  run: fitAndProve,
-};
-
-export const factorsAtGap: Phase<ProxSolve> = {
-  applies: (solve) => solve.needsFallback,
-  run: fitAndProve,
-};
+export const startsOnSpheres = ({ y, dual: { model } }: ProxSolve): boolean =>
+  model.definition.factored?.form === 'gram' &&
+  model.rows.length === 1 &&
+  model.rows[0].uniform === 'trace' &&
+  y.length > 1 &&
+  !model.stack.hasInequalities &&
+  norm(y) === 0;
 
 /** With weights. A bound, where there is one to be had, comes from the soft rows. */
-export const weightedFactors: Phase<OuterSolve> = {
-  applies: ({ run, g, model }) => run.fallback && g.distance !== undefined && model.definition.factored !== undefined,
-  run(solve) {
-    const { model, g, run, verdict, current } = solve;
-    const [sorted, distance] = [sortedRowsOf(model), g.distance as Distance];
-    if (!sorted) return undefined;
-    const fit = new MatrixFit(model, sorted, distance, solve);
-    const [point, isFinal] = [new Iterate(model), !wantsSecondOpinion(model)];
+export function fitWeightedFactors(solve: OuterSolve, distance: Distance): Stop | undefined {
+  const { model, g, run, verdict, current } = solve;
+  const sorted = sortedRowsOf(model);
+  if (!sorted) return undefined;
+  const fit = new MatrixFit(model, sorted, distance, solve);
+  const [point, isFinal] = [new Iterate(model), !wantsSecondOpinion(model)];
 
-    function offer(found: Found): void {
-      const before = verdict.upperBound;
-      fit.form(point.x);
-      model.constraints.fromUser(fit.multiplier(point.x, found, model.stack), point.y);
-      point.value = g.evaluate(point.x, point.gradient);
-      solve.offer(point, 'trust-region', found.converged ? { stationarity: 0 } : {});
-      if (isFinal && verdict.upperBound < before) current.take(point);
-    }
+  function offer(found: Found): void {
+    const before = verdict.upperBound;
+    fit.form(point.x);
+    model.constraints.fromUser(fit.multiplier(point.x, found, model.stack), point.y);
+    point.value = g.evaluate(point.x, point.gradient);
+    solve.offer(point, 'trust-region', found.converged ? { stationarity: 0 } : {});
+    if (isFinal && verdict.upperBound < before) current.take(point);
+  }
 
-    startFromDual(fit, new Dual(model, distance.z, 1, run), zeros(model.stack.count));
-    const first = fit.solver.solve(fit.F);
-    offer(first);
-    const better = verdict.isDecided ? undefined : explore(fit.solver, fit.F, first, { gap: 1 });
-    if (better) offer(better);
-    solve.isFeasible = solve.isFitted = isFinal && verdict.upperBound < Infinity;
-    return solve.isFeasible ? ((better ?? first).converged ? 'converged' : 'stalled') : undefined;
-  },
-};
+  startFromDual(fit, new Dual(model, distance.z, 1, run), zeros(model.stack.count));
+  const first = fit.solver.solve(fit.F);
+  offer(first);
+  const better = verdict.isDecided ? undefined : explore(fit.solver, fit.F, first, { gap: 1 });
+  if (better) offer(better);
+  return isFinal && solve.hasUsablePoint ? ((better ?? first).converged ? 'converged' : 'stalled') : undefined;
+}

@@ -3,7 +3,6 @@
 
 import { penaltyAt } from '../../dual/model.js';
 import type { SupportRule } from '../../functions/function.js';
-import type { Phase } from '../../solve/driver.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import { Ints, kernel, type Vec } from '../../wasm/arena.js';
 import { type Design, descendCoordinates } from './descent.js';
@@ -33,18 +32,17 @@ function swap({ current: { x }, g, lambda }: OuterSolve, { columns, b }: Design,
   kernel.swapColumns(b.length, x.length, columns.at, squares.at, b.at, lambda * weight, capacity, moves, x.at);
 }
 
-export const sparseFit = (design: Design): Phase<OuterSolve> => ({
-  applies: (solve) => Boolean(solve.model.definition.coordinate ?? countingRule(solve)),
-  run(solve) {
-    const { model, current, g, run } = solve;
-    const [{ coordinate }, counting] = [model.definition, countingRule(solve)];
-    if (coordinate) descendCoordinates(solve, design, coordinate);
-    if (counting && !run.interrupted()) swap(solve, design, counting);
-    current.value = g.evaluate(current.x, current.gradient);
-    if (model.stack.count > 0) return undefined;
-    current.penalty = penaltyAt(model, current.x);
-    solve.isFeasible = solve.offer(current, 'coordinate-descent');
-    run.record(() => solve.describe(current, 'coordinate-descent'));
-    return undefined;
-  },
-});
+/** Returns whether the current point is then feasible. */
+export function sparseFit(solve: OuterSolve, design: Design): boolean {
+  const { model, current, g, run } = solve;
+  const [{ coordinate }, counting] = [model.definition, countingRule(solve)];
+  if (!coordinate && !counting) return false;
+  if (coordinate) descendCoordinates(solve, design, coordinate);
+  if (counting && !run.interrupted()) swap(solve, design, counting);
+  current.value = g.evaluate(current.x, current.gradient);
+  if (model.stack.count > 0) return false;
+  current.penalty = penaltyAt(model, current.x);
+  const isFeasible = solve.offer(current, 'coordinate-descent');
+  run.record(() => solve.describe(current, 'coordinate-descent'));
+  return isFeasible;
+}

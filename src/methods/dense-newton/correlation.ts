@@ -1,12 +1,13 @@
 // The plain repair of a small correlation matrix, which people call in loops. It runs Newton's method in a few kernel
 // calls, and leaves to the general solver whatever it does not prove: valid input above all.
 
+import type { Step } from '../../dual/monitor.js';
 import { distanceSquared, norm } from '../../linalg/vector.js';
-import type { Run, Step } from '../../solve/run.js';
-import type { SymmetricData } from '../../tasks/symmetric.js';
+import { drive, SolveState } from '../../solve/driver.js';
+import type { Run } from '../../solve/run.js';
 import { fitCriteria } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { type Outcome, Verdict } from '../../verdict/verdict.js';
+import { isUsable, type Outcome } from '../../verdict/verdict.js';
 import { kernel, upload, type Vec, vec } from '../../wasm/arena.js';
 
 const TUNING = {
@@ -24,7 +25,7 @@ export const suitsSmallRepair = (n: number, run: Run): boolean =>
   n <= TUNING.mostVariables && run.method === 'auto' && run.scaling && !run.y0 && !run.interrupted();
 
 /** For a symmetric z. The outcome lives in the caller's scope. */
-export function repairSmall({ n, z: data }: SymmetricData, run: Run): Outcome | undefined {
+export function repairSmall(n: number, data: Float64Array, run: Run): Outcome | undefined {
   const [z, y, figures] = [upload(data), vec(n), vec(4)];
   const state = kernel.openCorrelation(n, z.at, y.at);
   const measure = (): Float64Array => {
@@ -48,13 +49,14 @@ export function repairSmall({ n, z: data }: SymmetricData, run: Run): Outcome | 
   const { 2: bound, 3: size } = figures.view;
   const rounding = ROUNDING * size * (Math.sqrt(2 * Math.abs(bound)) + 2 * norm(y));
   const judge = (x: Vec) => ({ objective: distanceSquared(x, z) / 2 });
-  const verdict = new Verdict({ ...fitCriteria(n * n, judge, () => 0), rows: n }, run);
-  verdict.offerBound({ value: bound - rounding, rounding, y });
-  verdict.offerPoint((x) => {
-    kernel.formCorrelation(state, x.at);
-    return { method: 'ssn', objective: Number.NaN, penalty: 0, moved: Infinity };
+  const solve = new SolveState(run, { ...fitCriteria(n * n, judge, () => 0), rows: n }, z);
+  const outcome = drive(solve, ({ verdict }) => {
+    verdict.offerBound({ value: bound - rounding, rounding, y });
+    verdict.offerPoint((x) => {
+      kernel.formCorrelation(state, x.at);
+      return { method: 'ssn', objective: Number.NaN, penalty: 0, moved: Infinity };
+    });
+    return 'converged';
   });
-  return verdict.isOptimal || (run.stop && verdict.upperBound < Infinity)
-    ? verdict.conclude(run.stop ?? 'converged')
-    : undefined;
+  return outcome.status === 'optimal' || (run.stop && isUsable(outcome)) ? outcome : undefined;
 }

@@ -1,4 +1,4 @@
-// The interior-point method as a phase. Its x is never on a bound, so the answer comes from the dual at its multiplier,
+// The interior-point method as a stage. Its x is never on a bound, so the answer comes from the dual at its multiplier,
 // where a few Newton steps finish; or, if the multiplier is too large to resolve x, from a short step from its point.
 
 import { Dual } from '../../dual/dual.js';
@@ -6,7 +6,6 @@ import { separate } from '../../dual/infeasibility.js';
 import { lengthIn } from '../../dual/model.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import { clone, copy, EPSILON, filled } from '../../linalg/vector.js';
-import type { Phase } from '../../solve/driver.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import { UNSETTLED } from '../../verdict/limits.js';
 import { scoped, type Vec } from '../../wasm/arena.js';
@@ -35,45 +34,37 @@ function boundByLeastMultiplier(solve: ProxSolve, x: Vec): void {
   verdict.offerBound(dual.boundAt(dual.at(method.multiplier(), CONFIRMED), rows));
 }
 
-export const interiorPoint: Phase<ProxSolve> = {
-  applies: ({ run, dual }) => run.fallback && dual.interiorCost() < Infinity,
-  run(solve) {
-    const { dual, run, verdict } = solve;
-    const method = new InteriorPoint(dual);
-    for (const share of TUNING.accuracies) {
-      const reached = method.advance(share * run.tolerance);
-      verdict.offerSeparation(method.separation);
-      if (verdict.isDecided || run.interrupted()) break;
-      scoped(() => {
-        const y = method.multiplier();
-        copy(y, solve.y);
-        solve.minimise(solve.y, { method: 'ssn', maxSteps: TUNING.newtonSteps }, 'interior-point');
-        if (!verdict.isDecided && !run.interrupted()) takeShortStep(solve, dual, method.point, y, 'interior-point');
-      });
-      if (verdict.isOptimal && !method.isSettled) run.warn(UNSETTLED);
-      if (verdict.isDecided || !reached) break;
-    }
-    if (verdict.upperBound < Infinity && !verdict.isDecided && !run.interrupted())
-      boundByLeastMultiplier(solve, method.point);
-    return 'stalled';
-  },
-};
+export function interiorPoint(solve: ProxSolve): void {
+  const { dual, run, verdict } = solve;
+  const method = new InteriorPoint(dual);
+  for (const share of TUNING.accuracies) {
+    const reached = method.advance(share * run.tolerance);
+    verdict.offerSeparation(method.separation);
+    if (verdict.isDecided || run.interrupted()) break;
+    scoped(() => {
+      const y = method.multiplier();
+      copy(y, solve.y);
+      solve.minimise(solve.y, { method: 'ssn', maxSteps: TUNING.newtonSteps }, 'interior-point');
+      if (!verdict.isDecided && !run.interrupted()) takeShortStep(solve, dual, method.point, y, 'interior-point');
+    });
+    if (verdict.isOptimal && !method.isSettled) run.warn(UNSETTLED);
+    if (verdict.isDecided || !reached) break;
+  }
+  if (verdict.upperBound < Infinity && !verdict.isDecided && !run.interrupted())
+    boundByLeastMultiplier(solve, method.point);
+}
 
 /** Makes every row soft. The multiplier is then the least miss there can be, which is a separating direction. */
-export const leastMiss: Phase<ProxSolve> = {
-  applies: (solve) => solve.verdict.upperBound === Infinity && interiorPoint.applies(solve),
-  run({ dual, verdict }) {
-    const { model, lambda, run } = dual;
-    const centre = clone(dual.z);
-    for (const ridge of TUNING.ridges) {
-      if (verdict.isDecided || run.interrupted()) break;
-      scoped(() => {
-        const method = new InteriorPoint(new Dual(model, centre, lambda, run, filled(dual.dimension, ridge)));
-        method.advance(TUNING.missAccuracy);
-        verdict.offerSeparation(separate(dual, method.multiplier(), method.point));
-        copy(method.point, centre);
-      });
-    }
-    return undefined;
-  },
-};
+export function phaseOne({ dual, verdict }: ProxSolve): void {
+  const { model, lambda, run } = dual;
+  const centre = clone(dual.z);
+  for (const ridge of TUNING.ridges) {
+    if (verdict.isDecided || run.interrupted()) break;
+    scoped(() => {
+      const method = new InteriorPoint(new Dual(model, centre, lambda, run, filled(dual.dimension, ridge)));
+      method.advance(TUNING.missAccuracy);
+      verdict.offerSeparation(separate(dual, method.multiplier(), method.point));
+      copy(method.point, centre);
+    });
+  }
+}

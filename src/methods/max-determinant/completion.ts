@@ -1,7 +1,7 @@
 // Among equally near answers, the unknown entries of a covariance matrix take the completion of largest determinant:
 // the one that assumes no link beyond the known entries. A singular X is completed as X + εI is, for a tiny ε.
 
-import { LimitedEntries } from '../../constraints/entry-limits.js';
+import { type EntryLimits, LimitedEntries } from '../../constraints/entry-limits.js';
 import { invertDefinite, isDefinite, withUnitDiagonal } from '../../linalg/definite.js';
 import { addDiagonal, diagonalOf, matvec, scaleBothSides, setDiagonal } from '../../linalg/dense.js';
 import {
@@ -22,7 +22,6 @@ import {
   sum,
 } from '../../linalg/vector.js';
 import type { Run } from '../../solve/run.js';
-import type { CovarianceModel } from '../../tasks/correlation/criteria.js';
 import { NONE } from '../../wasm/address.js';
 import { kernel, type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 
@@ -37,6 +36,13 @@ const TUNING = {
   shrinking: { rounds: 300, share: 0.8, stalled: 1e-3, powerSteps: 8 },
 };
 
+/** What the completed matrix must satisfy. */
+interface CompletionModel {
+  n: number;
+  floor: number;
+  limits: EntryLimits;
+}
+
 /** x − floor·I on the correlation scale, with ε added to its diagonal. */
 class Completion {
   readonly matrix: Mat;
@@ -49,7 +55,7 @@ class Completion {
   constructor(
     private readonly original: Mat,
     private readonly known: Mat,
-    private readonly model: CovarianceModel,
+    private readonly model: CompletionModel,
   ) {
     const { n, floor, limits } = model;
     this.inverse = clone(original).asMatrix(n, n);
@@ -158,7 +164,7 @@ export function knownEntries(weights: Float64Array | undefined, n: number): Mat 
  * Seeks values for the unknown entries of x that make it valid as it is, and returns whether it wrote some. It
  * completes x + εI, and lowers ε as far as each sweep has made room for.
  */
-export function findCompletion(x: Mat, known: Mat, model: CovarianceModel, run: Run): boolean {
+export function findCompletion(x: Mat, known: Mat, model: CompletionModel, run: Run): boolean {
   return scoped(() => {
     const { rounds, share, stalled } = TUNING.shrinking;
     const completion = new Completion(x, known, model);
@@ -184,7 +190,7 @@ export function findCompletion(x: Mat, known: Mat, model: CovarianceModel, run: 
 }
 
 /** Changes only the unknown entries of a valid x, and leaves it valid. Returns whether its determinant is now largest. */
-export function maximiseDeterminant(x: Mat, known: Mat, model: CovarianceModel, run: Run): boolean {
+export function maximiseDeterminant(x: Mat, known: Mat, model: CompletionModel, run: Run): boolean {
   return scoped(() => {
     const completion = new Completion(x, known, model);
     const covers = (shift: number): boolean => {

@@ -7,15 +7,14 @@ import { readConstraints } from '../../constraints/constraint.js';
 import { graphOf } from '../../constraints/graph.js';
 import { Dual } from '../../dual/dual.js';
 import { bindModel, type Model } from '../../dual/model.js';
+import type { Step } from '../../dual/monitor.js';
 import { blocks } from '../../functions/blocks.js';
 import { definitionOf, type Metric, metricOf, type ProxFunction } from '../../functions/function.js';
 import { squaredDistance } from '../../functions/squared-distance.js';
 import { matrixShape, vectorShape } from '../../input/arrays.js';
 import { matvec, transpose } from '../../linalg/dense.js';
 import { copy, filled, zeros } from '../../linalg/vector.js';
-import type { Phase } from '../../solve/driver.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
-import type { Step } from '../../solve/run.js';
 import { isUsable } from '../../verdict/verdict.js';
 import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import type { Design } from '../coordinate-descent/descent.js';
@@ -41,43 +40,35 @@ function graphModel(A: Mat, b: Vec, penalty: ProxFunction, metric: Metric | unde
 }
 
 /** The solve starts at 0. */
-export function compositeSteps(penalty: ProxFunction, { columns, b }: Design): Phase<OuterSolve> {
-  function run(solve: OuterSolve): undefined {
-    const { current, g, run } = solve;
-    const A = transpose(columns);
-    const model = graphModel(A, b, penalty, solve.model.metric);
-    const z = vec(A.cols + A.rows);
-    let best = current.value;
-    const support = (x: Vec): string => String(x.view.map((value) => Number(value !== 0)));
-    const describe = (): Step => ({ ...solve.describe(current, 'proximal-point'), objective: best });
+export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, { columns, b }: Design): void {
+  const { current, g, run } = solve;
+  const A = transpose(columns);
+  const model = graphModel(A, b, penalty, solve.model.metric);
+  const z = vec(A.cols + A.rows);
+  let best = current.value;
+  const support = (x: Vec): string => String(x.view.map((value) => Number(value !== 0)));
+  const describe = (): Step => ({ ...solve.describe(current, 'proximal-point'), objective: best });
 
-    /** Returns whether the step lowered the objective and changed the support. */
-    function takeStep(step: number): boolean {
-      copy(current.x, z);
-      matvec(1, A, current.x, 0, z.slice(A.cols));
-      const dual = new Dual(model, z, step * (1 + 1 / solve.curvature), run);
-      const outcome = run.nested(describe, () => solve.solveProx(dual, zeros(dual.dimension)));
-      const x = outcome.x.slice(0, A.cols);
-      const isBetter = isUsable(outcome) && outcome.penalty < best;
-      const changed = support(x) !== support(current.x);
-      if (isBetter) {
-        best = outcome.penalty;
-        copy(x, current.x);
-        current.value = g.evaluate(x, current.gradient);
-      }
-      run.record(describe);
-      return isBetter && changed;
+  /** Returns whether the step lowered the objective and changed the support. */
+  function takeStep(step: number): boolean {
+    copy(current.x, z);
+    matvec(1, A, current.x, 0, z.slice(A.cols));
+    const dual = new Dual(model, z, step * (1 + 1 / solve.curvature), run);
+    const outcome = run.nested(describe, () => solve.solveProx(dual, zeros(dual.dimension), run));
+    const x = outcome.x.slice(0, A.cols);
+    const isBetter = isUsable(outcome) && outcome.penalty < best;
+    const changed = support(x) !== support(current.x);
+    if (isBetter) {
+      best = outcome.penalty;
+      copy(x, current.x);
+      current.value = g.evaluate(x, current.gradient);
     }
-
-    for (const step of TUNING.steps) {
-      for (let repeat = 0; repeat < TUNING.maxRepeats && !run.interrupted(); repeat++)
-        if (!scoped(() => takeStep(step))) break;
-    }
-    return undefined;
+    run.record(describe);
+    return isBetter && changed;
   }
-  return {
-    applies: ({ model: { definition, stack }, lambda }) =>
-      !definition.convex && !definition.coordinate && !definition.supportRules && stack.count === 0 && lambda === 1,
-    run,
-  };
+
+  for (const step of TUNING.steps) {
+    for (let repeat = 0; repeat < TUNING.maxRepeats && !run.interrupted(); repeat++)
+      if (!scoped(() => takeStep(step))) break;
+  }
 }

@@ -7,9 +7,10 @@ import { minimise } from '../../dual/minimise.js';
 import { lengthIn } from '../../dual/model.js';
 import type { DualMethod } from '../../dual/strategy.js';
 import { axpy, combine, dot, EPSILON, multiply, norm, scale, subtract } from '../../linalg/vector.js';
-import { Iterate, type OuterSolve, stepCentre, stepWithFallback } from '../../solve/outer-solve.js';
+import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import { isUsable } from '../../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../../wasm/arena.js';
+import { stepCentre, stepWithFallback } from './first-step.js';
 
 const TUNING = {
   inner: { maxSteps: 200, window: 5, flat: 1e-5 },

@@ -1,19 +1,14 @@
 // The proximal gradient loop: when it offers its point and a bound, and when it ends or gives way.
 
 import { norm } from '../../linalg/vector.js';
-import type { ConvexQuadratic } from '../../smooth/smooth-term.js';
-import type { Phase } from '../../solve/driver.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Stop } from '../../verdict/result.js';
 import { isAtMinimum } from './decrement.js';
 import { ForwardBackward } from './fista.js';
-import { proximalPoint } from './proximal-point.js';
 import { stationarityTest } from './stationarity.js';
 
 const TUNING = {
   maxSteps: 20_000,
-  /** From a point that a solve on the factors has made stationary, a bound comes within these steps or not at all. */
-  fittedSteps: 10,
   /** An objective with no lower bound sends x here. */
   diverged: 1e130,
   /** The point is offered each time the error has fallen by `point`; once stationary, a bound each time by `bound`. */
@@ -35,8 +30,10 @@ function isTooSlow(misses: number[], price: number): boolean {
   return misses.length > 4 * price || !(Math.log(last) < rate * price);
 }
 
-/** Gives way, with no reason, if it would take more than `price` further steps. */
-function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Stop | undefined {
+/** The loop gives way if it is `too-slow`, or at a stationary point that `lacks-bound`. */
+type Ending = Stop | 'too-slow' | 'lacks-bound';
+
+function iterate(solve: OuterSolve, loop: ForwardBackward, price: number, maxSteps: number): Ending {
   const { run, verdict, g, model } = solve;
   const { error, doubt } = loop;
   const test = stationarityTest(g, loop.current.gradient, run.tolerance, model.definition.mixing);
@@ -44,11 +41,7 @@ function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Stop 
   const first = solve.objectiveOf(loop.current);
   const leastMisses: number[] = [];
   const due = { point: Infinity, bound: Infinity };
-  for (
-    let left = solve.isFitted ? TUNING.fittedSteps : run.cap(TUNING.maxSteps), roundingSteps = 0;
-    left > 0 && !run.interrupted();
-    left--
-  ) {
+  for (let left = maxSteps, roundingSteps = 0; left > 0 && !run.interrupted(); left--) {
     if (norm(loop.current.x) + solve.step * norm(loop.current.gradient) > TUNING.diverged || !loop.advance())
       return 'stalled';
     const { current, stationarity } = loop;
@@ -57,12 +50,12 @@ function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Stop 
     roundingSteps = isRounding ? roundingSteps + 1 : 0;
     const isSpent = roundingSteps === TUNING.roundingSteps || stationarity === 0;
     const bounding = isSpent || (converged && stationarity <= due.bound);
-    let isMinimum = false;
+    let [isMinimum, lacksBound] = [false, false];
     if (bounding) {
       due.bound = stationarity / TUNING.checkpoints.bound;
       const bound = solve.offerBound(current, { tangent: { drop: 0, slope: current.gradient, error }, doubt });
       const objective = solve.objectiveOf(current);
-      solve.awaitsProof = !(objective - bound <= TUNING.hopeless * run.tolerance * Math.abs(objective));
+      lacksBound = !(objective - bound <= TUNING.hopeless * run.tolerance * Math.abs(objective));
       if (converged && isConvex && !g.curvatures && (isSpent || bound === -Infinity))
         isMinimum = isAtMinimum(g, { ...current, error, doubt }, objective, first - objective, run.tolerance);
     }
@@ -72,33 +65,20 @@ function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Stop 
     }
     run.record(() => solve.describe(current, 'proximal-gradient'));
     if (verdict.isOptimal || (converged && !isConvex)) return 'converged';
-    if (price < Infinity && solve.awaitsProof) return undefined;
+    if (price < Infinity && lacksBound) return 'lacks-bound';
     if (isSpent) return 'stalled';
     leastMisses.push(Math.min(miss, leastMisses.at(-1) ?? Infinity));
-    if (price < Infinity && isTooSlow(leastMisses, price)) return undefined;
+    if (price < Infinity && isTooSlow(leastMisses, price)) return 'too-slow';
   }
   return 'iteration-limit';
 }
 
-function runLoop(solve: OuterSolve, price: number): Stop | undefined {
+/** With a `price`, it gives way to another method once it would take more further steps than that. */
+export function fista(solve: OuterSolve, { price = Infinity, maxSteps = solve.run.cap(TUNING.maxSteps) }): Ending {
   const loop = new ForwardBackward(solve);
-  const stop = iterate(solve, loop, price);
+  const stop = iterate(solve, loop, price, maxSteps);
   if (stop !== 'converged' && loop.stationarity < Infinity)
     solve.offer(loop.current, 'proximal-gradient', { stationarity: loop.stationarity });
   solve.current.take(loop.current);
   return stop;
 }
-
-/** Goes first, as it is the faster where curvatures are alike. */
-export const proximalGradientTrial: Phase<OuterSolve> = {
-  applies: (solve) => proximalPoint.applies(solve),
-  run: (solve) => runLoop(solve, (solve.g.quadratic as ConvexQuadratic).price),
-};
-
-export const proximalGradientLoop: Phase<OuterSolve> = {
-  applies: ({ isFeasible, isSearched }) => isFeasible && !isSearched,
-  run(solve) {
-    const stop = runLoop(solve, Infinity);
-    return solve.isFitted ? undefined : stop;
-  },
-};

@@ -5,10 +5,8 @@ import type { Dual } from '../../dual/dual.js';
 import type { Goal } from '../../dual/goal.js';
 import { type Ending, minimise } from '../../dual/minimise.js';
 import { distanceSquared, dot, EPSILON, least, norm, weightedSquares } from '../../linalg/vector.js';
-import type { Phase } from '../../solve/driver.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import type { Stop } from '../../verdict/result.js';
 import { scoped, type Vec } from '../../wasm/arena.js';
 import { InteriorPoint } from '../interior-point/mehrotra.js';
 import { SoftRows } from './soft-rows.js';
@@ -83,14 +81,14 @@ function takeStep(solve: OuterSolve, soft: SoftRows, sigma: number): Pick<Ending
 }
 
 /** Keeps in `best` the best usable iterate. */
-function iterate(solve: OuterSolve, best: Iterate): Stop {
+function iterate(solve: OuterSolve, best: Iterate, isStationary: boolean): void {
   const { run, verdict, current, g, model } = solve;
   const { easySteps, fast, slow, raise, maxFailures } = TUNING.schedule;
   const soft = new SoftRows(solve);
   const test = stationarityTest(g, current.gradient, run.tolerance);
   const smallest = model.metric ? 1 : least(g.curvatures as Vec) || solve.curvature;
-  if (solve.awaitsProof) soft.startAt(current);
-  let sigma = (solve.awaitsProof ? TUNING.sigma.warm : TUNING.sigma.first) * solve.curvature;
+  if (isStationary) soft.startAt(current);
+  let sigma = (isStationary ? TUNING.sigma.warm : TUNING.sigma.first) * solve.curvature;
   let lastMiss = Infinity;
   for (let k = 0, failures = 0; k < TUNING.maxSteps && failures < maxFailures && !run.interrupted(); k++) {
     if (sigma <= soft.modulus) sigma = 0;
@@ -113,50 +111,42 @@ function iterate(solve: OuterSolve, best: Iterate): Stop {
     const factor = stop !== 'converged' ? raise : 1 / (holds ? 1 : steps <= easySteps ? fast : slow);
     sigma = Math.max(factor * (sigma || soft.modulus), TUNING.sigma.least * smallest);
   }
-  return 'stalled';
 }
 
-export const proximalPoint: Phase<OuterSolve> = {
-  applies: ({ isFeasible, g, model, run }) =>
-    isFeasible && g.quadratic !== undefined && model.definition.convex && (run.fallback || run.method === 'auto'),
-  run(solve) {
-    const best = new Iterate(solve.model);
-    best.take(solve.current);
-    const stop = iterate(solve, best);
-    solve.current.take(best);
-    return stop;
-  },
-};
+/** `isStationary` is set if the current point lacks only a bound. */
+export function proximalPoint(solve: OuterSolve, isStationary: boolean): void {
+  const best = new Iterate(solve.model);
+  best.take(solve.current);
+  iterate(solve, best, isStationary);
+  solve.current.take(best);
+}
 
 /** With a strongly convex g the whole problem is one dual, which bounds it whatever f is. */
-export const softRowBound: Phase<OuterSolve> = {
-  applies: ({ isFeasible, g, model }) => isFeasible && g.quadratic?.strong !== undefined && !model.definition.convex,
-  run(solve) {
-    const { run, verdict, current } = solve;
-    const soft = new SoftRows(solve);
-    soft.startAt(current);
-    const { dual, start } = soft.stepFrom(current.x, 0);
-    const offset = solve.g.quadratic?.strong?.offset ?? 0;
-    const cutoff = (verdict.cutoff - offset) / soft.modulus;
-    const goal: Goal = ({ gradientNorm }) => ({
-      isMet: gradientNorm === 0,
-      scale: dual.dataNorm,
-      target: run.tolerance * dual.dataNorm,
-    });
-    const { point } = run.nested(
-      () => solve.describe(current, 'proximal-gradient'),
-      () => {
-        const first = minimise(dual, start, goal, { ...TUNING.bounding, cutoff });
-        const missing = cutoff - first.point.bound;
-        if (!(missing > 0 && missing < TUNING.nearlyProved * Math.abs(cutoff))) return first;
-        const second = minimise(dual, first.point.y, goal, { ...TUNING.bounding, flat: 0, cutoff });
-        return second.point.bound > first.point.bound ? second : first;
-      },
-    );
-    verdict.offerBound({
-      value: soft.modulus * point.bound + offset - ROUNDING * Math.abs(offset),
-      rounding: soft.modulus * point.noise,
-    });
-    return undefined;
-  },
-};
+export function boundBySoftRows(solve: OuterSolve): void {
+  const { run, verdict, current } = solve;
+  if (!solve.g.quadratic?.strong) return;
+  const soft = new SoftRows(solve);
+  soft.startAt(current);
+  const { dual, start } = soft.stepFrom(current.x, 0);
+  const offset = solve.g.quadratic?.strong?.offset ?? 0;
+  const cutoff = (verdict.cutoff - offset) / soft.modulus;
+  const goal: Goal = ({ gradientNorm }) => ({
+    isMet: gradientNorm === 0,
+    scale: dual.dataNorm,
+    target: run.tolerance * dual.dataNorm,
+  });
+  const { point } = run.nested(
+    () => solve.describe(current, 'proximal-gradient'),
+    () => {
+      const first = minimise(dual, start, goal, { ...TUNING.bounding, cutoff });
+      const missing = cutoff - first.point.bound;
+      if (!(missing > 0 && missing < TUNING.nearlyProved * Math.abs(cutoff))) return first;
+      const second = minimise(dual, first.point.y, goal, { ...TUNING.bounding, flat: 0, cutoff });
+      return second.point.bound > first.point.bound ? second : first;
+    },
+  );
+  verdict.offerBound({
+    value: soft.modulus * point.bound + offset - ROUNDING * Math.abs(offset),
+    rounding: soft.modulus * point.noise,
+  });
+}

@@ -8,7 +8,6 @@ import { StopTest } from '../../dual/goal.js';
 import { minimise } from '../../dual/minimise.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import { combine, scale } from '../../linalg/vector.js';
-import type { Phase } from '../../solve/driver.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { MethodUsed } from '../../verdict/result.js';
 import { RowTest } from '../../verdict/rows.js';
@@ -33,21 +32,14 @@ export function takeShortStep(solve: ProxSolve, dual: Dual, x: Vec, multiplier: 
       new RowTest(model.stack, model.definition, centre, run.scaling),
       run.tolerance,
     );
-    const { point } = run.nested(
-      () => ({ method, ...solve.verdict.standing }),
-      () => minimise(short, y, goal, TUNING.plan),
-    );
+    const { point } = solve.nested(method, () => minimise(short, y, goal, TUNING.plan));
     return solve.offerPoint(point, method, point.complementarity / t);
   });
 }
 
-export const shortStep: Phase<ProxSolve> = {
-  applies: ({ stop, verdict }) => stop === 'stalled' && verdict.upperBound === Infinity,
-  run(solve) {
-    const { dual, run, y } = solve;
-    const x = vec(dual.z.length);
-    scoped(() => dual.at(y, CONFIRMED).evaluation.form(x));
-    takeShortStep(solve, dual, x, y, run.history.at(-1)?.method ?? 'ssn');
-    return undefined;
-  },
-};
+export function shortStep(solve: ProxSolve): void {
+  const { dual, run, y } = solve;
+  const x = vec(dual.z.length);
+  scoped(() => dual.at(y, CONFIRMED).evaluation.form(x));
+  takeShortStep(solve, dual, x, y, run.history.at(-1)?.method ?? 'ssn');
+}

@@ -1,6 +1,7 @@
 // Finds the poles of the nearest series of a given rank. ESPRIT gives a start, which is enough where the signal stands
 // clear of the noise. Otherwise other windows are tried, and then exchanges of the weakest poles for stronger ones.
 
+import type { Step } from '../../dual/monitor.js';
 import { bandLengths, Fourier } from '../../linalg/hankel.js';
 import { leadingTriplets } from '../../linalg/subspace.js';
 import {
@@ -15,9 +16,8 @@ import {
   randomFiller,
   subtract,
 } from '../../linalg/vector.js';
-import type { Proceedings } from '../../solve/driver.js';
+import type { SolveState } from '../../solve/driver.js';
 import { effortFor } from '../../solve/local-model.js';
-import type { Step } from '../../solve/run.js';
 import { type Arrival, descend } from '../../solvers/trust-region.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { kernel, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
@@ -68,7 +68,7 @@ export class PoleSearch {
     readonly data: SeriesData,
     readonly rank: number,
     readonly window: number,
-    private readonly proceedings: Pick<Proceedings, 'run' | 'verdict'>,
+    private readonly state: SolveState,
   ) {
     const { values } = data;
     this.fourier = new Fourier(values.length);
@@ -93,7 +93,7 @@ export class PoleSearch {
   }
 
   search(): void {
-    const { run } = this.proceedings;
+    const { run } = this.state;
     const n = this.x.length;
     const [first, ...others] = new Set(
       [...TUNING.windows.map((share) => share * n), Math.min(this.window, n + 1 - this.window)].map((window) =>
@@ -132,7 +132,7 @@ export class PoleSearch {
    * longer has the rank. The most damped are then given up until it does.
    */
   polish(): void {
-    const { tolerance } = this.proceedings.run;
+    const { tolerance } = this.state.run;
     const effort = { accuracy: TUNING.last.accuracy * tolerance, maxSteps: TUNING.last.maxSteps };
     this.keep(this.descend(polesOf(this.best.parameters), effort), 1 + effort.accuracy);
     const isSpoilt = (): boolean => rankViolation(this.x, this.data.values, this.window, this.rank, tolerance) > 1;
@@ -158,13 +158,13 @@ export class PoleSearch {
   }
 
   private describe(objective: number): Step {
-    return { method: 'trust-region', residual: 0, objective, lowerBound: this.proceedings.verdict.lowerBound };
+    return { method: 'trust-region', residual: 0, objective, lowerBound: this.state.verdict.lowerBound };
   }
 
   private descend(poles: readonly Pole[], { accuracy, maxSteps }: { accuracy: number; maxSteps: number }): Poles {
     return scoped(() => {
       const parameters = upload(parametersOf(poles));
-      const effort = effortFor(this.proceedings.run, (value) => this.describe(value), accuracy, maxSteps, 0);
+      const effort = effortFor(this.state.run, (value) => this.describe(value), accuracy, maxSteps, 0);
       return { ...descend(this.fit, parameters, effort), parameters: parameters.download() };
     });
   }
@@ -204,7 +204,7 @@ export class PoleSearch {
   private scatter(): void {
     const { most, flops, decay } = TUNING.random;
     const [draws, randomise] = [vec(this.rank + 1), randomFiller(11)];
-    for (let k = 0; k < most && this.work < flops && !this.proceedings.run.interrupted(); k++) {
+    for (let k = 0; k < most && this.work < flops && !this.state.run.interrupted(); k++) {
       randomise(draws);
       const { view } = draws;
       const poles = Array.from({ length: Math.ceil(this.rank / 2) }, (_, j): Pole => {
@@ -226,7 +226,7 @@ export class PoleSearch {
     const transients = moduli.flatMap((modulus) => [modulus, -modulus]).map((centre) => ({ centre, square: 0 }));
     for (const spare of poles.filter((pole) => orderOf(pole) === 1)) {
       for (const transient of transients) {
-        if (this.work > flops || this.proceedings.run.interrupted()) return;
+        if (this.work > flops || this.state.run.interrupted()) return;
         this.keep(this.descend([...poles.filter((pole) => pole !== spare), transient], TUNING.rough));
       }
     }
@@ -237,7 +237,7 @@ export class PoleSearch {
     const { most, failures, gain, flops } = TUNING.exchanges;
     for (let k = 0, failed = 0; k < most && failed < failures && this.x.length > 4; k++) {
       const before = this.best.value;
-      if (this.work > flops || this.proceedings.run.interrupted()) return;
+      if (this.work > flops || this.state.run.interrupted()) return;
       const grown = this.descend([...polesOf(this.best.parameters), ...this.newcomers(failed % 2 === 1)], TUNING.rough);
       for (const kept of this.reductions(polesOf(grown.parameters)).slice(0, 2))
         this.keep(this.descend(kept, TUNING.rough));

@@ -5,11 +5,12 @@ import type { Factored } from '../../functions/function.js';
 import { bandLengths, formTrajectory } from '../../linalg/hankel.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import { clone, divide, fill, multiply } from '../../linalg/vector.js';
-import type { Phase, Proceedings } from '../../solve/driver.js';
+import type { SolveState } from '../../solve/driver.js';
 import { wantsSecondOpinion } from '../../solve/local-model.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { Distance } from '../../verdict/criteria.js';
+import type { Stop } from '../../verdict/result.js';
 import { kernel, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import { SeriesCertificate } from './certificate.js';
 import { PoleSearch } from './search.js';
@@ -17,7 +18,7 @@ import { PoleSearch } from './search.js';
 /** The dual goes on while `window` steps close `closing` of the gap. */
 const BOUNDING = { method: 'lbfgs', window: 8, flat: 3e-5, closing: 0.1 } as const;
 
-function isSeries({ definition: { factored }, rows, shape }: Structure): boolean {
+export function isSeries({ definition: { factored }, rows, shape }: Structure): boolean {
   const isLimit = factored?.form === 'product' && factored.rank > 0 && factored.rank < Math.min(shape.rows, shape.cols);
   return isLimit && rows.length === 1 && rows[0].bands !== undefined;
 }
@@ -33,7 +34,7 @@ function meansOf(structure: Structure, x: Vec): Vec {
 }
 
 /** The search over the series with the same distance, less a constant. It has been run. */
-function searchPoles(model: Model, { z, squares }: Distance, proceedings: Proceedings): PoleSearch {
+function searchPoles(model: Model, { z, squares }: Distance, state: SolveState): PoleSearch {
   const { rows, cols } = model.shape;
   const weighted = clone(z);
   if (squares) multiply(squares, z, weighted);
@@ -43,7 +44,7 @@ function searchPoles(model: Model, { z, squares }: Distance, proceedings: Procee
     divide(values, means, values);
     multiply(means, weights, weights);
   }
-  const search = new PoleSearch({ values, weights }, (model.definition.factored as Factored).rank, rows, proceedings);
+  const search = new PoleSearch({ values, weights }, (model.definition.factored as Factored).rank, rows, state);
   search.search();
   return search;
 }
@@ -77,44 +78,29 @@ export function boundOnTrajectory(solve: ProxSolve, search: PoleSearch, y: Vec, 
   offer();
 }
 
-export const polesFirst: Phase<ProxSolve> = {
-  applies: ({ run, dual }) => run.fallback && run.method === 'auto' && isSeries(dual.model),
-  run(solve) {
-    const { dual, run, verdict, y } = solve;
-    const { shape, constraints } = dual.model;
-    const search = searchPoles(dual.model, { z: dual.z }, solve);
-    const start = clone(y);
-    if (!run.y0) {
-      const [certificate, multiplier] = [new SeriesCertificate(search), mat(shape.rows, shape.cols)];
-      const { isPromising } = certificate.prove(run.tolerance * search.best.value, run);
-      certificate.formMultiplier(multiplier, isFlipped(dual.model));
-      if (isPromising) constraints.fromUser(multiplier, start);
-    }
-    boundOnTrajectory(solve, search, start);
-    solve.isFitted = verdict.upperBound < Infinity && !wantsSecondOpinion(dual.model);
-    return solve.isFitted ? 'duality-gap' : undefined;
-  },
-};
+export function fitPoles(solve: ProxSolve): void {
+  const { dual, run, y } = solve;
+  const { shape, constraints } = dual.model;
+  const search = searchPoles(dual.model, { z: dual.z }, solve);
+  const start = clone(y);
+  if (!run.y0) {
+    const [certificate, multiplier] = [new SeriesCertificate(search), mat(shape.rows, shape.cols)];
+    const { isPromising } = certificate.prove(run.tolerance * search.best.value, run);
+    certificate.formMultiplier(multiplier, isFlipped(dual.model));
+    if (isPromising) constraints.fromUser(multiplier, start);
+  }
+  boundOnTrajectory(solve, search, start);
+}
 
-/** For the methods that were asked for by name, which go first. */
-export const polesAtGap: Phase<ProxSolve> = {
-  applies: ({ run, dual, needsFallback }) => needsFallback && run.method !== 'auto' && isSeries(dual.model),
-  run: polesFirst.run,
-};
-
-export const weightedPoles: Phase<OuterSolve> = {
-  applies: ({ run, g, model }) => run.fallback && g.distance !== undefined && isSeries(model),
-  run(solve) {
-    const { model, g } = solve;
-    const search = searchPoles(model, g.distance as Distance, solve);
-    const [point, { converged }] = [new Iterate(model), search.best];
-    formTrajectory(search.x, point.x.asMatrix(model.shape.rows, model.shape.cols), isFlipped(model));
-    fill(0, point.y);
-    point.value = g.evaluate(point.x, point.gradient);
-    if (!solve.offer(point, 'trust-region', converged ? { stationarity: 0 } : {}) || wantsSecondOpinion(model))
-      return undefined;
-    solve.current.take(point);
-    solve.isFeasible = solve.isSearched = true;
-    return converged ? 'converged' : 'stalled';
-  },
-};
+export function fitWeightedPoles(solve: OuterSolve, distance: Distance): Stop | undefined {
+  const { model, g } = solve;
+  const search = searchPoles(model, distance, solve);
+  const [point, { converged }] = [new Iterate(model), search.best];
+  formTrajectory(search.x, point.x.asMatrix(model.shape.rows, model.shape.cols), isFlipped(model));
+  fill(0, point.y);
+  point.value = g.evaluate(point.x, point.gradient);
+  if (!solve.offer(point, 'trust-region', converged ? { stationarity: 0 } : {}) || wantsSecondOpinion(model))
+    return undefined;
+  solve.current.take(point);
+  return converged ? 'converged' : 'stalled';
+}

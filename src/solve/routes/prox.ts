@@ -1,109 +1,68 @@
-// What a solve does, in order. docs/method.md explains each phase.
+// The routes of a prox, one for each class of problem. docs/method.md explains the stages.
 
 import type { Dual } from '../../dual/dual.js';
-import type { Model } from '../../dual/model.js';
-import { requireLength } from '../../input/arrays.js';
-import { InputError } from '../../input/errors.js';
-import { copy, zeros } from '../../linalg/vector.js';
+import { hasFactors } from '../../dual/model.js';
+import { requireMagnitude } from '../../input/magnitude.js';
 import { alternatingProjections } from '../../methods/admm/alternating-projections.js';
-import { recovery } from '../../methods/admm/recovery.js';
-import { solveByAdmm } from '../../methods/admm/two-block.js';
+import { recoverByAdmm } from '../../methods/admm/recovery.js';
 import { branchAndBound } from '../../methods/branch-and-bound/dual-relaxation.js';
-import { searchIfWorthwhile, solveByActiveSet } from '../../methods/branch-and-bound/quadratic-relaxation.js';
-import { factorsAtGap, factorsFirst, weightedFactors } from '../../methods/burer-monteiro/stages.js';
-import { interiorPoint, leastMiss } from '../../methods/interior-point/crossover.js';
-import { proximalGradientLoop, proximalGradientTrial } from '../../methods/proximal/proximal-gradient.js';
-import { proximalPoint, softRowBound } from '../../methods/proximal/proximal-point.js';
-import { shortStep } from '../../methods/proximal/short-step.js';
-import { polesAtGap, polesFirst, weightedPoles } from '../../methods/variable-projection/stages.js';
-import type { Criteria } from '../../verdict/criteria.js';
+import { fitFactors, startsOnSpheres } from '../../methods/burer-monteiro/stages.js';
+import { interiorPoint, phaseOne } from '../../methods/interior-point/crossover.js';
+import { fitPoles, isSeries } from '../../methods/variable-projection/stages.js';
+import type { Stop } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { upload, type Vec } from '../../wasm/arena.js';
-import { type Phase, type Proceedings, runPhases } from '../driver.js';
-import { findFeasiblePoint, type OuterProblem, OuterSolve } from '../outer-solve.js';
-import { checkRows, ProxSolve, solveDual, solveDualAnyhow, solveDualPatiently, startUniformly } from '../prox-solve.js';
+import type { Vec } from '../../wasm/arena.js';
+import { drive, type Task } from '../driver.js';
+import { wantsSecondOpinion } from '../local-model.js';
+import { type DualStop, ProxSolve } from '../prox-solve.js';
 import type { Run } from '../run.js';
+import { checkRows, finishDual, solveDual } from './dual-stages.js';
 
-const PROX_PHASES: readonly Phase<ProxSolve>[] = [
-  checkRows,
-  factorsFirst,
-  polesFirst,
-  startUniformly,
-  solveByAdmm,
-  solveDual,
-  solveDualAnyhow,
-  interiorPoint,
-  leastMiss,
-  factorsAtGap,
-  polesAtGap,
-  solveDualPatiently,
-  shortStep,
-  branchAndBound,
-  recovery,
-  alternatingProjections,
-];
-
-export const OUTER_PHASES: readonly Phase<OuterSolve>[] = [
-  weightedFactors,
-  weightedPoles,
-  findFeasiblePoint,
-  searchIfWorthwhile,
-  proximalGradientTrial,
-  proximalPoint,
-  solveByActiveSet,
-  proximalGradientLoop,
-  softRowBound,
-];
-
-/** What a task adds to a solve. */
-export interface Task {
-  /** Stands in for the user's starting multiplier. */
-  y0?: Float64Array;
-  /** Tidies x, and says what makes it valid. */
-  adapt?(standard: Criteria): Criteria;
-  /** Run before and after the usual phases. */
-  before?: readonly Phase<Proceedings>[];
-  after?: readonly Phase<Proceedings>[];
+function convexRoute(solve: ProxSolve): Stop {
+  const ending = solveDual(solve);
+  if (!solve.isOpen || solve.dual.interiorCost() === Infinity) return finishDual(solve, ending);
+  solve.attempt(interiorPoint);
+  if (!solve.hasUsablePoint) solve.attempt(phaseOne);
+  return finishDual(solve, ending === 'crawling' ? ending : 'stalled');
 }
 
-const around = <S extends Proceedings>(phases: readonly Phase<S>[], { before = [], after = [] }: Task): Phase<S>[] => [
-  ...before,
-  ...phases,
-  ...after,
-];
-
-const MAGNITUDES = { least: 1e-140, most: 1e140 };
-
-/** `subject` says what has this size. */
-export function requireMagnitude(size: number, subject = 'z and the right sides have'): void {
-  if (size === 0 || (size >= MAGNITUDES.least && size <= MAGNITUDES.most)) return;
-  throw new InputError(
-    `${subject} size ${size.toPrecision(3)}, whose square is out of range; rescale to between 1e-140 and 1e140`,
-  );
+/** The factors give a point, and the multiplier from which the dual proves it or bounds the gap. */
+function lowRankRoute(solve: ProxSolve, fit: (solve: ProxSolve) => void, startsLocally: boolean): Stop {
+  const isFinal = (): boolean => solve.hasUsablePoint && !wantsSecondOpinion(solve.dual.model);
+  if (startsLocally) solve.attempt(fit);
+  if (!solve.isOpen || (startsLocally && isFinal())) return 'duality-gap';
+  const ending = solveDual(solve);
+  if (solve.verdict.hasConverged) return finishDual(solve, ending);
+  if (!startsLocally || fit === fitFactors) solve.attempt(fit);
+  return isFinal() ? 'duality-gap' : closeGap(solve, ending);
 }
 
-/** The scaled form of a multiplier that the user gave, or 0. */
-export function startingMultiplier({ constraints }: Model, y: Float64Array | undefined, name = 'options.y0'): Vec {
-  if (!y) return zeros(constraints.count);
-  requireLength(y, constraints.count, name);
-  return constraints.fromUser(upload(y));
+/** After a dual solve of a nonconvex problem: branch and bound where f can branch, and local methods where it cannot. */
+function closeGap(solve: ProxSolve, ending: DualStop): Stop {
+  const stop = finishDual(solve, ending);
+  if (solve.verdict.hasConverged) return stop;
+  const { branching } = solve.dual.model.map;
+  if (!branching || !solve.attempt(branchAndBound, branching)) {
+    solve.attempt(recoverByAdmm);
+    solve.attempt(alternatingProjections);
+  }
+  return stop === 'unbounded-dual' ? stop : 'duality-gap';
 }
 
-/** The outcome lives in the caller's scope. */
-export function solveProx(dual: Dual, y: Vec, task: Task = {}): Outcome {
+function routeProx(solve: ProxSolve): Stop {
+  const { run, dual } = solve;
+  const { model } = dual;
+  if (dual.constraints.hasDependentRows) solve.attempt(checkRows);
+  if (!solve.isOpen) return 'unbounded-dual';
+  if (!run.fallback) return finishDual(solve, solveDual(solve));
+  if (model.definition.convex) return convexRoute(solve);
+  if (isSeries(model)) return lowRankRoute(solve, fitPoles, run.method === 'auto');
+  if (hasFactors(model)) return lowRankRoute(solve, fitFactors, run.method === 'auto' && startsOnSpheres(solve));
+  return closeGap(solve, solveDual(solve));
+}
+
+/** Solves the prox from the scaled multiplier y. The outcome lives in the caller's scope. */
+export function solveProx(dual: Dual, y: Vec, run: Run, task: Task = {}): Outcome {
   requireMagnitude(dual.dataNorm);
-  return runPhases(new ProxSolve(dual, y, task.adapt), around(PROX_PHASES, task));
-}
-
-export function openOuter(problem: OuterProblem, run: Run, task: Task = {}): OuterSolve {
-  if (run.method === 'admm')
-    throw new InputError('options.method "admm" cannot be the inner solver of a proximal gradient loop; use "auto"');
-  const solve = new OuterSolve(problem, run, solveProx, task.adapt);
-  copy(startingMultiplier(problem.model, task.y0 ?? run.y0), solve.current.y);
-  return solve;
-}
-
-/** The outcome lives in the caller's scope. */
-export function solveOuter(problem: OuterProblem, run: Run, task: Task = {}): Outcome {
-  return runPhases(openOuter(problem, run, task), around(OUTER_PHASES, task));
+  return drive(new ProxSolve(dual, y, run, task.adapt), routeProx, task);
 }

@@ -6,19 +6,20 @@ import { listNames, report } from '../../api/report.js';
 import { rank as rankSet } from '../../functions/rank.js';
 import { type Dense, readMatrix, sizeOf, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
+import { requireMagnitude } from '../../input/magnitude.js';
 import { Matrix, type MatrixInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { isSparseInput, readSparse, type Sparse, type SparseMatrixInput } from '../../input/sparse.js';
 import { product, uploadMatrix } from '../../linalg/dense.js';
 import { denseOperand, writeFactors } from '../../linalg/subspace.js';
-import { axpy, distanceSquared, filled, gathered, maxAbs, norm } from '../../linalg/vector.js';
+import { axpy, distanceSquared, filled, gathered, maxAbs, norm, zeros } from '../../linalg/vector.js';
 import { fitEntries, type KnownEntries } from '../../methods/burer-monteiro/completion.js';
 import { listKnown, listLoose, Pairs } from '../../methods/burer-monteiro/pairs.js';
-import { requireMagnitude } from '../../solve/routes/prox.js';
+import { drive, SolveState } from '../../solve/driver.js';
 import { type Options, Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
 import type { Result } from '../../verdict/result.js';
-import { type Outcome, Verdict } from '../../verdict/verdict.js';
+import type { Outcome } from '../../verdict/verdict.js';
 import { Ints, mat, scoped, upload, type Vec } from '../../wasm/arena.js';
 import { requireRoom } from '../../wasm/engine.js';
 import { splitOptions } from '../options.js';
@@ -71,10 +72,12 @@ function truncate(M: Dense, rank: number, run: Run): Outcome {
 function fit(known: KnownEntries, rank: number, isLoose: boolean, run: Run): Outcome {
   if (known.pairs.count === 0) throw new InputError('no entry of M is known');
   requireMagnitude(maxAbs(known.targets), 'the entries of M have');
-  const verdict = new Verdict(completionCriteria(known, rank), run);
-  const { converged, isBounded } = fitEntries(known, rank, isLoose, { run, verdict });
-  if (!isBounded) run.warn(RUNAWAY);
-  return verdict.conclude(run.stop ?? (converged ? 'converged' : 'stalled'));
+  const criteria = completionCriteria(known, rank);
+  return drive(new SolveState(run, criteria, zeros(criteria.size)), (solve) => {
+    const { converged, isBounded } = fitEntries(known, rank, isLoose, solve);
+    if (!isBounded) run.warn(RUNAWAY);
+    return converged ? 'converged' : 'stalled';
+  });
 }
 
 /** The listed entries as pairs of the factor's rows, and which of them are known. They live in the caller's scope. */

@@ -8,6 +8,7 @@ import { Stack } from '../../constraints/stack.js';
 import { definitionOf } from '../../functions/function.js';
 import { psdSet } from '../../functions/psd.js';
 import { matrixShape } from '../../input/arrays.js';
+import { requireMagnitude } from '../../input/magnitude.js';
 import { diagonalOf, setDiagonal, symmetricGemm, transpose } from '../../linalg/dense.js';
 import { explicit } from '../../linalg/implicit.js';
 import { allValues } from '../../linalg/spectrum.js';
@@ -20,12 +21,12 @@ import { ANYWHERE, type Term } from '../../methods/burer-monteiro/riemannian.js'
 import { FactorSolver, type Found } from '../../methods/burer-monteiro/solver.js';
 import { jitter, toPrincipalAxes } from '../../methods/burer-monteiro/starts.js';
 import { onFactor, sortRows } from '../../methods/burer-monteiro/structure.js';
-import { requireMagnitude } from '../../solve/routes/prox.js';
+import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 import { fitOffer, standardCriteria } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { RowTest, typicalEntry } from '../../verdict/rows.js';
-import { type Outcome, Verdict } from '../../verdict/verdict.js';
+import type { Outcome } from '../../verdict/verdict.js';
 import { Ints, kernel, type Mat, mat, upload, vec } from '../../wasm/arena.js';
 import { leadingFactor, type SymmetricData } from '../symmetric.js';
 import { type CovarianceModel, covarianceCriteria } from './criteria.js';
@@ -107,7 +108,8 @@ export function solveFactorStructure(
     tolerance: run.tolerance,
   };
   const standard = standardCriteria({ ...standards, nonnegative: true, rounding: () => 0 });
-  const verdict = new Verdict(covarianceCriteria(standard, model, distance, run, 0), run);
+  const solve = new SolveState(run, covarianceCriteria(standard, model, distance, run, 0), distance.z);
+  const { verdict } = solve;
 
   const { z, squares } = symmetricData(distance, n, floor);
   const deviations = (variances?.map((variance) => variance - floor) ?? diagonalOf(z).download()).map((variance) =>
@@ -122,7 +124,7 @@ export function solveFactorStructure(
     damping: TUNING.damping,
     caution: 1,
   };
-  const solver = new FactorSolver(problem, { run, verdict });
+  const solver = new FactorSolver(problem, solve);
   const [F, loadings] = [startingFactor(z, deviations, k), mat(n, k)];
 
   function offer({ converged }: Found): void {
@@ -138,19 +140,24 @@ export function solveFactorStructure(
     if (verdict.point !== before) copy(common, loadings);
   }
 
-  jitter(solver, F, TUNING.jitter);
-  const first = solver.solve(F);
-  offer(first);
-  const better = verdict.isDecided ? undefined : explore(solver, F, first, { gap: Number(n <= TUNING.searched) });
-  if (better) offer(better);
-  const isOpen = (): boolean => !verdict.isDecided && !run.interrupted();
-  if (isOpen() && variances && n <= TUNING.bounds.eigenvalues)
-    verdict.offerBound({ value: (squares ? least(squares) : 1) * eigenvalueBound(z, k, Math.max(...deviations) ** 2) });
-  if (isOpen() && (n <= TUNING.bounds.convex || verdict.upperBound === Infinity)) {
-    const convex = solver.aside(verdict.upperBound, () => solveCovariance(data, model, run, y0));
-    if (typeof convex.basis === 'object') verdict.offerSeparation({ ...convex.basis, direction: convex.y });
-    else verdict.offerBound({ value: convex.lowerBound, y: upload(convex.y) });
-  }
+  const outcome = drive(solve, () => {
+    jitter(solver, F, TUNING.jitter);
+    const first = solver.solve(F);
+    offer(first);
+    const better = verdict.isDecided ? undefined : explore(solver, F, first, { gap: Number(n <= TUNING.searched) });
+    if (better) offer(better);
+    const isOpen = (): boolean => !verdict.isDecided && !run.interrupted();
+    if (isOpen() && variances && n <= TUNING.bounds.eigenvalues)
+      verdict.offerBound({
+        value: (squares ? least(squares) : 1) * eigenvalueBound(z, k, Math.max(...deviations) ** 2),
+      });
+    if (isOpen() && (n <= TUNING.bounds.convex || verdict.upperBound === Infinity)) {
+      const convex = solver.aside(verdict.upperBound, () => solveCovariance(data, model, run, y0));
+      if (typeof convex.basis === 'object') verdict.offerSeparation({ ...convex.basis, direction: convex.y });
+      else verdict.offerBound({ value: convex.lowerBound, y: upload(convex.y) });
+    }
+    return (better ?? first).converged ? 'converged' : 'stalled';
+  });
   toPrincipalAxes(loadings, false);
-  return { ...verdict.conclude(run.stop ?? ((better ?? first).converged ? 'converged' : 'stalled')), loadings };
+  return { ...outcome, loadings };
 }

@@ -10,7 +10,7 @@ import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
 import { addDiagonal, scaleBothSides, setDiagonal } from '../../linalg/dense.js';
 import { clone, copy } from '../../linalg/vector.js';
 import { findCompletion, knownEntries } from '../../methods/max-determinant/completion.js';
-import type { Phase, Proceedings } from '../../solve/driver.js';
+import type { SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 import type { MethodUsed } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
@@ -40,82 +40,61 @@ function withoutForcedRows(z: Float64Array, { n, variances, floor }: CovarianceM
   });
 }
 
-function offerMatrix({ verdict }: Proceedings, matrix: Vec, method: MethodUsed): void {
+function offerMatrix({ verdict }: SolveState, matrix: Vec, method: MethodUsed): void {
   verdict.offerPoint((x) => {
     copy(matrix, x);
     return { method, objective: Number.NaN, penalty: 0, moved: Infinity };
   });
 }
 
-/** A decomposition cannot tell whether the small variables of a graded matrix are valid, but Cholesky can. */
-function keepValidInput(z: Mat, { rank, graded, floor }: CovarianceModel): Phase<Proceedings> {
-  return {
-    applies: () => graded && rank === undefined,
-    run(solve) {
-      if (isSemidefinite(z, floor)) offerMatrix(solve, z, 'closed-form');
-      return undefined;
-    },
-  };
-}
-
 /** Where some values of the unknown entries make the matrix valid, it is at distance 0. */
-function completeValidInput(z: Mat, weights: Float64Array | undefined, model: CovarianceModel): Phase<Proceedings> {
-  const { n, variances, rank, limits } = model;
-  return {
-    applies: () => rank === undefined,
-    run(solve) {
-      const known = knownEntries(weights, n);
-      if (!known) return undefined;
-      const x = clone(z).asMatrix(n, n);
-      if (variances) setDiagonal(upload(variances), x);
-      new LimitedEntries(limits, n).clamp(x);
-      if (findCompletion(x, known, model, solve.run)) offerMatrix(solve, x, 'closed-form');
-      return undefined;
-    },
-  };
+function completeValidInput(
+  solve: SolveState,
+  z: Mat,
+  weights: Float64Array | undefined,
+  model: CovarianceModel,
+): void {
+  const { n, variances, limits } = model;
+  const known = knownEntries(weights, n);
+  if (!known) return;
+  const x = clone(z).asMatrix(n, n);
+  if (variances) setDiagonal(upload(variances), x);
+  new LimitedEntries(limits, n).clamp(x);
+  if (findCompletion(x, known, model, solve.run)) offerMatrix(solve, x, 'closed-form');
 }
 
 /**
  * Whether the limits can hold does not depend on the variables' units. Where the large ones leave the small ones
  * unresolved, the correlations of the best point so far are repaired instead.
  */
-function repairCorrelations(model: CovarianceModel): Phase<Proceedings> {
+function repairCorrelations(solve: SolveState, model: CovarianceModel): void {
   const { n, floor, limits, variances } = model;
-  return {
-    applies: ({ verdict, run }) => model.graded && run.fallback && verdict.upperBound === Infinity,
-    run(solve) {
-      const { verdict, run } = solve;
-      const shifted = clone(verdict.point as Vec).asMatrix(n, n);
-      addDiagonal(-floor, shifted);
-      const { scaled, roots } = withUnitDiagonal(shifted);
-      kernel.clampAll(scaled.length, -1, 1, scaled.at);
-      const sizes = new LimitedEntries(limits, n).products(roots).download();
-      const divided = (bounds: Float64Array): Float64Array =>
-        bounds.map((bound, k) => Math.max(-2, Math.min(2, bound / sizes[k])));
-      const unit = {
-        ...model,
-        variances: new Float64Array(n).fill(1),
-        floor: 0,
-        graded: false,
-        limits: { ...limits, lower: divided(limits.lower), upper: divided(limits.upper) },
-      };
-      const data = { n, z: scaled.download(), weights: undefined, symmetrised: false };
-      const outcome = run.nested(
-        () => ({ method: 'ssn', ...verdict.standing }),
-        () => solveCovariance(data, unit, run),
-      );
-      if (isUsable(outcome)) {
-        const repaired = outcome.x.asMatrix(n, n);
-        scaleBothSides(roots, repaired);
-        addDiagonal(floor, repaired);
-        offerMatrix(solve, repaired, outcome.method);
-      } else if (outcome.status === 'infeasible' && variances) {
-        const units = [...roots.download().map((root) => root * root), ...sizes];
-        verdict.offerSeparation({ direction: outcome.y.map((value, k) => value / units[k]) });
-      }
-      return undefined;
-    },
+  const { verdict, run } = solve;
+  const shifted = clone(verdict.point as Vec).asMatrix(n, n);
+  addDiagonal(-floor, shifted);
+  const { scaled, roots } = withUnitDiagonal(shifted);
+  kernel.clampAll(scaled.length, -1, 1, scaled.at);
+  const sizes = new LimitedEntries(limits, n).products(roots).download();
+  const divided = (bounds: Float64Array): Float64Array =>
+    bounds.map((bound, k) => Math.max(-2, Math.min(2, bound / sizes[k])));
+  const unit = {
+    ...model,
+    variances: new Float64Array(n).fill(1),
+    floor: 0,
+    graded: false,
+    limits: { ...limits, lower: divided(limits.lower), upper: divided(limits.upper) },
   };
+  const data = { n, z: scaled.download(), weights: undefined, symmetrised: false };
+  const outcome = solve.nested('ssn', () => solveCovariance(data, unit, run));
+  if (isUsable(outcome)) {
+    const repaired = outcome.x.asMatrix(n, n);
+    scaleBothSides(roots, repaired);
+    addDiagonal(floor, repaired);
+    offerMatrix(solve, repaired, outcome.method);
+  } else if (outcome.status === 'infeasible' && variances) {
+    const units = [...roots.download().map((root) => root * root), ...sizes];
+    verdict.offerSeparation({ direction: outcome.y.map((value, k) => value / units[k]) });
+  }
 }
 
 /** With weights, a diagonal that is kept goes into z too: it then costs nothing, and needs no soft rows. */
@@ -154,11 +133,15 @@ export function solveCovariance(data: SymmetricData, model: CovarianceModel, run
   const outcome = solveProblem(problem, run, (distance) => ({
     y0: y0 && shifted(y0, -1),
     adapt: (standard) => covarianceCriteria(standard, model, distance, run, offset),
-    before: [
-      keepValidInput(distance.z.asMatrix(n, n), model),
-      completeValidInput(distance.z.asMatrix(n, n), data.weights, model),
-    ],
-    after: [repairCorrelations(model)],
+    route(solve, usual) {
+      const input = distance.z.asMatrix(n, n);
+      // A decomposition cannot tell whether the small variables of a graded matrix are valid, but Cholesky can.
+      if (rank === undefined && graded && isSemidefinite(input, floor)) offerMatrix(solve, input, 'closed-form');
+      if (rank === undefined) solve.attempt(completeValidInput, input, data.weights, model);
+      const stop = usual();
+      if (graded && run.fallback && !solve.hasUsablePoint) solve.attempt(repairCorrelations, model);
+      return stop;
+    },
   }));
   return outcome.status === 'infeasible' ? outcome : Object.assign(outcome, { y: shifted(outcome.y, 1) });
 }

@@ -153,7 +153,7 @@ function nearest(input: MatrixInput, given: CovarianceOptions, options: Options,
     const data = readCovarianceData(input, given.weights);
     const run = new Run(options, data.weights ? TOLERANCE.weighted : TOLERANCE.plain, started);
     const isPlain = kept === 'unit' && !data.weights && KEYS.every((key) => given[key] === undefined);
-    const outcome = isPlain && suitsSmallRepair(data.n, run) ? repairSmall(data, run) : undefined;
+    const outcome = isPlain && suitsSmallRepair(data.n, run) ? repairSmall(data.n, data.z, run) : undefined;
     return outcome ? present(outcome, data, run, []) : repair(data, given, kept, run);
   });
 }

@@ -1,6 +1,7 @@
 // Coordinates from a list of pairs. Nothing of the size of all pairs is formed, and only an exact fit is proved best.
 
 import type { EntryLimits } from '../../constraints/entry-limits.js';
+import { requireMagnitude } from '../../input/magnitude.js';
 import type { Triplets } from '../../input/sparse.js';
 import {
   axpy,
@@ -28,10 +29,10 @@ import { type Anchors, type Network, placeAnchors, withAnchorsLinked } from '../
 import { listKnown, listLoose, type PairData, Pairs } from '../../methods/burer-monteiro/pairs.js';
 import { placePoints } from '../../methods/burer-monteiro/placement.js';
 import { toPrincipalAxes } from '../../methods/burer-monteiro/starts.js';
-import { requireMagnitude } from '../../solve/routes/prox.js';
+import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
-import { type Outcome, Verdict } from '../../verdict/verdict.js';
+import type { Outcome } from '../../verdict/verdict.js';
 import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { followLeaders, type Groups, groupsOf } from './coincident.js';
 import { allowedMiss, type DistanceMatrix } from './matrix.js';
@@ -169,15 +170,17 @@ export function embedPairs(all: Measurements, { offset, ...model }: PairModel, r
   const { misfit } = network;
   const lengths = lengthsOf(misfit);
   requireMagnitude(maxAbs(lengths) ** 2, 'the squared distances have');
-  const verdict = new Verdict(placementCriteria(network, offset, run), run);
   const groups = coincidentPoints(network);
   const solved = groups ? contracted(all, network, groups) : network;
-  const { converged, strays } = placePoints(
-    solved,
-    { run, verdict },
-    groups && ((points) => expanded(points, network, groups)),
+  let strays: number[] = [];
+  const outcome = drive(
+    new SolveState(run, placementCriteria(network, offset, run), zeros(model.n * model.dimension)),
+    (solve) => {
+      const placed = placePoints(solved, solve, groups && ((points) => expanded(points, network, groups)));
+      strays = placed.strays;
+      return placed.converged ? 'converged' : 'stalled';
+    },
   );
-  const outcome = verdict.conclude(run.stop ?? (converged ? 'converged' : 'stalled'));
   const loose = new Set(loosePoints(solved, strays));
   const fitted = misfit.pairs.entries(outcome.x.asMatrix(model.n, model.dimension));
   squareRoot(fitted, fitted);

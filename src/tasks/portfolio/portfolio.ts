@@ -15,14 +15,15 @@ import { readNumber } from '../../input/options.js';
 import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
 import { diagonalOf, setDiagonal, symmetrise, uploadMatrix } from '../../linalg/dense.js';
 import { scale, zeros } from '../../linalg/vector.js';
-import { searchSupports } from '../../methods/branch-and-bound/quadratic-relaxation.js';
+import { hasSupports, searchSupports } from '../../methods/branch-and-bound/quadratic-relaxation.js';
 import { quadraticTerm } from '../../smooth/quadratic.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
-import { runPhases } from '../../solve/driver.js';
-import { OUTER_PHASES, openOuter } from '../../solve/routes/prox.js';
+import { drive } from '../../solve/driver.js';
+import type { OuterSolve } from '../../solve/outer-solve.js';
+import { openOuter, routeOuter } from '../../solve/routes/outer.js';
 import { type Options, Run } from '../../solve/run.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import type { Result } from '../../verdict/result.js';
+import type { Result, Stop } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
 import { type Mat, scoped, upload, vec } from '../../wasm/arena.js';
 import { readSquare, splitOptions } from '../options.js';
@@ -79,8 +80,10 @@ function invest(g: SmoothTerm, mandate: Mandate, returns: Constraint[], run: Run
   const even = lower.map(() => 1 / lower.length);
   const structure = readStructure(f, [sum({ value: 1 }), ...returns, ...constraints], even, 'x', {}, OUTER_COPIES);
   // Caps that are too low have a direct proof, where the search would try every support.
-  const phases = explainBounds(mandate) ? OUTER_PHASES : [searchSupports, ...OUTER_PHASES];
-  return runPhases(openOuter(outerProblem(structure, g, 1, upload(even)), run), phases);
+  const searchesFirst = !explainBounds(mandate);
+  const route = (solve: OuterSolve): Stop =>
+    (searchesFirst && hasSupports(solve) && solve.attempt(searchSupports)) || routeOuter(solve);
+  return drive(openOuter(outerProblem(structure, g, 1, upload(even)), run), route);
 }
 
 /** Raises the diagonal until Q is semidefinite, if rounding can explain why it is not. Returns the share added. */

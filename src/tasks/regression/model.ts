@@ -17,10 +17,11 @@ import { leastSquaresTerm, triangularFactor } from '../../smooth/least-squares.j
 import { estimateStep, metricFor } from '../../smooth/metric.js';
 import { compensatedResidual, denseColumnAdder } from '../../smooth/refined-squares.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
-import { runPhases } from '../../solve/driver.js';
-import { OUTER_PHASES, openOuter } from '../../solve/routes/prox.js';
+import { drive } from '../../solve/driver.js';
+import type { OuterSolve } from '../../solve/outer-solve.js';
+import { openOuter, routeOuter } from '../../solve/routes/outer.js';
 import type { Run } from '../../solve/run.js';
-import type { Result } from '../../verdict/result.js';
+import type { Result, Stop } from '../../verdict/result.js';
 import { lazy, type Mat, mat, scoped, upload, type Vec } from '../../wasm/arena.js';
 import { requireRoom } from '../../wasm/engine.js';
 
@@ -97,12 +98,19 @@ export class Regression {
       const x0 = start ? upload(start) : zeros(shape.rows);
       // Where no one entry can improve x, the step that is exact for each entry alone leaves it there.
       const step = definition.coordinate && stack.count === 0 ? 1 : estimateStep(g, metric, x0);
-      const phases = [sparseFit(design), compositeSteps(this.given.penalty, design), ...OUTER_PHASES];
-      const result = report<Float64Array>(
-        runPhases(openOuter({ model, g, lambda, x0, step }, run), phases),
-        shape,
-        run,
-      );
+      const route = (solve: OuterSolve): Stop => {
+        const isFeasible = solve.attempt(sparseFit, design);
+        if (
+          !definition.convex &&
+          !definition.coordinate &&
+          !definition.supportRules &&
+          stack.count === 0 &&
+          lambda === 1
+        )
+          solve.attempt(compositeSteps, this.given.penalty, design);
+        return routeOuter(solve, isFeasible);
+      };
+      const result = report<Float64Array>(drive(openOuter({ model, g, lambda, x0, step }, run), route), shape, run);
       const { x } = result;
       const intercept = x.reduce((total, value, j) => total - value * means[j], means[x.length]);
       return Object.assign(result, { intercept, support: [...x.keys()].filter((j) => x[j] !== 0) });

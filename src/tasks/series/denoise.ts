@@ -5,11 +5,12 @@ import { report } from '../../api/report.js';
 import { hankel } from '../../constraints/bands.js';
 import { readConstraints } from '../../constraints/constraint.js';
 import { Dual } from '../../dual/dual.js';
-import { bindModel } from '../../dual/model.js';
+import { bindModel, startingMultiplier } from '../../dual/model.js';
 import { definitionOf } from '../../functions/function.js';
 import { rank as rankSet } from '../../functions/rank.js';
 import { matrixShape, readVector, requireLength, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
+import { requireMagnitude } from '../../input/magnitude.js';
 import type { VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { bandLengths, formTrajectory } from '../../linalg/hankel.js';
@@ -24,6 +25,7 @@ import {
   subtract,
   sum,
   weightedSquares,
+  zeros,
 } from '../../linalg/vector.js';
 import { SeriesCertificate } from '../../methods/variable-projection/certificate.js';
 import { type Component, componentsOf } from '../../methods/variable-projection/components.js';
@@ -33,15 +35,14 @@ import { rankViolation } from '../../methods/variable-projection/rank-test.js';
 import { PoleSearch } from '../../methods/variable-projection/search.js';
 import { boundOnTrajectory, type DualSteps } from '../../methods/variable-projection/stages.js';
 import { truncationBound } from '../../methods/variable-projection/truncation.js';
-import type { Proceedings } from '../../solve/driver.js';
+import { drive, SolveState } from '../../solve/driver.js';
 import { ProxSolve } from '../../solve/prox-solve.js';
-import { requireMagnitude, startingMultiplier } from '../../solve/routes/prox.js';
 import { type Options, Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, fitOffer, squaresRounding } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Result } from '../../verdict/result.js';
 import { typicalEntry } from '../../verdict/rows.js';
-import { type Outcome, Verdict } from '../../verdict/verdict.js';
+import type { Outcome } from '../../verdict/verdict.js';
 import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { requireRoom } from '../../wasm/engine.js';
 import { splitOptions } from '../options.js';
@@ -102,17 +103,15 @@ function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run,
     rows: readConstraints(shape, [hankel()]),
   });
   const y = start && !run.y0 ? model.constraints.fromUser(start) : startingMultiplier(model, run.y0);
-  const solve = new ProxSolve(new Dual(model, z, 1, run), y);
-  boundOnTrajectory(solve, search, y, steps);
-  return solve.verdict.conclude('duality-gap');
+  const solve = new ProxSolve(new Dual(model, z, 1, run), y, run);
+  return drive(solve, () => {
+    boundOnTrajectory(solve, search, y, steps);
+    return 'duality-gap';
+  });
 }
 
 /** Offers the best series and its bounds. Returns the multiplier, if the trajectory matrix is small enough to have one. */
-function fitAndProve(
-  search: PoleSearch,
-  { run, verdict }: Pick<Proceedings, 'run' | 'verdict'>,
-  isWeighted: boolean,
-): Float64Array {
+function fitAndProve(search: PoleSearch, { run, verdict }: SolveState, isWeighted: boolean): Float64Array {
   const { data, rank, window, x } = search;
   const cols = x.length - window + 1;
   const isFormed = window * cols <= TUNING.formed;
@@ -186,11 +185,14 @@ export function denoiseSeries(series: VectorInput, options: DenoisingOptions): D
     const isWeighted = least(data.weights) !== 1 || greatest(data.weights) !== 1;
     multiply(bandLengths(window, cols), data.weights, data.weights);
     requireMagnitude(maxAbs(data.values) * Math.sqrt(greatest(data.weights)), 'the series has');
-    const verdict = new Verdict(seriesCriteria(data, rank, window, run.tolerance), run);
-    const search = isLimited ? new PoleSearch(data, rank, window, { run, verdict }) : undefined;
-    if (!search) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
-    const y = search ? fitAndProve(search, { run, verdict }, isWeighted) : new Float64Array(window * cols);
-    const outcome = verdict.conclude(run.stop ?? 'duality-gap');
+    const solve = new SolveState(run, seriesCriteria(data, rank, window, run.tolerance), zeros(n));
+    const search = isLimited ? new PoleSearch(data, rank, window, solve) : undefined;
+    let y: Float64Array = new Float64Array(0);
+    const outcome = drive(solve, () => {
+      if (!search) solve.verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
+      y = search ? fitAndProve(search, solve, isWeighted) : new Float64Array(window * cols);
+      return 'duality-gap';
+    });
     warnOfPoorFit(data, outcome.objective, rank, run);
     const result = report<Float64Array>({ ...outcome, y }, vectorShape(n), run);
     return { ...result, window, components: search ? componentsOf(polesOf(search.best.parameters), outcome.x) : [] };
