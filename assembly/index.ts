@@ -114,7 +114,7 @@ export { groupLengths, radialJacobian, radialProx, sumOfLengths } from './prox/r
 export { averageRuns, isotonic, totalVariationProx } from './prox/runs';
 export { nearestTie, rankEntries, selectionSupport, selectProx, simplexShift } from './prox/select';
 export { dividedDifferences } from './prox/spectral';
-export { listWorking, sweepCoordinates } from './regression/descent';
+export { listWorking, openCoordinates, sweepCoordinates } from './regression/descent';
 export { swapColumns } from './regression/swaps';
 export { boundNode, branchingEntry, fixEntries, openNodes, priceDropped } from './search/entry';
 export {

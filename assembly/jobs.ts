@@ -35,6 +35,11 @@ export function shareJob(job: usize, count: i32, flops: f64): i32 {
   return 0;
 }
 
+/** Lets the host end a long kernel whose time is up. It must be on the main thread. */
+export function checkpoint(): void {
+  share(0, 0, 0);
+}
+
 export function divideUp(total: i32, part: i32): i32 {
   return (total + part - 1) / part;
 }

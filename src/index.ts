@@ -14,7 +14,7 @@ export { type CompositeObjective, proximalGradient, type StationaryResult } from
 export type { BuiltInSmooth, SmoothFunction } from './api/smooth.js';
 export type { Constraint, ValueOrBounds } from './constraints/constraint.js';
 export type { OperatorOptions } from './constraints/operator.js';
-export type { BlockPart } from './functions/blocks.js';
+export type { BlockPart } from './functions/combinators/combinators.js';
 export type { CustomOptions } from './functions/custom.js';
 export type { EntrywiseOptions } from './functions/entrywise-options.js';
 export type { ProxFunction } from './functions/function.js';

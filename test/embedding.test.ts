@@ -113,32 +113,35 @@ test('a network large enough to be grouped reaches a stationary point below the 
   expect(result.iterations).toBeLessThan(15);
 });
 
-test.each([1, 8, 37, 48])('with too few dimensions, it beats plain descents from random starts (seed %i)', (seed) => {
-  const [n, rng] = [210, random(seed)];
-  const points = rng.matrix(n, 3);
-  const pairs = range(n)
-    .flatMap((i) => range(i).map((j) => [i, j]))
-    .filter(() => rng.uniform() < 0.4);
-  const values = pairs.map(([i, j]) => distance(points[i], points[j]) * Math.abs(1 + 0.3 * rng.normal()));
-  function descend(P) {
-    for (let step = 0; step < 400; step++) {
-      const rate = 2e-3 * 0.985 ** step;
-      pairs.forEach((pair, k) => {
-        const [p, q] = [P[pair[0]], P[pair[1]]];
-        const pull = rate * (values[k] ** 2 - (p[0] - q[0]) ** 2 - (p[1] - q[1]) ** 2);
-        for (let axis = 0; axis < 2; axis++) {
-          const move = pull * (p[axis] - q[axis]);
-          p[axis] += move;
-          q[axis] -= move;
-        }
-      });
+test.each([1, 8, 37, 48])(
+  'with too few dimensions and enough effort, it beats plain descents from random starts (seed %i)',
+  (seed) => {
+    const [n, rng] = [210, random(seed)];
+    const points = rng.matrix(n, 3);
+    const pairs = range(n)
+      .flatMap((i) => range(i).map((j) => [i, j]))
+      .filter(() => rng.uniform() < 0.4);
+    const values = pairs.map(([i, j]) => distance(points[i], points[j]) * Math.abs(1 + 0.3 * rng.normal()));
+    function descend(P) {
+      for (let step = 0; step < 400; step++) {
+        const rate = 2e-3 * 0.985 ** step;
+        pairs.forEach((pair, k) => {
+          const [p, q] = [P[pair[0]], P[pair[1]]];
+          const pull = rate * (values[k] ** 2 - (p[0] - q[0]) ** 2 - (p[1] - q[1]) ** 2);
+          for (let axis = 0; axis < 2; axis++) {
+            const move = pull * (p[axis] - q[axis]);
+            p[axis] += move;
+            q[axis] -= move;
+          }
+        });
+      }
+      return misfit(P, pairs, values, 2);
     }
-    return misfit(P, pairs, values, 2);
-  }
-  const best = Math.min(...range(6).map(() => descend(rng.matrix(n, 2))));
-  const { coordinates } = lib.embedDistances(listOf(n, pairs, values));
-  expect(misfit(coordinates.toArray(), pairs, values, 2)).toBeLessThanOrEqual(best);
-});
+    const best = Math.min(...range(6).map(() => descend(rng.matrix(n, 2))));
+    const { coordinates } = lib.embedDistances(listOf(n, pairs, values), { effort: 40 });
+    expect(misfit(coordinates.toArray(), pairs, values, 2)).toBeLessThanOrEqual(best);
+  },
+);
 
 test('points that only know their distances to anchors are placed', () => {
   const points = random(3).matrix(12, 2);

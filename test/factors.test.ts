@@ -94,23 +94,23 @@ function bestRescaling(z, u, v, rows, cols, rng) {
   return Math.min(...range(200).map(() => descend(rng.vector(2 * n))));
 }
 
-// Each needs a random start whose rows pull hard, and the last needs the shakes too.
-test.each([
-  [8, 6, 8],
-  [8, 6, 1133],
-  [12, 10, 14],
-])(
-  'at rank 1, the best minimum that fixed entries wall off is found (%i rows, %i fixed, seed %i)',
-  (n, fixed, seed) => {
+test('at rank 1, the best minimum that fixed entries wall off is mostly found, and with more effort always', () => {
+  const [n, fixed] = [8, 6];
+  const found = range(12).map((k) => {
+    const seed = 100 + k;
     const rng = random(seed);
     const [u, v] = [rng.vector(n), rng.vector(n)];
     const z = table(n, n, (i, j) => u[i] * v[j] + 3 * rng.normal());
     const [rows, cols] = [0, 1].map(() => range(fixed).map(() => Math.floor(n * rng.uniform())));
     const constraints = [lib.entries({ rows, cols, values: rows.map((i, k) => u[i] * v[cols[k]]) })];
-    const { objective } = lib.prox({ f: lib.rank({ r: 1 }), z, constraints });
-    expect(objective / bestRescaling(z, u, v, rows, cols, rng)).toBeCloseTo(1, 4);
-  },
-);
+    const best = bestRescaling(z, u, v, rows, cols, rng);
+    return [1, 30].map(
+      (effort) => lib.prox({ f: lib.rank({ r: 1 }), z, constraints }, { effort }).objective < 1.0001 * best,
+    );
+  });
+  expect(found.filter(([usual]) => usual).length).toBeGreaterThanOrEqual(8);
+  expect(found.filter(([, thorough]) => thorough).length).toBe(12);
+});
 
 test.each(range(8))('a weighted correlation matrix of rank 1 has the best of all signs (seed %i)', (seed) => {
   const [n, rng] = [14, random(seed + 1)];

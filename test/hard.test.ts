@@ -71,7 +71,11 @@ describe('a duality gap', () => {
   test('a node limit ends with a feasible point and the best bound', () => {
     const { problem, optimum } = sparseProblem(12, 3, 1);
     const result = lib.prox(problem, { maxNodes: 2 });
-    expect(result).toMatchObject({ status: 'feasible', stop: 'duality-gap' });
+    expect(result).toMatchObject({
+      status: 'feasible',
+      stop: 'search-limit',
+      message: expect.stringMatching(/maxNodes/),
+    });
     expect(result.lowerBound).toBeLessThan(optimum());
     expect(result.objective).toBeGreaterThan(optimum() - 1e-5);
   });

@@ -157,7 +157,7 @@ test.each([1, 5, 17, 40, 63, 69, 136])(
         ),
       ),
     );
-    expect(lib.denoiseSeries(series, { rank: 3, window }).objective).toBeLessThanOrEqual(best);
+    expect(lib.denoiseSeries(series, { rank: 3, window, effort: 5 }).objective).toBeLessThanOrEqual(best);
   },
 );
 

@@ -2,6 +2,7 @@
 // anywhere if that is infinite, on the sphere of that radius, or where it is if that is negative.
 
 import { axpy, dot, fill, norm, scale } from '../blas/vector';
+import { checkpoint } from '../jobs';
 import { at, doubles, get, getInt, mark, release, set } from '../memory';
 
 /** Scales each row that has a sphere onto it. */
@@ -75,6 +76,7 @@ export function invertBlocks(n: i32, r: i32, radii: usize, f: usize, damping: f6
   const position = mark();
   const image = doubles(r);
   for (let i = 0; i < n; i++) {
+    if (i % 64 === 0) checkpoint();
     const block = at(blocks, i * r * r);
     const radius = get(radii, i);
     if (radius > 0 && radius < Infinity) restrictToTangent(r, at(f, i * r), radius, block, image);

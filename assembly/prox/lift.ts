@@ -141,10 +141,11 @@ export function lift<Rule>(address: usize, isEven: bool): f64 {
   return total;
 }
 
-/** The prox of one number, for an even rule. */
-export function proxOfOne<Rule>(parameters: usize, v: f64, t: f64): f64 {
+/** The prox of one number within bounds, for an even rule. */
+export function proxOfOne<Rule>(parameters: usize, v: f64, t: f64, low: f64, high: f64): f64 {
   const rule = changetype<Rule>(parameters);
   findMinima(rule, true, v, t);
+  clampMinima(low, high);
   if (near !== far) chooseMinimum(rule, true, v, t);
   return near;
 }

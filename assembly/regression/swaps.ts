@@ -6,6 +6,7 @@ import { gemm } from '../blas/gemm';
 import { listNonzeros } from '../blas/sparse';
 import { matvec } from '../blas/thin';
 import { axpy, copy, dot, fill, scale, scatter } from '../blas/vector';
+import { checkpoint } from '../jobs';
 import { at, doubles, get, mark, release, reserve, set } from '../memory';
 import { Indices, NONE } from '../sparse/arrays';
 
@@ -30,6 +31,8 @@ class Fit {
   squares: usize;
   left: usize;
   pull: usize;
+  /** What each column costs if it is used. */
+  prices: usize;
 
   tableRow(p: i32): usize {
     return at(this.table, p * this.width);
@@ -109,11 +112,19 @@ class Fit {
       const share = get(own, j) * variance;
       const pull = get(this.pull, j) + share * coefficient;
       const left = get(this.left, j) + share * get(own, j);
-      if (!(pull * pull > best * left && this.isIndependent(j, left))) continue;
-      best = (pull * pull) / left;
+      const price = 2 * get(this.prices, j);
+      if (!(pull * pull > (best + price) * left && this.isIndependent(j, left))) continue;
+      best = (pull * pull) / left - price;
       out[0] = j;
     }
-    return place !== NONE && out[0] === this.members[place] ? 0 : best - coefficient * coefficient * variance;
+    if (place === NONE) return best;
+    return out[0] === this.members[place] ? 0 : best + this.gainOfDropping(place);
+  }
+
+  /** Twice what the objective would gain without this member. */
+  gainOfDropping(place: i32): f64 {
+    const coefficient = get(this.coefficients, place);
+    return 2 * get(this.prices, this.members[place]) - (coefficient * coefficient) / get(this.inverseRow(place), place);
   }
 }
 
@@ -122,7 +133,7 @@ function startFit(
   rows: i32,
   n: i32,
   columns: usize,
-  squares: usize,
+  table: usize,
   b: usize,
   capacity: i32,
   count: i32,
@@ -137,11 +148,13 @@ function startFit(
   fit.table = doubles(capacity * n);
   fit.coefficients = doubles(capacity);
   fit.inverse = doubles(capacity * capacity);
-  fit.squares = squares;
+  fit.squares = table;
+  fit.prices = at(table, n);
   fit.left = doubles(n);
   fit.pull = doubles(n);
-  copy(n, squares, fit.left);
+  copy(n, table, fit.left);
   matvec(n, rows, 1, columns, rows, b, 0, fit.pull);
+  axpy(n, -1, at(table, 2 * n), fit.pull);
   const chosen = doubles(count * rows);
   for (let p = 0; p < count; p++) copy(rows, at(columns, list[p] * rows), at(chosen, p * rows));
   if (count > 0) gemm(count, n, rows, 1, chosen, rows, 1, columns, 1, rows, 0, fit.products, n, false);
@@ -153,31 +166,31 @@ function startFit(
 }
 
 /**
- * Lowers ½‖A x − b‖² + price·(the nonzeros) by up to `moves` moves from the support of x, which it overwrites. There
- * are at most `capacity` nonzeros, at the start too.
+ * Lowers ½‖A x − b‖² + ⟨linear, x⟩ + the prices of the nonzeros, by up to `moves` moves from the support of x, which it
+ * overwrites. `table` has rows for each column's square, price and linear term. There are at most `capacity` nonzeros,
+ * at the start too.
  */
 export function swapColumns(
   rows: i32,
   n: i32,
   columns: usize,
-  squares: usize,
+  table: usize,
   b: usize,
-  price: f64,
   capacity: i32,
   moves: i32,
   x: usize,
 ): void {
   const position = mark();
   const found = Indices.filled(n, 0);
-  const fit = startFit(rows, n, columns, squares, b, capacity, listNonzeros(n, x, changetype<usize>(found)), found);
+  const fit = startFit(rows, n, columns, table, b, capacity, listNonzeros(n, x, changetype<usize>(found)), found);
   const least = GAIN * dot(rows, b, b);
   for (let move = 0; move < moves; move++) {
-    let best = fit.count < capacity ? fit.bestNewcomer(NONE, found) - 2 * price : 0;
+    checkpoint();
+    let best = fit.count < capacity ? fit.bestNewcomer(NONE, found) : 0;
     let newcomer = found[0];
     let leaver = NONE;
     for (let p = 0; p < fit.count; p++) {
-      const coefficient = get(fit.coefficients, p);
-      const gain = 2 * price - (coefficient * coefficient) / get(fit.inverseRow(p), p);
+      const gain = fit.gainOfDropping(p);
       if (gain <= best) continue;
       best = gain;
       leaver = p;

@@ -2,7 +2,7 @@
 import { lift, offer, offerShrunk } from '../prox/lift';
 
 @unmanaged
-class CappedL1 {
+export class CappedL1 {
   cap: f64;
 
   value(u: f64): f64 {

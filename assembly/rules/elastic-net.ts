@@ -2,7 +2,7 @@
 import { lift, offer } from '../prox/lift';
 
 @unmanaged
-class ElasticNet {
+export class ElasticNet {
   l1: f64;
   l2: f64;
 

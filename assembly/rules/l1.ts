@@ -2,7 +2,7 @@
 import { lift, offerShrunk } from '../prox/lift';
 
 @unmanaged
-class L1 {
+export class L1 {
   value(u: f64): f64 {
     return u;
   }

@@ -3,7 +3,7 @@ import { log1p } from '../elementary';
 import { lift, offer } from '../prox/lift';
 
 @unmanaged
-class LogSum {
+export class LogSum {
   epsilon: f64;
 
   value(u: f64): f64 {

@@ -3,7 +3,7 @@ import { exp, log } from '../elementary';
 import { lift, offer } from '../prox/lift';
 
 @unmanaged
-class Lp {
+export class Lp {
   p: f64;
 
   value(u: f64): f64 {

@@ -1,6 +1,7 @@
 // Solves a node by a primal active-set method, from the point and the factor that the last node left.
 
 import { axpy, combine, copy, distanceSquared, dot, fill, maxAbs, norm } from '../blas/vector';
+import { checkpoint } from '../jobs';
 import { magnitudeDot } from '../judge';
 import { doubles, get, mark, release, set } from '../memory';
 import { NONE } from '../sparse/arrays';
@@ -18,6 +19,8 @@ const DRIFT: f64 = 4;
 /** The most updates of the multiplier, and the most steps for each entry. */
 const ROUNDS = 8;
 const STEPS = 20;
+/** From this many members on, a step takes long enough to look at the clock. */
+const LARGE_FACE = 100;
 
 export const SOLVED = 0;
 export const EMPTY = 1;
@@ -161,6 +164,7 @@ export function solveNode(face: Face): i32 {
   face.unbar();
   enter(face);
   for (let left = STEPS * (node.size + 5), rounds = 0, newest = NONE; left > 0 && rounds < ROUNDS; left--) {
+    if (face.count > LARGE_FACE) checkpoint();
     const before = newest === NONE ? 0 : get(node.x, newest);
     const blocked = advance(face, step);
     // An entry that goes the wrong way was admitted by rounding.

@@ -32,10 +32,10 @@ export function measureSmoothPart(node: Node, out: usize): void {
   const misfit = doubles(node.height);
   const rounding = node.misfitRounding();
   node.misfitAtPoint(misfit);
-  set(out, 0, dot(node.height, misfit, misfit) / 2);
+  set(out, 0, dot(node.height, misfit, misfit) / 2 + dot(node.size, node.x, node.linear));
   // Rounding in G also moves the least point, which costs its square even when x is evaluated exactly.
   set(out, 1, (distanceSquared(node.height, misfit, node.misfit, 0) + rounding * rounding) / 2);
-  set(out, 2, 4 * rounding * node.misfitNorm);
+  set(out, 2, 4 * rounding * node.misfitNorm + 4 * EPSILON * magnitudeDot(node.size, node.x, node.linear));
   release(position);
 }
 
@@ -46,7 +46,8 @@ export function measureSmoothPart(node: Node, out: usize): void {
 function isLevel(face: Face, i: i32, slope: f64, isSolved: bool): bool {
   const node = face.node;
   if (abs(slope) <= node.noiseOf(i)) return true;
-  if (node.height === 0 || !isSolved) return false;
+  // A linear term may fall for ever along dependent columns.
+  if (node.height === 0 || !isSolved || get(node.linear, i) !== 0) return false;
   return face.isMember[i] ? get(face.slope, i) === 0 : face.barred[i] !== 0 && abs(slope) <= BARRED * node.noiseOf(i);
 }
 

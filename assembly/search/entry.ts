@@ -19,7 +19,7 @@ import { DROPPED, FREE, KEPT, Node } from './node';
 
 /**
  * `table` has rows for the entries' c, d, lower, upper, price and x. With a positive `height`, `matrix` has G's columns
- * and then t, and c and d are 0. The solver lives in the caller's scope.
+ * and then t, and d is 0. The solver lives in the caller's scope.
  */
 export function openNodes(
   size: i32,

@@ -141,7 +141,7 @@ export class Face {
 
   /**
    * With the factor L, writes L⁻¹ times the augmented Lagrangian's negative gradient to `step`, and L⁻¹ times each row
-   * of B to a row of `solved`. With G, the basis gives all of that but the pieces' slopes, and L's condition does not enter.
+   * of B to a row of `solved`. With G, the basis gives all of that but the linear terms, and L's condition does not enter.
    */
   reduce(step: usize, solved: usize): void {
     const node = this.node;
@@ -150,7 +150,11 @@ export class Face {
     for (let p = 0; p < k; p++) {
       const i = this.members[p];
       const column = hasBasis ? at(this.basis.vector(p), node.height) : node.column(i);
-      set(step, p, hasBasis ? -get(this.slope, i) : node.pull(i, node.residual) - this.derivative(i));
+      set(
+        step,
+        p,
+        hasBasis ? -get(this.slope, i) - get(node.linear, i) : node.pull(i, node.residual) - this.derivative(i),
+      );
       for (let j = 0; j < node.rows; j++) set(solved, j * k + p, get(column, j));
     }
     solveLower(k, this.factor, node.size, step);

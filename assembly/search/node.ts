@@ -152,7 +152,7 @@ export class Node {
   findGradient(dropped: bool): void {
     for (let i = 0; i < this.size; i++) {
       if ((this.states[i] === DROPPED) !== dropped) continue;
-      set(this.gradient, i, dot(this.height, this.factorColumn(i), this.misfit));
+      set(this.gradient, i, dot(this.height, this.factorColumn(i), this.misfit) + get(this.linear, i));
       this.work += this.height;
     }
   }
@@ -191,7 +191,7 @@ export class Node {
   }
 
   noiseOf(i: i32): f64 {
-    if (this.height > 0) return FACTOR_NOISE * (this.misfitNorm + this.pullTerms(i, this.y));
+    if (this.height > 0) return FACTOR_NOISE * (this.misfitNorm + abs(get(this.linear, i)) + this.pullTerms(i, this.y));
     return GRAM_NOISE * (this.length + abs(get(this.linear, i)) + this.pullTerms(i, this.y));
   }
 

@@ -4,7 +4,8 @@
 
 import { graphOf } from '../constraints/graph.js';
 import { startingMultiplier } from '../dual/model.js';
-import { blocks } from '../functions/blocks.js';
+import { blocks } from '../functions/combinators/combinators.js';
+import { resolve } from '../functions/combinators/normal-form.js';
 import { definitionOf, type ProxFunction } from '../functions/function.js';
 import { squaredDistance } from '../functions/squared-distance.js';
 import { type Dense, readArray, readVector, requireLength, vectorShape } from '../input/arrays.js';
@@ -84,18 +85,21 @@ export function compositeProx<Z extends ArrayInput>(
       constraints: [graphOf(matrix)],
     });
   };
-  const { target, check } = definitionOf(given.g, 'g');
+  const g = definitionOf(given.g, 'g');
+  g.check?.(vectorShape(A.rows));
+  const { target: unshifted, shift } = resolve(g, vectorShape(A.rows));
+  const target =
+    shift?.slopes || shift?.constant ? undefined : unshifted?.map((value, i) => value + (shift?.by?.[i] ?? 0));
   return scoped(() => {
     if (!target) {
       const dual = dualOf(lift(given.g, A, w), run);
-      const composition = { g: definitionOf(given.g, 'g'), A, w, lambda };
+      const composition = { g, A, w, lambda };
       const adapt = (standard: Criteria): Criteria =>
         run.scaling ? compositeCriteria(standard, composition, dual.model.stack, run.tolerance) : standard;
       const outcome = solveProx(dual, startingMultiplier(dual.model, run.y0), run, { adapt });
       const [x, Ax] = [outcome.x.slice(0, size).download(), outcome.x.slice(size).download()];
       return { ...report<ShapedLike<Z>>(outcome, z, run, x), Ax: asListInJson(Ax) };
     }
-    check?.(vectorShape(A.rows));
     const squares = inFewestRows({ A, w, target, y0: run.y0 });
     const outcome = solveProblem(lift(squaredDistance({ target: squares.target }), squares.A, squares.w), run, () => ({
       y0: squares.y0,

@@ -2,6 +2,7 @@
 
 import { type Constraint, readConstraints } from '../constraints/constraint.js';
 import { roomFor, type Structure } from '../dual/model.js';
+import { resolve } from '../functions/combinators/normal-form.js';
 import { definitionOf, type ProxFunction } from '../functions/function.js';
 import {
   checkEntries,
@@ -49,14 +50,19 @@ export function readStructure(
   reading: Reading = {},
   extraCopies = 0,
 ): Structure & { array: Dense } {
-  const definition = definitionOf(f, 'f');
+  const given = definitionOf(f, 'f');
   const dense = readArray(array, name, {
     ...reading,
-    onShape: (shape) => requireRoom(roomFor({ definition, shape, rows: [] }, extraCopies)),
+    onShape: (shape) => requireRoom(roomFor({ definition: given, shape, rows: [] }, extraCopies)),
   });
   const shape: Shape = { rows: dense.rows, cols: dense.cols, isMatrix: dense.isMatrix };
-  definition.check?.(shape);
-  const structure = { definition, shape, rows: readConstraints(shape, constraints), array: dense };
+  given.check?.(shape);
+  const structure = {
+    definition: resolve(given, shape),
+    shape,
+    rows: readConstraints(shape, constraints),
+    array: dense,
+  };
   requireRoom(roomFor(structure, extraCopies));
   return structure;
 }

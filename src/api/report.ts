@@ -11,6 +11,7 @@ const REASONS: Record<Stop, string> = {
   'duality-gap': 'the dual has a gap',
   'unbounded-dual': 'the multiplier grew without bound, so there may be no such point',
   'iteration-limit': 'the iteration limit was reached',
+  'search-limit': 'the search used up its budget (raise effort, or maxNodes, for more)',
   'time-limit': 'the time limit was reached',
   cancelled: 'the run was cancelled',
   stalled: 'no further progress was possible',

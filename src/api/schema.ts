@@ -39,6 +39,7 @@ export function problemSchema(): object {
     tolerance: numberSchema({ above: 0, below: 1 }),
     maxIterations: LIMIT.schema,
     maxNodes: LIMIT.schema,
+    effort: numberSchema({ atLeast: 0 }),
     timeLimit: numberSchema({ atLeast: 0 }),
     y0: array,
     fallback: { type: 'boolean' },

@@ -21,6 +21,7 @@ export const EXIT = { usable: 0, notSolved: 1, badInput: 2, bug: 70 };
 export interface CommonFlags extends ReadFlags, Partial<Record<Extra, string>> {
   method?: Method;
   tolerance?: number;
+  effort?: number;
   timeLimit?: number;
   threads?: number;
   out?: string;
@@ -109,14 +110,14 @@ async function deliver(answer: Answer, flags: CommonFlags, remarks: Remarks): Pr
 
 export async function execute(given: CommonFlags, work: Work): Promise<void> {
   const flags = { ...given, out: given.out === '-' ? undefined : given.out };
-  const { method, tolerance, timeLimit, threads, json, quiet } = flags;
+  const { method, tolerance, effort, timeLimit, threads, json, quiet } = flags;
   await checkOutputs(flags);
   configure({ threads });
 
   const inputs = new Inputs(flags);
   const { remarks } = inputs;
   const progress = process.stderr.isTTY && !quiet ? progressLine() : undefined;
-  const options = Object.entries({ method, tolerance, timeLimit, onIteration: progress?.show }).filter(
+  const options = Object.entries({ method, tolerance, effort, timeLimit, onIteration: progress?.show }).filter(
     ([, value]) => value !== undefined,
   );
   let report: string[] = [];

@@ -49,6 +49,11 @@ export function addCommonFlags(command: Command): void {
     .optionsGroup('Solving:')
     .addOption(new Option('--method <name>', 'the solver (default: auto)').choices(METHODS))
     .option('--tolerance <number>', 'the relative accuracy', numeric({ above: 0, below: 1 }))
+    .option(
+      '--effort <number>',
+      'multiplies the budgets for searching and bounding (default: 1)',
+      numeric({ atLeast: 0 }),
+    )
     .option('--time-limit <seconds>', 'stop after this long (default: 600)', numeric({ atLeast: 0 }))
     .option('--threads <count>', 'threads for large problems', numeric({ integer: true, atLeast: 1, atMost: 64 }))
     .optionsGroup('Output:')

@@ -24,7 +24,7 @@ import type { RowTest } from '../verdict/rows.js';
 import type { Bound } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import { Store } from '../wasm/store.js';
-import { lengthIn, type Model } from './model.js';
+import { evaluationFlops, lengthIn, type Model } from './model.js';
 import type { Monitor } from './monitor.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
@@ -57,6 +57,7 @@ export class Dual {
   readonly dimension: number;
   readonly prox: Prox;
   private knownNorm: number | undefined;
+  private shiftedNorm: number | undefined;
 
   constructor(
     readonly model: Model,
@@ -75,9 +76,13 @@ export class Dual {
     return this.knownNorm;
   }
 
-  /** The size of z, or of the least point that meets the constraints: whichever is larger. */
+  /** The size of z, of the centre that f's shift makes of it, or of the least point that meets the constraints. */
   get dataNorm(): number {
-    return Math.max(this.zNorm, this.constraints.rightNorm);
+    const { shift, metric } = this.model;
+    this.shiftedNorm ??= shift
+      ? scoped(() => lengthIn(metric, shift.centreFor(this.z, this.lambda, metric?.weights)))
+      : 0;
+    return Math.max(this.zNorm, this.shiftedNorm, this.constraints.rightNorm);
   }
 
   /** The same problem for a piece of f. */
@@ -99,6 +104,7 @@ export class Dual {
     const { y, image, gradient, store } = point;
     const screened = precision.certain ? undefined : screenedAdjoint;
     this.run.evaluations++;
+    this.run.work += evaluationFlops(this.model);
     store.clear();
     const shift = screened?.(y) ?? store.vec(constraints.pattern.size);
     if (!screened) constraints.adjoint(y, shift);
@@ -128,7 +134,9 @@ export class Dual {
     scoped(() => {
       const weights = model.metric?.weights ?? filled(z.length, 1);
       const pull = vec(z.length);
-      multiply(weights, z, pull);
+      copy(z, pull);
+      model.shift?.remove(pull);
+      multiply(weights, pull, pull);
       for (const { curvature, linear } of pieces) {
         axpy(1, weights, curvature);
         axpy(-1, pull, linear);

@@ -2,10 +2,12 @@
 
 import type { Rows } from '../constraints/constraint.js';
 import { countRows, isSampled, Stack } from '../constraints/stack.js';
+import { Shift } from '../functions/combinators/shift.js';
 import type { FunctionDefinition, Metric, ProxMap } from '../functions/function.js';
 import { requireLength, type Shape, sizeOf } from '../input/arrays.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
-import { norm, weightedSquares, zeros } from '../linalg/vector.js';
+import { least, norm, weightedSquares, zeros } from '../linalg/vector.js';
+import type { Distance } from '../verdict/criteria.js';
 import { scoped, upload, type Vec } from '../wasm/arena.js';
 import { Store } from '../wasm/store.js';
 import { ScaledConstraints } from './scaled-constraints.js';
@@ -21,6 +23,7 @@ export interface Model extends Structure {
   readonly stack: Stack;
   readonly constraints: ScaledConstraints;
   readonly map: ProxMap;
+  readonly shift: Shift | undefined;
 }
 
 /** Vectors as long as y that a solve holds, most of them in L-BFGS. */
@@ -45,7 +48,16 @@ export function bindModel({ definition, shape, rows }: Structure, metric?: Metri
   const map = definition.bind({ pattern: stack.pattern, metric });
   const isSparse = map.pieces && rows.every((block) => 'triplets' in block);
   const constraints = new ScaledConstraints(stack, metric, !whiten ? 0 : isSparse ? WHITENED_SPARSE_ROWS : Infinity);
-  return { definition, shape, rows, metric, stack, constraints, map };
+  return {
+    definition,
+    shape,
+    rows,
+    metric,
+    stack,
+    constraints,
+    map,
+    shift: definition.shift && new Shift(definition.shift),
+  };
 }
 
 /** A solve on the factors holds a block for each of their rows: this many doubles at most, or as many as x has. */
@@ -72,4 +84,34 @@ export function startingMultiplier({ constraints }: Model, y: Float64Array | und
   if (!y) return zeros(constraints.count);
   requireLength(y, constraints.count, name);
   return constraints.fromUser(upload(y));
+}
+
+/** About the flops that take as long as a dense decomposition of a matrix of this shape. */
+export const decompositionFlops = ({ rows, cols }: Shape): number => 10 * rows * cols * (Math.min(rows, cols) + 30);
+
+/** About the work of an evaluation with its share of a step: the calls, four products with A, and any decomposition. */
+export const evaluationFlops = ({ stack, shape, definition }: Model): number =>
+  3e4 + 4 * stack.cost + (definition.sampled ? decompositionFlops(shape) : 0);
+
+/**
+ * The same problem, less a constant, in the argument of f without its shift. It lives in the caller's scope. There is
+ * none if an entry has a slope and no weight.
+ */
+export function withoutShift(
+  model: Model,
+  { z, squares }: Distance,
+  lambda: number,
+): (Structure & Distance) | undefined {
+  const { shift, stack, definition, shape } = model;
+  if (shift?.slopes && squares && least(squares) === 0) return undefined;
+  const taken = shift?.by && stack.imageOf(stack.pattern.sample(shift.by)).download();
+  let start = 0;
+  const rows = model.rows.map((block) => {
+    const own = taken?.subarray(start, start + block.lower.length);
+    start += block.lower.length;
+    if (!own?.some((value) => value !== 0)) return block;
+    const [lower, upper] = [block.lower, block.upper].map((side) => side.map((bound, i) => bound - own[i]));
+    return { ...block, lower, upper, bands: undefined };
+  });
+  return { definition, shape, rows, squares, z: shift?.centreFor(z, lambda, squares) ?? z };
 }

@@ -11,6 +11,8 @@ export interface Monitor {
   /** Set once a limit or the callback has ended the run. */
   readonly stop: Stop | undefined;
   evaluations: number;
+  /** About the flops so far, as the budgets count them. */
+  work: number;
   interrupted(): boolean;
   /** Counts one step. */
   record(describe: () => Step): void;

@@ -4,7 +4,7 @@ import { zeros } from '../linalg/vector.js';
 import { kernel } from '../wasm/arena.js';
 import { EntryBounds } from './entry-bounds.js';
 import { evenSymmetry } from './entrywise-options.js';
-import { defineFunction, type FunctionDefinition, type ProxFunction } from './function.js';
+import { defineFunction, type FunctionDefinition, KEPT, type ProxFunction } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
 
 const BOX = signature(box, 'box', 'function', BOUNDS);
@@ -17,7 +17,9 @@ function boxDefinition(given: Bounds, owner: string): FunctionDefinition {
     weighted: true,
     copies: 6,
     symmetry: evenSymmetry(uniformBounds(given), () => 0),
-    supportRules: (count) => [{ limit: Infinity, weight: 0, optional: false, ...expand(count) }],
+    supportRules: (count) => [
+      { limit: Infinity, prices: new Float64Array(count), states: new Int32Array(count).fill(KEPT), ...expand(count) },
+    ],
     bind(binding) {
       const { size } = binding.pattern;
       const bounds = new EntryBounds(expand(size));

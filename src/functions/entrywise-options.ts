@@ -5,7 +5,7 @@ import { type Bounds, type Intervals, type PerEntry, readBounds, uniformBounds }
 import { InputError } from '../input/errors.js';
 import { readNumber } from '../input/options.js';
 import { BOUNDS, type Parameter, reference } from '../input/signature.js';
-import type { Symmetry } from './function.js';
+import { COORDINATE_KINDS, type Forms, type Symmetry } from './function.js';
 
 /** The options that all entrywise penalties share. Outside its bounds a penalty is infinite. */
 export interface EntrywiseOptions extends Bounds {
@@ -76,4 +76,20 @@ export function evenSymmetry(
     rising: true,
     zeroRange: (lambda) => [lower === 0 ? -Infinity : -deadZone(lambda), upper === 0 ? Infinity : deadZone(lambda)],
   };
+}
+
+/** Omitted if coordinate descent has no rule for the penalty of this name. */
+export function coordinateRuleOf(
+  name: string,
+  parameters: number[],
+  { weight, weights, intervals }: Weighing,
+): Forms['coordinateRule'] {
+  const kind = COORDINATE_KINDS.indexOf(name);
+  if (kind < 0) return undefined;
+  return (count) => ({
+    kind,
+    parameters,
+    weights: weights?.(count) ?? new Float64Array(count).fill(weight),
+    ...(intervals ?? readBounds({}, name))(count),
+  });
 }

@@ -7,7 +7,13 @@ import { norm } from '../linalg/vector.js';
 import { upload } from '../wasm/arena.js';
 import { EntryBounds } from './entry-bounds.js';
 import { branchOnEntries } from './entrywise-branching.js';
-import { type EntrywiseValues, evenSymmetry, readWeighing, type Weighing } from './entrywise-options.js';
+import {
+  coordinateRuleOf,
+  type EntrywiseValues,
+  evenSymmetry,
+  readWeighing,
+  type Weighing,
+} from './entrywise-options.js';
 import type { Binding, FunctionDefinition, ProxMap } from './function.js';
 import { Lifted, type ScalarRule } from './lifted.js';
 import { type PlainProx, plainMap } from './plain.js';
@@ -42,7 +48,7 @@ function entrywiseMap(rule: ScalarRule, owner: string, weighing: Weighing, bindi
 
 export function entrywisePenalty({ type }: Signature, given: EntrywiseValues, rule: ScalarRule): FunctionDefinition {
   const weighing = readWeighing(type, given);
-  const { weight, weights, intervals, uniform } = weighing;
+  const { weight, weights, uniform } = weighing;
   const { deadZone } = rule;
   const symmetry = deadZone
     ? evenSymmetry(uniform, (lambda) => deadZone(lambda * weight))
@@ -52,7 +58,7 @@ export function entrywisePenalty({ type }: Signature, given: EntrywiseValues, ru
     signed: rule.signed,
     weighted: true,
     copies: 2,
-    coordinate: weights || intervals ? undefined : rule.coordinate?.(weight),
+    coordinateRule: coordinateRuleOf(type, rule.parameters ?? [], weighing),
     symmetry: weights ? undefined : symmetry,
     bind: (binding) => entrywiseMap(rule, type, weighing, binding),
   };

@@ -19,34 +19,66 @@ export interface ProxFunction {
   readonly options: object;
 }
 
-export interface FunctionDefinition {
+/** What is true of f whatever its shape. */
+export interface Traits {
   readonly convex: boolean;
   /** Whether f can be below 0. */
   readonly signed?: boolean;
-  /** Whether dom f holds only symmetric matrices. */
-  readonly symmetric?: boolean;
-  /** Whether the map can work on a sparse pattern. Others always get the full one. */
-  readonly sampled?: boolean;
   /** Whether the map honours `Binding.metric`. */
   readonly weighted?: boolean;
   /** Whether the prox mixes entries, as a decomposition does, so that each carries the rounding of the largest. */
   readonly mixing?: boolean;
-  /** Set if f is ½‖x − target‖². */
-  readonly target?: Float64Array;
   /** Arrays the size of x that the map itself needs at the least. */
   readonly copies: number;
+}
+
+/** The forms of f that a method can work on directly. With a `shift`, they describe f without it. */
+export interface Forms {
   /** f on this many entries, if it is nothing but bounds and a choice of support on consecutive slices. */
   supportRules?(count: number): SupportRule[];
-  /** Set if f is a sum over the entries that coordinate descent has a rule for. */
-  readonly coordinate?: CoordinateRule;
+  /** f on this many entries, if it is a sum over them that coordinate descent has a rule for. */
+  coordinateRule?(count: number): CoordinateRule;
   /** Set if f is a limit on a rank. */
   readonly factored?: Factored;
+  /** Set if f is ½‖x − target‖². */
+  readonly target?: Float64Array;
+}
+
+export interface FunctionDefinition extends Traits, Forms {
+  /** Whether dom f holds only symmetric matrices. */
+  readonly symmetric?: boolean;
+  /** Whether the map can work on a sparse pattern. Others always get the full one. */
+  readonly sampled?: boolean;
   /** Set if f takes the same value for every order of the entries, so that it can act on a spectrum. */
   readonly symmetry?: Symmetry;
+  /** Set for the result of a combinator, which has no forms until `resolve` has put it in its normal form. */
+  readonly combination?: Combination;
+  readonly shift?: ShiftData;
   /** Refuses a shape that f does not apply to. */
   check?(shape: Shape): void;
   bind(binding: Binding): ProxMap;
 }
+
+/** A function on a slice of x. */
+export interface Part {
+  definition: FunctionDefinition;
+  shape: Shape;
+}
+
+/** inner(x − by), or inner(x) + ⟨slopes, x⟩, or a sum over consecutive slices. */
+export type Combination =
+  | ({ inner: FunctionDefinition } & Partial<Record<'by' | 'slopes', (count: number) => Float64Array>>)
+  | { parts: readonly Part[] };
+
+/** Turns f(x) into f(x − by) + ⟨slopes, x⟩ + constant. What is omitted is 0. */
+export interface ShiftData {
+  by?: Float64Array;
+  slopes?: Float64Array;
+  constant: number;
+}
+
+/** T with none of its members left out, so that the compiler makes a combinator say what becomes of each. */
+export type Whole<T> = { [K in keyof Required<T>]: T[K] };
 
 export interface Symmetry {
   /** Set if f(|x|) is as convex as f, as it is when f does not fall away from 0. */
@@ -93,7 +125,7 @@ export interface ProxMap {
   support?(direction: Vec): Support;
   /** A bound on ‖x‖ over the points of dom f within these limits, or Infinity. */
   radius?(limits: Limits): number;
-  /** λ f as pieces, in the caller's scope. Omitted unless f is convex, acts entry by entry and is piecewise quadratic. */
+  /** λ f as pieces, in the caller's scope. Omitted unless f is convex, acts entry by entry and is piecewise quadratic. They add up to x less the `by` of f's shift. */
   pieces?(lambda: number): Piece[];
   /** Forgets which ways of evaluating were slow on earlier data. */
   reset?(): void;
@@ -189,19 +221,21 @@ export interface Limits {
   readonly trace: number;
 }
 
-/** At most `limit` nonzeros, each within its bounds and at the cost `weight`. If `optional`, an entry may also be 0. */
+/** At most `limit` nonzeros, each within its bounds and at its price. An entry whose state is `FREE` may also be 0. */
 export interface SupportRule extends Intervals {
   limit: number;
-  weight: number;
-  optional: boolean;
+  prices: Float64Array;
+  states: Int32Array;
 }
 
-/** A penalty of assembly/regression/descent.ts. `level` is its slope at 0, or for `l0` the root of twice its weight. */
-export interface CoordinateRule {
-  kind: 'l1' | 'l0' | 'scad' | 'mcp';
-  level: number;
-  /** SCAD's a, or MCP's γ. */
-  shape: number;
+/** The penalties of assembly/regression/descent.ts, in the order that it numbers them. */
+export const COORDINATE_KINDS = ['l0', 'l1', 'elasticNet', 'lp', 'cappedL1', 'logSum', 'scad', 'mcp'];
+
+/** Σ weightsᵢ φ(xᵢ) within bounds, where φ is one of `COORDINATE_KINDS`. */
+export interface CoordinateRule extends Intervals {
+  kind: number;
+  parameters: number[];
+  weights: Float64Array;
 }
 
 // What has been decided of an entry, as the kernels number it.

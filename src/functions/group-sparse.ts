@@ -8,7 +8,7 @@ import { fullPattern } from '../linalg/pattern.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
 import { addScalar, concatenated, filled, gathered, multiply, norm, zeros } from '../linalg/vector.js';
 import { Ints, kernel, scoped, type Vec, vec } from '../wasm/arena.js';
-import { adapted } from './adapter.js';
+import { adapted } from './combinators/adapter.js';
 import { type Binding, defineFunction, type ProxFunction, type ProxMap } from './function.js';
 import { GROUPS, type Groups } from './groups.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
@@ -36,7 +36,7 @@ function groupMap(binding: Binding, groups: Groups, limit: number): ProxMap {
     return out;
   };
   const spread = (kept: Vec, out: Vec): void =>
-    kernel.gather(n, owners.at, concatenated(kept, filled(1, 1)).at, out.at);
+    kernel.gather(n, owners.at, concatenated([kept, filled(1, 1)]).at, out.at);
   const selection = selectionDefinition({ limit, weight: 0, intervals: readBounds({}, 'groupSparse') });
   return adapted(selection.bind({ pattern: fullPattern(vectorShape(count)) }), ({ centre, support }, lift) =>
     plainMap(binding, {

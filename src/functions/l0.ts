@@ -1,6 +1,6 @@
 import { readBounds } from '../input/bounds.js';
 import { signature } from '../input/signature.js';
-import { ENTRYWISE, type EntrywiseOptions, evenSymmetry, readWeighing } from './entrywise-options.js';
+import { coordinateRuleOf, ENTRYWISE, type EntrywiseOptions, evenSymmetry, readWeighing } from './entrywise-options.js';
 import { defineFunction, type ProxFunction } from './function.js';
 import { selectionDefinition } from './selection.js';
 
@@ -8,7 +8,8 @@ const SIGNATURE = signature(l0, 'l0', 'function', ENTRYWISE);
 
 /** The number of nonzeros. */
 export function l0(options?: EntrywiseOptions): ProxFunction {
-  const { weight, weights, intervals, uniform, holdsZero } = readWeighing('l0', SIGNATURE.read(options));
+  const weighing = readWeighing('l0', SIGNATURE.read(options));
+  const { weight, weights, intervals, uniform, holdsZero } = weighing;
   const selection = {
     limit: Infinity,
     weight,
@@ -18,7 +19,7 @@ export function l0(options?: EntrywiseOptions): ProxFunction {
   };
   return defineFunction('penalty', SIGNATURE, options, {
     ...selectionDefinition(selection),
-    coordinate: weights || intervals ? undefined : { kind: 'l0', level: Math.sqrt(2 * weight), shape: 0 },
+    coordinateRule: coordinateRuleOf('l0', [], weighing),
     symmetry: weights ? undefined : evenSymmetry(uniform, (lambda) => Math.sqrt(2 * lambda * weight)),
   });
 }

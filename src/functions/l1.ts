@@ -13,7 +13,6 @@ export function l1(options?: EntrywiseOptions): ProxFunction {
     ...ABSOLUTE,
     deadZone: (step) => step,
     radius: (level) => level,
-    coordinate: (weight) => ({ kind: 'l1', level: weight, shape: 0 }),
   });
   return defineFunction('penalty', SIGNATURE, options, definition);
 }

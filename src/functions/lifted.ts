@@ -5,7 +5,7 @@ import { NONE } from '../wasm/address.js';
 import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import type { Kernels } from '../wasm/kernels.generated.js';
 import type { EntryBounds } from './entry-bounds.js';
-import type { Binding, CoordinateRule, Piece } from './function.js';
+import type { Binding, Piece } from './function.js';
 import { entrywiseJacobian, type PlainProx } from './plain.js';
 
 export interface ScalarRule {
@@ -28,8 +28,6 @@ export interface ScalarRule {
   radius?(level: number): number;
   /** Set if φ is slope·|x| + curvature·x²/2. */
   quadratic?: { slope: number; curvature: number };
-  /** For this weight, if coordinate descent has a rule. */
-  coordinate?(weight: number): CoordinateRule | undefined;
 }
 
 /** A rule with its weights and bounds in WASM memory. */

@@ -21,7 +21,6 @@ export function mcp(options: { mu: number; gamma?: number } & EntrywiseOptions):
     shape: 'concave',
     convexUpTo: gamma,
     deadZone: (step) => mu * Math.min(step, Math.sqrt(step * gamma)),
-    coordinate: (weight) => (weight === 1 ? { kind: 'mcp', level: mu, shape: gamma } : undefined),
   });
   return defineFunction('penalty', SIGNATURE, options, definition);
 }

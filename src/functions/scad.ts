@@ -21,7 +21,6 @@ export function scad(options: { mu: number; a?: number } & EntrywiseOptions): Pr
     shape: 'concave',
     convexUpTo: a - 1,
     deadZone: (step) => mu * Math.min(step, Math.sqrt(step * (a + 1))),
-    coordinate: (weight) => (weight === 1 ? { kind: 'scad', level: mu, shape: a } : undefined),
   });
   return defineFunction('penalty', SIGNATURE, options, definition);
 }

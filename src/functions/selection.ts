@@ -15,6 +15,7 @@ import {
   type FunctionDefinition,
   KEPT,
   type ProxMap,
+  type SupportRule,
 } from './function.js';
 import { entrywiseJacobian, type PlainEvaluation, plainMap } from './plain.js';
 
@@ -49,18 +50,24 @@ function countNonzeros(x: Vec, weights: Vec | undefined): number {
   return sum(gathered(weights, nonzerosOf(x)));
 }
 
+function supportRuleOf({ limit, weight, intervals, weights, strict }: Selection, count: number): SupportRule {
+  const [{ lower, upper }, factors] = [intervals(count), weights?.(count)];
+  const states = new Int32Array(count).fill(FREE);
+  for (let i = 0; i < count && (factors || strict); i++)
+    if (factors?.[i] === 0 || (strict && (lower[i] > 0 || upper[i] < 0))) states[i] = KEPT;
+  return { limit, lower, upper, states, prices: factors ?? new Float64Array(count).fill(weight) };
+}
+
 function selectionMap(selection: Selection, binding: Binding): ProxMap {
   const { weight } = selection;
   const n = binding.pattern.size;
   const limit = Math.min(selection.limit, n);
-  const [intervals, factors] = [selection.intervals(n), selection.weights?.(n)];
-  const bounds = new EntryBounds(intervals);
+  const [rule, factors] = [supportRuleOf(selection, n), selection.weights?.(n)];
+  const bounds = new EntryBounds(rule);
   const [lower, upper] = [bounds.lower.at, bounds.upper.at];
   const weights = factors && upload(factors);
   const scales = gainScales(weights, binding)?.at ?? NONE;
-  const isForced = (i: number): boolean =>
-    factors?.[i] === 0 || Boolean(selection.strict && (intervals.lower[i] > 0 || intervals.upper[i] < 0));
-  const forced = factors || selection.strict ? [...Array(n).keys()].filter(isForced) : [];
+  const forced = rule.states.includes(KEPT) ? [...rule.states.keys()].filter((i) => rule.states[i] === KEPT) : [];
   // A kept entry that may be 0 and costs nothing can only help.
   const keepingIsFree = weight === 0 && greatest(bounds.lower) <= 0 && least(bounds.upper) >= 0;
 
@@ -130,13 +137,11 @@ function selectionMap(selection: Selection, binding: Binding): ProxMap {
 }
 
 export function selectionDefinition(selection: Selection): FunctionDefinition {
-  const { limit, weight, intervals, weights, strict } = selection;
-  const isPlain = !weights && !strict;
   return {
     convex: false,
     weighted: true,
     copies: 11,
-    supportRules: isPlain ? (count) => [{ limit, weight, optional: true, ...intervals(count) }] : undefined,
+    supportRules: (count) => [supportRuleOf(selection, count)],
     bind: (binding) => selectionMap(selection, binding),
   };
 }

@@ -85,7 +85,7 @@ export function nonzerosOf(x: Vec): Ints {
   return Ints.from(all.view.slice(0, count));
 }
 
-export function concatenated(...parts: Vec[]): Vec {
+export function concatenated(parts: readonly Vec[]): Vec {
   const out = vec(parts.reduce((length, part) => length + part.length, 0));
   let start = 0;
   for (const part of parts) {

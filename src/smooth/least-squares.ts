@@ -87,7 +87,7 @@ export function leastSquaresTerm(
         factor:
           rows > cols + 1
             ? { form: factor, cost: rows * cols ** 2 }
-            : { form: () => concatenated(columns, b).asMatrix(cols + 1, rows), cost: 0 },
+            : { form: () => concatenated([columns, b]).asMatrix(cols + 1, rows), cost: 0 },
       },
       absorb: (e) => (hasFullRank() ? absorbByFactor(factor().rowRange(0, cols), e) : 0),
       softForm: () => ({

@@ -3,9 +3,8 @@
 import type { Criteria } from '../verdict/criteria.js';
 import type { MethodUsed, Stop } from '../verdict/result.js';
 import { type Outcome, Verdict } from '../verdict/verdict.js';
-import { scoped, type Vec } from '../wasm/arena.js';
-import { beforeDeadline } from './deadline.js';
-import type { Run } from './run.js';
+import { currentEngine, distrustEngine, scoped, type Vec } from '../wasm/arena.js';
+import { GRACE, type Run } from './run.js';
 
 /** What the stages of one solve share. */
 export class SolveState {
@@ -49,6 +48,29 @@ export interface Task {
   adapt?(standard: Criteria): Criteria;
   /** Runs stages of its own around the usual route. */
   route?(solve: SolveState, usual: () => Stop): Stop;
+}
+
+/**
+ * Methods look at the clock only between steps, and one decomposition of a large matrix can take minutes. So kernels
+ * call back between their panels, and an overdue one is ended by an exception that only the outermost solve catches.
+ */
+function beforeDeadline(run: Run, work: () => Stop): Stop {
+  if (!run.isOutermost) return work();
+  const engine = currentEngine();
+  const outer = engine.watch;
+  engine.watch = () => {
+    if (run.seconds > run.timeLimit + GRACE) throw run;
+  };
+  try {
+    return work();
+  } catch (thrown) {
+    if (thrown !== run) throw thrown;
+    distrustEngine();
+    run.stop ??= 'time-limit';
+    return run.stop;
+  } finally {
+    engine.watch = outer;
+  }
 }
 
 /** Runs the route within the deadline, and concludes. The outcome lives in the caller's scope. */

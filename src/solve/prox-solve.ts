@@ -10,6 +10,7 @@ import { distanceRounding, type Offer, standardCriteria } from '../verdict/crite
 import type { MethodUsed, Stop } from '../verdict/result.js';
 import { RowTest } from '../verdict/rows.js';
 import { scoped, type Vec } from '../wasm/arena.js';
+import { Budget, SECOND } from './budget.js';
 import { SolveState, type Task } from './driver.js';
 import type { Run } from './run.js';
 
@@ -18,6 +19,10 @@ const TUNING = {
   plan: { maxSteps: 1000, window: 10, flat: 3e-5 },
   /** A solve that has converged without satisfying the verdict goes on, with a tolerance this much tighter. */
   tightening: 1e-2,
+  /** The test for a gap beside a known point, once the budget for its bound is spent. */
+  bounding: { method: 'lbfgs' as const, window: 4, closing: 0.15 },
+  /** That budget is a second where the relative gap is `wide`, and falls with the gap down to the share `least`. */
+  boundingBudget: { wide: 0.4, least: 0.02 },
   /** Below this share of the objective, a gap is narrow. */
   narrow: { gap: 1e-4, plan: { method: 'lbfgs' as const, window: 10, flat: 0, closing: 0.2 } },
 };
@@ -105,11 +110,28 @@ export class ProxSolve extends SolveState {
     return stop;
   }
 
+  /**
+   * Raises the bound on a known point from y, which it overwrites. The dual goes on while it closes the gap quickly,
+   * and beyond that within a budget that grows with the gap.
+   */
+  raiseBound(y: Vec): void {
+    const { run, verdict } = this;
+    const { wide, least } = TUNING.boundingBudget;
+    if (!this.isOpen || run.effort === 0) return;
+    const [budget, ceiling] = [new Budget(run, run.isOutermost ? SECOND : 0), verdict.upperBound];
+    const isPatient = (bound: number): boolean =>
+      budget.share < Math.max(least, Math.min(1, (ceiling - bound) / (wide * Math.abs(ceiling))));
+    this.minimise(y, {
+      ...TUNING.bounding,
+      ceiling,
+      isPatient,
+      maxSteps: run.cap(Math.max(1, run.effort) * TUNING.plan.maxSteps),
+    });
+  }
+
   /** A narrow gap may be no more than what a brief dual solve left undone. This goes on from its `y` while the gap closes. */
-  closeNarrowGap(y: Vec, maxSteps?: number): void {
-    const { lowerBound, upperBound, isDecided } = this.verdict;
+  closeNarrowGap(y: Vec): void {
     const { gap, plan } = TUNING.narrow;
-    if (isDecided || !(lowerBound > (1 - gap) * upperBound) || this.run.interrupted()) return;
-    this.minimise(y, { ...plan, ceiling: upperBound, maxSteps });
+    if (this.isOpen && this.verdict.relativeGap < gap) this.minimise(y, { ...plan, ceiling: this.verdict.upperBound });
   }
 }

@@ -1,4 +1,4 @@
-// The options of a call, and the limits and history that all its phases share.
+// The options of a call, and the limits and history that all its stages share.
 
 import type { Monitor, Step } from '../dual/monitor.js';
 import { readVector } from '../input/arrays.js';
@@ -12,10 +12,12 @@ export interface Options {
   method?: Method;
   /** The relative accuracy of the constraints and the objective. Default 1e-6. */
   tolerance?: number;
-  /** Limits the steps of all phases together. By default the dual solve takes up to 1000, and later phases have their own caps. */
+  /** Limits the steps of all stages together. By default the dual solve takes up to 1000, and later stages have their own caps. */
   maxIterations?: number;
-  /** Limits branch and bound. By default 20000, fewer on large problems, or about a second for a quadratic objective. */
+  /** Limits branch and bound. By default `effort` times 20000, fewer on large problems, or about a second for a quadratic objective. */
   maxNodes?: number;
+  /** Multiplies every budget for searching and bounding. Default 1; 0 returns the first local solution. */
+  effort?: number;
   /** In seconds. Default 600. */
   timeLimit?: number;
   /** A starting multiplier, such as the `y` of a similar solve. */
@@ -33,6 +35,7 @@ export const OPTION_KEYS = [
   'tolerance',
   'maxIterations',
   'maxNodes',
+  'effort',
   'timeLimit',
   'y0',
   'onIteration',
@@ -44,24 +47,37 @@ export const METHODS: readonly Method[] = ['auto', 'ssn', 'lbfgs', 'gd', 'admm']
 /** This many steps of an inner solve count as one of the loop around it, so that a long one can be seen and stopped. */
 const INNER_STEPS = 20;
 
+/** A step may run past the time limit by this many seconds, so that it can finish and have its point and bound confirmed. */
+export const GRACE = 0.8;
+
+/** The options that only a dual solve heeds, with the reason why they have no effect elsewhere. */
+export const DUAL_OPTIONS = ['method', 'maxNodes', 'y0', 'fallback', 'scaling'] as const;
+export const NO_DUAL = 'this problem is solved on its factors, with no dual';
+export const NO_BRANCHING = 'this problem has no branch and bound';
+
 export class Run implements Monitor {
   readonly method: Method;
   readonly tolerance: number;
   readonly maxIterations: number | undefined;
   readonly maxNodes: number | undefined;
+  readonly effort: number;
   readonly fallback: boolean;
   readonly scaling: boolean;
   readonly history: Iteration[] = [];
   /** What the user should know about the answer, as whole sentences. */
   readonly warnings: string[] = [];
   evaluations = 0;
+  work = 0;
   /** Set once a limit or the callback has ended the run. */
   stop: Stop | undefined;
   /** The inner solves that are running, outermost first. */
   private readonly nesting: { describe(): Step; steps: number }[] = [];
-  /** The time limit, if the user has set one. */
-  readonly secondsGiven: number | undefined;
-  private readonly given: Float64Array | undefined;
+  /** The time limit, if the user has set one for this solve alone. */
+  secondsGiven: number | undefined;
+  private readonly given: Options;
+  private readonly firstMultiplier: Float64Array | undefined;
+  /** When the last step ended, and how long it took. */
+  private lastStep = { end: 0, seconds: 0 };
   readonly timeLimit: number;
   private readonly onIteration: Options['onIteration'];
 
@@ -78,9 +94,11 @@ export class Run implements Monitor {
     this.tolerance = readNumber(given.tolerance ?? defaultTolerance, 'options.tolerance', { above: 0, below: 1 });
     this.maxIterations = count('maxIterations');
     this.maxNodes = count('maxNodes');
+    this.effort = readNumber(given.effort ?? 1, 'options.effort', { atLeast: 0 });
     this.timeLimit = readNumber(given.timeLimit ?? 600, 'options.timeLimit', { atLeast: 0, infinite: true });
     this.secondsGiven = given.timeLimit;
-    this.given = given.y0 === undefined ? undefined : readVector(given.y0, 'options.y0');
+    this.given = given;
+    this.firstMultiplier = given.y0 === undefined ? undefined : readVector(given.y0, 'options.y0');
     this.onIteration =
       given.onIteration === undefined ? undefined : readFunction(given.onIteration, 'options.onIteration');
     this.fallback = readBoolean(given.fallback, 'options.fallback', true);
@@ -90,7 +108,7 @@ export class Run implements Monitor {
 
   /** The user's starting multiplier, which is not meant for an inner solve. */
   get y0(): Float64Array | undefined {
-    return this.isOutermost ? this.given : undefined;
+    return this.isOutermost ? this.firstMultiplier : undefined;
   }
 
   /** False within an inner solve. */
@@ -102,9 +120,27 @@ export class Run implements Monitor {
     return (performance.now() - this.started) / 1000;
   }
 
+  /** A run also ends just short of its time limit, if another step and its confirmation would run past the deadline. */
   interrupted(): boolean {
-    if (!this.stop && this.seconds >= this.timeLimit) this.stop = 'time-limit';
+    if (!this.stop && this.seconds + Math.max(0, 2 * this.lastStep.seconds - GRACE) >= this.timeLimit)
+      this.stop = 'time-limit';
     return this.stop !== undefined;
+  }
+
+  /** A further solve of the same call, with these options in place of the user's. It has what is left of the time. */
+  sibling(own: Options): Run {
+    const run = new Run(
+      { ...this.given, ...own, timeLimit: Math.max(0, this.timeLimit - this.seconds) },
+      this.tolerance,
+    );
+    return Object.assign(run, { secondsGiven: undefined, given: this.given });
+  }
+
+  /** Warns of each of these options that the user has set to something else than its default. */
+  ignore(keys: readonly (keyof Options)[], reason: string): void {
+    for (const key of keys)
+      if (![undefined, 'auto', true].includes(this.given[key] as undefined))
+        this.warn(`The option ${key} has no effect, as ${reason}.`);
   }
 
   /** An inner solve's answer is not the user's, so its warnings are dropped. */
@@ -112,7 +148,7 @@ export class Run implements Monitor {
     if (this.isOutermost && !this.warnings.includes(sentence)) this.warnings.push(sentence);
   }
 
-  /** The most steps that a phase may take. */
+  /** The most steps that a stage may take. */
   cap(ordinary: number): number {
     return (this.isOutermost ? this.maxIterations : undefined) ?? ordinary;
   }
@@ -129,6 +165,8 @@ export class Run implements Monitor {
 
   /** Counts one step, and tells the callback. */
   record(describe: () => Step): void {
+    const { seconds, lastStep } = this;
+    [lastStep.end, lastStep.seconds] = [seconds, lastStep.end && seconds - lastStep.end];
     for (let depth = this.nesting.length - 1; depth >= 0; depth--) {
       if (++this.nesting[depth].steps % INNER_STEPS !== 0) return;
     }
@@ -140,7 +178,7 @@ export class Run implements Monitor {
       residual,
       objective,
       lowerBound,
-      seconds: this.seconds,
+      seconds,
     };
     this.history.push(iteration);
     if (this.onIteration?.({ ...iteration }) === false) this.stop ??= 'cancelled';

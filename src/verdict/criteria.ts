@@ -51,6 +51,8 @@ export interface Criteria {
   readonly floor: number;
   /** What the assessed objective has beyond the one that the methods minimise. */
   readonly offset: number;
+  /** Set if `assess` finds the objective from x itself, at little cost. */
+  readonly isSelfContained?: boolean;
   /** Turns x, in place, into what the user would get, and judges that. */
   assess(x: Vec, offer: Offer): Assessment;
   /** ‖A x − b‖ / (1 + ‖b‖) */
@@ -109,6 +111,7 @@ export function fitCriteria(
     rows: 0,
     floor: 0,
     offset: 0,
+    isSelfContained: true,
     assess(x) {
       const { objective, violation = 0 } = judge(x);
       return { objective, usable: violation <= 1, violation, residual: 0, exact: true };

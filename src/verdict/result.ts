@@ -5,7 +5,14 @@ export type Status = 'optimal' | 'feasible' | 'infeasible' | 'unsolved';
 
 /** Why the run ended. */
 export type Stop =
-  'converged' | 'duality-gap' | 'unbounded-dual' | 'iteration-limit' | 'time-limit' | 'cancelled' | 'stalled';
+  | 'converged'
+  | 'duality-gap'
+  | 'unbounded-dual'
+  | 'iteration-limit'
+  | 'search-limit'
+  | 'time-limit'
+  | 'cancelled'
+  | 'stalled';
 
 /** The methods that can be asked for. */
 export type Method = 'auto' | 'ssn' | 'lbfgs' | 'gd' | 'admm';

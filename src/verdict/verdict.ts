@@ -2,7 +2,7 @@
 // and decides the status from the x that the user gets.
 
 import { lazy, scoped, type Vec, vec } from '../wasm/arena.js';
-import type { Assessment, Criteria, Offer } from './criteria.js';
+import { type Assessment, type Criteria, fitOffer, type Offer } from './criteria.js';
 import { LOOSEST } from './limits.js';
 import type { Iteration, MethodUsed, Status, Stop } from './result.js';
 
@@ -85,6 +85,10 @@ export class Verdict {
     return this.best?.usable ? this.best.objective : Infinity;
   }
 
+  get relativeGap(): number {
+    return this.best?.usable ? (this.upperBound - this.lowerBound) / Math.abs(this.upperBound) : Infinity;
+  }
+
   /** The figures of the best point and bound so far, for the history. */
   get standing(): Pick<Iteration, 'residual' | 'objective' | 'lowerBound'> {
     return { residual: this.best?.residual ?? Infinity, objective: this.upperBound, lowerBound: this.lowerBound };
@@ -127,10 +131,19 @@ export class Verdict {
     return candidate.usable;
   }
 
-  /** For a solve that was broken off before its first point. Nothing is known of this x, so it is not usable. */
+  /** For a solve that was broken off before its first point. Unless the criteria can judge this x alone, it is not usable. */
   standIn(x: Vec): void {
+    if (this.criteria.isSelfContained) this.offerPoint(fitOffer(x, false, 'closed-form'));
     const offer = { method: 'closed-form', objective: Infinity, penalty: Infinity, moved: 0 } as const;
-    this.best = { x, offer, objective: Infinity, usable: false, violation: Infinity, residual: Infinity, exact: false };
+    this.best ??= {
+      x,
+      offer,
+      objective: Infinity,
+      usable: false,
+      violation: Infinity,
+      residual: Infinity,
+      exact: false,
+    };
   }
 
   offerBound({ value, rounding, y }: Bound): void {
@@ -155,7 +168,7 @@ export class Verdict {
     const reason = isOptimal ? 'converged' : stop === 'converged' && !isStationary ? 'stalled' : stop;
     return {
       status: separation ? 'infeasible' : isOptimal ? 'optimal' : usable ? 'feasible' : 'unsolved',
-      stop: separation ? 'unbounded-dual' : reason,
+      stop: separation ? (separation.direction ? 'unbounded-dual' : 'converged') : reason,
       method,
       x,
       y: separation?.direction ?? offer.y ?? this.multiplier.y,

@@ -127,6 +127,7 @@ export class Engine {
 
   private share(job: number, count: number, flops: number): void {
     this.watch?.();
+    if (count === 0) return;
     if (flops >= WORTH_WORKERS.job) this.sharedFlops += flops;
     if (this.sharedFlops >= WORTH_WORKERS.flops) this.startWorkers();
     if (this.pool) this.pool.run(job, count, this.kernels.runTile);

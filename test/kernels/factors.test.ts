@@ -110,7 +110,7 @@ describe.each([
   const [noise, weights] = [rng.vector(40), range(40).map((t) => (t % 7 === 3 ? 0 : 1 + (t % 5)))];
   const [v, h] = [rng.vector(parameters.length), 1e-7];
   const around = (values) => {
-    const fit = new PoleFit({ values: upload(values), weights: upload(weights) });
+    const fit = new PoleFit({ values: upload(values), weights: upload(weights) }, { work: 0 });
     return [0, h, -h].map((t) => measure(fit, add(parameters, t, v)));
   };
 
@@ -122,7 +122,7 @@ describe.each([
 
   test('have their Hessian at an exact fit', () =>
     scoped(() => {
-      const fit = new PoleFit({ values: upload(noise), weights: upload(weights) });
+      const fit = new PoleFit({ values: upload(noise), weights: upload(weights) }, { work: 0 });
       const [here, ahead, behind] = around(fit.evaluate(upload(parameters), new Store()).x.download());
       const change = add(ahead.gradient, -1, behind.gradient).map((entry) => entry / (2 * h));
       expect(distance(here.times(v), change)).toBeLessThan(1e-4 * norm(change));
@@ -167,29 +167,28 @@ test.each([1, 2, 3, 8, 25])('the eigenvalues of a general matrix of size %i have
   }
 });
 
-test.each([false, true])('cold annealing takes the moves that lower the whole misfit (distances: %s)', (distances) =>
+test('cold annealing takes the moves on the sphere that lower the whole misfit', () =>
   scoped(() => {
     const [rng, r] = [random(3), 3];
     const pairs = somePairs(rng, 30, true);
     const [first, second] = [pairs.first, pairs.second].map((ends) => [...ends.view]);
     const [targets, weights] = positive(rng.matrix(2, 30));
-    const entry = (a, b) => (distances ? distance(a, b) ** 2 : dot(a, b));
+    const unit = (row) => row.map((value) => value / norm(row));
     const misfit = (F) =>
       dot(
         weights,
-        targets.map((target, k) => (entry(F[first[k]], F[second[k]]) - target) ** 2),
+        targets.map((target, k) => (dot(F[first[k]], F[second[k]]) - target) ** 2),
       );
-    const [start, noise] = [rng.matrix(ROWS, r), table(2 * ROWS, r + 1, () => 2 * rng.uniform() - 1)];
+    const [start, noise] = [rng.matrix(ROWS, r).map(unit), table(2 * ROWS, r + 1, () => 2 * rng.uniform() - 1)];
     const expected = noise.reduce((F, draws, k) => {
-      const moved = F.with(k >> 1, add(F[k >> 1], k % 2 ? 0.5 : 1, draws));
+      const moved = F.with(k >> 1, unit(add(F[k >> 1], k % 2 ? 0.5 : 1, draws)));
       return misfit(moved) < misfit(F) ? moved : F;
     }, start);
     const [F, graphs] = [uploaded(start), [weights, targets].map((values) => pairs.link(ROWS, upload(values)))];
-    kernel.annealRows(...graphs, distances, r, filled(ROWS, ANYWHERE).at, 0, 1, 2, uploaded(noise).at, F.at);
+    kernel.annealRows(...graphs, r, filled(ROWS, 1).at, 0, 1, 2, uploaded(noise).at, F.at);
     expect(misfit(expected)).toBeLessThan(misfit(start));
     expect(distance(F.download(), expected)).toBeLessThan(1e-12);
-  }),
-);
+  }));
 
 test('shortest paths agree with Floyd and Warshall', () =>
   scoped(() => {

@@ -5,10 +5,12 @@ import type { Dual, DualPoint } from '../../dual/dual.js';
 import { type Ending, minimise, type Plan } from '../../dual/minimise.js';
 import type { Branching, Decision } from '../../functions/function.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
+import { EPSILON } from '../../linalg/vector.js';
+import { SECOND } from '../../solve/budget.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import { scoped, upload, type Vec } from '../../wasm/arena.js';
 import { takeShortStep } from '../proximal/short-step.js';
-import { Budget } from './budget.js';
+import { SearchBudget } from './budget.js';
 import { type NodeResult, type Relaxation, searchTree } from './tree.js';
 
 const TUNING = {
@@ -21,9 +23,9 @@ const TUNING = {
   rememberedCharacters: 8e6,
   /** The most that are solved one from another. */
   majorisations: 12,
-  /** Where the branching finds its own points: the cost of an evaluation with its Newton step, and the size that is searched in full. */
-  evaluationFlops: 3e4,
-  productsEach: 4,
+  /** A search that has no point after these flops asks a local method for one. */
+  pointless: SECOND / 20,
+  /** Where the branching finds its own points, this many entries are searched in full. */
   fewEntries: 24,
   /** Up to this multiple of the last convex λ, the gap is mostly what the dual solve left, and ADMM closes it faster. */
   nearlyConvex: 1.01,
@@ -81,6 +83,11 @@ class DualRelaxation implements Relaxation<Start> {
   private offer(dual: Dual, { point, stop }: Ending): boolean {
     const { solve } = this;
     if (solve.offerPoint(point, 'branch-and-bound')) return true;
+    if (stop === 'converged') {
+      // Where x has hardly moved from z, the verdict asks more of the rows than the stop test can tell.
+      const tighter = minimise(dual, point.y, solve.stopTest(dual, EPSILON).goal, TUNING.node);
+      return solve.offerPoint(tighter.point, 'branch-and-bound');
+    }
     return stop === 'stalled' && takeShortStep(solve, dual, point.evaluation.x, point.y, 'branch-and-bound');
   }
 
@@ -112,25 +119,36 @@ class DualRelaxation implements Relaxation<Start> {
 
 /** Whether the search may go on after so many nodes. */
 function budgetFor(solve: ProxSolve, { findsPoints }: Branching, isNearlyConvex: boolean): (nodes: number) => boolean {
-  const { run, dual, verdict } = solve;
-  const { cost } = dual.model.stack;
+  const { run, dual } = solve;
   const { most, least, flops } = TUNING.nodes;
-  const limit = run.maxNodes ?? Math.max(least, Math.min(most, Math.floor(flops / cost)));
-  if (!findsPoints || run.maxNodes !== undefined) return (nodes) => nodes < limit;
-  // Once there is a point, only the proof is at stake, and an outer loop has no use for that.
-  const first = run.evaluations;
-  const work = (): number => (run.evaluations - first) * (TUNING.productsEach * cost + TUNING.evaluationFlops);
-  const budget = new Budget(solve, work, dual.z.length, 0);
+  const usual = Math.max(least, Math.min(most, Math.floor(flops / dual.model.stack.cost)));
+  const budget = new SearchBudget(solve, dual.z.length, 0);
   return (nodes) => {
-    if (verdict.upperBound === Infinity || (run.isOutermost && dual.z.length <= TUNING.fewEntries))
-      return nodes < limit;
-    return run.isOutermost && !isNearlyConvex ? budget.affords(nodes, true) : nodes < least;
+    if (run.maxNodes !== undefined) return nodes < run.maxNodes;
+    if (!solve.hasUsablePoint) return nodes < usual * Math.max(1, run.effort);
+    if (!findsPoints || (run.isOutermost && dual.z.length <= TUNING.fewEntries)) return nodes < usual * run.effort;
+    // Once there is a point, only the proof is at stake, and an outer loop has no use for that.
+    return run.isOutermost && !isNearlyConvex ? budget.affordsNode(nodes) : nodes < least * run.effort;
   };
 }
 
-export function branchAndBound(solve: ProxSolve, branching: Branching): boolean {
-  const { verdict, dual } = solve;
+/** `hasGoodPoint` tells that a local method is not expected to improve on the search's point. */
+export function branchAndBound(
+  solve: ProxSolve,
+  branching: Branching,
+  findPoint: (solve: ProxSolve) => void,
+): { isCutShort: boolean; hasGoodPoint: boolean } {
+  const { dual, run } = solve;
   const isNearlyConvex = dual.lambda <= TUNING.nearlyConvex * (branching.convexUpTo ?? 0);
-  const nodes = searchTree(solve, new DualRelaxation(solve, branching), budgetFor(solve, branching, isNearlyConvex));
-  return Boolean(branching.findsPoints) && !isNearlyConvex && nodes > 0 && verdict.upperBound < Infinity;
+  const affords = budgetFor(solve, branching, isNearlyConvex);
+  let pointDue = run.work + TUNING.pointless;
+  const { nodes, isCutShort } = searchTree(solve, new DualRelaxation(solve, branching), (done) => {
+    if (run.work > pointDue && !solve.hasUsablePoint) {
+      pointDue = Infinity;
+      solve.attempt(findPoint);
+    }
+    return affords(done);
+  });
+  const isGood = run.effort === 0 || (branching.findsPoints && !isNearlyConvex);
+  return { isCutShort, hasGoodPoint: Boolean(isGood) && nodes > 0 && solve.hasUsablePoint };
 }

@@ -3,6 +3,7 @@
 
 import { DROPPED, FREE, KEPT } from '../../functions/function.js';
 import { maxAbs } from '../../linalg/vector.js';
+import type { Budget } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import { scoped, type Vec, vec } from '../../wasm/arena.js';
 import type { NodeSolver } from './node-solver.js';
@@ -13,6 +14,8 @@ const TUNING = {
   maxMoves: 200,
   /** The sets of tolls that each step of a dive tries. */
   tollRounds: 4,
+  /** A long dive keeps this share of the entries so far again at each step, but at most half of those left. */
+  stride: 1 / 8,
   /** A move must gain this share of the objective. */
   gain: 1e-10,
   /** At a degenerate corner the rows' own accuracy leaves entries up to this share of the largest, in place of 0. */
@@ -28,7 +31,7 @@ export class Exchanges {
   constructor(
     private readonly solve: OuterSolve,
     private readonly solver: NodeSolver,
-    private readonly affords: () => boolean,
+    private readonly budget: Budget,
   ) {}
 
   /** Offers the solver's x, without its dust if that changes nothing. Returns its true objective if it is usable. */
@@ -68,9 +71,11 @@ export class Exchanges {
     const { solver } = this;
     const states = solver.rootStates.slice();
     let last: number | undefined;
-    for (let left = 2 * solver.n + 1; left > 0 && mayGoOn(); left--) {
+    for (let step = 0; step <= 2 * solver.n && mayGoOn(); step++) {
       solver.states.view.set(states);
-      const { bound, objective } = solver.solve(TUNING.tollRounds);
+      const { bound, objective, rounding } = solver.solve(TUNING.tollRounds);
+      // The root's bound may show that the first point needs no moves.
+      if (step === 0 && bound < Infinity) this.solve.verdict.offerBound({ value: bound - rounding });
       if (objective < Infinity) {
         this.improve(solver.x);
         return;
@@ -79,8 +84,20 @@ export class Exchanges {
       if (entry === undefined) return;
       states[entry] = bound < Infinity ? KEPT : DROPPED;
       last = bound < Infinity ? entry : undefined;
+      if (last !== undefined) this.keepLargest(states);
       if (last === undefined && this.improveSupport(this.optional((i) => states[i] === KEPT))) return;
     }
+  }
+
+  private keepLargest(states: Int32Array): void {
+    const { parts, x } = this.solver;
+    const kept = this.optional((i) => states[i] === KEPT).length;
+    const room = parts.reduce((least, { limit }) => Math.min(least, limit), Infinity) - kept;
+    const count = Math.floor(Math.min(TUNING.stride * kept - 1, room / 2));
+    if (count <= 0) return;
+    const sizes = x.download().map(Math.abs);
+    const waiting = this.optional((i) => states[i] === FREE && sizes[i] > 0).sort((i, j) => sizes[j] - sizes[i]);
+    for (const i of waiting.slice(0, Math.min(count, waiting.length / 2))) states[i] = KEPT;
   }
 
   /** Offers the best point on the support of x, and on each better one that moves lead to. */
@@ -106,7 +123,7 @@ export class Exchanges {
 
   private firstBetter(support: number[]): number[] | undefined {
     for (const neighbour of this.neighbours(support)) {
-      if (!this.affords() || this.solve.run.interrupted()) break;
+      if (!this.budget.affords() || this.solve.run.interrupted()) break;
       if (this.accepts(neighbour)) return neighbour;
     }
     return undefined;

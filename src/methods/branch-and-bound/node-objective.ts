@@ -1,9 +1,11 @@
 // The form in which the node solver gets a convex quadratic: its Hessian, or a factor of that.
 
 import { isDefinite } from '../../linalg/definite.js';
-import { copy, EPSILON } from '../../linalg/vector.js';
-import type { Gram } from '../../smooth/smooth-term.js';
-import { type Mat, mat, scoped, type Vec } from '../../wasm/arena.js';
+import { vecmat } from '../../linalg/dense.js';
+import { axpy, clone, copy, EPSILON, zeros } from '../../linalg/vector.js';
+import type { ConvexQuadratic, Gram, SmoothTerm } from '../../smooth/smooth-term.js';
+import type { OuterSolve } from '../../solve/outer-solve.js';
+import { type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 
 /**
  * A sum of squares is searched on the Gram matrix of [A b] only if that has no eigenvalue below this once its diagonal
@@ -19,9 +21,11 @@ interface GramForm {
   leastCurvature: number;
 }
 
-/** ½‖G x − t‖², by G's columns and then t. */
+/** ½‖G x − t‖² + cᵀx + constant, by G's columns and then t. */
 interface FactorForm {
   columns: Mat;
+  c: Vec;
+  constant: number;
 }
 
 export type NodeObjective = GramForm | FactorForm;
@@ -37,12 +41,41 @@ function isSafelyDefinite({ Q, c, constant }: ReturnType<Gram['form']>): boolean
   });
 }
 
-/** In the caller's scope. There is none if only the factor is accurate enough, and `affords` refuses its flops. */
-export function nodeObjective(gram: Gram, n: number, affords: (flops: number) => boolean): NodeObjective | undefined {
-  const { factor } = gram;
+/** g in the variables x − by. */
+function smoothPart(
+  g: SmoothTerm,
+  by: Vec | undefined,
+  n: number,
+  affords: (flops: number) => boolean,
+): NodeObjective | undefined {
+  const { form, factor, rank } = (g.quadratic as ConvexQuadratic).gram as Gram;
+  const formed = !factor || rank >= n ? form() : undefined;
+  if (formed && by) {
+    formed.c = vec(n);
+    formed.constant = g.evaluate(by, formed.c);
+  }
   // A given Q is the data itself, and a curvature below its rounding is none.
-  if (!factor) return { ...gram.form(), leastCurvature: EPSILON };
-  const formed = gram.rank >= n ? gram.form() : undefined;
-  if (formed && isSafelyDefinite(formed)) return { ...formed, leastCurvature: SAFE_CURVATURE };
-  return affords(factor.cost) ? { columns: factor.form() } : undefined;
+  if (formed && (!factor || isSafelyDefinite(formed)))
+    return { ...formed, leastCurvature: factor ? SAFE_CURVATURE : EPSILON };
+  if (!factor || !affords(factor.cost)) return undefined;
+  const given = factor.form();
+  const columns = by ? clone(given).asMatrix(given.rows, given.cols) : given;
+  if (by) vecmat(-1, columns.rowRange(0, n), by, 1, columns.row(n));
+  return { columns, c: zeros(n), constant: 0 };
+}
+
+/**
+ * g with the linear part of f's shift, in the variables that f's support is chosen in. It lives in the caller's scope.
+ * There is none if only the factor is accurate enough, and `affords` refuses its flops.
+ */
+export function nodeObjective(
+  { g, lambda, model, current }: OuterSolve,
+  affords: (flops: number) => boolean,
+): NodeObjective | undefined {
+  const { shift } = model;
+  const objective = smoothPart(g, shift?.by, current.x.length, affords);
+  if (!objective || !shift?.slopes) return objective;
+  const c = clone(objective.c);
+  axpy(lambda, shift.slopes, c);
+  return { ...objective, c, constant: objective.constant + lambda * shift.linearAt(shift.by ?? zeros(c.length)) };
 }

@@ -1,9 +1,9 @@
 // The constraints of a search as a dense matrix, and the units in which its variables are solved.
 
-import type { Stack } from '../../constraints/stack.js';
+import type { Model } from '../../dual/model.js';
 import type { SupportRule } from '../../functions/function.js';
 import type { Intervals } from '../../input/bounds.js';
-import { fill, filled, replaceZeros, squareRoot, zeros } from '../../linalg/vector.js';
+import { fill, filled, maxAbs, replaceZeros, squareRoot, zeros } from '../../linalg/vector.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { typicalDemand, typicalEntry } from '../../verdict/rows.js';
 import { kernel, type Mat, mat, type Vec, vec } from '../../wasm/arena.js';
@@ -16,17 +16,21 @@ export interface DenseRows extends Intervals {
   matrix: Mat;
 }
 
-/** In the caller's scope. A right side that is rounding beside a point of x's size, or beside the others, becomes 0. */
-export function denseRowsOf(stack: Stack, x: Vec): DenseRows {
+/** For the variables that f's support is chosen in, and in the caller's scope. A right side that is rounding beside a point of x's size, or beside the others, becomes 0. */
+export function denseRowsOf({ stack, shift }: Model, x: Vec): DenseRows {
   const [matrix, work] = [mat(stack.count, x.length), zeros(stack.count)];
   for (let j = 0; j < stack.count; j++) {
     fill(1, work.slice(j, j + 1));
     stack.adjoint(work, matrix.row(j));
     fill(0, work);
   }
-  const [floor, norms] = [ROUNDING * (typicalEntry(x) || typicalDemand(stack)), stack.norms.download()];
+  if (shift?.by) stack.apply(shift.by, work);
+  const size = Math.max(typicalEntry(x), shift?.by ? maxAbs(shift.by) : 0) || typicalDemand(stack);
+  const [norms, taken] = [stack.norms.download(), work.download()];
   const [lower, upper] = [stack.bounds.lower, stack.bounds.upper].map((side) =>
-    side.download().map((bound, j) => (Math.abs(bound) <= floor * norms[j] ? 0 : bound)),
+    side
+      .download()
+      .map((bound, j) => (Math.abs(bound - taken[j]) <= ROUNDING * size * norms[j] ? 0 : bound - taken[j])),
   );
   return { matrix, lower, upper };
 }

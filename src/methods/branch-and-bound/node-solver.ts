@@ -3,7 +3,19 @@
 
 import { FREE, KEPT, type SupportRule } from '../../functions/function.js';
 import { diagonalOf, scaleRows, setDiagonal, transpose } from '../../linalg/dense.js';
-import { axpy, copy, EPSILON, fill, greatest, multiply, norm, reciprocal, scale, zeros } from '../../linalg/vector.js';
+import {
+  axpy,
+  clone,
+  copy,
+  EPSILON,
+  fill,
+  greatest,
+  multiply,
+  norm,
+  reciprocal,
+  scale,
+  zeros,
+} from '../../linalg/vector.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Offer } from '../../verdict/criteria.js';
 import type { Address } from '../../wasm/address.js';
@@ -56,7 +68,6 @@ export class NodeSolver {
   /** Q with its variables scaled, less the part of its diagonal that has gone to the entries' own costs. Or else G and t. */
   readonly matrix: Mat;
   private readonly costs: Vec;
-  private readonly tolerance: number;
   private readonly table: Mat;
   private readonly columns: Mat;
   private readonly right: Vec;
@@ -69,7 +80,7 @@ export class NodeSolver {
 
   /** The variables are multiplied by `roots`. */
   constructor(
-    { lambda, run }: OuterSolve,
+    private readonly owner: OuterSolve,
     private readonly objective: NodeObjective,
     given: DenseRows,
     readonly parts: readonly SupportRule[],
@@ -80,7 +91,6 @@ export class NodeSolver {
     const ranged = [...low.keys()].filter((j) => low[j] < high[j]);
     const n = roots.length;
     this.n = n;
-    this.tolerance = run.tolerance;
     const size = n + ranged.length;
     this.table = zeros(6 * size).asMatrix(6, size);
     const [linear, , lower, upper, price, x] = [0, 1, 2, 3, 4, 5].map((k) => this.table.row(k));
@@ -92,15 +102,16 @@ export class NodeSolver {
       const end = start + part.lower.length;
       lower.view.set(part.lower, start);
       upper.view.set(part.upper, start);
-      price.view.fill(lambda * part.weight, start, end);
+      price.view.set(part.prices, start);
       groups.fill(k, start, end);
-      this.rootStates.fill(part.optional ? FREE : KEPT, start, end);
+      this.rootStates.set(part.states, start);
       start = end;
     }
     const factors = vec(n);
     reciprocal(this.roots, 0, factors);
     this.matrix = scaledMatrix(objective, factors, size);
-    if ('c' in objective) multiply(objective.c, factors, linear);
+    scale(owner.lambda, price);
+    multiply(objective.c, factors, linear);
     for (const side of [lower, upper]) multiply(this.roots, side, side);
     this.limits = upload(Float64Array.from([...parts.map(({ limit }) => Math.min(limit, size)), size]));
     this.tolls = zeros(this.limits.length);
@@ -135,11 +146,13 @@ export class NodeSolver {
   /** Solves the node that `states` and `tolls` describe. It may drop entries, and tries up to `rounds` tolls. */
   solve(rounds = 1, cutoff = Infinity): Solved {
     const { objective, figures } = this;
-    const constant = 'constant' in objective ? objective.constant : 0;
+    const { constant } = objective;
     const before = figures.view[3];
     kernel.boundNode(this.address, this.limits.at, rounds, cutoff - constant, this.costs.at, figures.at);
     const { view } = figures;
-    this.work += view[3] - before + OVERHEAD;
+    const work = view[3] - before + OVERHEAD;
+    this.work += work;
+    this.owner.run.work += work;
     const rounding = view[2] + 4 * EPSILON * Math.abs(constant);
     return { bound: view[0] + constant, objective: view[1] + constant, rounding };
   }
@@ -166,14 +179,25 @@ export class NodeSolver {
     const y = vec(this.y.length);
     const [own, roots, x] = [this.x.view, this.roots.view, out.view];
     let [i, penalty] = [0, 0];
-    for (const { lower, upper, weight, optional } of this.parts) {
+    for (const { lower, upper, prices, states } of this.parts) {
       for (let k = 0; k < lower.length; k++, i++) {
-        x[i] = Math.abs(own[i]) <= dust && optional ? 0 : Math.min(upper[k], Math.max(lower[k], own[i] / roots[i]));
-        if (x[i] !== 0) penalty += weight;
+        x[i] =
+          Math.abs(own[i]) <= dust && states[k] === FREE
+            ? 0
+            : Math.min(upper[k], Math.max(lower[k], own[i] / roots[i]));
+        if (x[i] !== 0) penalty += prices[k];
       }
     }
+    penalty += this.owner.model.shift?.restore(out) ?? 0;
     multiply(this.rowScales, this.y, y);
     return { penalty, y: y.download(), stationarity: this.figures.view[4] * greatest(this.roots) };
+  }
+
+  /** A point of the problem in the variables that the support is chosen in, in the caller's scope. */
+  unshifted(x: Vec): Vec {
+    const out = clone(x);
+    this.owner.model.shift?.remove(out);
+    return out;
   }
 
   private open(): Address {
@@ -181,7 +205,7 @@ export class NodeSolver {
     const [height, curvature] = 'Q' in this.objective ? [0, this.objective.leastCurvature] : [matrix.cols, 0];
     fill(0, this.figures);
     // biome-ignore format: the sizes, the problem, the node
-    return kernel.openNodes(x.length, right.length, limits.length, height, curvature, this.tolerance,
+    return kernel.openNodes(x.length, right.length, limits.length, height, curvature, this.owner.run.tolerance,
       matrix.at, columns.at, right.at, table.at, groups.at, states.at, tolls.at, y.at);
   }
 }

@@ -1,6 +1,5 @@
-// Branch and bound on which entries are nonzero, or in which intervals they lie. A relaxation bounds a node, offers the verdict any good points that it
-// meets, and says where to split it. The node of least bound goes first.
-
+// Branch and bound on which entries are nonzero, or in which intervals they lie. A relaxation bounds a node, offers the
+// verdict any good points that it meets, and says where to split it. The node of least bound goes first.
 import type { Decision, Fork } from '../../functions/function.js';
 import type { SolveState } from '../../solve/driver.js';
 import { scoped } from '../../wasm/arena.js';
@@ -34,12 +33,12 @@ const TUNING = {
   recording: { share: 1 / 200, most: 2000 },
 };
 
-/** Goes on while `affords` says so, given the nodes so far. Returns their number. */
+/** Goes on while `affords` says so, given the nodes so far. Returns their number, and whether any are left open. */
 export function searchTree<Start>(
   { run, verdict }: SolveState,
   relaxation: Relaxation<Start>,
   affords: (nodes: number) => boolean,
-): number {
+): { nodes: number; isCutShort: boolean } {
   const open = new OpenNodes<Start>(TUNING.openBytes / (relaxation.startBytes + TUNING.nodeBytes));
   const standing = () => ({ method: 'branch-and-bound' as const, ...verdict.standing });
   open.add({ start: relaxation.root, decision: undefined, bound: verdict.lowerBound }, true);
@@ -65,5 +64,5 @@ export function searchTree<Start>(
     run.record(standing);
     due = nodes + Math.min(TUNING.recording.most, TUNING.recording.share * nodes);
   }
-  return nodes;
+  return { nodes, isCutShort: open.leastBound < verdict.cutoff };
 }

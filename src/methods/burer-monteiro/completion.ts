@@ -34,7 +34,7 @@ import { fitOffer } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { type Ints, kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
-import { explore } from './explore.js';
+import { searchFactors } from './local-search.js';
 import { type PairData, pairMisfit } from './pairs.js';
 import { ANYWHERE, ridge } from './riemannian.js';
 import { FactorSolver } from './solver.js';
@@ -125,10 +125,10 @@ function isInflated({ rows, targets }: KnownEntries, F: Mat): boolean {
   });
 }
 
-function solverFor(known: KnownEntries, state: SolveState): FactorSolver {
+function solverFor(known: KnownEntries, columns: number, state: SolveState): FactorSolver {
   const typical = { entry: typicalEntry(known.targets) || 1, weight: 1 };
   const radii = filled(known.rows + known.cols, ANYWHERE);
-  return new FactorSolver({ terms: [pairMisfit(known)], radii, typical, caution: TUNING.caution }, state);
+  return new FactorSolver({ terms: [pairMisfit(known)], radii, columns, typical, caution: TUNING.caution }, state);
 }
 
 /**
@@ -137,7 +137,11 @@ function solverFor(known: KnownEntries, state: SolveState): FactorSolver {
  */
 function followPath(known: KnownEntries, isLoose: boolean, state: SolveState, out: Mat): boolean {
   const { penalty, runaway, accuracy } = TUNING;
-  const [rank, solver, columns] = [out.cols, solverFor(known, state), zeros(out.length).asMatrix(out.cols, out.rows)];
+  const [rank, solver, columns] = [
+    out.cols,
+    solverFor(known, out.cols, state),
+    zeros(out.length).asMatrix(out.cols, out.rows),
+  ];
   const hasPlenty = !isLoose && known.pairs.count >= TUNING.plenty * rank * (out.rows - rank);
   const factorOf = (width: number): Mat => transpose(columns.rowRange(0, width), out.asMatrix(out.rows, width));
   let [width, lambda, share, misfit, isBounded] = [0, 0, 1, Infinity, true];
@@ -214,24 +218,22 @@ export function fitEntries(
   isLoose: boolean,
   state: SolveState,
 ): { converged: boolean; isBounded: boolean } {
-  const { verdict } = state;
-  const F = mat(known.rows + known.cols, rank);
-  const offer = (converged: boolean): boolean => {
+  const start = mat(known.rows + known.cols, rank);
+  function offer(F: Mat, { converged }: { converged: boolean }): void {
     balance(known.rows, F);
-    verdict.offerPoint(fitOffer(F, converged));
-    return converged;
-  };
+    state.verdict.offerPoint(fitOffer(F, converged));
+  }
   const isBounded = scoped(() => {
     const { scaled, sizes } = equilibrated(known);
-    const reachesEnd = followPath(scaled, isLoose, state, F);
-    scaleRows(sizes, F);
+    const reachesEnd = followPath(scaled, isLoose, state, start);
+    scaleRows(sizes, start);
     return reachesEnd;
   });
-  if (!isBounded) return { converged: offer(false), isBounded };
-  const solver = solverFor(known, state);
-  const first = solver.solve(F);
-  offer(first.converged);
+  if (!isBounded) {
+    offer(start, { converged: false });
+    return { converged: false, isBounded };
+  }
   // A random start would leave its marks in what the entries do not determine.
-  const better = verdict.isDecided || isLoose ? undefined : explore(solver, F, first, { gap: 0 });
-  return { converged: better?.converged ? offer(true) : first.converged, isBounded };
+  const task = { start: (F: Mat) => copy(start, F), offer, isSingle: isLoose };
+  return { converged: searchFactors(solverFor(known, rank, state), task).converged, isBounded };
 }

@@ -40,7 +40,6 @@ export function symmetricData({ z, squares }: Distance, n: number, floor: number
 /** It lives in the caller's scope. */
 export class MatrixFit {
   readonly solver: FactorSolver;
-  readonly F: Mat;
   private readonly factored: Factored;
 
   constructor(
@@ -59,6 +58,7 @@ export class MatrixFit {
       ...this.objective(greatest(radii) < ANYWHERE),
       translates: form === 'points',
       radii,
+      columns: rank,
       rows: onFactor(sorted, shape, form),
       typical: {
         entry: typicalEntry(distance.z) || 1,
@@ -67,7 +67,6 @@ export class MatrixFit {
       caution: TUNING.caution[form],
     };
     this.solver = new FactorSolver(problem, state);
-    this.F = mat(radii.length, rank);
   }
 
   /** Makes F the factor of a point of dom f, which this overwrites. */
@@ -85,8 +84,8 @@ export class MatrixFit {
   }
 
   /** Writes the matrix of F. */
-  form(out: Vec): void {
-    const { F, factored, structure } = this;
+  form(F: Mat, out: Vec): void {
+    const { factored, structure } = this;
     const { rows, cols } = structure.shape;
     const x = out.asMatrix(rows, cols);
     if (factored.form === 'points') kernel.squaredDistances(rows, F.cols, F.at, x.at);
@@ -101,7 +100,7 @@ export class MatrixFit {
    */
   multiplier(x: Vec, found: Found, stack: Stack): Vec {
     const { diagonal, others } = this.sorted;
-    const { rows, spheres } = found.multipliers as NonNullable<Found['multipliers']>;
+    const { rows, spheres } = found.multipliers;
     const y = zeros(stack.count);
     kernel.scatter(others.rows.length, Ints.from(others.rows).at, upload(rows).at, y.at);
     const own = this.factored.form === 'points' ? this.rowImbalance(x, y, stack).download() : spheres;
@@ -113,7 +112,7 @@ export class MatrixFit {
   /** The diagonal that makes each row of the symmetric part of squares ∘ (x − z) − A*y add up to 0. */
   private rowImbalance(x: Vec, y: Vec, stack: Stack): Vec {
     const { z, squares } = this.distance;
-    const n = this.F.rows;
+    const n = this.structure.shape.rows;
     const [sums, slopes, shift] = [vec(n), mat(n, n), vec(stack.pattern.size)];
     subtract(x, z, slopes);
     if (squares) multiply(squares, slopes, slopes);
@@ -137,14 +136,8 @@ export class MatrixFit {
       return { terms: [denseMisfit({ z: distance.z.asMatrix(rows, cols), squares, symmetric: false })] };
     }
     const { z, squares } = symmetricData(distance, rows, floor);
-    if (form === 'gram') {
-      const pairwise = { count: (rows * (rows - 1)) / 2, list: () => knownPairs(z, squares, false) };
-      return {
-        terms: [denseMisfit({ z, squares, symmetric: true })],
-        pairwise: isDiagonalFixed ? pairwise : undefined,
-      };
-    }
-    const misfit = knownPairs(z, squares, true);
-    return { terms: [pairMisfit(misfit)], pairwise: { count: misfit.pairs.count, list: () => misfit } };
+    if (form === 'points') return { terms: [pairMisfit(knownPairs(z, squares, true))] };
+    const pairwise = isDiagonalFixed ? () => knownPairs(z, squares, false) : undefined;
+    return { terms: [denseMisfit({ z, squares, symmetric: true })], pairwise };
   }
 }

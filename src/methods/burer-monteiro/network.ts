@@ -63,11 +63,11 @@ export function withAnchorsLinked(network: Network): Network {
     anchors: undefined,
     misfit: {
       pairs: joined(misfit.pairs, among),
-      targets: concatenated(misfit.targets, misfit.roots ? lengths : squares),
-      weights: concatenated(misfit.weights, filled(links.length, typicalEntry(misfit.weights) || 1)),
+      targets: concatenated([misfit.targets, misfit.roots ? lengths : squares]),
+      weights: concatenated([misfit.weights, filled(links.length, typicalEntry(misfit.weights) || 1)]),
       roots: misfit.roots,
     },
-    edges: { pairs: joined(edges.pairs, among), lengths: concatenated(edges.lengths, lengths) },
+    edges: { pairs: joined(edges.pairs, among), lengths: concatenated([edges.lengths, lengths]) },
   };
 }
 

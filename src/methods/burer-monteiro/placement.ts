@@ -1,14 +1,14 @@
 // Points from some of their distances: a start from landmarks, a descent, and a fit to any anchors.
 
-import { clone, filled, multiply, scale, weightedSquares } from '../../linalg/vector.js';
+import { clone, filled, multiply, scale } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { NONE } from '../../wasm/address.js';
-import { kernel, type Mat, mat, scoped, type Vec } from '../../wasm/arena.js';
-import { explore } from './explore.js';
+import { kernel, type Mat, scoped, type Vec } from '../../wasm/arena.js';
 import { scaleFromLandmarks } from './landmarks.js';
 import { groupCorrection } from './levels.js';
+import { searchFactors } from './local-search.js';
 import { align, centre, type Network, placeAnchors, withAnchorsLinked } from './network.js';
 import { type PairData, pairMisfit } from './pairs.js';
 import { ANYWHERE, FROZEN } from './riemannian.js';
@@ -19,12 +19,6 @@ const TUNING = {
   jitter: 1e-6,
   /** Steps that are bold in a point's weak direction tend to flip it to the wrong side of its neighbours. */
   damping: 0.3,
-  /** A descent of more steps than this has met a flexible part, where a better point is likely. */
-  troubled: 25,
-  /** So it is in a network of up to this many points, with fewer than `pairs` distances for each coordinate. */
-  thin: { points: 200, pairs: 5 },
-  /** A larger network must leave this share of its squares unexplained, as too few dimensions do. */
-  poor: 3e-2,
   /** Above this many points, groups of them move together too. The plain loss then keeps to its convex model, as some pair always buckles. */
   large: 2000,
   caution: 1e-2,
@@ -49,8 +43,8 @@ function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, sta
   return new FactorSolver(
     {
       terms: [pairMisfit(misfit)],
-      pairwise: { count: misfit.pairs.count, list: () => misfit },
       radii,
+      columns: dimension,
       rows: exact,
       typical: { entry, weight },
       translates: true,
@@ -62,14 +56,6 @@ function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, sta
   );
 }
 
-/** With no bound to go by. Points that fit ample distances closely have no other arrangement, but a poor fit has many. */
-function likelyGap({ n, dimension, misfit: { pairs, targets, weights } }: Network, { steps, value }: Found): number {
-  if (steps > TUNING.troubled) return 1;
-  const unexplained = (2 * value) / weightedSquares(targets, weights);
-  if (n > TUNING.thin.points) return unexplained > TUNING.poor ? unexplained : 0;
-  return pairs.count < TUNING.thin.pairs * n * dimension ? 1 : unexplained;
-}
-
 /** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. `present` turns them into what the verdict judges. The `strays` have no path to the rest. */
 export function placePoints(
   network: Network,
@@ -78,12 +64,12 @@ export function placePoints(
 ): { converged: boolean; strays: number[] } {
   const { n, dimension, anchors } = network;
   const { run, verdict } = state;
-  const F = mat(n, dimension);
   const free = withAnchorsLinked(network);
   const solver = solverFor(free, state);
 
-  function finish(found: Found): Found {
-    const points = clone(F).asMatrix(n, dimension);
+  const placed = { converged: false, strays: [] as number[] };
+
+  function offer(points: Mat, found: Found): void {
     let last = found;
     if (anchors) {
       // Far from the origin, the coordinates' rounding would swamp the last steps.
@@ -96,13 +82,12 @@ export function placePoints(
       placeAnchors(anchors, anchors.coordinates, points);
     } else toPrincipalAxes(points, true);
     verdict.offerPoint(fitOffer(present(points), last.converged));
-    return last;
+    placed.converged = last.converged;
   }
-
-  const strays = scoped(() => scaleFromLandmarks(free.edges, F, run));
-  jitter(solver, F, TUNING.jitter);
-  const first = solver.solve(F);
-  const finished = scoped(() => finish(first));
-  const better = verdict.isDecided ? undefined : explore(solver, F, first, { gap: likelyGap(free, first) });
-  return { converged: (better ? scoped(() => finish(better)) : finished).converged, strays };
+  function start(F: Mat): void {
+    placed.strays = scoped(() => scaleFromLandmarks(free.edges, F, run));
+    jitter(solver, F, TUNING.jitter);
+  }
+  searchFactors(solver, { start, offer });
+  return placed;
 }

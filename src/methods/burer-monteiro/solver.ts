@@ -1,13 +1,11 @@
 // A local solve of a problem in factors. Constraints that the factors do not meet by construction go through an
 // augmented Lagrangian, and a last descent on their miss alone makes them exact.
 
-import type { Step } from '../../dual/monitor.js';
 import { least, randomFiller, zeros } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
-import { effortFor } from '../../solve/local-model.js';
-import type { Run } from '../../solve/run.js';
+import { descentOptions, type LocalSolution, ROUGH } from '../../solve/local-model.js';
 import { type Arrival, descend, type Effort } from '../../solvers/trust-region.js';
-import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { Store } from '../../wasm/store.js';
 import { Lagrangian, type LagrangianState, type PairRows } from './augmented-lagrangian.js';
 import type { PairData } from './pairs.js';
@@ -16,10 +14,11 @@ import { ANYWHERE, type Correction, Fit, type Term } from './riemannian.js';
 export interface FactorProblem {
   /** Those of the objective. */
   terms: readonly Term[];
-  /** Set if the objective is a misfit over pairs of rows: their number, and a way to list them in the caller's scope. */
-  pairwise?: { count: number; list(): PairData };
+  /** Set if the objective is a misfit in the inner products of rows on spheres. Lists it in the caller's scope. */
+  pairwise?(): PairData;
   /** One for each row of the factor. */
   radii: Vec;
+  columns: number;
   rows?: PairRows;
   /** A typical entry of the matrix, and a typical squared weight. */
   typical: { entry: number; weight: number };
@@ -32,22 +31,25 @@ export interface FactorProblem {
   correction?: Correction;
 }
 
-export interface Found extends Arrival {
-  /** The largest miss of a row, as a share of its size. */
-  miss: number;
-  /** What the solve aimed at. */
-  accuracy: number;
+export interface Found extends Arrival, LocalSolution {
+  /** The factor, by rows. */
+  factor: Float64Array;
   /** Where to resume. */
   state?: LagrangianState;
-  /** The multipliers of the rows, and of each ‖fᵢ‖² = radiusᵢ². They are left out of a rough solve. */
-  multipliers?: { rows: Float64Array; spheres: Float64Array };
+  /** The multipliers of the rows, and of each ‖fᵢ‖² = radiusᵢ². */
+  multipliers: { rows: Float64Array; spheres: Float64Array };
 }
 
-/** The accuracy that serves to compare starts. */
-export const ROUGH = 1e-5;
+/** How the rows' augmented Lagrangian starts: from a `state`, or with its first penalty multiplied by `firmness`. */
+export interface Warmth {
+  firmness?: number;
+  state?: LagrangianState;
+}
 
 const TUNING = {
   maxSteps: 500,
+  /** The rows hold once none is violated by more than this share of its size. */
+  feasible: 1e-9,
   /** A solve aims at this share of the tolerance. */
   accuracy: 0.1,
   /** The penalty starts at `first` times a typical weight, and grows unless a round cuts the miss to `progress`. */
@@ -61,8 +63,6 @@ const TUNING = {
 };
 
 export class FactorSolver {
-  /** About the flops so far. */
-  work = 0;
   /** What the tolerance asks of a solve. */
   readonly accuracy: number;
   readonly randomise = randomFiller(7);
@@ -71,36 +71,39 @@ export class FactorSolver {
   /** The verdict gives the history its bound. */
   constructor(
     readonly problem: FactorProblem,
-    private readonly state: SolveState,
+    readonly state: SolveState,
   ) {
     const { rows, typical } = problem;
     this.accuracy = Math.min(ROUGH / 10, TUNING.accuracy * state.run.tolerance);
     this.lagrangian = rows?.lower.length ? new Lagrangian(rows, typical.entry) : undefined;
   }
 
-  /** Solves from F, which it overwrites, and from the multiplier in `state`. `firmness` multiplies the first penalty. */
-  solve(
-    F: Mat,
-    accuracy = this.accuracy,
-    { firmness = 1, state }: { firmness?: number; state?: LagrangianState } = {},
-  ): Found {
+  /** Newly allocated. */
+  factorOf({ factor }: Found): Mat {
+    return upload(factor).asMatrix(this.problem.radii.length, this.problem.columns);
+  }
+
+  /** Solves from F, which it overwrites. */
+  solve(F: Mat, accuracy = this.accuracy, { firmness = 1, state }: Warmth = {}): Found {
     const { lagrangian, problem } = this;
     const whole = lagrangian ? [...problem.terms, lagrangian] : problem.terms;
     return scoped(() => {
       lagrangian?.reset(state ?? { rho: firmness * TUNING.penalty.first * problem.typical.weight });
       const arrival = lagrangian ? this.meetRows(lagrangian, whole, F, accuracy) : this.descend(whole, F, accuracy);
       const reached = lagrangian?.state;
-      const multipliers = accuracy < ROUGH ? this.multipliersAt(whole, F) : undefined;
-      return { ...arrival, ...(lagrangian ? this.restore(F) : { miss: 0 }), accuracy, multipliers, state: reached };
+      const multipliers = this.multipliersAt(whole, F);
+      const restored = lagrangian ? this.restore(F) : { violation: 0, factor: F.download() };
+      return { ...arrival, ...restored, multipliers, state: reached };
     });
   }
 
-  /** Moves F onto the rows, as far as it can. Returns the objective there, and the miss. */
-  restore(F: Mat): Pick<Found, 'value' | 'miss'> {
+  /** Moves F onto the rows, as far as it can. */
+  restore(F: Mat): Pick<Found, 'value' | 'violation' | 'factor'> {
     const { problem, lagrangian } = this;
     this.relax(F, [], Infinity);
     const value = scoped(() => new Fit(problem.terms, problem.radii).evaluate(F, new Store()).value);
-    return { value, miss: lagrangian?.miss(F) ?? 0 };
+    const violation = lagrangian?.miss(F) ?? 0;
+    return { value, violation: violation <= TUNING.feasible ? 0 : violation, factor: F.download() };
   }
 
   /**
@@ -117,20 +120,6 @@ export class FactorSolver {
       .value;
   }
 
-  /** Whether its point is an answer, and not one step of an outer loop. */
-  get isOutermost(): boolean {
-    return this.state.run.isOutermost;
-  }
-
-  /** Runs side work, of whose steps only some count in the history. */
-  aside<T>(objective: number, work: (run: Run) => T): T {
-    const { run } = this.state;
-    return run.nested(
-      () => this.describe(objective),
-      () => work(run),
-    );
-  }
-
   private multipliersAt(terms: readonly Term[], F: Mat): Found['multipliers'] {
     const { radii } = this.problem;
     const spheres = least(radii) < ANYWHERE ? new Fit(terms, radii).sphereMultipliers(F) : zeros(radii.length);
@@ -138,16 +127,12 @@ export class FactorSolver {
     return { spheres: spheres.download(), rows: (this.lagrangian?.multiplier() ?? vec(0)).download() };
   }
 
-  private describe(objective: number): Step {
-    return { method: 'trust-region', residual: 0, objective, lowerBound: this.state.verdict.lowerBound };
-  }
-
   private descend(terms: readonly Term[], F: Mat, accuracy: number, effort?: Partial<Effort>): Arrival {
     const { radii, damping, caution, correction } = this.problem;
     const fit = new Fit(terms, radii, damping, this.lagrangian ? undefined : correction);
-    const usual = effortFor(this.state.run, (value) => this.describe(value), accuracy, TUNING.maxSteps, caution);
+    const usual = descentOptions(this.state, { accuracy, maxSteps: TUNING.maxSteps, caution });
     const arrival = descend(fit, F, { ...usual, ...effort });
-    this.work += fit.work;
+    this.state.run.work += fit.work;
     return arrival;
   }
 

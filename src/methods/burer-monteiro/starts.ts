@@ -1,33 +1,35 @@
-// New starts for a factor. The costliest is a detour through more columns, where the rows can pass each other: the extra
-// columns are then squeezed out by a rising penalty.
+// New starts for a factor. Rank lifting adds a column, in which the rows can pass each other, and then squeezes it out
+// again by a rising ridge penalty.
 
 import { centreRows, gemm, transpose } from '../../linalg/dense.js';
 import { denseOperand, leadingTriplets } from '../../linalg/subspace.js';
-import { axpy, fill, filled, greatest, least, norm, scale, zeros } from '../../linalg/vector.js';
+import { axpy, fill, greatest, least, norm, scale, zeros } from '../../linalg/vector.js';
 import { type Mat, mat, scoped } from '../../wasm/arena.js';
-import { ridge } from './riemannian.js';
-import { type FactorSolver, ROUGH } from './solver.js';
+import { ridge, type Term } from './riemannian.js';
+import type { FactorSolver } from './solver.js';
 
 const TUNING = {
-  /** The extra columns start at this share of the others' size. */
-  lifting: { columns: 3, share: 0.3 },
-  /** The penalty starts at `first` of what the columns gained, and grows until `left` of their squares remain. */
-  squeezing: { first: 0.2, growth: 3, stages: 8, left: 0.05, leastGain: 1e-3, steps: 80, products: 30 },
+  /** The extra column starts at this share of the others' size. */
+  lift: 0.3,
+  /** The ridge starts at `first` of what the column gained, and grows until `left` of its square remains. */
+  squeezing: { first: 0.2, growth: 3, stages: 8, left: 0.05, leastGain: 1e-3 },
+  descent: { accuracy: 1e-3, maxSteps: 20, maxProducts: 30 },
 };
 
 /** The root mean square of F's entries, or a guess if they are all 0. */
 export const spreadOf = (F: Mat, { problem }: FactorSolver): number =>
   norm(F) / Math.sqrt(F.length) || Math.sqrt(problem.typical.entry);
 
-export function scatter(solver: FactorSolver, spread: number, out: Mat): Mat {
-  solver.randomise(out);
-  scale(Math.sqrt(3) * spread, out);
-  return out;
+/** Overwrites F with random entries of this root mean square. */
+export function randomiseFactor(solver: FactorSolver, F: Mat, spread = spreadOf(F, solver)): Mat {
+  solver.randomise(F);
+  scale(Math.sqrt(3) * spread, F);
+  return F;
 }
 
 /** Moves each row by a random share of the factor's size, off any saddle that symmetry holds it on. */
 export function jitter(solver: FactorSolver, F: Mat, share: number): void {
-  scoped(() => axpy(1, scatter(solver, share * spreadOf(F, solver), mat(F.rows, F.cols)), F));
+  scoped(() => axpy(1, randomiseFactor(solver, mat(F.rows, F.cols), share * spreadOf(F, solver)), F));
 }
 
 /** Turns F, in place, so that its columns are orthogonal and fall in norm, each with its largest entry positive. */
@@ -43,24 +45,22 @@ export function toPrincipalAxes(F: Mat, centred: boolean): void {
 }
 
 /** Overwrites F with a new start. */
-export function detour(solver: FactorSolver, F: Mat, firmness: number, accuracy = ROUGH): void {
-  const { first, growth, stages, left, leastGain, steps, products } = TUNING.squeezing;
-  scoped(() => {
-    const effort = { maxSteps: steps, maxProducts: products, accuracy };
-    const value = solver.relax(F, [], firmness, effort);
-    const columns = mat(F.cols + TUNING.lifting.columns, F.rows);
-    transpose(F, scatter(solver, TUNING.lifting.share * spreadOf(F, solver), columns).rowRange(0, F.cols));
-    const lifted = transpose(columns);
-    const extraSquares = (): number => scoped(() => norm(transpose(lifted).rowRange(F.cols, lifted.cols)) ** 2);
-    const reached = solver.relax(lifted, [], firmness, effort);
-    toPrincipalAxes(lifted, Boolean(solver.problem.translates));
-    const squares = extraSquares();
-    const weights = filled(lifted.cols, (2 * first * Math.max(value - reached, leastGain * reached)) / squares);
-    fill(0, weights.slice(0, F.cols));
-    for (let stage = 0; stage < stages && extraSquares() > left * squares; stage++) {
-      solver.relax(lifted, [ridge(weights)], firmness, effort);
-      scale(growth, weights);
-    }
-    transpose(transpose(lifted).rowRange(0, F.cols), F);
-  });
+export function liftRank(solver: FactorSolver, F: Mat, firmness: number): void {
+  const { first, growth, stages, left, leastGain } = TUNING.squeezing;
+  const relax = (factor: Mat, ...extra: Term[]): number => solver.relax(factor, extra, firmness, TUNING.descent);
+  const value = relax(F);
+  const columns = randomiseFactor(solver, mat(F.cols + 1, F.rows), TUNING.lift * spreadOf(F, solver));
+  transpose(F, columns.rowRange(0, F.cols));
+  const lifted = transpose(columns);
+  const extraSquare = (): number => norm(transpose(lifted, columns).row(F.cols)) ** 2;
+  const reached = relax(lifted);
+  toPrincipalAxes(lifted, Boolean(solver.problem.translates));
+
+  const [square, weights] = [extraSquare(), zeros(lifted.cols)];
+  fill((2 * first * Math.max(value - reached, leastGain * reached)) / square, weights.slice(F.cols));
+  for (let stage = 0; stage < stages && extraSquare() > left * square; stage++) {
+    relax(lifted, ridge(weights));
+    scale(growth, weights);
+  }
+  transpose(transpose(lifted).rowRange(0, F.cols), F);
 }

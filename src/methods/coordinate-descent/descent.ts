@@ -2,15 +2,17 @@
 // Each stage works on the columns that are in use or near to entering, and one pass over A then finds the next.
 
 import { penaltyAt } from '../../dual/model.js';
-import type { CoordinateRule } from '../../functions/function.js';
+import { COORDINATE_KINDS, type CoordinateRule } from '../../functions/function.js';
 import { matvec, product, vecmat } from '../../linalg/dense.js';
-import { axpy, clone, copy, dot, maxAbs, scale } from '../../linalg/vector.js';
+import { axpy, clone, concatenated, copy, dot, maxAbs, scale, zeros } from '../../linalg/vector.js';
+import { Budget, SECOND } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
-import { Ints, kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import type { Address } from '../../wasm/address.js';
+import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 
 const TUNING = {
-  /** The level falls by this factor at each stage, or by more if there would be over `most` stages. */
-  path: { convex: 2, otherwise: 1.15, most: 60 },
+  /** The level falls by this factor at each stage, or by more if there would be over `most` stages. It starts below `top`. */
+  path: { convex: 2, otherwise: 1.15, most: 60, top: 2 ** 100 },
   /** A column is near to entering if it would at this share of the level. */
   screening: 0.85,
   /** A sweep that moves the fit by this share of the residual ends a stage; the last aims at a share of the tolerance. */
@@ -18,11 +20,9 @@ const TUNING = {
   /** The sweeps of one stage, and how often the last is repeated for columns that were screened out wrongly. */
   sweeps: { stage: 100, last: 1000 },
   repeats: 20,
-  /** Rounds of knocking out each nonzero in turn, the flops that they may take, and the share that one must gain. */
-  knockouts: { rounds: 4, flops: 2e9, gain: 1e-6 },
+  /** Rounds of knocking out each nonzero in turn, for each unit of effort, and the share that one must gain. */
+  knockouts: { rounds: 4, gain: 1e-6 },
 };
-
-const KINDS: CoordinateRule['kind'][] = ['l1', 'l0', 'scad', 'mcp'];
 
 /** A by its columns, and b. */
 export interface Design {
@@ -30,36 +30,47 @@ export interface Design {
   b: Vec;
 }
 
+/** Rows for each column's square, λ times its weight and its linear term, and then these. It is newly allocated. */
+export function columnTable({ g, lambda, model }: OuterSolve, weights: Float64Array, ...more: Float64Array[]): Vec {
+  const n = weights.length;
+  const table = concatenated([
+    g.curvatures as Vec,
+    upload(weights),
+    model.shift?.slopes ?? zeros(n),
+    ...more.map(upload),
+  ]);
+  scale(lambda, table.slice(n, 3 * n));
+  return table;
+}
+
 class Descent {
-  private readonly x: Vec;
-  private readonly squares: Vec;
   private readonly residual: Vec;
   /** Aᵀ(b − A x) */
   private readonly pull: Vec;
   private readonly working: Ints;
   private readonly nonzeros: Ints;
+  /** The problem at a level as the kernels take it, in the caller's scope. */
+  private readonly at: (level: number) => Address;
 
   constructor(
     private readonly solve: OuterSolve,
     private readonly design: Design,
-    private readonly rule: CoordinateRule,
+    { kind, parameters, weights, lower, upper }: CoordinateRule,
+    private readonly x: Vec,
   ) {
-    const { x, gradient } = solve.current;
-    this.x = x;
-    this.squares = solve.g.curvatures as Vec;
+    const [table, own] = [columnTable(solve, weights, lower, upper), upload([...parameters, 0, 0])];
+    this.at = (level) => kernel.openCoordinates(x.length, kind, own.at, level, table.at);
     this.residual = clone(design.b);
     this.pull = vec(x.length);
     this.working = new Ints(x.length);
     this.nonzeros = new Ints(x.length);
-    scale(-1, gradient, this.pull);
+    scale(-1, solve.current.gradient, this.pull);
     if (maxAbs(x) > 0) vecmat(-1, design.columns, x, 1, this.residual);
   }
 
   /** Lists the working set for this level, and returns its size. */
   list(level: number): number {
-    const { x, pull, squares, rule, solve, working } = this;
-    const kind = KINDS.indexOf(rule.kind);
-    return kernel.listWorking(x.length, x.at, pull.at, squares.at, kind, level, rule.shape, solve.lambda, working.at);
+    return scoped(() => kernel.listWorking(this.at(level), this.x.at, this.pull.at, this.working.at));
   }
 
   /** Whether some entry at 0 would leave it. */
@@ -77,10 +88,10 @@ class Descent {
 
   /** Until no column that was screened out would enter. */
   finish(): void {
-    const { rule, solve } = this;
+    const { solve } = this;
     for (let repeat = 0; repeat < TUNING.repeats && !solve.run.interrupted(); repeat++) {
-      this.descend(rule.level, TUNING.accuracy.last * solve.run.tolerance, TUNING.sweeps.last);
-      if (!this.hasNewcomers(rule.level)) break;
+      this.descend(1, TUNING.accuracy.last * solve.run.tolerance, TUNING.sweeps.last);
+      if (!this.hasNewcomers(1)) break;
     }
   }
 
@@ -89,7 +100,7 @@ class Descent {
    * the others adjust, and the result is kept if it is lower. Returns whether any was.
    */
   knockOut(): boolean {
-    const { design, rule, solve, x, residual, pull, working } = this;
+    const { design, solve, x, residual, pull, working } = this;
     const { accuracy, sweeps, knockouts } = TUNING;
     const size = this.listNonzeros();
     if (size === 0) return false;
@@ -97,7 +108,12 @@ class Descent {
     const [chosen, kept] = [mat(support.length, residual.length), [x, residual, pull].map(clone)];
     for (const [k, j] of support.entries()) copy(design.columns.row(j), chosen.row(k));
     const products = product(chosen, design.columns, 'NT');
-    const objective = (): number => dot(residual, residual) / 2 + solve.lambda * penaltyAt(solve.model, x);
+    const objective = (): number =>
+      scoped(() => {
+        const point = clone(x);
+        solve.model.shift?.restore(point);
+        return dot(residual, residual) / 2 + solve.lambda * penaltyAt(solve.model, point);
+      });
     const first = objective();
     let best = first;
     for (const [k, j] of support.entries()) {
@@ -107,12 +123,12 @@ class Descent {
       axpy(value, chosen.row(k), residual);
       axpy(value, products.row(k), pull);
       pull.view[j] = 0;
-      const count = this.list(TUNING.screening * rule.level);
-      this.sweep(count, rule.level, accuracy.stage, sweeps.stage);
+      const count = this.list(TUNING.screening);
+      this.sweep(count, 1, accuracy.stage, sweeps.stage);
       working.view[count] = j;
-      this.sweep(count + 1, rule.level, accuracy.stage, sweeps.stage);
+      this.sweep(count + 1, 1, accuracy.stage, sweeps.stage);
       const reached = objective();
-      const isBetter = reached < best * (1 - knockouts.gain);
+      const isBetter = reached < best - knockouts.gain * Math.abs(best);
       if (isBetter) this.updatePull();
       const [from, to] = isBetter ? [[x, residual, pull], kept] : [kept, [x, residual, pull]];
       for (const [i, own] of from.entries()) copy(own, to[i]);
@@ -134,16 +150,14 @@ class Descent {
 
   /** Sweeps over the first `count` of the working set, and between those over the nonzeros alone. */
   private sweep(count: number, level: number, accuracy: number, sweeps: number): void {
-    const { design, squares, rule, solve, x, residual, working, nonzeros } = this;
-    const settles = (size: number, list: Ints): boolean => {
-      // biome-ignore format: the columns, the penalty, the point
-      const moved = kernel.sweepCoordinates(residual.length, design.columns.at, squares.at, size, list.at,
-        KINDS.indexOf(rule.kind), level, rule.shape, solve.lambda, x.at, residual.at);
-      return moved <= accuracy ** 2 * dot(residual, residual);
-    };
+    const { design, solve, x, residual, working, nonzeros } = this;
+    const problem = this.at(level);
+    const settles = (size: number, list: Ints): boolean =>
+      kernel.sweepCoordinates(problem, residual.length, design.columns.at, size, list.at, x.at, residual.at) <=
+      accuracy ** 2 * dot(residual, residual);
     for (let left = sweeps; left > 0 && !settles(count, working) && !solve.run.interrupted(); left--) {
       const size = this.listNonzeros();
-      while (left > 1 && !settles(size, nonzeros)) left--;
+      while (left > 1 && !settles(size, nonzeros) && !solve.run.interrupted()) left--;
     }
   }
 
@@ -152,25 +166,27 @@ class Descent {
   }
 }
 
-/** Moves the solve's current x to a point that no one entry can improve. From 0 it follows the path. */
-export function descendCoordinates(solve: OuterSolve, design: Design, rule: CoordinateRule): void {
-  const { run, model, current } = solve;
+/** Moves x to a point that no one entry can improve. From 0 it follows the path. The solve's gradient must be that at x. */
+export function descendCoordinates(solve: OuterSolve, design: Design, rule: CoordinateRule, x: Vec): void {
+  const { run, model } = solve;
   const { path, accuracy, sweeps, knockouts } = TUNING;
-  const descent = new Descent(solve, design, rule);
-  let top = rule.level;
-  if (maxAbs(current.x) === 0) while (top > 0 && top < Infinity && descent.hasNewcomers(top)) top *= 2;
-  const span = Math.log(top / rule.level) || 0;
-  const stages = Math.min(
-    path.most,
-    Math.floor(span / Math.log(model.definition.convex ? path.convex : path.otherwise)),
-  );
-  for (let stage = stages - 1; stage > 0 && span < Infinity && !run.interrupted(); stage--)
-    descent.descend(rule.level * Math.exp((span * stage) / stages), accuracy.stage, sweeps.stage);
+  const descent = new Descent(solve, design, rule, x);
+  let top = 1;
+  if (maxAbs(x) === 0) {
+    // The entries that no level holds at 0 are fitted first.
+    descent.descend(path.top, accuracy.stage, sweeps.stage);
+    while (top < path.top && descent.hasNewcomers(top)) top *= 2;
+  }
+  const fall = model.definition.convex ? path.convex : path.otherwise;
+  const stages = top < path.top ? Math.min(path.most, Math.floor(Math.log(top) / Math.log(fall))) : 0;
+  for (let stage = stages - 1; stage > 0 && !run.interrupted(); stage--)
+    descent.descend(top ** (stage / stages), accuracy.stage, sweeps.stage);
   descent.finish();
-  if (model.definition.convex || rule.kind === 'l0') return;
-  for (let round = 0, flops = knockouts.flops; round < knockouts.rounds; round++) {
-    flops -= descent.knockOutCost;
-    if (flops < 0 || run.interrupted() || !scoped(() => descent.knockOut())) break;
+  if (model.definition.convex || COORDINATE_KINDS[rule.kind] === 'l0') return;
+  const budget = new Budget(run, SECOND);
+  for (let round = 0; round < run.effort * knockouts.rounds && !run.interrupted(); round++) {
+    run.work += descent.knockOutCost;
+    if (!budget.affords() || !scoped(() => descent.knockOut())) break;
     descent.finish();
   }
 }

@@ -1,47 +1,62 @@
 // The start of a penalised least-squares solve: coordinate descent, and then swaps where the penalty counts nonzeros.
-// Neither knows of constraints, so with any their x is only where the next phase begins.
+// Neither knows of constraints, so with any their x is only where the next stage begins.
 
-import { penaltyAt } from '../../dual/model.js';
 import type { SupportRule } from '../../functions/function.js';
+import { vecmat } from '../../linalg/dense.js';
+import { CONFIRMED } from '../../linalg/spectrum.js';
+import { clone, concatenated, nonzerosOf, zeros } from '../../linalg/vector.js';
+import { SECOND } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
-import { Ints, kernel, type Vec } from '../../wasm/arena.js';
-import { type Design, descendCoordinates } from './descent.js';
+import { kernel, upload, type Vec } from '../../wasm/arena.js';
+import { Store } from '../../wasm/store.js';
+import { columnTable, type Design, descendCoordinates } from './descent.js';
 
 const TUNING = {
   /** Swaps are skipped if the support's table would cost more than `setup` flops, and end after `moves` flops. */
-  flops: { setup: 2e9, moves: 4e9 },
+  flops: { setup: SECOND, moves: 2 * SECOND },
   /** The support may grow to this multiple of its first size, and this many more. */
   growth: { factor: 1.5, more: 30 },
 };
 
-/** The rule of `l0`, or of `sparse` without bounds. */
-function countingRule({ model, current }: OuterSolve): SupportRule | undefined {
-  const [rule, ...others] = model.definition.supportRules?.(current.x.length) ?? [];
-  const isUnbounded = rule?.lower.every((lower, j) => lower === -Infinity && rule.upper[j] === Infinity);
-  return isUnbounded && rule.optional && others.length === 0 ? rule : undefined;
+/** The rule of `l0` or of `sparse`, or of blocks of `l0`, with no bounds. */
+function countingRule({ model, current }: OuterSolve): Pick<SupportRule, 'limit' | 'prices'> | undefined {
+  const rules = (!model.definition.convex && model.definition.supportRules?.(current.x.length)) || [];
+  const isPlain = ({ lower, upper, limit }: SupportRule): boolean =>
+    (rules.length === 1 || limit === Infinity) &&
+    lower.every((bound, j) => bound === -Infinity && upper[j] === Infinity);
+  if (rules.length === 0 || !rules.every(isPlain)) return undefined;
+  return { limit: rules[0].limit, prices: concatenated(rules.map(({ prices }) => upload(prices))).download() };
 }
 
-function swap({ current: { x }, g, lambda }: OuterSolve, { columns, b }: Design, { limit, weight }: SupportRule): void {
+function swap(solve: OuterSolve, { columns, b }: Design, limit: number, prices: Float64Array, x: Vec): void {
   const { flops, growth } = TUNING;
-  const count = kernel.listNonzeros(x.length, x.at, new Ints(x.length).at);
+  const count = nonzerosOf(x).length;
   const wanted = limit < Infinity ? limit : Math.ceil(growth.factor * count + growth.more);
-  const capacity = Math.min(wanted, x.length, b.length);
-  if (capacity === 0 || count > capacity || capacity ** 2 * x.length > flops.setup) return;
-  const moves = Math.min(100 * capacity, capacity + flops.moves / (x.length * (2 * b.length + 10 * capacity)));
-  const squares = g.curvatures as Vec;
-  kernel.swapColumns(b.length, x.length, columns.at, squares.at, b.at, lambda * weight, capacity, moves, x.at);
+  const [capacity, effort] = [Math.min(wanted, x.length, b.length), solve.run.effort];
+  if (capacity === 0 || count > capacity || capacity ** 2 * x.length > Math.max(1, effort) * flops.setup) return;
+  const moves =
+    capacity + Math.min(100 * capacity, (effort * flops.moves) / (x.length * (2 * b.length + 10 * capacity)));
+  kernel.swapColumns(b.length, x.length, columns.at, columnTable(solve, prices).at, b.at, capacity, moves, x.at);
 }
 
 /** Returns whether the current point is then feasible. */
-export function sparseFit(solve: OuterSolve, design: Design): boolean {
+export function sparseFit(solve: OuterSolve, { columns, b }: Design): boolean {
   const { model, current, g, run } = solve;
-  const [{ coordinate }, counting] = [model.definition, countingRule(solve)];
-  if (!coordinate && !counting) return false;
-  if (coordinate) descendCoordinates(solve, design, coordinate);
-  if (counting && !run.interrupted()) swap(solve, design, counting);
-  current.value = g.evaluate(current.x, current.gradient);
+  const { x } = current;
+  const [rule, counting] = [model.definition.coordinateRule?.(x.length), countingRule(solve)];
+  if (!rule && !counting) return false;
+  const [design, own] = [{ columns, b: clone(b) }, clone(x)];
+  if (model.shift?.by) vecmat(-1, columns, model.shift.by, 1, design.b);
+  model.shift?.remove(own);
+  if (rule) descendCoordinates(solve, design, rule, own);
+  if (counting && !run.interrupted()) swap(solve, design, counting.limit, counting.prices, own);
+  model.shift?.restore(own);
+  // The prox of no length puts the entries that no column moves within their bounds.
+  const { penalty, form } = model.map.centre(own, 0).evaluate(zeros(x.length), CONFIRMED, new Store());
+  form(x);
+  current.penalty = penalty;
+  current.value = g.evaluate(x, current.gradient);
   if (model.stack.count > 0) return false;
-  current.penalty = penaltyAt(model, current.x);
   const isFeasible = solve.offer(current, 'coordinate-descent');
   run.record(() => solve.describe(current, 'coordinate-descent'));
   return isFeasible;

@@ -22,7 +22,12 @@ const TUNING = {
 
 /** Whether the run asks for nothing that only the general solver has. */
 export const suitsSmallRepair = (n: number, run: Run): boolean =>
-  n <= TUNING.mostVariables && run.method === 'auto' && run.scaling && !run.y0 && !run.interrupted();
+  n <= TUNING.mostVariables &&
+  run.method === 'auto' &&
+  run.scaling &&
+  !run.y0 &&
+  run.maxNodes === undefined &&
+  !run.interrupted();
 
 /** For a symmetric z. The outcome lives in the caller's scope. */
 export function repairSmall(n: number, data: Float64Array, run: Run): Outcome | undefined {

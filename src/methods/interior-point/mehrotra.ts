@@ -97,14 +97,14 @@ export class InteriorPoint {
     const y = zeros(dimension);
     this.constraints = constraints;
     this.layout = new InteriorLayout(constraints, dual.z.length, dimension);
-    this.q = concatenated(...column('curvature'), y);
-    this.c = concatenated(...column('linear'), y);
-    this.bounds = concatenated(
+    this.q = concatenated([...column('curvature'), y]);
+    this.c = concatenated([...column('linear'), y]);
+    this.bounds = concatenated([
       ...column('lower'),
       constraints.bounds.lower,
       ...column('upper'),
       constraints.bounds.upper,
-    );
+    ]);
     this.at = { v: vec(this.q.length), y, s: filled(this.bounds.length, 1), w: zeros(this.bounds.length) };
     this.x = vec(dual.z.length);
     this.residual = vec(dimension);
@@ -178,10 +178,12 @@ export class InteriorPoint {
     const { dual, x, q, c } = this;
     const { v, y } = this.at;
     const distance = dual.measure(x, 0).objective;
-    const whole = weightedSquares(v, q) / 2 + dot(v, c) + dual.zNorm ** 2 / 2;
+    const by = dual.model.shift?.by;
+    const constant = by ? dual.measure(by, 0).objective : dual.zNorm ** 2 / 2;
+    const whole = weightedSquares(v, q) / 2 + dot(v, c) + constant;
     // The distance alone has none of the cancellation of the whole.
     return (
-      (whole - distance > ROUNDING * dual.zNorm ** 2 ? whole : distance) +
+      (whole - distance > 2 * ROUNDING * constant ? whole : distance) +
       (dual.ridge ? weightedSquares(y, dual.ridge) / 2 : 0)
     );
   }
@@ -197,6 +199,7 @@ export class InteriorPoint {
   private updateResidual(): void {
     const { x, residual, at } = this;
     this.layout.addPieces(at.v, x);
+    this.dual.model.shift?.restore(x);
     this.constraints.image(x, residual);
     axpy(-1, this.layout.rowsOf(at.v), residual);
     if (this.dual.ridge) addProducts(this.dual.ridge, at.y, residual);

@@ -8,8 +8,9 @@ import { graphOf } from '../../constraints/graph.js';
 import { Dual } from '../../dual/dual.js';
 import { bindModel, type Model } from '../../dual/model.js';
 import type { Step } from '../../dual/monitor.js';
-import { blocks } from '../../functions/blocks.js';
-import { definitionOf, type Metric, metricOf, type ProxFunction } from '../../functions/function.js';
+import { blocks } from '../../functions/combinators/combinators.js';
+import { resolve } from '../../functions/combinators/normal-form.js';
+import { definitionOf, metricOf, type ProxFunction } from '../../functions/function.js';
 import { squaredDistance } from '../../functions/squared-distance.js';
 import { matrixShape, vectorShape } from '../../input/arrays.js';
 import { matvec, transpose } from '../../linalg/dense.js';
@@ -26,26 +27,29 @@ const TUNING = {
   maxRepeats: 10,
 };
 
-/** penalty(x) + ½‖w − b‖² under A x − w = 0, with x in the given metric. */
-function graphModel(A: Mat, b: Vec, penalty: ProxFunction, metric: Metric | undefined): Model {
+/** penalty(x) + ‖w − b‖²/(2λ) under A x − w = 0, with x in the given metric. */
+function graphModel({ lambda, model: { metric } }: OuterSolve, A: Mat, b: Vec, penalty: ProxFunction): Model {
   const parts = [
     { f: penalty, size: A.cols },
-    { f: squaredDistance({ target: b.download() }), size: A.rows },
+    { f: squaredDistance({ target: b.download(), weight: 1 / lambda }), size: A.rows },
   ];
   const shape = vectorShape(A.cols + A.rows);
   const rows = readConstraints(shape, [graphOf({ ...matrixShape(A.rows, A.cols), data: A.download() })]);
   const weights = filled(shape.rows, 1);
   if (metric) copy(metric.weights, weights);
-  return bindModel({ definition: definitionOf(blocks({ parts }), 'f'), shape, rows }, metric && metricOf(weights));
+  return bindModel(
+    { definition: resolve(definitionOf(blocks({ parts }), 'f'), shape), shape, rows },
+    metric && metricOf(weights),
+  );
 }
 
-/** The solve starts at 0. */
+/** Moves the solve's current point to the best that the steps reach. */
 export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, { columns, b }: Design): void {
-  const { current, g, run } = solve;
+  const { current, g, lambda, run } = solve;
   const A = transpose(columns);
-  const model = graphModel(A, b, penalty, solve.model.metric);
+  const model = graphModel(solve, A, b, penalty);
   const z = vec(A.cols + A.rows);
-  let best = current.value;
+  let best = Infinity;
   const support = (x: Vec): string => String(x.view.map((value) => Number(value !== 0)));
   const describe = (): Step => ({ ...solve.describe(current, 'proximal-point'), objective: best });
 
@@ -53,13 +57,13 @@ export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, { colum
   function takeStep(step: number): boolean {
     copy(current.x, z);
     matvec(1, A, current.x, 0, z.slice(A.cols));
-    const dual = new Dual(model, z, step * (1 + 1 / solve.curvature), run);
+    const dual = new Dual(model, z, lambda * step * (1 + 1 / solve.curvature), run);
     const outcome = run.nested(describe, () => solve.solveProx(dual, zeros(dual.dimension), run));
     const x = outcome.x.slice(0, A.cols);
-    const isBetter = isUsable(outcome) && outcome.penalty < best;
+    const isBetter = isUsable(outcome) && lambda * outcome.penalty < best;
     const changed = support(x) !== support(current.x);
     if (isBetter) {
-      best = outcome.penalty;
+      best = lambda * outcome.penalty;
       copy(x, current.x);
       current.value = g.evaluate(x, current.gradient);
     }

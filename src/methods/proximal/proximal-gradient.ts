@@ -33,7 +33,7 @@ function isTooSlow(misses: number[], price: number): boolean {
 /** The loop gives way if it is `too-slow`, or at a stationary point that `lacks-bound`. */
 type Ending = Stop | 'too-slow' | 'lacks-bound';
 
-function iterate(solve: OuterSolve, loop: ForwardBackward, price: number, maxSteps: number): Ending {
+function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Ending {
   const { run, verdict, g, model } = solve;
   const { error, doubt } = loop;
   const test = stationarityTest(g, loop.current.gradient, run.tolerance, model.definition.mixing);
@@ -41,7 +41,7 @@ function iterate(solve: OuterSolve, loop: ForwardBackward, price: number, maxSte
   const first = solve.objectiveOf(loop.current);
   const leastMisses: number[] = [];
   const due = { point: Infinity, bound: Infinity };
-  for (let left = maxSteps, roundingSteps = 0; left > 0 && !run.interrupted(); left--) {
+  for (let left = run.cap(TUNING.maxSteps), roundingSteps = 0; left > 0 && !run.interrupted(); left--) {
     if (norm(loop.current.x) + solve.step * norm(loop.current.gradient) > TUNING.diverged || !loop.advance())
       return 'stalled';
     const { current, stationarity } = loop;
@@ -73,10 +73,10 @@ function iterate(solve: OuterSolve, loop: ForwardBackward, price: number, maxSte
   return 'iteration-limit';
 }
 
-/** With a `price`, it gives way to another method once it would take more further steps than that. */
-export function fista(solve: OuterSolve, { price = Infinity, maxSteps = solve.run.cap(TUNING.maxSteps) }): Ending {
+/** Gives way to another method once it would take more than `price` further steps. */
+export function fista(solve: OuterSolve, price: number): Ending {
   const loop = new ForwardBackward(solve);
-  const stop = iterate(solve, loop, price, maxSteps);
+  const stop = iterate(solve, loop, price);
   if (stop !== 'converged' && loop.stationarity < Infinity)
     solve.offer(loop.current, 'proximal-gradient', { stationarity: loop.stationarity });
   solve.current.take(loop.current);

@@ -27,10 +27,8 @@ const TUNING = {
   errorShare: 0.3,
   /** Once the point is proved, steps go on towards stationarity while each is cheap and cuts the error to this share. */
   worthwhile: 0.5,
-  /** The dual steps spent on the bound of a nonconvex problem, which expects a gap. */
+  /** The dual steps, for each unit of effort, on the bound of a nonconvex problem, which expects a gap. */
   bounding: { method: 'lbfgs', maxSteps: 100, window: 10, flat: 1e-5 },
-  /** A bound that ends within this share of a proof gets as many steps again, however little each gains. */
-  nearlyProved: 1e-4,
 } as const;
 
 /** `negligible` is a change in the step's objective that does not matter. */
@@ -135,16 +133,8 @@ export function boundBySoftRows(solve: OuterSolve): void {
     scale: dual.dataNorm,
     target: run.tolerance * dual.dataNorm,
   });
-  const { point } = run.nested(
-    () => solve.describe(current, 'proximal-gradient'),
-    () => {
-      const first = minimise(dual, start, goal, { ...TUNING.bounding, cutoff });
-      const missing = cutoff - first.point.bound;
-      if (!(missing > 0 && missing < TUNING.nearlyProved * Math.abs(cutoff))) return first;
-      const second = minimise(dual, first.point.y, goal, { ...TUNING.bounding, flat: 0, cutoff });
-      return second.point.bound > first.point.bound ? second : first;
-    },
-  );
+  const plan = { ...TUNING.bounding, maxSteps: run.effort * TUNING.bounding.maxSteps, cutoff };
+  const { point } = solve.nested('proximal-gradient', () => minimise(dual, start, goal, plan));
   verdict.offerBound({
     value: soft.modulus * point.bound + offset - ROUNDING * Math.abs(offset),
     rounding: soft.modulus * point.noise,

@@ -2,6 +2,7 @@
 // If s(S) is the factor of x's recurrence that holds some poles, changing it moves x by −s(S)⁻¹ δs(S) x, up to series
 // that the fit takes up. So each column of the Jacobian is x passed through one filter (with Kaufman's approximation).
 
+import type { Monitor } from '../../dual/monitor.js';
 import { diagonalOf, gemm, matvec, scaleColumns } from '../../linalg/dense.js';
 import {
   axpy,
@@ -46,12 +47,13 @@ function pairColumns(centre: number, square: number, x: Vec, out: Mat): void {
 }
 
 export class PoleFit implements Landscape {
-  /** About the flops so far. */
-  work = 0;
   private readonly weighing: Weighing;
   private readonly dust: number;
 
-  constructor(private readonly data: SeriesData) {
+  constructor(
+    private readonly data: SeriesData,
+    private readonly meter: Pick<Monitor, 'work'>,
+  ) {
     const { values, weights } = data;
     const lightest = scoped(() => {
       const positive = vec(weights.length);
@@ -69,7 +71,7 @@ export class PoleFit implements Landscape {
     const x = store.vec(values.length);
     const basis = new Basis(poles, this.weighing, store);
     basis.project(values, x);
-    this.work += own.length * (COST.calls + x.length * (COST.linear + COST.square * own.length));
+    this.meter.work += own.length * (COST.calls + x.length * (COST.linear + COST.square * own.length));
     return {
       x,
       value: poles.every(isInRange) ? distanceSquared(x, values, weights) / 2 : Infinity,
@@ -96,7 +98,7 @@ export class PoleFit implements Landscape {
       matvec(1, columns, residual, 0, gradient);
       gemm(1, columns, columns, 'NT', 0, gram);
     });
-    this.work += r * x.length * (COST.linear + 2 * COST.square * r);
+    this.meter.work += r * x.length * (COST.linear + 2 * COST.square * r);
     const diagonal = diagonalOf(gram);
     return {
       gradient,

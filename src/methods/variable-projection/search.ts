@@ -1,23 +1,11 @@
 // Finds the poles of the nearest series of a given rank. ESPRIT gives a start, which is enough where the signal stands
-// clear of the noise. Otherwise other windows are tried, and then exchanges of the weakest poles for stronger ones.
+// clear of the noise. Otherwise other windows are tried, and exchanges of the weakest poles for stronger ones.
 
-import type { Step } from '../../dual/monitor.js';
 import { bandLengths, Fourier } from '../../linalg/hankel.js';
 import { leadingTriplets } from '../../linalg/subspace.js';
-import {
-  addProducts,
-  axpy,
-  clone,
-  copy,
-  divide,
-  dropSmall,
-  filled,
-  least,
-  randomFiller,
-  subtract,
-} from '../../linalg/vector.js';
+import { addProducts, axpy, clone, copy, divide, dropSmall, filled, least, subtract } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
-import { effortFor } from '../../solve/local-model.js';
+import { descentOptions, type LocalModel, type LocalSolution, type Restart, ROUGH } from '../../solve/local-model.js';
 import { type Arrival, descend } from '../../solvers/trust-region.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { kernel, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
@@ -30,38 +18,36 @@ const TUNING = {
   /** ESPRIT's windows as shares of the length, and the passes of its subspace iteration. */
   windows: [1 / 2, 1 / 3, 1 / 6],
   passes: 2,
-  /** No further window is tried once the search has taken these flops. */
-  windowFlops: 1e10,
   /** The signal stands clear if its last singular value is this many times the next. */
   clearance: 2.5,
   /** A sample below this share of a typical weight is a gap to ESPRIT. */
   faint: 1e-2,
-  /** The accuracy and the steps of a descent that compares starts, and those of the last, as a share of the tolerance. */
-  rough: { accuracy: 1e-5, maxSteps: 40 },
+  /** The steps of a descent that compares starts, and those of the last with its accuracy as a share of the tolerance. */
+  roughSteps: 40,
   last: { accuracy: 1e-3, maxSteps: 300 },
   /** The share of the poles that is kept when rounding has spoilt their fit. */
   survivors: 0.8,
-  /** A short series also starts from random poles near the unit circle, while the search has taken less than `flops`. */
-  random: { most: 32, flops: 6e7, decay: 2 },
-  /** Exchanges end after `failures` in a row that gain less than `gain`, or once the search has taken these flops. */
-  exchanges: { most: 30, failures: 2, gain: 1e-4, flops: 3e9 },
-  /** A real pole is also tried at these distances from 0, on both sides, until the search has taken these flops. */
-  transients: { moduli: [0.3, 0.8, 1, 1.25, 3], flops: 3e8 },
+  /** A real pole is also tried at these places, where it fits only the few samples at one end. */
+  transients: [0.3, 0.8, 1, 1.25, 3].flatMap((modulus) => [modulus, -modulus]),
 };
 
-export interface Poles extends Arrival {
-  parameters: Float64Array;
+export interface PoleSolution extends Arrival, LocalSolution {
+  poles: Pole[];
 }
 
 /** It lives in the caller's scope. */
-export class PoleSearch {
+export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
+  readonly method = 'trust-region';
   readonly fourier: Fourier;
   /** The best so far, and its series. */
-  best: Poles = { parameters: new Float64Array(0), value: Infinity, converged: false, steps: 0 };
+  best: PoleSolution = { poles: [], value: Infinity, violation: 0, converged: false, steps: 0 };
   readonly x: Vec;
   private readonly fit: PoleFit;
   /** 1 where ESPRIT may trust a sample, and else 0. */
   private readonly trusted: Vec;
+  private readonly windows: number[];
+  /** Whether ESPRIT's last poles stood clear of the noise. */
+  private isClear = false;
 
   /** The rank must be below both sides of the trajectory matrix. */
   constructor(
@@ -71,18 +57,16 @@ export class PoleSearch {
     private readonly state: SolveState,
   ) {
     const { values } = data;
-    this.fourier = new Fourier(values.length);
-    this.fit = new PoleFit(data);
+    const n = values.length;
+    this.fourier = new Fourier(n);
+    this.fit = new PoleFit(data, state.run);
     this.x = clone(values);
     this.trusted = this.ownWeights();
-    dropSmall(TUNING.faint, filled(values.length, typicalEntry(this.trusted)), this.trusted);
+    dropSmall(TUNING.faint, filled(n, typicalEntry(this.trusted)), this.trusted);
     divide(this.trusted, this.trusted, this.trusted);
-    kernel.bridgeGaps(values.length, this.trusted.at, this.x.at);
-  }
-
-  /** About the flops so far. */
-  get work(): number {
-    return this.fit.work;
+    kernel.bridgeGaps(n, this.trusted.at, this.x.at);
+    const windows = [...TUNING.windows.map((share) => share * n), Math.min(window, n + 1 - window)];
+    this.windows = [...new Set(windows.map((rows) => Math.max(rank + 1, Math.floor(rows))))];
   }
 
   /** The weight of a sample's entry in the trajectory matrix, newly allocated. */
@@ -92,156 +76,110 @@ export class PoleSearch {
     return own;
   }
 
-  search(): void {
-    const { run } = this.state;
-    const n = this.x.length;
-    const [first, ...others] = new Set(
-      [...TUNING.windows.map((share) => share * n), Math.min(this.window, n + 1 - this.window)].map((window) =>
-        Math.max(this.rank + 1, Math.floor(window)),
-      ),
-    );
-    const isClear = this.startFrom(this.x, first);
-    run.nested(
-      () => this.describe(this.best.value),
-      () => {
-        // With gaps, the fit fills them better than a line did.
-        for (const window of isClear ? others.slice(0, least(this.trusted) === 0 ? 1 : 0) : others)
-          if (!run.interrupted() && this.work < TUNING.windowFlops)
-            scoped(() => this.startFrom(this.patched(), window));
-        if (isClear) return;
-        this.scatter();
-        this.exchange();
-        this.tryTransients();
-      },
-    );
-    this.polish();
-  }
-
-  /** Tries the poles that ESPRIT finds in a series. Returns whether they stand clear of its noise. */
-  startFrom(series: Vec, window: number): boolean {
-    return scoped(() => {
-      const { rank } = this;
-      const { values, left } = leadingTriplets(this.fourier.trajectory(series, window), rank + 1, TUNING.passes);
-      this.keep(this.descend(shiftPoles(left.rowRange(0, rank)), TUNING.rough));
-      return values.view[rank - 1] > TUNING.clearance * values.view[rank];
-    });
+  /** The poles that ESPRIT finds in a series. */
+  start(series = this.x, window = this.windows[0]): Pole[] {
+    const { rank } = this;
+    const { values, left } = leadingTriplets(this.fourier.trajectory(series, window), rank + 1, TUNING.passes);
+    this.isClear = values.view[rank - 1] > TUNING.clearance * values.view[rank];
+    return shiftPoles(left.rowRange(0, rank));
   }
 
   /**
-   * Descends to the full accuracy. Among many strongly damped poles the rounding in the basis can compound until x no
-   * longer has the rank. The most damped are then given up until it does.
+   * Among many strongly damped poles the rounding in the basis can compound until x no longer has the rank. The most
+   * damped are then given up until it does.
    */
-  polish(): void {
+  solve(start: Pole[], isRough: boolean): PoleSolution {
     const { tolerance } = this.state.run;
-    const effort = { accuracy: TUNING.last.accuracy * tolerance, maxSteps: TUNING.last.maxSteps };
-    this.keep(this.descend(polesOf(this.best.parameters), effort), 1 + effort.accuracy);
-    const isSpoilt = (): boolean => rankViolation(this.x, this.data.values, this.window, this.rank, tolerance) > 1;
-    for (let count = polesOf(this.best.parameters).length; count > 1 && isSpoilt(); ) {
-      const poles = polesOf(this.best.parameters).sort((a, b) => dampingOf(a) - dampingOf(b));
+    if (isRough) return this.descend(start);
+    let found = this.descend(start, TUNING.last.accuracy * tolerance, TUNING.last.maxSteps);
+    const isSpoilt = (): boolean =>
+      scoped(
+        () => rankViolation(this.seriesOf(found.poles).x, this.data.values, this.window, this.rank, tolerance) > 1,
+      );
+    for (let count = found.poles.length; count > 1 && isSpoilt(); ) {
       count = Math.floor(TUNING.survivors * count);
-      this.keep(this.descend(poles.slice(0, count), TUNING.rough), Infinity);
+      found = this.descend(found.poles.sort((a, b) => dampingOf(a) - dampingOf(b)).slice(0, count));
     }
+    return found;
   }
 
-  /** The data, with the best fit where it is not trusted. Newly allocated. */
-  private patched(): Vec {
-    const [series, residual] = [clone(this.x), vec(this.x.length)];
-    subtract(this.data.values, this.x, residual);
+  offer(found: PoleSolution): void {
+    if (this.best.poles.length > 0 && !(found.value < this.best.value)) return;
+    this.best = found;
+    copy(this.seriesOf(found.poles).x, this.x);
+  }
+
+  resume({ poles }: PoleSolution): Pole[] {
+    return poles;
+  }
+
+  restarts(): Restart<Pole[], PoleSolution>[] {
+    const others = this.windows.slice(1);
+    // With gaps, the fit fills them better than a line did.
+    const windows = this.isClear ? others.slice(0, least(this.trusted) === 0 ? 1 : 0) : others;
+    const reframe: Restart<Pole[], PoleSolution> = (best, pass) =>
+      pass < windows.length ? this.start(this.patched(this.seriesOf(best.poles).x), windows[pass]) : undefined;
+    const exchange: typeof reframe = ({ poles }, pass) => this.exchanged(poles, pass % 2 === 1);
+    const moveSpare: typeof reframe = ({ poles }, pass) => {
+      const { transients } = TUNING;
+      const spare = poles.filter((pole) => orderOf(pole) === 1)[Math.floor(pass / transients.length)];
+      return (
+        spare && [
+          ...poles.filter((pole) => pole !== spare),
+          { centre: transients[pass % transients.length], square: 0 },
+        ]
+      );
+    };
+    return this.isClear ? [reframe] : [reframe, exchange, moveSpare];
+  }
+
+  /** In the caller's scope. */
+  private seriesOf(poles: readonly Pole[]): { x: Vec; value: number } {
+    return this.fit.evaluate(upload(parametersOf(poles)), new Store());
+  }
+
+  /** The data, with this fit where it is not trusted. Newly allocated. */
+  private patched(x: Vec): Vec {
+    const [series, residual] = [clone(x), vec(x.length)];
+    subtract(this.data.values, x, residual);
     addProducts(this.trusted, residual, series);
     return series;
   }
 
-  private keep(found: Poles, share = 1): void {
-    if (this.best.parameters.length > 0 && !(found.value < share * this.best.value)) return;
-    this.best = found;
-    scoped(() => copy(this.fit.evaluate(upload(found.parameters), new Store()).x, this.x));
-  }
-
-  private describe(objective: number): Step {
-    return { method: 'trust-region', residual: 0, objective, lowerBound: this.state.verdict.lowerBound };
-  }
-
-  private descend(poles: readonly Pole[], { accuracy, maxSteps }: { accuracy: number; maxSteps: number }): Poles {
+  private descend(poles: readonly Pole[], accuracy = ROUGH, maxSteps = TUNING.roughSteps): PoleSolution {
     return scoped(() => {
       const parameters = upload(parametersOf(poles));
-      const effort = effortFor(this.state.run, (value) => this.describe(value), accuracy, maxSteps, 0);
-      return { ...descend(this.fit, parameters, effort), parameters: parameters.download() };
+      const info = descend(this.fit, parameters, descentOptions(this.state, { accuracy, maxSteps, caution: 0 }));
+      return { ...info, violation: 0, poles: polesOf(parameters.download()) };
     });
   }
 
   /** An undamped pair at the strongest frequency of the residual; or, for `variant`, the pair that ESPRIT finds in it. */
-  private newcomers(variant: boolean): Pole[] {
-    return scoped(() => {
-      const { fourier, x } = this;
-      const residual = this.patched();
-      axpy(-1, x, residual);
-      if (variant) {
-        const window = Math.max(3, Math.floor(x.length / 6));
-        return shiftPoles(leadingTriplets(fourier.trajectory(residual, window), 2, TUNING.passes).left);
-      }
-      const angle =
-        (2 * Math.PI * kernel.strongestFrequency(fourier.size, fourier.transform(residual).at)) / fourier.size;
-      return polesOf(Float64Array.of(Math.cos(angle), Math.sin(angle) ** 2));
-    });
+  private newcomers(x: Vec, variant: boolean): Pole[] {
+    const { fourier } = this;
+    const residual = this.patched(x);
+    axpy(-1, x, residual);
+    if (variant) {
+      const window = Math.max(3, Math.floor(x.length / 6));
+      return shiftPoles(leadingTriplets(fourier.trajectory(residual, window), 2, TUNING.passes).left);
+    }
+    const angle =
+      (2 * Math.PI * kernel.strongestFrequency(fourier.size, fourier.transform(residual).at)) / fourier.size;
+    return polesOf(Float64Array.of(Math.cos(angle), Math.sin(angle) ** 2));
   }
 
-  /** The ways to drop two poles, best first by the fit of the rest. */
-  private reductions(poles: readonly Pole[]): Pole[][] {
+  /** Adds two poles, lets all settle, and drops the two that are missed least. */
+  private exchanged(given: readonly Pole[], variant: boolean): Pole[] | undefined {
+    if (this.x.length <= 4) return undefined;
+    const { poles } = this.descend([...given, ...this.newcomers(this.seriesOf(given).x, variant)]);
     const reals = poles.filter((pole) => orderOf(pole) === 1);
     const drops = [
       ...poles.filter((pole) => orderOf(pole) === 2).map((pole) => [pole]),
       ...reals.flatMap((pole, k) => reals.slice(0, k).map((other) => [pole, other])),
     ];
-    const misfitOf = (kept: Pole[]): number =>
-      scoped(() => this.fit.evaluate(upload(parametersOf(kept)), new Store()).value);
     return drops
       .map((dropped) => poles.filter((pole) => !dropped.includes(pole)))
-      .map((kept) => ({ kept, value: misfitOf(kept) }))
-      .sort((a, b) => a.value - b.value)
-      .map(({ kept }) => kept);
-  }
-
-  private scatter(): void {
-    const { most, flops, decay } = TUNING.random;
-    const [draws, randomise] = [vec(this.rank + 1), randomFiller(11)];
-    for (let k = 0; k < most && this.work < flops && !this.state.run.interrupted(); k++) {
-      randomise(draws);
-      const { view } = draws;
-      const poles = Array.from({ length: Math.ceil(this.rank / 2) }, (_, j): Pole => {
-        const [modulus, angle] = [
-          Math.exp((decay * view[2 * j]) / Math.sqrt(this.x.length)),
-          Math.PI * view[2 * j + 1],
-        ];
-        if (2 * j + 1 === this.rank) return { centre: Math.sign(angle) * modulus, square: 0 };
-        return { centre: modulus * Math.cos(angle), square: (modulus * Math.sin(angle)) ** 2 };
-      });
-      this.keep(this.descend(poles, TUNING.rough));
-    }
-  }
-
-  /** A spare pole may do most good by fitting the few samples at one end, far from the circle where the others start. */
-  private tryTransients(): void {
-    const { moduli, flops } = TUNING.transients;
-    const poles = polesOf(this.best.parameters);
-    const transients = moduli.flatMap((modulus) => [modulus, -modulus]).map((centre) => ({ centre, square: 0 }));
-    for (const spare of poles.filter((pole) => orderOf(pole) === 1)) {
-      for (const transient of transients) {
-        if (this.work > flops || this.state.run.interrupted()) return;
-        this.keep(this.descend([...poles.filter((pole) => pole !== spare), transient], TUNING.rough));
-      }
-    }
-  }
-
-  /** Adds two poles, lets all settle, and drops the two that are missed least. */
-  private exchange(): void {
-    const { most, failures, gain, flops } = TUNING.exchanges;
-    for (let k = 0, failed = 0; k < most && failed < failures && this.x.length > 4; k++) {
-      const before = this.best.value;
-      if (this.work > flops || this.state.run.interrupted()) return;
-      const grown = this.descend([...polesOf(this.best.parameters), ...this.newcomers(failed % 2 === 1)], TUNING.rough);
-      for (const kept of this.reductions(polesOf(grown.parameters)).slice(0, 2))
-        this.keep(this.descend(kept, TUNING.rough));
-      failed = this.best.value < (1 - gain) * before ? 0 : failed + 1;
-    }
+      .map((kept) => ({ kept, value: scoped(() => this.seriesOf(kept).value) }))
+      .sort((a, b) => a.value - b.value)[0].kept;
   }
 }

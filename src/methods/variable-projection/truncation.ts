@@ -17,7 +17,7 @@ export function truncationBound(series: Vec, window: number, rank: number): numb
   const blocks = Math.max(1, Math.floor(short / Math.max(BLOCK.least, BLOCK.perRank * rank)));
   const [rows, cols] = [Math.floor(short / blocks), n - short + 1];
   return scoped(() => {
-    const padded = concatenated(series, zeros(rows));
+    const padded = concatenated([series, zeros(rows)]);
     const [lags, values, gram, vectors] = [vec(rows), vec(rows), mat(rows, rows), mat(rows, rows)];
     kernel.dotRows(1, rows, cols, 1, padded.at, 0, padded.at, 1, NONE, 0, lags.at, 0, 1);
     const rounding = ROUNDING * (Math.sqrt(n) + rows) * rows * dot(series, series);

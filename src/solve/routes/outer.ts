@@ -3,7 +3,7 @@
 import { startingMultiplier } from '../../dual/model.js';
 import { InputError } from '../../input/errors.js';
 import { copy } from '../../linalg/vector.js';
-import { isWorthSearching, searchSupports } from '../../methods/branch-and-bound/quadratic-relaxation.js';
+import { isWorthSearching, searchSupports } from '../../methods/branch-and-bound/support-search.js';
 import { fitWeightedFactors } from '../../methods/burer-monteiro/stages.js';
 import { findFeasiblePoint } from '../../methods/proximal/first-step.js';
 import { fista } from '../../methods/proximal/proximal-gradient.js';
@@ -15,37 +15,33 @@ import type { Stop } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
 import { drive, type Task } from '../driver.js';
 import { type OuterProblem, OuterSolve } from '../outer-solve.js';
-import type { Run } from '../run.js';
+import { NO_BRANCHING, type Run } from '../run.js';
 import { solveProx } from './prox.js';
 
+/** Gradient steps to the end, with no other method to give way to. */
+const descend = (solve: OuterSolve): Stop => (solve.attempt(fista, Infinity) as Stop | undefined) ?? 'converged';
+
+const search = (solve: OuterSolve): Stop | undefined =>
+  isWorthSearching(solve) ? solve.attempt(searchSupports) : undefined;
+
 /** Gradient steps go first, as they are the faster where curvatures are alike. */
-function convexQuadraticRoute(solve: OuterSolve, { price }: ConvexQuadratic, first: Stop | 'feasible'): Stop {
-  if (first !== 'feasible') return (isWorthSearching(solve) && solve.attempt(searchSupports)) || first;
-  const trial = solve.attempt(fista, { price });
+function convexQuadraticRoute(solve: OuterSolve, { price }: ConvexQuadratic): Stop {
+  const trial = solve.attempt(fista, price);
   solve.attempt(proximalPoint, trial === 'lacks-bound');
   // Over a box the search is one node, whose active-set method does not mind a condition that stalls the others.
-  const searched = isWorthSearching(solve) && solve.attempt(searchSupports);
-  return searched || descend(solve);
+  return search(solve) ?? descend(solve);
 }
 
-const descend = (solve: OuterSolve): Stop => (solve.attempt(fista, {}) as Stop | undefined) ?? 'converged';
-
-function nonconvexRoute(solve: OuterSolve, first: Stop | 'feasible'): Stop {
-  const searched = isWorthSearching(solve) && solve.attempt(searchSupports);
-  if (first !== 'feasible') return searched || first;
-  const stop = searched || descend(solve);
+function nonconvexRoute(solve: OuterSolve): Stop {
+  const stop = search(solve) ?? descend(solve);
   solve.attempt(boundBySoftRows);
   return stop;
 }
 
 /** For a weighted distance under a rank limit. Returns nothing if the factors give no point. */
 function lowRankRoute(solve: OuterSolve, distance: Distance): Stop | undefined {
-  const series = isSeries(solve.model);
-  const stop = solve.attempt(series ? fitWeightedPoles : fitWeightedFactors, distance);
-  if (!stop) return undefined;
-  // A few gradient steps give the bound of a bounded set, and the multiplier that the soft rows start from.
-  if (!series) solve.attempt(fista, { maxSteps: 10 });
-  solve.attempt(boundBySoftRows);
+  const stop = solve.attempt(isSeries(solve.model) ? fitWeightedPoles : fitWeightedFactors, distance);
+  if (stop) solve.attempt(boundBySoftRows);
   return stop;
 }
 
@@ -55,14 +51,17 @@ export function routeOuter(solve: OuterSolve, isFeasible = false): Stop {
   const fitted = run.fallback && g.distance && model.definition.factored && lowRankRoute(solve, g.distance);
   if (fitted) return fitted;
   const first = isFeasible ? 'feasible' : (solve.attempt(findFeasiblePoint) ?? 'converged');
-  if (!model.definition.convex) return nonconvexRoute(solve, first);
-  if (g.quadratic && (run.fallback || run.method === 'auto')) return convexQuadraticRoute(solve, g.quadratic, first);
-  return first === 'feasible' ? descend(solve) : first;
+  if (first !== 'feasible') return search(solve) ?? first;
+  if (!model.definition.convex) return nonconvexRoute(solve);
+  return g.quadratic && (run.fallback || run.method === 'auto')
+    ? convexQuadraticRoute(solve, g.quadratic)
+    : descend(solve);
 }
 
 export function openOuter(problem: OuterProblem, run: Run, task: Task = {}): OuterSolve {
   if (run.method === 'admm')
     throw new InputError('options.method "admm" cannot be the inner solver of a proximal gradient loop; use "auto"');
+  if (!problem.model.map.branching && !problem.model.definition.supportRules) run.ignore(['maxNodes'], NO_BRANCHING);
   const solve = new OuterSolve(problem, run, solveProx, task.adapt);
   copy(startingMultiplier(problem.model, task.y0 ?? run.y0), solve.current.y);
   return solve;

@@ -3,7 +3,6 @@
 import type { Dual } from '../../dual/dual.js';
 import { hasFactors } from '../../dual/model.js';
 import { requireMagnitude } from '../../input/magnitude.js';
-import { alternatingProjections } from '../../methods/admm/alternating-projections.js';
 import { recoverByAdmm } from '../../methods/admm/recovery.js';
 import { branchAndBound } from '../../methods/branch-and-bound/dual-relaxation.js';
 import { fitFactors, startsOnSpheres } from '../../methods/burer-monteiro/stages.js';
@@ -13,9 +12,8 @@ import type { Stop } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
 import type { Vec } from '../../wasm/arena.js';
 import { drive, type Task } from '../driver.js';
-import { wantsSecondOpinion } from '../local-model.js';
 import { type DualStop, ProxSolve } from '../prox-solve.js';
-import type { Run } from '../run.js';
+import { NO_BRANCHING, type Run } from '../run.js';
 import { checkRows, finishDual, solveDual } from './dual-stages.js';
 
 function convexRoute(solve: ProxSolve): Stop {
@@ -28,13 +26,12 @@ function convexRoute(solve: ProxSolve): Stop {
 
 /** The factors give a point, and the multiplier from which the dual proves it or bounds the gap. */
 function lowRankRoute(solve: ProxSolve, fit: (solve: ProxSolve) => void, startsLocally: boolean): Stop {
-  const isFinal = (): boolean => solve.hasUsablePoint && !wantsSecondOpinion(solve.dual.model);
   if (startsLocally) solve.attempt(fit);
-  if (!solve.isOpen || (startsLocally && isFinal())) return 'duality-gap';
+  if (!solve.isOpen || solve.hasUsablePoint) return 'duality-gap';
   const ending = solveDual(solve);
   if (solve.verdict.hasConverged) return finishDual(solve, ending);
-  if (!startsLocally || fit === fitFactors) solve.attempt(fit);
-  return isFinal() ? 'duality-gap' : closeGap(solve, ending);
+  if (!startsLocally) solve.attempt(fit);
+  return solve.hasUsablePoint ? 'duality-gap' : closeGap(solve, ending);
 }
 
 /** After a dual solve of a nonconvex problem: branch and bound where f can branch, and local methods where it cannot. */
@@ -42,11 +39,10 @@ function closeGap(solve: ProxSolve, ending: DualStop): Stop {
   const stop = finishDual(solve, ending);
   if (solve.verdict.hasConverged) return stop;
   const { branching } = solve.dual.model.map;
-  if (!branching || !solve.attempt(branchAndBound, branching)) {
-    solve.attempt(recoverByAdmm);
-    solve.attempt(alternatingProjections);
-  }
-  return stop === 'unbounded-dual' ? stop : 'duality-gap';
+  const search = branching && solve.attempt(branchAndBound, branching, recoverByAdmm);
+  if (!search?.hasGoodPoint) solve.attempt(recoverByAdmm);
+  if (stop === 'unbounded-dual' && !solve.hasUsablePoint) return stop;
+  return search?.isCutShort ? 'search-limit' : 'duality-gap';
 }
 
 function routeProx(solve: ProxSolve): Stop {
@@ -64,5 +60,6 @@ function routeProx(solve: ProxSolve): Stop {
 /** Solves the prox from the scaled multiplier y. The outcome lives in the caller's scope. */
 export function solveProx(dual: Dual, y: Vec, run: Run, task: Task = {}): Outcome {
   requireMagnitude(dual.dataNorm);
+  if (!dual.model.map.branching) run.ignore(['maxNodes'], NO_BRANCHING);
   return drive(new ProxSolve(dual, y, run, task.adapt), routeProx, task);
 }

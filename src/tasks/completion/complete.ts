@@ -16,7 +16,7 @@ import { axpy, distanceSquared, filled, gathered, maxAbs, norm, zeros } from '..
 import { fitEntries, type KnownEntries } from '../../methods/burer-monteiro/completion.js';
 import { listKnown, listLoose, Pairs } from '../../methods/burer-monteiro/pairs.js';
 import { drive, SolveState } from '../../solve/driver.js';
-import { type Options, Run } from '../../solve/run.js';
+import { DUAL_OPTIONS, NO_DUAL, type Options, Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
 import type { Result } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
@@ -72,6 +72,10 @@ function truncate(M: Dense, rank: number, run: Run): Outcome {
 function fit(known: KnownEntries, rank: number, isLoose: boolean, run: Run): Outcome {
   if (known.pairs.count === 0) throw new InputError('no entry of M is known');
   requireMagnitude(maxAbs(known.targets), 'the entries of M have');
+  run.ignore(
+    DUAL_OPTIONS.filter((key) => key !== 'y0'),
+    NO_DUAL,
+  );
   const criteria = completionCriteria(known, rank);
   return drive(new SolveState(run, criteria, zeros(criteria.size)), (solve) => {
     const { converged, isBounded } = fitEntries(known, rank, isLoose, solve);

@@ -14,7 +14,7 @@ import { explicit } from '../../linalg/implicit.js';
 import { allValues } from '../../linalg/spectrum.js';
 import { addScalar, clone, copy, filled, least, norm, zeros } from '../../linalg/vector.js';
 import { denseMisfit } from '../../methods/burer-monteiro/dense-misfit.js';
-import { explore } from '../../methods/burer-monteiro/explore.js';
+import { searchFactors } from '../../methods/burer-monteiro/local-search.js';
 import { symmetricData } from '../../methods/burer-monteiro/matrix-fit.js';
 import { Pairs, pairMisfit } from '../../methods/burer-monteiro/pairs.js';
 import { ANYWHERE, type Term } from '../../methods/burer-monteiro/riemannian.js';
@@ -37,8 +37,6 @@ const TUNING = {
   explained: 0.95,
   jitter: 1e-3,
   damping: 1e-4,
-  /** Up to this size further starts get the budget of a wide gap. Above it they cost much, and seldom gain. */
-  searched: 250,
   /** Up to these sizes, the bounds from the eigenvalues and from the convex problem are worth their cost. */
   bounds: { eigenvalues: 1000, convex: 300 },
 };
@@ -120,14 +118,15 @@ export function solveFactorStructure(
     radii: variances ? upload(deviations) : filled(n, ANYWHERE),
     rows: onFactor(sortRows({ definition, shape, rows }, { form: 'gram', rank: k, floor }), shape, 'gram', 1),
     typical: { entry: typicalEntry(z) || 1, weight: (squares && typicalEntry(squares)) || 1 },
+    columns: k + 1,
     isRigid: true,
     damping: TUNING.damping,
     caution: 1,
   };
   const solver = new FactorSolver(problem, solve);
-  const [F, loadings] = [startingFactor(z, deviations, k), mat(n, k)];
+  const loadings = zeros(n * k).asMatrix(n, k);
 
-  function offer({ converged }: Found): void {
+  function offer(F: Mat, { converged }: Found): void {
     const [common, own] = [transpose(transpose(F).rowRange(0, k)), vec(n)];
     const before = verdict.point;
     kernel.rowSquares(n, k + 1, F.at, own.at);
@@ -141,22 +140,22 @@ export function solveFactorStructure(
   }
 
   const outcome = drive(solve, () => {
-    jitter(solver, F, TUNING.jitter);
-    const first = solver.solve(F);
-    offer(first);
-    const better = verdict.isDecided ? undefined : explore(solver, F, first, { gap: Number(n <= TUNING.searched) });
-    if (better) offer(better);
+    function start(F: Mat): void {
+      copy(startingFactor(z, deviations, k), F);
+      jitter(solver, F, TUNING.jitter);
+    }
+    const { converged } = searchFactors(solver, { start, offer });
     const isOpen = (): boolean => !verdict.isDecided && !run.interrupted();
     if (isOpen() && variances && n <= TUNING.bounds.eigenvalues)
       verdict.offerBound({
         value: (squares ? least(squares) : 1) * eigenvalueBound(z, k, Math.max(...deviations) ** 2),
       });
     if (isOpen() && (n <= TUNING.bounds.convex || verdict.upperBound === Infinity)) {
-      const convex = solver.aside(verdict.upperBound, () => solveCovariance(data, model, run, y0));
+      const convex = solve.nested('trust-region', () => solveCovariance(data, model, run, y0));
       if (typeof convex.basis === 'object') verdict.offerSeparation({ ...convex.basis, direction: convex.y });
       else verdict.offerBound({ value: convex.lowerBound, y: upload(convex.y) });
     }
-    return (better ?? first).converged ? 'converged' : 'stalled';
+    return converged ? 'converged' : 'stalled';
   });
   toPrincipalAxes(loadings, false);
   return { ...outcome, loadings };

@@ -22,7 +22,7 @@ import { diagonalOf, uploadMatrix } from '../../linalg/dense.js';
 import { dot, filled, multiply, squareRoot } from '../../linalg/vector.js';
 import type { Anchors } from '../../methods/burer-monteiro/network.js';
 import { countKnown, Pairs } from '../../methods/burer-monteiro/pairs.js';
-import { type Options, Run } from '../../solve/run.js';
+import { DUAL_OPTIONS, NO_DUAL, type Options, Run } from '../../solve/run.js';
 import type { Result } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
 import { NONE } from '../../wasm/address.js';
@@ -173,12 +173,11 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
     const [fitted, coordinates] = [vec(n * n), new Matrix(n, dimension, placed.x.download())];
     kernel.squaredDistances(n, dimension, placed.x.at, fitted.at);
     loose = placed.loose;
-    if (isUsable(placed) || !hasDual || run.interrupted())
-      return finish({ ...placed, y: new Float64Array(n + limits.rows.length) }, fitted, {
-        coordinates,
-        rmsError: placed.rmsError,
-        loose,
-      });
+    if (isUsable(placed) || !hasDual || run.interrupted()) {
+      run.ignore(DUAL_OPTIONS, NO_DUAL);
+      const y = new Float64Array(n + limits.rows.length);
+      return finish({ ...placed, y }, fitted, { coordinates, rmsError: placed.rmsError, loose });
+    }
     // The dual may be able to show that the exact distances cannot hold.
     data.weights ??= filled(n * n, 1).asMatrix(n, n);
     kernel.mergeMirrors(n, data.z.at, data.weights.at);
@@ -216,6 +215,7 @@ function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Floa
   const { rmsError, loose, ...outcome } = embedPairs(measurements, { n, dimension, anchors, offset: 0 }, run);
   const fitted = new Pairs(Ints.from(rows), Ints.from(cols), true).entries(outcome.x.asMatrix(n, dimension));
   squareRoot(fitted, fitted);
+  run.ignore(DUAL_OPTIONS, NO_DUAL);
   warnOfInput(run, differs, loose);
   return {
     ...report<Float64Array>(outcome, listed, run, fitted.download()),

@@ -7,7 +7,7 @@ import { type EntryLimits, LimitedEntries, limitConstraints } from '../../constr
 import { doublyCentred, edm } from '../../functions/edm.js';
 import { Matrix } from '../../input/matrix.js';
 import { uploadMatrix } from '../../linalg/dense.js';
-import { distanceSquared, maxAbs, scale, squareRoot, subtract } from '../../linalg/vector.js';
+import { distanceSquared, fill, maxAbs, scale, squareRoot, subtract } from '../../linalg/vector.js';
 import type { Run } from '../../solve/run.js';
 import { type Criteria, type Distance, squaresRounding } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
@@ -98,5 +98,10 @@ export function embedMatrix(
   const outcome = solveProblem(problem, run, (distance) => ({
     adapt: (standard) => embeddingCriteria(standard, distance, { n, dimension, limits, groups, offset }, run, placed),
   }));
-  return Object.assign(outcome, { coordinates: placed.get(outcome.x) as Matrix });
+  const coordinates = placed.get(outcome.x);
+  // Time has run out before there were any points, so they all lie at the origin.
+  if (!coordinates) fill(0, outcome.x);
+  return Object.assign(outcome, {
+    coordinates: coordinates ?? new Matrix(n, dimension, new Float64Array(n * dimension)),
+  });
 }

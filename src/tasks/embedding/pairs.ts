@@ -146,7 +146,7 @@ function contracted(all: Measurements, { dimension, anchors }: Network, { labels
   const apart = selected({ ...all, pairs: new Pairs(Ints.from(first), Ints.from(second), true) }, isApart);
   const exact = all.exact && gathered(all.exact, nonzerosOf(isApart));
   const rowOf = new Map(Array.from(anchors?.indices ?? [], (i, k) => [labels[i], k]));
-  const coordinates = anchors && concatenated(...[...rowOf.values()].map((k) => anchors.coordinates.row(k)));
+  const coordinates = anchors && concatenated([...rowOf.values()].map((k) => anchors.coordinates.row(k)));
   const fixed = coordinates && {
     indices: Int32Array.from(rowOf.keys()),
     coordinates: coordinates.asMatrix(rowOf.size, dimension),

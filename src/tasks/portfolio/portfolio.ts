@@ -15,7 +15,7 @@ import { readNumber } from '../../input/options.js';
 import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
 import { diagonalOf, setDiagonal, symmetrise, uploadMatrix } from '../../linalg/dense.js';
 import { scale, zeros } from '../../linalg/vector.js';
-import { hasSupports, searchSupports } from '../../methods/branch-and-bound/quadratic-relaxation.js';
+import { hasSupports, searchSupports } from '../../methods/branch-and-bound/support-search.js';
 import { quadraticTerm } from '../../smooth/quadratic.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
 import { drive } from '../../solve/driver.js';
@@ -133,18 +133,28 @@ function explainBounds({ limit, lower, upper }: Mandate): string | undefined {
     : undefined;
 }
 
-function explainInfeasibility(mandate: Mandate, mean: Float64Array | undefined, wanted: number | undefined): string {
+function explainInfeasibility(
+  mandate: Mandate,
+  mean: Float64Array | undefined,
+  wanted: number | undefined,
+  run: Run,
+): string {
   const unmet = `no weights within their bounds add up to 1${mandate.limit < mandate.lower.length ? ` with at most ${mandate.limit} assets` : ''}${mandate.constraints.length > 0 ? ' and meet the constraints' : ''}`;
-  if (!mean || wanted === undefined) return unmet;
+  if (!mean || wanted === undefined || run.interrupted()) return unmet;
   const [least, most] = [1, -1].map((sign) =>
     scoped(() => {
       const [n, c] = [mean.length, upload(mean)];
       scale(sign, c);
-      const run = new Run({ maxNodes: TUNING.rangeNodes }, TUNING.tolerance);
-      return sign * invest(quadraticTerm(zeros(n * n).asMatrix(n, n), c), mandate, [], run).lowerBound;
+      const own = run.sibling({
+        maxNodes: TUNING.rangeNodes,
+        maxIterations: undefined,
+        y0: undefined,
+        onIteration: undefined,
+      });
+      return sign * invest(quadraticTerm(zeros(n * n).asMatrix(n, n), c), mandate, [], own).lowerBound;
     }),
   );
-  if (least === Infinity) return unmet;
+  if (!Number.isFinite(least + most)) return unmet;
   const range = `the returns that can be reached lie between ${brief(least)} and ${brief(most)}`;
   return wanted < least || wanted > most
     ? `${range}, and ${brief(wanted)} does not`
@@ -177,7 +187,7 @@ export function sparsePortfolio(options: PortfolioOptions): PortfolioResult {
     const outcome = invest(quadraticTerm(Q, zeros(n)), mandate, returns, run);
     const explanation =
       outcome.status === 'infeasible'
-        ? (explainBounds(mandate) ?? explainInfeasibility(mandate, mean, given.targetReturn ?? given.minReturn))
+        ? (explainBounds(mandate) ?? explainInfeasibility(mandate, mean, given.targetReturn ?? given.minReturn, run))
         : undefined;
     const result = report<Float64Array>({ ...outcome, explanation }, vectorShape(n), run);
     const { x, objective: variance } = result;

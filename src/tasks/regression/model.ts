@@ -9,7 +9,7 @@ import { checkEntries, readMatrix, readVector, requireLength, sizeOf } from '../
 import type { MatrixInput, VectorInput } from '../../input/matrix.js';
 import { readBoolean } from '../../input/options.js';
 import { centreRows, uploadTransposed } from '../../linalg/dense.js';
-import { EPSILON, fill, norm, sum, zeros } from '../../linalg/vector.js';
+import { clone, EPSILON, fill, norm, sum, zeros } from '../../linalg/vector.js';
 import type { Design } from '../../methods/coordinate-descent/descent.js';
 import { sparseFit } from '../../methods/coordinate-descent/sparse-fit.js';
 import { compositeSteps } from '../../methods/proximal/composite-steps.js';
@@ -90,25 +90,18 @@ export class Regression {
     this.model = bindModel(structure, metricFor(this.g, structure.definition, true));
   }
 
-  /** Minimises ½‖A x − b‖² + lambda·penalty(x), from `start` or from 0. */
+  /** Minimises ½‖A x − b‖² + lambda·penalty(x), from `start` or from where the penalty is centred. */
   fit(lambda: number, run: Run, start?: Float64Array): RegressionResult {
     const { model, g, design, means } = this;
     const { definition, shape, stack, metric } = model;
     return scoped(() => {
-      const x0 = start ? upload(start) : zeros(shape.rows);
+      const x0 = start ? upload(start) : clone(model.shift?.by ?? zeros(shape.rows));
       // Where no one entry can improve x, the step that is exact for each entry alone leaves it there.
-      const step = definition.coordinate && stack.count === 0 ? 1 : estimateStep(g, metric, x0);
+      const step = definition.coordinateRule && stack.count === 0 ? 1 : estimateStep(g, metric, x0);
+      const hasRule = definition.convex || definition.coordinateRule || definition.supportRules;
       const route = (solve: OuterSolve): Stop => {
-        const isFeasible = solve.attempt(sparseFit, design);
-        if (
-          !definition.convex &&
-          !definition.coordinate &&
-          !definition.supportRules &&
-          stack.count === 0 &&
-          lambda === 1
-        )
-          solve.attempt(compositeSteps, this.given.penalty, design);
-        return routeOuter(solve, isFeasible);
+        if (!hasRule && stack.count === 0) solve.attempt(compositeSteps, this.given.penalty, design);
+        return routeOuter(solve, solve.attempt(sparseFit, design));
       };
       const result = report<Float64Array>(drive(openOuter({ model, g, lambda, x0, step }, run), route), shape, run);
       const { x } = result;

@@ -97,8 +97,7 @@ export function regressionPath(options: PathOptions): PathResult[] {
     const results: PathResult[] = [];
     for (const lambda of readLambdas(given, regression)) {
       const last = results.at(-1);
-      const timeLimit = Math.max(0, whole.timeLimit - whole.seconds);
-      const run = new Run({ ...solver, maxNodes, timeLimit, y0: last?.y.length ? last.y : solver.y0 });
+      const run = whole.sibling({ maxNodes, y0: last?.y.length ? last.y : solver.y0 });
       results.push(Object.assign(regression.fit(lambda, run, last?.x), { lambda }));
       if (run.stop === 'cancelled' || run.stop === 'time-limit' || results.at(-1)?.status === 'infeasible') break;
     }

@@ -5,7 +5,7 @@ import { report } from '../../api/report.js';
 import { hankel } from '../../constraints/bands.js';
 import { readConstraints } from '../../constraints/constraint.js';
 import { Dual } from '../../dual/dual.js';
-import { bindModel, startingMultiplier } from '../../dual/model.js';
+import { bindModel, decompositionFlops, startingMultiplier } from '../../dual/model.js';
 import { definitionOf } from '../../functions/function.js';
 import { rank as rankSet } from '../../functions/rank.js';
 import { matrixShape, readVector, requireLength, vectorShape } from '../../input/arrays.js';
@@ -29,13 +29,14 @@ import {
 } from '../../linalg/vector.js';
 import { SeriesCertificate } from '../../methods/variable-projection/certificate.js';
 import { type Component, componentsOf } from '../../methods/variable-projection/components.js';
-import { polesOf } from '../../methods/variable-projection/poles.js';
 import type { SeriesData } from '../../methods/variable-projection/projection.js';
 import { rankViolation } from '../../methods/variable-projection/rank-test.js';
 import { PoleSearch } from '../../methods/variable-projection/search.js';
-import { boundOnTrajectory, type DualSteps } from '../../methods/variable-projection/stages.js';
+import { boundOnTrajectory } from '../../methods/variable-projection/stages.js';
 import { truncationBound } from '../../methods/variable-projection/truncation.js';
+import { Budget, SECOND } from '../../solve/budget.js';
 import { drive, SolveState } from '../../solve/driver.js';
+import { searchLocally } from '../../solve/local-model.js';
 import { ProxSolve } from '../../solve/prox-solve.js';
 import { type Options, Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, fitOffer, squaresRounding } from '../../verdict/criteria.js';
@@ -67,8 +68,12 @@ export interface DenoisingResult extends Result<Float64Array> {
 const TUNING = {
   /** Up to this many entries, the trajectory matrix may be formed, and the result has its multiplier. */
   formed: 9e6,
-  /** The dual gets `promising` flops if a proof is in sight, or else what the search took up to `most`, if that covers `leastSteps`. */
-  bounding: { promising: 3e10, most: 1e9, leastSteps: 8, mostSteps: 1000, flopsPerEntry: 40 },
+  /** The dual is solved if this many evaluations fit in the flops of a `promising` proof, or else in the `usual` ones. */
+  bounding: {
+    evaluations: 8,
+    promising: 15 * SECOND,
+    usual: SECOND / 4,
+  },
   /** A pole's rounding grows with each sample, so an exact fit may be off by that many roundings, up to this. */
   drift: 100,
   /** There is a warning if the fit leaves more than this share of the variation. */
@@ -92,7 +97,7 @@ function seriesCriteria(data: SeriesData, rank: number, window: number, toleranc
   return fitCriteria(n, judge, rounding);
 }
 
-function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run, steps: DualSteps): Outcome {
+function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run): Outcome {
   const { data, rank, window } = search;
   const z = mat(window, data.values.length - window + 1);
   const shape = matrixShape(z.rows, z.cols);
@@ -105,17 +110,18 @@ function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run,
   const y = start && !run.y0 ? model.constraints.fromUser(start) : startingMultiplier(model, run.y0);
   const solve = new ProxSolve(new Dual(model, z, 1, run), y, run);
   return drive(solve, () => {
-    boundOnTrajectory(solve, search, y, steps);
+    boundOnTrajectory(solve, search, y);
     return 'duality-gap';
   });
 }
 
 /** Offers the best series and its bounds. Returns the multiplier, if the trajectory matrix is small enough to have one. */
-function fitAndProve(search: PoleSearch, { run, verdict }: SolveState, isWeighted: boolean): Float64Array {
+function fitAndProve(search: PoleSearch, solve: SolveState, isWeighted: boolean): Float64Array {
   const { data, rank, window, x } = search;
   const cols = x.length - window + 1;
   const isFormed = window * cols <= TUNING.formed;
-  search.search();
+  const { run, verdict } = solve;
+  searchLocally(solve, search);
   verdict.offerPoint(fitOffer(search.x, search.best.converged));
   // Only a pole at infinity gives a last sample that is unlike the rest, and such a series may be valid as it is.
   if (!verdict.isDecided) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
@@ -127,20 +133,20 @@ function fitAndProve(search: PoleSearch, { run, verdict }: SolveState, isWeighte
   const multiplier = isFormed && isPromising ? mat(window, cols) : undefined;
   if (multiplier) certificate.formMultiplier(multiplier);
   if (verdict.isDecided) return multiplier?.download() ?? none;
-  const { promising, most, leastSteps, mostSteps, flopsPerEntry } = TUNING.bounding;
-  const stepsFor = (flops: number): number =>
-    Math.floor(Math.min(mostSteps, flops / (flopsPerEntry * window * cols * Math.min(window, cols))));
-  const steps = stepsFor(isPromising || run.y0 ? promising : Math.min(most, search.work));
-  if (!isFormed || isWeighted || run.interrupted() || steps < leastSteps) {
+  const { evaluations, promising, usual } = TUNING.bounding;
+  const budget = new Budget(run, isPromising || run.y0 ? promising : usual);
+  if (
+    !isFormed ||
+    isWeighted ||
+    !solve.isOpen ||
+    !budget.affords(evaluations * decompositionFlops(matrixShape(window, cols)))
+  ) {
     const lightest = least(search.ownWeights());
     verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, rank) });
     return none;
   }
-  const allowed = run.cap(mostSteps);
-  const limits = { usual: Math.min(steps, allowed), narrow: Math.min(stepsFor(promising), allowed) };
-  const { lowerBound, y } = proveOnTrajectory(search, multiplier, run, limits);
+  const { lowerBound, y } = proveOnTrajectory(search, multiplier, run);
   verdict.offerBound({ value: lowerBound });
-  verdict.offerPoint(fitOffer(search.x, search.best.converged));
   return y;
 }
 
@@ -186,6 +192,7 @@ export function denoiseSeries(series: VectorInput, options: DenoisingOptions): D
     multiply(bandLengths(window, cols), data.weights, data.weights);
     requireMagnitude(maxAbs(data.values) * Math.sqrt(greatest(data.weights)), 'the series has');
     const solve = new SolveState(run, seriesCriteria(data, rank, window, run.tolerance), zeros(n));
+    run.ignore(['method', 'maxNodes', 'fallback'], 'a series is solved on its poles');
     const search = isLimited ? new PoleSearch(data, rank, window, solve) : undefined;
     let y: Float64Array = new Float64Array(0);
     const outcome = drive(solve, () => {
@@ -195,6 +202,6 @@ export function denoiseSeries(series: VectorInput, options: DenoisingOptions): D
     });
     warnOfPoorFit(data, outcome.objective, rank, run);
     const result = report<Float64Array>({ ...outcome, y }, vectorShape(n), run);
-    return { ...result, window, components: search ? componentsOf(polesOf(search.best.parameters), outcome.x) : [] };
+    return { ...result, window, components: search ? componentsOf(search.best.poles, outcome.x) : [] };
   });
 }

@@ -1,57 +1,24 @@
-import { describeShape, matrixShape, type Shape, sizeOf, vectorShape } from '../input/arrays.js';
-import { InputError } from '../input/errors.js';
-import { readNumber, readOptions } from '../input/options.js';
-import { listOf, numberSchema, recordSchema, reference, required, signature } from '../input/signature.js';
-import { fullPattern } from '../linalg/pattern.js';
-import { concatenated, copy, norm } from '../linalg/vector.js';
-import { type Vec, vec } from '../wasm/arena.js';
-import { joinBranchings, joinChoices, type Slice } from './block-branching.js';
+// A sum of functions on consecutive slices of x.
+
+import { sizeOf } from '../../input/arrays.js';
+import { fullPattern } from '../../linalg/pattern.js';
+import { concatenated, copy, norm } from '../../linalg/vector.js';
+import { scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import {
   type Binding,
-  defineFunction,
-  definitionOf,
+  type CoordinateRule,
   type Evaluation,
+  type Forms,
   type FunctionDefinition,
   type Jacobian,
+  type Part,
   type Piece,
-  type ProxFunction,
   type ProxMap,
+  type Traits,
   uniformPiece,
-} from './function.js';
-
-/** One term of `blocks`: f on the next `size` entries of x, or on the next rows·cols of them as a matrix. */
-export interface BlockPart {
-  f: ProxFunction;
-  size?: number;
-  rows?: number;
-  cols?: number;
-}
-
-interface Part {
-  definition: FunctionDefinition;
-  shape: Shape;
-}
-
-function readPart(part: BlockPart, name: string): Part {
-  const { f, size, rows, cols } = readOptions(part, name, ['f', 'size', 'rows', 'cols']);
-  const count = (value: unknown, key: string): number =>
-    readNumber(value, `${name}.${key}`, { integer: true, atLeast: 1 });
-  const isMatrix = rows !== undefined || cols !== undefined;
-  if (isMatrix && size !== undefined) throw new InputError(`${name} takes either size, or rows and cols`);
-  const shape = isMatrix ? matrixShape(count(rows, 'rows'), count(cols, 'cols')) : vectorShape(count(size, 'size'));
-  const definition = definitionOf(f, `${name}.f`);
-  definition.check?.(shape);
-  return { definition, shape };
-}
-
-const COUNT = numberSchema({ integer: true, atLeast: 1 });
-const PART = recordSchema({ f: reference('function'), size: COUNT, rows: COUNT, cols: COUNT }, ['f']);
-const SIGNATURE = signature(blocks, 'blocks', 'function', {
-  parts: listOf(
-    required(PART, (part, name) => readPart(part as BlockPart, name)),
-    '{ f, size } or { f, rows, cols }',
-  ),
-});
+  type Whole,
+} from '../function.js';
+import { joinBranchings, joinChoices, type Slice } from './block-branching.js';
 
 const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
@@ -91,18 +58,19 @@ function joinEvaluations(slices: Slice[], found: Evaluation[], x: Vec): Evaluati
 /** A part with fewer pieces than another gets further ones that are fixed at 0. */
 function joinPieces(slices: Slice[], lambda: number): Piece[] {
   const all = slices.map(({ map }) => map.pieces?.(lambda) as Piece[]);
-  return Array.from({ length: Math.max(...all.map((pieces) => pieces.length)) }, (_, k) => {
+  return Array.from({ length: all.reduce((most, { length }) => Math.max(most, length), 0) }, (_, k) => {
     const parts = all.map((pieces) => pieces[k] ?? uniformPiece(pieces[0].lower.length, 0, 0, 0, 0));
-    const joined = (key: keyof Piece): Vec => concatenated(...parts.map((part) => part[key]));
+    const joined = (key: keyof Piece): Vec => concatenated(parts.map((part) => part[key]));
     return { curvature: joined('curvature'), linear: joined('linear'), lower: joined('lower'), upper: joined('upper') };
   });
 }
 
-function joinMaps(slices: Slice[]): ProxMap {
+function joinMaps(slices: Slice[]): Whole<ProxMap> {
   return {
     centre(z, lambda) {
       const proxes = slices.map(({ of, map }) => map.centre(of(z), lambda));
       return {
+        deadZone: proxes.reduce((least, { deadZone = 0 }) => Math.min(least, deadZone), Infinity),
         evaluate(shift, precision, store) {
           const x = store.vec(z.length);
           return joinEvaluations(
@@ -118,6 +86,12 @@ function joinMaps(slices: Slice[]): ProxMap {
     pieces: slices.every(({ map }) => map.pieces) ? (lambda) => joinPieces(slices, lambda) : undefined,
     reset() {
       for (const { map } of slices) map.reset?.();
+    },
+    radius(limits) {
+      // Where no part is below 0, a limit on the penalty holds for each.
+      const penalty = slices.some(({ signed }) => signed) ? Infinity : limits.penalty;
+      const radii = slices.map(({ map }) => map.radius?.({ penalty, sum: Infinity, trace: Infinity }) ?? Infinity);
+      return radii.reduce((joined, radius) => Math.hypot(joined, radius));
     },
     support(direction) {
       const found = slices.map(
@@ -143,30 +117,52 @@ function bindParts(parts: Part[], { metric }: Binding): ProxMap {
       end,
       of,
       convex: definition.convex,
+      signed: definition.signed,
       map: definition.bind({ pattern: fullPattern(shape), metric: own }),
     };
   });
   return joinMaps(slices);
 }
 
-/** A sum of functions on consecutive slices of x flattened by rows. The slices must cover x. */
-export function blocks(options: { parts: readonly BlockPart[] }): ProxFunction {
-  const { parts } = SIGNATURE.read(options);
-  if (parts.length === 0) throw new InputError('blocks: parts is empty');
+export function joinTraits(parts: readonly Part[]): Whole<Traits> {
   const size = total(parts.map(({ shape }) => sizeOf(shape)));
-  return defineFunction(options.parts.every(({ f }) => f.kind === 'set') ? 'set' : 'penalty', SIGNATURE, options, {
+  return {
     convex: parts.every(({ definition }) => definition.convex),
     signed: parts.some(({ definition }) => definition.signed),
     weighted: parts.every(({ definition }) => definition.weighted),
     mixing: parts.some(({ definition }) => definition.mixing),
-    copies: 2 + total(parts.map(({ definition, shape }) => definition.copies * sizeOf(shape))) / size,
+    copies: total(parts.map(({ definition, shape }) => definition.copies * sizeOf(shape))) / size,
+  };
+}
+
+const joined = (lists: Float64Array[]): Float64Array => scoped(() => concatenated(lists.map(upload)).download());
+
+/** The parts must share one penalty, or be boxes, which have it with the weight 0. */
+function joinCoordinateRules(parts: Part[]): Forms['coordinateRule'] {
+  const own = parts.map(({ definition, shape }) => definition.coordinateRule?.(sizeOf(shape)));
+  const shared = own.find((rule) => rule !== undefined);
+  const rules: CoordinateRule[] = [];
+  for (const [k, { definition, shape }] of parts.entries()) {
+    const [box] = (!own[k] && definition.convex && definition.supportRules?.(sizeOf(shape))) || [];
+    const rule = own[k] ?? (shared && box && { ...shared, lower: box.lower, upper: box.upper, weights: box.prices });
+    if (!rule || rule.kind !== shared?.kind || `${rule.parameters}` !== `${shared.parameters}`) return undefined;
+    rules.push(rule);
+  }
+  const all = (key: 'weights' | 'lower' | 'upper'): Float64Array => joined(rules.map((rule) => rule[key]));
+  return () => ({ ...rules[0], weights: all('weights'), lower: all('lower'), upper: all('upper') });
+}
+
+export function joinParts(parts: Part[]): FunctionDefinition & Whole<Forms> {
+  const [traits, targets] = [joinTraits(parts), parts.map(({ definition }) => definition.target)];
+  return {
+    ...traits,
+    copies: traits.copies + 2,
     supportRules: parts.every(({ definition }) => definition.supportRules)
       ? () => parts.flatMap(({ definition, shape }) => definition.supportRules?.(sizeOf(shape)) ?? [])
       : undefined,
-    check(shape) {
-      if (sizeOf(shape) !== size)
-        throw new InputError(`blocks: parts cover ${size} entries, but x is ${describeShape(shape)}`);
-    },
+    coordinateRule: joinCoordinateRules(parts),
+    target: targets.every((target) => target !== undefined) ? joined(targets) : undefined,
+    factored: undefined,
     bind: (binding) => bindParts(parts, binding),
-  });
+  };
 }

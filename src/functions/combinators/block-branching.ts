@@ -1,6 +1,6 @@
 // Branching over all the nonconvex parts of `blocks`. An entry is numbered by its place in the whole of x.
-import type { Vec } from '../wasm/arena.js';
-import type { Branching, Choice, Evaluation, ProxMap } from './function.js';
+import type { Vec } from '../../wasm/arena.js';
+import type { Branching, Choice, Evaluation, ProxMap, Whole } from '../function.js';
 
 /** A part bound to its slice of x. */
 export interface Slice {
@@ -8,11 +8,12 @@ export interface Slice {
   end: number;
   of(whole: Vec): Vec;
   convex: boolean;
+  signed: boolean | undefined;
   map: ProxMap;
 }
 
 /** Undefined unless every nonconvex part can branch. */
-export function joinBranchings(slices: Slice[], join: (slices: Slice[]) => ProxMap): Branching | undefined {
+export function joinBranchings(slices: Slice[], join: (slices: Slice[]) => ProxMap): Whole<Branching> | undefined {
   if (slices.every(({ convex }) => convex) || slices.some(({ convex, map }) => !convex && !map.branching))
     return undefined;
   const holds = ({ start, end }: Slice, entry: number): boolean => entry >= start && entry < end;
@@ -22,7 +23,10 @@ export function joinBranchings(slices: Slice[], join: (slices: Slice[]) => ProxM
       ? join(slices.map((slice, k) => ({ ...slice, map: maps[k] })))
       : undefined;
   }
+  const own = slices.flatMap(({ map }) => map.branching ?? []);
   return {
+    findsPoints: own.every(({ findsPoints }) => findsPoints),
+    convexUpTo: own.reduce((least, { convexUpTo = 0 }) => Math.min(least, convexUpTo), Infinity),
     restrict: (decisions) =>
       replaced((slice, branching) =>
         branching.restrict(
@@ -52,7 +56,7 @@ export function joinChoices(
     /** Each part goes through its own in step with the others, for as long as it can. */
     majorants() {
       const lists = found.map(({ choice }) => choice?.majorants() ?? []);
-      return Array.from({ length: Math.max(...lists.map((list) => list.length)) }, (_, k) => {
+      return Array.from({ length: lists.reduce((most, { length }) => Math.max(most, length), 0) }, (_, k) => {
         const own = lists.map((list) => list.at(Math.min(k, list.length - 1)));
         return {
           key: own.map((majorant) => majorant?.key).join('|'),

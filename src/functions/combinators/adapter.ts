@@ -1,6 +1,6 @@
 // For a function that is built on another, and inherits its branching.
 
-import type { Choice, Evaluation, ProxMap } from './function.js';
+import type { Choice, Evaluation, ProxMap } from '../function.js';
 
 /** What one inner map becomes. `lift` must be given any evaluation of it that is passed on. */
 export type Adaptation = (
@@ -21,6 +21,7 @@ export function adapted(inner: ProxMap, adaptation: Adaptation): ProxMap {
     reset,
     ...adaptation(inner, lift),
     branching: branching && {
+      ...branching,
       restrict(decisions) {
         const piece = branching.restrict(decisions);
         return piece && adapted(piece, adaptation);
