@@ -19,8 +19,8 @@ export interface Plan {
   /** With the objective of a known point, so it is when they have closed less than `closing` of the gap to that. */
   ceiling?: number;
   closing?: number;
-  /** While this holds for the best bound, `closing` is not asked for and the window is longer. */
-  isPatient?(bound: number): boolean;
+  /** While this `lasts`, no gap is recognised as long as its `window` of steps raises the bound by `rise` of itself. */
+  patience?: { window: number; rise: number; lasts(): boolean };
   /** The run may end once its bound reaches this. */
   cutoff?: number;
   /** Set if the run should end when Newton crawls, where another method can take over. */
@@ -45,7 +45,6 @@ const TUNING = {
   patience: { ssn: 20, lbfgs: 100, gd: 500 },
   /** Each time y has grown by this factor, the point is confirmed and a separating direction is sought. */
   growth: 30,
-  patientWindow: 20,
 };
 
 /** The best point so far, and how the last few steps went. */
@@ -74,9 +73,9 @@ class Progress {
   }
 
   /** The bound has stopped rising and the residual has not fallen. */
-  isFlat(plan: Plan): boolean {
-    const { flat, ceiling = 0 } = plan;
-    const [window, closing = 0] = plan.isPatient?.(-this.value) ? [TUNING.patientWindow] : [plan.window, plan.closing];
+  isFlat({ window, flat, ceiling = 0, closing = 0, patience }: Plan): boolean {
+    const earlier = (patience && this.trail.at(-1 - patience.window)?.value) ?? Infinity;
+    if (patience?.lasts() && earlier - this.value > patience.rise * Math.abs(this.value)) return false;
     const before = this.trail.at(-1 - window);
     return (
       before !== undefined &&

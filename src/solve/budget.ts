@@ -24,11 +24,6 @@ export class Budget {
     return this.run.work - this.start;
   }
 
-  /** That of the allowance which is spent. */
-  get share(): number {
-    return this.allowance > 0 ? this.spent / this.allowance : Infinity;
-  }
-
   get left(): number {
     return this.end - this.run.work;
   }
@@ -38,8 +33,8 @@ export class Budget {
     return flops < this.left;
   }
 
-  /** For work that has paid off: grants the allowance again, or twice what has been spent if that is more. */
-  renew(): void {
-    this.end = this.run.work + Math.max(this.allowance, 2 * this.spent);
+  /** For work that has paid off: grants the allowance again, or these flops if they are more. */
+  renew(flops: number): void {
+    this.end = this.run.work + Math.max(this.allowance, flops);
   }
 }

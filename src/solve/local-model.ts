@@ -11,10 +11,15 @@ import type { SolveState } from './driver.js';
 export const ROUGH = 1e-5;
 
 const TUNING = {
-  /** The restarts of an outermost solve get at least these flops. While the constraints are unmet they get `unmet`. */
-  flops: { least: SECOND / 100, unmet: 5 * SECOND },
+  /**
+   * The restarts of an outermost solve get at least `least` flops. A gain earns twice what they have taken, up to `renewed`, or else
+   * their first allowance again. While the constraints are unmet they get `unmet`.
+   */
+  flops: { least: SECOND / 100, renewed: SECOND / 10, unmet: 5 * SECOND },
   /** A relative gain of this much renews the budget. */
   progress: 1e-3,
+  /** A costly restart is begun if half a usual one fits in the budget; where no better minimum is likely, this many first solutions. */
+  price: 3,
   /** For each unit of effort. */
   maxRestarts: 200,
 };
@@ -35,6 +40,8 @@ export interface LocalModel<Start, Solution extends LocalSolution> {
   start(): Start;
   solve(start: Start, isRough: boolean): Solution;
   offer(solution: Solution): void;
+  /** Whether a better minimum than the first is likely. The default is that it is. */
+  isDoubtful?(first: Solution): boolean;
   /** They take turns. */
   restarts(): readonly Restart<Start, Solution>[];
   /** The start from which a rough solution is finished, if it needs that. */
@@ -59,17 +66,19 @@ function restart<Start, Solution extends LocalSolution>(
   // Even with no effort, the first local solution is one that meets the constraints.
   const effort = Math.max(1, run.effort);
   const [restarts, giveUpAt] = [model.restarts(), run.work + effort * TUNING.flops.unmet];
-  let best = first;
+  let [best, tried, price] = [first, 0, (model.isDoubtful?.(first) ?? true) ? 0 : TUNING.price * flops];
   for (let k = 0, skipped = 0; k < effort * TUNING.maxRestarts && skipped < restarts.length && solve.isOpen; k++) {
-    if (best.violation > 0 ? run.work + flops > giveUpAt : !budget.affords()) break;
+    if (best.violation > 0 ? run.work + flops > giveUpAt : !budget.affords(price)) break;
     const found = scoped(() => {
       const start = restarts[k % restarts.length](best, Math.floor(k / restarts.length));
       return start && model.solve(start, true);
     });
     skipped = found ? 0 : skipped + 1;
-    const gain = found ? gainOver(best, found) : 0;
-    if (gain > TUNING.progress && run.effort > 0) budget.renew();
-    if (found && gain > ROUGH / 10) best = found;
+    if (!found) continue;
+    const gain = gainOver(best, found);
+    if (gain > TUNING.progress) budget.renew(Math.min(2 * budget.spent, run.effort * TUNING.flops.renewed));
+    if (gain > ROUGH / 10) best = found;
+    if (flops > TUNING.flops.least) price = budget.spent / ++tried / 2;
   }
   return best;
 }

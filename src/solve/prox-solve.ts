@@ -4,6 +4,7 @@ import { findContradiction } from '../dual/contradiction.js';
 import type { Dual, DualPoint } from '../dual/dual.js';
 import { StopTest } from '../dual/goal.js';
 import { minimise, type Plan } from '../dual/minimise.js';
+import { evaluationFlops } from '../dual/model.js';
 import type { Evaluation } from '../functions/function.js';
 import { copy, EPSILON } from '../linalg/vector.js';
 import { distanceRounding, type Offer, standardCriteria } from '../verdict/criteria.js';
@@ -19,10 +20,9 @@ const TUNING = {
   plan: { maxSteps: 1000, window: 10, flat: 3e-5 },
   /** A solve that has converged without satisfying the verdict goes on, with a tolerance this much tighter. */
   tightening: 1e-2,
-  /** The test for a gap beside a known point, once the budget for its bound is spent. */
+  /** The test for a gap beside a known point. Within a second, it is enough that a `patient` window raises the bound so much. */
   bounding: { method: 'lbfgs' as const, window: 4, closing: 0.15 },
-  /** That budget is a second where the relative gap is `wide`, and falls with the gap down to the share `least`. */
-  boundingBudget: { wide: 0.4, least: 0.02 },
+  patient: { window: 10, rise: 1e-3 },
   /** Below this share of the objective, a gap is narrow. */
   narrow: { gap: 1e-4, plan: { method: 'lbfgs' as const, window: 10, flat: 0, closing: 0.2 } },
 };
@@ -112,21 +112,20 @@ export class ProxSolve extends SolveState {
 
   /**
    * Raises the bound on a known point from y, which it overwrites. The dual goes on while it closes the gap quickly,
-   * and beyond that within a budget that grows with the gap.
+   * and within its budget also while the bound itself rises.
    */
   raiseBound(y: Vec): void {
     const { run, verdict } = this;
-    const { wide, least } = TUNING.boundingBudget;
     if (!this.isOpen || run.effort === 0) return;
-    const [budget, ceiling] = [new Budget(run, run.isOutermost ? SECOND : 0), verdict.upperBound];
-    const isPatient = (bound: number): boolean =>
-      budget.share < Math.max(least, Math.min(1, (ceiling - bound) / (wide * Math.abs(ceiling))));
-    this.minimise(y, {
-      ...TUNING.bounding,
-      ceiling,
-      isPatient,
-      maxSteps: run.cap(Math.max(1, run.effort) * TUNING.plan.maxSteps),
-    });
+    const { window, rise } = TUNING.patient;
+    const budget = new Budget(run, run.isOutermost ? SECOND : 0);
+    const patience = {
+      window,
+      rise: rise / run.effort,
+      lasts: () => budget.affords(window * evaluationFlops(this.dual.model)),
+    };
+    const maxSteps = run.cap(Math.max(1, run.effort) * TUNING.plan.maxSteps);
+    this.minimise(y, { ...TUNING.bounding, ceiling: verdict.upperBound, patience, maxSteps });
   }
 
   /** A narrow gap may be no more than what a brief dual solve left undone. This goes on from its `y` while the gap closes. */

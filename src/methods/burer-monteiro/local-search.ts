@@ -25,6 +25,8 @@ export interface FactorTask {
   offer(F: Mat, solution: Found): void;
   /** Writes one more start, which may rest on what `offer` has learnt. */
   suggest?(F: Mat): void;
+  /** Whether a better minimum than the first is likely. The default is that it is not. */
+  isDoubtful?(first: Found): boolean;
   /** Of the first and the last solve. */
   accuracy?: number;
   /** Set if only the first start should be tried. */
@@ -32,7 +34,7 @@ export interface FactorTask {
 }
 
 function restartsOf(solver: FactorSolver, { suggest }: FactorTask): Restart<FactorStart, Found>[] {
-  const { pairwise, rows, isRigid } = solver.problem;
+  const { pairwise, rows, isRigid, translates } = solver.problem;
   const { penalties } = TUNING;
   let count = 0;
 
@@ -58,9 +60,13 @@ function restartsOf(solver: FactorSolver, { suggest }: FactorTask): Restart<Fact
 
   return [
     restart((F, pass) => pass === 0 && suggest !== undefined && suggest(F)),
-    restart((F, pass, firmness) => !isRigid && liftRank(solver, pass > 0 ? randomiseFactor(solver, F) : F, firmness)),
+    restart(
+      (F, pass, firmness) =>
+        !isRigid && liftRank(solver, pass > (translates ? 1 : 0) ? randomiseFactor(solver, F) : F, firmness),
+    ),
     restart((F, pass, _, value) => pairwise !== undefined && anneal(solver, pairwise(), F, value, pass)),
-    restart((F) => randomiseFactor(solver, F)),
+    // Points from a random start end in a tangle, unless they are lifted or rows pull them.
+    restart((F) => (!translates || Boolean(rows?.lower.length)) && randomiseFactor(solver, F)),
   ];
 }
 
@@ -79,6 +85,7 @@ export function searchFactors(solver: FactorSolver, task: FactorTask): Found {
       return restored && found.violation > 0 ? restored : found;
     },
     offer: (solution) => task.offer(solver.factorOf(solution), solution),
+    isDoubtful: (first) => Boolean(solver.problem.rows?.lower.length || task.isDoubtful?.(first)),
     restarts: () => (task.isSingle ? [] : restartsOf(solver, task)),
     resume: (rough) => ({ F: solver.factorOf(rough), state: rough.state }),
   });

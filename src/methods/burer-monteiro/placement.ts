@@ -1,6 +1,6 @@
 // Points from some of their distances: a start from landmarks, a descent, and a fit to any anchors.
 
-import { clone, filled, multiply, scale } from '../../linalg/vector.js';
+import { clone, filled, multiply, scale, weightedSquares } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import { typicalEntry } from '../../verdict/rows.js';
@@ -19,6 +19,8 @@ const TUNING = {
   jitter: 1e-6,
   /** Steps that are bold in a point's weak direction tend to flip it to the wrong side of its neighbours. */
   damping: 0.3,
+  /** A better minimum is likely in a network of few points, after a descent of many steps, or if much is left unexplained. */
+  doubtful: { points: 200, steps: 25, unexplained: 3e-2 },
   /** Above this many points, groups of them move together too. The plain loss then keeps to its convex model, as some pair always buckles. */
   large: 2000,
   caution: 1e-2,
@@ -88,6 +90,10 @@ export function placePoints(
     placed.strays = scoped(() => scaleFromLandmarks(free.edges, F, run));
     jitter(solver, F, TUNING.jitter);
   }
-  searchFactors(solver, { start, offer });
+  const { points, steps, unexplained } = TUNING.doubtful;
+  const squares = weightedSquares(free.misfit.targets, free.misfit.weights);
+  const isDoubtful = (first: Found): boolean =>
+    n <= points || first.steps > steps || 2 * first.value > unexplained * squares;
+  searchFactors(solver, { start, offer, isDoubtful });
   return placed;
 }

@@ -22,6 +22,8 @@ const TUNING = {
   roughly: 3e-3,
   /** A multiplier whose rough bound is within this share of the point is confirmed at once. */
   promising: 1e-5,
+  /** Above this relative gap, a better minimum is likely. */
+  wide: 1e-2,
   /** The first solve aims no higher than `first`. It goes on to the tolerance only if the gap is below `narrow`. */
   accuracy: { first: 1e-7, narrow: 1e-6 },
 } as const;
@@ -80,7 +82,13 @@ export function fitFactors(solve: ProxSolve): void {
 
   const start = (F: Mat): void => startFromDual(fit, dual, y, F);
   const accuracy = Math.max(solver.accuracy, TUNING.accuracy.first);
-  const found = searchFactors(solver, { start, offer, suggest: start, accuracy });
+  const found = searchFactors(solver, {
+    start,
+    offer,
+    suggest: start,
+    accuracy,
+    isDoubtful: () => verdict.relativeGap > TUNING.wide,
+  });
   if (solve.isOpen && verdict.relativeGap < TUNING.accuracy.narrow && solver.accuracy < accuracy) {
     const F = solver.factorOf(found);
     offer(F, solver.solve(F, solver.accuracy, found));
@@ -116,6 +124,6 @@ export function fitWeightedFactors(solve: OuterSolve, distance: Distance): Stop 
 
   const start = (F: Mat): void =>
     startFromDual(fit, new Dual(model, distance.z, solve.lambda / solve.curvature, run), zeros(model.stack.count), F);
-  const { converged } = searchFactors(fit.solver, { start, offer });
+  const { converged } = searchFactors(fit.solver, { start, offer, isDoubtful: () => true });
   return solve.hasUsablePoint ? (converged ? 'converged' : 'stalled') : undefined;
 }

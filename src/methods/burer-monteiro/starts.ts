@@ -13,7 +13,7 @@ const TUNING = {
   lift: 0.3,
   /** The ridge starts at `first` of what the column gained, and grows until `left` of its square remains. */
   squeezing: { first: 0.2, growth: 3, stages: 8, left: 0.05, leastGain: 1e-3 },
-  descent: { accuracy: 1e-3, maxSteps: 20, maxProducts: 30 },
+  descent: { accuracy: 1e-2, maxSteps: 20, maxProducts: 30 },
 };
 
 /** The root mean square of F's entries, or a guess if they are all 0. */

@@ -68,12 +68,8 @@ export interface DenoisingResult extends Result<Float64Array> {
 const TUNING = {
   /** Up to this many entries, the trajectory matrix may be formed, and the result has its multiplier. */
   formed: 9e6,
-  /** The dual is solved if this many evaluations fit in the flops of a `promising` proof, or else in the `usual` ones. */
-  bounding: {
-    evaluations: 8,
-    promising: 15 * SECOND,
-    usual: SECOND / 4,
-  },
+  /** The dual is solved if this many evaluations fit in the flops of a `promising` proof, or for a `wide` gap in the `usual` ones. */
+  bounding: { evaluations: 8, promising: 15 * SECOND, usual: SECOND / 4, wide: 0.05 },
   /** A pole's rounding grows with each sample, so an exact fit may be off by that many roundings, up to this. */
   drift: 100,
   /** There is a warning if the fit leaves more than this share of the variation. */
@@ -133,18 +129,15 @@ function fitAndProve(search: PoleSearch, solve: SolveState, isWeighted: boolean)
   const multiplier = isFormed && isPromising ? mat(window, cols) : undefined;
   if (multiplier) certificate.formMultiplier(multiplier);
   if (verdict.isDecided) return multiplier?.download() ?? none;
-  const { evaluations, promising, usual } = TUNING.bounding;
-  const budget = new Budget(run, isPromising || run.y0 ? promising : usual);
-  if (
-    !isFormed ||
-    isWeighted ||
-    !solve.isOpen ||
-    !budget.affords(evaluations * decompositionFlops(matrixShape(window, cols)))
-  ) {
-    const lightest = least(search.ownWeights());
-    verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, rank) });
-    return none;
-  }
+  const lightest = least(search.ownWeights());
+  verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, rank) });
+  const { evaluations, promising, usual, wide } = TUNING.bounding;
+  const budget = new Budget(
+    run,
+    isPromising || run.y0 ? promising : run.effort * verdict.relativeGap > wide ? usual : 0,
+  );
+  const price = evaluations * decompositionFlops(matrixShape(window, cols));
+  if (!isFormed || isWeighted || !solve.isOpen || !budget.affords(price)) return none;
   const { lowerBound, y } = proveOnTrajectory(search, multiplier, run);
   verdict.offerBound({ value: lowerBound });
   return y;
