@@ -11,7 +11,12 @@ const LOOPS = [NodeKind.For, NodeKind.While, NodeKind.Do];
 /** The fields through which a declaration or a statement holds statements. */
 const CHILDREN = ['statements', 'members', 'body', 'ifTrue', 'ifFalse'];
 
+/** A new compiler that named its nodes otherwise would leave the loops alone in silence, and the kernels at half speed. */
+const FEWEST_LOOPS = 300;
+let count = 0;
+
 function rotated({ initializer, condition, incrementor, body, range }) {
+  count++;
   const test = incrementor ? Node.createCommaExpression([incrementor, condition], range) : condition;
   const loop = Node.createIfStatement(condition, Node.createDoStatement(body, test, range), null, range);
   return Node.createBlockStatement(initializer ? [initializer, loop] : [loop], range);
@@ -29,6 +34,9 @@ function visit(holder, key) {
 
 export default class RotateLoops {
   afterParse({ sources }) {
+    count = 0;
     for (const source of sources) if (!source.isLibrary) visit(source, 'statements');
+    if (count < FEWEST_LOOPS)
+      throw new Error(`only ${count} loops were found to rotate, where over ${FEWEST_LOOPS} are expected`);
   }
 }

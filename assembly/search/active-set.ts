@@ -8,8 +8,8 @@ import { NONE } from '../sparse/arrays';
 import { Face } from './face';
 import { DROPPED, Node } from './node';
 
-/** The first `give` of a row, and its share of the row's stiffness from then on. */
-const GIVE: f64 = 1e-11;
+/** The first `regularisation` of a row, and its share of the row's stiffness from then on. */
+const REGULARISATION: f64 = 1e-11;
 /** The rows are solved until each is missed by at most this share of its terms. */
 const MET: f64 = 1e-11;
 /** A node is empty if every x misses the rows by the tolerance, and by this share of their terms. */
@@ -36,7 +36,7 @@ function enter(face: Face): void {
     if (isInside && node.curvature === get(face.curvature, i)) face.takePiece(i);
     else face.remove(p);
   }
-  fill(node.rows, GIVE, face.give);
+  fill(node.rows, REGULARISATION, face.regularisation);
   fill(node.rows, 0, face.anchor);
   if (node.height > 0) {
     face.renew();
@@ -180,7 +180,11 @@ export function solveNode(face: Face): i32 {
     copy(node.rows, node.y, face.anchor);
     for (let j = 0; j < node.rows && !isFeasible; j++) {
       const stiffness = get(face.stiffness, j);
-      set(face.give, j, stiffness > 0 ? GIVE * stiffness : sqrt(GIVE) * get(face.give, j));
+      set(
+        face.regularisation,
+        j,
+        stiffness > 0 ? REGULARISATION * stiffness : sqrt(REGULARISATION) * get(face.regularisation, j),
+      );
     }
     face.unbar();
     rounds++;

@@ -9,7 +9,7 @@ import { NONE } from '../sparse/arrays';
 import { Face } from './face';
 import { DROPPED, FREE, KEPT, Node } from './node';
 
-/** The tolls are right once the relaxed count of each group is within this share of its room. */
+/** The multipliers of the cardinality limits are right once the relaxed count of each group is within this share of its room. */
 const BALANCED: f64 = 0.01;
 /** The slope of a barred entry counts as 0 up to this multiple of its rounding. */
 const BARRED: f64 = 64;
@@ -70,7 +70,7 @@ function neglectedGain(node: Node, i: i32, slope: f64): f64 {
 export function boundBeyond(face: Face, isSolved: bool, costs: usize): f64 {
   const node = face.node;
   let total = dot(node.rows, node.y, node.residual);
-  for (let g = 0; g < node.groups; g++) total -= get(node.toll, g) * get(node.room, g);
+  for (let g = 0; g < node.groups; g++) total -= get(node.limitMultiplier, g) * get(node.room, g);
   for (let i = 0; i < node.size; i++) {
     const state = node.states[i];
     if (state === DROPPED) continue;
@@ -113,8 +113,8 @@ export function valueBeyond(node: Node): f64 {
   return total;
 }
 
-/** Moves each toll towards where the relaxed count fills the room. Returns whether any has moved. */
-export function adjustTolls(node: Node): bool {
+/** Moves each limit's multiplier towards where the relaxed count fills the room. Returns whether any has moved. */
+export function adjustLimitMultipliers(node: Node): bool {
   let moved = false;
   for (let g = 0; g < node.groups; g++) {
     let count: f64 = 0;
@@ -127,14 +127,18 @@ export function adjustTolls(node: Node): bool {
       mass += sqrt(get(node.diagonal, i)) * abs(v);
       price = get(node.price, i);
     }
-    const toll = get(node.toll, g);
+    const limitMultiplier = get(node.limitMultiplier, g);
     const room = get(node.room, g);
     if (room === 0 || abs(count - room) <= BALANCED * room) continue;
     // On its line, an entry counts in proportion to the root of its curvature over its charge.
     const ratio = count / room;
     const first = ratio > 1 ? (mass * mass) / (2 * room * room) : 0;
-    set(node.toll, g, toll + price > 0 ? max<f64>(0, (toll + price) * ratio * ratio * ratio - price) : first);
-    moved = moved || get(node.toll, g) !== toll;
+    set(
+      node.limitMultiplier,
+      g,
+      limitMultiplier + price > 0 ? max<f64>(0, (limitMultiplier + price) * ratio * ratio * ratio - price) : first,
+    );
+    moved = moved || get(node.limitMultiplier, g) !== limitMultiplier;
   }
   return moved;
 }

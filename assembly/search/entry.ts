@@ -6,7 +6,7 @@ import { at, doubles, EPSILON, get, mark, release, reserve, set } from '../memor
 import { Indices } from '../sparse/arrays';
 import { EMPTY, meetsRows, SOLVED, solveNode, UNSOLVED } from './active-set';
 import {
-  adjustTolls,
+  adjustLimitMultipliers,
   boundBeyond,
   chooseEntry,
   estimateDroppedCosts,
@@ -34,7 +34,7 @@ export function openNodes(
   table: usize,
   group: usize,
   states: usize,
-  tolls: usize,
+  limitMultipliers: usize,
   y: usize,
 ): usize {
   const node = changetype<Node>(reserve(<f64>offsetof<Node>() / 8));
@@ -59,7 +59,7 @@ export function openNodes(
   node.x = at(table, 5 * size);
   node.group = changetype<Indices>(group);
   node.states = changetype<Indices>(states);
-  node.toll = tolls;
+  node.limitMultiplier = limitMultipliers;
   node.y = y;
   node.room = doubles(groups);
   node.gradient = doubles(size);
@@ -75,12 +75,12 @@ function findRoom(node: Node, limits: usize): bool {
     if (node.states[i] === KEPT) set(node.room, node.group[i], get(node.room, node.group[i]) - 1);
   for (let i = 0; i < node.size; i++)
     if (node.states[i] === FREE && get(node.room, node.group[i]) === 0) node.states[i] = DROPPED;
-  for (let g = 0; g < node.groups; g++) if (get(node.room, g) === 0) set(node.toll, g, 0);
+  for (let g = 0; g < node.groups; g++) if (get(node.room, g) === 0) set(node.limitMultiplier, g, 0);
   return extreme(node.groups, node.room, false) >= 0;
 }
 
 /**
- * Solves the node with up to `rounds` sets of tolls, or until its bound reaches `cutoff`. Writes the bound, which is
+ * Solves the node with up to `rounds` multipliers of the cardinality limits, or until its bound reaches `cutoff`. Writes the bound, which is
  * Infinity if there is no point, the objective at x or Infinity, their rounding, the work so far and the largest slope
  * that is left.
  */
@@ -98,7 +98,7 @@ export function boundNode(address: usize, limits: usize, rounds: i32, cutoff: f6
     const isPoint = status === SOLVED || (status === UNSOLVED && meetsRows(node, node.tolerance));
     set(out, 0, status === EMPTY ? Infinity : Number.isNaN(bound) ? -Infinity : bound);
     set(out, 1, isPoint ? get(smooth, 0) + valueBeyond(node) : Infinity);
-    if (round >= rounds || status !== SOLVED || bound >= cutoff || !adjustTolls(node)) break;
+    if (round >= rounds || status !== SOLVED || bound >= cutoff || !adjustLimitMultipliers(node)) break;
   }
   let rounding = get(smooth, 2);
   release(position);

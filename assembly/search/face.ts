@@ -2,7 +2,7 @@
 // as they come and go. The Hessian gains BᵀB and a few roundings, so that a singular R does no harm. Where the node
 // gives G in place of R, the factor is that of a QR factorisation.
 //
-// A step solves the rows by their Schur complement, to which `give` is added: it minimises an augmented Lagrangian
+// A step solves the rows by their Schur complement, to which `regularisation` is added: it minimises an augmented Lagrangian
 // with a huge penalty, so that any x is a valid start, and a face that cannot meet the rows has a huge multiplier.
 
 import { axpy, copy, dot, fill } from '../blas/vector';
@@ -35,7 +35,7 @@ export class Face {
   misfitStep: usize;
   misfitMoved: f64;
   /** For each row: the penalty's reciprocal, the multiplier that it is centred at, and the Schur complement's diagonal. */
-  give: usize;
+  regularisation: usize;
   anchor: usize;
   stiffness: usize;
 
@@ -55,7 +55,7 @@ export class Face {
     face.basis = Basis.of(node);
     face.misfitStep = doubles(node.height);
     face.misfitMoved = 0;
-    face.give = doubles(node.rows);
+    face.regularisation = doubles(node.rows);
     face.anchor = doubles(node.rows);
     face.stiffness = doubles(node.rows);
     return face;
@@ -181,7 +181,7 @@ export class Face {
       const own = at(solved, j * k);
       for (let l = 0; l <= j; l++) set(schur, j * m + l, dot(k, own, at(solved, l * k)));
       set(this.stiffness, j, get(schur, j * m + j));
-      set(schur, j * m + j, get(this.stiffness, j) * (1 + SHIFT) + get(this.give, j));
+      set(schur, j * m + j, get(this.stiffness, j) * (1 + SHIFT) + get(this.regularisation, j));
       set(change, j, get(node.residual, j) - dot(k, own, step));
     }
     cholesky(m, schur, 0);

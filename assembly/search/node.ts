@@ -4,7 +4,7 @@
 //
 // A dropped entry is 0. A free one may also be 0 at no cost, and then has the convex envelope of its φ: a line from the
 // origin to where it touches, which is the perspective relaxation. Each group of entries has room for so many more
-// nonzeros, and that limit enters as a toll on top of the price. An inequality is a row with a kept entry as its slack.
+// nonzeros, and that limit enters through its multiplier, on top of the price. An inequality is a row with a kept entry as its slack.
 //
 // An ill-conditioned sum of squares ½‖G x − t‖² is given by G in place of R = GᵀG. Its residual u is then an iterate of
 // its own, which the steps keep orthogonal to the moving columns. The slopes Gᵀu are as accurate as u, however large x is.
@@ -40,7 +40,7 @@ export class Node {
   group: Indices;
   states: Indices;
   room: usize;
-  toll: usize;
+  limitMultiplier: usize;
 
   /** The point and its multiplier, which carry over from one node to the next. */
   x: usize;
@@ -82,7 +82,7 @@ export class Node {
   }
 
   charge(i: i32): f64 {
-    return get(this.price, i) + get(this.toll, this.group[i]);
+    return get(this.price, i) + get(this.limitMultiplier, this.group[i]);
   }
 
   /** How far from 0 the line of a free entry goes, on the side of this sign. */

@@ -2,7 +2,7 @@
 // determine x, so x comes from a solve that starts at it.
 
 import { Dual } from '../dual/dual.js';
-import { separate } from '../dual/infeasibility.js';
+import { verifyFarkas } from '../dual/infeasibility.js';
 import { startingMultiplier } from '../dual/model.js';
 import { requireLength } from '../input/arrays.js';
 import { copy } from '../linalg/vector.js';
@@ -27,9 +27,9 @@ export function certifyWeighted(checked: CheckedProblem, multiplier: Float64Arra
     const { verdict, current } = solve;
     const y = startingMultiplier(model, multiplier, 'y');
     const userY = model.constraints.toUser(y);
-    const separation = separate(new Dual(model, x0, step * lambda, run), y, model.stack.pattern.sample(x0));
-    verdict.offerSeparation(separation);
-    if (separation) {
+    const farkas = verifyFarkas(new Dual(model, x0, step * lambda, run), y, model.stack.pattern.sample(x0));
+    verdict.offerInfeasibility(farkas);
+    if (farkas) {
       solve.offer(current, 'closed-form', { outside: true });
       return 'unbounded-dual';
     }

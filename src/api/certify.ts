@@ -1,7 +1,7 @@
 // Checks and explains a multiplier, independently of how it was found.
 
 import type { Dual, DualPoint } from '../dual/dual.js';
-import { separate } from '../dual/infeasibility.js';
+import { verifyFarkas } from '../dual/infeasibility.js';
 import { type Model, startingMultiplier } from '../dual/model.js';
 import { readVector } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
@@ -53,14 +53,15 @@ function certifyExactly(checked: CheckedProblem, multiplier: Float64Array, run: 
   const point = pointAt(dual, multiplier);
   return drive(new ProxSolve(dual, point.y, run), (solve) => {
     solve.offerWithBound(point, 'closed-form', !run.scaling && solve.stopTest().goal(point).isMet);
-    if (solve.isOpen) solve.verdict.offerSeparation(separate(dual, point.y, dual.constraints.pattern.sample(dual.z)));
+    if (solve.isOpen)
+      solve.verdict.offerInfeasibility(verifyFarkas(dual, point.y, dual.constraints.pattern.sample(dual.z)));
     return 'iteration-limit';
   });
 }
 
 /**
  * Recomputes x, the residual and the lower bound from a multiplier alone, with dense decompositions. The status is
- * `optimal` if y proves its x, and `infeasible` if y is a separating direction. With weights that the prox of f cannot
+ * `optimal` if y proves its x, and `infeasible` if y is a Farkas certificate. With weights that the prox of f cannot
  * take, the bound is still y's alone, and x comes from a solve.
  */
 export function certify<Z extends ArrayInput>(

@@ -33,7 +33,7 @@ export function compositeCriteria(
   stack: Stack,
   tolerance: number,
 ): Criteria {
-  const { map } = bindModel({ definition: g, shape: vectorShape(A.rows), rows: [] });
+  const { map } = bindModel({ definition: g, shape: vectorShape(A.rows), rowBlocks: [] });
   const centre = upload(w);
   const penaltyOf = (v: Vec): number =>
     scoped(() => map.centre(v, SHORTEST_PROX * lambda).evaluate(zeros(v.length), CONFIRMED, new Store()).penalty);

@@ -53,14 +53,14 @@ export function readStructure(
   const given = definitionOf(f, 'f');
   const dense = readArray(array, name, {
     ...reading,
-    onShape: (shape) => requireRoom(roomFor({ definition: given, shape, rows: [] }, extraCopies)),
+    onShape: (shape) => requireRoom(roomFor({ definition: given, shape, rowBlocks: [] }, extraCopies)),
   });
   const shape: Shape = { rows: dense.rows, cols: dense.cols, isMatrix: dense.isMatrix };
   given.check?.(shape);
   const structure = {
     definition: resolve(given, shape),
     shape,
-    rows: readConstraints(shape, constraints),
+    rowBlocks: readConstraints(shape, constraints),
     array: dense,
   };
   requireRoom(roomFor(structure, extraCopies));
@@ -87,7 +87,7 @@ export function readProblem(problem: Problem, { isForDual = false } = {}): Check
     array: z,
     definition,
     shape,
-    rows,
+    rowBlocks,
   } = readStructure(
     given.f,
     given.constraints,
@@ -102,5 +102,5 @@ export function readProblem(problem: Problem, { isForDual = false } = {}): Check
       { ...z, data: z.data.map((value, k) => (weights[k] === 0 ? 0 : value)) },
       'z, where its weight is not 0: z',
     );
-  return { definition, shape, rows, z, weights, lambda: readNumber(given.lambda ?? 1, 'lambda', { above: 0 }) };
+  return { definition, shape, rowBlocks, z, weights, lambda: readNumber(given.lambda ?? 1, 'lambda', { above: 0 }) };
 }

@@ -41,8 +41,8 @@ export function dualOf(problem: CheckedProblem, run: Run): Dual {
 }
 
 /** The entries of x that the constraints hold at z. */
-function pinnedAtZ({ rows, z, shape: { cols }, definition }: CheckedProblem): number[] {
-  const pinned = rows.flatMap((block) => pinnedEntries(block, z.data));
+function pinnedAtZ({ rowBlocks, z, shape: { cols }, definition }: CheckedProblem): number[] {
+  const pinned = rowBlocks.flatMap((block) => pinnedEntries(block, z.data));
   if (!definition.symmetric) return pinned;
   const pairs = pinned.map((k) => [k, (k % cols) * cols + Math.floor(k / cols)]);
   return pairs.filter(([k, mirror]) => z.data[k] === z.data[mirror]).flat();

@@ -4,7 +4,7 @@ import { type Shape, shaped } from '../input/arrays.js';
 import { asListInJson, type Matrix } from '../input/matrix.js';
 import type { Run } from '../solve/run.js';
 import type { Result, Stop } from '../verdict/result.js';
-import { isUsable, type Outcome, type Separation } from '../verdict/verdict.js';
+import { type FarkasCertificate, isUsable, type Outcome } from '../verdict/verdict.js';
 
 const REASONS: Record<Stop, string> = {
   converged: 'the iteration converged',
@@ -21,8 +21,8 @@ const REASONS: Record<Stop, string> = {
 export const brief = (value: number, digits = 7): string =>
   value.toPrecision(digits).replace(/(\.\d*[1-9])0+(?=e|$)|\.0+(?=e|$)/, '$1');
 
-function explainInfeasibility({ direction, rows }: Separation): string {
-  if (rows) return `the constraints cannot all hold, whatever f is: see ${rows}`;
+function explainInfeasibility({ direction, namedRows }: FarkasCertificate): string {
+  if (namedRows) return `the constraints cannot all hold, whatever f is: see ${namedRows}`;
   return `no point of the set meets the constraints; ${direction ? 'y is a direction that separates them' : 'every support was ruled out'}`;
 }
 

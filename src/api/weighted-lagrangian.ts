@@ -39,6 +39,6 @@ export function lagrangianOf(problem: OuterProblem, y: Vec): OuterProblem {
   stack.adjoint(y, sampled);
   scale(-1, sampled);
   stack.pattern.addTo(sampled, c);
-  const free = bindModel({ ...model, rows: [] }, model.metric);
+  const free = bindModel({ ...model, rowBlocks: [] }, model.metric);
   return { ...problem, model: free, g: tilted(g, c, constant), radius: radiusOf(problem, Infinity) };
 }

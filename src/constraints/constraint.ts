@@ -51,14 +51,14 @@ export interface Operator extends LinearMap {
 }
 
 /** The rows lower ≤ A x ≤ upper for one shape of x. */
-export type Rows = Intervals & {
+export type RowBlock = Intervals & {
   /** Set if the rows add up to the sum or the trace of x. */
   uniform?: 'sum' | 'trace';
   /** Set if they make x constant along these lines. */
   bands?: 'antidiagonals' | 'diagonals';
 } & ({ triplets: Triplets } | { doubles: number; bind(): Operator });
 
-export type ConstraintDefinition = (shape: Shape) => Rows;
+export type ConstraintDefinition = (shape: Shape) => RowBlock;
 
 const definitions = new WeakMap<object, ConstraintDefinition>();
 
@@ -72,7 +72,7 @@ export function defineConstraint(
   return constraint;
 }
 
-export function readConstraints(shape: Shape, constraints: unknown = []): Rows[] {
+export function readConstraints(shape: Shape, constraints: unknown = []): RowBlock[] {
   if (!Array.isArray(constraints)) throw new InputError(`constraints must be an array, not ${describe(constraints)}`);
   return Array.from(constraints, (constraint, i) => {
     const definition = definitions.get(constraint);
@@ -125,7 +125,7 @@ export function pickEntries(positions: Int32Array): Triplets {
 }
 
 /** The entries of x that an equality of their own holds at their value in z. */
-export function pinnedEntries(block: Rows, z: Float64Array): number[] {
+export function pinnedEntries(block: RowBlock, z: Float64Array): number[] {
   if (!('triplets' in block)) return [];
   const { lower, upper, triplets } = block;
   const { rows, cols, values } = triplets;

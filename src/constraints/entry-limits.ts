@@ -63,14 +63,14 @@ export class LimitedEntries {
     return out;
   }
 
-  /** The largest miss of an entry of x, as a share of its size. */
-  worstMiss(x: Vec, sizes: Vec): number {
+  /** The largest violation of an entry of x, as a share of its size. */
+  worstViolation(x: Vec, sizes: Vec): number {
     return scoped(() => {
-      const [misses, nonzero] = [this.valuesIn(x), vec(this.count)];
-      this.bounds.violation(misses, misses);
+      const [violations, nonzero] = [this.valuesIn(x), vec(this.count)];
+      this.bounds.violation(violations, violations);
       replaceZeros(Number.MIN_VALUE, sizes, nonzero);
-      divide(misses, nonzero, misses);
-      return maxAbs(misses);
+      divide(violations, nonzero, violations);
+      return maxAbs(violations);
     });
   }
 

@@ -73,7 +73,7 @@ export function regularRows(count: number, across: number, along: number, values
 
 /** One below the other, newly allocated. */
 export function stackRows(blocks: SparseRows[]): SparseRows {
-  const values = concatenated([...blocks.map((block) => block.values)]);
+  const values = concatenated(blocks.map((block) => block.values));
   const starts = new Ints(blocks.reduce((count, block) => count + block.starts.length - 1, 1));
   const cols = new Ints(values.length);
   let [row, entry] = [0, 0];

@@ -25,7 +25,7 @@ import {
 } from '../linalg/vector.js';
 import { RowBounds } from '../solvers/row-bounds.js';
 import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
-import type { DeadZone, Operator, Rows } from './constraint.js';
+import type { DeadZone, Operator, RowBlock } from './constraint.js';
 import { probeRowSquares } from './probe.js';
 import { type Compressed, compress, renumber, sparseOperator, stackRows, symmetrised } from './sparse-operator.js';
 
@@ -41,10 +41,11 @@ interface Block {
   end: number;
 }
 
-export const countRows = (rows: readonly Rows[]): number => rows.reduce((total, { lower }) => total + lower.length, 0);
+export const countRows = (rows: readonly RowBlock[]): number =>
+  rows.reduce((total, { lower }) => total + lower.length, 0);
 
 /** Whether a sparse pattern can be expected, judging without building it. */
-export function isSampled(definition: FunctionDefinition, rows: readonly Rows[]): boolean {
+export function isSampled(definition: FunctionDefinition, rows: readonly RowBlock[]): boolean {
   return Boolean(definition.sampled) && rows.every((block) => 'triplets' in block);
 }
 
@@ -70,7 +71,7 @@ export class Stack {
   /** The costliest of the blocks that are stored densely. */
   private readonly dense: Block | undefined;
 
-  constructor(rows: readonly Rows[], shape: Shape, definition: FunctionDefinition, metric?: Metric) {
+  constructor(rows: readonly RowBlock[], shape: Shape, definition: FunctionDefinition, metric?: Metric) {
     this.count = countRows(rows);
     this.bounds = new RowBounds(vec(this.count), vec(this.count));
     const compressed = rows.map((block) =>

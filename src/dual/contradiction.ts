@@ -1,10 +1,10 @@
 // Finds rows that contradict each other whatever f is.
 
 import { axpy, combine, dot, EPSILON, multiply, norm, scale, zeros } from '../linalg/vector.js';
-import type { Separation } from '../verdict/verdict.js';
+import type { FarkasCertificate } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Dual } from './dual.js';
-import { separate, separateEmptyRows } from './infeasibility.js';
+import { verifyEmptyRows, verifyFarkas } from './infeasibility.js';
 
 const MAX_STEPS = 500;
 
@@ -34,10 +34,10 @@ function removeRange({ constraints, model: { metric }, run }: Dual, d: Vec): voi
  * Looks for rows that contradict each other by more than the tolerance. The residual at any x on the pattern shows
  * them once its part in the range of A is gone, and the more sharply the nearer x is to meeting the other rows.
  */
-export function findContradiction(dual: Dual, x: Vec): Separation | undefined {
+export function findContradiction(dual: Dual, x: Vec): FarkasCertificate | undefined {
   const { constraints } = dual;
   return (
-    separateEmptyRows(dual, x) ??
+    verifyEmptyRows(dual, x) ??
     scoped(() => {
       if (constraints.hasInequalities || constraints.rightNorm === 0) return undefined;
       const d = vec(dual.dimension);
@@ -45,7 +45,7 @@ export function findContradiction(dual: Dual, x: Vec): Separation | undefined {
       constraints.bounds.violation(d, d);
       scale(-1 / (norm(d) || 1), d);
       removeRange(dual, d);
-      return separate(dual, d, x);
+      return verifyFarkas(dual, d, x);
     })
   );
 }

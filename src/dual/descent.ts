@@ -33,7 +33,7 @@ export class Descent implements ConvexProblem<DualPoint> {
   readonly precision: Precision;
   /** Whether the last Hessian was only a model. */
   modelled = false;
-  /** The products with a Hessian so far. */
+  /** The Hessian-vector products so far. */
   products = 0;
   private readonly pieces = lazy(() => this.dual.pieces());
   private readonly shortcuts: Shortcuts;

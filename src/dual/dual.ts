@@ -166,11 +166,11 @@ export class Dual {
    */
   boundAt(
     { y, evaluation }: DualPoint,
-    rows: RowTest,
+    rowTest: RowTest,
     measured?: { objective: number; moved: number },
   ): Required<Bound> & { slack: number } {
     const userY = this.constraints.toUser(y);
-    const slack = rows.slack(evaluation.x, userY);
+    const slack = rowTest.slack(evaluation.x, userY);
     const { perturbation = 0, noise = 0, error = 0 } = evaluation;
     const objective = measured?.objective ?? evaluation.objective;
     const decomposition = measured ? perturbation * (measured.moved + norm(y) + perturbation) : noise;

@@ -34,7 +34,7 @@ export class StopTest {
   /** `accuracy` is asked of the norm and the gap. It may be tighter than what is asked of each row. */
   constructor(
     private readonly dual: Dual,
-    readonly rows: RowTest,
+    readonly rowTest: RowTest,
     private readonly tolerance: number,
     private readonly accuracy = tolerance,
   ) {}
@@ -53,8 +53,8 @@ export class StopTest {
   /** Whether the point's x meets the constraints, given its distance from z. */
   isFeasible(point: DualPoint, moved: number): boolean {
     const isNear =
-      !this.rows.scaling || this.dual.constraints.bounds.distance(point.image) <= this.scales(point).target;
-    return isNear && !point.evaluation.outside && this.miss(point, moved) <= 1;
+      !this.rowTest.scaling || this.dual.constraints.bounds.distance(point.image) <= this.scales(point).target;
+    return isNear && !point.evaluation.outside && this.violationRatio(point, moved) <= 1;
   }
 
   /** How far the objective may be from a bound that is said to meet it. */
@@ -63,7 +63,7 @@ export class StopTest {
   }
 
   readonly goal: Goal = (point) => {
-    const { dual, rows } = this;
+    const { dual, rowTest } = this;
     const { gradientNorm, evaluation, complementarity } = point;
     const { objective, penalty, outside, error = 0, noise = 0 } = evaluation;
     const { scale, target } = this.scales(point);
@@ -71,26 +71,26 @@ export class StopTest {
       const beyond = Math.abs(complementarity) + error - this.allowance(objective);
       return beyond <= 0 || (beyond <= point.noise && beyond <= this.gapRounding(point));
     };
-    if (!rows.scaling) {
+    if (!rowTest.scaling) {
       const holds = !outside && dual.constraints.userResidual(point.image) <= this.accuracy;
       return { scale, target, isMet: holds && (!dual.constraints.hasInequalities || closes()) };
     }
     if (outside || gradientNorm > target * (dual.constraints.pattern.isFull ? 1 : TUNING.foresight))
       return { scale, target, isMet: false };
     const moved = Math.sqrt(2 * Math.max(0, objective - dual.lambda * penalty + noise + EPSILON * Math.abs(objective)));
-    const miss = this.miss(point, moved);
-    const isMet = gradientNorm <= target && miss <= 1 && closes();
-    return { scale, target: miss > 1 ? Math.min(target, gradientNorm / miss) : target, isMet };
+    const ratio = this.violationRatio(point, moved);
+    const isMet = gradientNorm <= target && ratio <= 1 && closes();
+    return { scale, target: ratio > 1 ? Math.min(target, gradientNorm / ratio) : target, isMet };
   };
 
   private gapRounding(point: DualPoint): number {
     const { constraints } = this.dual;
     const { x, perturbation = 0 } = point.evaluation;
-    const products = scoped(() => this.rows.slack(x, constraints.toUser(point.y)).rounding);
+    const products = scoped(() => this.rowTest.slack(x, constraints.toUser(point.y)).rounding);
     return 2 * products + perturbation * (norm(point.y) + perturbation);
   }
 
-  private miss({ evaluation: { x }, size }: DualPoint, moved: number): number {
+  private violationRatio({ evaluation: { x }, size }: DualPoint, moved: number): number {
     const { pattern, count } = this.dual.constraints;
     if (count === 0) return 0;
     let typical = size / Math.sqrt(sizeOf(pattern.shape));
@@ -100,6 +100,6 @@ export class StopTest {
       this.typicalOfZ ??= typicalEntry(this.dual.z);
       typical = Math.min(typical, this.typicalOfZ || typical);
     }
-    return this.rows.miss({ x, typical, size, moved }, this.tolerance, true);
+    return this.rowTest.violationRatio({ x, typical, size, moved }, this.tolerance, true);
   }
 }

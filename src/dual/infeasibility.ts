@@ -1,4 +1,4 @@
-// Proofs that no x exists. A direction d proves it if ⟨d, b⟩ exceeds the support function of dom f at A*d, since
+// Farkas certificates. A direction d proves it if ⟨d, b⟩ exceeds the support function of dom f at A*d, since
 // every feasible x would have ⟨A*d, x⟩ = ⟨d, b⟩. A usable x may miss the rows by their tolerance, so ⟨d, b⟩ must win by
 // more than that, and by more than the rounding in both sides.
 
@@ -26,7 +26,7 @@ import {
 } from '../linalg/vector.js';
 import { jacobi, NewtonSystem } from '../solvers/newton-system.js';
 import { RowTest, typicalDemand, typicalEntry } from '../verdict/rows.js';
-import type { Separation } from '../verdict/verdict.js';
+import type { FarkasCertificate } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Dual } from './dual.js';
 import type { Model } from './model.js';
@@ -64,7 +64,7 @@ function nameRows(stack: Stack, direction: Float64Array): string {
 /** Changes each entry of d by as small a share as it takes for the entries of A*d within `share` of their terms to cancel. */
 function polish({ stack }: Model, d: Vec, share: number): void {
   const { rounds, damping, accuracy } = TUNING.polishing;
-  const rows = new ScaledConstraints(stack, undefined, 0);
+  const constraints = new ScaledConstraints(stack, undefined, 0);
   const [weights, own, sampled] = [filled(stack.pattern.size, 1), vec(stack.pattern.size), vec(stack.pattern.size)];
   stack.adjoint(d, sampled);
   stack.adjointTerms(d, own);
@@ -73,7 +73,7 @@ function polish({ stack }: Model, d: Vec, share: number): void {
   dropSmall(Infinity, sampled, weights);
   multiply(own, own, own);
   divide(weights, own, weights);
-  const hessian = rows.hessian(entrywiseJacobian(weights));
+  const hessian = constraints.hessian(entrywiseJacobian(weights));
   const [y, mask, shift] = [vec(d.length), vec(d.length), vec(d.length)];
   const [diagonal, right, change] = [vec(d.length), vec(d.length), vec(d.length)];
   divide(d, stack.scales, y);
@@ -89,7 +89,7 @@ function polish({ stack }: Model, d: Vec, share: number): void {
     system.solve({ hessian, shift, mask }, jacobi(diagonal), right, accuracy, change);
     axpy(-1, change, y);
   }
-  rows.toUser(y, d);
+  constraints.toUser(y, d);
 }
 
 /** What a proof is measured against. */
@@ -104,7 +104,7 @@ interface Setting {
 }
 
 /** Takes the entries of A*d within `cancelled` of their terms for 0. */
-function verify({ model, x, size, leeway }: Setting, d: Vec, cancelled: number): Separation | undefined {
+function verify({ model, x, size, leeway }: Setting, d: Vec, cancelled: number): FarkasCertificate | undefined {
   const { stack, map, definition } = model;
   const { pattern, bounds } = stack;
   const demanded = bounds.admit(d);
@@ -121,7 +121,7 @@ function verify({ model, x, size, leeway }: Setting, d: Vec, cancelled: number):
   const wins = (by: number): boolean => by > rounding && by > rounding + leeway(d);
   if (vanishes) {
     const direction = d.download();
-    return wins(demanded) ? { direction, rows: nameRows(stack, direction) } : undefined;
+    return wins(demanded) ? { direction, namedRows: nameRows(stack, direction) } : undefined;
   }
   if (!map.support) return undefined;
   const full = zeros(sizeOf(pattern.shape));
@@ -132,7 +132,7 @@ function verify({ model, x, size, leeway }: Setting, d: Vec, cancelled: number):
   return wins(demanded - value - TUNING.margin * Math.abs(value) - unbounded) ? { direction: d.download() } : undefined;
 }
 
-function prove(setting: Setting, direction: Vec): Separation | undefined {
+function prove(setting: Setting, direction: Vec): FarkasCertificate | undefined {
   return scoped(() => {
     const d = clone(direction);
     if (setting.model.definition.mixing) return verify(setting, d, TUNING.cancelled);
@@ -152,21 +152,21 @@ function prove(setting: Setting, direction: Vec): Separation | undefined {
 /** In the caller's scope. */
 function settingOf({ model, z, dataNorm, run }: Dual, found: Vec): Setting {
   const { stack, definition } = model;
-  const rows = new RowTest(stack, definition, z, run.scaling);
+  const rowTest = new RowTest(stack, definition, z, run.scaling);
   const centre = stack.pattern.sample(z);
   // The point found may have run off with the multiplier. One that is still at z has yet to move onto the rows.
   const x = norm(found) <= dataNorm ? found : centre;
   function leeway(d: Vec): number {
-    const moved = Math.sqrt(distanceSquared(x, centre, model.metric?.weights)) + rows.violation(x);
+    const moved = Math.sqrt(distanceSquared(x, centre, model.metric?.weights)) + rowTest.violation(x);
     // Entries that are on their way to 0 may be the most of x.
     const typical = Math.max(typicalEntry(x), typicalDemand(stack));
-    return rows.leeway(d, { x, typical, size: norm(x), moved }, run.tolerance);
+    return rowTest.leeway(d, { x, typical, size: norm(x), moved }, run.tolerance);
   }
   return { model, x, size: dataNorm, leeway };
 }
 
 /** Verifies a direction for the scaled rows. `x`, on the pattern, tells the size of things. */
-export function separate(dual: Dual, candidate: Vec, x: Vec): Separation | undefined {
+export function verifyFarkas(dual: Dual, candidate: Vec, x: Vec): FarkasCertificate | undefined {
   const { model, constraints } = dual;
   const { stack } = model;
   return scoped(() => {
@@ -177,19 +177,19 @@ export function separate(dual: Dual, candidate: Vec, x: Vec): Separation | undef
     if (!(length > 0 && length < Infinity)) return undefined;
     scale(1 / length, d);
     const setting = settingOf(dual, x);
-    let rows = Infinity;
+    let count = Infinity;
     for (const share of TUNING.traces[model.definition.mixing ? 'decomposing' : 'cheap']) {
       const left = dropSmall(share, stack.scales, d);
-      const found = left < rows ? prove(setting, d) : undefined;
+      const found = left < count ? prove(setting, d) : undefined;
       if (found) return found;
-      rows = left;
+      count = left;
     }
     return undefined;
   });
 }
 
 /** Verifies that a row of zeros asks for something else than 0, and by more than rounding. */
-export function separateEmptyRows(dual: Dual, x: Vec): Separation | undefined {
+export function verifyEmptyRows(dual: Dual, x: Vec): FarkasCertificate | undefined {
   const { squares, bounds, count } = dual.model.stack;
   if (least(squares) > 0) return undefined;
   return scoped(() => {

@@ -2,12 +2,12 @@
 
 import { clone, copy, norm, scale } from '../linalg/vector.js';
 import type { Stop } from '../verdict/result.js';
-import type { Separation } from '../verdict/verdict.js';
+import type { FarkasCertificate } from '../verdict/verdict.js';
 import { scoped, type Vec, vec } from '../wasm/arena.js';
 import { Descent } from './descent.js';
 import { type Dual, DualPoint } from './dual.js';
 import type { Goal } from './goal.js';
-import { separate } from './infeasibility.js';
+import { verifyFarkas } from './infeasibility.js';
 import { type DualMethod, isAtTie, Strategy } from './strategy.js';
 
 export interface Plan {
@@ -35,15 +35,15 @@ export interface Ending {
   point: DualPoint;
   method: DualMethod;
   steps: number;
-  /** Those with a Hessian. */
+  /** The Hessian-vector products. */
   products: number;
-  separation?: Separation;
+  farkas?: FarkasCertificate;
 }
 
 const TUNING = {
   /** Steps with no new best value or residual before a run counts as stalled. */
   patience: { ssn: 20, lbfgs: 100, gd: 500 },
-  /** Each time y has grown by this factor, the point is confirmed and a separating direction is sought. */
+  /** Each time y has grown by this factor, the point is confirmed and a Farkas certificate is sought. */
   growth: 30,
 };
 
@@ -88,7 +88,7 @@ class Progress {
 class Minimiser {
   point: DualPoint;
   steps = 0;
-  separation: Separation | undefined;
+  farkas: FarkasCertificate | undefined;
   readonly strategy: Strategy;
   private spare: DualPoint;
 
@@ -153,12 +153,12 @@ class Minimiser {
     const { dual } = this.descent;
     // Soft rows have no part in a proof, and a known point rules one out.
     if (dual.ridge || this.plan.ceiling !== undefined) return false;
-    this.separation = scoped(() => {
+    this.farkas = scoped(() => {
       const downhill = vec(dual.dimension);
       scale(-1, point.gradient, downhill);
-      return separate(dual, downhill, point.evaluation.x) ?? separate(dual, point.y, point.evaluation.x);
+      return verifyFarkas(dual, downhill, point.evaluation.x) ?? verifyFarkas(dual, point.y, point.evaluation.x);
     });
-    return this.separation !== undefined;
+    return this.farkas !== undefined;
   }
 }
 
@@ -172,15 +172,15 @@ export function minimise(dual: Dual, start: Vec, goal: Goal, plan: Plan): Ending
   // At most three times: once more with every evaluation confirmed, and once more without the rows' rounding.
   for (;;) {
     const stop = minimiser.descend();
-    const { point, separation, steps } = minimiser;
+    const { point, farkas, steps } = minimiser;
     const { provisional } = point;
     const wasTooLow = descent.confirm(point) || stop === 'misled';
     const isInDoubt = stop === 'converged' ? !descent.arriveAt(point) : stop === 'stalled' || wasTooLow;
-    if (stop === 'misled' || (provisional && isInDoubt && !separation)) {
+    if (stop === 'misled' || (provisional && isInDoubt && !farkas)) {
       descent.precision.certain = true;
       if (wasTooLow && point.value > firstValue) minimiser.moveTo(start);
     } else if (stop === 'stalled' && descent.ignoreRounding(point)) descent.evaluate(point);
-    else return { stop, point, separation, steps, products: descent.products, method: strategy.method };
+    else return { stop, point, farkas, steps, products: descent.products, method: strategy.method };
     strategy.restart();
   }
 }

@@ -1,6 +1,6 @@
 // A function and constraints bound to one shape, ready for any number of solves.
 
-import type { Rows } from '../constraints/constraint.js';
+import type { RowBlock } from '../constraints/constraint.js';
 import { countRows, isSampled, Stack } from '../constraints/stack.js';
 import { Shift } from '../functions/combinators/shift.js';
 import type { FunctionDefinition, Metric, ProxMap } from '../functions/function.js';
@@ -15,7 +15,7 @@ import { ScaledConstraints } from './scaled-constraints.js';
 export interface Structure {
   readonly definition: FunctionDefinition;
   readonly shape: Shape;
-  readonly rows: readonly Rows[];
+  readonly rowBlocks: readonly RowBlock[];
 }
 
 export interface Model extends Structure {
@@ -33,25 +33,25 @@ const DUAL_VECTORS = 64;
 const WHITENED_SPARSE_ROWS = 32;
 
 /** The doubles that the main arrays take, with `extraCopies` of x. */
-export function roomFor({ definition, shape, rows }: Structure, extraCopies = 0): number {
-  const copies = 2 + definition.copies + (isSampled(definition, rows) ? 0 : 5) + extraCopies;
-  const operators = rows.reduce(
+export function roomFor({ definition, shape, rowBlocks }: Structure, extraCopies = 0): number {
+  const copies = 2 + definition.copies + (isSampled(definition, rowBlocks) ? 0 : 5) + extraCopies;
+  const operators = rowBlocks.reduce(
     (total, block) => total + ('triplets' in block ? 3 * block.triplets.values.length : block.doubles),
     0,
   );
-  return copies * sizeOf(shape) + operators + DUAL_VECTORS * countRows(rows);
+  return copies * sizeOf(shape) + operators + DUAL_VECTORS * countRows(rowBlocks);
 }
 
 /** With `whiten` false the rows keep their identity, as soft rows must. */
-export function bindModel({ definition, shape, rows }: Structure, metric?: Metric, whiten = true): Model {
-  const stack = new Stack(rows, shape, definition, metric);
+export function bindModel({ definition, shape, rowBlocks }: Structure, metric?: Metric, whiten = true): Model {
+  const stack = new Stack(rowBlocks, shape, definition, metric);
   const map = definition.bind({ pattern: stack.pattern, metric });
-  const isSparse = map.pieces && rows.every((block) => 'triplets' in block);
+  const isSparse = map.pieces && rowBlocks.every((block) => 'triplets' in block);
   const constraints = new ScaledConstraints(stack, metric, !whiten ? 0 : isSparse ? WHITENED_SPARSE_ROWS : Infinity);
   return {
     definition,
     shape,
-    rows,
+    rowBlocks,
     metric,
     stack,
     constraints,
@@ -64,8 +64,8 @@ export function bindModel({ definition, shape, rows }: Structure, metric?: Metri
 const MOST_IN_BLOCKS = 3e7;
 
 /** Whether the problem has factors that are worth working on. */
-export function hasFactors({ definition: { factored }, rows, shape }: Structure): boolean {
-  if (!factored || !rows.every((block) => 'triplets' in block)) return false;
+export function hasFactors({ definition: { factored }, rowBlocks, shape }: Structure): boolean {
+  if (!factored || !rowBlocks.every((block) => 'triplets' in block)) return false;
   const { rank, form } = factored;
   const isLimit = rank > 0 && rank < Math.min(shape.rows, shape.cols) - (form === 'points' ? 1 : 0);
   return isLimit && (shape.rows + shape.cols) * rank * rank <= Math.max(MOST_IN_BLOCKS, sizeOf(shape));
@@ -106,12 +106,12 @@ export function withoutShift(
   if (shift?.slopes && squares && least(squares) === 0) return undefined;
   const taken = shift?.by && stack.imageOf(stack.pattern.sample(shift.by)).download();
   let start = 0;
-  const rows = model.rows.map((block) => {
+  const rowBlocks = model.rowBlocks.map((block) => {
     const own = taken?.subarray(start, start + block.lower.length);
     start += block.lower.length;
     if (!own?.some((value) => value !== 0)) return block;
     const [lower, upper] = [block.lower, block.upper].map((side) => side.map((bound, i) => bound - own[i]));
     return { ...block, lower, upper, bands: undefined };
   });
-  return { definition, shape, rows, squares, z: shift?.centreFor(z, lambda, squares) ?? z };
+  return { definition, shape, rowBlocks, squares, z: shift?.centreFor(z, lambda, squares) ?? z };
 }

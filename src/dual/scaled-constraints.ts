@@ -33,7 +33,7 @@ const TUNING = {
   whitening: { maxRows: 500, maxFlops: 5e8, alwaysBelowRows: 64, poorPivot: 0.5 },
   /** A squared pivot below the larger of these is rounding, and its row a combination of earlier ones. */
   dependent: { least: 1e-13, perRow: 64 * EPSILON },
-  /** A miss within this share of a row's own terms is left alone, so that it cannot drown the smaller rows. */
+  /** A violation within this share of a row's own terms is left alone, so that it cannot drown the smaller rows. */
   deadBand: 2 * EPSILON,
   /** Screening pays from this many flops in a product. */
   screenedCost: 1e6,

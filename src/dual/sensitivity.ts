@@ -83,13 +83,13 @@ export class Sensitivity {
       this.respond(undefined, v, dx);
       this.observe(dx, v, out);
     };
-    const miss = (): number => {
+    const residual = (): number => {
       this.respond(force, unknowns, dx);
       this.observe(dx, unknowns, right);
       subtract(wanted, right, right);
       return norm(right);
     };
-    let left = miss();
+    let left = residual();
     const scale = left + norm(dx) + accuracy.cancelling * norm(force);
     const most = Math.min(steps.most, steps.least + steps.perUnknown * size);
     for (let round = 0; round < TUNING.rounds && left > sought * scale; round++) {
@@ -102,7 +102,7 @@ export class Sensitivity {
       const allowed = solve || this.unspent < 1 ? most : Math.min(most, Math.ceil(this.unspent));
       this.unspent -= minres({ times, precondition, right }, (sought * scale) / left / 10, allowed, step);
       axpy(1, step, unknowns);
-      left = miss();
+      left = residual();
     }
     copy(unknowns.slice(0, m), dy);
     return left <= accuracy.accepted * scale;

@@ -14,7 +14,7 @@ import {
   readWeighing,
   type Weighing,
 } from './entrywise-options.js';
-import type { Binding, FunctionDefinition, ProxMap } from './function.js';
+import { type Binding, defineFunction, type FunctionDefinition, type ProxFunction, type ProxMap } from './function.js';
 import { Lifted, type ScalarRule } from './lifted.js';
 import { type PlainProx, plainMap } from './plain.js';
 
@@ -63,3 +63,10 @@ export function entrywisePenalty({ type }: Signature, given: EntrywiseValues, ru
     bind: (binding) => entrywiseMap(rule, type, weighing, binding),
   };
 }
+
+export const definePenalty = (
+  declared: Signature,
+  options: object | undefined,
+  given: EntrywiseValues,
+  rule: ScalarRule,
+): ProxFunction => defineFunction('penalty', declared, options, entrywisePenalty(declared, given, rule));

@@ -2,11 +2,11 @@
 // up to the radius: the ball keeps what is beyond, and the norm's prox what is within.
 
 import { numeric, signature } from '../input/signature.js';
-import { absolute, addScalar, dot, fill, maxAbs, multiply, scale, subtract, sum } from '../linalg/vector.js';
+import { absolute, addScalar, dot, fill, maxAbs, multiply, scale, sum } from '../linalg/vector.js';
 import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Store } from '../wasm/store.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
-import { plainMap } from './plain.js';
+import { complement, plainMap } from './plain.js';
 
 const BALL = signature(l1Ball, 'l1Ball', 'function', { radius: numeric({ atLeast: 0 }, 1) });
 const NORM = signature(maxNorm, 'maxNorm', 'function', {});
@@ -78,18 +78,4 @@ export function maxNorm(options?: Record<string, never>): ProxFunction {
         radius: ({ penalty }) => penalty * Math.sqrt(binding.pattern.size),
       }),
   });
-}
-
-function complement({ times, diagonal }: Jacobian): Jacobian {
-  return {
-    times(h, out) {
-      times(h, out);
-      subtract(h, out, out);
-    },
-    diagonal(out) {
-      diagonal(out);
-      scale(-1, out);
-      addScalar(1, out);
-    },
-  };
 }

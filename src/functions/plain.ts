@@ -1,7 +1,7 @@
 // Adapts a prox that works on the whole vector v = z + shift to the ProxMap interface.
 
-import { combine, copy, distanceSquared, multiply } from '../linalg/vector.js';
-import { type Vec, vec } from '../wasm/arena.js';
+import { addScalar, combine, copy, distanceSquared, multiply, scale, subtract } from '../linalg/vector.js';
+import { scoped, type Vec, vec } from '../wasm/arena.js';
 import type { Store } from '../wasm/store.js';
 import type { Binding, Evaluation, Jacobian, Metric, Prox, ProxMap } from './function.js';
 
@@ -17,6 +17,22 @@ export interface PlainProx extends Omit<ProxMap, 'centre'> {
 
 export function entrywiseJacobian(slopes: Vec): Jacobian {
   return { times: (h, out) => multiply(slopes, h, out), diagonal: (out) => copy(slopes, out), entrywise: slopes };
+}
+
+/** I − J, or with the projector P of a subspace that holds J's range, P − J. */
+export function complement({ times, diagonal, model }: Jacobian, project = (h: Vec): Vec => h): Jacobian {
+  return {
+    model,
+    times(h, out) {
+      times(h, out);
+      scoped(() => subtract(project(h), out, out));
+    },
+    diagonal(out) {
+      diagonal(out);
+      scale(-1, out);
+      addScalar(1, out);
+    },
+  };
 }
 
 function dividedBy({ inverse }: Metric, jacobian: Jacobian): Jacobian {

@@ -15,10 +15,11 @@ import {
   SINGLE_FROM,
   Spectrum,
 } from '../linalg/spectrum.js';
-import { addScalar, axpy, clone, copy, EPSILON, greatest, least, scale, subtract, zeros } from '../linalg/vector.js';
+import { axpy, clone, copy, EPSILON, greatest, least, zeros } from '../linalg/vector.js';
 import { kernel, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
 import { Store } from '../wasm/store.js';
-import { defineFunction, type Evaluation, type Jacobian, type ProxFunction, type ProxMap } from './function.js';
+import { defineFunction, type Evaluation, type ProxFunction, type ProxMap } from './function.js';
+import { complement } from './plain.js';
 import {
   activeValues,
   factors,
@@ -30,22 +31,6 @@ import {
 } from './spectral/factors.js';
 import { eigenJacobian } from './spectral/jacobian.js';
 import { ShiftedMatrix } from './spectral/shifted.js';
-
-/** I − J, on symmetric matrices. */
-function complement(pattern: Pattern, jacobian: Jacobian): Jacobian {
-  return {
-    model: jacobian.model,
-    times(h, out) {
-      jacobian.times(h, out);
-      scoped(() => subtract(pattern.symmetricPart(h), out, out));
-    },
-    diagonal(out) {
-      jacobian.diagonal(out);
-      scale(-1, out);
-      addScalar(1, out);
-    },
-  };
-}
 
 function negatedCopy(found: Decomposition): Decomposition {
   const { values, right } = found;
@@ -137,7 +122,7 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
         // A derivative can bear the cancellation that x cannot, so it always takes the side with fewer eigenvalues.
         const turns = negative !== undefined && found.right.rows === n && 2 * found.active > n;
         const jacobian = eigenJacobian(pattern, turns ? negatedCopy(found) : found, false);
-        return flipped !== turns ? complement(pattern, jacobian) : jacobian;
+        return flipped !== turns ? complement(jacobian, pattern.symmetricPart) : jacobian;
       },
       margin: () => gapAtLimit(found, limit, n),
     });

@@ -12,7 +12,7 @@ export interface SparseRows {
 }
 
 /** Solves with a factorised matrix. `out` may be `right`. */
-export type Solve = (right: Vec, out: Vec) => void;
+export type LinearSolver = (right: Vec, out: Vec) => void;
 
 /** The most entries in a factor. With its indices and the rest of a solve, a larger one would not fit. */
 const MOST_ENTRIES = 2.5e8;
@@ -53,7 +53,7 @@ export class SparseCholesky {
    * The numeric stage for nonnegative `weights` and `shift`, on the rows where `mask` is not 0. It lives in the
    * caller's scope. The matrix may be singular. Returns nothing if the memory is refused.
    */
-  factor(weights: Vec, shift: Vec, mask?: Vec): Solve | undefined {
+  factor(weights: Vec, shift: Vec, mask?: Vec): LinearSolver | undefined {
     return ifRoom(() => {
       const factor = vec(this.entries);
       kernel.factorNormal(this.analysis, weights.at, shift.at, mask?.at ?? NONE, factor.at);

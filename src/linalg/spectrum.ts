@@ -2,12 +2,12 @@
 
 import { kernel, type Mat, mat, scoped, vec } from '../wasm/arena.js';
 import { Store } from '../wasm/store.js';
-import { eigendecompose, singularDecompose } from './dense.js';
+import { eigendecompose, singularDecompose, transpose } from './dense.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import type { Dimensions } from './krylov-space.js';
 import { countActive, type Decomposition, PartialSolver } from './partial.js';
 import { inPrecision, SINGLE_ROUNDING } from './single.js';
-import { copy } from './vector.js';
+import { axpy, copy, greatest, least, zeros } from './vector.js';
 
 /** How carefully to decompose. */
 export interface Precision {
@@ -116,4 +116,20 @@ export function negateDecomposition({ values, right, single }: Decomposition, fl
 /** Every eigenvalue or singular value, descending. */
 export function allValues(matrix: ImplicitMatrix, dimensions: Dimensions): Float64Array {
   return scoped(() => new Spectrum(dimensions, 0).decompose(matrix, 0, { ...EXACTLY, allVectors: false }).values);
+}
+
+/** The n×k factor L, with L Lᵀ the best semidefinite approximation of that rank to `share` of the matrix. It is newly allocated. */
+export function leadingFactor(matrix: ImplicitMatrix, n: number, k: number, share = 1): Mat {
+  const factor = zeros(k * n).asMatrix(k, n);
+  const { values, right, active } = new Spectrum({ rows: n, cols: n, symmetric: true }, Math.min(k, n)).decompose(
+    matrix,
+    0,
+    CONFIRMED,
+  );
+  for (let j = 0; j < active; j++) {
+    // Of the two signs, this takes the one that makes the largest entry positive.
+    const sign = greatest(right.row(j)) >= -least(right.row(j)) ? 1 : -1;
+    axpy(sign * Math.sqrt(share * values[j]), right.row(j), factor.row(j));
+  }
+  return transpose(factor);
 }

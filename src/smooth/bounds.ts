@@ -40,7 +40,7 @@ export interface Plane {
   terms?: Vec;
 }
 
-export interface Certificate {
+export interface StepCertificate {
   x: Vec;
   /** g(x) and f(x) */
   value: number;
@@ -54,14 +54,14 @@ export interface Certificate {
   /** That of the soft rows' multiplier. */
   soft?: Plane;
   /** The size of the rounding in each entry of a plane's `error`. */
-  doubt: Vec;
+  errorBound: Vec;
 }
 
 export interface Bounded {
   model: Model;
   g: SmoothTerm;
   lambda: number;
-  rows: RowTest;
+  rowTest: RowTest;
   /** Set if the bound need only hold for the points of at most this norm. */
   radius?: number;
 }
@@ -71,11 +71,11 @@ const NEGLIGIBLE = ROUNDING;
 
 /** A bound on the norm of any point that is feasible and has an objective of at most `level`. */
 export function radiusOf(
-  { model: { map, rows, definition }, g, lambda }: Omit<Bounded, 'rows'>,
+  { model: { map, rowBlocks, definition }, g, lambda }: Omit<Bounded, 'rowTest'>,
   level: number,
 ): number {
   const totalOf = (along: 'sum' | 'trace'): number =>
-    rows
+    rowBlocks
       .filter(({ uniform }) => uniform === along)
       .reduce(
         (limit, { upper }) =>
@@ -90,32 +90,32 @@ export function radiusOf(
 }
 
 /** The most that ⟨e, x − x'⟩ can be for x' within the radius. */
-function withinRadius(e: Vec, doubt: Vec, x: Vec, radius: number): number {
-  const length = norm(e) + norm(doubt);
-  return length === 0 ? 0 : dot(e, x) + magnitudeDot(doubt, x) + length * radius;
+function withinRadius(e: Vec, errorBound: Vec, x: Vec, radius: number): number {
+  const length = norm(e) + norm(errorBound);
+  return length === 0 ? 0 : dot(e, x) + magnitudeDot(errorBound, x) + length * radius;
 }
 
-function byCurvature({ g }: Bounded, { x, tangent, doubt }: Certificate, radius: number): number {
+function byCurvature({ g }: Bounded, { x, tangent, errorBound }: StepCertificate, radius: number): number {
   const [error, noise] = [clone(tangent.error), vec(x.length)];
   randomFiller(8)(noise);
-  multiply(doubt, noise, noise);
+  multiply(errorBound, noise, noise);
   const roots = [error, noise].map((e) => Math.sqrt(g.quadratic?.absorb(e) ?? 0));
   return (roots[0] + 2 * roots[1]) ** 2 + withinRadius(error, noise, x, radius);
 }
 
-function byRadius({ x, doubt }: Certificate, { drop, error, terms }: Plane, radius: number): number {
+function byRadius({ x, errorBound }: StepCertificate, { drop, error, terms }: Plane, radius: number): number {
   if (terms) {
     const left = vec(x.length);
     absolute(error, left);
-    axpy(1, doubt, left);
+    axpy(1, errorBound, left);
     if (dropSmall(NEGLIGIBLE, terms, left) === 0) return drop + magnitudeDot(error, x);
   }
-  return drop + withinRadius(error, doubt, x, radius);
+  return drop + withinRadius(error, errorBound, x, radius);
 }
 
 function bySupport(
   { model, lambda }: Bounded,
-  { x, y, penalty }: Certificate,
+  { x, y, penalty }: StepCertificate,
   { drop, slope }: Plane,
   radius: number,
 ): number {
@@ -131,11 +131,11 @@ function bySupport(
 }
 
 /** The best bound, or the first that comes within `enough` of the objective, as the later ones cost more. */
-export function boundFrom(problem: Bounded, certificate: Certificate, enough: number): Bound {
-  const { model, lambda, rows } = problem;
+export function boundFrom(problem: Bounded, certificate: StepCertificate, enough: number): Bound {
+  const { model, lambda, rowTest } = problem;
   const { x, y, value, penalty, tangent, soft = tangent } = certificate;
   const objective = value + lambda * penalty;
-  const slack = rows.slack(model.stack.pattern.sample(x), y);
+  const slack = rowTest.slack(model.stack.pattern.sample(x), y);
   const radius = problem.radius ?? radiusOf(problem, objective + Math.abs(slack.value));
   const bySet = () => bySupport(problem, certificate, soft, radius);
   const ways = model.definition.convex

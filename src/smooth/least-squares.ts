@@ -7,7 +7,7 @@ import { Ints, kernel, lazy, type Mat, mat, scoped, type Vec, vec } from '../was
 import { compensatedResidual, denseColumnAdder, refinerOf } from './refined-squares.js';
 import { absorbByFactor, densePrice, denseRows, type Gram, type SmoothTerm } from './smooth-term.js';
 
-/** A column this near to the span of the earlier ones, for its length, leaves the curvature in doubt. */
+/** A column this near to the span of the earlier ones, for its length, leaves the curvature uncertain. */
 const DEPENDENT = 1e-12;
 
 /** For m ≤ n: the m×m lower triangular L with L Lᵀ = M Mᵀ. Overwrites M. */

@@ -1,6 +1,6 @@
 // What the outer loops know of the smooth term g in g(x) + λ f(x).
 
-import type { Rows } from '../constraints/constraint.js';
+import type { RowBlock } from '../constraints/constraint.js';
 import { denseOperator } from '../constraints/dense-operator.js';
 import { matrixShape } from '../input/arrays.js';
 import { solveLower } from '../linalg/dense.js';
@@ -60,14 +60,14 @@ export interface Gram {
 
 /** g(x) = ½‖B x − t‖² + ⟨linear, x⟩ + the strong part, where `rows` says B x = t. */
 export interface SoftForm {
-  rows: Rows;
+  rows: RowBlock;
   linear?: Vec;
   /** A further part of g, which is 0 wherever the constraints hold. */
   omitted?(x: Vec): number;
 }
 
 /** Soft rows for a dense B. */
-export function denseRows(B: Mat, t: Vec): Rows {
+export function denseRows(B: Mat, t: Vec): RowBlock {
   const matrix = { ...matrixShape(B.rows, B.cols), data: B.download() };
   const right = t.download();
   return { lower: right, upper: right, doubles: B.length, bind: () => denseOperator(matrix, 'A') };

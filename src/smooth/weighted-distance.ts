@@ -1,6 +1,6 @@
 // g(x) = ½‖weights ∘ (x − z)‖², for weights that the prox of f cannot take.
 
-import { type LinearMap, type Operator, pickEntries, type Rows } from '../constraints/constraint.js';
+import { type LinearMap, type Operator, pickEntries, type RowBlock } from '../constraints/constraint.js';
 import { regularRows } from '../constraints/sparse-operator.js';
 import {
   addProducts,
@@ -50,7 +50,7 @@ function entrywiseOperator(factors: Vec): Operator {
 }
 
 /** The rows factorsᵢ xᵢ = factorsᵢ zᵢ, for nonnegative factors. */
-function entrywiseRows(factors: Vec, z: Vec): Rows {
+function entrywiseRows(factors: Vec, z: Vec): RowBlock {
   const index = new Ints(z.length);
   const count = kernel.listNonzeros(z.length, factors.at, index.at);
   const targets = vec(z.length);

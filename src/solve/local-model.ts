@@ -1,7 +1,7 @@
 // The one multistart loop. A first local solution is followed by restarts that cost about as much as it did, or a few
 // milliseconds. Each restart that finds a clearly better point renews that budget.
 
-import type { Effort } from '../solvers/trust-region.js';
+import type { TrustRegionOptions } from '../solvers/trust-region.js';
 import type { MethodUsed } from '../verdict/result.js';
 import { scoped } from '../wasm/arena.js';
 import { Budget, SECOND } from './budget.js';
@@ -103,7 +103,10 @@ export function searchLocally<Start, Solution extends LocalSolution>(
 }
 
 /** The options of a descent whose steps count in the run, and that the run's limits can end. */
-export function descentOptions({ run, verdict }: SolveState, own: Omit<Effort, 'proceed' | 'interrupted'>): Effort {
+export function descentOptions(
+  { run, verdict }: SolveState,
+  own: Omit<TrustRegionOptions, 'proceed' | 'interrupted'>,
+): TrustRegionOptions {
   return {
     ...own,
     maxSteps: run.cap(own.maxSteps),

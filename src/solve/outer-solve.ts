@@ -4,7 +4,7 @@ import type { Model } from '../dual/model.js';
 import type { Step } from '../dual/monitor.js';
 import { sizeOf } from '../input/arrays.js';
 import { absolute, addScalar, copy, EPSILON, multiply, norm, scale, subtract } from '../linalg/vector.js';
-import { type Bounded, boundFrom, type Certificate } from '../smooth/bounds.js';
+import { type Bounded, boundFrom, type StepCertificate } from '../smooth/bounds.js';
 import type { Measured, SmoothTerm } from '../smooth/smooth-term.js';
 import { type Criteria, type Offer, standardCriteria } from '../verdict/criteria.js';
 import type { MethodUsed } from '../verdict/result.js';
@@ -66,7 +66,7 @@ export class OuterSolve extends SolveState implements Bounded {
   readonly g: SmoothTerm;
   readonly lambda: number;
   readonly radius: number | undefined;
-  readonly rows: RowTest;
+  readonly rowTest: RowTest;
   /** A typical curvature of g, in the model's metric. */
   readonly curvature: number;
   /** Where the next stage starts: x0, until there is a feasible point. */
@@ -80,7 +80,7 @@ export class OuterSolve extends SolveState implements Bounded {
     adapt: Task['adapt'] = (standard) => standard,
   ) {
     const { stack, definition } = model;
-    const [rows, current] = [new RowTest(stack, definition, x0, run.scaling), new Iterate(model)];
+    const [rowTest, current] = [new RowTest(stack, definition, x0, run.scaling), new Iterate(model)];
     copy(x0, current.x);
     current.value = g.evaluate(x0, current.gradient);
 
@@ -90,7 +90,7 @@ export class OuterSolve extends SolveState implements Bounded {
     const vanishing = g.nonnegative ? EPSILON ** 2 * current.value : 0;
     const rounding = (x: Vec, objective: number): number =>
       Math.max(measured.get(x)?.rounding ?? g.rounding(x), objective <= vanishing ? objective : 0);
-    const standards = { stack, definition, rows, tolerance: run.tolerance, nonnegative: g.nonnegative, rounding };
+    const standards = { stack, definition, rowTest, tolerance: run.tolerance, nonnegative: g.nonnegative, rounding };
     const standard = standardCriteria(standards);
     const assess: Criteria['assess'] = (x, offer) => {
       const refined = this.refine(x, offer.objective - lambda * offer.penalty, offer.penalty);
@@ -104,7 +104,7 @@ export class OuterSolve extends SolveState implements Bounded {
     this.radius = radius;
     this.step = step;
     this.curvature = model.metric ? 1 : (g.curvatures && typicalEntry(g.curvatures)) || 1 / step;
-    this.rows = rows;
+    this.rowTest = rowTest;
     this.current = current;
   }
 
@@ -140,7 +140,7 @@ export class OuterSolve extends SolveState implements Bounded {
   }
 
   /** Offers the bound that a step to the iterate proves, if g is convex. Returns it. */
-  offerBound(iterate: Iterate, step: Pick<Certificate, 'tangent' | 'soft' | 'doubt'>): number {
+  offerBound(iterate: Iterate, step: Pick<StepCertificate, 'tangent' | 'soft' | 'errorBound'>): number {
     if (!this.g.convex) return -Infinity;
     return scoped(() => {
       const { x, penalty } = iterate;
@@ -156,15 +156,15 @@ export class OuterSolve extends SolveState implements Bounded {
    * A prox of this curvature at `centre` has given x. Writes the subgradient of λ f less A*y that this shows, which
    * is curvature·(centre − x) in the metric, and the rounding in each of its entries.
    */
-  pullOf(centre: Vec, curvature: number, x: Vec, pull: Vec, doubt: Vec): void {
+  pullOf(centre: Vec, curvature: number, x: Vec, pull: Vec, errorBound: Vec): void {
     const { metric, definition } = this.model;
     subtract(centre, x, pull);
     scale(curvature, pull);
-    absolute(x, doubt);
-    if (definition.mixing) addScalar((2 * norm(centre)) / Math.sqrt(x.length), doubt);
-    scale(2 * EPSILON * curvature, doubt);
+    absolute(x, errorBound);
+    if (definition.mixing) addScalar((2 * norm(centre)) / Math.sqrt(x.length), errorBound);
+    scale(2 * EPSILON * curvature, errorBound);
     if (!metric) return;
     multiply(metric.weights, pull, pull);
-    multiply(metric.weights, doubt, doubt);
+    multiply(metric.weights, errorBound, errorBound);
   }
 }

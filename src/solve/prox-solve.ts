@@ -31,7 +31,7 @@ const TUNING = {
 export type DualStop = Stop | 'crawling';
 
 export class ProxSolve extends SolveState {
-  readonly rows: RowTest;
+  readonly rowTest: RowTest;
 
   /** `y` is the scaled multiplier to start from. Stages that improve on it overwrite it. */
   constructor(
@@ -42,15 +42,15 @@ export class ProxSolve extends SolveState {
   ) {
     const { z, model } = dual;
     const { stack, definition, metric } = model;
-    const rows = new RowTest(stack, definition, z, run.scaling);
+    const rowTest = new RowTest(stack, definition, z, run.scaling);
     const rounding = (x: Vec): number => distanceRounding(x, z, metric?.weights, definition.mixing);
-    const standards = { stack, definition, rows, tolerance: run.tolerance, nonnegative: true, rounding };
+    const standards = { stack, definition, rowTest, tolerance: run.tolerance, nonnegative: true, rounding };
     super(run, adapt(standardCriteria(standards)), z);
-    this.rows = rows;
+    this.rowTest = rowTest;
   }
 
   stopTest(dual = this.dual, tolerance = this.run.tolerance): StopTest {
-    return new StopTest(dual, this.rows, tolerance);
+    return new StopTest(dual, this.rowTest, tolerance);
   }
 
   /** Describes all of an x that this evaluation gave, for the problem as a whole. */
@@ -70,11 +70,11 @@ export class ProxSolve extends SolveState {
 
   /** Offers the x and the bound of a confirmed point of the whole problem's dual. */
   offerWithBound(point: DualPoint, method: MethodUsed, converged = false): void {
-    const { verdict, dual, rows } = this;
+    const { verdict, dual, rowTest } = this;
     const write = (x: Vec): Offer => {
       point.evaluation.form(x);
       const offer = this.describe(x, point.evaluation, method);
-      const bound = dual.boundAt(point, rows, offer);
+      const bound = dual.boundAt(point, rowTest, offer);
       verdict.offerBound(bound);
       return Object.assign(offer, { slack: bound.slack, converged, y: converged ? bound.y.download() : undefined });
     };
@@ -93,7 +93,7 @@ export class ProxSolve extends SolveState {
       if (tolerance < Math.min(run.tolerance, EPSILON)) return 'stalled';
       stop = scoped(() => {
         const ending = minimise(dual, y, this.stopTest(dual, tolerance).goal, plan);
-        const { point, steps, separation } = ending;
+        const { point, steps, farkas } = ending;
         const converged = ending.stop === 'converged';
         const method = !credit || (credit === 'closed-form' && steps > 0) ? ending.method : credit;
         this.offerWithBound(point, method, converged);
@@ -101,9 +101,9 @@ export class ProxSolve extends SolveState {
         plan.maxSteps -= steps;
         plan.single = false;
         if (ending.stop === 'crawling') return ending.stop;
-        verdict.offerSeparation(separation);
-        if (verdict.upperBound === Infinity && !converged && !separation?.rows)
-          verdict.offerSeparation(findContradiction(dual, point.evaluation.x));
+        verdict.offerInfeasibility(farkas);
+        if (verdict.upperBound === Infinity && !converged && !farkas?.namedRows)
+          verdict.offerInfeasibility(findContradiction(dual, point.evaluation.x));
         return ending.stop as Stop;
       });
     }

@@ -8,10 +8,10 @@ import type { Point } from './point.js';
 import type { ConvexProblem } from './problem.js';
 
 const TUNING = {
-  /** The value must fall by this share of what the slope promised, and the slope must flatten by this share. */
+  /** The value must fall by this share of what the slope predicts, and the slope must flatten by this share. */
   decrease: 1e-4,
   flattening: 0.1,
-  /** Where values are level within their noise, the slope may overturn to this multiple of the promise. */
+  /** Where values are level within their noise, the slope may overturn to this multiple of the predicted decrease. */
   overshoot: 1.9,
   /** A trial step grows by `blind` if nothing bends, and otherwise changes by a factor within these. */
   growth: { blind: 10, most: 100 },
@@ -46,24 +46,25 @@ export function searchLine<P extends Point>(
     let low = 0;
     let high = Infinity;
     let t = 1;
-    let lastPromised = 0;
+    let lastPredicted = 0;
     for (let trial = 0; trial < TUNING.maxTrials && !problem.interrupted(); trial++) {
       visit(t);
       subtract(to.y, from.y, moved);
       subtract(to.image, from.image, change);
-      const promised = -dot(from.gradient, moved);
+      const predicted = -dot(from.gradient, moved);
       const bent = dot(change, moved);
       const rise = to.value - from.value;
-      if (promised === 0 && !problem.kinks) break;
+      if (predicted === 0 && !problem.kinks) break;
       const decreased =
-        promised > 0 &&
+        predicted > 0 &&
         to.value < Infinity &&
         (Math.abs(rise) <= from.noise + to.noise && reference - from.value <= from.noise
-          ? bent <= TUNING.overshoot * promised
-          : to.value <= reference - TUNING.decrease * promised || bent <= (1 - TUNING.decrease) * promised);
-      if (decreased && (bent >= TUNING.flattening * promised || promised === lastPromised || problem.suffices(to)))
+          ? bent <= TUNING.overshoot * predicted
+          : to.value <= reference - TUNING.decrease * predicted || bent <= (1 - TUNING.decrease) * predicted);
+      if (decreased && (bent >= TUNING.flattening * predicted || predicted === lastPredicted || problem.suffices(to)))
         return t;
-      const share = exactly && !decreased && promised > 0 ? problem.searchExactly?.(from, moved, -promised) : undefined;
+      const share =
+        exactly && !decreased && predicted > 0 ? problem.searchExactly?.(from, moved, -predicted) : undefined;
       if (share && share < 1) {
         combine(1, from.y, share, moved, to.y);
         problem.evaluate(to);
@@ -71,12 +72,12 @@ export function searchLine<P extends Point>(
       }
       if (decreased) {
         low = t;
-        lastPromised = promised;
+        lastPredicted = predicted;
       } else high = t;
 
-      if (high === Infinity) t *= bent > 0 ? Math.min(growth.most, promised / bent) : growth.blind;
+      if (high === Infinity) t *= bent > 0 ? Math.min(growth.most, predicted / bent) : growth.blind;
       else if (low === 0)
-        t *= Math.min(shrinking.most, Math.max(shrinking.least, promised / (2 * (rise + promised)) || 0));
+        t *= Math.min(shrinking.most, Math.max(shrinking.least, predicted / (2 * (rise + predicted)) || 0));
       else if (high - low > TUNING.narrow * high) t = high > 4 * low ? Math.sqrt(low * high) : (low + high) / 2;
       else break;
     }

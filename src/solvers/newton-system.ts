@@ -3,7 +3,7 @@
 
 import { PIVOT_ROUNDING } from '../linalg/definite.js';
 import { cholesky, diagonalOf, scaleBothSides, setDiagonal, solveCholesky } from '../linalg/dense.js';
-import type { Solve } from '../linalg/sparse-cholesky.js';
+import type { LinearSolver } from '../linalg/sparse-cholesky.js';
 import {
   absolute,
   addProducts,
@@ -54,7 +54,7 @@ export function formHessian(hessian: Pick<Hessian, 'times' | 'direct'>, dimensio
 }
 
 /** Works with a unit diagonal, so that a pivot lost in rounding can be told whatever the rows' sizes. */
-function factorDensely(hessian: Hessian, shift: Vec, mask: Vec | undefined): Solve {
+function factorDensely(hessian: Hessian, shift: Vec, mask: Vec | undefined): LinearSolver {
   const matrix = formHessian(hessian, shift.length);
   const scales = diagonalOf(matrix);
   absolute(scales, scales);
@@ -81,7 +81,7 @@ export function cheapestFactoriser(hessian: Hessian, dimension: number, analyse 
 
 function iterate(
   { hessian, shift, mask }: NewtonEquations,
-  precondition: Solve,
+  precondition: LinearSolver,
   right: Vec,
   tolerance: number,
   steps: number,
@@ -104,12 +104,16 @@ function iterate(
 }
 
 /** The preconditioner that divides by an estimate of the diagonal. */
-export function jacobi(diagonal: Vec): Solve {
+export function jacobi(diagonal: Vec): LinearSolver {
   return (residual, out) => divide(residual, diagonal, out);
 }
 
 /** Factorises once, for any number of refined solves. Returns nothing if the factor does not fit after all. */
-export function factorise(factoriser: Factoriser, equations: NewtonEquations, tolerance: number): Solve | undefined {
+export function factorise(
+  factoriser: Factoriser,
+  equations: NewtonEquations,
+  tolerance: number,
+): LinearSolver | undefined {
   const solve = factoriser.factor(equations.shift, equations.mask);
   return (
     solve && ((right, out) => void iterate(equations, solve, right, tolerance, TUNING.refinements, () => false, out))
@@ -123,7 +127,7 @@ export class NewtonSystem {
   constructor(private readonly interrupted: () => boolean) {}
 
   /** `precondition` serves CG, and `tolerance` is the relative residual that will do. */
-  solve(equations: NewtonEquations, precondition: Solve, right: Vec, tolerance: number, out: Vec): void {
+  solve(equations: NewtonEquations, precondition: LinearSolver, right: Vec, tolerance: number, out: Vec): void {
     const { hessian } = equations;
     const byCg = (steps: number): boolean =>
       iterate(equations, precondition, right, tolerance, Math.min(steps, TUNING.maxCgSteps), this.interrupted, out) ||

@@ -1,6 +1,6 @@
 // All that a solver knows of the function it minimises.
 
-import type { Solve } from '../linalg/sparse-cholesky.js';
+import type { LinearSolver } from '../linalg/sparse-cholesky.js';
 import type { Mat, Vec } from '../wasm/arena.js';
 import type { Point } from './point.js';
 import type { RowBounds } from './row-bounds.js';
@@ -10,7 +10,7 @@ export interface Factoriser {
   /** In products with the Hessian. */
   readonly cost: number;
   /** Leaves out the entries where `mask` is 0. Lives in the caller's scope; nothing is returned if it cannot fit. */
-  factor(shift: Vec, mask?: Vec): Solve | undefined;
+  factor(shift: Vec, mask?: Vec): LinearSolver | undefined;
 }
 
 /** A generalised Hessian. It lives in the scope that asked for it. */
@@ -19,7 +19,7 @@ export interface Hessian {
   /** An estimate will do. */
   diagonal(out: Vec): void;
   /** Where the diagonal is a poor guide: something like the inverse of H + shift·I. */
-  preconditioner?(shift: number): Solve;
+  preconditioner?(shift: number): LinearSolver;
   /** A diagonal term that `times`, `diagonal` and `direct` leave out. */
   readonly ridge?: Vec;
   /** A faster way to the whole matrix than a product per column, and its cost in products. */

@@ -1,10 +1,5 @@
 // Symmetric matrices as the tasks take and return them.
 import type { Dense } from '../input/arrays.js';
-import { Matrix } from '../input/matrix.js';
-import { transpose } from '../linalg/dense.js';
-import type { ImplicitMatrix } from '../linalg/implicit.js';
-import { CONFIRMED, Spectrum } from '../linalg/spectrum.js';
-import { axpy, greatest, least, zeros } from '../linalg/vector.js';
 import { NONE } from '../wasm/address.js';
 import { kernel, scoped, upload } from '../wasm/arena.js';
 
@@ -35,19 +30,4 @@ export function halfSquaredDistance(x: Float64Array, { z, weights }: Pick<Symmet
     if (weight > 0) total += (weight * (x[k] - z[k])) ** 2;
   }
   return total / 2;
-}
-
-/** The n×k factor L, with L Lᵀ the best positive semidefinite approximation of that rank to `share` of the matrix. */
-export function leadingFactor(matrix: ImplicitMatrix, n: number, k: number, share = 1): Matrix {
-  return scoped(() => {
-    const factor = zeros(k * n).asMatrix(k, n);
-    const spectrum = new Spectrum({ rows: n, cols: n, symmetric: true }, Math.min(k, n));
-    const { values, right, active } = spectrum.decompose(matrix, 0, CONFIRMED);
-    for (let j = 0; j < active; j++) {
-      // Of the two signs, the one that makes the largest entry positive.
-      const sign = greatest(right.row(j)) >= -least(right.row(j)) ? 1 : -1;
-      axpy(sign * Math.sqrt(share * values[j]), right.row(j), factor.row(j));
-    }
-    return new Matrix(n, k, transpose(factor).download());
-  });
 }

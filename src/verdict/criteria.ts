@@ -46,7 +46,7 @@ export interface Assessment {
 export interface Criteria {
   /** The length of x, and of y. */
   readonly size: number;
-  readonly rows: number;
+  readonly rowCount: number;
   /** No objective is below this. */
   readonly floor: number;
   /** What the assessed objective has beyond the one that the methods minimise. */
@@ -64,7 +64,7 @@ export interface Criteria {
 export interface Standards {
   stack: Stack;
   definition: FunctionDefinition;
-  rows: RowTest;
+  rowTest: RowTest;
   tolerance: number;
   /** Whether the objective without f is never negative. */
   nonnegative: boolean;
@@ -72,30 +72,37 @@ export interface Standards {
   rounding(x: Vec, objective: number): number;
 }
 
-export function standardCriteria({ stack, definition, rows, tolerance, nonnegative, rounding }: Standards): Criteria {
+export function standardCriteria({
+  stack,
+  definition,
+  rowTest,
+  tolerance,
+  nonnegative,
+  rounding,
+}: Standards): Criteria {
   const { pattern } = stack;
 
   function holds(x: Vec, moved: number): boolean {
     if (stack.count === 0) return true;
     const sample = { x: pattern.sample(x), typical: typicalEntry(x), size: definition.mixing ? norm(x) : 0, moved };
-    if (rows.miss(sample, tolerance) <= 1) return true;
-    if (!definition.mixing || !(rows.miss(sample, tolerance, true) <= 1)) return false;
-    rows.snap(sample, tolerance, x);
-    return rows.miss({ ...sample, x: pattern.sample(x) }, tolerance) <= 1;
+    if (rowTest.violationRatio(sample, tolerance) <= 1) return true;
+    if (!definition.mixing || !(rowTest.violationRatio(sample, tolerance, true) <= 1)) return false;
+    rowTest.snap(sample, tolerance, x);
+    return rowTest.violationRatio({ ...sample, x: pattern.sample(x) }, tolerance) <= 1;
   }
 
   return {
     size: sizeOf(pattern.shape),
-    rows: stack.count,
+    rowCount: stack.count,
     floor: nonnegative && !definition.signed ? 0 : -Infinity,
     offset: 0,
     assess(x, { objective, moved, outside }) {
       const usable = !outside && holds(x, moved);
       const sampled = pattern.sample(x);
-      const violation = outside ? Infinity : usable ? 0 : rows.violation(sampled);
-      return { objective, usable, violation, residual: rows.residual(sampled) };
+      const violation = outside ? Infinity : usable ? 0 : rowTest.violation(sampled);
+      return { objective, usable, violation, residual: rowTest.residual(sampled) };
     },
-    residual: (x) => rows.residual(pattern.sample(x)),
+    residual: (x) => rowTest.residual(pattern.sample(x)),
     rounding: (x, objective) => rounding(x, objective) + ROUNDING * Math.abs(objective),
   };
 }
@@ -108,7 +115,7 @@ export function fitCriteria(
 ): Criteria {
   return {
     size,
-    rows: 0,
+    rowCount: 0,
     floor: 0,
     offset: 0,
     isSelfContained: true,

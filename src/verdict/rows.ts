@@ -3,8 +3,8 @@
 // Those terms can vanish, as on a zero diagonal. A typical entry of x then stands in for them, but only as far as
 // the row's own right side, or failing that its part of z, bears that size out; so a large entry elsewhere excuses
 // nothing, and nor does a large z. Where entries are computed one by one, small terms are as accurate as large ones,
-// and the stand-in only tells whether they have vanished altogether. What is left of the misses beyond rounding must
-// also be small beside the distance moved, or data on a high level would pass untouched.
+// and the stand-in only tells whether they have vanished altogether. What is left of the violations beyond rounding must
+// also be small beside the distance moved, so that adding a large constant to the data does not loosen the test.
 
 import type { Stack } from '../constraints/stack.js';
 import type { FunctionDefinition } from '../functions/function.js';
@@ -88,10 +88,10 @@ export class RowTest {
   }
 
   /**
-   * By what factor the residual is too large: 1 or less if x meets the constraints. With `beforeSnapping`, misses
+   * By what factor the residual is too large: 1 or less if x meets the constraints. With `beforeSnapping`, violations
    * that `snap` can remove do not count.
    */
-  miss(sample: Sample, tolerance: number, beforeSnapping = false): number {
+  violationRatio(sample: Sample, tolerance: number, beforeSnapping = false): number {
     if (!this.scaling) return this.residual(sample.x) / tolerance;
     return scoped(() => this.measure(sample, tolerance, beforeSnapping, vec(this.stack.count)));
   }

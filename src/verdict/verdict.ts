@@ -1,6 +1,7 @@
 // The one judge. Methods and tasks offer it points, bounds and proofs of infeasibility; it keeps the best of each,
 // and decides the status from the x that the user gets.
 
+import { copy } from '../linalg/vector.js';
 import { lazy, scoped, type Vec, vec } from '../wasm/arena.js';
 import { type Assessment, type Criteria, fitOffer, type Offer } from './criteria.js';
 import { LOOSEST } from './limits.js';
@@ -14,12 +15,12 @@ export interface Bound {
   y?: Vec;
 }
 
-/** A proof that no x exists. */
-export interface Separation {
+/** A proof that no x exists: a separating direction, or a search that has ruled out every piece of f. */
+export interface FarkasCertificate {
   /** In the user's rows. Omitted if branching has ruled out every piece of f. */
   direction?: Float64Array;
   /** Set if these rows contradict each other whatever f is. */
-  rows?: string;
+  namedRows?: string;
 }
 
 interface Candidate extends Assessment {
@@ -41,7 +42,7 @@ export interface Outcome {
   residual: number;
   stationarity: number;
   /** What the status rests on, where that is not a bound. */
-  basis?: Separation | 'stationarity';
+  basis?: FarkasCertificate | 'stationarity';
   /** Set if the multiplier prices the violation of the rows above the gap, so that the objective is no upper bound. */
   isBent?: boolean;
 }
@@ -52,7 +53,7 @@ export const isUsable = ({ status }: { status: Status }): boolean => status === 
 export class Verdict {
   private best: Candidate | undefined;
   private bound: Bound;
-  private separation: Separation | undefined;
+  private farkas: FarkasCertificate | undefined;
   private multiplier: { y: Float64Array; bound: number };
   private readonly buffers: [Vec, () => Vec];
 
@@ -62,7 +63,7 @@ export class Verdict {
     private readonly standard: { tolerance: number; scaling: boolean },
   ) {
     this.bound = { value: criteria.floor };
-    this.multiplier = { y: new Float64Array(criteria.rows), bound: -Infinity };
+    this.multiplier = { y: new Float64Array(criteria.rowCount), bound: -Infinity };
     this.buffers = [vec(criteria.size), lazy(() => vec(criteria.size))];
   }
 
@@ -109,7 +110,7 @@ export class Verdict {
   }
 
   get isInfeasible(): boolean {
-    return this.separation !== undefined && !this.best?.usable;
+    return this.farkas !== undefined && !this.best?.usable;
   }
 
   get isDecided(): boolean {
@@ -122,13 +123,20 @@ export class Verdict {
    */
   offerPoint(write: (x: Vec) => Offer, supersedes = false): boolean {
     if (supersedes && !this.best?.usable) this.best = undefined;
-    const [first, second] = this.buffers;
-    const x = this.best?.x === first ? second() : first;
-    const offer = scoped(() => write(x));
-    const { objective, usable, violation, residual, exact } = scoped(() => this.criteria.assess(x, offer));
-    const candidate = { x, offer, objective, usable: usable && Number.isFinite(objective), violation, residual, exact };
+    const candidate = this.judge(write);
     if (!this.best || this.beats(candidate, this.best)) this.best = candidate;
     return candidate.usable;
+  }
+
+  /** Changes the best point in a way that should keep its objective, unless that makes it unusable. */
+  amend(change: (x: Vec) => void): void {
+    const best = this.best as Candidate;
+    const candidate = this.judge((x) => {
+      copy(best.x, x);
+      change(x);
+      return best.offer;
+    });
+    if (candidate.usable) this.best = candidate;
   }
 
   /** For a solve that was broken off before its first point. Unless the criteria can judge this x alone, it is not usable. */
@@ -152,8 +160,8 @@ export class Verdict {
     if (raised > this.bound.value) this.bound = { value: raised, rounding };
   }
 
-  offerSeparation(separation: Separation | undefined): void {
-    if (separation && (!this.separation || separation.rows)) this.separation = separation;
+  offerInfeasibility(farkas: FarkasCertificate | undefined): void {
+    if (farkas && (!this.farkas || farkas.namedRows)) this.farkas = farkas;
   }
 
   /** `stop` is why the last method ended. */
@@ -161,25 +169,33 @@ export class Verdict {
     const best = this.best as Candidate;
     const { x, objective, residual, usable, offer } = best;
     const { method, penalty, stationarity = Infinity } = offer;
-    const separation = usable ? undefined : this.separation;
+    const farkas = usable ? undefined : this.farkas;
     const isOptimal = this.isProved(best);
     const isStationary =
       usable && stationarity < Infinity && (isOptimal ? !this.meetsBound(best) : stop === 'converged');
     const reason = isOptimal ? 'converged' : stop === 'converged' && !isStationary ? 'stalled' : stop;
     return {
-      status: separation ? 'infeasible' : isOptimal ? 'optimal' : usable ? 'feasible' : 'unsolved',
-      stop: separation ? (separation.direction ? 'unbounded-dual' : 'converged') : reason,
+      status: farkas ? 'infeasible' : isOptimal ? 'optimal' : usable ? 'feasible' : 'unsolved',
+      stop: farkas ? (farkas.direction ? 'unbounded-dual' : 'converged') : reason,
       method,
       x,
-      y: separation?.direction ?? offer.y ?? this.multiplier.y,
+      y: farkas?.direction ?? offer.y ?? this.multiplier.y,
       objective,
       penalty,
-      lowerBound: separation ? Infinity : Math.min(this.lowerBound, usable ? objective : Infinity),
+      lowerBound: farkas ? Infinity : Math.min(this.lowerBound, usable ? objective : Infinity),
       residual,
       stationarity,
-      basis: separation ?? (isStationary ? 'stationarity' : undefined),
+      basis: farkas ?? (isStationary ? 'stationarity' : undefined),
       isBent: usable && (best.exact ? 0 : -(offer.slack ?? 0)) > objective - this.lowerBound,
     };
+  }
+
+  private judge(write: (x: Vec) => Offer): Candidate {
+    const [first, second] = this.buffers;
+    const x = this.best?.x === first ? second() : first;
+    const offer = scoped(() => write(x));
+    const { objective, usable, violation, residual, exact } = scoped(() => this.criteria.assess(x, offer));
+    return { x, offer, objective, usable: usable && Number.isFinite(objective), violation, residual, exact };
   }
 
   private allowance(candidate: Candidate): number {

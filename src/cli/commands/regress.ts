@@ -1,9 +1,7 @@
+import { mcp, scad } from '../../functions/concave-penalties.js';
+import { l1 } from '../../functions/convex-penalties.js';
 import type { ProxFunction } from '../../functions/function.js';
-import { l0 } from '../../functions/l0.js';
-import { l1 } from '../../functions/l1.js';
-import { mcp } from '../../functions/mcp.js';
-import { scad } from '../../functions/scad.js';
-import { sparse } from '../../functions/sparse.js';
+import { l0, sparse } from '../../functions/sparsity.js';
 import { InputError } from '../../input/errors.js';
 import { Matrix } from '../../input/matrix.js';
 import { namesOrNumbers } from '../../io/align.js';

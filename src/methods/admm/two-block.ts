@@ -43,6 +43,6 @@ export function solveByAdmm(solve: ProxSolve): Stop {
   splitting.multiplier(y);
   const point = dual.at(y, CONFIRMED);
   solve.offerWithBound(point, 'admm');
-  if (verdict.upperBound === Infinity) verdict.offerSeparation(findContradiction(dual, point.evaluation.x));
+  if (verdict.upperBound === Infinity) verdict.offerInfeasibility(findContradiction(dual, point.evaluation.x));
   return stop;
 }

@@ -60,13 +60,13 @@ class DualRelaxation implements Relaxation<Start> {
     let ending = this.minimise(dual, upload(start.y), TUNING.node);
     if (ending.stop === 'iteration-limit' && ending.point.evaluation.choice?.fork() === undefined)
       ending = this.minimise(dual, ending.point.y, TUNING.convex);
-    if (ending.separation) return { bound: Infinity };
+    if (ending.farkas) return { bound: Infinity };
     const { point, stop } = ending;
-    let bound = dual.boundAt(point, solve.rows).value;
+    let bound = dual.boundAt(point, solve.rowTest).value;
     if (this.offer(dual, ending) && stop === 'converged') return { bound };
     // At a tie with no gap, the multiplier of a better point proves it.
     const better = bound < solve.verdict.cutoff ? this.solvePromisingPieces(point) : undefined;
-    if (better) bound = Math.max(bound, dual.boundAt(dual.at(upload(better), CONFIRMED), solve.rows).value);
+    if (better) bound = Math.max(bound, dual.boundAt(dual.at(upload(better), CONFIRMED), solve.rowTest).value);
     const fork = point.evaluation.choice?.fork();
     if (!fork) return { bound };
     return {

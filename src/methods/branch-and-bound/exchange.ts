@@ -12,14 +12,14 @@ const TUNING = {
   /** The entries outside the support that are tried, by their costs. */
   newcomers: 12,
   maxMoves: 200,
-  /** The sets of tolls that each step of a dive tries. */
-  tollRounds: 4,
+  /** The multipliers of the cardinality limits that each step of a dive tries. */
+  multiplierRounds: 4,
   /** A long dive keeps this share of the entries so far again at each step, but at most half of those left. */
   stride: 1 / 8,
   /** A move must gain this share of the objective. */
   gain: 1e-10,
   /** At a degenerate corner the rows' own accuracy leaves entries up to this share of the largest, in place of 0. */
-  dust: 1e-9,
+  roundoffFloor: 1e-9,
 };
 
 export class Exchanges {
@@ -34,28 +34,28 @@ export class Exchanges {
     private readonly budget: Budget,
   ) {}
 
-  /** Offers the solver's x, without its dust if that changes nothing. Returns its true objective if it is usable. */
+  /** Offers the solver's x, without its roundoff if that changes nothing. Returns its true objective if it is usable. */
   offer(): number | undefined {
     const { solver, solve } = this;
-    const dust = TUNING.dust * maxAbs(solver.x);
+    const roundoffFloor = TUNING.roundoffFloor * maxAbs(solver.x);
     const smoothPart = (level: number): number =>
       scoped(() => {
         const x = vec(solver.n);
         solver.write(x, level);
         return solve.g.evaluate(x, vec(x.length));
       });
-    if (!solver.x.view.subarray(0, solver.n).some((value) => value !== 0 && Math.abs(value) <= dust))
+    if (!solver.x.view.subarray(0, solver.n).some((value) => value !== 0 && Math.abs(value) <= roundoffFloor))
       return this.offerWithout(0);
-    const [exact, clean] = [smoothPart(0), smoothPart(dust)];
+    const [exact, clean] = [smoothPart(0), smoothPart(roundoffFloor)];
     const isHarmless = Math.abs(clean - exact) <= (solve.run.tolerance / 4) * Math.abs(exact);
-    return (isHarmless ? this.offerWithout(dust) : undefined) ?? this.offerWithout(0);
+    return (isHarmless ? this.offerWithout(roundoffFloor) : undefined) ?? this.offerWithout(0);
   }
 
-  private offerWithout(dust: number): number | undefined {
+  private offerWithout(roundoffFloor: number): number | undefined {
     const { verdict, g, lambda } = this.solve;
     let objective = 0;
     const isUsable = verdict.offerPoint((x) => {
-      const found = this.solver.write(x, dust);
+      const found = this.solver.write(x, roundoffFloor);
       const value = g.evaluate(x, vec(x.length));
       objective = (this.solve.refine(x, value, found.penalty)?.value ?? value) + lambda * found.penalty;
       return { ...found, method: 'branch-and-bound', objective, moved: Infinity, converged: true };
@@ -73,7 +73,7 @@ export class Exchanges {
     let last: number | undefined;
     for (let step = 0; step <= 2 * solver.n && mayGoOn(); step++) {
       solver.states.view.set(states);
-      const { bound, objective, rounding } = solver.solve(TUNING.tollRounds);
+      const { bound, objective, rounding } = solver.solve(TUNING.multiplierRounds);
       // The root's bound may show that the first point needs no moves.
       if (step === 0 && bound < Infinity) this.solve.verdict.offerBound({ value: bound - rounding });
       if (objective < Infinity) {

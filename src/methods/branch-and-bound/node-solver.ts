@@ -60,7 +60,7 @@ export class NodeSolver {
   /** Those of all the entries at the root. */
   readonly rootStates: Int32Array;
   readonly states: Ints;
-  readonly tolls: Vec;
+  readonly limitMultipliers: Vec;
   /** In the solver's units. */
   readonly x: Vec;
   /** The flops so far. */
@@ -114,7 +114,7 @@ export class NodeSolver {
     multiply(objective.c, factors, linear);
     for (const side of [lower, upper]) multiply(this.roots, side, side);
     this.limits = upload(Float64Array.from([...parts.map(({ limit }) => Math.min(limit, size)), size]));
-    this.tolls = zeros(this.limits.length);
+    this.limitMultipliers = zeros(this.limits.length);
 
     const rows = zeros(count * size).asMatrix(count, size);
     [this.rowScales, this.right, this.y] = [vec(count), zeros(count), zeros(count)];
@@ -143,7 +143,7 @@ export class NodeSolver {
     this.address = this.open();
   }
 
-  /** Solves the node that `states` and `tolls` describe. It may drop entries, and tries up to `rounds` tolls. */
+  /** Solves the node that `states` and `limitMultipliers` describe. It may drop entries, and tries up to `rounds` such multipliers. */
   solve(rounds = 1, cutoff = Infinity): Solved {
     const { objective, figures } = this;
     const { constant } = objective;
@@ -174,15 +174,15 @@ export class NodeSolver {
     return entry < 0 ? undefined : entry;
   }
 
-  /** Writes x in the user's units, exactly within its bounds, and describes it. Entries up to `dust` become 0. */
-  write(out: Vec, dust: number): Pick<Offer, 'penalty' | 'y' | 'stationarity'> {
+  /** Writes x in the user's units, exactly within its bounds, and describes it. Entries up to `roundoffFloor` become 0. */
+  write(out: Vec, roundoffFloor: number): Pick<Offer, 'penalty' | 'y' | 'stationarity'> {
     const y = vec(this.y.length);
     const [own, roots, x] = [this.x.view, this.roots.view, out.view];
     let [i, penalty] = [0, 0];
     for (const { lower, upper, prices, states } of this.parts) {
       for (let k = 0; k < lower.length; k++, i++) {
         x[i] =
-          Math.abs(own[i]) <= dust && states[k] === FREE
+          Math.abs(own[i]) <= roundoffFloor && states[k] === FREE
             ? 0
             : Math.min(upper[k], Math.max(lower[k], own[i] / roots[i]));
         if (x[i] !== 0) penalty += prices[k];
@@ -201,11 +201,11 @@ export class NodeSolver {
   }
 
   private open(): Address {
-    const { x, right, limits, matrix, columns, table, groups, states, tolls, y } = this;
+    const { x, right, limits, matrix, columns, table, groups, states, limitMultipliers, y } = this;
     const [height, curvature] = 'Q' in this.objective ? [0, this.objective.leastCurvature] : [matrix.cols, 0];
     fill(0, this.figures);
     // biome-ignore format: the sizes, the problem, the node
     return kernel.openNodes(x.length, right.length, limits.length, height, curvature, this.owner.run.tolerance,
-      matrix.at, columns.at, right.at, table.at, groups.at, states.at, tolls.at, y.at);
+      matrix.at, columns.at, right.at, table.at, groups.at, states.at, limitMultipliers.at, y.at);
   }
 }

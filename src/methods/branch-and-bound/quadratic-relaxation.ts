@@ -7,7 +7,7 @@ import type { NodeSolver } from './node-solver.js';
 import type { NodeResult, Relaxation } from './tree.js';
 
 const TUNING = {
-  /** The sets of tolls that are tried at the root, and at another node. */
+  /** The multipliers of the cardinality limits that are tried at the root, and at another node. */
   rounds: { root: 30, node: 2 },
   /** Moves start from a point that is not the best only while they have taken less than this share of the work. */
   exchangeShare: 0.15,
@@ -15,7 +15,7 @@ const TUNING = {
 
 interface Start {
   states: Int8Array;
-  tolls: Float64Array;
+  limitMultipliers: Float64Array;
 }
 
 export class QuadraticRelaxation implements Relaxation<Start> {
@@ -28,14 +28,17 @@ export class QuadraticRelaxation implements Relaxation<Start> {
     private readonly solver: NodeSolver,
     private readonly exchanges: Exchanges,
   ) {
-    this.root = { states: new Int8Array(solver.rootStates), tolls: new Float64Array(solver.tolls.length) };
+    this.root = {
+      states: new Int8Array(solver.rootStates),
+      limitMultipliers: new Float64Array(solver.limitMultipliers.length),
+    };
     this.startBytes = solver.states.length + 300;
   }
 
-  bound({ states, tolls }: Start, decision: Decision | undefined): NodeResult<Start> {
+  bound({ states, limitMultipliers }: Start, decision: Decision | undefined): NodeResult<Start> {
     const { solver, verdict } = this;
     solver.states.view.set(states);
-    solver.tolls.view.set(tolls);
+    solver.limitMultipliers.view.set(limitMultipliers);
     if (decision) solver.states.view[decision.entry] = decision.kept ? KEPT : DROPPED;
     const {
       objective,
@@ -58,7 +61,7 @@ export class QuadraticRelaxation implements Relaxation<Start> {
     if (chosen === undefined) return { bound };
     const ruledOut = bound > -Infinity ? bound + solver.fix(verdict.cutoff - bound) : Infinity;
     // If that has decided the chosen entry too, one of the children is soon closed.
-    const start = { states: new Int8Array(solver.states.view), tolls: solver.tolls.download() };
+    const start = { states: new Int8Array(solver.states.view), limitMultipliers: solver.limitMultipliers.download() };
     return { bound, ruledOut, split: { entry: chosen, start } };
   }
 }

@@ -58,7 +58,7 @@ export function searchTree<Start>(
         open.add({ start, decision: { entry, at, kept }, bound }, kept && relaxation.plunges);
     }
     const value = Math.min(leastClosed, open.leastBound, verdict.upperBound);
-    if (value === Infinity) verdict.offerSeparation({});
+    if (value === Infinity) verdict.offerInfeasibility({});
     else verdict.offerBound({ value });
     if (++nodes < due) continue;
     run.record(standing);

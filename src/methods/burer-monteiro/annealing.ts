@@ -3,7 +3,7 @@
 
 import { kernel, type Mat, vec } from '../../wasm/arena.js';
 import type { PairData } from './pairs.js';
-import type { FactorSolver } from './solver.js';
+import type { BurerMonteiro } from './solver.js';
 import { spreadOf } from './starts.js';
 
 const TUNING = {
@@ -23,7 +23,7 @@ const TUNING = {
 
 /** Overwrites F, whose rows lie on spheres and whose objective is `value`, with the start of this turn. */
 export function anneal(
-  solver: FactorSolver,
+  solver: BurerMonteiro,
   { pairs, targets, weights }: PairData,
   F: Mat,
   value: number,

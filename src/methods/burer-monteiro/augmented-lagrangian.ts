@@ -26,7 +26,7 @@ import { RowBounds } from '../../solvers/row-bounds.js';
 import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import type { Store } from '../../wasm/store.js';
 import { PAIR_COST, type Pairs } from './pairs.js';
-import type { Term, TermSite } from './riemannian.js';
+import type { Term, TermPoint } from './riemannian.js';
 
 /** Row i has the coefficients values[starts[i]] to values[starts[i + 1]], each on its own pair. */
 export interface PairRows extends Intervals {
@@ -43,12 +43,12 @@ export interface LagrangianState {
   shift?: Float64Array;
 }
 
-export class Lagrangian implements Term {
+export class AugmentedLagrangian implements Term {
   readonly cost: number;
   private readonly pairs: Pairs;
   private readonly operator: Operator;
   private readonly bounds: RowBounds;
-  /** What gives each row unit norm, and the size that its miss is measured by. */
+  /** What gives each row unit norm, and the size that its violation is measured by. */
   private readonly scales: Vec;
   private readonly sizes: Vec;
   /** y/ρ */
@@ -119,8 +119,8 @@ export class Lagrangian implements Term {
     this.rho = rho;
   }
 
-  /** The largest miss of a row as a share of its size. */
-  miss(F: Mat): number {
+  /** The largest violation of a row as a share of its size. */
+  violation(F: Mat): number {
     return scoped(() => {
       const image = this.imageOf(F, vec(this.shift.length));
       this.bounds.violation(image, image);
@@ -146,10 +146,10 @@ export class Lagrangian implements Term {
     scoped(() => this.bounds.multiplierStep(this.shift, this.imageOf(F, vec(this.shift.length)), this.shift));
   }
 
-  at(F: Mat, store: Store): TermSite {
+  at(F: Mat, store: Store): TermPoint {
     const { pairs, operator, rho } = this;
     const next = store.vec(this.shift.length);
-    const dust = rho * (EPSILON * norm(this.imageOf(F, next))) ** 2;
+    const roundoffFloor = rho * (EPSILON * norm(this.imageOf(F, next))) ** 2;
     this.bounds.multiplierStep(this.shift, next, next);
     const spread = (factor: number, rows: Vec, map: LinearMap = operator): Vec => {
       const out = zeros(pairs.count);
@@ -159,7 +159,7 @@ export class Lagrangian implements Term {
     };
     return {
       value: (rho * dot(next, next)) / 2,
-      dust,
+      roundoffFloor,
       addGradient: (out) => scoped(() => kernel.addPairForces(pairs.for(F), spread(-rho, next).at, F.at, out.at)),
       expand: (exact, blocks) => {
         const [described, slopes] = [pairs.for(F), spread(-rho, next)];

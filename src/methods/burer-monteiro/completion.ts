@@ -37,7 +37,7 @@ import { type Ints, kernel, type Mat, mat, scoped, type Vec, vec } from '../../w
 import { searchFactors } from './local-search.js';
 import { type PairData, pairMisfit } from './pairs.js';
 import { ANYWHERE, ridge } from './riemannian.js';
-import { FactorSolver } from './solver.js';
+import { BurerMonteiro } from './solver.js';
 
 const TUNING = {
   /** λ starts at `first` of the largest singular value, and is divided by `fall` at each of at most `stages`. */
@@ -56,7 +56,7 @@ const TUNING = {
   plenty: 3,
   /** Of subspace iteration, for each decade of the matrix's side. */
   passes: 0.8,
-  caution: 1e-1,
+  exactHessianBelow: 1e-1,
 };
 
 /** The pairs join row i to row `rows` + j of the factor. */
@@ -125,10 +125,13 @@ function isInflated({ rows, targets }: KnownEntries, F: Mat): boolean {
   });
 }
 
-function solverFor(known: KnownEntries, columns: number, state: SolveState): FactorSolver {
+function solverFor(known: KnownEntries, columns: number, state: SolveState): BurerMonteiro {
   const typical = { entry: typicalEntry(known.targets) || 1, weight: 1 };
   const radii = filled(known.rows + known.cols, ANYWHERE);
-  return new FactorSolver({ terms: [pairMisfit(known)], radii, columns, typical, caution: TUNING.caution }, state);
+  return new BurerMonteiro(
+    { terms: [pairMisfit(known)], radii, columns, typical, exactHessianBelow: TUNING.exactHessianBelow },
+    state,
+  );
 }
 
 /**

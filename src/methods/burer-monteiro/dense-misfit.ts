@@ -85,7 +85,7 @@ function plainMisfit(z: Mat, sides: Sides): Term {
       const cancels = !(expanded > CANCELLING * size);
       return {
         value: cancels ? scoped(() => norm(residualOf(columns, z, mat(z.rows, z.cols))) ** 2 / 2) : expanded,
-        dust: EPSILON ** 2 * size * (cancels ? 1 : size / expanded),
+        roundoffFloor: EPSILON ** 2 * size * (cancels ? 1 : size / expanded),
         addGradient: (out) =>
           scoped(() =>
             sides.addTo(out, (side, sum) => {
@@ -121,7 +121,7 @@ function plainMisfit(z: Mat, sides: Sides): Term {
 }
 
 function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides): Term {
-  const dust = EPSILON ** 2 * weightedSquares(z, squares);
+  const roundoffFloor = EPSILON ** 2 * weightedSquares(z, squares);
 
   function addBlocks(F: Mat, blocks: Vec): void {
     for (const side of sides.each) {
@@ -152,7 +152,7 @@ function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides)
       multiply(squares, slopes, slopes);
       return {
         value,
-        dust,
+        roundoffFloor,
         addGradient: (out) =>
           scoped(() => sides.addTo(out, (side, sum) => gemm(1, columns[1 - side], slopes, layoutOf(side), 1, sum))),
         expand(exact, blocks) {

@@ -15,13 +15,13 @@ import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../.
 import { denseMisfit } from './dense-misfit.js';
 import { knownPairs, pairMisfit } from './pairs.js';
 import { ANYWHERE } from './riemannian.js';
-import { type FactorProblem, FactorSolver, type Found } from './solver.js';
+import { BurerMonteiro, type FactorProblem, type FactorSolution } from './solver.js';
 import { jitter } from './starts.js';
 import { onFactor, type SortedRows } from './structure.js';
 
 const TUNING = {
   jitter: 1e-6,
-  caution: { product: 1, gram: 1, points: 1e-2 },
+  exactHessianBelow: { product: 1, gram: 1, points: 1e-2 },
 };
 
 /** The same distance on symmetric matrices, less a constant, with the floor taken from z. It is newly allocated. */
@@ -39,7 +39,7 @@ export function symmetricData({ z, squares }: Distance, n: number, floor: number
 
 /** It lives in the caller's scope. */
 export class MatrixFit {
-  readonly solver: FactorSolver;
+  readonly solver: BurerMonteiro;
   private readonly factored: Factored;
 
   constructor(
@@ -64,9 +64,9 @@ export class MatrixFit {
         entry: typicalEntry(distance.z) || 1,
         weight: (distance.squares && typicalEntry(distance.squares)) || 1,
       },
-      caution: TUNING.caution[form],
+      exactHessianBelow: TUNING.exactHessianBelow[form],
     };
-    this.solver = new FactorSolver(problem, state);
+    this.solver = new BurerMonteiro(problem, state);
   }
 
   /** Makes F the factor of a point of dom f, which this overwrites. */
@@ -98,7 +98,7 @@ export class MatrixFit {
    * The y at which the factors of x, the matrix that was found, are singular vectors of z + A*y. It is in the user's
    * units, and newly allocated.
    */
-  multiplier(x: Vec, found: Found, stack: Stack): Vec {
+  multiplier(x: Vec, found: FactorSolution, stack: Stack): Vec {
     const { diagonal, others } = this.sorted;
     const { rows, spheres } = found.multipliers;
     const y = zeros(stack.count);

@@ -109,7 +109,7 @@ export const PAIR_COST = 30;
 
 export function pairMisfit({ pairs, targets, weights, roots, graph }: PairData): Term {
   const { count } = pairs;
-  const dust = EPSILON ** 2 * weightedSquares(targets, weights);
+  const roundoffFloor = EPSILON ** 2 * weightedSquares(targets, weights);
   return {
     cost: PAIR_COST * count,
     at(F, store) {
@@ -126,7 +126,7 @@ export function pairMisfit({ pairs, targets, weights, roots, graph }: PairData):
       };
       return {
         value: distanceSquared(fitted, targets, weights) / 2,
-        dust,
+        roundoffFloor,
         addGradient: (out) => scoped(() => kernel.addPairForces(pairs.for(F), termsOf(true)[0].at, F.at, out.at)),
         expand(exact, blocks) {
           const [described, [slopes, curvatures]] = [pairs.for(F), termsOf(exact)];

@@ -12,18 +12,20 @@ import { searchFactors } from './local-search.js';
 import { align, centre, type Network, placeAnchors, withAnchorsLinked } from './network.js';
 import { type PairData, pairMisfit } from './pairs.js';
 import { ANYWHERE, FROZEN } from './riemannian.js';
-import { FactorSolver, type Found } from './solver.js';
+import { BurerMonteiro, type FactorSolution } from './solver.js';
 import { jitter, toPrincipalAxes } from './starts.js';
 
 const TUNING = {
   jitter: 1e-6,
   /** Steps that are bold in a point's weak direction tend to flip it to the wrong side of its neighbours. */
   damping: 0.3,
-  /** A better minimum is likely in a network of few points, after a descent of many steps, or if much is left unexplained. */
-  doubtful: { points: 200, steps: 25, unexplained: 3e-2 },
+  /** A better minimum is likely after a descent of many steps, or if much is left unexplained. */
+  doubtful: { steps: 25, unexplained: 3e-2 },
+  /** So it is in a network of up to this many points, with fewer than `pairs` distances for each coordinate. */
+  thin: { points: 200, pairs: 5 },
   /** Above this many points, groups of them move together too. The plain loss then keeps to its convex model, as some pair always buckles. */
   large: 2000,
-  caution: 1e-2,
+  exactHessianBelow: 1e-2,
 };
 
 /** How much each pair resists a move in a random direction, newly allocated. */
@@ -34,15 +36,15 @@ function stiffnessOf({ targets, weights, roots }: PairData, dimension: number): 
   return stiffness;
 }
 
-function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, state: SolveState): FactorSolver {
+function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, state: SolveState): BurerMonteiro {
   const radii = filled(n, ANYWHERE);
   for (const i of anchors?.indices ?? []) radii.view[i] = FROZEN;
   const entry = typicalEntry(edges.lengths) ** 2 || 1;
   const weight = (typicalEntry(misfit.weights) || 1) / (misfit.roots ? 4 * entry : 1);
   const { damping, large } = TUNING;
-  const caution = n > large && misfit.roots ? 0 : TUNING.caution;
+  const exactHessianBelow = n > large && misfit.roots ? 0 : TUNING.exactHessianBelow;
   const correction = n > large ? groupCorrection(n, misfit.pairs, stiffnessOf(misfit, dimension)) : undefined;
-  return new FactorSolver(
+  return new BurerMonteiro(
     {
       terms: [pairMisfit(misfit)],
       radii,
@@ -51,7 +53,7 @@ function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, sta
       typical: { entry, weight },
       translates: true,
       damping,
-      caution,
+      exactHessianBelow,
       correction,
     },
     state,
@@ -71,7 +73,7 @@ export function placePoints(
 
   const placed = { converged: false, strays: [] as number[] };
 
-  function offer(points: Mat, found: Found): void {
+  function offer(points: Mat, found: FactorSolution): void {
     let last = found;
     if (anchors) {
       // Far from the origin, the coordinates' rounding would swamp the last steps.
@@ -90,10 +92,11 @@ export function placePoints(
     placed.strays = scoped(() => scaleFromLandmarks(free.edges, F, run));
     jitter(solver, F, TUNING.jitter);
   }
-  const { points, steps, unexplained } = TUNING.doubtful;
+  const { steps, unexplained } = TUNING.doubtful;
+  const isThin = n <= TUNING.thin.points && free.misfit.pairs.count < TUNING.thin.pairs * n * dimension;
   const squares = weightedSquares(free.misfit.targets, free.misfit.weights);
-  const isDoubtful = (first: Found): boolean =>
-    n <= points || first.steps > steps || 2 * first.value > unexplained * squares;
+  const isDoubtful = (first: FactorSolution): boolean =>
+    isThin || first.steps > steps || 2 * first.value > unexplained * squares;
   searchFactors(solver, { start, offer, isDoubtful });
   return placed;
 }

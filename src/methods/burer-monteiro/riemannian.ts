@@ -1,9 +1,9 @@
-// A sum of terms in a factor F, which has a row for each point or variable. A matrix that is not symmetric has its left
+// The Riemannian gradient and Hessian, on a product of spheres, of a sum of terms in a factor F, which has a row for each point or variable. A matrix that is not symmetric has its left
 // factor above its right one. The preconditioner is the block of the Hessian that each row has with itself.
 
 import { scaleColumns, scaleRows, setDiagonal } from '../../linalg/dense.js';
 import { axpy, clone, dot, scale, zeros } from '../../linalg/vector.js';
-import type { Expansion, Landscape, Site } from '../../solvers/trust-region.js';
+import type { QuadraticModel, TrustRegionPoint, TrustRegionProblem } from '../../solvers/trust-region.js';
 import { NONE } from '../../wasm/address.js';
 import { kernel, type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import { Store } from '../../wasm/store.js';
@@ -11,11 +11,11 @@ import { Store } from '../../wasm/store.js';
 export interface Term {
   /** About the flops of a product with its Hessian, for each column of F. */
   readonly cost: number;
-  /** F is kept by reference, and the site's arrays come from `store`. */
-  at(F: Mat, store: Store): TermSite;
+  /** F is kept by reference, and the point's arrays come from `store`. */
+  at(F: Mat, store: Store): TermPoint;
 }
 
-export interface TermSite extends Pick<Site, 'value' | 'dust'> {
+export interface TermPoint extends Pick<TrustRegionPoint, 'value' | 'roundoffFloor'> {
   addGradient(out: Mat): void;
   /** Adds each row's semidefinite block, and returns a way to add H V to `out`. It lives in the caller's scope. */
   expand(exact: boolean, blocks: Vec): (V: Mat, out: Mat) => void;
@@ -35,7 +35,7 @@ const TUNING = {
   overhead: { flops: 3e4, products: 3 },
 };
 
-export class Fit implements Landscape {
+export class RiemannianProblem implements TrustRegionProblem {
   /** About the flops so far. */
   work = 0;
   private readonly cost: number;
@@ -50,15 +50,15 @@ export class Fit implements Landscape {
     this.cost = terms.reduce((total, { cost }) => total + cost, 0);
   }
 
-  evaluate(parameters: Vec, store: Store): Site {
+  evaluate(parameters: Vec, store: Store): TrustRegionPoint {
     const F = parameters.asMatrix(this.radii.length, parameters.length / this.radii.length);
     kernel.normaliseRows(F.rows, F.cols, this.radii.at, F.at);
-    const sites = this.terms.map((term) => term.at(F, store));
+    const points = this.terms.map((term) => term.at(F, store));
     this.work += TUNING.overhead.products * this.costAt(F);
     return {
-      value: sites.reduce((total, { value }) => total + value, 0),
-      dust: sites.reduce((total, { dust }) => total + dust, 0),
-      expand: (exact) => this.expand(F, sites, exact),
+      value: points.reduce((total, { value }) => total + value, 0),
+      roundoffFloor: points.reduce((total, { roundoffFloor }) => total + roundoffFloor, 0),
+      expand: (exact) => this.expand(F, points, exact),
     };
   }
 
@@ -77,18 +77,18 @@ export class Fit implements Landscape {
     return TUNING.overhead.flops + cols * (this.cost + 8 * length);
   }
 
-  private gradientAt(F: Mat, sites: TermSite[]): { gradient: Mat; along: Vec } {
+  private gradientAt(F: Mat, points: TermPoint[]): { gradient: Mat; along: Vec } {
     const [gradient, along] = [zeros(F.length).asMatrix(F.rows, F.cols), vec(F.rows)];
-    for (const site of sites) site.addGradient(gradient);
+    for (const point of points) point.addGradient(gradient);
     kernel.projectRows(F.rows, F.cols, this.radii.at, F.at, gradient.at, along.at);
     return { gradient, along };
   }
 
-  private expand(F: Mat, sites: TermSite[], exact: boolean): Expansion {
+  private expand(F: Mat, points: TermPoint[], exact: boolean): QuadraticModel {
     const { rows, cols } = F;
-    const { gradient, along } = this.gradientAt(F, sites);
+    const { gradient, along } = this.gradientAt(F, points);
     const blocks = zeros(F.length * cols);
-    const parts = sites.map((site) => site.expand(exact, blocks));
+    const parts = points.map((point) => point.expand(exact, blocks));
     kernel.invertBlocks(rows, cols, this.radii.at, F.at, this.damping, blocks.at);
     // The spheres' own curvature.
     scale(exact ? -1 : 0, along);
@@ -128,7 +128,7 @@ export function ridge(weights: Vec): Term {
         kernel.columnSquares(F.rows, F.cols, F.at, NONE, squares.at);
         return dot(weights, squares) / 2;
       }),
-      dust: 0,
+      roundoffFloor: 0,
       addGradient: (out) => addWeighted(F, out),
       expand(_, blocks) {
         const block = zeros(F.cols * F.cols).asMatrix(F.cols, F.cols);

@@ -1,15 +1,15 @@
-// A local solve of a problem in factors. Constraints that the factors do not meet by construction go through an
-// augmented Lagrangian, and a last descent on their miss alone makes them exact.
+// The Burer-Monteiro method: a local solve of a rank-limited problem in its factors. Constraints that the factors do not meet by construction go through an
+// augmented Lagrangian, and a last descent on their violation alone makes them exact.
 
 import { least, randomFiller, zeros } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { descentOptions, type LocalSolution, ROUGH } from '../../solve/local-model.js';
-import { type Arrival, descend, type Effort } from '../../solvers/trust-region.js';
+import { type TrustRegionInfo, type TrustRegionOptions, trustRegion } from '../../solvers/trust-region.js';
 import { type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { Store } from '../../wasm/store.js';
-import { Lagrangian, type LagrangianState, type PairRows } from './augmented-lagrangian.js';
+import { AugmentedLagrangian, type LagrangianState, type PairRows } from './augmented-lagrangian.js';
 import type { PairData } from './pairs.js';
-import { ANYWHERE, type Correction, Fit, type Term } from './riemannian.js';
+import { ANYWHERE, type Correction, RiemannianProblem, type Term } from './riemannian.js';
 
 export interface FactorProblem {
   /** Those of the objective. */
@@ -27,11 +27,11 @@ export interface FactorProblem {
   isRigid?: boolean;
   /** Of the blocks, and of the descent. */
   damping?: number;
-  caution: number;
+  exactHessianBelow: number;
   correction?: Correction;
 }
 
-export interface Found extends Arrival, LocalSolution {
+export interface FactorSolution extends TrustRegionInfo, LocalSolution {
   /** The factor, by rows. */
   factor: Float64Array;
   /** Where to resume. */
@@ -40,9 +40,9 @@ export interface Found extends Arrival, LocalSolution {
   multipliers: { rows: Float64Array; spheres: Float64Array };
 }
 
-/** How the rows' augmented Lagrangian starts: from a `state`, or with its first penalty multiplied by `firmness`. */
-export interface Warmth {
-  firmness?: number;
+/** How the rows' augmented Lagrangian starts: from a `state`, or with its first penalty multiplied by `initialPenalty`. */
+export interface PenaltyStart {
+  initialPenalty?: number;
   state?: LagrangianState;
 }
 
@@ -52,21 +52,21 @@ const TUNING = {
   feasible: 1e-9,
   /** A solve aims at this share of the tolerance. */
   accuracy: 0.1,
-  /** The penalty starts at `first` times a typical weight, and grows unless a round cuts the miss to `progress`. */
+  /** The penalty starts at `first` times a typical weight, and grows unless a round cuts the violation to `progress`. */
   penalty: { first: 3, growth: 10, progress: 0.2, most: 1e14 },
-  /** The rounds of multipliers, the steps of each, and the share of the last miss's cost to which each is solved. */
+  /** The rounds of multipliers, the steps of each, and the share of the last violation's cost to which each is solved. */
   rounds: { most: 40, steps: 60, share: 1e-4 },
-  /** The rows are out of reach from here once this many raises of the penalty have not halved their miss. */
+  /** The rows are out of reach from here once this many raises of the penalty have not halved their violation. */
   stuck: 4,
-  /** The caution of a descent on the rows alone, whose value should fall to 0. */
+  /** `exactHessianBelow` for a descent on the rows alone, whose value should fall to 0. */
   restoring: 1e-2,
 };
 
-export class FactorSolver {
+export class BurerMonteiro {
   /** What the tolerance asks of a solve. */
   readonly accuracy: number;
   readonly randomise = randomFiller(7);
-  private readonly lagrangian: Lagrangian | undefined;
+  private readonly lagrangian: AugmentedLagrangian | undefined;
 
   /** The verdict gives the history its bound. */
   constructor(
@@ -75,86 +75,95 @@ export class FactorSolver {
   ) {
     const { rows, typical } = problem;
     this.accuracy = Math.min(ROUGH / 10, TUNING.accuracy * state.run.tolerance);
-    this.lagrangian = rows?.lower.length ? new Lagrangian(rows, typical.entry) : undefined;
+    this.lagrangian = rows?.lower.length ? new AugmentedLagrangian(rows, typical.entry) : undefined;
   }
 
   /** Newly allocated. */
-  factorOf({ factor }: Found): Mat {
+  factorOf({ factor }: FactorSolution): Mat {
     return upload(factor).asMatrix(this.problem.radii.length, this.problem.columns);
   }
 
   /** Solves from F, which it overwrites. */
-  solve(F: Mat, accuracy = this.accuracy, { firmness = 1, state }: Warmth = {}): Found {
+  solve(F: Mat, accuracy = this.accuracy, { initialPenalty = 1, state }: PenaltyStart = {}): FactorSolution {
     const { lagrangian, problem } = this;
     const whole = lagrangian ? [...problem.terms, lagrangian] : problem.terms;
     return scoped(() => {
-      lagrangian?.reset(state ?? { rho: firmness * TUNING.penalty.first * problem.typical.weight });
-      const arrival = lagrangian ? this.meetRows(lagrangian, whole, F, accuracy) : this.descend(whole, F, accuracy);
+      lagrangian?.reset(state ?? { rho: initialPenalty * TUNING.penalty.first * problem.typical.weight });
+      const info = lagrangian ? this.meetRows(lagrangian, whole, F, accuracy) : this.descend(whole, F, accuracy);
       const reached = lagrangian?.state;
       const multipliers = this.multipliersAt(whole, F);
       const restored = lagrangian ? this.restore(F) : { violation: 0, factor: F.download() };
-      return { ...arrival, ...restored, multipliers, state: reached };
+      return { ...info, ...restored, multipliers, state: reached };
     });
   }
 
   /** Moves F onto the rows, as far as it can. */
-  restore(F: Mat): Pick<Found, 'value' | 'violation' | 'factor'> {
+  restore(F: Mat): Pick<FactorSolution, 'value' | 'violation' | 'factor'> {
     const { problem, lagrangian } = this;
     this.relax(F, [], Infinity);
-    const value = scoped(() => new Fit(problem.terms, problem.radii).evaluate(F, new Store()).value);
-    const violation = lagrangian?.miss(F) ?? 0;
+    const value = scoped(() => new RiemannianProblem(problem.terms, problem.radii).evaluate(F, new Store()).value);
+    const violation = lagrangian?.violation(F) ?? 0;
     return { value, violation: violation <= TUNING.feasible ? 0 : violation, factor: F.download() };
   }
 
   /**
-   * One rough descent with `extra` terms, in which the rows only pull, as firmly as this. Infinity leaves out the
+   * One rough descent with `extra` terms, in which the rows only pull, with this initial penalty. Infinity leaves out the
    * objective. Returns the value of the whole.
    */
-  relax(F: Mat, extra: Term[], firmness = 1, asked: Partial<Effort> = {}): number {
+  relax(F: Mat, extra: Term[], initialPenalty = 1, asked: Partial<TrustRegionOptions> = {}): number {
     const { lagrangian, problem } = this;
     if (!lagrangian) return this.descend([...problem.terms, ...extra], F, ROUGH, asked).value;
-    const isAlone = firmness === Infinity;
-    lagrangian.reset({ rho: (isAlone ? 1 : firmness * TUNING.penalty.first) * problem.typical.weight });
-    const effort = { maxSteps: TUNING.rounds.steps, caution: isAlone ? TUNING.restoring : problem.caution };
-    return this.descend([...(isAlone ? [] : problem.terms), lagrangian, ...extra], F, ROUGH, { ...effort, ...asked })
+    const isAlone = initialPenalty === Infinity;
+    lagrangian.reset({ rho: (isAlone ? 1 : initialPenalty * TUNING.penalty.first) * problem.typical.weight });
+    const options = {
+      maxSteps: TUNING.rounds.steps,
+      exactHessianBelow: isAlone ? TUNING.restoring : problem.exactHessianBelow,
+    };
+    return this.descend([...(isAlone ? [] : problem.terms), lagrangian, ...extra], F, ROUGH, { ...options, ...asked })
       .value;
   }
 
-  private multipliersAt(terms: readonly Term[], F: Mat): Found['multipliers'] {
+  private multipliersAt(terms: readonly Term[], F: Mat): FactorSolution['multipliers'] {
     const { radii } = this.problem;
-    const spheres = least(radii) < ANYWHERE ? new Fit(terms, radii).sphereMultipliers(F) : zeros(radii.length);
+    const spheres =
+      least(radii) < ANYWHERE ? new RiemannianProblem(terms, radii).sphereMultipliers(F) : zeros(radii.length);
     this.lagrangian?.advance(F);
     return { spheres: spheres.download(), rows: (this.lagrangian?.multiplier() ?? vec(0)).download() };
   }
 
-  private descend(terms: readonly Term[], F: Mat, accuracy: number, effort?: Partial<Effort>): Arrival {
-    const { radii, damping, caution, correction } = this.problem;
-    const fit = new Fit(terms, radii, damping, this.lagrangian ? undefined : correction);
-    const usual = descentOptions(this.state, { accuracy, maxSteps: TUNING.maxSteps, caution });
-    const arrival = descend(fit, F, { ...usual, ...effort });
+  private descend(
+    terms: readonly Term[],
+    F: Mat,
+    accuracy: number,
+    options?: Partial<TrustRegionOptions>,
+  ): TrustRegionInfo {
+    const { radii, damping, exactHessianBelow, correction } = this.problem;
+    const fit = new RiemannianProblem(terms, radii, damping, this.lagrangian ? undefined : correction);
+    const usual = descentOptions(this.state, { accuracy, maxSteps: TUNING.maxSteps, exactHessianBelow });
+    const info = trustRegion(fit, F, { ...usual, ...options });
     this.state.run.work += fit.work;
-    return arrival;
+    return info;
   }
 
   /** Leaves the multiplier one step behind F, so that the terms are stationary there. */
-  private meetRows(lagrangian: Lagrangian, terms: readonly Term[], F: Mat, accuracy: number): Arrival {
+  private meetRows(lagrangian: AugmentedLagrangian, terms: readonly Term[], F: Mat, accuracy: number): TrustRegionInfo {
     const { growth, progress, most } = TUNING.penalty;
     let [before, gain, idle, halved] = [Infinity, Infinity, 0, Infinity];
     for (let round = 0; ; round++) {
-      const effort = { gain, maxSteps: TUNING.rounds.steps };
-      const arrival = this.descend(terms, F, ROUGH, effort);
+      const options = { gain, maxSteps: TUNING.rounds.steps };
+      const info = this.descend(terms, F, ROUGH, options);
       const isLast =
         round === TUNING.rounds.most ||
         idle === TUNING.stuck ||
         this.state.run.interrupted() ||
         lagrangian.penalty > most * this.problem.typical.weight;
       const { change, cost } = lagrangian.lag(F);
-      if (isLast || (change <= accuracy && gain <= accuracy * arrival.value))
-        return { ...arrival, converged: arrival.converged && !isLast };
+      if (isLast || (change <= accuracy && gain <= accuracy * info.value))
+        return { ...info, converged: info.converged && !isLast };
       lagrangian.advance(F);
       if (change < halved / 2) [halved, idle] = [change, 0];
       if (change > Math.max(accuracy, progress * before)) {
-        if (arrival.converged) lagrangian.penalty *= growth;
+        if (info.converged) lagrangian.penalty *= growth;
         idle++;
       }
       [before, gain] = [change, TUNING.rounds.share * cost];

@@ -14,7 +14,7 @@ import type { Stop } from '../../verdict/result.js';
 import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import { searchFactors } from './local-search.js';
 import { MatrixFit } from './matrix-fit.js';
-import type { Found } from './solver.js';
+import type { FactorSolution } from './solver.js';
 import { sortRows } from './structure.js';
 
 const TUNING = {
@@ -23,7 +23,7 @@ const TUNING = {
   /** A multiplier whose rough bound is within this share of the point is confirmed at once. */
   promising: 1e-5,
   /** Above this relative gap, a better minimum is likely. */
-  wide: 1e-2,
+  wide: 1e-3,
   /** The first solve aims no higher than `first`. It goes on to the tolerance only if the gap is below `narrow`. */
   accuracy: { first: 1e-7, narrow: 1e-6 },
 } as const;
@@ -63,7 +63,7 @@ export function fitFactors(solve: ProxSolve): void {
   const y = clone(solve.y);
 
   /** Offers the point at F, and if it is the best so far, goes on to the dual from its multiplier. */
-  const offer = (F: Mat, found: Found): void => {
+  const offer = (F: Mat, found: FactorSolution): void => {
     const before = verdict.upperBound;
     const multiplier = vec(y.length);
     verdict.offerPoint((x) => {
@@ -99,8 +99,8 @@ export function fitFactors(solve: ProxSolve): void {
 /** With a fixed diagonal, every Gram factor with rows of the right length is feasible, and nothing is cheaper. */
 export const startsOnSpheres = ({ y, dual: { model } }: ProxSolve): boolean =>
   model.definition.factored?.form === 'gram' &&
-  model.rows.length === 1 &&
-  model.rows[0].uniform === 'trace' &&
+  model.rowBlocks.length === 1 &&
+  model.rowBlocks[0].uniform === 'trace' &&
   y.length > 1 &&
   !model.stack.hasInequalities &&
   norm(y) === 0;
@@ -112,7 +112,7 @@ export function fitWeightedFactors(solve: OuterSolve, distance: Distance): Stop 
   if (!fit) return undefined;
   const point = new Iterate(model);
 
-  const offer = (F: Mat, found: Found): void => {
+  const offer = (F: Mat, found: FactorSolution): void => {
     const before = verdict.upperBound;
     fit.form(F, point.x);
     model.constraints.fromUser(fit.multiplier(point.x, found, model.stack), point.y);

@@ -6,7 +6,7 @@ import { denseOperand, leadingTriplets } from '../../linalg/subspace.js';
 import { axpy, fill, greatest, least, norm, scale, zeros } from '../../linalg/vector.js';
 import { type Mat, mat, scoped } from '../../wasm/arena.js';
 import { ridge, type Term } from './riemannian.js';
-import type { FactorSolver } from './solver.js';
+import type { BurerMonteiro } from './solver.js';
 
 const TUNING = {
   /** The extra column starts at this share of the others' size. */
@@ -17,18 +17,18 @@ const TUNING = {
 };
 
 /** The root mean square of F's entries, or a guess if they are all 0. */
-export const spreadOf = (F: Mat, { problem }: FactorSolver): number =>
+export const spreadOf = (F: Mat, { problem }: BurerMonteiro): number =>
   norm(F) / Math.sqrt(F.length) || Math.sqrt(problem.typical.entry);
 
 /** Overwrites F with random entries of this root mean square. */
-export function randomiseFactor(solver: FactorSolver, F: Mat, spread = spreadOf(F, solver)): Mat {
+export function randomiseFactor(solver: BurerMonteiro, F: Mat, spread = spreadOf(F, solver)): Mat {
   solver.randomise(F);
   scale(Math.sqrt(3) * spread, F);
   return F;
 }
 
 /** Moves each row by a random share of the factor's size, off any saddle that symmetry holds it on. */
-export function jitter(solver: FactorSolver, F: Mat, share: number): void {
+export function jitter(solver: BurerMonteiro, F: Mat, share: number): void {
   scoped(() => axpy(1, randomiseFactor(solver, mat(F.rows, F.cols), share * spreadOf(F, solver)), F));
 }
 
@@ -45,9 +45,9 @@ export function toPrincipalAxes(F: Mat, centred: boolean): void {
 }
 
 /** Overwrites F with a new start. */
-export function liftRank(solver: FactorSolver, F: Mat, firmness: number): void {
+export function liftRank(solver: BurerMonteiro, F: Mat, initialPenalty: number): void {
   const { first, growth, stages, left, leastGain } = TUNING.squeezing;
-  const relax = (factor: Mat, ...extra: Term[]): number => solver.relax(factor, extra, firmness, TUNING.descent);
+  const relax = (factor: Mat, ...extra: Term[]): number => solver.relax(factor, extra, initialPenalty, TUNING.descent);
   const value = relax(F);
   const columns = randomiseFactor(solver, mat(F.cols + 1, F.rows), TUNING.lift * spreadOf(F, solver));
   transpose(F, columns.rowRange(0, F.cols));

@@ -18,7 +18,7 @@ export interface SortedRows {
 }
 
 /** The rows must all be sparse. */
-export function sortRows({ rows: blocks, shape }: Structure, { form, floor }: Factored): SortedRows {
+export function sortRows({ rowBlocks: blocks, shape }: Structure, { form, floor }: Factored): SortedRows {
   const n = form === 'product' ? 0 : shape.rows;
   const diagonal = { rows: new Int32Array(n).fill(-1), coefficients: new Float64Array(n), values: new Float64Array(n) };
   const [rows, starts, positions, values, lower, upper]: number[][] = [[], [0], [], [], [], []];

@@ -54,7 +54,7 @@ export function repairSmall(n: number, data: Float64Array, run: Run): Outcome | 
   const { 2: bound, 3: size } = figures.view;
   const rounding = ROUNDING * size * (Math.sqrt(2 * Math.abs(bound)) + 2 * norm(y));
   const judge = (x: Vec) => ({ objective: distanceSquared(x, z) / 2 });
-  const solve = new SolveState(run, { ...fitCriteria(n * n, judge, () => 0), rows: n }, z);
+  const solve = new SolveState(run, { ...fitCriteria(n * n, judge, () => 0), rowCount: n }, z);
   const outcome = drive(solve, ({ verdict }) => {
     verdict.offerBound({ value: bound - rounding, rounding, y });
     verdict.offerPoint((x) => {

@@ -2,7 +2,7 @@
 // where a few Newton steps finish; or, if the multiplier is too large to resolve x, from a short step from its point.
 
 import { Dual } from '../../dual/dual.js';
-import { separate } from '../../dual/infeasibility.js';
+import { verifyFarkas } from '../../dual/infeasibility.js';
 import { lengthIn } from '../../dual/model.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import { clone, copy, EPSILON, filled } from '../../linalg/vector.js';
@@ -16,9 +16,9 @@ const TUNING = {
   /** The relative gaps at which the answer is sought, as shares of the tolerance. */
   accuracies: [1e-4, 1e-8],
   newtonSteps: 4,
-  /** The ridges of successive searches for the least miss, each from the last point, and their relative gap. */
+  /** The ridges of successive phase I solves, each from the last point, and their relative gap. */
   ridges: [1e-12, 1e-16, 1e-20, 1e-24],
-  missAccuracy: 1e-10,
+  phaseOneAccuracy: 1e-10,
 };
 
 /**
@@ -26,12 +26,12 @@ const TUNING = {
  * ridge picks the least. It is sized so that the rounding in the rows moves y by no more than the distance to z.
  */
 function boundByLeastMultiplier(solve: ProxSolve, x: Vec): void {
-  const { dual, run, verdict, rows } = solve;
+  const { dual, run, verdict, rowTest } = solve;
   const ridge = (EPSILON * lengthIn(dual.model.metric, x)) / dual.measure(x, 0).moved;
   if (!(ridge < 1)) return;
   const method = new InteriorPoint(new Dual(dual.model, dual.z, dual.lambda, run, filled(dual.dimension, ridge)));
   method.advance(TUNING.accuracies[0] * run.tolerance);
-  verdict.offerBound(dual.boundAt(dual.at(method.multiplier(), CONFIRMED), rows));
+  verdict.offerBound(dual.boundAt(dual.at(method.multiplier(), CONFIRMED), rowTest));
 }
 
 export function interiorPoint(solve: ProxSolve): void {
@@ -39,7 +39,7 @@ export function interiorPoint(solve: ProxSolve): void {
   const method = new InteriorPoint(dual);
   for (const share of TUNING.accuracies) {
     const reached = method.advance(share * run.tolerance);
-    verdict.offerSeparation(method.separation);
+    verdict.offerInfeasibility(method.farkas);
     if (verdict.isDecided || run.interrupted()) break;
     scoped(() => {
       const y = method.multiplier();
@@ -54,7 +54,7 @@ export function interiorPoint(solve: ProxSolve): void {
     boundByLeastMultiplier(solve, method.point);
 }
 
-/** Makes every row soft. The multiplier is then the least miss there can be, which is a separating direction. */
+/** Phase I: with every row soft, the multiplier is the least violation there can be, which is a Farkas certificate. */
 export function phaseOne({ dual, verdict }: ProxSolve): void {
   const { model, lambda, run } = dual;
   const centre = clone(dual.z);
@@ -62,8 +62,8 @@ export function phaseOne({ dual, verdict }: ProxSolve): void {
     if (verdict.isDecided || run.interrupted()) break;
     scoped(() => {
       const method = new InteriorPoint(new Dual(model, centre, lambda, run, filled(dual.dimension, ridge)));
-      method.advance(TUNING.missAccuracy);
-      verdict.offerSeparation(separate(dual, method.multiplier(), method.point));
+      method.advance(TUNING.phaseOneAccuracy);
+      verdict.offerInfeasibility(verifyFarkas(dual, method.multiplier(), method.point));
       copy(method.point, centre);
     });
   }

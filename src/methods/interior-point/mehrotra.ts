@@ -9,7 +9,7 @@
 // which is the dual's own Newton matrix with weights between 0 and 1.
 
 import type { Dual } from '../../dual/dual.js';
-import { separate } from '../../dual/infeasibility.js';
+import { verifyFarkas } from '../../dual/infeasibility.js';
 import { lengthIn } from '../../dual/model.js';
 import type { ScaledConstraints } from '../../dual/scaled-constraints.js';
 import type { Piece } from '../../functions/function.js';
@@ -38,7 +38,7 @@ import {
 } from '../../linalg/vector.js';
 import { cheapestFactoriser, factorise } from '../../solvers/newton-system.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import type { Separation } from '../../verdict/verdict.js';
+import type { FarkasCertificate } from '../../verdict/verdict.js';
 import { kernel, scoped, type Vec, vec } from '../../wasm/arena.js';
 import { InteriorLayout } from './layout.js';
 
@@ -58,7 +58,7 @@ const TUNING = {
   refinement: 1e-8,
   /** The method has stalled when this many steps together have not halved the gap or the residuals. */
   patience: 25,
-  /** A separating direction is sought each time y has grown by this factor. */
+  /** A Farkas certificate is sought each time y has grown by this factor. */
   growth: 30,
 };
 
@@ -71,7 +71,7 @@ interface Direction {
 }
 
 export class InteriorPoint {
-  separation: Separation | undefined;
+  farkas: FarkasCertificate | undefined;
   private readonly constraints: ScaledConstraints;
   private readonly layout: InteriorLayout;
   /** v has an entry for each variable; s and w have one for each lower bound and then for each upper one. */
@@ -140,7 +140,7 @@ export class InteriorPoint {
     for (const room of TUNING.rooms) {
       if (!scoped(() => this.start(room))) return false;
       if (this.iterate(accuracy)) return true;
-      if (this.separation || this.dual.run.interrupted() || this.infeasibility <= Math.sqrt(accuracy)) break;
+      if (this.farkas || this.dual.run.interrupted() || this.infeasibility <= Math.sqrt(accuracy)) break;
     }
     return false;
   }
@@ -192,8 +192,8 @@ export class InteriorPoint {
     const { y } = this.at;
     if (this.dual.ridge || !(always || norm(y) > TUNING.growth * this.checkedAt)) return false;
     this.checkedAt = norm(y);
-    this.separation = separate(this.dual, y, this.x);
-    return this.separation !== undefined;
+    this.farkas = verifyFarkas(this.dual, y, this.x);
+    return this.farkas !== undefined;
   }
 
   private updateResidual(): void {

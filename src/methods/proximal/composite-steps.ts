@@ -34,11 +34,11 @@ function graphModel({ lambda, model: { metric } }: OuterSolve, A: Mat, b: Vec, p
     { f: squaredDistance({ target: b.download(), weight: 1 / lambda }), size: A.rows },
   ];
   const shape = vectorShape(A.cols + A.rows);
-  const rows = readConstraints(shape, [graphOf({ ...matrixShape(A.rows, A.cols), data: A.download() })]);
+  const rowBlocks = readConstraints(shape, [graphOf({ ...matrixShape(A.rows, A.cols), data: A.download() })]);
   const weights = filled(shape.rows, 1);
   if (metric) copy(metric.weights, weights);
   return bindModel(
-    { definition: resolve(definitionOf(blocks({ parts }), 'f'), shape), shape, rows },
+    { definition: resolve(definitionOf(blocks({ parts }), 'f'), shape), shape, rowBlocks },
     metric && metricOf(weights),
   );
 }

@@ -57,6 +57,6 @@ export function findFeasiblePoint(solve: OuterSolve): Stop | 'feasible' {
   }
   const isFeasible = isUsable(first) && current.value < Infinity;
   solve.offer(current, first.method, { outside: !isFeasible });
-  if (typeof first.basis === 'object') verdict.offerSeparation(first.basis);
+  if (typeof first.basis === 'object') verdict.offerInfeasibility(first.basis);
   return isFeasible ? 'feasible' : first.stop;
 }

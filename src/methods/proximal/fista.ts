@@ -1,4 +1,4 @@
-// One step of accelerated proximal gradient, whose prox is a warm-started dual solve.
+// One step of FISTA, the accelerated proximal gradient method, whose prox is a warm-started dual solve.
 // Momentum restarts when it stops helping, and the step shrinks when g bends too much or the prox has no multiplier.
 
 import { Dual } from '../../dual/dual.js';
@@ -20,18 +20,18 @@ const TUNING = {
   nearEnough: 1e-10,
   maxTries: 60,
   /** Halvings for want of a multiplier before the fallback is used instead. */
-  maxMisses: 4,
+  maxFailures: 4,
   /** The step grows by this each time, and the ceiling that a missing multiplier puts on it by less. */
   growth: { step: 1.05, ceiling: 1.02 },
   /** Values of g are compared with this much allowance for rounding, and moves below this share of x are rounding. */
   noise: { value: 1e3 * EPSILON, move: 100 * EPSILON },
 };
 
-export class ForwardBackward {
+export class Fista {
   current: Iterate;
   /** After a step: a subgradient of the Lagrangian at the current point, and the rounding in its entries. */
   readonly error: Vec;
-  readonly doubt: Vec;
+  readonly errorBound: Vec;
   /** The norm of that subgradient. */
   stationarity = Infinity;
   private previous: Iterate;
@@ -56,7 +56,7 @@ export class ForwardBackward {
     this.centre = vec(current.x.length);
     this.move = vec(current.x.length);
     this.error = vec(current.x.length);
-    this.doubt = vec(current.x.length);
+    this.errorBound = vec(current.x.length);
   }
 
   /** Returns whether some step length worked. */
@@ -71,7 +71,7 @@ export class ForwardBackward {
     subtract(next.x, current.x, error);
     if (metric) multiply(metric.weights, error, error);
     this.streak = (base === current && streak > 0) || dot(move, error) < 0 ? 0 : streak + 1;
-    solve.pullOf(this.centre, 1 / solve.step, next.x, error, this.doubt);
+    solve.pullOf(this.centre, 1 / solve.step, next.x, error, this.errorBound);
     axpy(1, next.gradient, error);
     this.stationarity = norm(error);
     [this.previous, this.current, this.next] = [current, next, this.previous];
@@ -83,13 +83,13 @@ export class ForwardBackward {
   /** Takes the prox from `base` into `next`. Returns false if it has no multiplier. */
   private takeProx(base: Iterate): boolean {
     const { solve, next, centre } = this;
-    const { model, run, step, rows } = solve;
+    const { model, run, step, rowTest } = solve;
     stepCentre(model, base, step, centre);
     return scoped(() => {
       const dual = new Dual(model, centre, step * solve.lambda, run);
       const { share, least } = TUNING.innerAccuracy;
       const wanted = Math.max((share * this.lastMove) / (dual.dataNorm || 1), least);
-      const test = new StopTest(dual, rows, run.tolerance, Math.min(run.tolerance, wanted));
+      const test = new StopTest(dual, rowTest, run.tolerance, Math.min(run.tolerance, wanted));
       scale(step, base.y, next.y);
       model.constraints.bounds.admit(next.y);
       const { stop, point } = run.nested(
@@ -146,12 +146,12 @@ export class ForwardBackward {
   private findStep(momentum: number): Iterate | undefined {
     const { solve, current, next } = this;
     let base = this.extrapolate(momentum);
-    let misses = 0;
+    let failures = 0;
     for (let tries = 0; tries < TUNING.maxTries && !solve.run.interrupted(); tries++) {
       let found = this.takeProx(base);
       // Where f is not prox-regular, as at a point with too few nonzeros, no step is short enough for a multiplier.
-      if (!found && base === current && ++misses > TUNING.maxMisses) {
-        if (misses === TUNING.maxMisses + 1) this.ceiling = solve.step *= 2 ** TUNING.maxMisses;
+      if (!found && base === current && ++failures > TUNING.maxFailures) {
+        if (failures === TUNING.maxFailures + 1) this.ceiling = solve.step *= 2 ** TUNING.maxFailures;
         stepCentre(solve.model, base, solve.step, this.centre);
         found = isUsable(stepWithFallback(solve, base, this.centre, solve.step, next));
         if (!found || (this.isMajorised(base) && !this.descends())) return undefined;

@@ -4,7 +4,7 @@ import { norm } from '../../linalg/vector.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Stop } from '../../verdict/result.js';
 import { isAtMinimum } from './decrement.js';
-import { ForwardBackward } from './fista.js';
+import { Fista } from './fista.js';
 import { stationarityTest } from './stationarity.js';
 
 const TUNING = {
@@ -22,42 +22,42 @@ const TUNING = {
 };
 
 /** Whether, at the rate of the later half of the steps so far, more than `price` are still to come. */
-function isTooSlow(misses: number[], price: number): boolean {
-  const half = misses.length >> 1;
-  const last = misses[misses.length - 1];
-  if (misses.length < TUNING.trial * price) return false;
-  const rate = Math.log(misses[misses.length - 1 - half] / last) / half;
-  return misses.length > 4 * price || !(Math.log(last) < rate * price);
+function isTooSlow(ratios: number[], price: number): boolean {
+  const half = ratios.length >> 1;
+  const last = ratios[ratios.length - 1];
+  if (ratios.length < TUNING.trial * price) return false;
+  const rate = Math.log(ratios[ratios.length - 1 - half] / last) / half;
+  return ratios.length > 4 * price || !(Math.log(last) < rate * price);
 }
 
 /** The loop gives way if it is `too-slow`, or at a stationary point that `lacks-bound`. */
 type Ending = Stop | 'too-slow' | 'lacks-bound';
 
-function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Ending {
+function iterate(solve: OuterSolve, loop: Fista, price: number): Ending {
   const { run, verdict, g, model } = solve;
-  const { error, doubt } = loop;
+  const { error, errorBound } = loop;
   const test = stationarityTest(g, loop.current.gradient, run.tolerance, model.definition.mixing);
   const isConvex = g.convex && model.definition.convex;
   const first = solve.objectiveOf(loop.current);
-  const leastMisses: number[] = [];
+  const leastRatios: number[] = [];
   const due = { point: Infinity, bound: Infinity };
   for (let left = run.cap(TUNING.maxSteps), roundingSteps = 0; left > 0 && !run.interrupted(); left--) {
     if (norm(loop.current.x) + solve.step * norm(loop.current.gradient) > TUNING.diverged || !loop.advance())
       return 'stalled';
     const { current, stationarity } = loop;
-    const { miss, isRounding } = test({ ...current, error, doubt });
-    const converged = miss <= 1;
+    const { ratio, isRounding } = test({ ...current, error, errorBound });
+    const converged = ratio <= 1;
     roundingSteps = isRounding ? roundingSteps + 1 : 0;
     const isSpent = roundingSteps === TUNING.roundingSteps || stationarity === 0;
     const bounding = isSpent || (converged && stationarity <= due.bound);
     let [isMinimum, lacksBound] = [false, false];
     if (bounding) {
       due.bound = stationarity / TUNING.checkpoints.bound;
-      const bound = solve.offerBound(current, { tangent: { drop: 0, slope: current.gradient, error }, doubt });
+      const bound = solve.offerBound(current, { tangent: { drop: 0, slope: current.gradient, error }, errorBound });
       const objective = solve.objectiveOf(current);
       lacksBound = !(objective - bound <= TUNING.hopeless * run.tolerance * Math.abs(objective));
       if (converged && isConvex && !g.curvatures && (isSpent || bound === -Infinity))
-        isMinimum = isAtMinimum(g, { ...current, error, doubt }, objective, first - objective, run.tolerance);
+        isMinimum = isAtMinimum(g, { ...current, error, errorBound }, objective, first - objective, run.tolerance);
     }
     if (bounding || stationarity <= due.point) {
       due.point = stationarity / TUNING.checkpoints.point;
@@ -67,15 +67,15 @@ function iterate(solve: OuterSolve, loop: ForwardBackward, price: number): Endin
     if (verdict.isOptimal || (converged && !isConvex)) return 'converged';
     if (price < Infinity && lacksBound) return 'lacks-bound';
     if (isSpent) return 'stalled';
-    leastMisses.push(Math.min(miss, leastMisses.at(-1) ?? Infinity));
-    if (price < Infinity && isTooSlow(leastMisses, price)) return 'too-slow';
+    leastRatios.push(Math.min(ratio, leastRatios.at(-1) ?? Infinity));
+    if (price < Infinity && isTooSlow(leastRatios, price)) return 'too-slow';
   }
   return 'iteration-limit';
 }
 
 /** Gives way to another method once it would take more than `price` further steps. */
 export function fista(solve: OuterSolve, price: number): Ending {
-  const loop = new ForwardBackward(solve);
+  const loop = new Fista(solve);
   const stop = iterate(solve, loop, price);
   if (stop !== 'converged' && loop.stationarity < Infinity)
     solve.offer(loop.current, 'proximal-gradient', { stationarity: loop.stationarity });

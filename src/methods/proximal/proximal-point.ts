@@ -41,7 +41,7 @@ function stepGoal(soft: SoftRows, dual: Dual, x0: Vec, negligible: number): Goal
     const error = Math.sqrt(weightedSquares(gradient, weights));
     const allowed = TUNING.errorShare * Math.sqrt(distanceSquared(evaluation.x, before, dual.model.metric?.weights));
     const rounding = 2 * EPSILON * (dual.zNorm + size + norm(y));
-    // The multipliers of a polyhedron can be so large that a slight miss of its rows gains more than the whole step.
+    // The multipliers of a polyhedron can be so large that a slight violation of its rows gains more than the whole step.
     const gain = dual.model.map.pieces ? Math.abs(dot(y.slice(0, soft.hard), gradient)) : 0;
     const isMet =
       (error <= allowed && gain <= Math.max(allowed ** 2, negligible)) || (gradientNorm <= rounding && !isFirst);
@@ -87,24 +87,24 @@ function iterate(solve: OuterSolve, best: Iterate, isStationary: boolean): void 
   const smallest = model.metric ? 1 : least(g.curvatures as Vec) || solve.curvature;
   if (isStationary) soft.startAt(current);
   let sigma = (isStationary ? TUNING.sigma.warm : TUNING.sigma.first) * solve.curvature;
-  let lastMiss = Infinity;
+  let lastRatio = Infinity;
   for (let k = 0, failures = 0; k < TUNING.maxSteps && failures < maxFailures && !run.interrupted(); k++) {
     if (sigma <= soft.modulus) sigma = 0;
     const { stop, steps, products } = takeStep(solve, soft, sigma);
     const isDear = model.definition.mixing && products > TUNING.dear.products * steps;
-    const miss = scoped(() => {
+    const ratio = scoped(() => {
       const planes = soft.planesAt(current, sigma);
       const { error } = planes.tangent;
-      const { miss, isRounding } = test({ ...current, error, doubt: planes.doubt });
+      const { ratio, isRounding } = test({ ...current, error, errorBound: planes.errorBound });
       solve.offerBound(current, planes);
       const isUsable = solve.offer(current, 'proximal-point', { stationarity: norm(error) });
       if (isUsable && solve.objectiveOf(current) < solve.objectiveOf(best)) best.take(current);
-      return isRounding ? 0 : miss;
+      return isRounding ? 0 : ratio;
     });
     run.record(() => solve.describe(current, 'proximal-point'));
-    if (verdict.isOptimal && (miss <= 1 || isDear || miss > TUNING.worthwhile * lastMiss)) break;
-    const holds = isDear && miss <= TUNING.dear.progress * lastMiss;
-    lastMiss = miss;
+    if (verdict.isOptimal && (ratio <= 1 || isDear || ratio > TUNING.worthwhile * lastRatio)) break;
+    const holds = isDear && ratio <= TUNING.dear.progress * lastRatio;
+    lastRatio = ratio;
     if (stop !== 'converged') failures++;
     const factor = stop !== 'converged' ? raise : 1 / (holds ? 1 : steps <= easySteps ? fast : slow);
     sigma = Math.max(factor * (sigma || soft.modulus), TUNING.sigma.least * smallest);

@@ -24,7 +24,7 @@ import {
   subtract,
   zeros,
 } from '../../linalg/vector.js';
-import type { Certificate } from '../../smooth/bounds.js';
+import type { StepCertificate } from '../../smooth/bounds.js';
 import type { ConvexQuadratic, SoftForm } from '../../smooth/smooth-term.js';
 import type { Iterate, OuterSolve } from '../../solve/outer-solve.js';
 import { typicalEntry } from '../../verdict/rows.js';
@@ -43,7 +43,7 @@ export class SoftRows {
   constructor(private readonly solve: OuterSolve) {
     const { model, g } = solve;
     this.form = (g.quadratic as ConvexQuadratic).softForm();
-    this.model = bindModel({ ...model, rows: [...model.rows, this.form.rows] }, model.metric, false);
+    this.model = bindModel({ ...model, rowBlocks: [...model.rowBlocks, this.form.rows] }, model.metric, false);
     this.hard = model.stack.count;
     this.y = zeros(this.model.stack.count);
     this.ridge = zeros(this.y.length);
@@ -104,17 +104,17 @@ export class SoftRows {
     to.moved = 0;
     scoped(() => {
       solve.model.constraints.fromUser(this.model.constraints.toUser(this.y).slice(0, hard), to.y);
-      to.residual = solve.rows.residual(solve.model.stack.pattern.sample(to.x));
+      to.residual = solve.rowTest.residual(solve.model.stack.pattern.sample(to.x));
     });
   }
 
   /** The planes under g that the accepted step gives, in the caller's scope. */
-  planesAt({ x, gradient }: Iterate, sigma: number): Pick<Certificate, 'tangent' | 'soft' | 'doubt'> {
+  planesAt({ x, gradient }: Iterate, sigma: number): Pick<StepCertificate, 'tangent' | 'soft' | 'errorBound'> {
     const { solve, hard, modulus } = this;
     const { linear, omitted } = this.form;
     const { stack, constraints } = this.model;
-    const [pull, doubt, slope, tangentError] = [vec(x.length), vec(x.length), zeros(x.length), vec(x.length)];
-    solve.pullOf(this.centre, modulus + sigma, x, pull, doubt);
+    const [pull, errorBound, slope, tangentError] = [vec(x.length), vec(x.length), zeros(x.length), vec(x.length)];
+    solve.pullOf(this.centre, modulus + sigma, x, pull, errorBound);
     // B*u, where u stands for t − B x.
     const user = constraints.toUser(this.y);
     const sampled = vec(stack.pattern.size);
@@ -127,7 +127,7 @@ export class SoftRows {
     combine(1, pull, 1, slope, tangentError);
     axpy(1, gradient, tangentError);
     const tangent = { drop: 0, slope: gradient, error: tangentError };
-    if (modulus > 0) return { tangent, doubt };
+    if (modulus > 0) return { tangent, errorBound };
 
     scale(-1, slope);
     if (linear) {
@@ -147,7 +147,7 @@ export class SoftRows {
     axpy(1, user.slice(hard), mismatch);
     return {
       tangent,
-      doubt,
+      errorBound,
       soft: { drop: dot(mismatch, mismatch) / 2 + (omitted?.(x) ?? 0), slope, error: pull, terms },
     };
   }

@@ -33,7 +33,7 @@ const TUNING = {
 
 export interface Stationarity {
   /** The error as a multiple of what the tolerance allows. */
-  miss: number;
+  ratio: number;
   /** Whether nothing but rounding is left of it. */
   isRounding: boolean;
 }
@@ -45,7 +45,7 @@ export interface Probe {
   gradient: Vec;
   /** A subgradient of the Lagrangian, and the rounding in each of its entries. */
   error: Vec;
-  doubt: Vec;
+  errorBound: Vec;
 }
 
 export type StationarityTest = (probe: Probe) => Stationarity;
@@ -56,11 +56,11 @@ function byCurvature(curvatures: Vec, tolerance: number): StationarityTest {
   replaceZeros(typicalEntry(curvatures) || 1, curvatures, inverse);
   reciprocal(inverse, 0, inverse);
   const length = (v: Vec): number => Math.sqrt(weightedSquares(v, inverse));
-  return ({ value, gradient, error, doubt }) => {
+  return ({ value, gradient, error, errorBound }) => {
     const size = length(error);
     return {
-      miss: size && size / (tolerance * Math.max(length(gradient), Math.sqrt(2 * Math.abs(value)))),
-      isRounding: size <= TUNING.roundingMultiple * length(doubt),
+      ratio: size && size / (tolerance * Math.max(length(gradient), Math.sqrt(2 * Math.abs(value)))),
+      isRounding: size <= TUNING.roundingMultiple * length(errorBound),
     };
   };
 }
@@ -74,7 +74,7 @@ function byGradient(g: SmoothTerm, start: Vec, tolerance: number, mixing: boolea
   const randomise = randomFiller(9);
   let probed = Infinity;
   const changes = zeros(start.length);
-  return ({ x, gradient, error, doubt }) =>
+  return ({ x, gradient, error, errorBound }) =>
     scoped(() => {
       const [sizes, other] = [vec(x.length), vec(x.length)];
       const size = norm(error);
@@ -94,8 +94,8 @@ function byGradient(g: SmoothTerm, start: Vec, tolerance: number, mixing: boolea
       replaceZeros(Number.MIN_VALUE, sizes);
       divide(error, sizes, other);
       return {
-        miss: size && (mixing ? size / norm(sizes) : maxAbs(other)) / tolerance,
-        isRounding: dropSmall(TUNING.roundingMultiple, doubt, clone(error)) === 0,
+        ratio: size && (mixing ? size / norm(sizes) : maxAbs(other)) / tolerance,
+        isRounding: dropSmall(TUNING.roundingMultiple, errorBound, clone(error)) === 0,
       };
     });
 }

@@ -6,7 +6,7 @@ import { gemm, matvec, product, vecmat } from '../../linalg/dense.js';
 import { fill, multiply, norm, scale, subtract, weightedSquares } from '../../linalg/vector.js';
 import { type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import type { Store } from '../../wasm/store.js';
-import { orderOf, type Pole, respond, separation } from './poles.js';
+import { orderOf, type Pole, poleDistance, respond } from './poles.js';
 
 const TUNING = {
   /** The share of a candidate that is new: above `clean` one pass has left no rounding, below `good` others are tried, and below `least` it is dropped. */
@@ -38,7 +38,7 @@ export class Basis {
     const placed: { pole: Pole; rows: Mat }[] = [];
     for (const pole of poles) {
       const nearest = placed.reduce(
-        (best, other) => (separation(pole, other.pole) <= separation(pole, best.pole) ? other : best),
+        (best, other) => (poleDistance(pole, other.pole) <= poleDistance(pole, best.pole) ? other : best),
         placed[0],
       );
       placed.push({ pole, rows: this.vectors.rowRange(this.count, this.count + orderOf(pole)) });

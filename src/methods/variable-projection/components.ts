@@ -4,7 +4,7 @@
 import { matvec, orthonormaliseRows, solveLowerTransposed, vecmat } from '../../linalg/dense.js';
 import { clone, norm } from '../../linalg/vector.js';
 import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
-import { orderOf, type Pole, respond, separation } from './poles.js';
+import { orderOf, type Pole, poleDistance, respond } from './poles.js';
 
 /** The term amplitude · t^degree · exp(−damping·t) · cos(2π·frequency·t + phase), where t counts samples from 0. */
 export interface Component {
@@ -37,7 +37,7 @@ function merged(poles: readonly Pole[], reach: number): Wave[] {
   );
   const groups: Pole[][] = [];
   for (const pole of split) {
-    const isNear = (other: Pole): boolean => orderOf(other) === orderOf(pole) && separation(pole, other) <= reach;
+    const isNear = (other: Pole): boolean => orderOf(other) === orderOf(pole) && poleDistance(pole, other) <= reach;
     const group = groups.find((members) => members.some(isNear));
     if (group) group.push(pole);
     else groups.push([pole]);

@@ -23,7 +23,7 @@ export const isInRange = ({ centre, square }: Pole): boolean => centre * centre 
 /** How fast the pole's series decays, forwards or backwards. */
 export const dampingOf = ({ centre, square }: Pole): number => Math.abs(Math.log(centre * centre + square)) / 2;
 
-export const separation = (a: Pole, b: Pole): number =>
+export const poleDistance = (a: Pole, b: Pole): number =>
   Math.hypot(a.centre - b.centre, Math.sqrt(a.square) - Math.sqrt(b.square));
 
 export function polesOf(parameters: Float64Array): Pole[] {

@@ -17,7 +17,7 @@ import {
   subtract,
   weightedSquares,
 } from '../../linalg/vector.js';
-import type { Expansion, Landscape, Site } from '../../solvers/trust-region.js';
+import type { QuadraticModel, TrustRegionPoint, TrustRegionProblem } from '../../solvers/trust-region.js';
 import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
 import type { Store } from '../../wasm/store.js';
 import { Basis, type Weighing } from './basis.js';
@@ -46,9 +46,9 @@ function pairColumns(centre: number, square: number, x: Vec, out: Mat): void {
   scale(-1, response);
 }
 
-export class PoleFit implements Landscape {
+export class PoleFit implements TrustRegionProblem {
   private readonly weighing: Weighing;
-  private readonly dust: number;
+  private readonly roundoffFloor: number;
 
   constructor(
     private readonly data: SeriesData,
@@ -61,10 +61,10 @@ export class PoleFit implements Landscape {
       return least(positive);
     });
     this.weighing = { weights, lightest };
-    this.dust = (4 * EPSILON) ** 2 * weightedSquares(values, weights);
+    this.roundoffFloor = (4 * EPSILON) ** 2 * weightedSquares(values, weights);
   }
 
-  evaluate(parameters: Vec, store: Store): Site & { x: Vec } {
+  evaluate(parameters: Vec, store: Store): TrustRegionPoint & { x: Vec } {
     const { values, weights } = this.data;
     const own = parameters.download();
     const poles = polesOf(own);
@@ -75,12 +75,12 @@ export class PoleFit implements Landscape {
     return {
       x,
       value: poles.every(isInRange) ? distanceSquared(x, values, weights) / 2 : Infinity,
-      dust: this.dust,
+      roundoffFloor: this.roundoffFloor,
       expand: () => this.expand(own, basis, x),
     };
   }
 
-  private expand(parameters: Float64Array, basis: Basis, x: Vec): Expansion {
+  private expand(parameters: Float64Array, basis: Basis, x: Vec): QuadraticModel {
     const { values, weights } = this.data;
     const r = parameters.length;
     const [gradient, gram] = [vec(r), mat(r, r)];

@@ -6,7 +6,7 @@ import { leadingTriplets } from '../../linalg/subspace.js';
 import { addProducts, axpy, clone, copy, divide, dropSmall, filled, least, subtract } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { descentOptions, type LocalModel, type LocalSolution, type Restart, ROUGH } from '../../solve/local-model.js';
-import { type Arrival, descend } from '../../solvers/trust-region.js';
+import { type TrustRegionInfo, trustRegion } from '../../solvers/trust-region.js';
 import { typicalEntry } from '../../verdict/rows.js';
 import { kernel, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { Store } from '../../wasm/store.js';
@@ -31,7 +31,7 @@ const TUNING = {
   transients: [0.3, 0.8, 1, 1.25, 3].flatMap((modulus) => [modulus, -modulus]),
 };
 
-export interface PoleSolution extends Arrival, LocalSolution {
+export interface PoleSolution extends TrustRegionInfo, LocalSolution {
   poles: Pole[];
 }
 
@@ -149,7 +149,11 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   private descend(poles: readonly Pole[], accuracy = ROUGH, maxSteps = TUNING.roughSteps): PoleSolution {
     return scoped(() => {
       const parameters = upload(parametersOf(poles));
-      const info = descend(this.fit, parameters, descentOptions(this.state, { accuracy, maxSteps, caution: 0 }));
+      const info = trustRegion(
+        this.fit,
+        parameters,
+        descentOptions(this.state, { accuracy, maxSteps, exactHessianBelow: 0 }),
+      );
       return { ...info, violation: 0, poles: polesOf(parameters.download()) };
     });
   }

@@ -14,12 +14,12 @@ import { kernel, mat, type Vec, vec } from '../../wasm/arena.js';
 import { SeriesCertificate } from './certificate.js';
 import { PoleSearch } from './search.js';
 
-export function isSeries({ definition: { factored }, rows, shape }: Structure): boolean {
+export function isSeries({ definition: { factored }, rowBlocks, shape }: Structure): boolean {
   const isLimit = factored?.form === 'product' && factored.rank > 0 && factored.rank < Math.min(shape.rows, shape.cols);
-  return isLimit && rows.length === 1 && rows[0].bands !== undefined;
+  return isLimit && rowBlocks.length === 1 && rowBlocks[0].bands !== undefined;
 }
 
-const isFlipped = ({ rows }: Structure): boolean => rows[0].bands === 'diagonals';
+const isFlipped = ({ rowBlocks }: Structure): boolean => rowBlocks[0].bands === 'diagonals';
 
 /** Newly allocated. */
 function meansOf(structure: Structure, x: Vec): Vec {

@@ -16,13 +16,13 @@ export function checkRows(solve: ProxSolve): void {
   const { dual, y, verdict } = solve;
   const contradiction = findContradiction(dual, dual.constraints.pattern.sample(dual.z));
   if (contradiction) solve.minimise(y, { method: 'lbfgs', maxSteps: 0 });
-  verdict.offerSeparation(contradiction);
+  verdict.offerInfeasibility(contradiction);
 }
 
 /** Starts at the best multiplier with equal entries. Returns whether that is the solution, as it is for a simplex. */
 function startUniformly({ dual, y }: ProxSolve): boolean {
   const { constraints, prox, model, dimension } = dual;
-  const along = model.rows.length === 1 && !model.stack.hasInequalities ? model.rows[0].uniform : undefined;
+  const along = model.rowBlocks.length === 1 && !model.stack.hasInequalities ? model.rowBlocks[0].uniform : undefined;
   if (!along) return false;
   const decisive = dimension === 1;
   const total = sum(model.stack.bounds.lower);

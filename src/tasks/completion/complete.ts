@@ -3,7 +3,7 @@
 import { readProblem } from '../../api/problem.js';
 import { solveProblem } from '../../api/prox.js';
 import { listNames, report } from '../../api/report.js';
-import { rank as rankSet } from '../../functions/rank.js';
+import { rank as rankSet } from '../../functions/singular-values.js';
 import { type Dense, readMatrix, sizeOf, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
 import { requireMagnitude } from '../../input/magnitude.js';

@@ -31,7 +31,7 @@ const TUNING = {
   /** A move this small beside the matrix is rounding, and the input was valid. */
   unchanged: 1e-14,
   /** A limit may be missed by this multiple of the tolerance before it is made to hold. */
-  limitMiss: 4,
+  limitViolation: 4,
   /** For each row, the least eigenvalue of the correlations at which Cholesky is sure to succeed. */
   choleskyMargin: 8 * EPSILON,
   /** Unless x comes from factors, a diagonal entry this near to x's rounding says nothing of its correlations. */
@@ -119,12 +119,12 @@ export function covarianceCriteria(
   const limits = new LimitedEntries(model.limits, n);
 
   /** By what factor the limits are missed by too much: for their own size, or beside the distance moved. */
-  function missOf(x: Mat): number {
+  function violationOf(x: Mat): number {
     const sizes = limits.products(deviationsOf(x));
-    const own = limits.worstMiss(x, sizes) / Math.max(run.tolerance, n * ROUNDING);
+    const own = limits.worstViolation(x, sizes) / Math.max(run.tolerance, n * ROUNDING);
     scale(n * ROUNDING, sizes);
     addScalar(Math.max(run.tolerance, LOOSEST) * Math.sqrt(distanceSquared(x, z)), sizes);
-    return Math.max(own, limits.worstMiss(x, sizes)) / TUNING.limitMiss;
+    return Math.max(own, limits.worstViolation(x, sizes)) / TUNING.limitViolation;
   }
 
   /** Returns whether the result has the rank asked for. */
@@ -143,13 +143,13 @@ export function covarianceCriteria(
       const x = whole.asMatrix(n, n);
       const passesPapersTest = !run.scaling && standard.assess(x, offer).usable;
       const keptRank = tidy(x);
-      const miss = limits.count && missOf(x);
-      const usable = keptRank && (passesPapersTest || miss <= 1);
-      const holdsExactly = miss === 0 || (usable && clampToLimits(x, limits, floor));
+      const violation = limits.count && violationOf(x);
+      const usable = keptRank && (passesPapersTest || violation <= 1);
+      const holdsExactly = violation === 0 || (usable && clampToLimits(x, limits, floor));
       return {
         objective: distanceSquared(x, z, squares) / 2 + offset,
         usable,
-        violation: keptRank ? miss : Infinity,
+        violation: keptRank ? violation : Infinity,
         residual: holdsExactly ? 0 : standard.residual(x),
         exact: limits.count === 0,
       };

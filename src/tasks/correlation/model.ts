@@ -1,17 +1,19 @@
-// States the nearest covariance matrix as a prox, with the phases that variances of very different size need.
+// States the nearest covariance matrix as a prox, with the stages that variances of very different size need.
 
 import { readProblem } from '../../api/problem.js';
 import { solveProblem } from '../../api/prox.js';
+import type { Constraint } from '../../constraints/constraint.js';
 import { diagonal } from '../../constraints/diagonal.js';
 import { LimitedEntries, limitConstraints } from '../../constraints/entry-limits.js';
 import { psdSet } from '../../functions/psd.js';
 import { Matrix } from '../../input/matrix.js';
 import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
 import { addDiagonal, scaleBothSides, setDiagonal } from '../../linalg/dense.js';
-import { clone, copy } from '../../linalg/vector.js';
-import { findCompletion, knownEntries } from '../../methods/max-determinant/completion.js';
+import { clone } from '../../linalg/vector.js';
+import { findCompletion, knownEntries, maximiseDeterminant } from '../../methods/max-determinant/completion.js';
 import type { SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
+import { fitOffer } from '../../verdict/criteria.js';
 import type { MethodUsed } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
 import { kernel, type Mat, upload, type Vec } from '../../wasm/arena.js';
@@ -40,11 +42,13 @@ function withoutForcedRows(z: Float64Array, { n, variances, floor }: CovarianceM
   });
 }
 
+export const constraintsOf = ({ variances, limits }: CovarianceModel): Constraint[] => [
+  ...(variances ? [diagonal({ value: variances })] : []),
+  ...limitConstraints(limits),
+];
+
 function offerMatrix({ verdict }: SolveState, matrix: Vec, method: MethodUsed): void {
-  verdict.offerPoint((x) => {
-    copy(matrix, x);
-    return { method, objective: Number.NaN, penalty: 0, moved: Infinity };
-  });
+  verdict.offerPoint(fitOffer(matrix, false, method));
 }
 
 /** Where some values of the unknown entries make the matrix valid, it is at distance 0. */
@@ -61,6 +65,16 @@ function completeValidInput(
   if (variances) setDiagonal(upload(variances), x);
   new LimitedEntries(limits, n).clamp(x);
   if (findCompletion(x, known, model, solve.run)) offerMatrix(solve, x, 'closed-form');
+}
+
+/** Among equally near answers, the unknown entries take the completion of largest determinant. */
+function chooseUnknown({ verdict, run }: SolveState, weights: Float64Array | undefined, model: CovarianceModel): void {
+  const known = knownEntries(weights, model.n);
+  if (!known) return;
+  verdict.amend((x) => {
+    if (!maximiseDeterminant(x.asMatrix(model.n, model.n), known, model, run))
+      run.warn('The unknown entries are valid, but may fall short of the largest determinant.');
+  });
 }
 
 /**
@@ -93,7 +107,7 @@ function repairCorrelations(solve: SolveState, model: CovarianceModel): void {
     offerMatrix(solve, repaired, outcome.method);
   } else if (outcome.status === 'infeasible' && variances) {
     const units = [...roots.download().map((root) => root * root), ...sizes];
-    verdict.offerSeparation({ direction: outcome.y.map((value, k) => value / units[k]) });
+    verdict.offerInfeasibility({ direction: outcome.y.map((value, k) => value / units[k]) });
   }
 }
 
@@ -111,7 +125,7 @@ function withKeptDiagonal(
 
 /** The outcome lives in the caller's scope. */
 export function solveCovariance(data: SymmetricData, model: CovarianceModel, run: Run, y0?: Float64Array): Outcome {
-  const { n, variances, floor, rank, limits, graded } = model;
+  const { n, floor, rank, graded } = model;
   const free = withoutForcedRows(data.z, model);
   const z = withKeptDiagonal(free, data, model);
   const offset = z === data.z ? 0 : halfSquaredDistance(z, data);
@@ -125,7 +139,7 @@ export function solveCovariance(data: SymmetricData, model: CovarianceModel, run
     {
       f: psdSet({ rank, minEigenvalue: floor }, graded),
       z: new Matrix(n, n, z),
-      constraints: [...(variances ? [diagonal({ value: variances })] : []), ...limitConstraints(limits)],
+      constraints: constraintsOf(model),
       weights: data.weights && new Matrix(n, n, data.weights),
     },
     { isForDual: true },
@@ -140,6 +154,7 @@ export function solveCovariance(data: SymmetricData, model: CovarianceModel, run
       if (rank === undefined) solve.attempt(completeValidInput, input, data.weights, model);
       const stop = usual();
       if (graded && run.fallback && !solve.hasUsablePoint) solve.attempt(repairCorrelations, model);
+      if (rank === undefined && run.isOutermost && solve.hasUsablePoint) chooseUnknown(solve, data.weights, model);
       return stop;
     },
   }));

@@ -11,10 +11,9 @@ import { denseOperand, writeFactors } from '../../linalg/subspace.js';
 import { clone } from '../../linalg/vector.js';
 import { toPrincipalAxes } from '../../methods/burer-monteiro/starts.js';
 import { repairSmall, suitsSmallRepair } from '../../methods/dense-newton/correlation.js';
-import { knownEntries, maximiseDeterminant } from '../../methods/max-determinant/completion.js';
 import { type Options, Run } from '../../solve/run.js';
 import type { Result } from '../../verdict/result.js';
-import { isUsable, type Outcome } from '../../verdict/verdict.js';
+import type { Outcome } from '../../verdict/verdict.js';
 import { type Mat, mat, scoped } from '../../wasm/arena.js';
 import { type Mask, readMask, splitOptions } from '../options.js';
 import { SYMMETRISED } from '../symmetric.js';
@@ -178,10 +177,6 @@ function repair(data: CovarianceData, given: CovarianceOptions, kept: Kept, run:
   const solve = readSolver(given, n);
   const outcome = factors ? solveScaled(solve, data, model, factors, run) : solve(data, model, run, run.y0);
   const x = outcome.x.asMatrix(n, n);
-  const known =
-    rank === undefined && !outcome.loadings && isUsable(outcome) ? knownEntries(data.weights, n) : undefined;
-  if (known && !maximiseDeterminant(x, known, model, run))
-    run.warn('The unknown entries are valid, but may fall short of the largest determinant.');
   const result = present(outcome, data, run, listUnknown(data, kept === 'nothing'));
   const loadings = rank === undefined ? outcome.loadings : loadingsOf(x, floor, rank);
   if (loadings) result.loadings = new Matrix(n, loadings.cols, loadings.download());

@@ -6,14 +6,13 @@ import { diagonal } from '../../constraints/diagonal.js';
 import { type EntryLimits, LimitedEntries, limitConstraints } from '../../constraints/entry-limits.js';
 import { doublyCentred, edm } from '../../functions/edm.js';
 import { Matrix } from '../../input/matrix.js';
-import { uploadMatrix } from '../../linalg/dense.js';
+import { leadingFactor } from '../../linalg/spectrum.js';
 import { distanceSquared, fill, maxAbs, scale, squareRoot, subtract } from '../../linalg/vector.js';
 import type { Run } from '../../solve/run.js';
 import { type Criteria, type Distance, squaresRounding } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Outcome } from '../../verdict/verdict.js';
 import { kernel, type Mat, type Vec, vec } from '../../wasm/arena.js';
-import { leadingFactor } from '../symmetric.js';
 import { followLeaders, type Groups, groupsOfLimits, mergedDistances } from './coincident.js';
 
 /** Symmetric, with NaN where a distance is missing. */
@@ -23,9 +22,10 @@ export interface DistanceMatrix {
 }
 
 /** The square of an exact distance may be missed by this multiple of the tolerance. */
-const EXACT_MISS = 4;
+const EXACT_VIOLATION = 4;
 
-export const allowedMiss = ({ tolerance }: Run, n: number): number => EXACT_MISS * Math.max(tolerance, n * ROUNDING);
+export const allowedViolation = ({ tolerance }: Run, n: number): number =>
+  EXACT_VIOLATION * Math.max(tolerance, n * ROUNDING);
 
 interface Geometry {
   n: number;
@@ -54,15 +54,15 @@ function embeddingCriteria(
     floor: offset,
     assess(x, offer) {
       const passesPapersTest = !run.scaling && standard.assess(x, offer).usable;
-      const points = uploadMatrix(leadingFactor(doublyCentred(x.asMatrix(n, n)).gram, n, dimension, 1 / 2));
+      const points = leadingFactor(doublyCentred(x.asMatrix(n, n)).gram, n, dimension, 1 / 2);
       if (groups) followLeaders(groups, points);
       placed.set(x, new Matrix(n, dimension, points.download()));
       kernel.squaredDistances(n, dimension, points.at, x.at);
-      const miss = exact.worstMiss(x, exact.bounds.lower);
+      const violation = exact.worstViolation(x, exact.bounds.lower);
       return {
         objective: distanceSquared(x, z, squares) / 2 + offset,
-        usable: passesPapersTest || miss <= allowedMiss(run, n),
-        violation: miss,
+        usable: passesPapersTest || violation <= allowedViolation(run, n),
+        violation: violation,
         residual: standard.residual(x),
         exact: exact.count === 0,
       };

@@ -35,7 +35,7 @@ import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/crite
 import type { Outcome } from '../../verdict/verdict.js';
 import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { followLeaders, type Groups, groupsOf } from './coincident.js';
-import { allowedMiss, type DistanceMatrix } from './matrix.js';
+import { allowedViolation, type DistanceMatrix } from './matrix.js';
 
 /** Each pair once, with its value on the loss's scale. Those of weight 0 only serve to join what nothing else does. */
 export interface Measurements extends PairData {
@@ -93,11 +93,11 @@ function placementCriteria({ n, dimension, misfit, exact }: Network, offset: num
   };
   function violation(x: Vec): number {
     if (!exact) return 0;
-    const [misses, sizes] = [exact.pairs.entries(x.asMatrix(n, dimension)), upload(exact.lower)];
-    axpy(-1, sizes, misses);
+    const [violations, sizes] = [exact.pairs.entries(x.asMatrix(n, dimension)), upload(exact.lower)];
+    axpy(-1, sizes, violations);
     replaceZeros(Number.MIN_VALUE, sizes);
-    divide(misses, sizes, misses);
-    return maxAbs(misses) / allowedMiss(run, n);
+    divide(violations, sizes, violations);
+    return maxAbs(violations) / allowedViolation(run, n);
   }
   function rounding(x: Vec): number {
     // The rounding in a coordinate is that of the whole configuration.

@@ -6,7 +6,7 @@ import { brief, report } from '../../api/report.js';
 import { type Constraint, readConstraints } from '../../constraints/constraint.js';
 import { linear } from '../../constraints/linear.js';
 import { sum } from '../../constraints/sums.js';
-import { sparse } from '../../functions/sparse.js';
+import { sparse } from '../../functions/sparsity.js';
 import { readVector, requireLength, vectorShape } from '../../input/arrays.js';
 import { type Intervals, readBounds } from '../../input/bounds.js';
 import { InputError } from '../../input/errors.js';
@@ -158,7 +158,7 @@ function explainInfeasibility(
   const range = `the returns that can be reached lie between ${brief(least)} and ${brief(most)}`;
   return wanted < least || wanted > most
     ? `${range}, and ${brief(wanted)} does not`
-    : `${range}, but no allowed holdings give ${brief(wanted)}`;
+    : `${range}, but no allowed holdings regularisation ${brief(wanted)}`;
 }
 
 /** The fully invested weights of least variance, with at most `maxAssets` holdings. docs/tasks.md says when that is proved. */

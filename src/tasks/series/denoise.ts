@@ -2,18 +2,12 @@
 
 import { readWeights } from '../../api/problem.js';
 import { report } from '../../api/report.js';
-import { hankel } from '../../constraints/bands.js';
-import { readConstraints } from '../../constraints/constraint.js';
-import { Dual } from '../../dual/dual.js';
-import { bindModel, decompositionFlops, startingMultiplier } from '../../dual/model.js';
-import { definitionOf } from '../../functions/function.js';
-import { rank as rankSet } from '../../functions/rank.js';
-import { matrixShape, readVector, requireLength, vectorShape } from '../../input/arrays.js';
+import { readVector, requireLength, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
 import { requireMagnitude } from '../../input/magnitude.js';
 import type { VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
-import { bandLengths, formTrajectory } from '../../linalg/hankel.js';
+import { bandLengths } from '../../linalg/hankel.js';
 import {
   distanceSquared,
   dot,
@@ -27,24 +21,18 @@ import {
   weightedSquares,
   zeros,
 } from '../../linalg/vector.js';
-import { SeriesCertificate } from '../../methods/variable-projection/certificate.js';
 import { type Component, componentsOf } from '../../methods/variable-projection/components.js';
 import type { SeriesData } from '../../methods/variable-projection/projection.js';
 import { rankViolation } from '../../methods/variable-projection/rank-test.js';
 import { PoleSearch } from '../../methods/variable-projection/search.js';
-import { boundOnTrajectory } from '../../methods/variable-projection/stages.js';
-import { truncationBound } from '../../methods/variable-projection/truncation.js';
-import { Budget, SECOND } from '../../solve/budget.js';
 import { drive, SolveState } from '../../solve/driver.js';
-import { searchLocally } from '../../solve/local-model.js';
-import { ProxSolve } from '../../solve/prox-solve.js';
+import { routeSeries } from '../../solve/routes/series.js';
 import { type Options, Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, fitOffer, squaresRounding } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Result } from '../../verdict/result.js';
 import { typicalEntry } from '../../verdict/rows.js';
-import type { Outcome } from '../../verdict/verdict.js';
-import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { kernel, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { requireRoom } from '../../wasm/engine.js';
 import { splitOptions } from '../options.js';
 
@@ -66,10 +54,6 @@ export interface DenoisingResult extends Result<Float64Array> {
 }
 
 const TUNING = {
-  /** Up to this many entries, the trajectory matrix may be formed, and the result has its multiplier. */
-  formed: 9e6,
-  /** The dual is solved if this many evaluations fit in the flops of a `promising` proof, or for a `wide` gap in the `usual` ones. */
-  bounding: { evaluations: 8, promising: 15 * SECOND, usual: SECOND / 4, wide: 0.05 },
   /** A pole's rounding grows with each sample, so an exact fit may be off by that many roundings, up to this. */
   drift: 100,
   /** There is a warning if the fit leaves more than this share of the variation. */
@@ -91,56 +75,6 @@ function seriesCriteria(data: SeriesData, rank: number, window: number, toleranc
     return squaresRounding(residual, x, typicalEntry(x), weights);
   }
   return fitCriteria(n, judge, rounding);
-}
-
-function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run): Outcome {
-  const { data, rank, window } = search;
-  const z = mat(window, data.values.length - window + 1);
-  const shape = matrixShape(z.rows, z.cols);
-  formTrajectory(data.values, z);
-  const model = bindModel({
-    definition: definitionOf(rankSet({ r: rank }), 'f'),
-    shape,
-    rows: readConstraints(shape, [hankel()]),
-  });
-  const y = start && !run.y0 ? model.constraints.fromUser(start) : startingMultiplier(model, run.y0);
-  const solve = new ProxSolve(new Dual(model, z, 1, run), y, run);
-  return drive(solve, () => {
-    boundOnTrajectory(solve, search, y);
-    return 'duality-gap';
-  });
-}
-
-/** Offers the best series and its bounds. Returns the multiplier, if the trajectory matrix is small enough to have one. */
-function fitAndProve(search: PoleSearch, solve: SolveState, isWeighted: boolean): Float64Array {
-  const { data, rank, window, x } = search;
-  const cols = x.length - window + 1;
-  const isFormed = window * cols <= TUNING.formed;
-  const { run, verdict } = solve;
-  searchLocally(solve, search);
-  verdict.offerPoint(fitOffer(search.x, search.best.converged));
-  // Only a pole at infinity gives a last sample that is unlike the rest, and such a series may be valid as it is.
-  if (!verdict.isDecided) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
-  const none = new Float64Array(isFormed ? window * cols : 0);
-  if (verdict.isDecided || run.interrupted()) return none;
-  const certificate = new SeriesCertificate(search);
-  const { gap, isPromising } = certificate.prove(run.tolerance * verdict.upperBound, run);
-  verdict.offerBound({ value: verdict.upperBound - gap });
-  const multiplier = isFormed && isPromising ? mat(window, cols) : undefined;
-  if (multiplier) certificate.formMultiplier(multiplier);
-  if (verdict.isDecided) return multiplier?.download() ?? none;
-  const lightest = least(search.ownWeights());
-  verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, rank) });
-  const { evaluations, promising, usual, wide } = TUNING.bounding;
-  const budget = new Budget(
-    run,
-    isPromising || run.y0 ? promising : run.effort * verdict.relativeGap > wide ? usual : 0,
-  );
-  const price = evaluations * decompositionFlops(matrixShape(window, cols));
-  if (!isFormed || isWeighted || !solve.isOpen || !budget.affords(price)) return none;
-  const { lowerBound, y } = proveOnTrajectory(search, multiplier, run);
-  verdict.offerBound({ value: lowerBound });
-  return y;
 }
 
 /** The samples with 0 in each gap, and their squared weights. They live in the caller's scope. */
@@ -190,7 +124,7 @@ export function denoiseSeries(series: VectorInput, options: DenoisingOptions): D
     let y: Float64Array = new Float64Array(0);
     const outcome = drive(solve, () => {
       if (!search) solve.verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
-      y = search ? fitAndProve(search, solve, isWeighted) : new Float64Array(window * cols);
+      y = search ? routeSeries(search, solve, isWeighted) : new Float64Array(window * cols);
       return 'duality-gap';
     });
     warnOfPoorFit(data, outcome.objective, rank, run);

@@ -1,0 +1,116 @@
+// The nearest matrix of the form L Lᵀ + a diagonal (Borsdorf, Higham and Raydan). Each row of L gets one more entry, the
+// root of its own variance above the floor. A row then lies on a sphere, and no inequality is left.
+
+import type { Structure } from '../../dual/model.js';
+import { diagonalOf, setDiagonal, symmetricGemm, transpose } from '../../linalg/dense.js';
+import { explicit } from '../../linalg/implicit.js';
+import { allValues, leadingFactor } from '../../linalg/spectrum.js';
+import { addScalar, clone, copy, filled, least, norm, zeros } from '../../linalg/vector.js';
+import type { SolveState } from '../../solve/driver.js';
+import { type Distance, fitOffer } from '../../verdict/criteria.js';
+import { ROUNDING } from '../../verdict/limits.js';
+import type { Stop } from '../../verdict/result.js';
+import { typicalEntry } from '../../verdict/rows.js';
+import { Ints, kernel, type Mat, mat, upload, vec } from '../../wasm/arena.js';
+import { denseMisfit } from './dense-misfit.js';
+import { searchFactors } from './local-search.js';
+import { symmetricData } from './matrix-fit.js';
+import { Pairs, pairMisfit } from './pairs.js';
+import { ANYWHERE, type Term } from './riemannian.js';
+import { BurerMonteiro, type FactorSolution } from './solver.js';
+import { jitter } from './starts.js';
+import { onFactor, sortRows } from './structure.js';
+
+const TUNING = {
+  /** At the start, the factors explain at most this share of a variable's deviation. */
+  explained: 0.95,
+  jitter: 1e-3,
+  damping: 1e-4,
+  /** Up to this size, the bound from the eigenvalues is worth its cost. */
+  bounded: 1000,
+};
+
+export interface FactorModel extends Structure, Distance {
+  floor: number;
+  /** The diagonal, unless it is free. */
+  variances: Float64Array | undefined;
+}
+
+/** The loadings of z's principal components, short enough to leave each variable some variance of its own. */
+function startingFactor(z: Mat, radii: Float64Array, k: number): Mat {
+  const n = z.rows;
+  const loadings = leadingFactor(explicit(z), n, k).download();
+  const F = mat(n, k + 1);
+  const { view } = F;
+  for (const [i, radius] of radii.entries()) {
+    const row = loadings.subarray(i * k, (i + 1) * k);
+    const length = Math.min(Math.hypot(...row), TUNING.explained * radius);
+    view.set(
+      [...row.map((entry) => (entry * length) / (Math.hypot(...row) || 1)), Math.sqrt(radius ** 2 - length ** 2)],
+      i * (k + 1),
+    );
+  }
+  return F;
+}
+
+/** Beyond the first k, the eigenvalues of such a matrix lie between the floor and the largest variance. */
+function eigenvalueBound(z: Mat, k: number, most: number): number {
+  const values = allValues(explicit(z), { rows: z.rows, cols: z.rows, symmetric: true });
+  const rounding = z.rows * ROUNDING * norm(z);
+  const violations = values.map((value, i) => Math.max(0, Math.max(-value, i < k ? 0 : value - most) - rounding));
+  return violations.reduce((total, violation) => total + (violation * violation) / 2, 0);
+}
+
+/** The misfit off the diagonal, and on it too if that is free. */
+function termsOf(z: Mat, squares: Mat | undefined, isDiagonalFree: boolean): Term[] {
+  const n = z.rows;
+  const weights = (squares ? clone(squares) : filled(n * n, 1)).asMatrix(n, n);
+  const own = Ints.from(Array.from({ length: n }, (_, i) => i));
+  const onDiagonal = { pairs: new Pairs(own, own, false), targets: diagonalOf(z), weights: diagonalOf(weights) };
+  setDiagonal(zeros(n), weights);
+  return [
+    denseMisfit({ z, squares: weights, symmetric: true, spare: 1 }),
+    ...(isDiagonalFree ? [pairMisfit(onDiagonal)] : []),
+  ];
+}
+
+/** Offers the best matrix that it finds and a bound, and writes that matrix's L to `loadings`. */
+export function fitFactorModel(solve: SolveState, model: FactorModel, loadings: Mat): Stop {
+  const { variances, floor, shape } = model;
+  const [{ verdict }, { rows: n, cols: k }] = [solve, loadings];
+  const { z, squares } = symmetricData(model, n, floor);
+  const excess = variances?.map((variance) => variance - floor) ?? diagonalOf(z).download();
+  const deviations = excess.map((variance) => Math.sqrt(Math.max(0, variance)));
+  const problem = {
+    terms: termsOf(z, squares, !variances),
+    radii: variances ? upload(deviations) : filled(n, ANYWHERE),
+    columns: k + 1,
+    rows: onFactor(sortRows(model, { form: 'gram', rank: k, floor }), shape, 'gram', 1),
+    typical: { entry: typicalEntry(z) || 1, weight: (squares && typicalEntry(squares)) || 1 },
+    isRigid: true,
+    damping: TUNING.damping,
+    exactHessianBelow: 1,
+  };
+  const solver = new BurerMonteiro(problem, solve);
+  function offer(F: Mat, { converged }: FactorSolution): void {
+    const [common, own] = [transpose(transpose(F).rowRange(0, k)), vec(n)];
+    const before = verdict.point;
+    kernel.rowSquares(n, k + 1, F.at, own.at);
+    addScalar(floor, own);
+    verdict.offerPoint((x) => {
+      symmetricGemm(1, common, common, 'NT', 0, x.asMatrix(n, n));
+      setDiagonal(own, x.asMatrix(n, n));
+      return fitOffer(x, converged)(x);
+    });
+    if (verdict.point !== before) copy(common, loadings);
+  }
+
+  function start(F: Mat): void {
+    copy(startingFactor(z, deviations, k), F);
+    jitter(solver, F, TUNING.jitter);
+  }
+  const { converged } = searchFactors(solver, { start, offer });
+  if (solve.isOpen && variances && n <= solve.run.effort * TUNING.bounded)
+    verdict.offerBound({ value: (squares ? least(squares) : 1) * eigenvalueBound(z, k, Math.max(...deviations) ** 2) });
+  return converged ? 'converged' : 'stalled';
+}
