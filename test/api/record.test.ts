@@ -1,0 +1,59 @@
+// The public surface is the recorded one. test/stored/api.txt has a section for each entry point and command.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+
+const UNRELEASED = '// New or widened since the last release\n';
+const COMMANDS = ['correlation', 'embed', 'solve', 'covariance', 'portfolio', 'regress', 'denoise', 'complete'];
+
+/** The declarations of each entry point, which must all have a doc comment. */
+function entryPoints() {
+  const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
+    ([, { types }]) => types,
+  );
+  const program = ts.createProgram(
+    entries.map(([, { types }]) => types),
+    { module: ts.ModuleKind.NodeNext, types: [] },
+  );
+  const [checker, printer] = [program.getTypeChecker(), ts.createPrinter({ removeComments: true })];
+  return entries.map(([entry, { types }]) => {
+    const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)));
+    const declarations = exported
+      .sort((a, b) => (a.name < b.name ? -1 : 1))
+      .flatMap((alias) => {
+        const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
+        expect(symbol.getDocumentationComment(checker), alias.name).not.toEqual([]);
+        return symbol.declarations.map((node) =>
+          printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile()),
+        );
+      });
+    return [`dualprox${entry.slice(1)}`, declarations];
+  });
+}
+
+const commands = () =>
+  COMMANDS.map((command) => {
+    const help = execFileSync(process.execPath, ['dist/cli.js', command, '--help'], { encoding: 'utf8' });
+    return [`dualprox ${command}`, help.match(/(?<=^ {2}(-\w, )?)--\S+( <\S+>)?|(?<=^ {2})-\w/gm)];
+  });
+
+// The record only grows: what is new or has been widened goes below the released part of its section.
+test('the public API is the recorded one, and every export has a doc comment', async () => {
+  const sections = readFileSync('test/stored/api.txt', 'utf8')
+    .split(/^\/\/ (?=dualprox\S*(?: \w+)?$)/m)
+    .slice(1);
+  const recorded = new Map(
+    sections.map((section) => [section.split('\n')[0], `${section.split(UNRELEASED)[0].trimEnd()}\n`]),
+  );
+  const current = new Map([...entryPoints(), ...commands()]);
+  const namesIn = (text) => text.match(/^export (declare )?\w+ \w+|^-.*/gm) ?? [];
+  for (const [title, released] of recorded)
+    expect(namesIn(current.get(title).join('\n')), title).toEqual(expect.arrayContaining(namesIn(released)));
+  const record = [...current].map(([title, lines]) => {
+    const released = recorded.get(title) ?? `${title}\n`;
+    const added = lines.filter((line) => !released.includes(`\n${line}\n`));
+    return `// ${released}${added.length > 0 ? `${UNRELEASED}${added.join('\n')}\n` : ''}`;
+  });
+  await expect(record.join('\n')).toMatchFileSnapshot('../stored/api.txt');
+});

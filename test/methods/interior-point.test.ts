@@ -1,0 +1,155 @@
+// Projections onto polyhedra, checked by the optimality conditions in naive arithmetic.
+import { describe, expect, test } from 'vitest';
+import * as lib from '../../src/index.js';
+import { add, distance, dot, random, range, table, times, total, transpose } from '../support/naive.js';
+
+function sparseOf(A) {
+  const entries = A.flatMap((row, i) => row.flatMap((value, j) => (value === 0 ? [] : [[i, j, value]])));
+  const [rowIndices, colIndices, values] = range(3).map((k) => entries.map((entry) => entry[k]));
+  return { rows: A.length, cols: A[0].length, rowIndices, colIndices, values };
+}
+
+/** Rows and columns in mixed units, around a degenerate vertex far from z, with some rows repeated. */
+function polyhedron(seed, m = 90, n = 120) {
+  const rng = random(seed);
+  const units = range(n).map(() => 10 ** (3 * rng.uniform()));
+  const own = range(m).map(() => {
+    const size = 10 ** (6 * rng.uniform() - 3);
+    return units.map((unit) => (rng.uniform() < 0.04 ? (size * Math.round(3 * rng.normal())) / unit : 0));
+  });
+  const A = [...own, ...own.slice(0, 5)];
+  const inside = units.map((unit) => (rng.uniform() < 0.4 ? 0 : unit * rng.uniform()));
+  const image = times(A, inside);
+  return {
+    A,
+    z: rng.vector(n),
+    rowLower: image.map((value, i) => (i % 3 === 2 ? -Infinity : value)),
+    rowUpper: image.map((value, i) => (i % 3 === 1 ? Infinity : value)),
+    lower: units.map((_, j) => (j % 11 === 0 ? -Infinity : 0)),
+    upper: units.map((unit, j) => (j % 4 === 0 ? unit : Infinity)),
+  };
+}
+
+const rowsOf = ({ A, rowLower, rowUpper }) => lib.linear({ A: sparseOf(A), lower: rowLower, upper: rowUpper });
+const problemOf = (p) => ({ f: lib.box({ lower: p.lower, upper: p.upper }), z: p.z, constraints: [rowsOf(p)] });
+const demanded = ({ rowLower, rowUpper }, y) =>
+  total(y.map((value, i) => value && value * (value > 0 ? rowLower : rowUpper)[i]));
+
+function expectProved(p, { status, x, y, objective }) {
+  const { A, z, lower, upper, rowLower, rowUpper } = p;
+  expect(status).toBe('optimal');
+  expect(x.every((value, j) => value >= lower[j] && value <= upper[j])).toBe(true);
+  for (const [i, row] of A.entries()) {
+    const size = dot(
+      row.map(Math.abs),
+      x.map((value) => Math.abs(value) + 1e-6),
+    );
+    expect(Math.max(rowLower[i] - dot(row, x), dot(row, x) - rowUpper[i])).toBeLessThanOrEqual(1e-5 * size);
+  }
+  const shift = times(transpose(A), y);
+  const best = add(z, 1, shift).map((value, j) => Math.min(upper[j], Math.max(lower[j], value)));
+  expect((distance(best, z) ** 2 / 2 - dot(shift, best) + demanded(p, y)) / objective).toBeCloseTo(1, 5);
+}
+
+describe.each(range(8))('a degenerate polyhedron in mixed units (seed %i)', (seed) => {
+  const p = polyhedron(seed);
+
+  test('is projected onto, with a multiplier that proves it', () => expectProved(p, lib.prox(problemOf(p))));
+
+  test('is proved empty once a cut leaves nothing of it', () => {
+    const { x } = lib.prox(problemOf(p));
+    const normal = add(x, -1, p.z);
+    const cut = {
+      ...p,
+      A: [...p.A, normal],
+      rowLower: [...p.rowLower, -Infinity],
+      rowUpper: [...p.rowUpper, 0.9 * dot(normal, x)],
+    };
+    const { status, y } = lib.prox(problemOf(cut));
+    expect(status).toBe('infeasible');
+    const reach = transpose(cut.A).map((column, j) => {
+      const value = dot(column, y);
+      const cancels = Math.abs(value) <= 1e-10 * dot(column.map(Math.abs), y.map(Math.abs));
+      return cancels ? 0 : value * (value > 0 ? p.upper : p.lower)[j];
+    });
+    expect(demanded(cut, y)).toBeGreaterThan(total(reach));
+  });
+
+  test('bounds a least-squares fit', () => {
+    const rng = random(seed + 100);
+    const g = lib.leastSquares({ A: rng.matrix(130, 120), b: rng.vector(130) });
+    const { f, z, constraints } = problemOf(p);
+    expect(lib.proximalGradient({ g, f, x0: z, constraints }).status).toBe('optimal');
+  });
+});
+
+test('Newton gives way to the interior-point method where it crawls, unless fallbacks are off', () => {
+  const used = (options) =>
+    lib.prox(problemOf(polyhedron(1)), options).history.some(({ method }) => method === 'interior-point');
+  expect([used({}), used({ fallback: false })]).toEqual([true, false]);
+});
+
+test('isotonic regression agrees with pooling adjacent violators', () => {
+  const n = 3000;
+  const z = random(1)
+    .vector(n)
+    .map((value, i) => value + i / 1000);
+  const pools = [];
+  for (const value of z) {
+    let pool = { sum: value, count: 1 };
+    while (pools.length > 0 && pools.at(-1).sum / pools.at(-1).count > pool.sum / pool.count) {
+      const { sum, count } = pools.pop();
+      pool = { sum: sum + pool.sum, count: count + pool.count };
+    }
+    pools.push(pool);
+  }
+  const steps = range(2 * n - 2);
+  const A = {
+    rows: n - 1,
+    cols: n,
+    rowIndices: steps.map((k) => k >> 1),
+    colIndices: steps.map((k) => (k + 1) >> 1),
+    values: steps.map((k) => (k % 2 ? 1 : -1)),
+  };
+  const result = lib.project({ set: lib.box({ lower: -Infinity }), z, constraints: [lib.linear({ A, lower: 0 })] });
+  expect([result.status, result.iterations < 100]).toEqual(['optimal', true]);
+  expect(
+    distance(
+      result.x,
+      pools.flatMap(({ sum, count }) => range(count).map(() => sum / count)),
+    ),
+  ).toBeLessThan(1e-4);
+});
+
+test('rows give the same answer whether they are stacked, dense or sparse', () => {
+  const p = polyhedron(2);
+  const part = (from, to, form) =>
+    lib.linear({ A: form(p.A.slice(from, to)), lower: p.rowLower.slice(from, to), upper: p.rowUpper.slice(from, to) });
+  const dense = (A) => A;
+  for (const forms of [
+    [dense, dense],
+    [dense, sparseOf],
+    [sparseOf, dense],
+  ])
+    expectProved(p, lib.prox({ ...problemOf(p), constraints: [part(0, 10, forms[0]), part(10, 95, forms[1])] }));
+});
+
+test('a sum stacked on a large dense block leaves basis pursuit as it is with the sum written out', () => {
+  const rng = random(3);
+  const [A, z] = [rng.matrix(150, 4000), rng.vector(4000)];
+  const b = times(
+    A,
+    z.map((value, j) => (j % 100 === 0 ? value : 0)),
+  );
+  const [stacked, joined] = [
+    [lib.linear({ A, b }), lib.sum({ value: 1 })],
+    [lib.linear({ A: [...A, ...table(1, 4000, () => 1)], b: [...b, 1] })],
+  ].map((constraints) => lib.prox({ f: lib.l1({ weight: 5 }), z, constraints }));
+  expect([stacked.status, joined.status]).toEqual(['optimal', 'optimal']);
+  expect(distance(stacked.x, joined.x)).toBeLessThan(1e-4);
+});
+
+test('a limit inside the interior-point method ends it with a point', () => {
+  const result = lib.prox(problemOf(polyhedron(1)), { onIteration: ({ method }) => method !== 'interior-point' });
+  expect([result.stop, result.x.every(Number.isFinite)]).toEqual(['cancelled', true]);
+});

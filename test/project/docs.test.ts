@@ -1,0 +1,105 @@
+// The docs and examples run, and the public surface is the one recorded.
+import { execFileSync } from 'node:child_process';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import { afterAll, describe, expect, test } from 'vitest';
+import { CONSTRAINTS, FUNCTIONS } from '../../src/api/registry.js';
+import { PAGES, samplesIn } from '../support/samples.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'dualprox-'));
+mkdirSync(join(folder, 'node_modules'));
+symlinkSync(resolve('.'), join(folder, 'node_modules/dualprox'), 'junction');
+afterAll(() => rmSync(folder, { recursive: true }));
+const node = (...args) => execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
+
+const anchorsOf = (page) =>
+  Array.from(readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm), ([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+describe.each(PAGES)('%s', (page) => {
+  test.each(samplesIn(page, 'js'))('sample %# prints what its comments say', (code) => {
+    const promised = Array.from(code.matchAll(/\/\/ → (.*)/g), ([, line]) => line);
+    expect(node('--input-type=module', '-e', code).trim().split('\n')).toEqual(promised);
+  });
+
+  test.each(samplesIn(page, 'json'))('problem file %# is solved', (json) => {
+    writeFileSync(join(folder, 'z.csv'), '1,2,3\n2,4,7\n3,5,9\n');
+    writeFileSync(join(folder, 'problem.json'), json);
+    expect(JSON.parse(node(resolve('dist/cli.js'), 'solve', 'problem.json', '--json', '--quiet')).status).toBe(
+      'optimal',
+    );
+  });
+
+  test('its links lead somewhere', () => {
+    const leads = (link) => {
+      const [file, anchor] = link.split('#');
+      const target = file ? join(dirname(page), file) : page;
+      return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor));
+    };
+    const links = Array.from(readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)]+)/g), ([, link]) => link);
+    expect(links.filter((link) => !leads(link))).toEqual([]);
+  });
+});
+
+test('every task has an example on its page', () => {
+  const tasks = readFileSync('src/index.ts', 'utf8')
+    .match(/\{[^{]*\} from '\.\/tasks\//g)
+    .join()
+    .match(/(?<!type )\b[a-z]+[A-Z]\w+/g);
+  const samples = samplesIn('docs/tasks.md', 'js').join();
+  expect([tasks.length, tasks.filter((task) => !samples.includes(`${task}(`))]).toEqual([8, []]);
+});
+
+test.each(readdirSync('examples').filter((name) => name.endsWith('.mjs') && name !== 'problems.mjs'))(
+  'examples/%s runs',
+  (name) => {
+    const output = node(resolve('examples', name));
+    expect(output).toMatch(/\b(optimal|feasible|best subset)\b/i);
+    expect(output).not.toMatch(/infeasible|unsolved|NaN/i);
+  },
+);
+
+test('the reference names every function and constraint', () => {
+  const reference = readFileSync('docs/reference.md', 'utf8');
+  expect(
+    [...FUNCTIONS.keys(), ...CONSTRAINTS.keys(), 'custom', 'operator'].filter(
+      (name) => !reference.includes(`\`${name}(`),
+    ),
+  ).toEqual([]);
+});
+
+test('the numerical entry point stands alone, in under 200 KB gzipped', () => {
+  const { outputFiles, metafile } = buildSync({
+    entryPoints: ['dist/index.js'],
+    bundle: true,
+    format: 'esm',
+    write: false,
+    metafile: true,
+  });
+  expect(Object.keys(metafile.inputs).filter((input) => !input.startsWith('dist/'))).toEqual([]);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(200_000);
+});
+
+test('importing has no side effects', () => {
+  const script = `const before = Reflect.ownKeys(globalThis).length;
+    for (const name of ['Module', 'Instance', 'Memory', 'validate']) WebAssembly[name] = undefined;
+    for (const entry of ['', '/linalg', '/worker', '/io']) await import('dualprox' + entry);
+    console.log(Reflect.ownKeys(globalThis).length - before);`;
+  expect(node('--input-type=module', '-e', script)).toBe('0\n');
+});
