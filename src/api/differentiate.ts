@@ -70,7 +70,7 @@ const TUNING = {
 };
 
 const NO_MULTIPLIER =
-  "differentiate: result.y does not regularisation result.x for this problem. The answer is not a multiplier's, as after branch and bound or at a duality gap, or it is too rough: then solve with a tighter tolerance";
+  "differentiate: result.y does not give result.x for this problem. The answer is not a multiplier's, as after branch and bound or at a duality gap, or it is too rough: then solve with a tighter tolerance";
 const DEGENERATE =
   'to first order. The constraints are degenerate at the answer, or the answer or its multiplier is not unique';
 

@@ -2,10 +2,10 @@
 import { describe, expect, test } from 'vitest';
 import { Fourier } from '../../src/linalg/hankel.js';
 import { filled } from '../../src/linalg/vector.js';
-import { Lagrangian } from '../../src/methods/burer-monteiro/augmented-lagrangian.js';
+import { AugmentedLagrangian } from '../../src/methods/burer-monteiro/augmented-lagrangian.js';
 import { denseMisfit } from '../../src/methods/burer-monteiro/dense-misfit.js';
 import { Pairs, pairMisfit } from '../../src/methods/burer-monteiro/pairs.js';
-import { ANYWHERE, Fit, FROZEN, ridge } from '../../src/methods/burer-monteiro/riemannian.js';
+import { ANYWHERE, FROZEN, RiemannianProblem, ridge } from '../../src/methods/burer-monteiro/riemannian.js';
 import { PoleFit } from '../../src/methods/variable-projection/projection.js';
 import { Ints, kernel, mat, results, scoped, upload, vec } from '../../src/wasm/arena.js';
 import { Store } from '../../src/wasm/store.js';
@@ -29,7 +29,7 @@ const listed = (distances, roots) => (rng) => {
 const constrained = (distances) => (rng) => {
   const [pairs, starts] = [somePairs(rng, 10, distances, distances ? 0 : 1), Int32Array.of(0, 1, 4, 5, 10)];
   const [lower, upper] = [Float64Array.of(1, 50, -Infinity, -90), Float64Array.of(1, 60, -30, 90)];
-  const term = new Lagrangian({ pairs, starts, values: Float64Array.from(rng.vector(10)), lower, upper }, 1);
+  const term = new AugmentedLagrangian({ pairs, starts, values: Float64Array.from(rng.vector(10)), lower, upper }, 1);
   term.reset({ rho: 3, shift: Float64Array.of(0.3, 0.2, -0.1, 0) });
   return term;
 };
@@ -75,7 +75,7 @@ describe.each([2, 3, 6])('with %i columns', (rank) => {
   test.each(Object.keys(TERMS))('the derivatives of %s', (name) =>
     scoped(() => {
       const rng = random(rank);
-      const fit = new Fit([TERMS[name](rng, rank)], filled(ROWS, ANYWHERE));
+      const fit = new RiemannianProblem([TERMS[name](rng, rank)], filled(ROWS, ANYWHERE));
       const [p, v, h] = [rng.vector(ROWS * rank), rng.vector(ROWS * rank), 1e-5];
       const [here, ahead, behind] = [0, h, -h].map((t) => measure(fit, add(p, t, v)));
       expect((ahead.value - behind.value) / (2 * h) / dot(here.gradient, v)).toBeCloseTo(1, 6);
@@ -88,7 +88,7 @@ describe.each([2, 3, 6])('with %i columns', (rank) => {
     scoped(() => {
       const rng = random(rank);
       const radii = upload([1, 2, 0.5, ANYWHERE, 0, FROZEN, 3, 1, ANYWHERE]);
-      const fit = new Fit([TERMS['a Gram matrix'](rng)], radii);
+      const fit = new RiemannianProblem([TERMS['a Gram matrix'](rng)], radii);
       const here = measure(fit, rng.vector(ROWS * rank));
       const [v, h] = [here.precondition(here.gradient), 1e-4];
       const [ahead, behind] = [h, -h].map((t) => measure(fit, add(here.p, t / norm(v), v)));

@@ -34,7 +34,7 @@ export interface FactorTask {
 }
 
 function restartsOf(solver: BurerMonteiro, { suggest }: FactorTask): Restart<FactorStart, FactorSolution>[] {
-  const { pairwise, rows, isRigid, translates } = solver.problem;
+  const { pairwise, columns, rows, isRigid, translates } = solver.problem;
   const { penalties } = TUNING;
   let count = 0;
 
@@ -60,8 +60,13 @@ function restartsOf(solver: BurerMonteiro, { suggest }: FactorTask): Restart<Fac
       return { F, initialPenalty };
     };
 
+  const annealing = restart(
+    (F, pass, _, value) => pairwise !== undefined && anneal(solver, pairwise(), F, value, pass),
+  );
+  // At rank 1 the rows are signs, which only a jump can change.
+  if (pairwise && columns === 1 && !rows?.lower.length) return [annealing];
   return [
-    restart((F, pass, _, value) => pairwise !== undefined && anneal(solver, pairwise(), F, value, pass)),
+    annealing,
     restart((F, pass) => pass === 0 && suggest !== undefined && suggest(F)),
     restart(
       (F, pass, initialPenalty) =>

@@ -158,7 +158,7 @@ function explainInfeasibility(
   const range = `the returns that can be reached lie between ${brief(least)} and ${brief(most)}`;
   return wanted < least || wanted > most
     ? `${range}, and ${brief(wanted)} does not`
-    : `${range}, but no allowed holdings regularisation ${brief(wanted)}`;
+    : `${range}, but no allowed holdings give ${brief(wanted)}`;
 }
 
 /** The fully invested weights of least variance, with at most `maxAssets` holdings. docs/tasks.md says when that is proved. */
