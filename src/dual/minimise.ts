@@ -19,8 +19,8 @@ export interface Plan {
   /** With the objective of a known point, so it is when they have closed less than `closing` of the gap to that. */
   ceiling?: number;
   closing?: number;
-  /** While this `lasts`, no gap is recognised as long as its `window` of steps raises the bound by `rise` of itself. */
-  patience?: { window: number; rise: number; lasts(): boolean };
+  /** While this `lasts` at the bound so far, no gap is recognised as long as its `window` of steps raises that by `rise` of itself. */
+  patience?: { window: number; rise: number; lasts(bound: number): boolean };
   /** The run may end once its bound reaches this. */
   cutoff?: number;
   /** Set if the run should end when Newton crawls, where another method can take over. */
@@ -75,7 +75,7 @@ class Progress {
   /** The bound has stopped rising and the residual has not fallen. */
   isFlat({ window, flat, ceiling = 0, closing = 0, patience }: Plan): boolean {
     const earlier = (patience && this.trail.at(-1 - patience.window)?.value) ?? Infinity;
-    if (patience?.lasts() && earlier - this.value > patience.rise * Math.abs(this.value)) return false;
+    if (patience?.lasts(-this.value) && earlier - this.value > patience.rise * Math.abs(this.value)) return false;
     const before = this.trail.at(-1 - window);
     return (
       before !== undefined &&

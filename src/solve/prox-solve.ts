@@ -20,9 +20,9 @@ const TUNING = {
   plan: { maxSteps: 1000, window: 10, flat: 3e-5 },
   /** A solve that has converged without satisfying the verdict goes on, with a tolerance this much tighter. */
   tightening: 1e-2,
-  /** The test for a gap beside a known point. Within a second, it is enough that a `patient` window raises the bound so much. */
+  /** The test for a gap beside a known point. For a second, while the gap is `wide`, it is enough that a window raises the bound so much. */
   bounding: { method: 'lbfgs' as const, window: 4, closing: 0.15 },
-  patient: { window: 10, rise: 1e-3 },
+  patient: { window: 10, rise: 1e-3, wide: 1e-2 },
   /** Below this share of the objective, a gap is narrow. */
   narrow: { gap: 1e-4, plan: { method: 'lbfgs' as const, window: 10, flat: 0, closing: 0.2 } },
 };
@@ -87,7 +87,8 @@ export class ProxSolve extends SolveState {
    */
   minimise(y: Vec, asked: Pick<Plan, 'method'> & Partial<Plan>, credit?: MethodUsed): DualStop {
     const { dual, run, verdict } = this;
-    const plan = { ...TUNING.plan, ...asked, maxSteps: asked.maxSteps ?? run.cap(TUNING.plan.maxSteps) };
+    const plan = Object.assign({}, TUNING.plan, asked);
+    plan.maxSteps = asked.maxSteps ?? run.cap(TUNING.plan.maxSteps);
     let stop: DualStop = 'converged';
     for (let tolerance = run.tolerance; stop === 'converged' && !verdict.isDecided; tolerance *= TUNING.tightening) {
       if (tolerance < Math.min(run.tolerance, EPSILON)) return 'stalled';
@@ -117,12 +118,14 @@ export class ProxSolve extends SolveState {
   raiseBound(y: Vec): void {
     const { run, verdict } = this;
     if (!this.isOpen || run.effort === 0) return;
-    const { window, rise } = TUNING.patient;
+    const { window, rise, wide } = TUNING.patient;
     const budget = new Budget(run, run.isOutermost ? SECOND : 0);
     const patience = {
       window,
       rise: rise / run.effort,
-      lasts: () => budget.affords(window * evaluationFlops(this.dual.model)),
+      lasts: (bound: number) =>
+        verdict.upperBound - bound > (wide / run.effort) * Math.abs(bound) &&
+        budget.affords(window * evaluationFlops(this.dual.model)),
     };
     const maxSteps = run.cap(Math.max(1, run.effort) * TUNING.plan.maxSteps);
     this.minimise(y, { ...TUNING.bounding, ceiling: verdict.upperBound, patience, maxSteps });

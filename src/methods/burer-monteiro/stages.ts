@@ -23,7 +23,9 @@ const TUNING = {
   /** A multiplier whose rough bound is within this share of the point is confirmed at once. */
   promising: 1e-5,
   /** Above this relative gap, a better minimum is likely. */
-  wide: 1e-3,
+  wide: 1e-2,
+  /** Up to this rank, the factors come first at any order. */
+  alwaysLow: 32,
   /** The first solve aims no higher than `first`. It goes on to the tolerance only if the gap is below `narrow`. */
   accuracy: { first: 1e-7, narrow: 1e-6 },
 } as const;
@@ -96,9 +98,13 @@ export function fitFactors(solve: ProxSolve): void {
   solve.closeNarrowGap(y);
 }
 
-/** With a fixed diagonal, every Gram factor with rows of the right length is feasible, and nothing is cheaper. */
+/** A step inverts a block of the rank's order for each row. At a high rank, that costs more than a step of the dual. */
+const isLow = (rank: number, n: number): boolean => rank <= Math.max(TUNING.alwaysLow, Math.cbrt(n * n));
+
+/** With a fixed diagonal, every Gram factor with rows of the right length is feasible, and at a low rank nothing is cheaper. */
 export const startsOnSpheres = ({ y, dual: { model } }: ProxSolve): boolean =>
   model.definition.factored?.form === 'gram' &&
+  isLow(model.definition.factored.rank, model.shape.rows) &&
   model.rowBlocks.length === 1 &&
   model.rowBlocks[0].uniform === 'trace' &&
   y.length > 1 &&
