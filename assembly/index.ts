@@ -97,6 +97,7 @@ export { addBoundForces, dropInactive, interiorWeights, slackSteps, startInterio
 export { dropSmall, magnitudeDot, nearestSides, rowAllowances, squaresRounding, typicalEntry, worstRow } from './judge';
 export { mark, release, reserve } from './memory';
 export { mergeMirrors, mirrorUnknown } from './mirrors';
+export { solveBatch } from './prox/batch';
 export { addPieceSlope, clampAll, clampProx } from './prox/clamp';
 export {
   boundMagnitude,
@@ -113,6 +114,7 @@ export { splitAtMagnitude } from './prox/magnitudes';
 export { groupLengths, radialJacobian, radialProx, sumOfLengths } from './prox/radial';
 export { averageRuns, isotonic, totalVariationProx } from './prox/runs';
 export { nearestTie, rankEntries, selectionSupport, selectProx, simplexShift } from './prox/select';
+export { openSeparable, separablePenalty, separableWork, solveSeparable } from './prox/separable';
 export { dividedDifferences } from './prox/spectral';
 export { listWorking, openCoordinates, sweepCoordinates } from './regression/descent';
 export { swapColumns } from './regression/swaps';

@@ -11,6 +11,7 @@ export const enum Kind {
   Symv,
   Transpose,
   Format,
+  Batch,
   SecularRoots,
   SecularVectors,
 }

@@ -5,7 +5,7 @@ import { doubles, EPSILON, get, mark, release, set } from './memory';
 import { selectLargest } from './order';
 
 /** A median of this many entries is robust enough. */
-const SAMPLE = 512;
+const SAMPLE = 128;
 /** Entries below this share of the largest may be zeros that rounding has disturbed. */
 const ROUNDOFF: f64 = 16 * EPSILON;
 /** Terms that are computed one by one have vanished once they are below this share of what stands in for them. */
@@ -86,6 +86,32 @@ export function rowAllowances(
     set(allowances, i, max(max(tolerance * size, min(rounded, loosest * size)), floor));
     set(roundings, i, max(rounded, floor));
   }
+}
+
+/**
+ * A condition on one of m rows that is enough for the verdict to call x optimal, where x is the prox at the multiplier y
+ * of a function that acts entry by entry. `moved` is ‖x − z‖ and `norm` that of the row, both in the metric. Either the
+ * violation is rounding, or it is within the tolerance of the right side and of the distance moved, and |y|·violation is
+ * within that of ½ moved², which the objective cannot be below unless it is `signed`.
+ */
+export function provesRow(
+  m: i32,
+  violation: f64,
+  side: f64,
+  terms: f64,
+  norm: f64,
+  y: f64,
+  moved: f64,
+  tolerance: f64,
+  signed: bool,
+): bool {
+  if (violation <= (ROUNDOFF / 2) * terms) return true;
+  const share = tolerance / 2;
+  return (
+    !signed &&
+    violation <= share * min(abs(side), (moved * norm) / m) &&
+    2 * m * abs(y) * violation <= share * moved * moved
+  );
 }
 
 /** out = the bound of each row that is nearest to its value, or that value itself if it lies within the bounds. */

@@ -17,3 +17,13 @@ export function laneSum(v: v128): f64 {
 export function probeMadd(a: f64, b: f64, c: f64): f64 {
   return f64x2.extract_lane(madd(f64x2.splat(a), f64x2.splat(b), f64x2.splat(c)), 0);
 }
+
+/** max(v, 0) */
+export function positivePart(v: v128): v128 {
+  return f64x2.pmax(f64x2.splat(0), v);
+}
+
+/** `value` in the lanes where a > b, and 0 in the others. */
+export function ifAbove(a: v128, b: v128, value: v128): v128 {
+  return v128.and(f64x2.gt(a, b), value);
+}

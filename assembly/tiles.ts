@@ -7,6 +7,7 @@ import { combineRowsTile } from './blas/thin-sums';
 import { transposeTile } from './blas/transpose';
 import { rootsTile, vectorsTile } from './eigen/secular';
 import { Kind } from './jobs';
+import { batchTile } from './prox/batch';
 import { formatTile } from './text/format';
 
 export function runTile(job: usize, tile: i32, scratch: usize): void {
@@ -17,6 +18,7 @@ export function runTile(job: usize, tile: i32, scratch: usize): void {
   else if (kind === Kind.Symv) symvTile(job, tile);
   else if (kind === Kind.Transpose) transposeTile(job, tile);
   else if (kind === Kind.Format) formatTile(job, tile);
+  else if (kind === Kind.Batch) batchTile(job, tile, scratch);
   else if (kind === Kind.SecularRoots) rootsTile(job, tile);
   else vectorsTile(job, tile);
 }

@@ -41,7 +41,6 @@ function proved(problem) {
   return status === 'optimal' ? objective : Number.NaN;
 }
 
-const longVector = (n) => matrixOf(n, 1, generator(1).normal).data.map((value) => 2 * value);
 const solve = (name, data) => ({
   data,
   ours: (given) => proved(PROBLEMS[name](dualprox, given)),
@@ -81,8 +80,6 @@ export const JOBS = {
     (A) => truncatedSvd(A, 5).s[0],
     KERNELS.svd,
   ),
-  l1Prox: { data: longVector, ours: (z) => proved({ f: dualprox.l1(), z }) },
-  scadProx: { data: longVector, ours: (z) => proved({ f: dualprox.scad({ mu: 1 }), z }) },
   psdProx: kernel(symmetric, (z) => proved({ f: dualprox.psd(), z }), KERNELS.psdProx),
   rankProx: kernel(
     (n) => lowRankData(n).z,

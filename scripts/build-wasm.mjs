@@ -1,7 +1,9 @@
 // Compiles every target of asconfig.json into build/, and writes the binaries and their types as TypeScript modules.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import asc from 'assemblyscript/asc';
 import { encodeDelta } from './delta.mjs';
+import { textCodeFor } from './embed.mjs';
 import { kernelTypes } from './kernel-types.mjs';
 import RotateLoops from './rotate-loops.mjs';
 
@@ -24,6 +26,17 @@ function hasStaticData(bytes) {
 const { targets } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
 // A scalar rule needs no line in assembly/index.ts.
 const rules = readdirSync('assembly/rules').map((name) => `assembly/rules/${name}`);
+const ruleNames = rules.map((path) => /export function (\w+)/.exec(readFileSync(path, 'utf8'))[1]);
+// A table of functions would be static data, so a kernel picks a rule by its number.
+writeFileSync(
+  'assembly/rules.generated.ts',
+  `${rules.map((path, k) => `import { ${ruleNames[k]} } from './rules/${basename(path, '.ts')}';\n`).join('')}
+export function applyRule(rule: i32, job: usize): f64 {
+  switch (rule) {
+${ruleNames.map((name, k) => `    case ${k}: return ${name}(job);\n`).join('')}  }
+  return NaN;
+}\n`,
+);
 const binaries = {};
 for (const [target, { outFile }] of Object.entries(targets)) {
   const { error, stderr } = await asc.main([...rules, '--target', target, '--pedantic'], { transforms: [RotateLoops] });
@@ -31,13 +44,18 @@ for (const [target, { outFile }] of Object.entries(targets)) {
   binaries[target] = readFileSync(outFile);
   if (hasStaticData(binaries[target])) throw new Error(`${target} has static data, as ** and most of Math bring in`);
 }
+const { table, encode } = textCodeFor(binaries.fma);
 const deltas = Object.entries(binaries).map(([target, bytes]) => {
   const { steps, fresh } = encodeDelta(binaries.fma, bytes);
-  return [target, { steps, fresh: Buffer.from(fresh).toString('hex') }];
+  return [target, { steps, fresh: encode(fresh) }];
 });
 writeFileSync(
   'src/wasm/binaries.generated.ts',
-  `export const BASE: string = '${binaries.fma.toString('hex')}';
+  `export const BASE: string = '${encode(binaries.fma)}';
+export const BYTES = ${JSON.stringify(table)};
 export const DELTAS = ${JSON.stringify(Object.fromEntries(deltas))};\n`,
 );
-writeFileSync('src/wasm/kernels.generated.ts', kernelTypes('assembly/index.ts', rules));
+writeFileSync(
+  'src/wasm/kernels.generated.ts',
+  `${kernelTypes('assembly/index.ts', rules)}\nexport const RULE_NAMES: readonly string[] = ${JSON.stringify(ruleNames)};\n`,
+);

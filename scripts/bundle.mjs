@@ -39,10 +39,17 @@ const { metafile } = await build({
   external: ['node:*', ...Object.keys(dependencies).filter((name) => name !== '@assemblyscript/loader')],
   define: { PACKAGE_VERSION: JSON.stringify(version), THREAD_SOURCE: JSON.stringify(thread.outputFiles[0].text) },
 });
+/** Names from a small alphabet, with the commonest letters first, compress best. */
+const LETTERS = 'etnrsioaculhdfpmgvwybxkjqz';
+const shortName = (k) => LETTERS[k % 26] + (k < 26 ? '' : shortName(Math.floor(k / 26) - 1));
+
 // Local variables show in no trace, and their names are a tenth of the compressed size. esbuild cannot shorten those alone.
 for (const path of Object.keys(metafile.outputs).filter((output) => output.startsWith('dist/chunk-'))) {
   const { code } = await minify(readFileSync(path, 'utf8'), {
-    compress: false,
+    module: true,
+    mangle: { nth_identifier: { get: shortName }, keep_fnames: true, keep_classnames: true },
+    // Functions are not inlined, so that traces keep their frames.
+    compress: { inline: false, reduce_funcs: false, passes: 2 },
     keep_fnames: true,
     keep_classnames: true,
     format: { ascii_only: true, max_line_len: 120 },

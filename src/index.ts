@@ -3,6 +3,7 @@
  * @module dualprox
  */
 
+export { type BatchProblem, type BatchResult, proxBatch } from './api/batch.js';
 export { certify, type Diagnosis, diagnose } from './api/certify.js';
 export { type CompositeProblem, type CompositeResult, compositeProx } from './api/composite.js';
 export { type Change, type Derivative, differentiate, type Gradients } from './api/differentiate.js';

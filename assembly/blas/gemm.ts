@@ -5,8 +5,9 @@ import { divideUp, evenPart, Kind, MAIN_SCRATCH, newJob, shareJob } from '../job
 import { at, get, mark, release, set } from '../memory';
 import { madd } from '../simd';
 import { scaleBlock } from './matrix';
+import { narrowGemm } from './narrow';
 import { packSingle, singleMicroKernel } from './single';
-import { combineRows, dotRows } from './thin';
+import { combineRows, dotRows, ONE_TILE } from './thin';
 import { fill } from './vector';
 
 // A thread's scratch holds TILE × DEPTH of B, STRIP × DEPTH of A and one 4×8 edge block.
@@ -15,6 +16,8 @@ const DEPTH = 256;
 const STRIP = 64;
 /** With this few rows in A, packing B costs more than it saves. */
 const THIN = 12;
+/** So it does with this few columns in B, in a small product. */
+const NARROW = 15;
 
 let single = false;
 
@@ -202,6 +205,8 @@ export function gemm(
   if (m === 0 || n === 0) return;
   if (k === 0) {
     scaleBlock(m, n, beta, c, ldc);
+  } else if (!single && min(m, n) > 1 && n <= NARROW && bCol === 1 && 2.0 * m * n * k < ONE_TILE) {
+    narrowGemm(m, n, k, alpha, a, aRow, aCol, b, bRow, beta, c, ldc);
   } else if (min(m, n) <= THIN && aCol === 1 && bRow === 1) {
     if (m <= n) dotRows(m, n, k, alpha, a, aRow, b, bCol, 0, beta, c, ldc, 1);
     else dotRows(n, m, k, alpha, b, bCol, a, aRow, 0, beta, c, 1, ldc);

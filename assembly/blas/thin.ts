@@ -9,7 +9,7 @@ import { combineRowsTile } from './thin-sums';
 import { axpy } from './vector';
 
 /** Below this many flops a product is one tile. */
-const ONE_TILE: f64 = 6e4;
+export const ONE_TILE: f64 = 6e4;
 
 function partOf(extent: i32, parts: i32): i32 {
   return (evenPart(extent, divideUp(extent, parts)) + 7) & ~7;

@@ -7,9 +7,12 @@ import { backTransform } from '../factor/householder';
 import { at, doubles, get, ints, mark, release, set } from '../memory';
 import { mergeHalves, newMerge, permuteRows, sortDescending } from './merge';
 import { tridiagonalQl } from './ql';
+import { smallEigh } from './small';
 import { tridiagonalise } from './tridiagonalise';
 
 const LEAF = 24;
+/** Up to this order the unblocked method is faster. */
+const SMALL = 44;
 /** Below this share of the largest magnitude, an eigenvalue is negative beyond any rounding. */
 const CLEARLY: f64 = 1e-6;
 
@@ -38,6 +41,26 @@ function divide(n: i32, d: usize, e: usize, q: usize, ld: i32): bool {
   return true;
 }
 
+function transformBack(
+  n: i32,
+  a: usize,
+  tau: usize,
+  wanted: i32,
+  values: usize,
+  vectors: usize,
+  roughNegatives: bool,
+): void {
+  const clearly = -CLEARLY * maxAbs(n, values);
+  let exact = 0;
+  while (exact < wanted && get(values, exact) >= clearly) exact++;
+  if (!roughNegatives || 2 * exact >= n) exact = wanted;
+  backTransform(exact, n - 1, n - 1, at(a, 1), n, tau, at(vectors, 1), n);
+  if (exact === wanted) return;
+  useSinglePrecision(true);
+  backTransform(wanted - exact, n - 1, n - 1, at(a, 1), n, tau, at(vectors, exact * n + 1), n);
+  useSinglePrecision(false);
+}
+
 /**
  * Overwrites the symmetric A. Writes the eigenvalues in descending order, and the vectors of the first `wanted`
  * as rows of the n×n `vectors`. Returns false if the iteration did not converge. With `roughNegatives`, the vectors
@@ -51,21 +74,17 @@ export function eigh(n: i32, a: usize, wanted: i32, values: usize, vectors: usiz
   const order = ints(n);
   const factor = unitFactor(maxAbs(n * n, a));
   scale(n * n, factor, a, a);
-  tridiagonalise(n, a, d, e, tau);
-  if (wanted > 0) identity(n, n, vectors);
-  const converged = wanted > 0 ? divide(n, d, e, vectors, n) : tridiagonalQl(n, d, e, vectors, 0, 0);
+  const isSmall = n <= SMALL && wanted > 0;
+  let converged: bool;
+  if (isSmall) converged = smallEigh(n, a, d, e, tau, vectors);
+  else {
+    tridiagonalise(n, a, d, e, tau);
+    if (wanted > 0) identity(n, n, vectors);
+    converged = wanted > 0 ? divide(n, d, e, vectors, n) : tridiagonalQl(n, d, e, vectors, 0, 0);
+  }
   sortDescending(n, d, 1 / factor, order, values);
   if (wanted > 0) permuteRows(n, n, order, vectors);
-  const clearly = -CLEARLY * maxAbs(n, values);
-  let exact = 0;
-  while (exact < wanted && get(values, exact) >= clearly) exact++;
-  if (!roughNegatives || 2 * exact >= n) exact = wanted;
-  backTransform(exact, n - 1, n - 1, at(a, 1), n, tau, at(vectors, 1), n);
-  if (exact < wanted) {
-    useSinglePrecision(true);
-    backTransform(wanted - exact, n - 1, n - 1, at(a, 1), n, tau, at(vectors, exact * n + 1), n);
-    useSinglePrecision(false);
-  }
+  if (!isSmall) transformBack(n, a, tau, wanted, values, vectors, roughNegatives);
   release(position);
   return converged;
 }

@@ -5,9 +5,10 @@
 
 import { axpy, dot } from '../blas/vector';
 import { at, doubles, get, getInt, set, setInt } from '../memory';
-import { proxOfOne } from '../prox/lift';
+import { proxOfOne } from '../prox/scalar';
 import { CappedL1 } from '../rules/capped-l1';
 import { ElasticNet } from '../rules/elastic-net';
+import { L0 } from '../rules/l0';
 import { L1 } from '../rules/l1';
 import { LogSum } from '../rules/log-sum';
 import { Lp } from '../rules/lp';
@@ -63,8 +64,7 @@ class Coordinates {
       case Penalty.Mcp:
         return proxOfOne<Mcp>(this.parameters, v, step, low, high);
     }
-    const kept = min(max(v, low), high);
-    return low > 0 || high < 0 || kept * (v - kept / 2) > t * this.level ? kept : 0;
+    return proxOfOne<L0>(this.parameters, v, t * this.level, low, high);
   }
 }
 

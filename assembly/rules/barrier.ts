@@ -1,6 +1,7 @@
 // −log x, for x > 0
 import { log } from '../elementary';
-import { lift, offer } from '../prox/lift';
+import { lift } from '../prox/lift';
+import { offer } from '../prox/scalar';
 
 @unmanaged
 class Barrier {

@@ -1,5 +1,7 @@
 // min(|x|, cap)
-import { lift, offer, offerShrunk } from '../prox/lift';
+
+import { lift } from '../prox/lift';
+import { offer, offerShrunk } from '../prox/scalar';
 
 @unmanaged
 export class CappedL1 {

@@ -1,6 +1,7 @@
 // x log x, for x ≥ 0
 import { exp, log } from '../elementary';
-import { lift, offer } from '../prox/lift';
+import { lift } from '../prox/lift';
+import { offer } from '../prox/scalar';
 
 @unmanaged
 class Entropy {

@@ -1,5 +1,7 @@
 // 0 at the integers. Bounds must be whole, and the step positive.
-import { lift, offer } from '../prox/lift';
+
+import { lift } from '../prox/lift';
+import { offer } from '../prox/scalar';
 
 @unmanaged
 class Integers {

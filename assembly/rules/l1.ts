@@ -1,5 +1,8 @@
 // |x|
-import { lift, offerShrunk } from '../prox/lift';
+
+import { lift } from '../prox/lift';
+import { offerShrunk } from '../prox/scalar';
+import { ifAbove, positivePart } from '../simd';
 
 @unmanaged
 export class L1 {
@@ -9,6 +12,16 @@ export class L1 {
 
   minima(u: f64, t: f64): void {
     offerShrunk(u, t);
+  }
+
+  @inline
+  pair(u: v128, t: v128, _p: v128, _q: v128): v128 {
+    return positivePart(f64x2.sub(u, t));
+  }
+
+  @inline
+  pairSlope(u: v128, t: v128, _p: v128, _q: v128): v128 {
+    return ifAbove(u, t, f64x2.splat(1));
   }
 }
 

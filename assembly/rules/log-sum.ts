@@ -1,6 +1,7 @@
 // log(1 + |x|/ε)
 import { log1p } from '../elementary';
-import { lift, offer } from '../prox/lift';
+import { lift } from '../prox/lift';
+import { offer } from '../prox/scalar';
 
 @unmanaged
 export class LogSum {

@@ -1,6 +1,7 @@
 // |x|ᵖ, for 0 < p < 1
 import { exp, log } from '../elementary';
-import { lift, offer } from '../prox/lift';
+import { lift } from '../prox/lift';
+import { offer } from '../prox/scalar';
 
 @unmanaged
 export class Lp {

@@ -1,5 +1,8 @@
 // μ|x| − x²/(2γ) up to γμ, then constant
-import { lift, offer } from '../prox/lift';
+
+import { lift } from '../prox/lift';
+import { offer } from '../prox/scalar';
+import { ifAbove, positivePart } from '../simd';
 
 @unmanaged
 export class Mcp {
@@ -25,6 +28,18 @@ export class Mcp {
       const slope = gamma / (gamma - t);
       offer(min(gamma * mu, slope * (u - t * mu)), slope);
     }
+  }
+
+  @inline
+  pair(u: v128, t: v128, mu: v128, gamma: v128): v128 {
+    const slope = f64x2.div(gamma, f64x2.sub(gamma, t));
+    return f64x2.pmin(u, f64x2.mul(slope, positivePart(f64x2.sub(u, f64x2.mul(t, mu)))));
+  }
+
+  @inline
+  pairSlope(u: v128, t: v128, mu: v128, gamma: v128): v128 {
+    const inner = ifAbove(u, f64x2.mul(t, mu), f64x2.div(gamma, f64x2.sub(gamma, t)));
+    return v128.bitselect(f64x2.splat(1), inner, f64x2.ge(u, f64x2.mul(gamma, mu)));
   }
 }
 

@@ -1,5 +1,8 @@
 // μ|x| up to μ, then a parabola, then constant from aμ on
-import { lift, offer, offerShrunk } from '../prox/lift';
+
+import { lift } from '../prox/lift';
+import { offer, offerShrunk } from '../prox/scalar';
+import { ifAbove, madd, positivePart } from '../simd';
 
 @unmanaged
 export class Scad {
@@ -28,6 +31,22 @@ export class Scad {
       const slope = (a - 1) / (a - 1 - t);
       offer(min(a * mu, mu + slope * (u - (1 + t) * mu)), slope);
     }
+  }
+
+  @inline
+  pair(u: v128, t: v128, mu: v128, a: v128): v128 {
+    const shrunk = f64x2.sub(u, f64x2.mul(t, mu));
+    const span = f64x2.sub(a, f64x2.splat(1));
+    const bent = madd(f64x2.div(span, f64x2.sub(span, t)), f64x2.sub(shrunk, mu), mu);
+    return f64x2.pmin(u, f64x2.pmax(positivePart(shrunk), bent));
+  }
+
+  @inline
+  pairSlope(u: v128, t: v128, mu: v128, a: v128): v128 {
+    const one = f64x2.splat(1);
+    const span = f64x2.sub(a, one);
+    const isBent = v128.and(f64x2.gt(u, madd(t, mu, mu)), f64x2.lt(u, f64x2.mul(a, mu)));
+    return v128.bitselect(f64x2.div(span, f64x2.sub(span, t)), ifAbove(u, f64x2.mul(t, mu), one), isBent);
   }
 }
 

@@ -3,7 +3,7 @@ import { heap } from './heap.mjs';
 
 const ROUNDOFF = 16 * Number.EPSILON;
 const VANISHED = 1e-13;
-const SAMPLE = 512;
+const SAMPLE = 128;
 
 let lifted;
 
@@ -11,18 +11,6 @@ let lifted;
 export function openLift(n, v, step, _deadZone, scales, _weights, _lower, _upper, parameters, x, slopes, details) {
   lifted = { n, v, step, scales, parameters, x, slopes, details };
   return 0;
-}
-
-export function l1Rule() {
-  const { n, v, step, scales, x, slopes } = lifted;
-  let total = 0;
-  for (let i = 0; i < n; i++) {
-    const u = Math.max(0, Math.abs(heap[v + i]) - (scales ? step * heap[scales + i] : step));
-    heap[x + i] = Math.sign(heap[v + i]) * u + 0;
-    heap[slopes + i] = u > 0 ? 1 : 0;
-    total += u;
-  }
-  return total;
 }
 
 function scadValue(mu, a, u) {
@@ -113,9 +101,10 @@ export function rowAllowances(m, sides, terms, data, norms, typical, noise, ...r
     const carried = noise * heap[norms + i];
     const rounded = rounding * (own + given) + carried;
     const standIn = data !== 0 && given <= ROUNDOFF * usual + carried ? usual : min(usual, chance * given);
-    const zero = fade(side, max(min(rounded, tolerance * usual), Number.EPSILON * given, ROUNDOFF * standIn));
+    const roundoff = min(ROUNDOFF * usual, loosest * standIn);
+    const zero = fade(side, max(min(rounded, tolerance * usual), Number.EPSILON * given, roundoff));
     const size = max(own, min(usual, chance * own), noise > 0 ? zero * standIn : 0);
-    const level = max(rounded, VANISHED * standIn);
+    const level = max(rounded, roundoff, VANISHED * standIn);
     const floor = zero * fade(own, level) * level;
     heap[allowances + i] = max(tolerance * size, min(rounded, loosest * size), floor);
     heap[roundings + i] = max(rounded, floor);

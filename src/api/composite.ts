@@ -10,7 +10,14 @@ import { definitionOf, type ProxFunction } from '../functions/function.js';
 import { squaredDistance } from '../functions/squared-distance.js';
 import { type Dense, readArray, readVector, requireLength, vectorShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import { type ArrayInput, asListInJson, type MatrixInput, type ShapedLike, type VectorInput } from '../input/matrix.js';
+import {
+  type ArrayInput,
+  asListInJson,
+  type MatrixInput,
+  type ShapedLike,
+  type Vector,
+  type VectorInput,
+} from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
 import { readEither, type Sparse, type SparseMatrixInput } from '../input/sparse.js';
 import { solveProx } from '../solve/routes/prox.js';
@@ -40,7 +47,7 @@ export interface CompositeProblem<Z extends ArrayInput = ArrayInput> {
 /** The result of `compositeProx`. */
 export interface CompositeResult<X> extends Result<X> {
   /** The argument of g, which equals A x to the tolerance. */
-  Ax: Float64Array;
+  Ax: Vector;
 }
 
 function times(A: Dense | Sparse, x: Float64Array): Float64Array {

@@ -1,37 +1,32 @@
-// Derivatives of a prox's answer with respect to its data, by implicit differentiation.
+// Derivatives of a prox's answer with respect to its data.
 
-import { Dual, type DualPoint } from '../dual/dual.js';
-import { bindModel, lengthIn, startingMultiplier } from '../dual/model.js';
-import { otherMultiplier } from '../dual/other-multiplier.js';
-import { Sensitivity } from '../dual/sensitivity.js';
-import { metricOf } from '../functions/function.js';
-import { readArray, readVector, requireLength, requireShape, shaped } from '../input/arrays.js';
-import { InputError } from '../input/errors.js';
-import { type ArrayInput, asListInJson, type ShapedLike, type VectorInput } from '../input/matrix.js';
-import { readNumber, readOptions } from '../input/options.js';
-import { EXACTLY } from '../linalg/spectrum.js';
+import { countRows } from '../constraints/stack.js';
 import {
-  addProducts,
-  axpy,
-  clone,
-  combine,
-  distanceSquared,
-  dot,
-  filled,
-  greatest,
-  maxAbs,
-  multiply,
-  norm,
-  replaceZeros,
-  scale,
-  squareRoot,
-  subtract,
-  zeros,
-} from '../linalg/vector.js';
-import { Run } from '../solve/run.js';
+  checkEntries,
+  type Dense,
+  matrixShape,
+  readArray,
+  readMatrix,
+  readVector,
+  requireLength,
+  requireShape,
+  shaped,
+} from '../input/arrays.js';
+import { InputError, located } from '../input/errors.js';
+import {
+  type ArrayInput,
+  asListInJson,
+  Matrix,
+  type ShapedLike,
+  type Vector,
+  type VectorInput,
+} from '../input/matrix.js';
+import { readNumber, readOptions } from '../input/options.js';
+import { addProducts, combine, dot, multiply, scale, zeros } from '../linalg/vector.js';
 import type { Status } from '../verdict/result.js';
-import { typicalEntry } from '../verdict/rows.js';
-import { kernel, resident, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { resident, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { type BatchProblem, type BatchResult, readBatch } from './batch.js';
+import { DEGENERATE, linearise } from './linearise.js';
 import { type CheckedProblem, type Problem, readProblem } from './problem.js';
 
 /** A change in a problem's data. What is omitted stays as it is. */
@@ -47,7 +42,7 @@ export interface Change {
 /** The gradients of a number with respect to a problem's data. `weights` is present if the problem has them. */
 export interface Gradients<X> {
   z: X;
-  b: Float64Array;
+  b: Vector;
   lambda: number;
   weights?: X;
 }
@@ -60,113 +55,15 @@ export interface Derivative<X> {
   vjp(w: ArrayInput): Gradients<X>;
 }
 
-const TUNING = {
-  /** The multiplier's own x must be the answer to this share of the distance moved, or of x's size for its rounding. */
-  agreement: { moved: 1e-2, size: 1e-9 },
-  /** A tie is within this many times the error of the answer, or this share of its size. */
-  tie: { errors: 10, size: 1e-10 },
-  /** A derivative depends on the choice of multiplier if it changes at this share of the multiplier's rate. */
-  dependence: 1e-2,
-};
+type Answer = { status: Status; x: ArrayInput; y: VectorInput };
+type Holder = <T>(build: () => T) => <R>(use: (value: T) => R) => R;
 
-const NO_MULTIPLIER =
-  "differentiate: result.y does not give result.x for this problem. The answer is not a multiplier's, as after branch and bound or at a duality gap, or it is too rough: then solve with a tighter tolerance";
-const DEGENERATE =
-  'to first order. The constraints are degenerate at the answer, or the answer or its multiplier is not unique';
-
-/** The problem divided by `divisor`, so that the metric is nowhere below the squared weights. */
-function majorise({ weights, definition, z }: CheckedProblem) {
-  const squares = weights ? upload(weights) : filled(z.data.length, 1);
-  multiply(squares, squares, squares);
-  const divisor = definition.weighted ? 1 : greatest(squares);
-  scale(1 / divisor, squares);
-  const metric = weights && definition.weighted ? clone(squares) : filled(squares.length, 1);
-  if (weights && definition.weighted) replaceZeros(typicalEntry(squares), metric);
-  const excess = vec(squares.length);
-  subtract(metric, squares, excess);
-  kernel.clampAll(excess.length, 0, Infinity, excess.at);
-  return { squares, divisor, excess, metric: weights && definition.weighted ? metricOf(metric) : undefined };
-}
-
-/** 1 for the equalities, and for the rows whose multiplier outweighs their distance from its bound. */
-function bindingRows({ constraints: { bounds } }: Dual, y: Vec, gradient: Vec): Vec {
-  const [lower, upper, multipliers, slacks] = [bounds.lower, bounds.upper, y, gradient].map((v) => v.download());
-  return upload(multipliers.map((value, i) => Number(lower[i] === upper[i] || Math.abs(value) > Math.abs(slacks[i]))));
-}
-
-/** `Sensitivity.solve`, which throws `failure` if there is no answer, or if another multiplier gives another. */
-function responseAt(dual: Dual, point: DualPoint, mask: Vec, roots: Vec | undefined) {
-  const jacobian = point.evaluation.jacobian();
-  const own = new Sensitivity(dual.constraints, jacobian, mask, roots);
-  const other = jacobian.entrywise || mask.length === 0 ? undefined : otherMultiplier(dual, point, own, mask);
-  const second = other && new Sensitivity(dual.constraints, other.point.evaluation.jacobian(), mask, roots);
-  return (force: Vec, change: Vec, dx: Vec, dy: Vec, failure: string): void => {
-    if (!own.solve(force, change, dx, dy)) throw new InputError(failure);
-    const rival = vec(dx.length);
-    if (!second?.solve(force, change, rival, vec(dy.length))) return;
-    const allowed = TUNING.dependence * (other?.share ?? 0) * (norm(dx) + TUNING.dependence * norm(force));
-    if (Math.sqrt(distanceSquared(dx, rival)) > allowed) throw new InputError(failure);
-  };
-}
-
-function linearise(problem: CheckedProblem, answer: Float64Array, multiplier: Float64Array) {
-  const { squares, divisor, excess, metric } = majorise(problem);
-  const model = bindModel({ ...problem, definition: { ...problem.definition, sampled: false } }, metric, false);
-  if (model.map.lacksJacobian) throw new InputError('differentiate needs a jacobian, and the custom function has none');
-  const [x, z, y] = [upload(answer), upload(problem.z.data), startingMultiplier(model, multiplier, 'result.y')];
-  const [centre, shortfall, force] = [vec(x.length), vec(x.length), vec(x.length)];
-  kernel.fillUnknown(z.length, z.at);
-  scale(1 / divisor, y);
-  subtract(z, x, shortfall);
-  multiply(squares, shortfall, force);
-  combine(1, x, 1, force, centre);
-  if (metric) {
-    multiply(metric.inverse, force, centre);
-    axpy(1, x, centre);
-  }
-  const dual = new Dual(model, centre, problem.lambda / divisor, new Run({}));
-  const point = dual.at(y, EXACTLY);
-  const { evaluation, gradient } = point;
-  const mask = bindingRows(dual, y, gradient);
-  scoped(() => {
-    const { agreement, tie } = TUNING;
-    const [size, work] = [lengthIn(metric, x) + dual.zNorm, vec(x.length)];
-    subtract(centre, x, work);
-    const moved = lengthIn(metric, work) + norm(y);
-    subtract(evaluation.x, x, work);
-    const error = lengthIn(metric, work);
-    if (!(error <= agreement.moved * moved + agreement.size * size)) throw new InputError(NO_MULTIPLIER);
-    if ((evaluation.margin?.() ?? Infinity) <= tie.errors * maxAbs(work) + tie.size * (maxAbs(x) + maxAbs(centre)))
-      throw new InputError('differentiate: the prox is at a tie, where the answer jumps and has no derivative');
-    // What balances λ f at x.
-    model.constraints.adjoint(y, work);
-    axpy(1, work, force);
-  });
-  squareRoot(excess, excess);
-  const roots = maxAbs(excess) > 0 ? excess : undefined;
-  const respond = responseAt(dual, point, mask, roots);
-  // The force of a change in each weight.
-  if (problem.weights) scoped(() => multiply(upload(problem.weights as Float64Array), shortfall, shortfall));
-  scale(2 / divisor, shortfall);
-  return { respond, squares, force, weightForce: shortfall, rowScales: scaledBy(model.stack.scales, mask) };
-}
-
-function scaledBy(scales: Vec, mask: Vec): Vec {
-  const out = vec(mask.length);
-  multiply(scales, mask, out);
-  return out;
-}
-
-/**
- * Differentiates the answer of `prox` with respect to z, the right sides, lambda and the weights. Throws an
- * `InputError` unless the result's multiplier gives its x, away from any tie; `jvp` and `vjp` throw one if they depend on the choice of multiplier. At a kink it gives the derivative on one
- * side, and a row with no multiplier counts as not binding.
- */
-export function differentiate<Z extends ArrayInput>(
-  problem: Problem<Z>,
-  result: { status: Status; x: ArrayInput; y: VectorInput },
+/** `hold` says whether the set-up stays in memory between calls. */
+function derivativeOf<Z extends ArrayInput>(
+  given: CheckedProblem,
+  result: Answer,
+  hold: Holder,
 ): Derivative<ShapedLike<Z>> {
-  const given = readProblem(problem);
   const checked = { ...given, z: { ...given.z, data: given.z.data.slice() }, weights: given.weights?.slice() };
   const { shape, lambda, weights } = checked;
   if (result?.status === 'infeasible' || result?.status === 'unsolved')
@@ -178,7 +75,7 @@ export function differentiate<Z extends ArrayInput>(
     return array.data;
   };
   const [x, y] = [read(result?.x, 'result.x').slice(), readVector(result.y, 'result.y')];
-  const use = resident(() => linearise(checked, x, y));
+  const use = hold(() => linearise(checked, x, y));
   use(() => {});
   const download = (values: Vec) => shaped(shape, values.download()) as ShapedLike<Z>;
 
@@ -213,4 +110,81 @@ export function differentiate<Z extends ArrayInput>(
         return weights ? { ...gradients, weights: weighted(weightForce) } : gradients;
       }),
   };
+}
+
+/** b and lambda are shared by the rows, so their gradients add up. Each row is set up again for each call. */
+function batchDerivative(problem: BatchProblem, result: Omit<BatchResult, 'warnings'>): Derivative<Matrix> {
+  const { structure, z, lambda } = readBatch(problem);
+  checkEntries(z, 'z');
+  const read = (value: unknown, name: string): Dense => {
+    const matrix = readMatrix(value, name);
+    requireShape(matrix, z, name);
+    return matrix;
+  };
+  const rowOf = ({ cols, data }: Pick<Dense, 'cols' | 'data'>, i: number): Float64Array =>
+    data.subarray(i * cols, (i + 1) * cols);
+  const count = countRows(structure.rowBlocks);
+  const [x, y] = [read(result.x, 'result.x'), count > 0 ? readMatrix(result.y, 'result.y') : new Matrix(z.rows, 0)];
+  requireShape({ ...y, isMatrix: true }, matrixShape(z.rows, count), 'result.y');
+  requireLength(result.status, z.rows, 'result.status');
+  function inRow<T>(i: number, work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      throw located(`row ${i}`, error);
+    }
+  }
+  const rows = result.status.map((status, i) => {
+    const own = { ...structure, z: { ...structure.shape, data: rowOf(z, i) }, lambda, weights: undefined };
+    const answer = { status, x: rowOf(x, i), y: rowOf(y, i) };
+    return inRow(i, () => derivativeOf<Float64Array>(own, answer, (build) => (use) => scoped(() => use(build()))));
+  });
+  return {
+    jvp(change) {
+      const moved = readOptions(change, 'jvp', ['z', 'b', 'lambda', 'weights']);
+      const [dz, dx] = [moved.z === undefined ? undefined : read(moved.z, 'jvp: z'), new Matrix(z.rows, z.cols)];
+      for (const [i, row] of rows.entries())
+        dx.data.set(
+          inRow(i, () => row.jvp({ ...moved, z: dz && rowOf(dz, i) })),
+          i * z.cols,
+        );
+      return dx;
+    },
+    vjp(given) {
+      const [w, total] = [
+        read(given, 'vjp: w'),
+        { z: new Matrix(z.rows, z.cols), b: asListInJson(new Float64Array(count)), lambda: 0 },
+      ];
+      for (const [i, row] of rows.entries()) {
+        const own = inRow(i, () => row.vjp(rowOf(w, i)));
+        total.z.data.set(own.z, i * z.cols);
+        for (const [k, value] of own.b.entries()) total.b[k] += value;
+        total.lambda += own.lambda;
+      }
+      return total;
+    },
+  };
+}
+
+/** The derivative of the result of `proxBatch`. z, x and w have a row for each problem, and b and lambda are shared. */
+export function differentiate(
+  problem: BatchProblem,
+  result: { status: Status[]; x: Matrix; y: Matrix },
+): Derivative<Matrix>;
+/**
+ * Differentiates the answer of `prox` with respect to z, the right sides, lambda and the weights. Throws an
+ * `InputError` unless the result's multiplier gives its x, away from any tie; `jvp` and `vjp` throw one if they depend
+ * on the choice of multiplier. At a kink it gives the derivative on one side, and a row with no multiplier counts as
+ * not binding.
+ */
+export function differentiate<Z extends ArrayInput>(
+  problem: Problem<Z>,
+  result: { status: Status; x: ArrayInput; y: VectorInput },
+): Derivative<ShapedLike<Z>>;
+export function differentiate(
+  problem: Problem,
+  result: Answer | Omit<BatchResult, 'warnings'>,
+): Derivative<Float64Array | Matrix> {
+  if (Array.isArray(result?.status)) return batchDerivative(problem as BatchProblem, result as BatchResult);
+  return derivativeOf(readProblem(problem), result as Answer, resident);
 }

@@ -79,6 +79,13 @@ export function readWeights(value: unknown, shape: Shape): Float64Array {
   return weights.data;
 }
 
+export function checkKnown(z: Dense, weights: Float64Array): void {
+  checkEntries(
+    { ...z, data: z.data.map((value, k) => (weights[k] === 0 ? 0 : value)) },
+    'z, where its weight is not 0: z',
+  );
+}
+
 /** With `isForDual`, it is left to `dualOf` to check that a large z with no weights is finite. */
 export function readProblem(problem: Problem, { isForDual = false } = {}): CheckedProblem {
   const given = readOptions(problem, 'the problem', ['f', 'z', 'lambda', 'constraints', 'weights']);
@@ -97,10 +104,6 @@ export function readProblem(problem: Problem, { isForDual = false } = {}): Check
     weighted ? OUTER_COPIES : 0,
   );
   const weights = weighted ? readWeights(given.weights, shape) : undefined;
-  if (weights)
-    checkEntries(
-      { ...z, data: z.data.map((value, k) => (weights[k] === 0 ? 0 : value)) },
-      'z, where its weight is not 0: z',
-    );
+  if (weights) checkKnown(z, weights);
   return { definition, shape, rowBlocks, z, weights, lambda: readNumber(given.lambda ?? 1, 'lambda', { above: 0 }) };
 }

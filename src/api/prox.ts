@@ -1,4 +1,5 @@
 import { type Constraint, pinnedEntries } from '../constraints/constraint.js';
+import { Stack } from '../constraints/stack.js';
 import { Dual } from '../dual/dual.js';
 import { bindModel, startingMultiplier } from '../dual/model.js';
 import { definitionOf, metricOf, type ProxFunction } from '../functions/function.js';
@@ -7,13 +8,14 @@ import { InputError } from '../input/errors.js';
 import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
 import { greatest, multiply, sum } from '../linalg/vector.js';
+import { isSeparable, Separable } from '../methods/dense-newton/separable.js';
 import { metricFor } from '../smooth/metric.js';
 import { weightedDistance } from '../smooth/weighted-distance.js';
 import type { Task } from '../solve/driver.js';
 import type { OuterProblem } from '../solve/outer-solve.js';
 import { solveOuter } from '../solve/routes/outer.js';
 import { solveProx } from '../solve/routes/prox.js';
-import { type Options, Run } from '../solve/run.js';
+import { NO_BRANCHING, type Options, Run } from '../solve/run.js';
 import type { Distance } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
 import type { Outcome } from '../verdict/verdict.js';
@@ -22,11 +24,11 @@ import { type CheckedProblem, type Problem, readProblem } from './problem.js';
 import { report } from './report.js';
 
 /** Whether the prox of f can take these weights as they are. */
-export function hasExactProx({ weights, definition }: CheckedProblem): boolean {
+export function hasExactProx({ weights, definition }: Pick<CheckedProblem, 'weights' | 'definition'>): boolean {
   return !weights || (Boolean(definition.weighted) && !weights.includes(0));
 }
 
-function squaresOf(weights: Float64Array): Vec {
+export function squaresOf(weights: Float64Array): Vec {
   const squares = upload(weights);
   multiply(squares, squares, squares);
   return squares;
@@ -70,11 +72,25 @@ export function solveProblem(problem: CheckedProblem, run: Run, taskFor?: (dista
   return solveProx(dual, startingMultiplier(dual.model, task?.y0 ?? run.y0), run, task);
 }
 
+/** The outcome of the one kernel call, in the caller's scope, if the problem suits that and it proves x. */
+function solveAtOnce(problem: CheckedProblem, run: Run): Outcome | undefined {
+  const { rowBlocks, shape, definition, weights, z, lambda } = problem;
+  if (!isSeparable(problem) || !hasExactProx(problem) || !run.allowsShortcut) return undefined;
+  const position = kernel.mark();
+  const metric = weights && metricOf(squaresOf(weights));
+  const separable = new Separable(problem, new Stack(rowBlocks, shape, definition, metric), metric);
+  separable.z.view.set(z.data);
+  const outcome = separable.solveFully(lambda, run);
+  if (!outcome) kernel.release(position);
+  else if (definition.convex) run.ignore(['maxNodes'], NO_BRANCHING);
+  return outcome;
+}
+
 /** Minimises lambda·f(x) + ½‖x − z‖² subject to the constraints. Throws only for bad input. */
 export function prox<Z extends ArrayInput>(problem: Problem<Z>, options?: Options): Result<ShapedLike<Z>> {
   const run = new Run(options);
   const checked = readProblem(problem, { isForDual: true });
-  return scoped(() => report(solveProblem(checked, run), checked.shape, run));
+  return scoped(() => report(solveAtOnce(checked, run) ?? solveProblem(checked, run), checked.shape, run));
 }
 
 /** Find the point of `set` that meets the constraints and is nearest to z. */

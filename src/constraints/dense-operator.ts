@@ -26,7 +26,7 @@ const SPARSE_SHARE = 0.1;
 const FEW_ROWS = { count: 16, share: 0.25 };
 
 /** The first evaluations read every column, to measure how far entries move with y. */
-const CALIBRATION = { evaluations: 4, safety: 1.5 };
+const CALIBRATIONS = 3;
 
 /** Takes the norms while each piece is in cache. A row's norm also shows whether the row is finite. */
 function uploadColumns(A: Dense, name: string) {
@@ -61,7 +61,7 @@ function screen(
   return (y, out, drift) => {
     const step = Math.sqrt(distanceSquared(y, previous));
     travelled += step;
-    if (drift && evaluations >= CALIBRATION.evaluations) {
+    if (drift && evaluations >= CALIBRATIONS) {
       divide(drift, rates, drift);
       travelled += maxAbs(drift);
     }
@@ -69,7 +69,7 @@ function screen(
     const count = kernel.listExpired(n, expiry.at, travelled, index.at);
     if (travelled === 0) fill(0, out);
     else kernel.dotRows(1, count, m, 1, y.at, 0, columns.at, m, index.at, 0, out.at, 0, 1);
-    if (evaluations >= CALIBRATION.evaluations) {
+    if (evaluations >= CALIBRATIONS) {
       kernel.renewExpiry(count, index.at, z.at, out.at, rates.at, threshold, travelled, expiry.at);
       return;
     }
@@ -79,7 +79,7 @@ function screen(
       reciprocal(norms, 0, rates);
       multiply(rates, before, before);
       share = Math.max(share, maxAbs(before) / step);
-      scale(Math.min(1, CALIBRATION.safety * share) || 1, norms, rates);
+      scale(Math.min(1, share) || 1, norms, rates);
     }
     copy(out, before);
   };

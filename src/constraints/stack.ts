@@ -126,6 +126,22 @@ export class Stack {
     return parts.every((part) => part !== undefined) ? stackRows(parts) : undefined;
   }
 
+  /** A on the pattern, newly allocated. */
+  denseRows(): Mat {
+    const [matrix, unit] = [mat(this.count, this.pattern.size), zeros(this.count)];
+    for (let i = 0; i < this.count; i++) {
+      fill(1, unit.slice(i, i + 1));
+      this.adjoint(unit, matrix.row(i));
+      fill(0, unit.slice(i, i + 1));
+    }
+    return matrix;
+  }
+
+  /** The same rows with other sides, of which the same are equalities. It lives in the caller's scope. */
+  within(bounds: RowBounds): Stack {
+    return Object.assign(Object.create(this), { bounds, rightNorm: bounds.distance(zeros(this.count)) });
+  }
+
   /** The cost of `gram` in products with A and its adjoint, if a block has a fast way to its own part. */
   get gramCost(): number | undefined {
     const { dense, count } = this;

@@ -44,6 +44,14 @@ const TUNING = {
   productOverhead: 2e4,
 };
 
+/** The bounds on D A x, newly allocated. */
+function scaledBounds({ bounds, scales, hasInequalities }: Stack): RowBounds {
+  const [lower, upper] = [vec(scales.length), hasInequalities ? vec(scales.length) : undefined];
+  multiply(scales, bounds.lower, lower);
+  if (upper) multiply(scales, bounds.upper, upper);
+  return new RowBounds(lower, upper ?? lower);
+}
+
 export class ScaledConstraints {
   readonly count: number;
   readonly pattern: Pattern;
@@ -71,19 +79,13 @@ export class ScaledConstraints {
     private readonly metric: Metric | undefined,
     whitenedRows: number,
   ) {
-    const { count, scales } = stack;
+    const { count } = stack;
     this.count = count;
     this.pattern = stack.pattern;
     this.work = vec(count);
     this.hasInequalities = stack.hasInequalities;
     this.hasDependentRows = least(stack.squares) === 0;
-    const scaled = (side: Vec): Vec => {
-      const out = vec(count);
-      multiply(scales, side, out);
-      return out;
-    };
-    const lower = scaled(stack.bounds.lower);
-    this.bounds = this.unitBounds = new RowBounds(lower, this.hasInequalities ? scaled(stack.bounds.upper) : lower);
+    this.bounds = this.unitBounds = scaledBounds(stack);
 
     const { maxRows, maxFlops, alwaysBelowRows, poorPivot } = TUNING.whitening;
     const mayWhiten = !stack.orthogonal && !this.hasInequalities && count <= Math.min(maxRows, whitenedRows);
@@ -101,9 +103,24 @@ export class ScaledConstraints {
         this.bounds = new RowBounds(origin, origin);
       }
     }
+    this.rightNorm = this.measureRightSide();
+  }
+
+  /** The same for the stack's rows with other sides. It lives in the caller's scope. */
+  over(stack: Stack): ScaledConstraints {
+    const unitBounds = scaledBounds(stack);
+    const moved: ScaledConstraints = Object.assign(Object.create(this), {
+      stack,
+      unitBounds,
+      bounds: this.factor ? this.bounds : unitBounds,
+    });
+    return Object.assign(moved, { rightNorm: moved.measureRightSide() });
+  }
+
+  private measureRightSide(): number {
     fill(0, this.work);
     this.whitenResidual(this.work);
-    this.rightNorm = this.bounds.distance(this.work);
+    return this.bounds.distance(this.work);
   }
 
   private formGram(): Mat {

@@ -16,6 +16,7 @@ function boxDefinition(given: Bounds, owner: string): FunctionDefinition {
     convex: true,
     weighted: true,
     copies: 6,
+    entrywise: { kernel: 'zeroRule', weight: 1, intervals: expand, uniform: uniformBounds(given) },
     symmetry: evenSymmetry(uniformBounds(given), () => 0),
     supportRules: (count) => [
       { limit: Infinity, prices: new Float64Array(count), states: new Int32Array(count).fill(KEPT), ...expand(count) },

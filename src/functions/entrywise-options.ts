@@ -1,11 +1,11 @@
 // What every entrywise penalty takes beside its own parameters.
 
 import { describePosition, readArray, requireLength } from '../input/arrays.js';
-import { type Bounds, type Intervals, type PerEntry, readBounds, uniformBounds } from '../input/bounds.js';
+import { type Bounds, type PerEntry, readBounds, uniformBounds } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
 import { readNumber } from '../input/options.js';
 import { BOUNDS, type Parameter, reference } from '../input/signature.js';
-import { COORDINATE_KINDS, type Forms, type Symmetry } from './function.js';
+import { COORDINATE_KINDS, type Entrywise, type Forms, type Symmetry } from './function.js';
 
 /** The options that all entrywise penalties share. Outside its bounds a penalty is infinite. */
 export interface EntrywiseOptions extends Bounds {
@@ -31,15 +31,8 @@ export const ENTRYWISE = { weight: WEIGHT, ...BOUNDS };
 /** As a signature reads `ENTRYWISE`. */
 export type EntrywiseValues = Bounds & { weight: number | Float64Array };
 
-export interface Weighing {
-  /** The weight of every entry, times its own in `weights` if there are any. */
-  weight: number;
-  weights?(count: number): Float64Array;
+export interface Weighing extends Pick<Entrywise, 'weight' | 'weights' | 'intervals' | 'uniform'> {
   leastWeight: number;
-  /** Omitted if there are no bounds. */
-  intervals?(count: number): Intervals;
-  /** Set if the bounds are the same for every entry. */
-  uniform: [number, number] | undefined;
   /** Set if they are known to allow 0 everywhere. */
   holdsZero: boolean;
 }

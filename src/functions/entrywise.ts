@@ -59,6 +59,16 @@ export function entrywisePenalty({ type }: Signature, given: EntrywiseValues, ru
     weighted: true,
     copies: 2,
     coordinateRule: coordinateRuleOf(type, rule.parameters ?? [], weighing),
+    entrywise: {
+      ...weighing,
+      kernel: rule.kernel,
+      parameters: rule.parameters,
+      convexUpTo: rule.convexUpTo,
+      ...(rule.positive && {
+        uniform: uniform && uniform[1] >= 0 ? [Math.max(0, uniform[0]), uniform[1]] : undefined,
+        intervals: (count) => withinDomain(rule, type, weighing, count) as Intervals,
+      }),
+    },
     symmetry: weights ? undefined : symmetry,
     bind: (binding) => entrywiseMap(rule, type, weighing, binding),
   };

@@ -8,6 +8,7 @@ import type { Pattern } from '../linalg/pattern.js';
 import type { Precision } from '../linalg/spectrum.js';
 import { filled, reciprocal } from '../linalg/vector.js';
 import { type Vec, vec } from '../wasm/arena.js';
+import type { Kernels } from '../wasm/kernels.generated.js';
 import type { Store } from '../wasm/store.js';
 
 /** A penalty or a set, as made by `scad`, `rank` and the other factories. */
@@ -38,6 +39,8 @@ export interface Forms {
   supportRules?(count: number): SupportRule[];
   /** f on this many entries, if it is a sum over them that coordinate descent has a rule for. */
   coordinateRule?(count: number): CoordinateRule;
+  /** Set if f is one scalar rule on every entry. */
+  readonly entrywise?: Entrywise;
   /** Set if f is a limit on a rank. */
   readonly factored?: Factored;
   /** Set if f is ½‖x − target‖². */
@@ -226,6 +229,20 @@ export interface SupportRule extends Intervals {
   limit: number;
   prices: Float64Array;
   states: Int32Array;
+}
+
+/** Σ weight·weightsᵢ φ(xᵢ) within bounds, for the φ of a kernel in assembly/rules/. */
+export interface Entrywise {
+  kernel: Extract<keyof Kernels, `${string}Rule`>;
+  parameters?: number[];
+  /** The step from which a rule that can work on pairs has a jump. */
+  convexUpTo?: number;
+  weight: number;
+  weights?(count: number): Float64Array;
+  /** Omitted if there are no bounds. */
+  intervals?(count: number): Intervals;
+  /** Set if the bounds are the same for every entry. */
+  uniform: [number, number] | undefined;
 }
 
 /** The penalties of assembly/regression/descent.ts, in the order that it numbers them. */

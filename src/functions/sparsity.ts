@@ -21,6 +21,7 @@ export function l0(options?: EntrywiseOptions): ProxFunction {
   };
   return defineFunction('penalty', L0, options, {
     ...selectionDefinition(selection),
+    entrywise: { ...weighing, kernel: 'l0Rule' },
     coordinateRule: coordinateRuleOf('l0', [], weighing),
     symmetry: weights ? undefined : evenSymmetry(uniform, (lambda) => Math.sqrt(2 * lambda * weight)),
   });

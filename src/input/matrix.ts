@@ -13,8 +13,12 @@ export type MatrixInput =
 /** A vector or a matrix. */
 export type ArrayInput = VectorInput | MatrixInput;
 
+/** A vector that the library returns. A variable may hold it in turn with any other Float64Array, whatever its buffer. */
+// biome-ignore lint/suspicious/noExplicitAny: no other argument is assignable both to and from every kind of buffer
+export type Vector = Float64Array<any>;
+
 /** The type of an answer shaped like the input `T`. */
-export type ShapedLike<T> = T extends VectorInput ? Float64Array : Matrix;
+export type ShapedLike<T> = T extends VectorInput ? Vector : Matrix;
 
 const AS_LIST: PropertyDescriptor = {
   configurable: true,
@@ -32,7 +36,7 @@ export class Matrix {
   constructor(
     readonly rows: number,
     readonly cols: number,
-    readonly data: Float64Array = new Float64Array(rows * cols),
+    readonly data: Vector = new Float64Array(rows * cols),
   ) {
     if (data.length !== rows * cols) {
       throw new InputError(`Matrix: data has ${data.length} entries, but ${rows}×${cols} needs ${rows * cols}`);

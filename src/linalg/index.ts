@@ -5,7 +5,7 @@
 
 import { type Dense, describeShape, readMatrix, requireSquare, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import { asListInJson, Matrix, type MatrixInput } from '../input/matrix.js';
+import { asListInJson, Matrix, type MatrixInput, type Vector } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
 import { kernel, type Mat, mat, scoped, vec } from '../wasm/arena.js';
 import { requireRoom } from '../wasm/engine.js';
@@ -20,14 +20,14 @@ export { type Configuration, configure } from '../wasm/configure.js';
 
 /** Eigenvalues, with their eigenvectors in the columns of `vectors`. */
 export interface Eigenpairs {
-  values: Float64Array;
+  values: Vector;
   vectors: Matrix;
 }
 
 /** Singular values in descending order, with their vectors in the columns of U and V. */
 export interface SingularTriplets {
   U: Matrix;
-  s: Float64Array;
+  s: Vector;
   V: Matrix;
 }
 

@@ -63,7 +63,7 @@ export interface Bounded {
   lambda: number;
   rowTest: RowTest;
   /** Set if the bound need only hold for the points of at most this norm. */
-  radius?: number;
+  radius?: number | undefined;
 }
 
 /** An entry of the error within this share of its own terms counts as 0: the proof is exact for data changed by that. */

@@ -42,6 +42,8 @@ export const OPTION_KEYS = [
   'fallback',
   'scaling',
 ] as const;
+export const TOLERANCE = 1e-6;
+
 export const METHODS: readonly Method[] = ['auto', 'ssn', 'lbfgs', 'gd', 'admm'];
 
 /** This many steps of an inner solve count as one of the loop around it, so that a long one can be seen and stopped. */
@@ -84,7 +86,7 @@ export class Run implements Monitor {
   /** `started` is for a call that must read its data before it knows its tolerance. */
   constructor(
     options: Options | undefined,
-    defaultTolerance = 1e-6,
+    defaultTolerance = TOLERANCE,
     private readonly started = performance.now(),
   ) {
     const given = readOptions(options, 'options', OPTION_KEYS);
@@ -109,6 +111,12 @@ export class Run implements Monitor {
   /** The user's starting multiplier, which is not meant for an inner solve. */
   get y0(): Float64Array | undefined {
     return this.isOutermost ? this.firstMultiplier : undefined;
+  }
+
+  /** Whether the user leaves the method free, and has no wish to see or to limit its steps. */
+  get allowsShortcut(): boolean {
+    const { method, scaling, y0, maxIterations, onIteration } = this;
+    return method === 'auto' && scaling && !y0 && maxIterations === undefined && !onIteration && !this.interrupted();
   }
 
   /** False within an inner solve. */

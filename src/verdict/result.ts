@@ -1,5 +1,7 @@
 // What a solve reports.
 
+import type { Vector } from '../input/matrix.js';
+
 /** What is known about `x`. */
 export type Status = 'optimal' | 'feasible' | 'infeasible' | 'unsolved';
 
@@ -53,7 +55,7 @@ export interface Result<X> {
   /** The answer, or the best point found. */
   x: X;
   /** The multiplier behind `lowerBound`, in the constraints' order and units. If infeasible, the separating direction. */
-  y: Float64Array;
+  y: Vector;
   /** The objective at x. */
   objective: number;
   /** No point that meets the constraints has a smaller objective. */

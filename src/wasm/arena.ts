@@ -88,11 +88,17 @@ export function scoped<T>(work: () => T): T {
   return running ? inScope(work) : outermost(() => inScope(work), RETAINED_BYTES);
 }
 
+export interface Resident<T> {
+  <R>(use: (value: T) => R): R;
+  /** The value, if it is in memory and not in use. It may then serve a kernel that allocates nothing, with no scope. */
+  peek(): T | undefined;
+}
+
 /**
  * Something built once in WASM memory and used across calls, with nothing for the user to free. Residents lie below
  * every scope. When one too many arrives all are evicted, and each is built again at its next use.
  */
-export function resident<T>(build: () => T): <R>(use: (value: T) => R) => R {
+export function resident<T>(build: () => T): Resident<T> {
   let home: { value: T; tenancy: object; busy: boolean } | undefined;
   const settle = (): void => {
     if (home?.tenancy === tenancy) return;
@@ -103,7 +109,7 @@ export function resident<T>(build: () => T): <R>(use: (value: T) => R) => R {
     }
     home = { value: build(), tenancy, busy: false };
   };
-  return (use) => {
+  const enter = <R>(use: (value: T) => R): R => {
     const visit = () =>
       inScope(() => {
         const held = home;
@@ -121,6 +127,7 @@ export function resident<T>(build: () => T): <R>(use: (value: T) => R) => R {
       return visit();
     }, Infinity);
   };
+  return Object.assign(enter, { peek: () => (home?.tenancy === tenancy && !home.busy ? home.value : undefined) });
 }
 
 /** Returns a runner whose allocations live as long as the scope that is open now, from whatever depth it is used. */

@@ -1,20 +1,20 @@
 // The builds of the kernels differ in few bytes, so each is embedded as its differences from one of them.
 
-import { BASE, DELTAS } from './binaries.generated.js';
+import { BASE, BYTES, DELTAS } from './binaries.generated.js';
 
-/** The bytes are in hexadecimal, whose repeats gzip can still find, unlike those of base64. */
+/** As in scripts/embed.mjs: the character of the digit 0, the number of digits, and the last that stands alone. */
+const [FIRST, DIGITS, LAST_SINGLE] = [40, 87, 83];
+
+/** Each byte is one character or two, so gzip can still find the repeats, unlike those of base64. */
 function decode(text: string): Uint8Array {
-  // Node's own decoder spares a first call some milliseconds.
-  const native = globalThis.process?.getBuiltinModule?.('node:buffer');
-  if (native) return native.Buffer.from(text, 'hex');
-  const bytes = new Uint8Array(text.length / 2);
-  for (let i = 0; i < bytes.length; i++) {
-    const high = text.charCodeAt(2 * i);
-    const low = text.charCodeAt(2 * i + 1);
-    // The low bits of a letter are 9 short of its value.
-    bytes[i] = 16 * ((high & 15) + 9 * (high >> 6)) + (low & 15) + 9 * (low >> 6);
+  const bytes = new Uint8Array(text.length);
+  let count = 0;
+  for (let at = 0; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - FIRST;
+    bytes[count++] =
+      BYTES[digit > LAST_SINGLE ? (digit - LAST_SINGLE) * DIGITS + text.charCodeAt(++at) - FIRST : digit];
   }
-  return bytes;
+  return bytes.subarray(0, count);
 }
 
 let base: Uint8Array | undefined;

@@ -29,6 +29,11 @@ export function project<Z extends ArrayInput>(
   return callInWorker('project', [projection, options], 1);
 }
 
+/** `proxBatch`, in a worker. */
+export function proxBatch(problem: lib.BatchProblem, options?: RemoteOptions): Promise<lib.BatchResult> {
+  return callInWorker('proxBatch', [problem, options], 1);
+}
+
 /** `compositeProx`, in a worker. */
 export function compositeProx<Z extends ArrayInput>(
   problem: lib.CompositeProblem<Z>,

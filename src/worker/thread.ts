@@ -1,5 +1,6 @@
 // The program that runs in the worker. It is bundled into a string, so that no bundler has a file to lose.
 
+import { proxBatch } from '../api/batch.js';
 import { CONSTRAINTS, FUNCTIONS, SMOOTH_TERMS } from '../api/registry.js';
 import {
   completeMatrix,
@@ -22,7 +23,7 @@ import { nodeThreads } from '../wasm/hosts.js';
 import { type Call, mapChildren, type Recipe, type Reply } from './messages.js';
 
 // biome-ignore format: a list of names
-const CALLS: Record<string, (...args: never[]) => object> = { prox, project, compositeProx,
+const CALLS: Record<string, (...args: never[]) => object> = { prox, project, proxBatch, compositeProx,
   proximalGradient, nearestCorrelation, nearestCovariance, embedDistances, sparsePortfolio, sparseRegression,
   regressionPath, denoiseSeries, completeMatrix };
 const FACTORIES = new Map([...FUNCTIONS, ...CONSTRAINTS, ...SMOOTH_TERMS]);

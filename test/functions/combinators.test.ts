@@ -49,9 +49,11 @@ describe.each(CATALOGUE)('$name', ({ f, shape }) => {
   test('under a neutral wrapping has the same status and objective, in about as many evaluations', () =>
     forSeeds((rng) => {
       const rest = { z: shapedAs(shape, rng.vector(sizeOf(shape))), constraints: [lib.linear(rowsFor(rng, f, shape))] };
-      const plain = lib.prox({ f, ...rest }, { maxNodes: 300 });
+      // With a callback, both take the general route, whose evaluations are all counted.
+      const options = { maxNodes: 300, onIteration() {} };
+      const plain = lib.prox({ f, ...rest }, options);
       for (const wrapped of neutralWrappings(f, shape)) {
-        const found = lib.prox({ f: wrapped, ...rest }, { maxNodes: 300 });
+        const found = lib.prox({ f: wrapped, ...rest }, options);
         expectSame(found, plain);
         expect(found.evaluations).toBeLessThan(2 * plain.evaluations + 20);
       }

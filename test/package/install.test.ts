@@ -21,6 +21,11 @@ const matrix: Matrix = prox({ f: psd(), z: [[1, 2], [2, 1]], constraints: [diago
 const vector: Float64Array = prox({ f: l1(), z: [1, 2] }, { onIteration: ({ residual }) => residual > 1 }).x;
 const status: Promise<Status> = readMatrix('c.csv').then(async (C) => (await remote.nearestCorrelation(C, { rank: 1 })).status);
 console.log(eigh(matrix).values, vector, status);
+let v = new Float64Array(3);
+v = prox({ f: l1(), z: v }).x;
+v = matrix.data;
+let answer = prox({ f: l1(), z: v }).x;
+answer = vector;
 // @ts-expect-error a misspelt option
 nearestCorrelation(matrix, { rnak: 1 });
 // @ts-expect-error a vector has no rows
@@ -100,7 +105,13 @@ describe.each([
     ['a browser', 'consumer.ts', { module: 'esnext', moduleResolution: 'bundler', types: [] }],
   ])('a strict TypeScript consumer compiles for %s', (_, file, environment) => {
     writeFileSync(join(folder, file), CONSUMER);
-    const compilerOptions = { strict: true, noEmit: true, target: 'es2022', ...environment };
+    const compilerOptions = {
+      strict: true,
+      exactOptionalPropertyTypes: true,
+      noEmit: true,
+      target: 'es2022',
+      ...environment,
+    };
     writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [file] }));
     expect(run(folder, process.execPath, [resolve('node_modules/typescript/bin/tsc')])).toBe('');
   });

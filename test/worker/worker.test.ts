@@ -23,6 +23,7 @@ function rebuilt({ type, options: { f, parts, ...rest } }) {
 
 test.each([
   ['prox', { f: lib.blocks({ parts: [{ f: lib.l1(), size: 9 }] }), z: b, constraints: [lib.sum({ lower: 1 })] }],
+  ['proxBatch', { f: lib.l1(), z: A, constraints: [lib.sum({ value: 1 })] }],
   ['project', { set: lib.psd(), z: new MlMatrix(C), constraints: [lib.diagonal({ value: 1 })] }, { method: 'lbfgs' }],
   ['compositeProx', { f: lib.l0(), g: lib.squaredDistance({ target: b }), A, z: [1, 0, 0, 1] }],
   ['proximalGradient', { g: lib.leastSquares({ A, b }), f: lib.nonnegative(), x0: [0, 0, 0, 0] }],

@@ -162,6 +162,7 @@ export function joinParts(parts: Part[]): FunctionDefinition & Whole<Forms> {
       : undefined,
     coordinateRule: joinCoordinateRules(parts),
     target: targets.every((target) => target !== undefined) ? joined(targets) : undefined,
+    entrywise: undefined,
     factored: undefined,
     bind: (binding) => bindParts(parts, binding),
   };

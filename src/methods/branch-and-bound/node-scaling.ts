@@ -3,10 +3,10 @@
 import type { Model } from '../../dual/model.js';
 import type { SupportRule } from '../../functions/function.js';
 import type { Intervals } from '../../input/bounds.js';
-import { fill, filled, maxAbs, replaceZeros, squareRoot, zeros } from '../../linalg/vector.js';
+import { filled, maxAbs, replaceZeros, squareRoot, zeros } from '../../linalg/vector.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { typicalDemand, typicalEntry } from '../../verdict/rows.js';
-import { kernel, type Mat, mat, type Vec, vec } from '../../wasm/arena.js';
+import { kernel, type Mat, type Vec, vec } from '../../wasm/arena.js';
 
 /** A variable that the rows tie to others is scaled as if it could add at least this share of the objective. */
 const LEAST_SHARE = 1e-6;
@@ -18,12 +18,7 @@ export interface DenseRows extends Intervals {
 
 /** For the variables that f's support is chosen in, and in the caller's scope. A right side that is rounding beside a point of x's size, or beside the others, becomes 0. */
 export function denseRowsOf({ stack, shift }: Model, x: Vec): DenseRows {
-  const [matrix, work] = [mat(stack.count, x.length), zeros(stack.count)];
-  for (let j = 0; j < stack.count; j++) {
-    fill(1, work.slice(j, j + 1));
-    stack.adjoint(work, matrix.row(j));
-    fill(0, work);
-  }
+  const [matrix, work] = [stack.denseRows(), zeros(stack.count)];
   if (shift?.by) stack.apply(shift.by, work);
   const size = Math.max(typicalEntry(x), shift?.by ? maxAbs(shift.by) : 0) || typicalDemand(stack);
   const [norms, taken] = [stack.norms.download(), work.download()];

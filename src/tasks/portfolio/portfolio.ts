@@ -10,7 +10,7 @@ import { sparse } from '../../functions/sparsity.js';
 import { readVector, requireLength, vectorShape } from '../../input/arrays.js';
 import { type Intervals, readBounds } from '../../input/bounds.js';
 import { InputError } from '../../input/errors.js';
-import type { MatrixInput, VectorInput } from '../../input/matrix.js';
+import type { MatrixInput, Vector, VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
 import { diagonalOf, setDiagonal, symmetrise, uploadMatrix } from '../../linalg/dense.js';
@@ -48,7 +48,7 @@ export interface PortfolioOptions extends Options {
 }
 
 /** The result of `sparsePortfolio`. `x` holds the weights; the objective and its bound are variances. */
-export interface PortfolioResult extends Result<Float64Array> {
+export interface PortfolioResult extends Result<Vector> {
   variance: number;
   /** NaN if no mean was given. */
   expectedReturn: number;

@@ -6,7 +6,7 @@ import type { Constraint } from '../../constraints/constraint.js';
 import { bindModel, type Model } from '../../dual/model.js';
 import { definitionOf, type ProxFunction } from '../../functions/function.js';
 import { checkEntries, readMatrix, readVector, requireLength, sizeOf } from '../../input/arrays.js';
-import type { MatrixInput, VectorInput } from '../../input/matrix.js';
+import type { MatrixInput, Vector, VectorInput } from '../../input/matrix.js';
 import { readBoolean } from '../../input/options.js';
 import { centreRows, uploadTransposed } from '../../linalg/dense.js';
 import { clone, EPSILON, fill, norm, sum, zeros } from '../../linalg/vector.js';
@@ -41,7 +41,7 @@ export interface RegressionData {
 export const REGRESSION_KEYS = ['A', 'b', 'penalty', 'intercept', 'constraints'] as const;
 
 /** The result of `sparseRegression`. `x` holds the coefficients. */
-export interface RegressionResult extends Result<Float64Array> {
+export interface RegressionResult extends Result<Vector> {
   intercept: number;
   /** The indices of the nonzero coefficients. */
   support: number[];

@@ -5,7 +5,7 @@ import { report } from '../../api/report.js';
 import { readVector, requireLength, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
 import { requireMagnitude } from '../../input/magnitude.js';
-import type { VectorInput } from '../../input/matrix.js';
+import type { Vector, VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { bandLengths } from '../../linalg/hankel.js';
 import {
@@ -47,7 +47,7 @@ export interface DenoisingOptions extends Options {
 }
 
 /** The result of `denoiseSeries`. `x` is the series; the objective is on its trajectory matrix. */
-export interface DenoisingResult extends Result<Float64Array> {
+export interface DenoisingResult extends Result<Vector> {
   window: number;
   /** The damped waves that x is the sum of. There are none if the rank is too high to limit x. */
   components: Component[];

@@ -1,0 +1,125 @@
+// The linear response of a prox's answer to a change in its data, by implicit differentiation.
+
+import { Dual, type DualPoint } from '../dual/dual.js';
+import { bindModel, lengthIn, startingMultiplier } from '../dual/model.js';
+import { otherMultiplier } from '../dual/other-multiplier.js';
+import { Sensitivity } from '../dual/sensitivity.js';
+import { metricOf } from '../functions/function.js';
+import { InputError } from '../input/errors.js';
+import { EXACTLY } from '../linalg/spectrum.js';
+import {
+  axpy,
+  clone,
+  combine,
+  distanceSquared,
+  filled,
+  greatest,
+  maxAbs,
+  multiply,
+  norm,
+  replaceZeros,
+  scale,
+  squareRoot,
+  subtract,
+} from '../linalg/vector.js';
+import { Run } from '../solve/run.js';
+import { typicalEntry } from '../verdict/rows.js';
+import { kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import type { CheckedProblem } from './problem.js';
+
+const TUNING = {
+  /** The multiplier's own x must be the answer to this share of the distance moved, or of x's size for its rounding. */
+  agreement: { moved: 1e-2, size: 1e-9 },
+  /** A tie is within this many times the error of the answer, or this share of its size. */
+  tie: { errors: 10, size: 1e-10 },
+  /** A derivative depends on the choice of multiplier if it changes at this share of the multiplier's rate. */
+  dependence: 1e-2,
+};
+
+const NO_MULTIPLIER =
+  "differentiate: result.y does not give result.x for this problem. The answer is not a multiplier's, as after branch and bound or at a duality gap, or it is too rough: then solve with a tighter tolerance";
+export const DEGENERATE =
+  'to first order. The constraints are degenerate at the answer, or the answer or its multiplier is not unique';
+
+/** The problem divided by `divisor`, so that the metric is nowhere below the squared weights. */
+function majorise({ weights, definition, z }: CheckedProblem) {
+  const squares = weights ? upload(weights) : filled(z.data.length, 1);
+  multiply(squares, squares, squares);
+  const divisor = definition.weighted ? 1 : greatest(squares);
+  scale(1 / divisor, squares);
+  const metric = weights && definition.weighted ? clone(squares) : filled(squares.length, 1);
+  if (weights && definition.weighted) replaceZeros(typicalEntry(squares), metric);
+  const excess = vec(squares.length);
+  subtract(metric, squares, excess);
+  kernel.clampAll(excess.length, 0, Infinity, excess.at);
+  return { squares, divisor, excess, metric: weights && definition.weighted ? metricOf(metric) : undefined };
+}
+
+/** 1 for the equalities, and for the rows whose multiplier outweighs their distance from its bound. */
+function bindingRows({ constraints: { bounds } }: Dual, y: Vec, gradient: Vec): Vec {
+  const [lower, upper, multipliers, slacks] = [bounds.lower, bounds.upper, y, gradient].map((v) => v.download());
+  return upload(multipliers.map((value, i) => Number(lower[i] === upper[i] || Math.abs(value) > Math.abs(slacks[i]))));
+}
+
+/** `Sensitivity.solve`, which throws `failure` if there is no answer, or if another multiplier gives another. */
+function responseAt(dual: Dual, point: DualPoint, mask: Vec, roots: Vec | undefined) {
+  const jacobian = point.evaluation.jacobian();
+  const own = new Sensitivity(dual.constraints, jacobian, mask, roots);
+  const other = jacobian.entrywise || mask.length === 0 ? undefined : otherMultiplier(dual, point, own, mask);
+  const second = other && new Sensitivity(dual.constraints, other.point.evaluation.jacobian(), mask, roots);
+  return (force: Vec, change: Vec, dx: Vec, dy: Vec, failure: string): void => {
+    if (!own.solve(force, change, dx, dy)) throw new InputError(failure);
+    const rival = vec(dx.length);
+    if (!second?.solve(force, change, rival, vec(dy.length))) return;
+    const allowed = TUNING.dependence * (other?.share ?? 0) * (norm(dx) + TUNING.dependence * norm(force));
+    if (Math.sqrt(distanceSquared(dx, rival)) > allowed) throw new InputError(failure);
+  };
+}
+
+export function linearise(problem: CheckedProblem, answer: Float64Array, multiplier: Float64Array) {
+  const { squares, divisor, excess, metric } = majorise(problem);
+  const model = bindModel({ ...problem, definition: { ...problem.definition, sampled: false } }, metric, false);
+  if (model.map.lacksJacobian) throw new InputError('differentiate needs a jacobian, and the custom function has none');
+  const [x, z, y] = [upload(answer), upload(problem.z.data), startingMultiplier(model, multiplier, 'result.y')];
+  const [centre, shortfall, force] = [vec(x.length), vec(x.length), vec(x.length)];
+  kernel.fillUnknown(z.length, z.at);
+  scale(1 / divisor, y);
+  subtract(z, x, shortfall);
+  multiply(squares, shortfall, force);
+  combine(1, x, 1, force, centre);
+  if (metric) {
+    multiply(metric.inverse, force, centre);
+    axpy(1, x, centre);
+  }
+  const dual = new Dual(model, centre, problem.lambda / divisor, new Run({}));
+  const point = dual.at(y, EXACTLY);
+  const { evaluation, gradient } = point;
+  const mask = bindingRows(dual, y, gradient);
+  scoped(() => {
+    const { agreement, tie } = TUNING;
+    const [size, work] = [lengthIn(metric, x) + dual.zNorm, vec(x.length)];
+    subtract(centre, x, work);
+    const moved = lengthIn(metric, work) + norm(y);
+    subtract(evaluation.x, x, work);
+    const error = lengthIn(metric, work);
+    if (!(error <= agreement.moved * moved + agreement.size * size)) throw new InputError(NO_MULTIPLIER);
+    if ((evaluation.margin?.() ?? Infinity) <= tie.errors * maxAbs(work) + tie.size * (maxAbs(x) + maxAbs(centre)))
+      throw new InputError('differentiate: the prox is at a tie, where the answer jumps and has no derivative');
+    // What balances λ f at x.
+    model.constraints.adjoint(y, work);
+    axpy(1, work, force);
+  });
+  squareRoot(excess, excess);
+  const roots = maxAbs(excess) > 0 ? excess : undefined;
+  const respond = responseAt(dual, point, mask, roots);
+  // The force of a change in each weight.
+  if (problem.weights) scoped(() => multiply(upload(problem.weights as Float64Array), shortfall, shortfall));
+  scale(2 / divisor, shortfall);
+  return { respond, squares, force, weightForce: shortfall, rowScales: scaledBy(model.stack.scales, mask) };
+}
+
+function scaledBy(scales: Vec, mask: Vec): Vec {
+  const out = vec(mask.length);
+  multiply(scales, mask, out);
+  return out;
+}
