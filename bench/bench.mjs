@@ -1,4 +1,4 @@
-// `npm run bench [-- --full --native --only PATTERN]`: each job beside JavaScript, or beside NumPy and the specialists.
+// `npm run bench [-- --full --native --runs COUNT --only PATTERN]`: each job beside JavaScript, or beside NumPy and the specialists.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
@@ -8,8 +8,13 @@ import { JOBS, requireAgreement } from './jobs.mjs';
 import { store } from './stored.mjs';
 import { TASKS } from './tasks.mjs';
 
-const { full, native, only } = parseArgs({
-  options: { full: { type: 'boolean' }, native: { type: 'boolean' }, only: { type: 'string', default: '' } },
+const { full, native, runs, only } = parseArgs({
+  options: {
+    full: { type: 'boolean' },
+    native: { type: 'boolean' },
+    runs: { type: 'string', default: '3' },
+    only: { type: 'string', default: '' },
+  },
 }).values;
 
 // Name, size, and whether ml-matrix takes part: at the paper's sizes it would need an hour.
@@ -28,7 +33,6 @@ const KERNELS = [
 ];
 const BESIDE_JAVASCRIPT = [
   ...KERNELS.map((name) => [name, full ? 500 : 200, true]),
-  ...['l1Prox', 'scadProx'].map((name) => [name, full ? 1e6 : 1e5]),
   ['lowRank', 100, true],
   ['helix', 100, true],
   ['scad', 2000, true],
@@ -51,7 +55,7 @@ const BESIDE_NATIVE = Object.entries({ lowRank: 1000, helix: 1000, scad: 10000, 
 const timed = (command, ...inputs) =>
   JSON.parse(execFileSync(command, inputs, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }));
 const milliseconds = (seconds) => String(Number((1000 * seconds).toPrecision(3)));
-const multiple = (theirs, ours) => `${Number((theirs / ours).toPrecision(2))}×`;
+const multiple = (ratio) => `${Number(ratio.toPrecision(2))}×`;
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 
 /** The bundles are written by run.mjs. The plain one runs with WebAssembly taken out of the engine. */
@@ -65,45 +69,46 @@ const inPlain = (...inputs) =>
     ...inputs,
   );
 
+const inPython = (...inputs) => timed(process.env.PYTHON ?? 'python3', '-B', 'bench/native/measure.py', ...inputs);
+
+/** Makes the runs, each of which times all the rivals in turn. Returns the first, and the median of any figure over all. */
+function repeated(measure) {
+  const all = Array.from({ length: Number(runs) }, measure);
+  return [all[0], (figure) => all.map(figure).sort((a, b) => a - b)[all.length >> 1]];
+}
+
 function besideJavaScript(name, folder, withMlMatrix) {
-  const [two, one] = [2, 1].map((threads) => inWasm(name, folder, 'ours', threads));
-  const beside = (label, { answer, warm }) => {
-    requireAgreement(`${name} ${label}`, answer, one.answer);
-    return `${milliseconds(warm)} (${multiple(warm, one.warm)})`;
-  };
-  requireAgreement(`${name} on 2 threads`, two.answer, one.answer);
-  return [
-    ...[two.first, two.warm, one.warm].map(milliseconds),
-    beside('in JavaScript', inPlain(name, folder, 'ours', 1)),
-    withMlMatrix ? beside('by ml-matrix', inPlain(name, folder, 'mlMatrix', 1)) : '',
-  ];
+  const [first, median] = repeated(() => ({
+    two: inWasm(name, folder, 'ours', 2),
+    one: inWasm(name, folder, 'ours', 1),
+    plain: inPlain(name, folder, 'ours', 1),
+    ...(withMlMatrix && { mlMatrix: inPlain(name, folder, 'mlMatrix', 1) }),
+  }));
+  for (const [by, { answer }] of Object.entries(first)) requireAgreement(`${name}: ${by}`, answer, first.one.answer);
+  const time = (by, call = 'warm') => milliseconds(median((run) => run[by][call]));
+  const beside = (by) => (first[by] ? `${time(by)} (${multiple(median((run) => run[by].warm / run.one.warm))})` : '');
+  return [time('two', 'first'), time('two'), time('one'), beside('plain'), beside('mlMatrix')];
 }
 
 function besideNative(name, folder) {
-  const ours = inWasm(name, folder, 'ours', Math.min(8, cpus().length));
-  const { method, answer, warm } = timed(
-    process.env.PYTHON ?? 'python3',
-    '-B',
-    'bench/native/measure.py',
-    name,
-    folder,
-  );
-  if (answer === undefined) return [...[ours.first, ours.warm].map(milliseconds), method, '', '', ''];
+  const [{ ours, theirs }, median] = repeated(() => ({
+    ours: inWasm(name, folder, 'ours', Math.min(8, cpus().length)),
+    theirs: inPython(name, folder),
+  }));
+  const [{ method, answer }, calls] = [theirs, ['first', 'warm']];
+  const times = calls.map((call) => milliseconds(median((run) => run.ours[call])));
+  if (answer === undefined) return [...times, method, '', '', ''];
   // A specialist may end at a worse local minimum.
   requireAgreement(`${name} by ${method}`, name in TASKS ? Math.min(answer, ours.answer) : answer, ours.answer);
-  return [
-    ...[ours.first, ours.warm].map(milliseconds),
-    method,
-    milliseconds(warm),
-    multiple(warm, ours.first),
-    multiple(warm, ours.warm),
-  ];
+  const gains = calls.map((call) => multiple(median((run) => run.theirs.warm / run.ours[call])));
+  return [...times, method, milliseconds(median((run) => run.theirs.warm)), ...gains];
 }
 
 const columns = native
   ? ['first call', 'warm', 'native method', 'its warm time', 'gain, first call', 'gain, warm']
   : ['first call', '2 threads', '1 thread', 'same algorithm in JS', 'ml-matrix'];
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model}. Times are in milliseconds.\n`);
+if (native) console.log(`OpenBLAS chose the kernel ${inPython('--kernel')}.\n`);
 row('job', 'n', ...columns);
 row('---', '--:', ...columns.map(() => '--:'));
 for (const [name, n, withMlMatrix] of native ? BESIDE_NATIVE : BESIDE_JAVASCRIPT) {

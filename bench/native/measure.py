@@ -1,11 +1,20 @@
-"""Times the native method for one job: measure.py JOB FOLDER. Prints its name, answer and median time as JSON."""
+"""Times the native method for one job: measure.py JOB FOLDER. Prints its name, answer and median time as JSON.
+
+With --kernel it prints the name of the kernel that OpenBLAS chooses for this processor.
+"""
 
 import json
+import os
+import re
 import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
+
+# A pinned core type can keep OpenBLAS off the processor's widest vectors. It reads these as it loads.
+os.environ.pop("OPENBLAS_CORETYPE", None)
+os.environ.pop("OPENBLAS_L2_SIZE", None)
 
 import numpy as np
 import solves
@@ -74,6 +83,20 @@ def time_numpy(name, data):
     return {"method": method, "answer": answer, "warm": statistics.median(seconds[1:])}
 
 
+def blas_kernel():
+    """OpenBLAS names its kernel as it loads, if it is asked to be verbose."""
+    verbose = {**os.environ, "OPENBLAS_VERBOSE": "2"}
+    loaded = subprocess.run([sys.executable, "-c", "import numpy"], env=verbose, capture_output=True, check=True)
+    named = re.search(r"Core: (\w+)", (loaded.stdout + loaded.stderr).decode())
+    return named[1] if named else "(none was named)"
+
+
+def main(job, place=None):
+    if job == "--kernel":
+        return blas_kernel()
+    data = load(Path(place))
+    return time_glmnet(Path(place), **data) if job == "lasso" else time_numpy(job, data)
+
+
 if __name__ == "__main__":
-    job, place = sys.argv[1], Path(sys.argv[2])
-    print(json.dumps(time_glmnet(place, **load(place)) if job == "lasso" else time_numpy(job, load(place))))
+    print(json.dumps(main(*sys.argv[1:])))
