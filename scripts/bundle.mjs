@@ -52,7 +52,7 @@ for (const path of Object.keys(metafile.outputs).filter((output) => output.start
     compress: { inline: false, reduce_funcs: false, passes: 2 },
     keep_fnames: true,
     keep_classnames: true,
-    format: { ascii_only: true, max_line_len: 120 },
+    format: { ascii_only: true, max_line_len: 1000 },
   });
   writeFileSync(path, code);
 }
