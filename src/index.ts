@@ -22,7 +22,14 @@ export type { ProxFunction } from './functions/function.js';
 export type { QuadraticCondition } from './functions/quadratic-set.js';
 export type { Bounds, PerEntry } from './input/bounds.js';
 export { InputError } from './input/errors.js';
-export { type ArrayInput, Matrix, type MatrixInput, type ShapedLike, type VectorInput } from './input/matrix.js';
+export {
+  type ArrayInput,
+  Matrix,
+  type MatrixInput,
+  type ShapedLike,
+  type Vector,
+  type VectorInput,
+} from './input/matrix.js';
 export type { SparseMatrixInput } from './input/sparse.js';
 export type { Component } from './methods/variable-projection/components.js';
 export type { Options } from './solve/run.js';
