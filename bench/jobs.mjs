@@ -11,8 +11,8 @@ import {
   sparseSignalData,
   symmetricOf,
 } from '../examples/problems.mjs';
-import { cholesky, matvec, orthonormaliseRows, transpose, uploadMatrix, vecmat } from '../src/linalg/dense.js';
-import { scoped, upload, vec } from '../src/wasm/arena.js';
+import { cholesky, matvec, orthonormaliseRows, vecmat } from '../src/linalg/dense.js';
+import { scoped, upload, uploadMatrix, vec } from '../src/wasm/index.js';
 import { KERNELS, SOLVES, toMl } from './ml-matrix.mjs';
 
 const general = (n) => matrixOf(n, n, generator(1).normal);
@@ -66,7 +66,7 @@ export const JOBS = {
   svd: kernel(general, (A) => svd(A).s[0], KERNELS.svd),
   qr: kernel(
     general,
-    (A) => scoped(() => Math.abs(orthonormaliseRows(transpose(uploadMatrix(A))).view.at(-1))),
+    (A) => scoped(() => Math.abs(orthonormaliseRows(uploadMatrix(A).transposed()).view.at(-1))),
     KERNELS.qr,
   ),
   cholesky: kernel(definite, (A) => scoped(() => factorCorner(A)), KERNELS.cholesky),

@@ -12,7 +12,7 @@ import { isSeparable, Separable } from '../methods/dense-newton/separable.js';
 import { solveProx } from '../solve/routes/prox.js';
 import { type Options, Run } from '../solve/run.js';
 import type { Status } from '../verdict/result.js';
-import { Ints, kernel, mat, scoped, upload } from '../wasm/arena.js';
+import { Ints, kernel, mat, scoped, upload } from '../wasm/index.js';
 import { readStructure } from './problem.js';
 
 /** Minimise lambda·f(x) + ½‖x − z‖² subject to the constraints, for each row of z. */

@@ -5,14 +5,13 @@ import { Dual } from '../dual/dual.js';
 import { verifyFarkas } from '../dual/infeasibility.js';
 import { startingMultiplier } from '../dual/model.js';
 import { requireLength } from '../input/arrays.js';
-import { copy } from '../linalg/vector.js';
 import { stepCentre } from '../methods/proximal/first-step.js';
 import { drive } from '../solve/driver.js';
 import { Iterate } from '../solve/outer-solve.js';
 import { openOuter, solveOuter } from '../solve/routes/outer.js';
 import { Run } from '../solve/run.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
-import { vec } from '../wasm/arena.js';
+import { vec } from '../wasm/index.js';
 import type { CheckedProblem } from './problem.js';
 import { outerProblemOf } from './prox.js';
 import { lagrangianOf } from './weighted-lagrangian.js';
@@ -38,7 +37,7 @@ export function certifyWeighted(checked: CheckedProblem, multiplier: Float64Arra
     const found = solveOuter(problem, new Run({ tolerance: run.tolerance / 4, scaling: run.scaling, y0: multiplier }));
     const { method, objective, penalty } = found;
     verdict.offerPoint((x) => {
-      copy(found.x, x);
+      x.set(found.x);
       return { method, objective, penalty, moved: Infinity, outside: !isUsable(found) };
     });
     return 'iteration-limit';
@@ -51,7 +50,7 @@ export function lastStepOf(checked: CheckedProblem, multiplier: Float64Array, ru
   const { model, g, step, lambda } = problem;
   const [solution, centre] = [new Iterate(model), vec(problem.x0.length)];
   requireLength(multiplier, model.stack.count, 'y');
-  copy(solveOuter(problem, new Run({ y0: multiplier })).x, solution.x);
+  solution.x.set(solveOuter(problem, new Run({ y0: multiplier })).x);
   g.evaluate(solution.x, solution.gradient);
   stepCentre(model, solution, step, centre);
   return { dual: new Dual(model, centre, step * lambda, run), step };

@@ -8,17 +8,15 @@ import { InputError } from '../input/errors.js';
 import { requireMagnitude } from '../input/magnitude.js';
 import type { ArrayInput, ShapedLike, VectorInput } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
-import { symmetrise, uploadMatrix } from '../linalg/dense.js';
 import { explicit } from '../linalg/implicit.js';
 import { allValues, EXACTLY } from '../linalg/spectrum.js';
-import { scale } from '../linalg/vector.js';
 import { drive } from '../solve/driver.js';
 import { ProxSolve } from '../solve/prox-solve.js';
 import { type Options, Run } from '../solve/run.js';
 import { formHessian } from '../solvers/newton-system.js';
 import type { Result } from '../verdict/result.js';
 import type { Outcome } from '../verdict/verdict.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { scoped, uploadMatrix, type Vec, vec } from '../wasm/index.js';
 import { certifyWeighted, lastStepOf } from './certify-weighted.js';
 import { type CheckedProblem, type Problem, readProblem } from './problem.js';
 import { dualOf, hasExactProx } from './prox.js';
@@ -43,8 +41,7 @@ const MAX_DIAGNOSED_ROWS = 5000;
 /** Evaluates the dual once at `step` times y, with dense decompositions. */
 function pointAt(dual: Dual, multiplier: Float64Array, step = 1): DualPoint {
   requireMagnitude(dual.dataNorm);
-  const y = startingMultiplier(dual.model, multiplier, 'y');
-  scale(step, y);
+  const y = startingMultiplier(dual.model, multiplier, 'y').scale(step);
   return dual.at(y, EXACTLY);
 }
 
@@ -109,8 +106,7 @@ function leastCurvatures({ stack, map, constraints }: Model, point: DualPoint): 
       const j = binding[k % size];
       return hessian[i * count + j] * (unit ? scales[i] * scales[j] : 1);
     });
-    const matrix = uploadMatrix({ rows: size, cols: size, data });
-    symmetrise(matrix);
+    const matrix = uploadMatrix({ rows: size, cols: size, data }).symmetrise();
     return Math.max(0, allValues(explicit(matrix), { rows: size, cols: size, symmetric: true })[size - 1]);
   };
   return size === 0 ? [Infinity, Infinity] : [least(false), least(true)];

@@ -7,11 +7,9 @@ import type { FunctionDefinition } from '../functions/function.js';
 import { type Dense, vectorShape } from '../input/arrays.js';
 import type { Sparse } from '../input/sparse.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
-import { axpy, clone, distanceSquared, dropSmall, norm, zeros } from '../linalg/vector.js';
 import type { Criteria } from '../verdict/criteria.js';
 import { ROUNDING } from '../verdict/limits.js';
-import { scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import { Store } from '../wasm/store.js';
+import { Store, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
 
 /** A prox of this length moves a point into the domain, and no further. */
 const SHORTEST_PROX = 1e-30;
@@ -37,7 +35,7 @@ export function compositeCriteria(
   const centre = upload(w);
   const penaltyOf = (v: Vec): number =>
     scoped(() => map.centre(v, SHORTEST_PROX * lambda).evaluate(zeros(v.length), CONFIRMED, new Store()).penalty);
-  const costOf = (v: Vec): number => lambda * penaltyOf(v) + distanceSquared(v, centre) / 2;
+  const costOf = (v: Vec): number => lambda * penaltyOf(v) + v.distanceSquared(centre) / 2;
   return {
     ...standard,
     assess(whole, offer) {
@@ -45,11 +43,11 @@ export function compositeCriteria(
       const [u, sampled] = [whole.slice(A.cols), stack.pattern.sample(whole)];
       const [image, terms] = [stack.imageOf(sampled), vec(A.rows)];
       stack.terms(sampled, terms);
-      const beyondRounding = clone(image);
-      if (!found.usable || dropSmall(ROUNDING, terms, beyondRounding) === 0) return found;
-      if (norm(beyondRounding) > tolerance * offer.moved) return { ...found, usable: false, violation: 0 };
+      const beyondRounding = image.clone();
+      if (!found.usable || beyondRounding.dropSmall(ROUNDING, terms) === 0) return found;
+      if (beyondRounding.norm() > tolerance * offer.moved) return { ...found, usable: false, violation: 0 };
       if (!g.convex) return found;
-      axpy(1, u, image);
+      image.add(u);
       return { ...found, objective: found.objective + (costOf(image) - costOf(u)) };
     },
   };

@@ -1,12 +1,12 @@
 // `compositeProx` where g(A x) is a sum of squares. The rows of A are then soft: any x is a point of the problem, and a
 // tall dense A can be replaced by its triangular factor.
+
 import { compress, sparseOperator } from '../constraints/sparse-operator.js';
 import { type Dense, matrixShape, requireLength } from '../input/arrays.js';
 import type { Sparse } from '../input/sparse.js';
-import { matvec, transpose, uploadMatrix, uploadTransposed } from '../linalg/dense.js';
-import { distanceSquared, zeros } from '../linalg/vector.js';
+import { matvec, uploadTransposed } from '../linalg/dense.js';
 import type { Criteria } from '../verdict/criteria.js';
-import { kernel, mat, upload, type Vec, vec } from '../wasm/arena.js';
+import { kernel, mat, upload, uploadMatrix, type Vec, vec, zeros } from '../wasm/index.js';
 
 /** A, with vectors that have an entry for each of its rows. */
 export interface Squares {
@@ -23,13 +23,13 @@ export function inFewestRows(squares: Squares): Squares & { expand(v: Float64Arr
   const height = A.cols + 3;
   if (A.rows <= height || 'triplets' in A) return { ...squares, expand: (v) => v };
   if (y0) requireLength(y0, A.rows, 'options.y0');
-  const [columns, tau, factor] = [zeros(height * A.rows).asMatrix(height, A.rows), vec(height), mat(height, height)];
+  const [columns, tau, factor] = [mat(height, A.rows).fill(0), vec(height), mat(height, height)];
   uploadTransposed(A, columns.rowRange(0, A.cols));
   for (const [k, column] of [w, target, y0 ?? []].entries()) columns.row(A.cols + k).view.set(column);
   kernel.factorRows(height, A.rows, columns.at, tau.at, factor.at);
   const column = (k: number): Float64Array => factor.row(A.cols + k).download();
   return {
-    A: { ...matrixShape(height, A.cols), data: transpose(factor.rowRange(0, A.cols)).download() },
+    A: { ...matrixShape(height, A.cols), data: factor.rowRange(0, A.cols).transposed().download() },
     w: column(0),
     target: column(1),
     y0: y0 && column(2),
@@ -56,7 +56,7 @@ export function softCriteria(standard: Criteria, { A, w, target }: Squares, lamb
     ...standard,
     assess(whole, offer) {
       const u = whole.slice(A.cols);
-      const cost = (): number => (lambda * distanceSquared(u, aim) + distanceSquared(u, centre)) / 2;
+      const cost = (): number => (lambda * u.distanceSquared(aim) + u.distanceSquared(centre)) / 2;
       const rest = offer.objective - cost();
       times(whole.slice(0, A.cols), u);
       const usable = !offer.outside;

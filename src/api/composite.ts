@@ -24,7 +24,7 @@ import { solveProx } from '../solve/routes/prox.js';
 import { type Options, Run } from '../solve/run.js';
 import type { Criteria } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
-import { scoped, upload, vec } from '../wasm/arena.js';
+import { concatenated, scoped, upload, vec } from '../wasm/index.js';
 import { compositeCriteria } from './composite-criteria.js';
 import { inFewestRows, productWith, softCriteria } from './composite-squares.js';
 import { type CheckedProblem, readProblem } from './problem.js';
@@ -58,12 +58,8 @@ function times(A: Dense | Sparse, x: Float64Array): Float64Array {
   });
 }
 
-function concatenate(first: Float64Array, second: Float64Array): Float64Array {
-  const joined = new Float64Array(first.length + second.length);
-  joined.set(first);
-  joined.set(second, first.length);
-  return joined;
-}
+const concatenate = (first: Float64Array, second: Float64Array): Float64Array =>
+  scoped(() => concatenated([upload(first), upload(second)]).download());
 
 /** The proximal step of f(x) + g(A x), where either function may be nonconvex. */
 export function compositeProx<Z extends ArrayInput>(

@@ -22,9 +22,8 @@ import {
   type VectorInput,
 } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
-import { addProducts, combine, dot, multiply, scale, zeros } from '../linalg/vector.js';
 import type { Status } from '../verdict/result.js';
-import { resident, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { resident, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
 import { type BatchProblem, type BatchResult, readBatch } from './batch.js';
 import { DEGENERATE, linearise } from './linearise.js';
 import { type CheckedProblem, type Problem, readProblem } from './problem.js';
@@ -84,14 +83,14 @@ function derivativeOf<Z extends ArrayInput>(
       use(({ respond, squares, force, weightForce, rowScales }) => {
         const moved = readOptions(change, 'jvp', ['z', 'b', 'lambda', 'weights']);
         if (moved.weights !== undefined && !weights) throw new InputError('jvp: the problem has no weights to change');
-        const [push, rows, dx] = [vec(x.length), zeros(y.length), vec(x.length)];
-        scale(-readNumber(moved.lambda ?? 0, 'jvp: lambda') / lambda, force, push);
-        if (moved.z !== undefined) addProducts(squares, upload(read(moved.z, 'jvp: z')), push);
-        if (moved.weights !== undefined) addProducts(weightForce, upload(read(moved.weights, 'jvp: weights')), push);
+        const [rows, dx] = [zeros(y.length), vec(x.length)];
+        const push = force.scaled(-readNumber(moved.lambda ?? 0, 'jvp: lambda') / lambda);
+        if (moved.z !== undefined) push.addProducts(squares, upload(read(moved.z, 'jvp: z')));
+        if (moved.weights !== undefined) push.addProducts(weightForce, upload(read(moved.weights, 'jvp: weights')));
         if (moved.b !== undefined) {
           const b = readVector(moved.b, 'jvp: b');
           requireLength(b, y.length, 'jvp: b');
-          multiply(rowScales, upload(b), rows);
+          rowScales.times(upload(b), rows);
         }
         respond(push, rows, dx, vec(y.length), `jvp: x cannot follow this change ${DEGENERATE}`);
         return download(dx);
@@ -100,13 +99,12 @@ function derivativeOf<Z extends ArrayInput>(
       use(({ respond, squares, force, weightForce, rowScales }) => {
         const [p, q, work] = [vec(x.length), vec(y.length), vec(x.length)];
         respond(upload(read(w, 'vjp: w')), zeros(y.length), p, q, `vjp: ⟨w, x⟩ is not determined ${DEGENERATE}`);
-        multiply(rowScales, q, q);
-        combine(-1, q, 1, zeros(y.length), q);
+        q.multiply(rowScales).combine(-1, q, 1, zeros(y.length));
         const weighted = (by: Vec): ShapedLike<Z> => {
-          multiply(by, p, work);
+          by.times(p, work);
           return download(work);
         };
-        const gradients = { z: weighted(squares), b: asListInJson(q.download()), lambda: 0 - dot(force, p) / lambda };
+        const gradients = { z: weighted(squares), b: asListInJson(q.download()), lambda: 0 - force.dot(p) / lambda };
         return weights ? { ...gradients, weights: weighted(weightForce) } : gradients;
       }),
   };

@@ -7,24 +7,8 @@ import { Sensitivity } from '../dual/sensitivity.js';
 import { metricOf } from '../functions/function.js';
 import { InputError } from '../input/errors.js';
 import { EXACTLY } from '../linalg/spectrum.js';
-import {
-  axpy,
-  clone,
-  combine,
-  distanceSquared,
-  filled,
-  greatest,
-  maxAbs,
-  multiply,
-  norm,
-  replaceZeros,
-  scale,
-  squareRoot,
-  subtract,
-} from '../linalg/vector.js';
 import { Run } from '../solve/run.js';
-import { typicalEntry } from '../verdict/rows.js';
-import { kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { filled, kernel, scoped, upload, type Vec, vec } from '../wasm/index.js';
 import type { CheckedProblem } from './problem.js';
 
 const TUNING = {
@@ -44,14 +28,12 @@ export const DEGENERATE =
 /** The problem divided by `divisor`, so that the metric is nowhere below the squared weights. */
 function majorise({ weights, definition, z }: CheckedProblem) {
   const squares = weights ? upload(weights) : filled(z.data.length, 1);
-  multiply(squares, squares, squares);
-  const divisor = definition.weighted ? 1 : greatest(squares);
-  scale(1 / divisor, squares);
-  const metric = weights && definition.weighted ? clone(squares) : filled(squares.length, 1);
-  if (weights && definition.weighted) replaceZeros(typicalEntry(squares), metric);
-  const excess = vec(squares.length);
-  subtract(metric, squares, excess);
-  kernel.clampAll(excess.length, 0, Infinity, excess.at);
+  squares.multiply(squares);
+  const divisor = definition.weighted ? 1 : squares.max();
+  squares.scale(1 / divisor);
+  const metric = weights && definition.weighted ? squares.clone() : filled(squares.length, 1);
+  if (weights && definition.weighted) metric.replaceZeros(squares.typicalEntry());
+  const excess = metric.minus(squares).clamp(0, Infinity);
   return { squares, divisor, excess, metric: weights && definition.weighted ? metricOf(metric) : undefined };
 }
 
@@ -71,8 +53,8 @@ function responseAt(dual: Dual, point: DualPoint, mask: Vec, roots: Vec | undefi
     if (!own.solve(force, change, dx, dy)) throw new InputError(failure);
     const rival = vec(dx.length);
     if (!second?.solve(force, change, rival, vec(dy.length))) return;
-    const allowed = TUNING.dependence * (other?.share ?? 0) * (norm(dx) + TUNING.dependence * norm(force));
-    if (Math.sqrt(distanceSquared(dx, rival)) > allowed) throw new InputError(failure);
+    const allowed = TUNING.dependence * (other?.share ?? 0) * (dx.norm() + TUNING.dependence * force.norm());
+    if (Math.sqrt(dx.distanceSquared(rival)) > allowed) throw new InputError(failure);
   };
 }
 
@@ -81,15 +63,13 @@ export function linearise(problem: CheckedProblem, answer: Float64Array, multipl
   const model = bindModel({ ...problem, definition: { ...problem.definition, sampled: false } }, metric, false);
   if (model.map.lacksJacobian) throw new InputError('differentiate needs a jacobian, and the custom function has none');
   const [x, z, y] = [upload(answer), upload(problem.z.data), startingMultiplier(model, multiplier, 'result.y')];
-  const [centre, shortfall, force] = [vec(x.length), vec(x.length), vec(x.length)];
   kernel.fillUnknown(z.length, z.at);
-  scale(1 / divisor, y);
-  subtract(z, x, shortfall);
-  multiply(squares, shortfall, force);
-  combine(1, x, 1, force, centre);
+  y.scale(1 / divisor);
+  const shortfall = z.minus(x);
+  const force = squares.times(shortfall);
+  const centre = x.plus(force);
   if (metric) {
-    multiply(metric.inverse, force, centre);
-    axpy(1, x, centre);
+    metric.inverse.times(force, centre).add(x);
   }
   const dual = new Dual(model, centre, problem.lambda / divisor, new Run({}));
   const point = dual.at(y, EXACTLY);
@@ -97,29 +77,27 @@ export function linearise(problem: CheckedProblem, answer: Float64Array, multipl
   const mask = bindingRows(dual, y, gradient);
   scoped(() => {
     const { agreement, tie } = TUNING;
-    const [size, work] = [lengthIn(metric, x) + dual.zNorm, vec(x.length)];
-    subtract(centre, x, work);
-    const moved = lengthIn(metric, work) + norm(y);
-    subtract(evaluation.x, x, work);
+    const size = lengthIn(metric, x) + dual.zNorm;
+    const work = centre.minus(x);
+    const moved = lengthIn(metric, work) + y.norm();
+    evaluation.x.minus(x, work);
     const error = lengthIn(metric, work);
     if (!(error <= agreement.moved * moved + agreement.size * size)) throw new InputError(NO_MULTIPLIER);
-    if ((evaluation.margin?.() ?? Infinity) <= tie.errors * maxAbs(work) + tie.size * (maxAbs(x) + maxAbs(centre)))
+    if ((evaluation.margin?.() ?? Infinity) <= tie.errors * work.maxAbs() + tie.size * (x.maxAbs() + centre.maxAbs()))
       throw new InputError('differentiate: the prox is at a tie, where the answer jumps and has no derivative');
     // What balances λ f at x.
     model.constraints.adjoint(y, work);
-    axpy(1, work, force);
+    force.add(work);
   });
-  squareRoot(excess, excess);
-  const roots = maxAbs(excess) > 0 ? excess : undefined;
+  excess.sqrt(excess);
+  const roots = excess.maxAbs() > 0 ? excess : undefined;
   const respond = responseAt(dual, point, mask, roots);
   // The force of a change in each weight.
-  if (problem.weights) scoped(() => multiply(upload(problem.weights as Float64Array), shortfall, shortfall));
-  scale(2 / divisor, shortfall);
+  if (problem.weights) scoped(() => shortfall.multiply(upload(problem.weights as Float64Array)));
+  shortfall.scale(2 / divisor);
   return { respond, squares, force, weightForce: shortfall, rowScales: scaledBy(model.stack.scales, mask) };
 }
 
 function scaledBy(scales: Vec, mask: Vec): Vec {
-  const out = vec(mask.length);
-  multiply(scales, mask, out);
-  return out;
+  return scales.times(mask);
 }

@@ -9,14 +9,13 @@ import { type Dense, readArray, readVector, requireLength, requireShape, sizeOf 
 import { describe, InputError, typeTag } from '../input/errors.js';
 import type { ArrayInput, ShapedLike, VectorInput } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
-import { concatenated } from '../linalg/vector.js';
 import { isSeparable, Separable } from '../methods/dense-newton/separable.js';
 import { solveProx } from '../solve/routes/prox.js';
 import { type Options, Run, TOLERANCE } from '../solve/run.js';
 import { RowBounds } from '../solvers/row-bounds.js';
 import type { Result, Status } from '../verdict/result.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
-import { type Resident, resident, scoped, upload, type Vec } from '../wasm/arena.js';
+import { concatenated, type Resident, resident, scoped, upload, type Vec } from '../wasm/index.js';
 import { checkKnown, OUTER_COPIES, type Problem, readStructure, readWeights } from './problem.js';
 import { hasExactProx, solveProblem, squaresOf } from './prox.js';
 import { report } from './report.js';

@@ -7,7 +7,6 @@ import { checkEntries } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
-import { greatest, multiply, sum } from '../linalg/vector.js';
 import { isSeparable, Separable } from '../methods/dense-newton/separable.js';
 import { metricFor } from '../smooth/metric.js';
 import { weightedDistance } from '../smooth/weighted-distance.js';
@@ -19,7 +18,7 @@ import { NO_BRANCHING, type Options, Run } from '../solve/run.js';
 import type { Distance } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
 import type { Outcome } from '../verdict/verdict.js';
-import { kernel, scoped, upload, type Vec } from '../wasm/arena.js';
+import { kernel, scoped, upload, type Vec } from '../wasm/index.js';
 import { type CheckedProblem, type Problem, readProblem } from './problem.js';
 import { report } from './report.js';
 
@@ -30,7 +29,7 @@ export function hasExactProx({ weights, definition }: Pick<CheckedProblem, 'weig
 
 export function squaresOf(weights: Float64Array): Vec {
   const squares = upload(weights);
-  multiply(squares, squares, squares);
+  squares.multiply(squares);
   return squares;
 }
 
@@ -38,7 +37,7 @@ export function squaresOf(weights: Float64Array): Vec {
 export function dualOf(problem: CheckedProblem, run: Run): Dual {
   const model = bindModel(problem, problem.weights && metricOf(squaresOf(problem.weights)));
   const z = upload(problem.z.data);
-  if (!Number.isFinite(sum(z))) checkEntries(problem.z, 'z');
+  if (!Number.isFinite(z.sum())) checkEntries(problem.z, 'z');
   return new Dual(model, z, problem.lambda, run);
 }
 
@@ -58,7 +57,7 @@ export function outerProblemOf(problem: CheckedProblem): OuterProblem {
   kernel.fillUnknown(z.length, z.at);
   const g = weightedDistance(z, squares, definition.mixing, () => pinnedAtZ(problem));
   const metric = metricFor(g, definition);
-  return { model: bindModel(problem, metric), g, lambda, x0: z, step: metric ? 1 : 1 / greatest(squares) };
+  return { model: bindModel(problem, metric), g, lambda, x0: z, step: metric ? 1 : 1 / squares.max() };
 }
 
 /** The outcome lives in the caller's scope. */

@@ -9,7 +9,7 @@ import type { OuterProblem } from '../solve/outer-solve.js';
 import { solveOuter } from '../solve/routes/outer.js';
 import { type Options, Run } from '../solve/run.js';
 import type { Result } from '../verdict/result.js';
-import { scoped, upload, type Vec } from '../wasm/arena.js';
+import { scoped, upload, type Vec } from '../wasm/index.js';
 import { OUTER_COPIES, readStructure } from './problem.js';
 import { report } from './report.js';
 import { type BuiltInSmooth, bindSmooth, type SmoothFunction } from './smooth.js';

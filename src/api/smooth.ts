@@ -6,13 +6,12 @@ import type { ArrayInput, MatrixInput, VectorInput } from '../input/matrix.js';
 import { readBoolean, readFunction, readNumber, readOptions } from '../input/options.js';
 import { DENSE_OR_SPARSE, MATRIX, optional, type Signature, signature, VECTOR } from '../input/signature.js';
 import type { SparseMatrixInput } from '../input/sparse.js';
-import { uploadMatrix, uploadTransposed } from '../linalg/dense.js';
+import { uploadTransposed } from '../linalg/dense.js';
 import { leastSquaresTerm } from '../smooth/least-squares.js';
 import { quadraticTerm } from '../smooth/quadratic.js';
 import type { SmoothTerm } from '../smooth/smooth-term.js';
 import { sparseSquaresTerm } from '../smooth/sparse-squares.js';
-import { upload } from '../wasm/arena.js';
-import { receive } from '../wasm/receive.js';
+import { receive, upload, uploadMatrix } from '../wasm/index.js';
 
 /** Your own differentiable function. x is a copy, flattened by rows. */
 export interface SmoothFunction {

@@ -2,30 +2,29 @@
 // g(x) + λ f(x) − ⟨y, A x − b⟩, which is an outer problem with no constraints.
 
 import { bindModel } from '../dual/model.js';
-import { axpy, clone, dot, magnitudeDot, scale, zeros } from '../linalg/vector.js';
 import { radiusOf } from '../smooth/bounds.js';
 import type { ConvexQuadratic, SmoothTerm } from '../smooth/smooth-term.js';
 import type { OuterProblem } from '../solve/outer-solve.js';
 import { ROUNDING } from '../verdict/limits.js';
-import { type Vec, vec } from '../wasm/arena.js';
+import { type Vec, vec, zeros } from '../wasm/index.js';
 
 /** g(x) + ⟨c, x⟩ + constant, for a convex quadratic g that has no linear part of its own. */
 function tilted(g: SmoothTerm, c: Vec, constant: number): SmoothTerm {
   const quadratic = g.quadratic as ConvexQuadratic;
-  const strong = quadratic.strong && { ...quadratic.strong, centre: clone(quadratic.strong.centre) };
+  const strong = quadratic.strong && { ...quadratic.strong, centre: quadratic.strong.centre.clone() };
   if (strong) {
-    strong.offset = constant + dot(c, strong.centre) - dot(c, c) / (2 * strong.modulus);
-    axpy(-1 / strong.modulus, c, strong.centre);
+    strong.offset = constant + c.dot(strong.centre) - c.dot(c) / (2 * strong.modulus);
+    strong.centre.add(c, -1 / strong.modulus);
   }
   return {
     ...g,
     nonnegative: false,
     evaluate(x, gradient) {
       const value = g.evaluate(x, gradient);
-      axpy(1, c, gradient);
-      return value + (dot(c, x) + constant);
+      gradient.add(c);
+      return value + (c.dot(x) + constant);
     },
-    rounding: (x) => g.rounding(x) + (ROUNDING / 8) * (magnitudeDot(c, x) + Math.abs(constant)),
+    rounding: (x) => g.rounding(x) + (ROUNDING / 8) * (c.magnitudeDot(x) + Math.abs(constant)),
     quadratic: { ...quadratic, strong, softForm: () => ({ ...quadratic.softForm(), linear: strong ? undefined : c }) },
   };
 }
@@ -37,7 +36,7 @@ export function lagrangianOf(problem: OuterProblem, y: Vec): OuterProblem {
   const [sampled, c] = [vec(stack.pattern.size), zeros(x0.length)];
   const constant = stack.bounds.admit(y);
   stack.adjoint(y, sampled);
-  scale(-1, sampled);
+  sampled.scale(-1);
   stack.pattern.addTo(sampled, c);
   const free = bindModel({ ...model, rowBlocks: [] }, model.metric);
   return { ...problem, model: free, g: tilted(g, c, constant), radius: radiusOf(problem, Infinity) };

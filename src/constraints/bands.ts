@@ -3,15 +3,14 @@
 
 import { requireMatrix, sizeOf } from '../input/arrays.js';
 import { type Signature, signature } from '../input/signature.js';
-import { axpy, copy } from '../linalg/vector.js';
-import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { kernel, scoped, type Vec, vec } from '../wasm/index.js';
 import { type Constraint, defineConstraint, type LinearMap, type Operator } from './constraint.js';
 
 const HANKEL = signature(hankel, 'hankel', 'constraint', {});
 const TOEPLITZ = signature(toeplitz, 'toeplitz', 'constraint', {});
 
 /** An entry's own term outweighs the others of its band together. */
-const OWN_TERMS: LinearMap = { apply: copy, addAdjoint: (y, out) => axpy(1, y, out) };
+const OWN_TERMS: LinearMap = { apply: (x, out) => out.set(x), addAdjoint: (y, out) => out.add(y) };
 
 function constantBands(declared: Signature, options: Record<string, never> | undefined, anti: boolean): Constraint {
   declared.read(options);
@@ -27,7 +26,7 @@ function constantBands(declared: Signature, options: Record<string, never> | und
         scoped(() => {
           const projected = vec(y.length);
           apply(y, projected);
-          axpy(1, projected, out);
+          out.add(projected);
         }),
     };
     const zero = new Float64Array(sizeOf(shape));

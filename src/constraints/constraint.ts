@@ -6,7 +6,7 @@ import { describe, InputError, located } from '../input/errors.js';
 import { BOUNDS, RIGHT_SIDE, type Signature } from '../input/signature.js';
 import type { Triplets } from '../input/sparse.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
-import type { Mat, Vec } from '../wasm/arena.js';
+import type { Mat, Vec } from '../wasm/index.js';
 
 /** Affine equalities or inequalities, as made by `linear`, `diagonal` and the other factories. */
 export interface Constraint {

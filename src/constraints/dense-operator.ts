@@ -1,22 +1,7 @@
 // A dense A, stored by columns: a sparse x then reads only the columns it uses, each in one run.
 import { checkEntries, type Dense } from '../input/arrays.js';
 import { symmetricGemm, uploadTransposed } from '../linalg/dense.js';
-import {
-  copy,
-  distanceSquared,
-  divide,
-  fill,
-  filled,
-  maxAbs,
-  multiply,
-  reciprocal,
-  scale,
-  subtract,
-  sum,
-  zeros,
-} from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { filled, Ints, kernel, type Mat, mat, NONE, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
 import type { DeadZone, Operator } from './constraint.js';
 
 /** Columns are gathered this many at a time for the Gram matrix. */
@@ -37,7 +22,7 @@ function uploadColumns(A: Dense, name: string) {
   uploadTransposed(A, columns, (block, first) =>
     kernel.squaresBothWays(block.rows, cols, block.at, rowSquares.slice(first).at, columnSquares.at),
   );
-  if (!Number.isFinite(sum(rowSquares))) checkEntries(A, name);
+  if (!Number.isFinite(rowSquares.sum())) checkEntries(A, name);
   return { columns, rowSquares, columnSquares };
 }
 
@@ -59,15 +44,15 @@ function screen(
   let travelled = 0;
   let share = 0;
   return (y, out, drift) => {
-    const step = Math.sqrt(distanceSquared(y, previous));
+    const step = Math.sqrt(y.distanceSquared(previous));
     travelled += step;
     if (drift && evaluations >= CALIBRATIONS) {
-      divide(drift, rates, drift);
-      travelled += maxAbs(drift);
+      drift.divide(rates);
+      travelled += drift.maxAbs();
     }
-    copy(y, previous);
+    previous.set(y);
     const count = kernel.listExpired(n, expiry.at, travelled, index.at);
-    if (travelled === 0) fill(0, out);
+    if (travelled === 0) out.fill(0);
     else kernel.dotRows(1, count, m, 1, y.at, 0, columns.at, m, index.at, 0, out.at, 0, 1);
     if (evaluations >= CALIBRATIONS) {
       kernel.renewExpiry(count, index.at, z.at, out.at, rates.at, threshold, travelled, expiry.at);
@@ -75,13 +60,13 @@ function screen(
     }
     if (evaluations > 0 && step === 0) return;
     if (evaluations++ > 0) {
-      subtract(out, before, before);
-      reciprocal(norms, 0, rates);
-      multiply(rates, before, before);
-      share = Math.max(share, maxAbs(before) / step);
-      scale(Math.min(1, share) || 1, norms, rates);
+      out.minus(before, before);
+      norms.reciprocal(rates);
+      before.multiply(rates);
+      share = Math.max(share, before.maxAbs() / step);
+      norms.scaled(Math.min(1, share) || 1, rates);
     }
-    copy(out, before);
+    before.set(out);
   };
 }
 
@@ -111,17 +96,17 @@ export function denseOperator(A: Dense, name: string): Operator {
       return rows;
     },
     rowSquares: (weights, out) =>
-      weights ? kernel.columnSquares(n, m, columns.at, weights.at, out.at) : copy(rowSquares, out),
+      weights ? kernel.columnSquares(n, m, columns.at, weights.at, out.at) : out.set(rowSquares),
     gram(weights, out) {
       if (!weights) return symmetricGemm(1, columns, columns, 'TN', 0, out);
       const used = index.view.slice(0, kernel.listNonzeros(n, weights.at, index.at));
       const roots = weights.download().map(Math.sqrt);
-      fill(0, out);
+      out.fill(0);
       for (let first = 0; first < used.length; first += GATHERED) {
         scoped(() => {
           const some = used.subarray(first, first + GATHERED);
           const gathered = mat(some.length, m);
-          for (const [p, j] of some.entries()) scale(roots[j], columns.row(j), gathered.row(p));
+          for (const [p, j] of some.entries()) columns.row(j).scaled(roots[j], gathered.row(p));
           symmetricGemm(1, gathered, gathered, 'TN', 1, out);
         });
       }

@@ -1,9 +1,8 @@
 // Limits on the entries of a symmetric matrix.
 
 import type { Intervals } from '../input/bounds.js';
-import { divide, filled, maxAbs, replaceZeros, zeros } from '../linalg/vector.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { filled, Ints, kernel, type Mat, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
 import type { Constraint } from './constraint.js';
 import { entries } from './entries.js';
 
@@ -66,11 +65,11 @@ export class LimitedEntries {
   /** The largest violation of an entry of x, as a share of its size. */
   worstViolation(x: Vec, sizes: Vec): number {
     return scoped(() => {
-      const [violations, nonzero] = [this.valuesIn(x), vec(this.count)];
+      const violations = this.valuesIn(x);
       this.bounds.violation(violations, violations);
-      replaceZeros(Number.MIN_VALUE, sizes, nonzero);
-      divide(violations, nonzero, violations);
-      return maxAbs(violations);
+      const nonzero = vec(this.count).set(sizes).replaceZeros(Number.MIN_VALUE);
+      violations.divide(nonzero);
+      return violations.maxAbs();
     });
   }
 
@@ -101,12 +100,10 @@ export class LimitedEntries {
   }
 
   private scatter(values: Vec, x: Vec): void {
-    for (const side of [this.above, this.below]) kernel.scatter(this.count, side.at, values.at, x.at);
+    for (const side of [this.above, this.below]) x.scatter(side, values);
   }
 
   private valuesIn(x: Vec): Vec {
-    const values = vec(this.count);
-    kernel.gather(this.count, this.above.at, x.at, values.at);
-    return values;
+    return x.gathered(this.above);
   }
 }

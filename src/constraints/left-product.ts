@@ -2,9 +2,8 @@ import { matrixShape, requireShape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput, MatrixInput } from '../input/matrix.js';
 import { ARRAY, MATRIX, optional, signature } from '../input/signature.js';
-import { gemm, uploadMatrix } from '../linalg/dense.js';
-import { absolute, filled, multiply } from '../linalg/vector.js';
-import { type Mat, mat, scoped, type Vec } from '../wasm/arena.js';
+import { gemm } from '../linalg/dense.js';
+import { filled, type Mat, scoped, uploadMatrix, type Vec } from '../wasm/index.js';
 import { type Constraint, defineConstraint, type LinearMap, type Operator } from './constraint.js';
 
 const SIGNATURE = signature(leftProduct, 'leftProduct', 'constraint', { P: MATRIX, B: optional(ARRAY) });
@@ -23,14 +22,12 @@ export function leftProduct(options: { P: MatrixInput; B?: ArrayInput }): Constr
     });
     const bind = (): Operator => {
       const p = uploadMatrix(P);
-      const squares = mat(P.rows, P.cols);
-      multiply(p, p, squares);
+      const squares = p.times(p);
       return {
         cost: 2 * p.length * cols,
         ...productWith(p),
         magnitudes() {
-          const sizes = mat(P.rows, P.cols);
-          absolute(p, sizes);
+          const sizes = p.abs();
           return productWith(sizes);
         },
         rowSquares: (weights, out) =>

@@ -2,9 +2,7 @@ import { readVector, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput, VectorInput } from '../input/matrix.js';
 import { readFunction, readOptions } from '../input/options.js';
-import { absolute, axpy, dot, fill, multiply, norm, randomFiller, zeros } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
-import { receive } from '../wasm/receive.js';
+import { randomFiller, receive, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import { type Constraint, defineConstraint, type LinearMap, type Operator } from './constraint.js';
 
 /** A x = b, with A given by its action. Every array passed in is a copy, and x is flattened by rows. */
@@ -28,9 +26,9 @@ function requireAdjoint(map: Operator, size: number, count: number): void {
     randomise(y);
     map.apply(x, image);
     map.addAdjoint(y, back);
-    const forward = dot(image, y);
-    const backward = dot(x, back);
-    if (Math.abs(forward - backward) <= 1e-6 * (norm(image) + norm(back))) return;
+    const forward = image.dot(y);
+    const backward = x.dot(back);
+    if (Math.abs(forward - backward) <= 1e-6 * (image.norm() + back.norm())) return;
     throw new InputError(
       `operator: adjoint is not the adjoint of apply: on random vectors ⟨A x, y⟩ = ${forward} but ⟨x, Aᵀ y⟩ = ${backward}`,
     );
@@ -47,16 +45,16 @@ function estimatedMagnitudes(map: LinearMap): LinearMap {
       const [signed, image] = [vec(v.length), vec(out.length)];
       for (let probe = 0; probe < PROBES; probe++) {
         randomise(signed);
-        multiply(v, signed, signed);
-        fill(0, image);
+        signed.multiply(v);
+        image.fill(0);
         times(signed, image);
-        absolute(image, image);
-        axpy(1 / PROBES, image, out);
+        image.abs(image);
+        out.add(image, 1 / PROBES);
       }
     });
   return {
     apply(x, out) {
-      fill(0, out);
+      out.fill(0);
       addEstimate(map.apply, x, out);
     },
     addAdjoint: (y, out) => addEstimate(map.addAdjoint, y, out),
@@ -79,7 +77,7 @@ export function operator(options: OperatorOptions): Constraint {
         apply: (x, out) => receive(apply(x.download()), 'operator: apply(x)', out),
         addAdjoint(y, out) {
           receive(adjoint(y.download()), 'operator: adjoint(y)', back);
-          axpy(1, back, out);
+          out.add(back);
         },
         magnitudes: () => estimatedMagnitudes(map),
       };

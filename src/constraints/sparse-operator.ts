@@ -3,8 +3,7 @@
 import type { Shape } from '../input/arrays.js';
 import type { Triplets } from '../input/sparse.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
-import { absolute, concatenated, filled } from '../linalg/vector.js';
-import { Ints, kernel, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { concatenated, filled, Ints, kernel, scoped, upload, type Vec } from '../wasm/index.js';
 import type { LinearMap, Operator } from './constraint.js';
 
 export interface Compressed {
@@ -103,8 +102,7 @@ export function sparseOperator(compressed: Compressed, width: number): Operator 
     ...productWith(values),
     sparseRows: () => ({ starts, cols, values }),
     magnitudes() {
-      const sizes = vec(values.length);
-      absolute(values, sizes);
+      const sizes = values.abs();
       return productWith(sizes);
     },
     rowSquares: (weights, out) =>

@@ -5,26 +5,8 @@ import { type Shape, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { fullPattern, type Pattern, sparsePattern } from '../linalg/pattern.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
-import {
-  absolute,
-  axpy,
-  clone,
-  combine,
-  copy,
-  fill,
-  filled,
-  least,
-  multiply,
-  reciprocal,
-  replaceZeros,
-  scale,
-  squareRoot,
-  subtract,
-  sum,
-  zeros,
-} from '../linalg/vector.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { filled, kernel, type Mat, mat, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { DeadZone, Operator, RowBlock } from './constraint.js';
 import { probeRowSquares } from './probe.js';
 import { type Compressed, compress, renumber, sparseOperator, stackRows, symmetrised } from './sparse-operator.js';
@@ -102,7 +84,7 @@ export class Stack {
     this.squares = vec(this.count);
     for (const { operator, start, end } of this.blocks) {
       const out = this.squares.slice(start, end);
-      if (operator.isometric) fill(1, out);
+      if (operator.isometric) out.fill(1);
       else if (operator.rowSquares) operator.rowSquares(undefined, out);
       else probeRowSquares(operator, this.pattern.size, out);
     }
@@ -110,14 +92,13 @@ export class Stack {
     this.hasInequalities = rows.some(({ lower, upper }) => lower !== upper && lower.some((low, i) => low !== upper[i]));
     this.rightNorm = scoped(() => this.bounds.distance(zeros(this.count)));
     this.norms = vec(this.count);
-    squareRoot(this.squares, this.norms);
-    if (least(this.norms) === 0)
-      replaceZeros(Math.min(1, kernel.typicalEntry(this.count, this.norms.at) || 1), this.norms);
-    this.scales = clone(this.squares);
+    this.squares.sqrt(this.norms);
+    if (this.norms.min() === 0)
+      this.norms.replaceZeros(Math.min(1, kernel.typicalEntry(this.count, this.norms.at) || 1));
+    this.scales = this.squares.clone();
     if (metric) this.rowSquares(metric.inverse, this.scales);
-    squareRoot(this.scales, this.scales);
-    replaceZeros(1, this.scales);
-    reciprocal(this.scales, 0, this.scales);
+    this.scales.sqrt(this.scales).replaceZeros(1);
+    this.scales.reciprocal(this.scales);
   }
 
   /** A's entries, in the caller's scope, if every block is sparse. */
@@ -130,9 +111,9 @@ export class Stack {
   denseRows(): Mat {
     const [matrix, unit] = [mat(this.count, this.pattern.size), zeros(this.count)];
     for (let i = 0; i < this.count; i++) {
-      fill(1, unit.slice(i, i + 1));
+      unit.slice(i, i + 1).fill(1);
       this.adjoint(unit, matrix.row(i));
-      fill(0, unit.slice(i, i + 1));
+      unit.slice(i, i + 1).fill(0);
     }
     return matrix;
   }
@@ -159,13 +140,17 @@ export class Stack {
     scoped(() => {
       const [own, unit, shift] = [mat(end - start, end - start), zeros(this.count), vec(this.pattern.size)];
       operator.gram?.(weights, own);
-      for (let i = start; i < end; i++) copy(own.row(i - start), out.row(i).slice(start));
+      for (let i = start; i < end; i++)
+        out
+          .row(i)
+          .slice(start)
+          .set(own.row(i - start));
       for (let i = 0; i < this.count; i++) {
         if (i >= start && i < end) continue;
-        fill(1, unit.slice(i, i + 1));
+        unit.slice(i, i + 1).fill(1);
         this.adjoint(unit, shift);
-        fill(0, unit.slice(i, i + 1));
-        if (weights) multiply(weights, shift, shift);
+        unit.slice(i, i + 1).fill(0);
+        if (weights) shift.multiply(weights);
         this.apply(shift, out.row(i));
         kernel.copyStrided(end - start, out.row(i).slice(start).at, 1, out.row(start).slice(i).at, this.count);
       }
@@ -177,20 +162,19 @@ export class Stack {
     const { dense } = this;
     if (!dense?.operator.screened) return undefined;
     const others = this.blocks.filter((block) => block !== dense);
-    const [own, shift, drift, centre] = [vec(z.length), zeros(z.length), vec(z.length), clone(z)];
+    const [own, shift, drift, centre] = [vec(z.length), zeros(z.length), vec(z.length), z.clone()];
     const update = dense.operator.screened({ z: centre, threshold });
     return (y) => {
       if (others.length === 0) {
         update(y, own);
         return own;
       }
-      fill(0, shift);
+      shift.fill(0);
       for (const { operator, start, end } of others) operator.addAdjoint(y.slice(start, end), shift);
-      subtract(z, centre, drift);
-      axpy(1, shift, drift);
-      combine(1, z, 1, shift, centre);
+      z.minus(centre, drift).add(shift);
+      z.plus(shift, centre);
       update(y.slice(dense.start, dense.end), own, drift);
-      axpy(1, own, shift);
+      shift.add(own);
       return shift;
     };
   }
@@ -209,8 +193,7 @@ export class Stack {
   /** out = |A| |x|, or a lower estimate. */
   terms(x: Vec, out: Vec): void {
     scoped(() => {
-      const sizes = vec(x.length);
-      absolute(x, sizes);
+      const sizes = x.abs();
       for (const { operator, start, end } of this.blocks) operator.magnitudes().apply(sizes, out.slice(start, end));
     });
   }
@@ -218,9 +201,8 @@ export class Stack {
   /** out = |A|ᵀ |y|, or a lower estimate. */
   adjointTerms(y: Vec, out: Vec): void {
     scoped(() => {
-      const sizes = vec(y.length);
-      absolute(y, sizes);
-      fill(0, out);
+      const sizes = y.abs();
+      out.fill(0);
       for (const { operator, start, end } of this.blocks)
         operator.magnitudes().addAdjoint(sizes.slice(start, end), out);
     });
@@ -228,7 +210,7 @@ export class Stack {
 
   /** Entries where `wanted` is 0 may be left at 0. */
   adjoint(y: Vec, out: Vec, wanted?: Vec): void {
-    fill(0, out);
+    out.fill(0);
     for (const { operator, start, end } of this.blocks) operator.addAdjoint(y.slice(start, end), out, wanted);
   }
 
@@ -236,12 +218,12 @@ export class Stack {
   rowSquares(weights: Vec, out: Vec): void {
     for (const { operator, start, end } of this.blocks) {
       if (operator.rowSquares) operator.rowSquares(weights, out.slice(start, end));
-      else scale(sum(weights) / weights.length, this.squares.slice(start, end), out.slice(start, end));
+      else this.squares.slice(start, end).scaled(weights.sum() / weights.length, out.slice(start, end));
     }
   }
 
   private requireSquaresInRange(): void {
-    if (least(this.squares) >= SMALLEST_SQUARE && sum(this.squares) < 1 / SMALLEST_SQUARE) return;
+    if (this.squares.min() >= SMALLEST_SQUARE && this.squares.sum() < 1 / SMALLEST_SQUARE) return;
     scoped(() => {
       // A row that is zero must be told from one whose squares underflow.
       const sizes = vec(this.count);

@@ -3,9 +3,7 @@
 import { requireMatrix, sizeOf } from '../input/arrays.js';
 import { type Signature, signature } from '../input/signature.js';
 import { vecmat } from '../linalg/dense.js';
-import { fill, filled } from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { kernel, type Vec } from '../wasm/arena.js';
+import { filled, kernel, NONE, type Vec } from '../wasm/index.js';
 import {
   type Constraint,
   defineConstraint,
@@ -32,7 +30,7 @@ function summing(rows: number, cols: number, byRow: boolean): Operator {
     addAdjoint,
     sparseRows: () => regularRows(byRow ? rows : cols, byRow ? cols : 1, byRow ? 1 : cols, filled(rows * cols, 1)),
     magnitudes: () => ({ apply, addAdjoint }),
-    rowSquares: (weights, out) => (weights ? apply(weights, out) : fill(byRow ? cols : rows, out)),
+    rowSquares: (weights, out) => (weights ? apply(weights, out) : out.fill(byRow ? cols : rows)),
   };
 }
 

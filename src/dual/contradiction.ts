@@ -1,8 +1,7 @@
 // Finds rows that contradict each other whatever f is.
 
-import { axpy, combine, dot, EPSILON, multiply, norm, scale, zeros } from '../linalg/vector.js';
 import type { FarkasCertificate } from '../verdict/verdict.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { EPSILON, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { Dual } from './dual.js';
 import { verifyEmptyRows, verifyFarkas } from './infeasibility.js';
 
@@ -14,19 +13,19 @@ function removeRange({ constraints, model: { metric }, run }: Dual, d: Vec): voi
   const weighted = metric ? vec(gradient.length) : gradient;
   const direction = zeros(constraints.pattern.size);
   const image = vec(d.length);
-  const first = norm(d);
+  const first = d.norm();
   let energy = Infinity;
   for (let step = 0; step < MAX_STEPS && !run.interrupted(); step++) {
     constraints.adjoint(d, gradient);
-    if (metric) multiply(metric.inverse, gradient, weighted);
-    const next = dot(gradient, weighted);
-    if (Math.sqrt(next) <= 4 * EPSILON * norm(d) || norm(d) <= 1e-13 * first) return;
-    combine(1, weighted, next / energy, direction, direction);
+    if (metric) metric.inverse.times(gradient, weighted);
+    const next = gradient.dot(weighted);
+    if (Math.sqrt(next) <= 4 * EPSILON * d.norm() || d.norm() <= 1e-13 * first) return;
+    direction.combine(1, weighted, next / energy, direction);
     energy = next;
     constraints.apply(direction, image);
-    const curvature = dot(image, image);
+    const curvature = image.dot(image);
     if (!(curvature > 0)) return;
-    axpy(-dot(d, image) / curvature, image, d);
+    d.add(image, -d.dot(image) / curvature);
   }
 }
 
@@ -43,7 +42,7 @@ export function findContradiction(dual: Dual, x: Vec): FarkasCertificate | undef
       const d = vec(dual.dimension);
       constraints.image(x, d);
       constraints.bounds.violation(d, d);
-      scale(-1 / (norm(d) || 1), d);
+      d.scale(-1 / (d.norm() || 1));
       removeRange(dual, d);
       return verifyFarkas(dual, d, x);
     })

@@ -1,10 +1,9 @@
 // The dual as the solvers see it during one run: it chooses the precision of each evaluation.
 
 import type { Precision } from '../linalg/spectrum.js';
-import { multiply, norm, reciprocal } from '../linalg/vector.js';
 import type { ConvexProblem, Hessian } from '../solvers/problem.js';
 import type { RowBounds } from '../solvers/row-bounds.js';
-import { lazy, type Vec, vec } from '../wasm/arena.js';
+import { lazy, type Vec, vec } from '../wasm/index.js';
 import type { Dual, DualPoint, Shortcuts } from './dual.js';
 import { searchExactly } from './exact-search.js';
 import type { Goal } from './goal.js';
@@ -49,7 +48,7 @@ export class Descent implements ConvexProblem<DualPoint> {
     this.kinks = constraints.hasInequalities ? constraints.bounds : undefined;
     if (ridge) {
       this.preconditioner = vec(ridge.length);
-      reciprocal(ridge, 1, this.preconditioner);
+      ridge.reciprocal(this.preconditioner, 1);
     }
     const share = Math.sqrt(Math.min(1, this.dimension / z.length));
     this.gradientScale = constraints.rightNorm || share * zNorm;
@@ -108,14 +107,14 @@ export class Descent implements ConvexProblem<DualPoint> {
     const { stack } = this.dual.model;
     const terms = vec(this.dimension);
     stack.terms(evaluation.x, terms);
-    multiply(stack.scales, terms, terms);
+    terms.multiply(stack.scales);
     this.shortcuts.terms = terms;
     return true;
   }
 
   isPastHorizon(point: DualPoint): boolean {
     return (
-      norm(point.y) > TUNING.horizon * Math.max(this.dual.dataNorm, Math.sqrt(Math.abs(point.evaluation.objective)))
+      point.y.norm() > TUNING.horizon * Math.max(this.dual.dataNorm, Math.sqrt(Math.abs(point.evaluation.objective)))
     );
   }
 

@@ -6,24 +6,11 @@
 import type { Evaluation, Piece, Prox, ProxMap } from '../functions/function.js';
 import { entrywiseJacobian } from '../functions/plain.js';
 import type { Precision } from '../linalg/spectrum.js';
-import {
-  addProducts,
-  axpy,
-  copy,
-  distanceSquared,
-  dot,
-  EPSILON,
-  filled,
-  multiply,
-  norm,
-  weightedSquares,
-} from '../linalg/vector.js';
 import { cheapestFactoriser } from '../solvers/newton-system.js';
 import { Point } from '../solvers/point.js';
 import type { RowTest } from '../verdict/rows.js';
 import type { Bound } from '../verdict/verdict.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
-import { Store } from '../wasm/store.js';
+import { EPSILON, filled, Store, scoped, type Vec, vec } from '../wasm/index.js';
 import { evaluationFlops, lengthIn, type Model } from './model.js';
 import type { Monitor } from './monitor.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
@@ -93,7 +80,7 @@ export class Dual {
   /** Allocated in the caller's scope, and evaluated. */
   at(y: Vec, precision: Precision): DualPoint {
     const point = new DualPoint(this.dimension);
-    copy(y, point.y);
+    point.y.set(y);
     this.evaluate(point, precision);
     return point;
   }
@@ -110,18 +97,18 @@ export class Dual {
     if (!screened) constraints.adjoint(y, shift);
     const evaluation = this.prox.evaluate(shift, precision, store);
     constraints.image(evaluation.x, image, terms);
-    if (ridge) addProducts(ridge, y, image);
-    const softCost = ridge ? weightedSquares(y, ridge) / 2 : 0;
+    if (ridge) image.addProducts(ridge, y);
+    const softCost = ridge ? y.weightedSquares(ridge) / 2 : 0;
     constraints.bounds.gradient(y, image, gradient);
     const sampledNorm = lengthIn(this.model.metric, evaluation.x);
     point.evaluation = evaluation;
     point.provisional = Boolean(screened || evaluation.provisional);
     point.size = constraints.pattern.isFull ? sampledNorm : (evaluation.size ?? this.zNorm);
-    point.gradientNorm = norm(gradient);
-    point.complementarity = dot(y, gradient);
+    point.gradientNorm = gradient.norm();
+    point.complementarity = y.dot(gradient);
     point.value = point.complementarity - softCost - evaluation.objective + (evaluation.error ?? 0);
     point.noise =
-      4 * EPSILON * constraints.amplification * norm(y) * (sampledNorm + constraints.rightNorm) +
+      4 * EPSILON * constraints.amplification * y.norm() * (sampledNorm + constraints.rightNorm) +
       8 * EPSILON * (Math.abs(evaluation.objective) + softCost) +
       (evaluation.noise ?? 0) +
       (evaluation.provisional ? Math.min(precision.accuracy, this.dataNorm) ** 2 : 0);
@@ -133,13 +120,12 @@ export class Dual {
     const pieces = model.map.pieces?.(this.lambda) as Piece[];
     scoped(() => {
       const weights = model.metric?.weights ?? filled(z.length, 1);
-      const pull = vec(z.length);
-      copy(z, pull);
+      const pull = z.clone();
       model.shift?.remove(pull);
-      multiply(weights, pull, pull);
+      pull.multiply(weights);
       for (const { curvature, linear } of pieces) {
-        axpy(1, weights, curvature);
-        axpy(-1, pull, linear);
+        curvature.add(weights);
+        linear.subtract(pull);
       }
     });
     return pieces;
@@ -156,7 +142,7 @@ export class Dual {
 
   /** The objective at all of x, and its distance from z. */
   measure(x: Vec, penalty: number): { objective: number; moved: number } {
-    const squares = distanceSquared(x, this.z, this.model.metric?.weights);
+    const squares = x.distanceSquared(this.z, this.model.metric?.weights);
     return { objective: this.lambda * penalty + squares / 2, moved: Math.sqrt(squares) };
   }
 
@@ -173,7 +159,7 @@ export class Dual {
     const slack = rowTest.slack(evaluation.x, userY);
     const { perturbation = 0, noise = 0, error = 0 } = evaluation;
     const objective = measured?.objective ?? evaluation.objective;
-    const decomposition = measured ? perturbation * (measured.moved + norm(y) + perturbation) : noise;
+    const decomposition = measured ? perturbation * (measured.moved + y.norm() + perturbation) : noise;
     const rounding = slack.rounding + decomposition + 2 * EPSILON * Math.abs(objective);
     return { value: objective - slack.value - error - rounding, rounding, y: userY, slack: slack.value };
   }

@@ -2,8 +2,7 @@
 // method finds the zero of that exactly, at a pass over x for each trial and no product with A.
 
 import type { Piece } from '../functions/function.js';
-import { fill, weightedSquares } from '../linalg/vector.js';
-import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { kernel, scoped, type Vec, vec } from '../wasm/index.js';
 import type { Dual } from './dual.js';
 
 const TUNING = {
@@ -19,10 +18,10 @@ export function searchExactly(dual: Dual, pieces: Piece[], y: Vec, move: Vec, sl
     const [shift, change, sums] = [vec(dual.z.length), vec(dual.z.length), vec(2)];
     constraints.adjoint(y, shift);
     constraints.adjoint(move, change);
-    const softness = ridge ? weightedSquares(move, ridge) : 0;
+    const softness = ridge ? move.weightedSquares(ridge) : 0;
     let [low, high, t] = [0, 1, 1];
     for (let trial = 0; trial < TUNING.maxTrials; trial++) {
-      fill(0, sums);
+      sums.fill(0);
       for (const { curvature, linear, lower, upper } of pieces)
         kernel.addPieceSlope(
           shift.length,

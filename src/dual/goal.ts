@@ -1,10 +1,9 @@
 // When a dual solve may end. A goal only ends the iteration: what may be claimed is the verdict's to say.
 
 import { sizeOf } from '../input/arrays.js';
-import { EPSILON, norm } from '../linalg/vector.js';
 import { ROUNDING } from '../verdict/limits.js';
-import { type RowTest, typicalEntry } from '../verdict/rows.js';
-import { scoped } from '../wasm/arena.js';
+import type { RowTest } from '../verdict/rows.js';
+import { EPSILON, scoped } from '../wasm/index.js';
 import type { Dual, DualPoint } from './dual.js';
 
 /** How far a point is from the goal. */
@@ -87,17 +86,17 @@ export class StopTest {
     const { constraints } = this.dual;
     const { x, perturbation = 0 } = point.evaluation;
     const products = scoped(() => this.rowTest.slack(x, constraints.toUser(point.y)).rounding);
-    return 2 * products + perturbation * (norm(point.y) + perturbation);
+    return 2 * products + perturbation * (point.y.norm() + perturbation);
   }
 
   private violationRatio({ evaluation: { x }, size }: DualPoint, moved: number): number {
     const { pattern, count } = this.dual.constraints;
     if (count === 0) return 0;
     let typical = size / Math.sqrt(sizeOf(pattern.shape));
-    if (pattern.isFull) typical = typicalEntry(x);
+    if (pattern.isFull) typical = x.typicalEntry();
     else {
       // Most of x is not at hand.
-      this.typicalOfZ ??= typicalEntry(this.dual.z);
+      this.typicalOfZ ??= this.dual.z.typicalEntry();
       typical = Math.min(typical, this.typicalOfZ || typical);
     }
     return this.rowTest.violationRatio({ x, typical, size, moved }, this.tolerance, true);

@@ -5,29 +5,10 @@
 import type { Stack } from '../constraints/stack.js';
 import { entrywiseJacobian } from '../functions/plain.js';
 import { sizeOf } from '../input/arrays.js';
-import {
-  absolute,
-  axpy,
-  clone,
-  copy,
-  distanceSquared,
-  divide,
-  dropSmall,
-  EPSILON,
-  filled,
-  least,
-  magnitudeDot,
-  maxAbs,
-  multiply,
-  norm,
-  scale,
-  subtract,
-  zeros,
-} from '../linalg/vector.js';
 import { jacobi, NewtonSystem } from '../solvers/newton-system.js';
-import { RowTest, typicalDemand, typicalEntry } from '../verdict/rows.js';
+import { RowTest, typicalDemand } from '../verdict/rows.js';
 import type { FarkasCertificate } from '../verdict/verdict.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { EPSILON, filled, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { Dual } from './dual.js';
 import type { Model } from './model.js';
 import { ScaledConstraints } from './scaled-constraints.js';
@@ -68,26 +49,25 @@ function polish({ stack }: Model, d: Vec, share: number): void {
   const [weights, own, sampled] = [filled(stack.pattern.size, 1), vec(stack.pattern.size), vec(stack.pattern.size)];
   stack.adjoint(d, sampled);
   stack.adjointTerms(d, own);
-  absolute(sampled, sampled);
-  dropSmall(share, own, sampled);
-  dropSmall(Infinity, sampled, weights);
-  multiply(own, own, own);
-  divide(weights, own, weights);
+  sampled.abs(sampled);
+  sampled.dropSmall(share, own);
+  weights.dropSmall(Infinity, sampled);
+  own.multiply(own);
+  weights.divide(own);
   const hessian = constraints.hessian(entrywiseJacobian(weights));
-  const [y, mask, shift] = [vec(d.length), vec(d.length), vec(d.length)];
   const [diagonal, right, change] = [vec(d.length), vec(d.length), vec(d.length)];
-  divide(d, stack.scales, y);
-  divide(y, y, mask);
-  multiply(y, y, shift);
-  divide(filled(d.length, damping), shift, shift);
+  const y = d.over(stack.scales);
+  const mask = y.over(y);
+  const shift = y.times(y);
+  filled(d.length, damping).over(shift, shift);
   hessian.diagonal(diagonal);
-  axpy(1, shift, diagonal);
+  diagonal.add(shift);
   const system = new NewtonSystem(() => false);
   for (let round = 0; round < rounds; round++) {
     hessian.times(y, right);
-    multiply(mask, right, right);
+    right.multiply(mask);
     system.solve({ hessian, shift, mask }, jacobi(diagonal), right, accuracy, change);
-    axpy(-1, change, y);
+    y.subtract(change);
   }
   constraints.toUser(y, d);
 }
@@ -111,13 +91,13 @@ function verify({ model, x, size, leeway }: Setting, d: Vec, cancelled: number):
   const [sampled, own] = [vec(pattern.size), vec(pattern.size)];
   stack.adjoint(d, sampled);
   stack.adjointTerms(d, own);
-  const neglected = clone(sampled);
-  const vanishes = dropSmall(cancelled, own, sampled) === 0;
-  axpy(-1, sampled, neglected);
+  const neglected = sampled.clone();
+  const vanishes = sampled.dropSmall(cancelled, own) === 0;
+  neglected.subtract(sampled);
   // A coarser share only asks whether polishing could give a proof, and polishing would remove what it neglects.
   const rounding =
-    TUNING.margin * (bounds.magnitude(d) + magnitudeDot(own, x)) +
-    (cancelled === TUNING.cancelled ? magnitudeDot(neglected, x) : 0);
+    TUNING.margin * (bounds.magnitude(d) + own.magnitudeDot(x)) +
+    (cancelled === TUNING.cancelled ? neglected.magnitudeDot(x) : 0);
   const wins = (by: number): boolean => by > rounding && by > rounding + leeway(d);
   if (vanishes) {
     const direction = d.download();
@@ -134,13 +114,13 @@ function verify({ model, x, size, leeway }: Setting, d: Vec, cancelled: number):
 
 function prove(setting: Setting, direction: Vec): FarkasCertificate | undefined {
   return scoped(() => {
-    const d = clone(direction);
+    const d = direction.clone();
     if (setting.model.definition.mixing) return verify(setting, d, TUNING.cancelled);
     const { shares } = TUNING.polishing;
     if (!verify(setting, d, Math.max(...shares))) return undefined;
     let found = verify(setting, d, TUNING.cancelled);
     for (const share of shares) {
-      copy(direction, d);
+      d.set(direction);
       if (found || !verify(setting, d, share)) continue;
       polish(setting.model, d, share);
       found = verify(setting, d, TUNING.cancelled);
@@ -155,12 +135,12 @@ function settingOf({ model, z, dataNorm, run }: Dual, found: Vec): Setting {
   const rowTest = new RowTest(stack, definition, z, run.scaling);
   const centre = stack.pattern.sample(z);
   // The point found may have run off with the multiplier. One that is still at z has yet to move onto the rows.
-  const x = norm(found) <= dataNorm ? found : centre;
+  const x = found.norm() <= dataNorm ? found : centre;
   function leeway(d: Vec): number {
-    const moved = Math.sqrt(distanceSquared(x, centre, model.metric?.weights)) + rowTest.violation(x);
+    const moved = Math.sqrt(x.distanceSquared(centre, model.metric?.weights)) + rowTest.violation(x);
     // Entries that are on their way to 0 may be the most of x.
-    const typical = Math.max(typicalEntry(x), typicalDemand(stack));
-    return rowTest.leeway(d, { x, typical, size: norm(x), moved }, run.tolerance);
+    const typical = Math.max(x.typicalEntry(), typicalDemand(stack));
+    return rowTest.leeway(d, { x, typical, size: x.norm(), moved }, run.tolerance);
   }
   return { model, x, size: dataNorm, leeway };
 }
@@ -170,16 +150,16 @@ export function verifyFarkas(dual: Dual, candidate: Vec, x: Vec): FarkasCertific
   const { model, constraints } = dual;
   const { stack } = model;
   return scoped(() => {
-    const [d, shares] = [constraints.toUser(candidate), vec(stack.count)];
+    const d = constraints.toUser(candidate);
     stack.bounds.admit(d);
-    divide(d, stack.scales, shares);
-    const length = norm(shares);
+    const shares = d.over(stack.scales);
+    const length = shares.norm();
     if (!(length > 0 && length < Infinity)) return undefined;
-    scale(1 / length, d);
+    d.scale(1 / length);
     const setting = settingOf(dual, x);
     let count = Infinity;
     for (const share of TUNING.traces[model.definition.mixing ? 'decomposing' : 'cheap']) {
-      const left = dropSmall(share, stack.scales, d);
+      const left = d.dropSmall(share, stack.scales);
       const found = left < count ? prove(setting, d) : undefined;
       if (found) return found;
       count = left;
@@ -191,14 +171,14 @@ export function verifyFarkas(dual: Dual, candidate: Vec, x: Vec): FarkasCertific
 /** Verifies that a row of zeros asks for something else than 0, and by more than rounding. */
 export function verifyEmptyRows(dual: Dual, x: Vec): FarkasCertificate | undefined {
   const { squares, bounds, count } = dual.model.stack;
-  if (least(squares) > 0) return undefined;
+  if (squares.min() > 0) return undefined;
   return scoped(() => {
-    const [demands, others] = [zeros(count), vec(count)];
+    const demands = zeros(count);
     bounds.violation(demands, demands);
-    copy(demands, others);
-    dropSmall(Infinity, squares, others);
-    subtract(others, demands, demands);
-    const largest = maxAbs(demands);
+    const others = vec(count).set(demands);
+    others.dropSmall(Infinity, squares);
+    others.minus(demands, demands);
+    const largest = demands.maxAbs();
     const row = demands.view.findIndex((demand) => Math.abs(demand) === largest);
     const d = zeros(count);
     d.view[row] = Math.sign(demands.view[row]);

@@ -1,9 +1,8 @@
 // The one loop that minimises the dual, whichever method takes the steps.
 
-import { clone, copy, norm, scale } from '../linalg/vector.js';
 import type { Stop } from '../verdict/result.js';
 import type { FarkasCertificate } from '../verdict/verdict.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { scoped, type Vec } from '../wasm/index.js';
 import { Descent } from './descent.js';
 import { type Dual, DualPoint } from './dual.js';
 import type { Goal } from './goal.js';
@@ -57,14 +56,14 @@ class Progress {
   private readonly trail: { value: number; residual: number }[] = [];
 
   constructor(start: DualPoint) {
-    this.y = clone(start.y);
+    this.y = start.y.clone();
   }
 
   note(point: DualPoint): void {
     const lower = point.value < this.value - point.noise;
     this.idle = lower || point.gradientNorm < 0.99 * this.leastResidual ? 0 : this.idle + 1;
     if (lower || (point.value <= this.value + point.noise && point.gradientNorm < this.residual)) {
-      copy(point.y, this.y);
+      this.y.set(point.y);
       this.value = Math.min(this.value, point.value);
       this.residual = point.gradientNorm;
     }
@@ -102,7 +101,7 @@ class Minimiser {
   }
 
   moveTo(y: Vec): void {
-    copy(y, this.point.y);
+    this.point.y.set(y);
     this.descent.evaluate(this.point);
   }
 
@@ -117,10 +116,10 @@ class Minimiser {
       const { point, spare } = this;
       if (descent.arriveAt(point)) return 'converged';
       if (point.bound >= descent.cutoff) return 'cutoff';
-      if (norm(point.y) > TUNING.growth * checkedAt) {
+      if (point.y.norm() > TUNING.growth * checkedAt) {
         if (descent.confirm(point)) return 'misled';
         if (this.separates()) return 'unbounded-dual';
-        checkedAt = norm(point.y);
+        checkedAt = point.y.norm();
       }
       progress.note(point);
       if (plan.impatient && strategy.isCrawling(point)) return 'crawling';
@@ -154,8 +153,7 @@ class Minimiser {
     // Soft rows have no part in a proof, and a known point rules one out.
     if (dual.ridge || this.plan.ceiling !== undefined) return false;
     this.farkas = scoped(() => {
-      const downhill = vec(dual.dimension);
-      scale(-1, point.gradient, downhill);
+      const downhill = point.gradient.scaled(-1);
       return verifyFarkas(dual, downhill, point.evaluation.x) ?? verifyFarkas(dual, point.y, point.evaluation.x);
     });
     return this.farkas !== undefined;

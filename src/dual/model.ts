@@ -6,10 +6,8 @@ import { Shift } from '../functions/combinators/shift.js';
 import type { FunctionDefinition, Metric, ProxMap } from '../functions/function.js';
 import { requireLength, type Shape, sizeOf } from '../input/arrays.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
-import { least, norm, weightedSquares, zeros } from '../linalg/vector.js';
 import type { Distance } from '../verdict/criteria.js';
-import { scoped, upload, type Vec } from '../wasm/arena.js';
-import { Store } from '../wasm/store.js';
+import { Store, scoped, upload, type Vec, zeros } from '../wasm/index.js';
 import { ScaledConstraints } from './scaled-constraints.js';
 
 export interface Structure {
@@ -73,7 +71,7 @@ export function hasFactors({ definition: { factored }, rowBlocks, shape }: Struc
 
 /** ‖x‖ in the metric. */
 export const lengthIn = (metric: Metric | undefined, x: Vec): number =>
-  metric ? Math.sqrt(weightedSquares(x, metric.weights)) : norm(x);
+  metric ? Math.sqrt(x.weightedSquares(metric.weights)) : x.norm();
 
 /** f(x) for an x in dom f, from a prox too short to move it. */
 export const penaltyAt = ({ map }: Model, x: Vec): number =>
@@ -103,7 +101,7 @@ export function withoutShift(
   lambda: number,
 ): (Structure & Distance) | undefined {
   const { shift, stack, definition, shape } = model;
-  if (shift?.slopes && squares && least(squares) === 0) return undefined;
+  if (shift?.slopes && squares && squares.min() === 0) return undefined;
   const taken = shift?.by && stack.imageOf(stack.pattern.sample(shift.by)).download();
   let start = 0;
   const rowBlocks = model.rowBlocks.map((block) => {

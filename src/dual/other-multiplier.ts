@@ -2,8 +2,7 @@
 // such multipliers, and the derivative that either gives is then wrong.
 
 import { EXACTLY } from '../linalg/spectrum.js';
-import { axpy, clone, distanceSquared, multiply, norm, randomFiller, zeros } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { randomFiller, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { Dual, DualPoint } from './dual.js';
 import type { Sensitivity } from './sensitivity.js';
 
@@ -26,24 +25,23 @@ export function otherMultiplier(
   const [direction, correction, shift] = [vec(y.length), vec(y.length), vec(z.length)];
   // What the system does not cancel of a random multiplier lies in the null space of A J A*.
   randomFiller(13)(direction);
-  multiply(mask, direction, direction);
+  direction.multiply(mask);
   constraints.adjoint(direction, shift);
-  const whole = norm(shift);
+  const whole = shift.norm();
   scoped(() => sensitivity.solve(shift, zeros(y.length), vec(z.length), correction, TUNING.nullity));
-  axpy(1, correction, direction);
+  direction.add(correction);
   constraints.adjoint(direction, shift);
-  if (!(norm(shift) > TUNING.unmoved * whole)) return undefined;
-  const size = dual.zNorm + norm(y);
+  if (!(shift.norm() > TUNING.unmoved * whole)) return undefined;
+  const size = dual.zNorm + y.norm();
   const moved = (share: number): DualPoint => {
-    const other = clone(y);
-    axpy((share * size) / norm(shift), direction, other);
+    const other = y.clone().add(direction, (share * size) / shift.norm());
     constraints.bounds.admit(other);
     return dual.at(other, EXACTLY);
   };
   const keepsX = (share: number): boolean =>
     scoped(
       () =>
-        Math.sqrt(distanceSquared(moved(share).evaluation.x, evaluation.x)) <= TUNING.unmoved * Math.abs(share) * size,
+        Math.sqrt(moved(share).evaluation.x.distanceSquared(evaluation.x)) <= TUNING.unmoved * Math.abs(share) * size,
     );
   const share = TUNING.moves.find(keepsX);
   return share === undefined ? undefined : { point: moved(share), share: Math.abs(share) };

@@ -6,27 +6,13 @@ import type { DeadZone } from '../constraints/constraint.js';
 import type { Stack } from '../constraints/stack.js';
 import type { Jacobian, Metric } from '../functions/function.js';
 import { factorGram } from '../linalg/definite.js';
-import { diagonalOf, matvec, scaleBothSides, solveLower, solveLowerTransposed, vecmat } from '../linalg/dense.js';
+import { matvec, solveLower, solveLowerTransposed, vecmat } from '../linalg/dense.js';
 import type { Pattern } from '../linalg/pattern.js';
 import { SparseCholesky } from '../linalg/sparse-cholesky.js';
-import {
-  axpy,
-  copy,
-  divide,
-  EPSILON,
-  fill,
-  least,
-  multiply,
-  norm,
-  randomFiller,
-  scale,
-  sum,
-  zeros,
-} from '../linalg/vector.js';
 import { formHessian } from '../solvers/newton-system.js';
 import type { Factoriser, Hessian } from '../solvers/problem.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { kernel, lazy, type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { EPSILON, kernel, lazy, type Mat, randomFiller, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 
 const TUNING = {
   /** Whitening is tried up to this many rows and flops. It is kept for few rows, or if a pivot is below `poorPivot`. */
@@ -46,9 +32,9 @@ const TUNING = {
 
 /** The bounds on D A x, newly allocated. */
 function scaledBounds({ bounds, scales, hasInequalities }: Stack): RowBounds {
-  const [lower, upper] = [vec(scales.length), hasInequalities ? vec(scales.length) : undefined];
-  multiply(scales, bounds.lower, lower);
-  if (upper) multiply(scales, bounds.upper, upper);
+  const upper = hasInequalities ? vec(scales.length) : undefined;
+  const lower = scales.times(bounds.lower);
+  if (upper) scales.times(bounds.upper, upper);
   return new RowBounds(lower, upper ?? lower);
 }
 
@@ -84,7 +70,7 @@ export class ScaledConstraints {
     this.pattern = stack.pattern;
     this.work = vec(count);
     this.hasInequalities = stack.hasInequalities;
-    this.hasDependentRows = least(stack.squares) === 0;
+    this.hasDependentRows = stack.squares.min() === 0;
     this.bounds = this.unitBounds = scaledBounds(stack);
 
     const { maxRows, maxFlops, alwaysBelowRows, poorPivot } = TUNING.whitening;
@@ -93,7 +79,7 @@ export class ScaledConstraints {
       const gram = this.formGram();
       const dependent = Math.max(TUNING.dependent.least, count * TUNING.dependent.perRow);
       if (factorGram(gram, dependent) > 0) this.hasDependentRows = true;
-      const leastPivot = least(diagonalOf(gram));
+      const leastPivot = gram.diagonal().min();
       if (count <= alwaysBelowRows || leastPivot < poorPivot) {
         const { view } = gram;
         for (let i = 0; i < count; i++) view.fill(0, i * count + i + 1, (i + 1) * count);
@@ -118,7 +104,7 @@ export class ScaledConstraints {
   }
 
   private measureRightSide(): number {
-    fill(0, this.work);
+    this.work.fill(0);
     this.whitenResidual(this.work);
     return this.bounds.distance(this.work);
   }
@@ -131,7 +117,7 @@ export class ScaledConstraints {
 
   private timesGram(y: Vec, work: Vec, out: Vec): void {
     this.adjoint(y, work);
-    if (this.metric) multiply(this.metric.inverse, work, work);
+    if (this.metric) work.multiply(this.metric.inverse);
     this.apply(work, out);
   }
 
@@ -141,7 +127,7 @@ export class ScaledConstraints {
     const cost = this.factor ? undefined : stack.gramCost;
     const form = (out: Mat): void => {
       stack.gram(weights, out);
-      scaleBothSides(stack.scales, out);
+      out.scaleBothSides(stack.scales);
     };
     return cost === undefined ? undefined : { form, cost };
   }
@@ -200,7 +186,7 @@ export class ScaledConstraints {
   /** out = Ã x */
   apply(x: Vec, out: Vec): void {
     this.stack.apply(x, out);
-    multiply(this.stack.scales, out, out);
+    out.multiply(this.stack.scales);
     if (this.factor) solveLower(this.factor, out);
   }
 
@@ -210,14 +196,14 @@ export class ScaledConstraints {
    */
   image(x: Vec, out: Vec, terms?: Vec): void {
     this.stack.apply(x, out);
-    multiply(this.stack.scales, out, out);
+    out.multiply(this.stack.scales);
     this.unitBounds.snap(TUNING.deadBand, terms, out);
     this.whitenResidual(out);
   }
 
   private whitenResidual(image: Vec): void {
     if (!this.factor) return;
-    axpy(-1, this.unitBounds.lower, image);
+    image.subtract(this.unitBounds.lower);
     solveLower(this.factor, image);
   }
 
@@ -234,23 +220,22 @@ export class ScaledConstraints {
   /** The diagonal of Ã Diag(weights) Ã*, or an estimate. */
   private rowSquares(weights: Vec, out: Vec): void {
     this.stack.rowSquares(weights, out);
-    multiply(this.stack.scales, out, out);
-    multiply(this.stack.scales, out, out);
-    if (this.factor) fill(sum(out) / this.count, out);
+    out.multiply(this.stack.scales).multiply(this.stack.scales);
+    if (this.factor) out.fill(out.sum() / this.count);
   }
 
   /** The multiplier for the user's rows. */
   toUser(y: Vec, out = vec(this.count)): Vec {
-    copy(y, out);
+    out.set(y);
     if (this.factor) solveLowerTransposed(this.factor, out);
-    multiply(this.stack.scales, out, out);
+    out.multiply(this.stack.scales);
     return out;
   }
 
   fromUser(userY: Vec, out = vec(this.count)): Vec {
-    divide(userY, this.stack.scales, this.work);
+    userY.over(this.stack.scales, this.work);
     if (this.factor) vecmat(1, this.factor, this.work, 0, out);
-    else copy(this.work, out);
+    else out.set(this.work);
     this.bounds.admit(out);
     return out;
   }
@@ -261,8 +246,8 @@ export class ScaledConstraints {
       const outside = vec(this.count);
       this.bounds.violation(image, outside);
       if (this.factor) matvec(1, this.factor, outside, 0, this.work);
-      divide(this.factor ? this.work : outside, this.stack.scales, outside);
-      return norm(outside) / (1 + this.stack.rightNorm);
+      (this.factor ? this.work : outside).over(this.stack.scales, outside);
+      return outside.norm() / (1 + this.stack.rightNorm);
     });
   }
 
@@ -273,11 +258,11 @@ export class ScaledConstraints {
       const x = vec(this.pattern.size);
       const y = vec(this.count);
       randomFiller(4)(y);
-      let length = norm(y);
+      let length = y.norm();
       for (let step = 0; step < TUNING.powerSteps && length > 0; step++) {
-        scale(1 / length, y);
+        y.scale(1 / length);
         this.timesGram(y, x, y);
-        length = norm(y);
+        length = y.norm();
       }
       return Math.abs(length - 1) < 1e-9 || length === 0 ? 1 : 1.1 * length;
     });

@@ -7,11 +7,10 @@
 // That is a symmetric system in dy and e. Where the prox takes the weights as they are, it is A J A* dy = db − A J u.
 
 import type { Jacobian } from '../functions/function.js';
-import { addProducts, axpy, copy, divide, filled, multiply, norm, subtract, zeros } from '../linalg/vector.js';
 import { minres } from '../solvers/minres.js';
 import { cheapestFactoriser } from '../solvers/newton-system.js';
 import type { Hessian } from '../solvers/problem.js';
-import { kernel, lazy, scoped, type Vec, vec } from '../wasm/arena.js';
+import { filled, lazy, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 const TUNING = {
@@ -41,7 +40,7 @@ export class Sensitivity {
     this.hessian = constraints.hessian(jacobian);
     this.diagonal = vec(mask.length);
     this.hessian.diagonal(this.diagonal);
-    kernel.clampAll(mask.length, TUNING.damping, Infinity, this.diagonal.at);
+    this.diagonal.clamp(TUNING.damping, Infinity);
     const factoriser = mask.length > 0 ? cheapestFactoriser(this.hessian, mask.length) : undefined;
     this.unspent = factoriser?.cost ?? Infinity;
     this.factor = lazy(() => ({ solve: factoriser?.factor(filled(mask.length, TUNING.damping), mask) }));
@@ -53,8 +52,8 @@ export class Sensitivity {
     scoped(() => {
       const shift = vec(dx.length);
       constraints.adjoint(unknowns.slice(0, mask.length), shift);
-      if (force) axpy(1, force, shift);
-      if (roots) addProducts(roots, unknowns.slice(mask.length), shift);
+      if (force) shift.add(force);
+      if (roots) shift.addProducts(roots, unknowns.slice(mask.length));
       this.jacobian.times(shift, dx);
     });
   }
@@ -64,10 +63,9 @@ export class Sensitivity {
     const { constraints, mask, roots } = this;
     const [rows, soft] = [out.slice(0, mask.length), out.slice(mask.length)];
     constraints.apply(dx, rows);
-    multiply(mask, rows, rows);
+    rows.multiply(mask);
     if (!roots) return;
-    multiply(roots, dx, soft);
-    axpy(-1, unknowns.slice(mask.length), soft);
+    roots.times(dx, soft).subtract(unknowns.slice(mask.length));
   }
 
   /**
@@ -78,7 +76,7 @@ export class Sensitivity {
     const { accuracy, steps } = TUNING;
     const [m, size] = [dy.length, dy.length + (this.roots?.length ?? 0)];
     const [unknowns, right, step, wanted] = [zeros(size), vec(size), vec(size), zeros(size)];
-    copy(change, wanted);
+    wanted.set(change);
     const times = (v: Vec, out: Vec): void => {
       this.respond(undefined, v, dx);
       this.observe(dx, v, out);
@@ -86,25 +84,25 @@ export class Sensitivity {
     const residual = (): number => {
       this.respond(force, unknowns, dx);
       this.observe(dx, unknowns, right);
-      subtract(wanted, right, right);
-      return norm(right);
+      wanted.minus(right, right);
+      return right.norm();
     };
     let left = residual();
-    const scale = left + norm(dx) + accuracy.cancelling * norm(force);
+    const scale = left + dx.norm() + accuracy.cancelling * force.norm();
     const most = Math.min(steps.most, steps.least + steps.perUnknown * size);
     for (let round = 0; round < TUNING.rounds && left > sought * scale; round++) {
       const solve = this.unspent < 1 || round > 1 ? this.factor().solve : undefined;
       const precondition = (residual: Vec, out: Vec): void => {
-        copy(residual, out);
+        out.set(residual);
         if (solve) solve(residual.slice(0, m), out.slice(0, m));
-        else divide(out.slice(0, m), this.diagonal, out.slice(0, m));
+        else out.slice(0, m).divide(this.diagonal);
       };
       const allowed = solve || this.unspent < 1 ? most : Math.min(most, Math.ceil(this.unspent));
       this.unspent -= minres({ times, precondition, right }, (sought * scale) / left / 10, allowed, step);
-      axpy(1, step, unknowns);
+      unknowns.add(step);
       left = residual();
     }
-    copy(unknowns.slice(0, m), dy);
+    dy.set(unknowns.slice(0, m));
     return left <= accuracy.accepted * scale;
   }
 }

@@ -1,8 +1,6 @@
 import { requireMatrix } from '../input/arrays.js';
 import { signature } from '../input/signature.js';
-import { axpy, dot, fill, zeros } from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { kernel } from '../wasm/arena.js';
+import { kernel, NONE, zeros } from '../wasm/index.js';
 import { defineFunction, type ProxFunction } from './function.js';
 import { plainMap } from './plain.js';
 import { equalGroups, radialProx } from './radial.js';
@@ -21,17 +19,17 @@ export function binaryRows(options?: Record<string, never>): ProxFunction {
       const { rows, cols } = binding.pattern.shape;
       const centre = zeros(cols);
       const centres = zeros(rows * cols);
-      fill(0.5, centre.slice(0, 1));
+      centre.slice(0, 1).fill(0.5);
       kernel.addBroadcast(rows, cols, NONE, centre.at, centres.at);
       const radial = radialProx(equalGroups(rows, cols), 0.5, 0.5);
       return plainMap(binding, {
         prox(v, _, x, store) {
-          axpy(-1, centres, v);
+          v.subtract(centres);
           const found = radial.prox(v, 0, x, store);
-          axpy(1, centres, x);
+          x.add(centres);
           return { ...found, penalty: 0 };
         },
-        support: (direction) => ({ value: radial.support(direction).value + dot(direction, centres), excess: 0 }),
+        support: (direction) => ({ value: radial.support(direction).value + direction.dot(centres), excess: 0 }),
       });
     },
   });

@@ -1,7 +1,6 @@
 import { type Bounds, readBounds, uniformBounds } from '../input/bounds.js';
 import { BOUNDS, signature } from '../input/signature.js';
-import { zeros } from '../linalg/vector.js';
-import { kernel } from '../wasm/arena.js';
+import { kernel, zeros } from '../wasm/index.js';
 import { EntryBounds } from './entry-bounds.js';
 import { evenSymmetry } from './entrywise-options.js';
 import { defineFunction, type FunctionDefinition, KEPT, type ProxFunction } from './function.js';

@@ -1,7 +1,6 @@
 import type { ArrayInput } from '../input/matrix.js';
 import { readBoolean, readFunction, readNumber, readOptions } from '../input/options.js';
-import { fill } from '../linalg/vector.js';
-import { receive } from '../wasm/receive.js';
+import { receive } from '../wasm/index.js';
 import { defineFunction, type ProxFunction } from './function.js';
 import { plainMap } from './plain.js';
 
@@ -38,7 +37,7 @@ export function custom(options: CustomOptions): ProxFunction {
             penalty: readNumber(value(x.download()), 'custom: value(prox(v))'),
             jacobian: () => ({
               times: (h, out) => receive(jacobian?.(v.download(), lambda, h.download()), 'custom: jacobian(v)', out),
-              diagonal: (out) => fill(1, out),
+              diagonal: (out) => out.fill(1),
             }),
             // Nothing is known of where a nonconvex prox jumps.
             margin: convex ? undefined : () => Number.NaN,

@@ -3,14 +3,12 @@
 
 import { requireSquare } from '../input/arrays.js';
 import { LIMIT, signature } from '../input/signature.js';
-import { centreRows, symmetricGemm, symmetrise } from '../linalg/dense.js';
+import { symmetricGemm } from '../linalg/dense.js';
 import { explicit, type ImplicitMatrix } from '../linalg/implicit.js';
 import { countActive, type Decomposition } from '../linalg/partial.js';
 import type { Pattern } from '../linalg/pattern.js';
 import { allValues, type Precision, Spectrum } from '../linalg/spectrum.js';
-import { addScalar, copy, dot, filled, scale, sum, zeros } from '../linalg/vector.js';
-import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
-import type { Store } from '../wasm/store.js';
+import { filled, kernel, type Mat, mat, type Store, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import { defineFunction, type Evaluation, type Jacobian, type ProxFunction, type ProxMap } from './function.js';
 import { type DifferenceBasis, differenceBasis } from './spectral/differences.js';
 import { activeValues, factors, gapAtLimit, restOf, spectralEvaluation, sumOfSquares } from './spectral/factors.js';
@@ -20,28 +18,24 @@ import { ShiftedMatrix } from './spectral/shifted.js';
 /** Turns the row sums of M into the c with M − J M J = c 1ᵀ + 1 cᵀ, and returns that matrix's squared norm. */
 function sumsToOffsets(sums: Vec): number {
   const n = sums.length;
-  scale(1 / n, sums);
-  addScalar(-sum(sums) / (2 * n), sums);
-  return 2 * n * dot(sums, sums) + 2 * sum(sums) ** 2;
+  sums.scale(1 / n).addScalar(-sums.sum() / (2 * n));
+  return 2 * n * sums.dot(sums) + 2 * sums.sum() ** 2;
 }
 
 /** −J M J, given M's offsets c. */
 function gramOf(matrix: ImplicitMatrix, offsets: Vec): ImplicitMatrix {
   const centring = (apply: ImplicitMatrix['times']) => (block: Mat, out: Mat) =>
     scoped(() => {
-      const centred = mat(block.rows, block.cols);
-      scale(-1, block, centred);
-      centreRows(centred);
+      const centred = block.scaled(-1).centreRows();
       apply(centred, out);
-      centreRows(out);
+      out.centreRows();
     });
   const times = centring(matrix.times);
   // What the change is added to has been centred, so centring the sum does no harm.
   const change = matrix.change && { base: matrix.change.base, add: centring(matrix.change.add) };
   const form = (out: Mat): void => {
     matrix.form(out);
-    scale(-1, out);
-    kernel.addBroadcast(out.rows, out.cols, offsets.at, offsets.at, out.at);
+    out.scale(-1).addBroadcast(offsets, offsets);
   };
   return { size: matrix.size, times, timesTransposed: times, form, change };
 }
@@ -61,10 +55,9 @@ function factorsOf(found: Decomposition, offsets: Vec, ones: Vec): [Mat, Mat] {
     activeValues(found).map((value) => -value),
   );
   const stack = (first: Mat, second: Vec, third: Vec): Mat => {
-    const out = mat(first.rows + 2, first.cols);
-    copy(first, out);
-    copy(second, out.row(first.rows));
-    copy(third, out.row(first.rows + 1));
+    const out = mat(first.rows + 2, first.cols).set(first);
+    out.row(first.rows).set(second);
+    out.row(first.rows + 1).set(third);
     return out;
   };
   return [stack(left, offsets, ones), stack(right, ones, offsets)];
@@ -74,7 +67,7 @@ function edmJacobian(pattern: Pattern, found: Decomposition, ones: Mat, basis?: 
   const inner = eigenJacobian(pattern, found, true);
   const diagonal = (out: Vec): void => {
     inner.diagonal(out);
-    addScalar(2 / ones.cols, out);
+    out.addScalar(2 / ones.cols);
   };
   return {
     model: inner.model,
@@ -100,12 +93,11 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
 
   function evaluate(shifted: ShiftedMatrix, zSums: Vec, shift: Vec, precision: Precision, store: Store): Evaluation {
     const x = store.vec(pattern.size);
-    const offsets = store.mat(1, n);
-    copy(zSums, offsets);
+    const offsets = store.mat(1, n).set(zSums);
     scoped(() => pattern.addProduct(pattern.symmetricPart(shift), ones, false, offsets));
     const offsetSquares = sumsToOffsets(offsets);
     const found = spectrum.decompose(gramOf(shifted.at(shift, store), offsets), 0, precision, store);
-    centreRows(found.right);
+    found.right.centreRows();
     scoped(() => pattern.gramOuter(...factorsOf(found, offsets, ones), x));
     const squares = offsetSquares + sumOfSquares(activeValues(found));
     const distance = shifted.halfDistance({ squares, product: squares, rest: restOf(found) }, x, shift);
@@ -128,8 +120,7 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
     reset: () => spectrum.reset(),
     support: (direction) =>
       scoped(() => {
-        const symmetric = mat(n, n);
-        symmetrise(direction.asMatrix(n, n), symmetric);
+        const symmetric = mat(n, n).symmetrise(direction.asMatrix(n, n));
         const { gram, offsetSquares } = doublyCentred(symmetric);
         const values = allValues(gram, dimensions);
         return {

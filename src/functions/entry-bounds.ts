@@ -1,9 +1,7 @@
 // Bounds on the entries of x, as `box` and `sparse` have them.
 
 import type { Intervals } from '../input/bounds.js';
-import { clone, least, maxAbs } from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { type Ints, kernel, results, scoped, upload, Vec } from '../wasm/arena.js';
+import { type Ints, kernel, NONE, results, scoped, upload, Vec } from '../wasm/index.js';
 import type { Limits, Prox, Support } from './function.js';
 
 export class EntryBounds {
@@ -26,16 +24,16 @@ export class EntryBounds {
 
   /** The sum of nonnegative entries bounds their norm. */
   radius({ sum }: Limits): number {
-    return least(this.lower) >= 0 ? sum : Infinity;
+    return this.lower.min() >= 0 ? sum : Infinity;
   }
 
   /** The multiplier of the simplex with at most `limit` nonzeros, if the bounds are those of x ≥ 0. */
   shortcuts(z: Vec, limit: number): Omit<Prox, 'evaluate'> {
-    const isOrthant = (): boolean => maxAbs(this.lower) === 0 && least(this.upper) === Infinity;
+    const isOrthant = (): boolean => this.lower.maxAbs() === 0 && this.upper.min() === Infinity;
     return {
       uniformShift: (along, total) =>
         along === 'sum' && limit > 0 && isOrthant()
-          ? scoped(() => kernel.simplexShift(z.length, clone(z).at, limit, total))
+          ? scoped(() => kernel.simplexShift(z.length, z.clone().at, limit, total))
           : undefined,
     };
   }

@@ -2,8 +2,7 @@
 // neither part holds both. A concave φ lies under its tangent at |x|, so a weighted ℓ1 norm is a convex problem whose
 // answer is no worse than x; for separate points, that problem is x itself.
 
-import { clone, dot, filled, greatest, least, magnitudeDot, randomFiller } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { filled, randomFiller, scoped, type Vec, vec } from '../wasm/index.js';
 import { EntryBounds } from './entry-bounds.js';
 import type { Branching, Decision, Fork, Majorant, ProxMap } from './function.js';
 import { Lifted, type ScalarRule } from './lifted.js';
@@ -19,13 +18,13 @@ function fingerprint(x: Vec): string {
   return scoped(() => {
     const probe = vec(x.length);
     randomFiller(9)(probe);
-    return dot(probe, x).toPrecision(10);
+    return probe.dot(x).toPrecision(10);
   });
 }
 
 function forkOf(lifted: Lifted, v: Vec, lambda: number, x: Vec): Fork | undefined {
   const { rivals, margins } = lifted.inspect(v, lambda);
-  const margin = least(margins);
+  const margin = margins.min();
   if (margin === Infinity) return undefined;
   const entry = margins.view.indexOf(margin);
   const [first, second] = [x.view[entry], rivals.view[entry]];
@@ -52,14 +51,14 @@ function tangentAt(root: Lifted, x: Vec): Majorant {
   };
   const { key, constant } = scoped(() => {
     const { penalty, tangents } = root.inspect(x, 0);
-    return { key: fingerprint(tangents), constant: penalty - magnitudeDot(tangents, x) };
+    return { key: fingerprint(tangents), constant: penalty - tangents.magnitudeDot(x) };
   });
   return { key, bind };
 }
 
 function pointAt({ rule, binding }: Lifted, x: Vec): Majorant {
   const bind = (): ProxMap => {
-    const point = clone(x);
+    const point = x.clone();
     return plainMap(
       binding,
       new Lifted(rule, binding, 1, undefined, new EntryBounds({ lower: point, upper: point })).plain(),
@@ -71,8 +70,8 @@ function pointAt({ rule, binding }: Lifted, x: Vec): Majorant {
 /** Nothing is returned if no x is left. */
 function narrowed({ rule, binding, bounds }: Lifted, decisions: readonly Decision[]): EntryBounds | undefined {
   const n = binding.pattern.size;
-  const lower = bounds ? clone(bounds.lower) : filled(n, -Infinity);
-  const upper = bounds ? clone(bounds.upper) : filled(n, Infinity);
+  const lower = bounds ? bounds.lower.clone() : filled(n, -Infinity);
+  const upper = bounds ? bounds.upper.clone() : filled(n, Infinity);
   const [lows, highs, isWhole] = [lower.view, upper.view, rule.shape === 'discrete'];
   for (const { entry, kept, at = 0 } of decisions) {
     if (kept) lows[entry] = Math.max(lows[entry], isWhole ? Math.ceil(at) : at);
@@ -88,7 +87,7 @@ export function branchOnEntries(root: Lifted, own: Partial<PlainProx>): ProxMap 
   const majorantAt = rule.shape === 'discrete' ? pointAt : tangentAt;
   const branching: Branching = {
     findsPoints: true,
-    convexUpTo: rule.convexUpTo && rule.convexUpTo / (weight * (weights ? greatest(weights) : 1)),
+    convexUpTo: rule.convexUpTo && rule.convexUpTo / (weight * (weights ? weights.max() : 1)),
     restrict(decisions) {
       const bounds = narrowed(root, decisions);
       return bounds && mapOf(new Lifted(rule, binding, weight, weights, bounds), {});

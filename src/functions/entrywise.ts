@@ -3,8 +3,7 @@
 import type { Intervals } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
 import type { Signature } from '../input/signature.js';
-import { norm } from '../linalg/vector.js';
-import { upload } from '../wasm/arena.js';
+import { upload } from '../wasm/index.js';
 import { EntryBounds } from './entry-bounds.js';
 import { branchOnEntries } from './entrywise-branching.js';
 import {
@@ -40,7 +39,7 @@ function entrywiseMap(rule: ScalarRule, owner: string, weighing: Weighing, bindi
     radius: (limits) =>
       Math.min(
         leastWeight > 0 ? (rule.radius?.(limits.penalty / leastWeight) ?? Infinity) : Infinity,
-        bounds ? Math.min(bounds.radius(limits), norm(bounds.lower) + norm(bounds.upper) || Infinity) : Infinity,
+        bounds ? Math.min(bounds.radius(limits), bounds.lower.norm() + bounds.upper.norm() || Infinity) : Infinity,
       ),
   };
   return rule.shape === 'convex' ? plainMap(binding, { ...lifted.plain(), ...own }) : branchOnEntries(lifted, own);

@@ -6,10 +6,8 @@ import { describe, InputError } from '../input/errors.js';
 import { reference, required, type Signature } from '../input/signature.js';
 import type { Pattern } from '../linalg/pattern.js';
 import type { Precision } from '../linalg/spectrum.js';
-import { filled, reciprocal } from '../linalg/vector.js';
-import { type Vec, vec } from '../wasm/arena.js';
+import { filled, type Store, type Vec } from '../wasm/index.js';
 import type { Kernels } from '../wasm/kernels.generated.js';
-import type { Store } from '../wasm/store.js';
 
 /** A penalty or a set, as made by `scad`, `rank` and the other factories. */
 export interface ProxFunction {
@@ -108,8 +106,7 @@ export interface Metric {
 }
 
 export function metricOf(weights: Vec): Metric {
-  const inverse = vec(weights.length);
-  reciprocal(weights, 0, inverse);
+  const inverse = weights.reciprocal();
   return { weights, inverse };
 }
 

@@ -1,8 +1,7 @@
 import type { VectorInput } from '../input/matrix.js';
 import { signature } from '../input/signature.js';
 import { sparsePattern } from '../linalg/pattern.js';
-import { copy, fill, scale } from '../linalg/vector.js';
-import { type Vec, vec } from '../wasm/arena.js';
+import { type Vec, vec } from '../wasm/index.js';
 import { type Binding, defineFunction, type ProxFunction, type ProxMap } from './function.js';
 import { GROUPS } from './groups.js';
 import { plainMap } from './plain.js';
@@ -17,8 +16,8 @@ function groupMap(binding: Binding, members: Int32Array, starts: Int32Array): Pr
   const radial = radialProx(starts, 0, Infinity);
   /** out = source with its grouped entries, which are `old`, replaced by `after`. */
   const replace = (source: Vec, old: Vec, out: Vec): void => {
-    copy(source, out);
-    scale(-1, old, before);
+    out.set(source);
+    old.scaled(-1, before);
     grouped.addTo(before, out);
     grouped.addTo(after, out);
   };
@@ -33,7 +32,7 @@ function groupMap(binding: Binding, members: Int32Array, starts: Int32Array): Pr
         jacobian().times(before, after);
         replace(h, before, out);
       };
-      return { penalty, jacobian: () => ({ times, diagonal: (out) => fill(1, out) }) };
+      return { penalty, jacobian: () => ({ times, diagonal: (out) => out.fill(1) }) };
     },
     radius: ({ penalty }) => (members.length === binding.pattern.size ? penalty : Infinity),
   });

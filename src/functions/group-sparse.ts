@@ -6,8 +6,7 @@ import type { VectorInput } from '../input/matrix.js';
 import { numeric, signature } from '../input/signature.js';
 import { fullPattern } from '../linalg/pattern.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
-import { addScalar, concatenated, filled, gathered, multiply, norm, zeros } from '../linalg/vector.js';
-import { Ints, kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { concatenated, filled, Ints, kernel, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import { adapted } from './combinators/adapter.js';
 import { type Binding, defineFunction, type ProxFunction, type ProxMap } from './function.js';
 import { GROUPS, type Groups } from './groups.js';
@@ -32,11 +31,10 @@ function groupMap(binding: Binding, groups: Groups, limit: number): ProxMap {
     zeros(count),
   ];
   const measure = (v: Vec, out: Vec): Vec => {
-    scoped(() => kernel.groupLengths(count, starts.at, gathered(v, members).at, out.at));
+    scoped(() => kernel.groupLengths(count, starts.at, v.gathered(members).at, out.at));
     return out;
   };
-  const spread = (kept: Vec, out: Vec): void =>
-    kernel.gather(n, owners.at, concatenated([kept, filled(1, 1)]).at, out.at);
+  const spread = (kept: Vec, out: Vec): Vec => concatenated([kept, filled(1, 1)]).gathered(owners, out);
   const selection = selectionDefinition({ limit, weight: 0, intervals: readBounds({}, 'groupSparse') });
   return adapted(selection.bind({ pattern: fullPattern(vectorShape(count)) }), ({ centre, support }, lift) =>
     plainMap(binding, {
@@ -44,17 +42,17 @@ function groupMap(binding: Binding, groups: Groups, limit: number): ProxMap {
         const [lengths, slopes] = [measure(v, store.vec(count)), store.vec(n)];
         const found = centre(lengths, lambda).evaluate(origin, CONFIRMED, store);
         scoped(() => spread(found.jacobian().entrywise as Vec, slopes));
-        multiply(slopes, v, x);
+        slopes.times(v, x);
         // This turns −0 into 0.
-        addScalar(0, x);
+        x.addScalar(0);
         return { penalty: 0, jacobian: () => entrywiseJacobian(slopes), margin: found.margin, choice: lift(found) };
       },
       support: (direction) =>
         scoped(() => {
           const free = vec(n);
           spread(origin, free);
-          multiply(direction, free, free);
-          return { value: 0, excess: Math.hypot(norm(free), support?.(measure(direction, vec(count))).excess ?? 0) };
+          free.multiply(direction);
+          return { value: 0, excess: Math.hypot(free.norm(), support?.(measure(direction, vec(count))).excess ?? 0) };
         }),
     }),
   );

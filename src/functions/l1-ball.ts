@@ -2,9 +2,7 @@
 // up to the radius: the ball keeps what is beyond, and the norm's prox what is within.
 
 import { numeric, signature } from '../input/signature.js';
-import { absolute, addScalar, dot, fill, maxAbs, multiply, scale, sum } from '../linalg/vector.js';
-import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
-import type { Store } from '../wasm/store.js';
+import { kernel, type Store, scoped, type Vec } from '../wasm/index.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { complement, plainMap } from './plain.js';
 
@@ -13,29 +11,26 @@ const NORM = signature(maxNorm, 'maxNorm', 'function', {});
 
 const l1Norm = (x: Vec): number =>
   scoped(() => {
-    const sizes = vec(x.length);
-    absolute(x, sizes);
-    return sum(sizes);
+    const sizes = x.abs();
+    return sizes.sum();
   });
 
 /** Returns the Jacobian of `beyond`: Diag(s²) − s sᵀ/‖s‖², where s holds the signs of the entries that reach the cut. */
 function cut(v: Vec, radius: number, within: Vec, beyond: Vec, store: Store): Jacobian {
   const [n, signs] = [v.length, store.vec(v.length)];
-  absolute(v, signs);
-  const isInside = sum(signs) < radius;
+  v.abs(signs);
+  const isInside = signs.sum() < radius;
   const level = isInside ? 0 : radius === 0 ? Infinity : Math.max(0, -kernel.simplexShift(n, signs.at, n, radius));
   const count = kernel.splitAtMagnitude(n, v.at, level, within.at, beyond.at, signs.at);
-  if (isInside) return { times: (h, out) => scale(1, h, out), diagonal: (out) => fill(1, out) };
+  if (isInside) return { times: (h, out) => h.scaled(1, out), diagonal: (out) => out.fill(1) };
   return {
     times(h, out) {
-      const along = count && dot(signs, h) / count;
-      multiply(signs, h, out);
-      addScalar(-along, out);
-      multiply(signs, out, out);
+      const along = count && signs.dot(h) / count;
+      signs.times(h, out).addScalar(-along);
+      out.multiply(signs);
     },
     diagonal(out) {
-      absolute(signs, out);
-      scale(count && 1 - 1 / count, out);
+      signs.abs(out).scale(count && 1 - 1 / count);
     },
   };
 }
@@ -53,10 +48,10 @@ export function l1Ball(options?: { radius?: number }): ProxFunction {
           const jacobian = cut(v, radius, store.vec(v.length), x, store);
           // From far away, the rounding of the cut is large beside the radius.
           const reached = l1Norm(x);
-          if (reached > radius) scale(radius / reached, x);
+          if (reached > radius) x.scale(radius / reached);
           return { penalty: 0, jacobian: () => jacobian };
         },
-        support: (direction) => ({ value: radius * maxAbs(direction), excess: 0 }),
+        support: (direction) => ({ value: radius * direction.maxAbs(), excess: 0 }),
         radius: () => radius,
       }),
   });
@@ -73,7 +68,7 @@ export function maxNorm(options?: Record<string, never>): ProxFunction {
       plainMap(binding, {
         prox(v, lambda, x, store) {
           const beyond = cut(v, lambda, x, store.vec(v.length), store);
-          return { penalty: maxAbs(x), jacobian: () => complement(beyond) };
+          return { penalty: x.maxAbs(), jacobian: () => complement(beyond) };
         },
         radius: ({ penalty }) => penalty * Math.sqrt(binding.pattern.size),
       }),

@@ -1,8 +1,6 @@
 // A rule for one number, from assembly/rules/, applied to every entry.
 
-import { clone, filled, least, scale } from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { filled, kernel, type Mat, mat, NONE, scoped, upload, type Vec, vec } from '../wasm/index.js';
 import type { Kernels } from '../wasm/kernels.generated.js';
 import type { EntryBounds } from './entry-bounds.js';
 import type { Binding, Piece } from './function.js';
@@ -62,7 +60,7 @@ export class Lifted {
   inspect(v: Vec, lambda: number): { penalty: number; rivals: Vec; margins: Vec; tangents: Vec } {
     const details = mat(3, v.length);
     const penalty = scoped(() => this.prox(v, lambda, vec(v.length), vec(v.length), details));
-    if (this.rule.shape === 'concave') scale(this.weight, details.row(2));
+    if (this.rule.shape === 'concave') details.row(2).scale(this.weight);
     return { penalty, rivals: details.row(0), margins: details.row(1), tangents: details.row(2) };
   }
 
@@ -71,16 +69,13 @@ export class Lifted {
     const { weight, weights, bounds } = this;
     const n = this.binding.pattern.size;
     const weighted = (factor: number): Vec => {
-      const out = weights ? clone(weights) : filled(n, 1);
-      scale(lambda * weight * factor, out);
-      return out;
+      return (weights ? weights.clone() : filled(n, 1)).scale(lambda * weight * factor);
     };
     return [1, -1].map((sign) => {
       const [lower, upper] = bounds
-        ? [clone(bounds.lower), clone(bounds.upper)]
+        ? [bounds.lower.clone(), bounds.upper.clone()]
         : [filled(n, -Infinity), filled(n, Infinity)];
-      for (const side of [lower, upper])
-        kernel.clampAll(n, Math.min(0, sign * Infinity), Math.max(0, sign * Infinity), side.at);
+      for (const side of [lower, upper]) side.clamp(Math.min(0, sign * Infinity), Math.max(0, sign * Infinity));
       return { curvature: weighted(curvature), linear: weighted(sign * slope), lower, upper };
     });
   }
@@ -95,7 +90,7 @@ export class Lifted {
         return {
           penalty: this.prox(v, lambda, x, slopes),
           jacobian: () => entrywiseJacobian(slopes),
-          margin: rule.shape === 'convex' ? undefined : () => scoped(() => least(this.inspect(v, lambda).margins)),
+          margin: rule.shape === 'convex' ? undefined : () => scoped(() => this.inspect(v, lambda).margins.min()),
         };
       },
       support: bounds && ((direction) => bounds.support(direction)),

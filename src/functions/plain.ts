@@ -1,8 +1,6 @@
 // Adapts a prox that works on the whole vector v = z + shift to the ProxMap interface.
 
-import { addScalar, combine, copy, distanceSquared, multiply, scale, subtract } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
-import type { Store } from '../wasm/store.js';
+import { type Store, scoped, type Vec, vec } from '../wasm/index.js';
 import type { Binding, Evaluation, Jacobian, Metric, Prox, ProxMap } from './function.js';
 
 /** What a plain prox tells of its result. Its Jacobian is with respect to v. */
@@ -16,7 +14,7 @@ export interface PlainProx extends Omit<ProxMap, 'centre'> {
 }
 
 export function entrywiseJacobian(slopes: Vec): Jacobian {
-  return { times: (h, out) => multiply(slopes, h, out), diagonal: (out) => copy(slopes, out), entrywise: slopes };
+  return { times: (h, out) => slopes.times(h, out), diagonal: (out) => out.set(slopes), entrywise: slopes };
 }
 
 /** I − J, or with the projector P of a subspace that holds J's range, P − J. */
@@ -25,12 +23,11 @@ export function complement({ times, diagonal, model }: Jacobian, project = (h: V
     model,
     times(h, out) {
       times(h, out);
-      scoped(() => subtract(project(h), out, out));
+      scoped(() => project(h).minus(out, out));
     },
     diagonal(out) {
       diagonal(out);
-      scale(-1, out);
-      addScalar(1, out);
+      out.scale(-1).addScalar(1);
     },
   };
 }
@@ -43,12 +40,12 @@ function dividedBy({ inverse }: Metric, jacobian: Jacobian): Jacobian {
   }
   return {
     times(h, out) {
-      multiply(inverse, h, work);
+      inverse.times(h, work);
       jacobian.times(work, out);
     },
     diagonal(out) {
       jacobian.diagonal(out);
-      multiply(inverse, out, out);
+      out.multiply(inverse);
     },
   };
 }
@@ -57,16 +54,16 @@ export function plainMap({ metric }: Binding, { prox, shortcuts, ...rest }: Plai
   function evaluate(z: Vec, lambda: number, shift: Vec, store: Store): Evaluation {
     const v = store.vec(z.length);
     const x = store.vec(z.length);
-    if (metric) multiply(metric.inverse, shift, v);
-    combine(1, z, 1, metric ? v : shift, v);
+    if (metric) metric.inverse.times(shift, v);
+    z.plus(metric ? v : shift, v);
     const found = prox(v, lambda, x, store);
     return {
       x,
-      objective: lambda * found.penalty + distanceSquared(x, z, metric?.weights) / 2,
+      objective: lambda * found.penalty + x.distanceSquared(z, metric?.weights) / 2,
       penalty: found.penalty,
       error: found.error,
       outside: found.outside,
-      form: (out) => copy(x, out),
+      form: (out) => out.set(x),
       jacobian: metric ? () => dividedBy(metric, found.jacobian()) : found.jacobian,
       margin: found.margin,
       choice: found.choice,

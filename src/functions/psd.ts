@@ -3,7 +3,7 @@
 
 import { requireSquare } from '../input/arrays.js';
 import { LIMIT, numeric, signature } from '../input/signature.js';
-import { addDiagonal, symmetricGemm, symmetrise } from '../linalg/dense.js';
+import { symmetricGemm } from '../linalg/dense.js';
 import { explicit, type ImplicitMatrix, negated, roundingOf } from '../linalg/implicit.js';
 import { countActive, type Decomposition } from '../linalg/partial.js';
 import type { Pattern } from '../linalg/pattern.js';
@@ -15,9 +15,7 @@ import {
   SINGLE_FROM,
   Spectrum,
 } from '../linalg/spectrum.js';
-import { axpy, clone, copy, EPSILON, greatest, least, zeros } from '../linalg/vector.js';
-import { kernel, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import { Store } from '../wasm/store.js';
+import { EPSILON, kernel, mat, Store, scoped, upload, type Vec, vec } from '../wasm/index.js';
 import { defineFunction, type Evaluation, type ProxFunction, type ProxMap } from './function.js';
 import { complement } from './plain.js';
 import {
@@ -34,10 +32,7 @@ import { ShiftedMatrix } from './spectral/shifted.js';
 
 function negatedCopy(found: Decomposition): Decomposition {
   const { values, right } = found;
-  return negateDecomposition(
-    { ...found, values: values.slice(), right: clone(right).asMatrix(right.rows, right.cols) },
-    0,
-  );
+  return negateDecomposition({ ...found, values: values.slice(), right: right.clone() }, 0);
 }
 
 /** The positive part of v; or if `flipped`, that of −v. */
@@ -54,7 +49,7 @@ interface Opening {
 
 /** Whether a shift on the diagonal of an n×n matrix has this value throughout. */
 const isUniform = (shift: Vec, n: number, value: number): boolean =>
-  shift.length === n && Math.max(greatest(shift) - value, value - least(shift)) <= 4 * EPSILON * Math.abs(value);
+  shift.length === n && Math.max(shift.max() - value, value - shift.min()) <= 4 * EPSILON * Math.abs(value);
 
 function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean): ProxMap {
   const n = pattern.shape.rows;
@@ -64,8 +59,7 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
   const sampledIdentity = vec(floor === 0 ? 0 : pattern.size);
   if (floor !== 0) {
     scoped(() => {
-      const identity = zeros(n * n).asMatrix(n, n);
-      addDiagonal(1, identity);
+      const identity = mat(n, n).fill(0).addDiagonal(1);
       pattern.gather(identity, sampledIdentity);
     });
   }
@@ -102,21 +96,20 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
     scoped(() => {
       pattern.gramOuter(...factors(found, activeValues(found)), x);
       if (!flipped) return;
-      axpy(1, pattern.symmetricPart(shift), x);
-      axpy(1, shifted.sampled, x);
+      x.add(pattern.symmetricPart(shift)).add(shifted.sampled);
     });
     const spectral = flipped ? { rest: squares } : { squares, product: squares, rest: restOf(found) };
     const distance = shifted.halfDistance(spectral, x, shift);
-    axpy(floor, sampledIdentity, x);
+    x.add(sampledIdentity, floor);
     return spectralEvaluation(found, precision, distance, {
       x,
       penalty: 0,
       form(out) {
         const whole = out.asMatrix(n, n);
-        if (pattern.isFull) return copy(x, whole);
+        if (pattern.isFull) return whole.set(x);
         if (flipped) v.form(whole);
         scoped(() => symmetricGemm(1, ...factors(found, activeValues(found)), 'TN', flipped ? 1 : 0, whole));
-        if (floor !== 0) addDiagonal(floor, whole);
+        if (floor !== 0) whole.addDiagonal(floor);
       },
       jacobian() {
         // A derivative can bear the cancellation that x cannot, so it always takes the side with fewer eigenvalues.
@@ -175,8 +168,7 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
     },
     support: (direction) =>
       scoped(() => {
-        const symmetric = mat(n, n);
-        symmetrise(direction.asMatrix(n, n), symmetric);
+        const symmetric = mat(n, n).symmetrise(direction.asMatrix(n, n));
         const values = allValues(explicit(symmetric), dimensions);
         const excess = Math.sqrt(sumOfSquares(values.subarray(0, countActive(values, limit, 0))));
         const trace = values.reduce((total, value) => total + value);

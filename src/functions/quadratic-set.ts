@@ -16,26 +16,12 @@ import {
   required,
   signature,
 } from '../input/signature.js';
-import {
-  addDiagonal,
-  cholesky,
-  diagonalOf,
-  gemm,
-  matvec,
-  product,
-  scaleRows,
-  solveCholesky,
-  symmetrise,
-  transpose,
-  vecmat,
-} from '../linalg/dense.js';
-import { copy, dot, fill, least, maxAbs, norm, scale, zeros } from '../linalg/vector.js';
+import { cholesky, gemm, matvec, product, solveCholesky, vecmat } from '../linalg/dense.js';
 import { semismoothNewton } from '../solvers/newton.js';
 import { Point } from '../solvers/point.js';
 import type { ConvexProblem, Hessian } from '../solvers/problem.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
-import type { Store } from '../wasm/store.js';
+import { kernel, type Mat, mat, type Store, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { type PlainProx, plainMap } from './plain.js';
 
@@ -79,15 +65,14 @@ class InnerPoint extends Point {
   }
 
   dividedNormals(): Mat {
-    const divided = mat(this.normals.rows, this.normals.cols);
-    copy(this.normals, divided);
+    const divided = mat(this.normals.rows, this.normals.cols).set(this.normals);
     this.divide(divided);
     return divided;
   }
 
   /** The least pivot of S, in the units of V. */
   get margin(): number {
-    return least(diagonalOf(this.factor)) ** 2 * norm(this.solution);
+    return this.factor.diagonal().min() ** 2 * this.solution.norm();
   }
 }
 
@@ -107,9 +92,9 @@ class InnerDual implements ConvexProblem<InnerPoint> {
     const halves = conditions.map(({ matrix, value }, i) => {
       const form = this.forms.row(i).asMatrix(n, n);
       form.view.set(matrix.data);
-      symmetrise(form);
-      const size = norm(form) || 1;
-      scale(1 / size, form);
+      form.symmetrise();
+      const size = form.norm() || 1;
+      form.scale(1 / size);
       return value / size / 2;
     });
     this.kinks = new RowBounds(
@@ -119,8 +104,8 @@ class InnerDual implements ConvexProblem<InnerPoint> {
   }
 
   setTarget(v: Mat): void {
-    transpose(v, this.target);
-    this.gradientScale = Math.max(dot(v, v) / v.rows, 2 * maxAbs(this.kinks.lower)) || 1;
+    v.transposed(this.target);
+    this.gradientScale = Math.max(v.dot(v) / v.rows, 2 * this.kinks.lower.maxAbs()) || 1;
     this.gradientTarget = TOLERANCE * this.gradientScale;
     this.stepScale = 1 / this.gradientScale;
   }
@@ -129,10 +114,10 @@ class InnerDual implements ConvexProblem<InnerPoint> {
     const { target } = this;
     const { factor, solution, normals } = point;
     vecmat(-1, this.forms, point.y, 0, factor);
-    addDiagonal(1, factor);
+    factor.addDiagonal(1);
     point.value = Infinity;
     if (cholesky(factor, 1e-12) > 0) return;
-    copy(target, solution);
+    solution.set(target);
     point.divide(solution);
     for (let i = 0; i < this.dimension; i++) {
       gemm(
@@ -146,17 +131,17 @@ class InnerDual implements ConvexProblem<InnerPoint> {
     }
     matvec(0.5, normals, solution, 0, point.image);
     this.kinks.gradient(point.y, point.image, point.gradient);
-    point.gradientNorm = norm(point.gradient);
-    point.value = (dot(target, solution) - dot(target, target)) / 2 - this.kinks.admit(point.y);
-    point.noise = 1e-14 * (dot(target, target) + dot(solution, solution));
+    point.gradientNorm = point.gradient.norm();
+    point.value = (target.dot(solution) - target.dot(target)) / 2 - this.kinks.admit(point.y);
+    point.noise = 1e-14 * (target.dot(target) + solution.dot(solution));
   }
 
   hessian(point: InnerPoint): Hessian {
     const matrix = product(point.normals, point.dividedNormals(), 'NT');
     return {
       times: (v, out) => matvec(1, matrix, v, 0, out),
-      diagonal: (out) => copy(diagonalOf(matrix), out),
-      direct: { form: (out) => copy(matrix, out), cost: 0 },
+      diagonal: (out) => out.set(matrix.diagonal()),
+      direct: { form: (out) => out.set(matrix), cost: 0 },
       cheap: true,
     };
   }
@@ -167,24 +152,24 @@ class InnerDual implements ConvexProblem<InnerPoint> {
     const active = vec(this.dimension);
     const change = vec(this.dimension);
     this.kinks.freeMask(point, 0, active);
-    scaleRows(active, divided);
+    divided.scaleRows(active);
     const system = product(divided, point.normals, 'NT');
     kernel.scaleColumns(system.rows, system.cols, active.at, system.at);
-    const size = maxAbs(system) || 1;
-    scale(1 / size, system);
+    const size = system.maxAbs() || 1;
+    system.scale(1 / size);
     cholesky(system, 1e-13);
     const { rows: r, cols: n } = point.solution;
     const work = mat(r, n);
     return {
       times: (h, out) => {
-        transpose(h.asMatrix(n, r), work);
+        h.asMatrix(n, r).transposed(work);
         matvec(-1 / size, divided, work, 0, change);
         solveCholesky(system, change);
         point.divide(work);
         vecmat(1, divided, change, 1, work);
-        transpose(work, out.asMatrix(n, r));
+        work.transposed(out.asMatrix(n, r));
       },
-      diagonal: (out) => fill(1, out),
+      diagonal: (out) => out.fill(1),
     };
   }
 
@@ -205,23 +190,23 @@ function quadraticProx(conditions: Condition[], shape: Shape): PlainProx {
     prox(v, _, x, store) {
       const found = new InnerPoint(dual.dimension, shape, store);
       dual.setTarget(v.asMatrix(shape.rows, shape.cols));
-      copy(start, found.y);
+      found.y.set(start);
       dual.evaluate(found);
       scoped(() => {
         const newton = semismoothNewton(dual);
         let [point, spare] = [found, new InnerPoint(dual.dimension, shape, { vec, mat })];
         for (let step = 0; step < MAX_STEPS && !dual.suffices(point) && newton.step(point, spare) > 0; step++)
           [point, spare] = [spare, point];
-        copy(point.y, found.y);
+        found.y.set(point.y);
       });
       dual.evaluate(found);
       const reached = found.gradientNorm <= STALLED_TOLERANCE * dual.gradientScale;
-      scale(Number(reached), found.y, start);
-      transpose(found.solution, x.asMatrix(shape.rows, shape.cols));
+      found.y.scaled(Number(reached), start);
+      found.solution.transposed(x.asMatrix(shape.rows, shape.cols));
       return {
         penalty: 0,
         outside: !reached,
-        error: dot(found.y, found.gradient),
+        error: found.y.dot(found.gradient),
         jacobian: () => dual.jacobian(found),
         margin: () => (reached ? scoped(() => found.margin) : 0),
       };

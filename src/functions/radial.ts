@@ -1,8 +1,6 @@
 // Proxes that change only the lengths of groups of consecutive entries.
 
-import { fill, least, maxAbs, norm, sum } from '../linalg/vector.js';
-import { Ints, kernel, type Vec } from '../wasm/arena.js';
-import type { Store } from '../wasm/store.js';
+import { Ints, kernel, type Store, type Vec } from '../wasm/index.js';
 import type { Support } from './function.js';
 import type { PlainEvaluation } from './plain.js';
 
@@ -27,14 +25,14 @@ export function radialProx(starts: Int32Array, lower: number, upper: number): Ra
         jacobian: () => ({
           times: (h, out) =>
             kernel.radialJacobian(groups, offsets, v.at, lengths.at, ratios.at, slopes.at, h.at, out.at),
-          diagonal: (out) => fill(sum(ratios) / groups || maxAbs(slopes), out),
+          diagonal: (out) => out.fill(ratios.sum() / groups || slopes.maxAbs()),
         }),
-        margin: lower > 0 ? () => least(lengths) : undefined,
+        margin: lower > 0 ? () => lengths.min() : undefined,
       };
     },
     support: (direction) =>
       upper === Infinity
-        ? { value: 0, excess: norm(direction) }
+        ? { value: 0, excess: direction.norm() }
         : { value: upper * kernel.sumOfLengths(groups, offsets, direction.at), excess: 0 },
   };
 }

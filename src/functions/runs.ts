@@ -3,9 +3,7 @@
 import { describeShape, type Shape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { type Signature, signature } from '../input/signature.js';
-import { absolute, dropSmall, fill, norm } from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { kernel, NONE, scoped, type Vec, vec } from '../wasm/index.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { plainMap } from './plain.js';
 
@@ -26,7 +24,7 @@ function averaging(x: Vec, weights?: Vec): Jacobian {
   return {
     times: (h, out) => kernel.averageRuns(x.length, x.at, weights?.at ?? NONE, h.at, out.at),
     // A smooth row sees the whole of a run's mean.
-    diagonal: (out) => fill(1, out),
+    diagonal: (out) => out.fill(1),
   };
 }
 
@@ -49,12 +47,12 @@ export function totalVariation(options?: Record<string, never>): ProxFunction {
 
 /** The norm of the direction's projection. */
 function excessOf(direction: Vec): number {
-  const [n, nearest, sizes] = [direction.length, vec(direction.length), vec(direction.length)];
+  const [n, nearest] = [direction.length, vec(direction.length)];
   kernel.isotonic(n, direction.at, NONE, nearest.at);
-  absolute(direction, sizes);
+  const sizes = direction.abs();
   kernel.averageRuns(n, nearest.at, NONE, sizes.at, sizes.at);
-  dropSmall(CANCELLED, sizes, nearest);
-  return norm(nearest);
+  nearest.dropSmall(CANCELLED, sizes);
+  return nearest.norm();
 }
 
 /** The vectors whose entries never fall. */

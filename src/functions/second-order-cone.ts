@@ -1,8 +1,7 @@
 // For v = (t, u) outside the cone and its polar, the projection is (1, û)·(t + ‖u‖)/2, where û = u/‖u‖.
 
 import { signature } from '../input/signature.js';
-import { combine, dot, fill, norm, scale } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { scoped, type Vec, vec } from '../wasm/index.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { plainMap } from './plain.js';
 
@@ -10,17 +9,17 @@ const SIGNATURE = signature(secondOrderCone, 'secondOrderCone', 'function', {});
 
 function projectOnCone(v: Vec, x: Vec): Jacobian {
   const [t, u] = [v.view[0], v.slice(1)];
-  const length = norm(u);
+  const length = u.norm();
   const share = length <= t ? 1 : length <= -t ? 0 : (1 + t / length) / 2;
-  const diagonal = (out: Vec): void => fill(share, out);
-  scale(share, v, x);
-  if (length <= Math.abs(t)) return { times: (h, out) => scale(share, h, out), diagonal };
-  x.view[0] = norm(x.slice(1));
+  const diagonal = (out: Vec): Vec => out.fill(share);
+  v.scaled(share, x);
+  if (length <= Math.abs(t)) return { times: (h, out) => h.scaled(share, out), diagonal };
+  x.view[0] = x.slice(1).norm();
   return {
     diagonal,
     times(h, out) {
-      const [first, along] = [h.view[0], dot(u, h.slice(1)) / length];
-      combine(share, h.slice(1), (first - (t / length) * along) / (2 * length), u, out.slice(1));
+      const [first, along] = [h.view[0], u.dot(h.slice(1)) / length];
+      out.slice(1).combine(share, h.slice(1), (first - (t / length) * along) / (2 * length), u);
       out.view[0] = (first + along) / 2;
     },
   };
@@ -42,7 +41,7 @@ export function secondOrderCone(options?: Record<string, never>): ProxFunction {
           scoped(() => {
             const nearest = vec(direction.length);
             projectOnCone(direction, nearest);
-            return { value: 0, excess: norm(nearest) };
+            return { value: 0, excess: nearest.norm() };
           }),
       }),
   });

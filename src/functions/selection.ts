@@ -1,10 +1,7 @@
 // Functions that choose which entries may be nonzero: at most `limit` of them, each within its bounds and at a
 // cost of `weight`. The prox keeps the entries that gain most, and branching decides entries one at a time.
 import type { Intervals } from '../input/bounds.js';
-import { clone, dot, gathered, greatest, least, multiply, nonzerosOf, replaceZeros, sum } from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { Ints, kernel, results, scoped, upload, type Vec } from '../wasm/arena.js';
-import type { Store } from '../wasm/store.js';
+import { Ints, kernel, NONE, results, type Store, scoped, upload, type Vec } from '../wasm/index.js';
 import { EntryBounds } from './entry-bounds.js';
 import {
   type Binding,
@@ -39,15 +36,14 @@ function widenings(ranked: Int32Array, kept: number, room: number): Int32Array[]
 /** A weight on the cost divides the gain, as the inverse of the metric does. */
 function gainScales(weights: Vec | undefined, { metric }: Binding): Vec | undefined {
   if (!weights) return metric?.inverse;
-  const scales = clone(weights);
-  replaceZeros(1, scales);
-  if (metric) multiply(metric.inverse, scales, scales);
+  const scales = weights.clone().replaceZeros(1);
+  if (metric) scales.multiply(metric.inverse);
   return scales;
 }
 
 function countNonzeros(x: Vec, weights: Vec | undefined): number {
   if (!weights) return kernel.listNonzeros(x.length, x.at, new Ints(x.length).at);
-  return sum(gathered(weights, nonzerosOf(x)));
+  return weights.gathered(x.nonzeros()).sum();
 }
 
 function supportRuleOf({ limit, weight, intervals, weights, strict }: Selection, count: number): SupportRule {
@@ -69,7 +65,7 @@ function selectionMap(selection: Selection, binding: Binding): ProxMap {
   const scales = gainScales(weights, binding)?.at ?? NONE;
   const forced = rule.states.includes(KEPT) ? [...rule.states.keys()].filter((i) => rule.states[i] === KEPT) : [];
   // A kept entry that may be 0 and costs nothing can only help.
-  const keepingIsFree = weight === 0 && greatest(bounds.lower) <= 0 && least(bounds.upper) >= 0;
+  const keepingIsFree = weight === 0 && bounds.lower.max() <= 0 && bounds.upper.min() >= 0;
 
   /** `room` is the limit less the entries that `states` keeps. */
   function select(states: Ints, room: number, v: Vec, price: number, x: Vec, store: Store): PlainEvaluation {
@@ -83,7 +79,7 @@ function selectionMap(selection: Selection, binding: Binding): ProxMap {
         : results(2, (out) =>
             kernel.nearestTie(n, v.at, lower, upper, scales, states.at, gains.at, chosen.at, price, count < limit, out),
           );
-    const cost = weight * (weights ? dot(weights, chosen) : count);
+    const cost = weight * (weights ? weights.dot(chosen) : count);
     const choice: Choice = {
       fork() {
         const entry = nearestTie()[0];

@@ -2,8 +2,7 @@ import { describeShape, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput } from '../input/matrix.js';
 import { ARRAY, signature } from '../input/signature.js';
-import { axpy, clone, distanceSquared, filled, multiply, norm, reciprocal, scale } from '../linalg/vector.js';
-import { kernel, scoped, upload, vec } from '../wasm/arena.js';
+import { filled, kernel, scoped, upload, vec } from '../wasm/index.js';
 import { EntryBounds } from './entry-bounds.js';
 import { ENTRYWISE, type EntrywiseOptions, readWeighing, type Weighing } from './entrywise-options.js';
 import { type Binding, defineFunction, type ProxFunction, type ProxMap, uniformPiece } from './function.js';
@@ -19,30 +18,28 @@ function squaresMap(data: Float64Array, weighing: Weighing, binding: Binding): P
   return plainMap(binding, {
     prox(v, lambda, x, store) {
       const slopes = store.vec(n);
-      scale(lambda, weights, slopes);
-      if (binding.metric) multiply(binding.metric.inverse, slopes, slopes);
+      weights.scaled(lambda, slopes);
+      if (binding.metric) slopes.multiply(binding.metric.inverse);
       // x = slope·v + (1 − slope)·target, in a form that loses neither term beside the other.
-      multiply(slopes, target, x);
-      axpy(1, v, x);
-      reciprocal(slopes, 1, slopes);
-      multiply(slopes, x, x);
+      slopes.times(target, x).add(v);
+      slopes.reciprocal(slopes, 1);
+      x.multiply(slopes);
       scoped(() => {
         if (!bounds) return;
         const free = vec(n);
         kernel.clampProx(n, x.at, bounds.lower.at, bounds.upper.at, x.at, free.at);
-        multiply(free, slopes, slopes);
+        slopes.multiply(free);
       });
-      return { penalty: distanceSquared(x, target, weights) / 2, jacobian: () => entrywiseJacobian(slopes) };
+      return { penalty: x.distanceSquared(target, weights) / 2, jacobian: () => entrywiseJacobian(slopes) };
     },
     pieces(lambda) {
       const piece = uniformPiece(n, 0, 0, -Infinity, Infinity);
-      scale(lambda, weights, piece.curvature);
-      multiply(piece.curvature, target, piece.linear);
-      scale(-1, piece.linear);
-      return [bounds ? { ...piece, lower: clone(bounds.lower), upper: clone(bounds.upper) } : piece];
+      weights.scaled(lambda, piece.curvature);
+      piece.curvature.times(target, piece.linear).scale(-1);
+      return [bounds ? { ...piece, lower: bounds.lower.clone(), upper: bounds.upper.clone() } : piece];
     },
     support: bounds && ((direction) => bounds.support(direction)),
-    radius: ({ penalty }) => (leastWeight > 0 ? norm(target) + Math.sqrt((2 * penalty) / leastWeight) : Infinity),
+    radius: ({ penalty }) => (leastWeight > 0 ? target.norm() + Math.sqrt((2 * penalty) / leastWeight) : Infinity),
   });
 }
 

@@ -1,7 +1,7 @@
 // Long rows of numbers to and from text, in WASM. The results are those of `String` and `Number`, several times sooner.
 
 import type { Matrix } from '../input/matrix.js';
-import { Ints, kernel, resident, upload, type Vec, vec } from '../wasm/arena.js';
+import { Ints, kernel, resident, upload, type Vec, vec } from '../wasm/index.js';
 
 /** The range of assembly/text/powers.ts. */
 const POWERS = { least: -324, count: 649 };

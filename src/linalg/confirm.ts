@@ -5,11 +5,10 @@
 // component below δ with probability about δ√n, so pₖ(τ) ≥ √n / RISK settles it (van Dorsselaer, Hochstenbach and
 // van der Vorst). A sign change in pₖ(τ) means that a Ritz value has passed τ: something was missed.
 
-import { type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { type Mat, mat, scoped, type Vec, vec } from '../wasm/index.js';
 import { eigendecompose, vecmat } from './dense.js';
 import { type ImplicitMatrix, orthogonalise } from './implicit.js';
 import type { Dimensions } from './krylov-space.js';
-import { copy, dot, scale, zeros } from './vector.js';
 
 const RISK = 1e-12;
 const MAX_STEPS = 400;
@@ -20,7 +19,7 @@ export type Confirmation = 'confirmed' | 'missed' | 'undecided';
 
 function leadingRitzVector(diagonal: number[], offDiagonal: number[], basis: Mat, out: Vec): void {
   const k = diagonal.length;
-  const tridiagonal = zeros(k * k).asMatrix(k, k);
+  const tridiagonal = mat(k, k).fill(0);
   const vectors = mat(k, k);
   const { view } = tridiagonal;
   for (let i = 0; i < k; i++) {
@@ -43,12 +42,11 @@ export function confirmNothingAbove(
 ): Confirmation {
   return scoped(() => {
     const steps = Math.min(maxSteps, cols - found.rows - 1, Math.ceil(Math.min(rows, cols) / 2));
-    const basis = mat(found.rows + steps + 1, cols);
     const between = mat(1, rows);
     const tau = symmetric ? threshold / matrix.size : (threshold / matrix.size) ** 2;
     const diagonal: number[] = [];
     const offDiagonal: number[] = [];
-    copy(found, basis);
+    const basis = mat(found.rows + steps + 1, cols).set(found);
     randomise(basis.row(found.rows));
     orthogonalise(found, basis.row(found.rows));
     let before = 0;
@@ -60,11 +58,11 @@ export function confirmNothingAbove(
       const next = basis.rowRange(index + 1, index + 2);
       matrix.times(q, symmetric ? next : between);
       if (!symmetric) {
-        scale(1 / matrix.size, between);
+        between.scale(1 / matrix.size);
         matrix.timesTransposed(between, next);
       }
-      scale(1 / matrix.size, next);
-      diagonal.push(dot(q, next));
+      next.scale(1 / matrix.size);
+      diagonal.push(q.dot(next));
       offDiagonal.push(orthogonalise(basis.rowRange(0, index + 1), next));
       [before, value] = [value, ((tau - diagonal[k]) * value - (offDiagonal[k - 1] ?? 0) * before) / offDiagonal[k]];
       if (!(value > 0)) missedAt = Math.min(missedAt, k);

@@ -1,21 +1,7 @@
 // Tests of a symmetric matrix that do not depend on the units of its variables.
 
-import { kernel, type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
-import { addDiagonal, cholesky, diagonalOf, scaleBothSides, setDiagonal, symmetricGemm } from './dense.js';
-import {
-  absolute,
-  addScalar,
-  clone,
-  copy,
-  EPSILON,
-  least,
-  norm,
-  reciprocal,
-  replaceZeros,
-  scale,
-  squareRoot,
-  zeros,
-} from './vector.js';
+import { EPSILON, kernel, type Mat, mat, scoped, type Vec } from '../wasm/index.js';
+import { cholesky, symmetricGemm } from './dense.js';
 
 /** The rounding in a pivot of a matrix with a unit diagonal, for each of its rows. */
 export const PIVOT_ROUNDING = 4 * EPSILON;
@@ -24,14 +10,12 @@ const TINY = 1e-280;
 
 /** A copy of A with a diagonal of ±1 or 0, and the roots that it was divided by on both sides. */
 export function withUnitDiagonal(a: Mat): { scaled: Mat; roots: Vec } {
-  const [roots, scaled] = [diagonalOf(a), clone(a).asMatrix(a.rows, a.cols)];
-  absolute(roots, roots);
-  replaceZeros(TINY, roots);
-  squareRoot(roots, roots);
+  const [roots, scaled] = [a.diagonal(), a.clone()];
+  roots.abs(roots).replaceZeros(TINY);
+  roots.sqrt(roots);
   scoped(() => {
-    const factors = vec(a.rows);
-    reciprocal(roots, 0, factors);
-    scaleBothSides(factors, scaled);
+    const factors = roots.reciprocal();
+    scaled.scaleBothSides(factors);
   });
   return { scaled, roots };
 }
@@ -39,10 +23,9 @@ export function withUnitDiagonal(a: Mat): { scaled: Mat; roots: Vec } {
 /** Whether A − floor·I is positive semidefinite but for rounding. */
 export function isSemidefinite(a: Mat, floor = 0): boolean {
   return scoped(() => {
-    const shifted = clone(a).asMatrix(a.rows, a.cols);
-    addDiagonal(-floor, shifted);
+    const shifted = a.clone().addDiagonal(-floor);
     const { scaled } = withUnitDiagonal(shifted);
-    addDiagonal(a.rows * PIVOT_ROUNDING * Math.min(norm(scaled) || 1, a.rows), scaled);
+    scaled.addDiagonal(a.rows * PIVOT_ROUNDING * Math.min(scaled.norm() || 1, a.rows));
     return cholesky(scaled) === 0;
   });
 }
@@ -50,11 +33,12 @@ export function isSemidefinite(a: Mat, floor = 0): boolean {
 /** Whether A − floor·I is positive definite, with every eigenvalue above `margin` once its diagonal is 1. */
 export function isDefinite(a: Mat, floor = 0, margin = 0): boolean {
   return scoped(() => {
-    const shifted = clone(a).asMatrix(a.rows, a.cols);
-    const diagonal = diagonalOf(a);
-    addScalar(-floor, diagonal);
-    scale(1 - margin, diagonal);
-    setDiagonal(diagonal, shifted);
+    const shifted = a.clone();
+    const diagonal = a
+      .diagonal()
+      .addScalar(-floor)
+      .scale(1 - margin);
+    shifted.setDiagonal(diagonal);
     return cholesky(shifted) === 0;
   });
 }
@@ -62,8 +46,7 @@ export function isDefinite(a: Mat, floor = 0, margin = 0): boolean {
 /** The transpose of L⁻¹ for a lower triangular L, newly allocated. */
 export function transposedInverse(factor: Mat): Mat {
   const n = factor.rows;
-  const columns = zeros(n * n).asMatrix(n, n);
-  addDiagonal(1, columns);
+  const columns = mat(n, n).fill(0).addDiagonal(1);
   for (let i = 0; i < n; i++)
     kernel.solveLower(n - i, factor.row(i).slice(i).at, factor.cols, columns.row(i).slice(i).at);
   return columns;
@@ -71,7 +54,7 @@ export function transposedInverse(factor: Mat): Mat {
 
 /** out = A⁻¹, unless A is not positive definite. Returns whether it is. */
 export function invertDefinite(a: Mat, out: Mat): boolean {
-  copy(a, out);
+  out.set(a);
   if (cholesky(out) > 0) return false;
   scoped(() => {
     const columns = transposedInverse(out);
@@ -90,12 +73,12 @@ const SMALL_PIVOT = 1e-3;
  */
 export function factorGram(gram: Mat, resolution: number): number {
   return scoped(() => {
-    const original = clone(gram);
+    const original = gram.clone();
     for (let floor = resolution; ; floor *= 100) {
       const dependent = cholesky(gram, floor);
-      if (least(diagonalOf(gram)) >= SMALL_PIVOT) return dependent;
-      if (scoped(() => norm(transposedInverse(gram))) ** 2 * resolution <= 1) return dependent;
-      copy(original, gram);
+      if (gram.diagonal().min() >= SMALL_PIVOT) return dependent;
+      if (scoped(() => transposedInverse(gram).norm()) ** 2 * resolution <= 1) return dependent;
+      gram.set(original);
     }
   });
 }

@@ -1,7 +1,6 @@
 // Dense matrix operations and factorisations on WASM memory.
 
-import { NONE } from '../wasm/address.js';
-import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { kernel, type Mat, mat, NONE, scoped, type Vec } from '../wasm/index.js';
 
 /** Which operands of a product are transposed. */
 export type Layout = 'NN' | 'NT' | 'TN';
@@ -44,38 +43,6 @@ export function vecmat(alpha: number, a: Mat, x: Vec, beta: number, y: Vec): voi
   kernel.combineRows(1, a.cols, a.rows, alpha, x.at, 0, 1, a.at, a.cols, NONE, beta, y.at, 0);
 }
 
-export function transpose(a: Mat, out: Mat = mat(a.cols, a.rows)): Mat {
-  kernel.transpose(a.rows, a.cols, a.at, a.cols, out.at, a.rows);
-  return out;
-}
-
-export const uploadMatrix = ({ rows, cols, data }: { rows: number; cols: number; data: Float64Array }): Mat =>
-  upload(data).asMatrix(rows, cols);
-
-/** out = Diag(factors) A */
-export const scaleRows = (factors: Vec, a: Mat, out: Mat = a): void =>
-  kernel.scaleRows(a.rows, a.cols, factors.at, a.at, out.at);
-
-/** out = (A + Aᵀ)/2. Returns ‖A − out‖². */
-export const symmetrise = (a: Mat, out: Mat = a): number => kernel.symmetrise(a.rows, a.at, out.at);
-
-/** Newly allocated. */
-export function diagonalOf(a: Mat): Vec {
-  const out = vec(a.rows);
-  kernel.copyStrided(a.rows, a.at, a.cols + 1, out.at, 1);
-  return out;
-}
-
-export const setDiagonal = (values: Vec, a: Mat): void => kernel.copyStrided(a.rows, values.at, 1, a.at, a.cols + 1);
-export const scaleColumns = (factors: Vec, a: Mat): void => kernel.scaleColumns(a.rows, a.cols, factors.at, a.at);
-
-/** A = Diag(factors) A Diag(factors), which stays exactly symmetric if it was. */
-export const scaleBothSides = (factors: Vec, a: Mat): void => kernel.scaleBothSides(a.rows, factors.at, a.at);
-
-export const isSymmetric = (a: Mat): boolean => kernel.symmetrise(a.rows, a.at, NONE) === 0;
-export const addDiagonal = (value: number, a: Mat): void => kernel.addDiagonal(a.rows, a.cols, value, a.at);
-export const centreRows = (a: Mat): void => kernel.centreRows(a.rows, a.cols, a.at);
-
 /** Overwrites A. Eigenvalues descend; the first `wanted` rows of the n×n `vectors` are their eigenvectors. */
 export function eigendecompose(a: Mat, wanted: number, values: Vec, vectors: Mat, roughNegatives = false): void {
   if (!kernel.eigh(a.rows, a.at, wanted, values.at, vectors.at, roughNegatives))
@@ -85,7 +52,7 @@ export function eigendecompose(a: Mat, wanted: number, values: Vec, vectors: Mat
 /** Overwrites A. With p = min(m, n): `left` is p×m and `right` p×n; their first `wanted` rows are singular vectors. */
 export function singularDecompose(a: Mat, wanted: number, values: Vec, left: Mat, right: Mat): void {
   if (a.rows <= a.cols) kernel.svd(a.rows, a.cols, a.at, wanted, values.at, left.at, right.at);
-  else scoped(() => kernel.svd(a.cols, a.rows, transpose(a).at, wanted, values.at, right.at, left.at));
+  else scoped(() => kernel.svd(a.cols, a.rows, a.transposed().at, wanted, values.at, right.at, left.at));
 }
 
 /** Overwrites the lower triangle with L. Squared pivots not above `floor` become 1; returns how many did. */

@@ -1,10 +1,9 @@
 // Eigenvalues without their vectors, for telling how far a symmetric matrix is from being semidefinite.
 
 import type { Matrix } from '../input/matrix.js';
-import { kernel, type Mat, mat, scoped, vec } from '../wasm/arena.js';
+import { EPSILON, kernel, type Mat, mat, randomFiller, scoped, uploadMatrix, vec } from '../wasm/index.js';
 import { withUnitDiagonal } from './definite.js';
-import { eigendecompose, matvec, product, symmetrise, uploadMatrix, vecmat } from './dense.js';
-import { copy, EPSILON, norm, randomFiller, scale } from './vector.js';
+import { eigendecompose, matvec, product, vecmat } from './dense.js';
 
 /** Above this order, all the eigenvalues would cost a good share of a repair. */
 export const MOST_EXACT = 1000;
@@ -12,7 +11,7 @@ const LANCZOS_STEPS = 60;
 
 function descending(a: Mat): Float64Array {
   const values = vec(a.rows);
-  symmetrise(a);
+  a.symmetrise();
   eigendecompose(a, 0, values, mat(0, 0));
   return values.download();
 }
@@ -29,14 +28,14 @@ export function leastEigenvalue(matrix: Matrix): number {
   return scoped(() => {
     const [a, basis, images] = [uploadMatrix(matrix), mat(LANCZOS_STEPS, n), mat(LANCZOS_STEPS, n)];
     const [next, overlaps] = [vec(n), vec(LANCZOS_STEPS)];
-    symmetrise(a);
+    a.symmetrise();
     randomFiller(1)(next);
     let steps = 0;
-    for (let before = 0; steps < LANCZOS_STEPS && norm(next) > Math.sqrt(EPSILON) * before; ) {
-      scale(1 / norm(next), next, basis.row(steps));
+    for (let before = 0; steps < LANCZOS_STEPS && next.norm() > Math.sqrt(EPSILON) * before; ) {
+      next.scaled(1 / next.norm(), basis.row(steps));
       kernel.symv(n, a.at, n, basis.row(steps).at, images.row(steps).at);
-      copy(images.row(steps++), next);
-      before = norm(next);
+      next.set(images.row(steps++));
+      before = next.norm();
       for (let pass = 0; pass < 2; pass++) {
         matvec(1, basis.rowRange(0, steps), next, 0, overlaps);
         vecmat(-1, basis.rowRange(0, steps), overlaps, 1, next);

@@ -1,10 +1,8 @@
 // Products with the trajectory (Hankel) matrices of a series, by FFT. Vectors go through it in pairs, as the real and
 // the imaginary part of one.
 
-import { NONE } from '../wasm/address.js';
-import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { kernel, type Mat, mat, NONE, scoped, type Vec, vec } from '../wasm/index.js';
 import type { Operand } from './subspace.js';
-import { copy } from './vector.js';
 
 /** Transforms long enough for a series of n samples. It, and what it returns, lives in the caller's scope. */
 export class Fourier {
@@ -89,5 +87,5 @@ export function bandLengths(rows: number, cols: number): Vec {
 
 /** Writes the trajectory matrix of the series, or with `flipped` its rows in reverse, which is a Toeplitz matrix. */
 export function formTrajectory(series: Vec, out: Mat, flipped = false): void {
-  for (let i = 0; i < out.rows; i++) copy(series.slice(i, i + out.cols), out.row(flipped ? out.rows - 1 - i : i));
+  for (let i = 0; i < out.rows; i++) out.row(flipped ? out.rows - 1 - i : i).set(series.slice(i, i + out.cols));
 }

@@ -1,7 +1,7 @@
 // A matrix known by its action, and the orthogonalisation that Krylov methods on it share.
-import { type Mat, scoped, type Vec, vec } from '../wasm/arena.js';
+
+import { EPSILON, type Mat, scoped, type Vec, vec } from '../wasm/index.js';
 import { gemm, matvec, vecmat } from './dense.js';
-import { copy, EPSILON, norm, scale } from './vector.js';
 
 export interface ImplicitMatrix {
   /** An upper estimate of the Frobenius norm of what is summed in a product. It sets the rounding level. */
@@ -18,12 +18,12 @@ export interface ImplicitMatrix {
 /** Values and residuals below this are rounding. */
 export const roundingOf = (matrix: ImplicitMatrix): number => 4 * EPSILON * matrix.size;
 
-export function explicit(a: Mat, size = norm(a)): ImplicitMatrix {
+export function explicit(a: Mat, size = a.norm()): ImplicitMatrix {
   return {
     size,
     times: (block, out) => gemm(1, block, a, 'NT', 0, out),
     timesTransposed: (block, out) => gemm(1, block, a, 'NN', 0, out),
-    form: (out) => copy(a.rowRange(0, out.rows), out),
+    form: (out) => out.set(a.rowRange(0, out.rows)),
   };
 }
 
@@ -31,11 +31,11 @@ export function explicit(a: Mat, size = norm(a)): ImplicitMatrix {
 export function negated(matrix: ImplicitMatrix): ImplicitMatrix {
   const times = (block: Mat, out: Mat): void => {
     matrix.times(block, out);
-    scale(-1, out);
+    out.scale(-1);
   };
   const form = (out: Mat): void => {
     matrix.form(out);
-    scale(-1, out);
+    out.scale(-1);
   };
   return { size: matrix.size, times, timesTransposed: times, form };
 }
@@ -47,15 +47,15 @@ export function negated(matrix: ImplicitMatrix): ImplicitMatrix {
 export function orthogonalise(basis: Mat, x: Vec): number {
   return scoped(() => {
     const coefficients = vec(basis.rows);
-    let length = norm(x);
+    let length = x.norm();
     if (!(length > 1e-300)) return 0;
-    scale(1 / length, x);
+    x.scale(1 / length);
     for (let pass = 0; pass < 4; pass++) {
       matvec(1, basis, x, 0, coefficients);
       vecmat(-1, basis, coefficients, 1, x);
-      const kept = norm(x);
+      const kept = x.norm();
       if (!(kept > 1e-100)) break;
-      scale(1 / kept, x);
+      x.scale(1 / kept);
       length *= kept;
       if (kept > 0.7) return length;
     }

@@ -7,12 +7,11 @@ import { type Dense, describeShape, readMatrix, requireSquare, sizeOf } from '..
 import { InputError } from '../input/errors.js';
 import { asListInJson, Matrix, type MatrixInput, type Vector } from '../input/matrix.js';
 import { readNumber } from '../input/options.js';
-import { kernel, type Mat, mat, scoped, vec } from '../wasm/arena.js';
 import { requireRoom } from '../wasm/engine.js';
-import { eigendecompose, product, singularDecompose, symmetrise, transpose, uploadMatrix } from './dense.js';
+import { kernel, type Mat, mat, scoped, uploadMatrix, vec } from '../wasm/index.js';
+import { eigendecompose, product, singularDecompose } from './dense.js';
 import { explicit } from './implicit.js';
 import { CONFIRMED, Spectrum } from './spectrum.js';
-import { maxAbs, norm, scale } from './vector.js';
 
 export { InputError } from '../input/errors.js';
 export { Matrix, type MatrixInput } from '../input/matrix.js';
@@ -37,18 +36,18 @@ const ASYMMETRY = 1e-6;
 const read = (value: MatrixInput, name: string, copies: number): Dense =>
   readMatrix(value, name, { onShape: (shape) => requireRoom(copies * sizeOf(shape)) });
 const download = (a: Mat): Matrix => new Matrix(a.rows, a.cols, a.download());
-const asColumns = (vectors: Mat): Matrix => scoped(() => download(transpose(vectors)));
+const asColumns = (vectors: Mat): Matrix => scoped(() => download(vectors.transposed()));
 
 /** Uploads A times a power of two that brings its entries near 1. */
 function uploadScaled(A: Dense): { a: Mat; factor: number } {
   const a = uploadMatrix(A);
-  const factor = kernel.unitFactor(maxAbs(a));
-  scale(factor, a);
+  const factor = kernel.unitFactor(a.maxAbs());
+  a.scale(factor);
   return { a, factor };
 }
 
 function requireSymmetric(a: Mat, A: Dense, name: string): void {
-  if (Math.sqrt(symmetrise(a)) <= ASYMMETRY * norm(a)) return;
+  if (Math.sqrt(kernel.symmetrise(a.rows, a.at, a.at)) <= ASYMMETRY * a.norm()) return;
   const mirror = (k: number): number => (k % A.cols) * A.cols + Math.floor(k / A.cols);
   const skew = (k: number): number => Math.abs(A.data[k] - A.data[mirror(k)]);
   const k = A.data.reduce((worst, _, next) => (skew(next) > skew(worst) ? next : worst), 0);
@@ -80,10 +79,10 @@ export function eigh(A: MatrixInput): Eigenpairs {
     const vectors = mat(n, n);
     requireSymmetric(a, dense, 'eigh: A');
     // The kernel sorts downwards, which for −A is the order wanted.
-    scale(-1, a);
+    a.scale(-1);
     eigendecompose(a, n, values, vectors);
     const ascending = values.download().map((value) => (0 - value) / factor);
-    return { values: asListInJson(ascending), vectors: download(transpose(vectors, a)) };
+    return { values: asListInJson(ascending), vectors: download(vectors.transposed(a)) };
   });
 }
 

@@ -1,10 +1,10 @@
 // A growing subspace with its Rayleigh-Ritz approximation.
 // Symmetric: a basis V with images M V. Otherwise also a basis Q of those images, with images Mᵀ Q; the singular
 // triplets then come from Qᵀ M V, so M is never squared.
-import { type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
-import { eigendecompose, gemm, product, singularDecompose, symmetrise } from './dense.js';
+
+import { type Mat, mat, scoped, type Vec, vec } from '../wasm/index.js';
+import { eigendecompose, gemm, product, singularDecompose } from './dense.js';
 import { type ImplicitMatrix, orthogonalise } from './implicit.js';
-import { axpy, copy } from './vector.js';
 
 export interface Dimensions {
   readonly rows: number;
@@ -51,8 +51,8 @@ export class KrylovSpace {
     const { left, right, size } = this;
     const end = size + block.rows;
     if (images) {
-      copy(block, right.basis);
-      copy(images, right.images);
+      right.basis.set(block);
+      right.images.set(images);
     } else {
       this.append(right.basis, block);
       this.matrix.times(right.basis.rowRange(size, end), right.images.rowRange(size, end));
@@ -63,7 +63,7 @@ export class KrylovSpace {
       const projected = product(left.basis.rowRange(0, end), right.images.rowRange(0, end), 'NT');
       const values = vec(end);
       if (left === right) {
-        symmetrise(projected);
+        projected.symmetrise();
         eigendecompose(projected, end, values, right.mix.asMatrix(end, end));
       } else singularDecompose(projected, end, values, left.mix.asMatrix(end, end), right.mix.asMatrix(end, end));
       this.values = values.download();
@@ -90,7 +90,7 @@ export class KrylovSpace {
       this.matrix.timesTransposed(left.basis.rowRange(imaged, size), left.images.rowRange(imaged, size));
     this.imaged = size;
     this.combine(left, left.images, out);
-    for (let i = 0; i < out.rows; i++) axpy(-this.values[i], rightVectors.row(i), out.row(i));
+    for (let i = 0; i < out.rows; i++) out.row(i).add(rightVectors.row(i), -this.values[i]);
   }
 
   /** A thick restart: keeps only the leading Ritz vectors. It comes after `residuals`, and `extend` must follow. */
@@ -100,7 +100,7 @@ export class KrylovSpace {
         scoped(() => {
           const kept = mat(count, rows.cols);
           this.combine(side, rows, kept);
-          copy(kept, rows);
+          rows.set(kept);
         });
       }
     }
@@ -114,8 +114,7 @@ export class KrylovSpace {
   private append(basis: Mat, block: Mat): void {
     for (let i = 0; i < block.rows; i++) {
       const earlier = basis.rowRange(0, this.size + i);
-      const row = basis.row(this.size + i);
-      copy(block.row(i), row);
+      const row = basis.row(this.size + i).set(block.row(i));
       for (let tries = 0; tries < 3 && orthogonalise(earlier, row) === 0; tries++) this.randomise(row);
     }
   }

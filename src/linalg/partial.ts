@@ -1,12 +1,11 @@
 // Leading eigenpairs or singular triplets by a warm-started, thick-restarted block Krylov method.
 // A few guard vectors ride along behind the wanted ones and are refined only while they might overtake them.
 
-import { type Mat, mat, scoped, vec } from '../wasm/arena.js';
+import { type Mat, mat, randomFiller, scoped, vec } from '../wasm/index.js';
 import { confirmNothingAbove } from './confirm.js';
 import { eigendecompose } from './dense.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import { type Dimensions, KrylovSpace } from './krylov-space.js';
-import { copy, norm, randomFiller } from './vector.js';
 import { WarmImages } from './warm-images.js';
 
 /** The leading part of a spectrum. Vectors are rows. */
@@ -129,7 +128,7 @@ export class PartialSolver {
       const size = Math.floor(CORNER * this.mostWanted);
       const [top, corner, values] = [mat(size, this.dimension), mat(size, size), vec(size)];
       matrix.form(top);
-      for (let i = 0; i < size; i++) copy(top.row(i).slice(0, size), corner.row(i));
+      for (let i = 0; i < size; i++) corner.row(i).set(top.row(i).slice(0, size));
       eigendecompose(corner, 0, values, top);
       return countActive(values.download(), size, floor) > this.mostWanted;
     });
@@ -183,10 +182,10 @@ export class PartialSolver {
         let count = 0;
         if (!mayForecast || !forecast(before, values, active).every((residual, i) => isSettled(residual, i))) {
           space.residuals(right, directions.rowRange(0, block));
-          this.residuals = Array.from({ length: block }, (_, i) => norm(directions.row(i)));
+          this.residuals = Array.from({ length: block }, (_, i) => directions.row(i).norm());
           for (const [i, residual] of this.residuals.entries()) {
             if (!isSettled(residual, i, (residual > before[i] / 2 ? STALLED : 1) * roundingOf(matrix)))
-              copy(directions.row(i), directions.row(count++));
+              directions.row(count++).set(directions.row(i));
           }
         }
         if (count === 0) {

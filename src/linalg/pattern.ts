@@ -1,9 +1,8 @@
 // The entries of x that the constraints touch. A "pattern vector" holds one number for each, and stands for the
 // matrix that is zero elsewhere. Inside a solve, A*y and x exist only as pattern vectors.
 import { type Shape, sizeOf } from '../input/arrays.js';
-import { Ints, kernel, type Mat, mat, type Vec, vec } from '../wasm/arena.js';
-import { gemm, symmetricGemm, symmetrise } from './dense.js';
-import { axpy, copy, fill } from './vector.js';
+import { Ints, kernel, type Mat, mat, type Vec, vec } from '../wasm/index.js';
+import { gemm, symmetricGemm } from './dense.js';
 
 export interface Pattern {
   readonly shape: Shape;
@@ -35,20 +34,18 @@ export function fullPattern(shape: Shape): Pattern {
     shape,
     size: sizeOf(shape),
     isFull: true,
-    gather: copy,
+    gather: (full, out) => out.set(full),
     sample: (full) => full,
-    addTo: (values, full) => axpy(1, values, full),
+    addTo: (values, full) => full.add(values),
     symmetricPart(values) {
-      const out = mat(shape.rows, shape.cols);
-      symmetrise(whole(values), out);
-      return out;
+      return mat(shape.rows, shape.cols).symmetrise(whole(values));
     },
     addProduct: (values, block, transposed, out) => gemm(1, block, whole(values), transposed ? 'NN' : 'NT', 1, out),
     addOuter: (left, right, out) => gemm(1, left, right, 'TN', 1, whole(out)),
     addSums: (terms, out) => kernel.addBroadcast(shape.rows, shape.cols, terms.at, terms.at, out.at),
     symmetricOuter(left, right, out) {
       gemm(2, left, right, 'TN', 0, whole(out));
-      symmetrise(whole(out));
+      whole(out).symmetrise();
     },
     gramOuter: (left, right, out) => symmetricGemm(1, left, right, 'TN', 0, whole(out)),
   };
@@ -60,11 +57,11 @@ export function sparsePattern(shape: Shape, positions: Int32Array): Pattern {
   const index = Ints.from(positions);
   const rows = Ints.from(positions.map((position) => Math.floor(position / shape.cols)));
   const cols = Ints.from(positions.map((position) => position % shape.cols));
-  const gather = (full: Vec, out: Vec): void => kernel.gather(size, index.at, full.at, out.at);
+  const gather = (full: Vec, out: Vec): Vec => full.gathered(index, out);
   const addOuter = (left: Mat, right: Mat, out: Vec): void =>
     kernel.addSampledProduct(size, rows.at, cols.at, left.rows, left.cols, right.cols, left.at, right.at, out.at);
   const gramOuter = (left: Mat, right: Mat, out: Vec): void => {
-    fill(0, out);
+    out.fill(0);
     addOuter(left, right, out);
   };
   return {
@@ -78,7 +75,7 @@ export function sparsePattern(shape: Shape, positions: Int32Array): Pattern {
       gather(full, out);
       return out;
     },
-    addTo: (values, full) => kernel.scatterAdd(size, index.at, values.at, full.at),
+    addTo: (values, full) => full.scatterAdd(index, values),
     symmetricPart: (values) => values,
     addProduct(values, block, transposed, out) {
       const [from, to] = transposed ? [rows, cols] : [cols, rows];

@@ -1,8 +1,7 @@
 // The Cholesky factorisation of A D Aᵀ + S for a sparse A and diagonal D and S. assembly/sparse has the methods.
 
 import { InputError } from '../input/errors.js';
-import { type Address, NONE } from '../wasm/address.js';
-import { type Ints, kernel, type Vec, vec } from '../wasm/arena.js';
+import { type Address, type Ints, kernel, NONE, type Vec, vec } from '../wasm/index.js';
 
 /** Compressed rows in WASM memory, with no repeats. */
 export interface SparseRows {

@@ -1,13 +1,11 @@
 // The leading part of the spectrum of a matrix that changes a little between calls, by the cheaper route.
 
-import { kernel, type Mat, mat, scoped, vec } from '../wasm/arena.js';
-import { Store } from '../wasm/store.js';
-import { eigendecompose, singularDecompose, transpose } from './dense.js';
+import { kernel, type Mat, mat, Store, scoped, vec } from '../wasm/index.js';
+import { eigendecompose, singularDecompose } from './dense.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import type { Dimensions } from './krylov-space.js';
 import { countActive, type Decomposition, PartialSolver } from './partial.js';
 import { inPrecision, SINGLE_ROUNDING } from './single.js';
-import { axpy, copy, greatest, least, zeros } from './vector.js';
 
 /** How carefully to decompose. */
 export interface Precision {
@@ -69,9 +67,7 @@ export class Spectrum {
     this.krylovIsSlow = !found && matrix.size > 0;
     if (!found) return undefined;
     const kept = (vectors: Mat): Mat => {
-      const out = store.mat(vectors.rows, vectors.cols);
-      copy(vectors, out);
-      return out;
+      return store.mat(vectors.rows, vectors.cols).set(vectors);
     };
     const right = kept(found.right);
     return { ...found, right, left: this.dimensions.symmetric ? right : kept(found.left) };
@@ -120,7 +116,7 @@ export function allValues(matrix: ImplicitMatrix, dimensions: Dimensions): Float
 
 /** The n×k factor L, with L Lᵀ the best semidefinite approximation of that rank to `share` of the matrix. It is newly allocated. */
 export function leadingFactor(matrix: ImplicitMatrix, n: number, k: number, share = 1): Mat {
-  const factor = zeros(k * n).asMatrix(k, n);
+  const factor = mat(k, n).fill(0);
   const { values, right, active } = new Spectrum({ rows: n, cols: n, symmetric: true }, Math.min(k, n)).decompose(
     matrix,
     0,
@@ -128,8 +124,8 @@ export function leadingFactor(matrix: ImplicitMatrix, n: number, k: number, shar
   );
   for (let j = 0; j < active; j++) {
     // Of the two signs, this takes the one that makes the largest entry positive.
-    const sign = greatest(right.row(j)) >= -least(right.row(j)) ? 1 : -1;
-    axpy(sign * Math.sqrt(share * values[j]), right.row(j), factor.row(j));
+    const sign = right.row(j).max() >= -right.row(j).min() ? 1 : -1;
+    factor.row(j).add(right.row(j), sign * Math.sqrt(share * values[j]));
   }
-  return transpose(factor);
+  return factor.transposed();
 }

@@ -1,10 +1,9 @@
 // Rough leading singular vectors at a fixed cost, by subspace iteration from a random start. They prove nothing, but
 // are exact if the matrix has no higher rank than is asked for.
 
-import { type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
-import { gemm, orthonormaliseRows, scaleColumns, singularDecompose, transpose } from './dense.js';
+import { type Mat, mat, randomFiller, scoped, type Vec, vec } from '../wasm/index.js';
+import { gemm, orthonormaliseRows, singularDecompose } from './dense.js';
 import { explicit, type ImplicitMatrix } from './implicit.js';
-import { randomFiller, squareRoot } from './vector.js';
 
 /** A matrix that may be dense, sparse or Hankel, and that need never be formed. */
 export interface Operand extends Pick<ImplicitMatrix, 'times' | 'timesTransposed'> {
@@ -53,9 +52,9 @@ export function leadingTriplets(
 export function writeFactors(matrix: Operand, F: Mat): void {
   scoped(() => {
     const { values, left, right } = leadingTriplets(matrix, F.cols, 1);
-    squareRoot(values, values);
-    transpose(left, F.rowRange(0, matrix.rows));
-    if (F.rows > matrix.rows) transpose(right, F.rowRange(matrix.rows, F.rows));
-    scaleColumns(values, F);
+    values.sqrt(values);
+    left.transposed(F.rowRange(0, matrix.rows));
+    if (F.rows > matrix.rows) right.transposed(F.rowRange(matrix.rows, F.rows));
+    F.scaleColumns(values);
   });
 }

@@ -2,9 +2,8 @@
 // Where the two differ by a sparse change, that saves a pass over the dense part. The rounding of each carry stays in the
 // images, so they serve only an evaluation that proves nothing and can bear it.
 
-import { type Mat, mat } from '../wasm/arena.js';
+import { type Mat, mat } from '../wasm/index.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
-import { scale } from './vector.js';
 
 /** The accuracy asked for must be this many times the rounding that has gathered. */
 const MARGIN = 1e3;
@@ -24,9 +23,9 @@ export class WarmImages {
     if (!matrix.change) return;
     const images = this.images.rowRange(0, vectors.rows);
     write(images);
-    scale(-1, images);
+    images.scale(-1);
     matrix.change.add(vectors, images);
-    scale(-1, images);
+    images.scale(-1);
     this.rounding += roundingOf(matrix);
   }
 

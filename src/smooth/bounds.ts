@@ -10,22 +10,10 @@
 // support function gives the least value of either plane directly.
 
 import type { Model } from '../dual/model.js';
-import {
-  absolute,
-  axpy,
-  clone,
-  dot,
-  dropSmall,
-  magnitudeDot,
-  multiply,
-  norm,
-  randomFiller,
-  scale,
-} from '../linalg/vector.js';
 import { ROUNDING } from '../verdict/limits.js';
 import type { RowTest } from '../verdict/rows.js';
 import type { Bound } from '../verdict/verdict.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { randomFiller, scoped, type Vec, vec } from '../wasm/index.js';
 import type { SmoothTerm } from './smooth-term.js';
 
 /** A plane under g, which may miss g at x. */
@@ -91,24 +79,22 @@ export function radiusOf(
 
 /** The most that ⟨e, x − x'⟩ can be for x' within the radius. */
 function withinRadius(e: Vec, errorBound: Vec, x: Vec, radius: number): number {
-  const length = norm(e) + norm(errorBound);
-  return length === 0 ? 0 : dot(e, x) + magnitudeDot(errorBound, x) + length * radius;
+  const length = e.norm() + errorBound.norm();
+  return length === 0 ? 0 : e.dot(x) + errorBound.magnitudeDot(x) + length * radius;
 }
 
 function byCurvature({ g }: Bounded, { x, tangent, errorBound }: StepCertificate, radius: number): number {
-  const [error, noise] = [clone(tangent.error), vec(x.length)];
+  const [error, noise] = [tangent.error.clone(), vec(x.length)];
   randomFiller(8)(noise);
-  multiply(errorBound, noise, noise);
+  noise.multiply(errorBound);
   const roots = [error, noise].map((e) => Math.sqrt(g.quadratic?.absorb(e) ?? 0));
   return (roots[0] + 2 * roots[1]) ** 2 + withinRadius(error, noise, x, radius);
 }
 
 function byRadius({ x, errorBound }: StepCertificate, { drop, error, terms }: Plane, radius: number): number {
   if (terms) {
-    const left = vec(x.length);
-    absolute(error, left);
-    axpy(1, errorBound, left);
-    if (dropSmall(NEGLIGIBLE, terms, left) === 0) return drop + magnitudeDot(error, x);
+    const left = error.abs().add(errorBound);
+    if (left.dropSmall(NEGLIGIBLE, terms) === 0) return drop + error.magnitudeDot(x);
   }
   return drop + withinRadius(error, errorBound, x, radius);
 }
@@ -121,13 +107,13 @@ function bySupport(
 ): number {
   const { stack, map, definition } = model;
   if (!map.support || definition.signed) return Infinity;
-  const [sampled, direction] = [vec(stack.pattern.size), vec(x.length)];
+  const sampled = vec(stack.pattern.size);
   stack.adjoint(y, sampled);
-  scale(-1, slope, direction);
+  const direction = slope.scaled(-1);
   stack.pattern.addTo(sampled, direction);
   const { value, excess } = map.support(direction);
-  const rounding = (ROUNDING / 8) * (Math.abs(value) + magnitudeDot(direction, x));
-  return drop + lambda * penalty + value + (excess === 0 ? 0 : excess * radius) - dot(direction, x) + rounding;
+  const rounding = (ROUNDING / 8) * (Math.abs(value) + direction.magnitudeDot(x));
+  return drop + lambda * penalty + value + (excess === 0 ? 0 : excess * radius) - direction.dot(x) + rounding;
 }
 
 /** The best bound, or the first that comes within `enough` of the objective, as the later ones cost more. */

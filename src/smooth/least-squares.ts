@@ -1,9 +1,8 @@
 // g(x) = ½‖A x − b‖²
 
-import { diagonalOf, matvec, symmetricGemm, transpose } from '../linalg/dense.js';
-import { absolute, axpy, concatenated, copy, dot, dropSmall, multiply, zeros } from '../linalg/vector.js';
+import { matvec, symmetricGemm } from '../linalg/dense.js';
 import { squaresRounding } from '../verdict/criteria.js';
-import { Ints, kernel, lazy, type Mat, mat, scoped, type Vec, vec } from '../wasm/arena.js';
+import { concatenated, Ints, kernel, lazy, type Mat, mat, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import { compensatedResidual, denseColumnAdder, refinerOf } from './refined-squares.js';
 import { absorbByFactor, densePrice, denseRows, type Gram, type SmoothTerm } from './smooth-term.js';
 
@@ -37,28 +36,28 @@ export function leastSquaresTerm(
   const residualAt = (x: Vec): Vec => {
     const count = kernel.listNonzeros(cols, x.at, used.at);
     kernel.combineRows(1, rows, count, 1, x.at, 0, 1, columns.at, rows, used.at, 0, residual.at, 0);
-    axpy(-1, b, residual);
+    residual.subtract(b);
     return residual;
   };
   // That of [A b]ᵀ, whose transpose has the same residual norms. A square A gets a row of zeros, to be tall.
   const factor = lazy(() => {
     const height = Math.max(rows, cols + 1);
     const joined = zeros((cols + 1) * height).asMatrix(cols + 1, height);
-    for (let j = 0; j <= cols; j++) copy(j < cols ? columns.row(j) : b, joined.row(j));
+    for (let j = 0; j <= cols; j++) joined.row(j).set(j < cols ? columns.row(j) : b);
     return triangularFactor(joined);
   });
   const hasFullRank = (): boolean =>
     rows >= cols &&
     scoped(() => {
-      const pivots = diagonalOf(factor()).slice(0, cols);
-      multiply(pivots, pivots, pivots);
-      return dropSmall(DEPENDENT ** 2, curvatures, pivots) === cols;
+      const pivots = factor().diagonal().slice(0, cols);
+      pivots.multiply(pivots);
+      return pivots.dropSmall(DEPENDENT ** 2, curvatures) === cols;
     });
   function form(): ReturnType<Gram['form']> {
     const [Q, c] = [mat(cols, cols), vec(cols)];
     symmetricGemm(1, columns, columns, 'NT', 0, Q);
     matvec(-1, columns, b, 0, c);
-    return { Q, c, constant: dot(b, b) / 2 };
+    return { Q, c, constant: b.dot(b) / 2 };
   }
   return {
     convex: true,
@@ -66,15 +65,15 @@ export function leastSquaresTerm(
     curvatures,
     evaluate(x, gradient) {
       matvec(1, columns, residualAt(x), 0, gradient);
-      return dot(residual, residual) / 2;
+      return residual.dot(residual) / 2;
     },
     rounding: (x) =>
       scoped(() => {
-        const [sizes, terms] = [vec(cols), vec(rows)];
-        absolute(x, sizes);
+        const terms = vec(rows);
+        const sizes = x.abs();
         kernel.combineMagnitudes(cols, rows, columns.at, sizes.at, terms.at);
-        absolute(b, residual);
-        axpy(1, residual, terms);
+        b.abs(residual);
+        terms.add(residual);
         return squaresRounding(residualAt(x), terms);
       }),
     refine: refinerOf(curvatures, b, exactResidual),
@@ -93,8 +92,8 @@ export function leastSquaresTerm(
       softForm: () => ({
         rows:
           rows > cols + 1
-            ? denseRows(transpose(factor().rowRange(0, cols)), factor().row(cols))
-            : denseRows(transpose(columns), b),
+            ? denseRows(factor().rowRange(0, cols).transposed(), factor().row(cols))
+            : denseRows(columns.transposed(), b),
       }),
     },
   };

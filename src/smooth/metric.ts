@@ -3,19 +3,7 @@
 import { lengthIn } from '../dual/model.js';
 import { type FunctionDefinition, type Metric, metricOf } from '../functions/function.js';
 import { InputError } from '../input/errors.js';
-import {
-  axpy,
-  combine,
-  greatest,
-  least,
-  multiply,
-  norm,
-  randomFiller,
-  replaceZeros,
-  weightedSquares,
-} from '../linalg/vector.js';
-import { typicalEntry } from '../verdict/rows.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { randomFiller, scoped, type Vec, vec } from '../wasm/index.js';
 import type { SmoothTerm } from './smooth-term.js';
 
 const TUNING = {
@@ -33,9 +21,8 @@ export function metricFor(
   always = false,
 ): Metric | undefined {
   if (!curvatures || !weighted) return undefined;
-  if (!always && greatest(curvatures) <= TUNING.spread * least(curvatures)) return undefined;
-  const weights = vec(curvatures.length);
-  replaceZeros(typicalEntry(curvatures) || 1, curvatures, weights);
+  if (!always && curvatures.max() <= TUNING.spread * curvatures.min()) return undefined;
+  const weights = curvatures.clone().replaceZeros(curvatures.typicalEntry() || 1);
   return metricOf(weights);
 }
 
@@ -45,17 +32,17 @@ export function estimateStep(g: SmoothTerm, metric: Metric | undefined, x: Vec):
     const [gradient, direction, moved] = [vec(x.length), vec(x.length), vec(x.length)];
     if (g.evaluate(x, gradient) === Infinity) throw new InputError('g is not finite at x0');
     const size = lengthIn(metric, x);
-    const pull = metric ? Math.sqrt(weightedSquares(gradient, metric.inverse)) : norm(gradient);
+    const pull = metric ? Math.sqrt(gradient.weightedSquares(metric.inverse)) : gradient.norm();
     // A quadratic can be probed as far away as it takes to rise above the gradient's rounding.
-    const far = g.curvatures && Math.max(size, pull / (metric ? 1 : greatest(g.curvatures) || Infinity));
+    const far = g.curvatures && Math.max(size, pull / (metric ? 1 : g.curvatures.max() || Infinity));
     const reach = far || TUNING.reach * (size || 1);
     randomFiller(6)(direction);
     let curvature = 0;
-    for (let k = 0; k < TUNING.powerSteps && norm(direction) > 0; k++) {
-      combine(1, x, reach / lengthIn(metric, direction), direction, moved);
+    for (let k = 0; k < TUNING.powerSteps && direction.norm() > 0; k++) {
+      moved.combine(1, x, reach / lengthIn(metric, direction), direction);
       if (g.evaluate(moved, direction) === Infinity) break;
-      axpy(-1, gradient, direction);
-      if (metric) multiply(metric.inverse, direction, direction);
+      direction.subtract(gradient);
+      if (metric) direction.multiply(metric.inverse);
       curvature = lengthIn(metric, direction) / reach;
     }
     return curvature > 0 ? 1 / curvature : (size || 1) / (pull || 1);

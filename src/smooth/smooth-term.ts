@@ -4,9 +4,8 @@ import type { RowBlock } from '../constraints/constraint.js';
 import { denseOperator } from '../constraints/dense-operator.js';
 import { matrixShape } from '../input/arrays.js';
 import { solveLower } from '../linalg/dense.js';
-import { dot, fill } from '../linalg/vector.js';
 import type { Distance } from '../verdict/criteria.js';
-import type { Mat, Vec } from '../wasm/arena.js';
+import type { Mat, Vec } from '../wasm/index.js';
 
 export interface SmoothTerm {
   /** Returns g(x) and writes its gradient. Outside its domain, g is Infinity. */
@@ -81,7 +80,7 @@ export const densePrice = (rows: number): number => NEWTON_STEPS * Math.min(100,
 /** ½ eᵀ(L Lᵀ)⁻¹e, doubled for the rounding in L. Zeroes e. */
 export function absorbByFactor(factor: Mat, e: Vec): number {
   solveLower(factor, e);
-  const value = dot(e, e);
-  fill(0, e);
+  const value = e.dot(e);
+  e.fill(0);
   return value;
 }

@@ -2,11 +2,9 @@
 
 import { type Compressed, compress, sparseOperator } from '../constraints/sparse-operator.js';
 import type { Sparse } from '../input/sparse.js';
-import { transpose } from '../linalg/dense.js';
-import { absolute, axpy, copy, dot, scale, zeros } from '../linalg/vector.js';
 import { formHessian } from '../solvers/newton-system.js';
 import { squaresRounding } from '../verdict/criteria.js';
-import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
 import { triangularFactor } from './least-squares.js';
 import { type ColumnAdder, compensatedResidual, refinerOf } from './refined-squares.js';
 import type { Gram, SmoothTerm } from './smooth-term.js';
@@ -32,13 +30,12 @@ function factorByBlocks({ starts, cols: index, values }: Compressed, b: Vec, col
   for (let first = factor.rows; first < b.length; first += blockRows) {
     scoped(() => {
       const height = width + Math.min(blockRows, b.length - first);
-      const stacked = zeros(height * width).asMatrix(height, width);
-      copy(factor, stacked);
+      const stacked = mat(height, width).fill(0).set(factor);
       writeRows(first, stacked.rowRange(width, height));
-      transpose(triangularFactor(transpose(stacked)), factor);
+      triangularFactor(stacked.transposed()).transposed(factor);
     });
   }
-  return transpose(factor);
+  return factor.transposed();
 }
 
 export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float64Array): SmoothTerm {
@@ -49,7 +46,7 @@ export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float
   transposed.rowSquares?.(undefined, curvatures);
   const residualAt = (x: Vec): Vec => {
     A.apply(x, residual);
-    axpy(-1, b, residual);
+    residual.subtract(b);
     return residual;
   };
   const addColumn: ColumnAdder = (j, a, high, low) =>
@@ -64,12 +61,12 @@ export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float
   function form(): ReturnType<Gram['form']> {
     const c = vec(cols);
     transposed.apply(b, c);
-    scale(-1, c);
+    c.scale(-1);
     const times = (x: Vec, out: Vec): void => {
       A.apply(x, residual);
       transposed.apply(residual, out);
     };
-    return { Q: formHessian({ times }, cols), c, constant: dot(b, b) / 2 };
+    return { Q: formHessian({ times }, cols), c, constant: b.dot(b) / 2 };
   }
   return {
     convex: true,
@@ -77,15 +74,15 @@ export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float
     curvatures,
     evaluate(x, gradient) {
       transposed.apply(residualAt(x), gradient);
-      return dot(residual, residual) / 2;
+      return residual.dot(residual) / 2;
     },
     rounding: (x) =>
       scoped(() => {
-        const [sizes, terms] = [vec(cols), vec(rows)];
-        absolute(x, sizes);
+        const terms = vec(rows);
+        const sizes = x.abs();
         A.magnitudes().apply(sizes, terms);
-        absolute(b, residual);
-        axpy(1, residual, terms);
+        b.abs(residual);
+        terms.add(residual);
         return squaresRounding(residualAt(x), terms);
       }),
     refine: refinerOf(curvatures, b, (x) => compensatedResidual(addColumn, x, b)),

@@ -2,25 +2,8 @@
 
 import { type LinearMap, type Operator, pickEntries, type RowBlock } from '../constraints/constraint.js';
 import { regularRows } from '../constraints/sparse-operator.js';
-import {
-  addProducts,
-  addScalar,
-  axpy,
-  clone,
-  distanceSquared,
-  divide,
-  dot,
-  dropSmall,
-  greatest,
-  least,
-  multiply,
-  squareRoot,
-  subtract,
-  zeros,
-} from '../linalg/vector.js';
 import { distanceRounding } from '../verdict/criteria.js';
-import { typicalEntry } from '../verdict/rows.js';
-import { Ints, kernel, results, scoped, type Vec, vec } from '../wasm/arena.js';
+import { Ints, kernel, results, scoped, type Vec, zeros } from '../wasm/index.js';
 import type { SmoothTerm } from './smooth-term.js';
 
 const TUNING = {
@@ -34,8 +17,8 @@ const TUNING = {
 
 function entrywiseOperator(factors: Vec): Operator {
   const map: LinearMap = {
-    apply: (x, out) => multiply(factors, x, out),
-    addAdjoint: (y, out) => addProducts(factors, y, out),
+    apply: (x, out) => factors.times(x, out),
+    addAdjoint: (y, out) => out.addProducts(factors, y),
   };
   return {
     ...map,
@@ -43,8 +26,8 @@ function entrywiseOperator(factors: Vec): Operator {
     magnitudes: () => map,
     sparseRows: () => regularRows(factors.length, 1, 0, factors),
     rowSquares(weights, out) {
-      multiply(factors, factors, out);
-      if (weights) multiply(weights, out, out);
+      factors.times(factors, out);
+      if (weights) out.multiply(weights);
     },
   };
 }
@@ -53,8 +36,7 @@ function entrywiseOperator(factors: Vec): Operator {
 function entrywiseRows(factors: Vec, z: Vec): RowBlock {
   const index = new Ints(z.length);
   const count = kernel.listNonzeros(z.length, factors.at, index.at);
-  const targets = vec(z.length);
-  multiply(factors, z, targets);
+  const targets = factors.times(z);
   if (count > TUNING.listedShare * z.length) {
     const right = targets.download();
     return { lower: right, upper: right, doubles: 0, bind: () => entrywiseOperator(factors) };
@@ -78,37 +60,34 @@ export function weightedDistance(
   mixing: boolean | undefined,
   pinned: () => number[],
 ): SmoothTerm {
-  const modulus = least(squares);
+  const modulus = squares.min();
   return {
     convex: true,
     nonnegative: true,
     curvatures: squares,
     distance: { z, squares },
     evaluate(x, gradient) {
-      subtract(x, z, gradient);
-      multiply(squares, gradient, gradient);
-      return distanceSquared(x, z, squares) / 2;
+      x.minus(z, gradient).multiply(squares);
+      return x.distanceSquared(z, squares) / 2;
     },
     rounding: (x) => distanceRounding(x, z, squares, mixing),
     quadratic: {
-      price: greatest(squares) > TUNING.uneven.spread * typicalEntry(squares) ? TUNING.uneven.price : TUNING.price,
+      price: squares.max() > TUNING.uneven.spread * squares.typicalEntry() ? TUNING.uneven.price : TUNING.price,
       strong: modulus > 0 ? { modulus, centre: z } : undefined,
       absorb: (e) =>
         scoped(() => {
-          const step = vec(e.length);
-          divide(e, squares, step);
-          const value = dot(e, step) / 2;
-          dropSmall(Infinity, squares, e);
+          const step = e.over(squares);
+          const value = e.dot(step) / 2;
+          e.dropSmall(Infinity, squares);
           return value;
         }),
       softForm() {
-        const factors = clone(squares);
-        addScalar(-modulus, factors);
-        const [index, omitted] = [Ints.from(pinned()), clone(factors)];
-        kernel.scatter(index.length, index.at, zeros(index.length).at, factors.at);
-        axpy(-1, factors, omitted);
-        squareRoot(factors, factors);
-        return { rows: entrywiseRows(factors, z), omitted: (x) => distanceSquared(x, z, omitted) / 2 };
+        const factors = squares.clone().addScalar(-modulus);
+        const [index, omitted] = [Ints.from(pinned()), factors.clone()];
+        factors.scatter(index, zeros(index.length));
+        omitted.subtract(factors);
+        factors.sqrt(factors);
+        return { rows: entrywiseRows(factors, z), omitted: (x) => x.distanceSquared(z, omitted) / 2 };
       },
     },
   };

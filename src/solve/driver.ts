@@ -3,7 +3,8 @@
 import type { Criteria } from '../verdict/criteria.js';
 import type { MethodUsed, Stop } from '../verdict/result.js';
 import { type Outcome, Verdict } from '../verdict/verdict.js';
-import { currentEngine, distrustEngine, scoped, type Vec } from '../wasm/arena.js';
+import { currentEngine, distrustEngine } from '../wasm/arena.js';
+import { scoped, type Vec } from '../wasm/index.js';
 import { GRACE, type Run } from './run.js';
 
 /** What the stages of one solve share. */

@@ -3,7 +3,7 @@
 
 import type { TrustRegionOptions } from '../solvers/trust-region.js';
 import type { MethodUsed } from '../verdict/result.js';
-import { scoped } from '../wasm/arena.js';
+import { scoped } from '../wasm/index.js';
 import { Budget, SECOND } from './budget.js';
 import type { SolveState } from './driver.js';
 

@@ -3,14 +3,13 @@ import type { Dual } from '../dual/dual.js';
 import type { Model } from '../dual/model.js';
 import type { Step } from '../dual/monitor.js';
 import { sizeOf } from '../input/arrays.js';
-import { absolute, addScalar, copy, EPSILON, multiply, norm, scale, subtract } from '../linalg/vector.js';
 import { type Bounded, boundFrom, type StepCertificate } from '../smooth/bounds.js';
 import type { Measured, SmoothTerm } from '../smooth/smooth-term.js';
 import { type Criteria, type Offer, standardCriteria } from '../verdict/criteria.js';
 import type { MethodUsed } from '../verdict/result.js';
-import { RowTest, typicalEntry } from '../verdict/rows.js';
+import { RowTest } from '../verdict/rows.js';
 import type { Outcome } from '../verdict/verdict.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { EPSILON, scoped, type Vec, vec } from '../wasm/index.js';
 import { SolveState, type Task } from './driver.js';
 import type { Run } from './run.js';
 
@@ -42,9 +41,9 @@ export class Iterate {
 
   take(other: Iterate): void {
     const { x, gradient, y } = this;
-    copy(other.x, x);
-    copy(other.gradient, gradient);
-    copy(other.y, y);
+    x.set(other.x);
+    gradient.set(other.gradient);
+    y.set(other.y);
     Object.assign(this, other, { x, gradient, y });
   }
 }
@@ -81,7 +80,7 @@ export class OuterSolve extends SolveState implements Bounded {
   ) {
     const { stack, definition } = model;
     const [rowTest, current] = [new RowTest(stack, definition, x0, run.scaling), new Iterate(model)];
-    copy(x0, current.x);
+    current.x.set(x0);
     current.value = g.evaluate(x0, current.gradient);
 
     // For each of the verdict's copies of x, its value of g if that had to be refined.
@@ -103,7 +102,7 @@ export class OuterSolve extends SolveState implements Bounded {
     this.lambda = lambda;
     this.radius = radius;
     this.step = step;
-    this.curvature = model.metric ? 1 : (g.curvatures && typicalEntry(g.curvatures)) || 1 / step;
+    this.curvature = model.metric ? 1 : g.curvatures?.typicalEntry() || 1 / step;
     this.rowTest = rowTest;
     this.current = current;
   }
@@ -134,7 +133,7 @@ export class OuterSolve extends SolveState implements Bounded {
     const objective = this.objectiveOf(iterate);
     const moved = Math.max(iterate.moved, Math.sqrt((2 * Math.abs(objective)) / this.curvature));
     return this.verdict.offerPoint((out) => {
-      copy(x, out);
+      out.set(x);
       return { method, objective, penalty, slack, moved, y: this.model.constraints.toUser(y).download(), ...details };
     });
   }
@@ -158,13 +157,12 @@ export class OuterSolve extends SolveState implements Bounded {
    */
   pullOf(centre: Vec, curvature: number, x: Vec, pull: Vec, errorBound: Vec): void {
     const { metric, definition } = this.model;
-    subtract(centre, x, pull);
-    scale(curvature, pull);
-    absolute(x, errorBound);
-    if (definition.mixing) addScalar((2 * norm(centre)) / Math.sqrt(x.length), errorBound);
-    scale(2 * EPSILON * curvature, errorBound);
+    centre.minus(x, pull).scale(curvature);
+    x.abs(errorBound);
+    if (definition.mixing) errorBound.addScalar((2 * centre.norm()) / Math.sqrt(x.length));
+    errorBound.scale(2 * EPSILON * curvature);
     if (!metric) return;
-    multiply(metric.weights, pull, pull);
-    multiply(metric.weights, errorBound, errorBound);
+    pull.multiply(metric.weights);
+    errorBound.multiply(metric.weights);
   }
 }

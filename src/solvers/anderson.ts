@@ -1,9 +1,8 @@
 // Anderson acceleration of a fixed-point iteration s → T(s): the next state is the combination of recent images
 // whose residuals T(s) − s cancel best.
 
-import { addDiagonal, cholesky, matvec, solveCholesky, vecmat } from '../linalg/dense.js';
-import { copy, norm, scale, subtract } from '../linalg/vector.js';
-import { type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/arena.js';
+import { cholesky, matvec, solveCholesky, vecmat } from '../linalg/dense.js';
+import { type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/index.js';
 
 const REGULARISATION = 1e-10;
 
@@ -39,7 +38,7 @@ export class Anderson {
 
   /** Writes the last plain image, to resume from after a combination that did badly. */
   retreat(out: Vec): void {
-    copy(this.lastImage, out);
+    out.set(this.lastImage);
     this.forget();
   }
 
@@ -48,16 +47,16 @@ export class Anderson {
     const { residual, memory, gram } = this;
     const slot = (this.seen - 1) % memory;
     const count = Math.min(this.seen, memory);
-    subtract(image, state, residual);
+    image.minus(state, residual);
     if (this.seen++ > 0) {
-      subtract(residual, this.lastResidual, this.residualChanges.row(slot));
-      subtract(image, this.lastImage, this.imageChanges.row(slot));
-      const length = norm(this.residualChanges.row(slot)) || Infinity;
-      scale(1 / length, this.residualChanges.row(slot));
-      scale(1 / length, this.imageChanges.row(slot));
+      residual.minus(this.lastResidual, this.residualChanges.row(slot));
+      image.minus(this.lastImage, this.imageChanges.row(slot));
+      const length = this.residualChanges.row(slot).norm() || Infinity;
+      this.residualChanges.row(slot).scale(1 / length);
+      this.imageChanges.row(slot).scale(1 / length);
     }
-    copy(residual, this.lastResidual);
-    copy(image, this.lastImage);
+    this.lastResidual.set(residual);
+    this.lastImage.set(image);
     if (count === 0) return;
     scoped(() => {
       const changes = this.residualChanges.rowRange(0, count);
@@ -67,7 +66,7 @@ export class Anderson {
       const system = upload(
         Float64Array.from({ length: count * count }, (_, k) => gram[Math.floor(k / count) * memory + (k % count)]),
       ).asMatrix(count, count);
-      addDiagonal(REGULARISATION, system);
+      system.addDiagonal(REGULARISATION);
       cholesky(system);
       matvec(1, changes, residual, 0, weights);
       solveCholesky(system, weights);

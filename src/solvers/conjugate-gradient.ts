@@ -1,5 +1,4 @@
-import { axpy, clone, combine, dot, fill } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { scoped, type Vec, vec } from '../wasm/index.js';
 
 export interface LinearSystem {
   /** Symmetric and positive semidefinite. */
@@ -18,26 +17,26 @@ export function conjugateGradient(
   x: Vec,
 ): boolean {
   return scoped(() => {
-    const residual = clone(right);
+    const residual = right.clone();
     const weighted = vec(x.length);
     const direction = vec(x.length);
     const image = vec(x.length);
-    fill(0, x);
+    x.fill(0);
     precondition(residual, direction);
-    let energy = dot(residual, direction);
+    let energy = residual.dot(direction);
     for (let step = 0; step < maxSteps && !interrupted(); step++) {
       times(direction, image);
-      const curvature = dot(direction, image);
+      const curvature = direction.dot(image);
       if (!(curvature > 0)) {
-        if (step === 0) axpy(1, direction, x);
+        if (step === 0) x.add(direction);
         return energy === 0;
       }
-      axpy(energy / curvature, direction, x);
-      axpy(-energy / curvature, image, residual);
+      x.add(direction, energy / curvature);
+      residual.add(image, -energy / curvature);
       if (isDone(residual)) return true;
       precondition(residual, weighted);
-      const next = dot(residual, weighted);
-      combine(1, weighted, next / energy, direction, direction);
+      const next = residual.dot(weighted);
+      direction.combine(1, weighted, next / energy, direction);
       energy = next;
     }
     return false;

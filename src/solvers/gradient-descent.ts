@@ -1,8 +1,7 @@
 // Gradient descent with Barzilai-Borwein steps and the nonmonotone test of Grippo, Lampariello and Lucidi.
 // The short and the long step alternate by the adaptive rule of Frassoldati, Zanni and Zanghirati.
 
-import { dot, scale, subtract } from '../linalg/vector.js';
-import { vec } from '../wasm/arena.js';
+import { vec } from '../wasm/index.js';
 import { searchLine } from './line-search.js';
 import type { Point } from './point.js';
 import type { ConvexProblem, Stepper } from './problem.js';
@@ -23,15 +22,15 @@ export function gradientDescent<P extends Point>(problem: ConvexProblem<P>): Ste
   return {
     step(from, to) {
       values = [...values.slice(1 - TUNING.values), from.value];
-      scale(-length, from.gradient, direction);
+      from.gradient.scaled(-length, direction);
       const t = searchLine(problem, from, direction, to, Math.max(...values));
       if (t === 0) return 0;
-      subtract(to.y, from.y, direction);
-      subtract(to.image, from.image, change);
-      const curvature = dot(direction, change);
+      to.y.minus(from.y, direction);
+      to.image.minus(from.image, change);
+      const curvature = direction.dot(change);
       if (curvature > 0) {
-        const long = dot(direction, direction) / curvature;
-        const short = curvature / dot(change, change);
+        const long = direction.dot(direction) / curvature;
+        const short = curvature / change.dot(change);
         shortSteps = [...shortSteps.slice(1 - TUNING.shortSteps.count), short];
         length = short < TUNING.shortSteps.ratio * long ? Math.min(...shortSteps) : long;
       } else length *= t;

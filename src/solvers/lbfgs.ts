@@ -1,7 +1,6 @@
 // Limited-memory BFGS. With kinks it works on the free entries, and the rest take a gradient step.
 
-import { axpy, combine, copy, dot, multiply, scale, subtract, weightedSquares } from '../linalg/vector.js';
-import { lazy, scoped, type Vec, vec } from '../wasm/arena.js';
+import { lazy, scoped, type Vec, vec } from '../wasm/index.js';
 import { searchLine } from './line-search.js';
 import type { Point } from './point.js';
 import type { ConvexProblem, Stepper } from './problem.js';
@@ -27,23 +26,20 @@ interface Pair {
 function applyInverse(pairs: Pair[], initial: number, preconditioner: Vec | undefined, v: Vec): void {
   const weights = pairs.map(() => 0);
   for (let i = pairs.length - 1; i >= 0; i--) {
-    weights[i] = dot(pairs[i].moved, v) / pairs[i].curvature;
-    axpy(-weights[i], pairs[i].change, v);
+    weights[i] = pairs[i].moved.dot(v) / pairs[i].curvature;
+    v.add(pairs[i].change, -weights[i]);
   }
-  scale(initial, v);
-  if (preconditioner) multiply(preconditioner, v, v);
-  for (const [i, { moved, change, curvature }] of pairs.entries())
-    axpy(weights[i] - dot(change, v) / curvature, moved, v);
+  v.scale(initial);
+  if (preconditioner) v.multiply(preconditioner);
+  for (const [i, { moved, change, curvature }] of pairs.entries()) v.add(moved, weights[i] - change.dot(v) / curvature);
 }
 
 function restrict(pairs: Pair[], mask: Vec): Pair[] {
   return pairs
     .map((pair) => {
-      const moved = vec(mask.length);
-      const change = vec(mask.length);
-      multiply(mask, pair.moved, moved);
-      multiply(mask, pair.change, change);
-      return { moved, change, curvature: dot(moved, change) };
+      const moved = mask.times(pair.moved);
+      const change = mask.times(pair.change);
+      return { moved, change, curvature: moved.dot(change) };
     })
     .filter(({ curvature }, i) => curvature > TUNING.keptCurvature * pairs[i].curvature);
 }
@@ -60,18 +56,17 @@ export function lbfgs<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
 
   function propose(from: P): void {
     if (!kinks) {
-      scale(-1, from.gradient, direction);
+      from.gradient.scaled(-1, direction);
       applyInverse(pairs, length, preconditioner, direction);
       return;
     }
     scoped(() => {
       const mask = vec(dimension);
-      const free = vec(dimension);
       kinks.freeMask(from, length, mask);
-      multiply(mask, from.gradient, free);
-      combine(-length, from.gradient, length, free, direction);
+      const free = mask.times(from.gradient);
+      direction.combine(-length, from.gradient, length, free);
       applyInverse(restrict(pairs, mask), length, preconditioner, free);
-      axpy(-1, free, direction);
+      direction.subtract(free);
     });
   }
 
@@ -81,18 +76,17 @@ export function lbfgs<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
       let t = searchLine(problem, from, direction, to);
       if (t === 0 && pairs.length > 0) {
         pairs = [];
-        copy(from.gradient, direction);
-        scale(-problem.stepScale, direction);
+        direction.set(from.gradient).scale(-problem.stepScale);
         t = searchLine(problem, from, direction, to);
       }
       if (t === 0) return 0;
       const { moved, change } = slots[stored % slots.length]();
-      subtract(to.y, from.y, moved);
-      subtract(to.image, from.image, change);
-      const curvature = dot(moved, change);
+      to.y.minus(from.y, moved);
+      to.image.minus(from.image, change);
+      const curvature = moved.dot(change);
       if (curvature > 0) {
         pairs = [...pairs.slice(1 - TUNING.memory), { moved, change, curvature }];
-        const squares = preconditioner ? weightedSquares(change, preconditioner) : dot(change, change);
+        const squares = preconditioner ? change.weightedSquares(preconditioner) : change.dot(change);
         length = Math.max(curvature / squares, TUNING.leastScale * problem.stepScale);
         stored++;
       } else if (pairs.length === 0) length *= t;

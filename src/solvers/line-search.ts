@@ -2,8 +2,7 @@
 // Near a solution the decrease in value drowns in rounding. A step whose value is level within the noise is then
 // judged by its slope alone, which for a quadratic is the same test (Hager and Zhang).
 
-import { combine, distanceSquared, dot, subtract } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { scoped, type Vec, vec } from '../wasm/index.js';
 import type { Point } from './point.js';
 import type { ConvexProblem } from './problem.js';
 
@@ -39,7 +38,7 @@ export function searchLine<P extends Point>(
     const change = vec(problem.dimension);
     const visit = (t: number): void => {
       if (problem.kinks) problem.kinks.move(from, direction, t, to.y);
-      else combine(1, from.y, t, direction, to.y);
+      else to.y.combine(1, from.y, t, direction);
       problem.evaluate(to);
     };
     const { growth, shrinking } = TUNING;
@@ -49,10 +48,10 @@ export function searchLine<P extends Point>(
     let lastPredicted = 0;
     for (let trial = 0; trial < TUNING.maxTrials && !problem.interrupted(); trial++) {
       visit(t);
-      subtract(to.y, from.y, moved);
-      subtract(to.image, from.image, change);
-      const predicted = -dot(from.gradient, moved);
-      const bent = dot(change, moved);
+      to.y.minus(from.y, moved);
+      to.image.minus(from.image, change);
+      const predicted = -from.gradient.dot(moved);
+      const bent = change.dot(moved);
       const rise = to.value - from.value;
       if (predicted === 0 && !problem.kinks) break;
       const decreased =
@@ -66,9 +65,9 @@ export function searchLine<P extends Point>(
       const share =
         exactly && !decreased && predicted > 0 ? problem.searchExactly?.(from, moved, -predicted) : undefined;
       if (share && share < 1) {
-        combine(1, from.y, share, moved, to.y);
+        to.y.combine(1, from.y, share, moved);
         problem.evaluate(to);
-        if (to.value <= from.value + from.noise + to.noise && distanceSquared(to.y, from.y) > 0) return share * t;
+        if (to.value <= from.value + from.noise + to.noise && to.y.distanceSquared(from.y) > 0) return share * t;
       }
       if (decreased) {
         low = t;

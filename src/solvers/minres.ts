@@ -1,8 +1,7 @@
 // MINRES (Paige and Saunders), for a symmetric system that may be indefinite or singular. Lanczos's method in the
 // preconditioner's inner product gives a tridiagonal matrix, and plane rotations keep its least-squares solution.
 
-import { axpy, clone, combine, dot, fill, scale, zeros } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
+import { scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { LinearSystem } from './conjugate-gradient.js';
 
 /** A rotation this small beside the largest entry so far means that the rest of the right side is out of range. */
@@ -17,35 +16,34 @@ export function minres(
 ): number {
   return scoped(() => {
     const n = x.length;
-    let [older, newer, image] = [zeros(n), clone(right), vec(n)];
+    let [older, newer, image] = [zeros(n), right.clone(), vec(n)];
     let [farther, nearer] = [zeros(n), zeros(n)];
     const [basis, next] = [vec(n), vec(n)];
-    fill(0, x);
+    x.fill(0);
     precondition(newer, next);
-    const first = Math.sqrt(dot(newer, next));
+    const first = Math.sqrt(newer.dot(next));
     let [beta, lastBeta, left, largest] = [first, 1, first, 0];
     let [cosine, sine, carried, skipped] = [-1, 0, 0, 0];
     let steps = 0;
     for (; steps < maxSteps && left > tolerance * first && beta > 0; steps++) {
-      scale(1 / beta, next, basis);
+      next.scaled(1 / beta, basis);
       times(basis, image);
-      axpy(-beta / lastBeta, older, image);
-      const alpha = dot(basis, image);
-      axpy(-alpha / beta, newer, image);
+      image.add(older, -beta / lastBeta);
+      const alpha = basis.dot(image);
+      image.add(newer, -alpha / beta);
       [older, newer, image] = [newer, image, older];
       precondition(newer, next);
-      [lastBeta, beta] = [beta, Math.sqrt(Math.max(0, dot(newer, next)))];
+      [lastBeta, beta] = [beta, Math.sqrt(Math.max(0, newer.dot(next)))];
 
       const [above, diagonal] = [cosine * carried + sine * alpha, sine * carried - cosine * alpha];
       const pivot = Math.hypot(diagonal, beta);
       largest = Math.max(largest, Math.abs(alpha), beta);
       if (!(pivot > SINGULAR * largest)) break;
-      combine(-skipped / pivot, farther, -above / pivot, nearer, farther);
-      axpy(1 / pivot, basis, farther);
+      farther.combine(-skipped / pivot, farther, -above / pivot, nearer).add(basis, 1 / pivot);
       [farther, nearer] = [nearer, farther];
       [skipped, carried] = [sine * beta, -cosine * beta];
       [cosine, sine] = [diagonal / pivot, beta / pivot];
-      axpy(cosine * left, nearer, x);
+      x.add(nearer, cosine * left);
       left *= sine;
     }
     return steps;

@@ -2,21 +2,9 @@
 // sparse one, whichever is predicted to cost least. Costs are counted in products with H.
 
 import { PIVOT_ROUNDING } from '../linalg/definite.js';
-import { cholesky, diagonalOf, scaleBothSides, setDiagonal, solveCholesky } from '../linalg/dense.js';
+import { cholesky, solveCholesky } from '../linalg/dense.js';
 import type { LinearSolver } from '../linalg/sparse-cholesky.js';
-import {
-  absolute,
-  addProducts,
-  axpy,
-  divide,
-  fill,
-  filled,
-  multiply,
-  norm,
-  squareRoot,
-  zeros,
-} from '../linalg/vector.js';
-import { type Mat, mat, scoped, type Vec } from '../wasm/arena.js';
+import { filled, type Mat, mat, scoped, type Vec, zeros } from '../wasm/index.js';
 import { conjugateGradient } from './conjugate-gradient.js';
 import type { Factoriser, Hessian } from './problem.js';
 
@@ -45,9 +33,9 @@ export function formHessian(hessian: Pick<Hessian, 'times' | 'direct'>, dimensio
   else {
     const unit = zeros(dimension);
     for (let i = 0; i < dimension; i++) {
-      fill(1, unit.slice(i, i + 1));
+      unit.slice(i, i + 1).fill(1);
       hessian.times(unit, matrix.row(i));
-      fill(0, unit.slice(i, i + 1));
+      unit.slice(i, i + 1).fill(0);
     }
   }
   return matrix;
@@ -56,18 +44,17 @@ export function formHessian(hessian: Pick<Hessian, 'times' | 'direct'>, dimensio
 /** Works with a unit diagonal, so that a pivot lost in rounding can be told whatever the rows' sizes. */
 function factorDensely(hessian: Hessian, shift: Vec, mask: Vec | undefined): LinearSolver {
   const matrix = formHessian(hessian, shift.length);
-  const scales = diagonalOf(matrix);
-  absolute(scales, scales);
-  axpy(1, shift, scales);
-  setDiagonal(scales, matrix);
-  squareRoot(scales, scales);
-  divide(mask ?? filled(scales.length, 1), scales, scales);
-  scaleBothSides(scales, matrix);
+  const scales = matrix.diagonal();
+  scales.abs(scales).add(shift);
+  matrix.setDiagonal(scales);
+  scales.sqrt(scales);
+  (mask ?? filled(scales.length, 1)).over(scales, scales);
+  matrix.scaleBothSides(scales);
   cholesky(matrix, PIVOT_ROUNDING);
   return (right, out) => {
-    multiply(scales, right, out);
+    scales.times(right, out);
     solveCholesky(matrix, out);
-    multiply(scales, out, out);
+    out.multiply(scales);
   };
 }
 
@@ -90,13 +77,13 @@ function iterate(
 ): boolean {
   const times = (v: Vec, image: Vec): void => {
     hessian.times(v, image);
-    addProducts(shift, v, image);
-    if (mask) multiply(mask, image, image);
+    image.addProducts(shift, v);
+    if (mask) image.multiply(mask);
   };
-  const target = tolerance * norm(right);
+  const target = tolerance * right.norm();
   return conjugateGradient(
     { times, precondition, right },
-    (residual) => norm(residual) <= target,
+    (residual) => residual.norm() <= target,
     steps,
     interrupted,
     out,
@@ -105,7 +92,7 @@ function iterate(
 
 /** The preconditioner that divides by an estimate of the diagonal. */
 export function jacobi(diagonal: Vec): LinearSolver {
-  return (residual, out) => divide(residual, diagonal, out);
+  return (residual, out) => residual.over(diagonal, out);
 }
 
 /** Factorises once, for any number of refined solves. Returns nothing if the factor does not fit after all. */

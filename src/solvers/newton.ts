@@ -2,8 +2,7 @@
 // The shift μ is proportional to the residual, which keeps a singular H harmless far from a solution and the
 // convergence superlinear near one. Its factor adapts to how the last step fared, as in Levenberg-Marquardt.
 
-import { addScalar, axpy, combine, filled, multiply, scale, sum } from '../linalg/vector.js';
-import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { filled, kernel, scoped, type Vec, vec } from '../wasm/index.js';
 import { searchLine } from './line-search.js';
 import { jacobi, NewtonSystem } from './newton-system.js';
 import type { Point } from './point.js';
@@ -42,35 +41,34 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
     reach: number,
     solve: (mask: Vec) => void,
   ): void {
-    const [mask, held, reached] = [vec(dimension), vec(dimension), vec(dimension)];
+    const [mask, reached] = [vec(dimension), vec(dimension)];
     bounds.freeMask(from, reach, mask);
-    multiply(mask, right, right);
-    combine(-reach, from.gradient, -reach, right, held);
+    right.multiply(mask);
+    const held = vec(dimension).combine(-reach, from.gradient, -reach, right);
     const rounds = hessian.cheap || dimension <= TUNING.pinning.dimension ? TUNING.pinning.rounds : 1;
     for (let round = 1; round <= rounds; round++) {
       solve(mask);
       bounds.move(from, direction, 1, reached);
       if (!kernel.pinBlocked(dimension, from.y.at, direction.at, reached.at, mask.at, right.at)) break;
     }
-    axpy(1, held, direction);
+    direction.add(held);
   }
 
   function propose(from: P): void {
     const hessian = problem.hessian(from);
-    const [diagonal, right] = [vec(dimension), vec(dimension)];
+    const diagonal = vec(dimension);
     hessian.diagonal(diagonal);
-    const typical = sum(diagonal) / dimension || 1 / problem.stepScale;
+    const typical = diagonal.sum() / dimension || 1 / problem.stepScale;
     const progress = Math.min(1, from.gradientNorm / problem.gradientScale);
     const damped = typical * Math.max(damping * progress, TUNING.damping.least);
     const shift = filled(dimension, damped);
-    if (hessian.ridge) axpy(1, hessian.ridge, shift);
-    addScalar(TUNING.leastDiagonal * typical, diagonal);
-    axpy(1, shift, diagonal);
+    if (hessian.ridge) shift.add(hessian.ridge);
+    diagonal.addScalar(TUNING.leastDiagonal * typical).add(shift);
     const precondition = hessian.preconditioner?.(damped + TUNING.leastDiagonal * typical) ?? jacobi(diagonal);
     const { loosest, cheap } = TUNING.forcing;
     const forcing = Math.min(hessian.cheap ? cheap : loosest, Math.sqrt(progress) / 3);
     const enough = (TUNING.overshoot * problem.gradientTarget) / from.gradientNorm;
-    scale(-1, from.gradient, right);
+    const right = from.gradient.scaled(-1);
     const tolerance = Math.min(
       loosest,
       enough * TUNING.finishing > forcing && !hessian.cheap ? enough : Math.max(forcing, enough),

@@ -1,4 +1,4 @@
-import { type Vec, vec } from '../wasm/arena.js';
+import { type Vec, vec } from '../wasm/index.js';
 
 /** A point with the value and the gradient of a convex function there. */
 export class Point {

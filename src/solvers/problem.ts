@@ -1,7 +1,7 @@
 // All that a solver knows of the function it minimises.
 
 import type { LinearSolver } from '../linalg/sparse-cholesky.js';
-import type { Mat, Vec } from '../wasm/arena.js';
+import type { Mat, Vec } from '../wasm/index.js';
 import type { Point } from './point.js';
 import type { RowBounds } from './row-bounds.js';
 

@@ -1,8 +1,6 @@
 // The term −Σ yᵢ·(yᵢ > 0 ? lowerᵢ : upperᵢ) that bounds on A x add to a dual function.
 
-import { norm } from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { kernel, NONE, scoped, type Vec, vec } from '../wasm/index.js';
 import type { Point } from './point.js';
 
 export class RowBounds {
@@ -26,7 +24,7 @@ export class RowBounds {
     return scoped(() => {
       const outside = vec(image.length);
       this.violation(image, outside);
-      return norm(outside);
+      return outside.norm();
     });
   }
 

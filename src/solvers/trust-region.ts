@@ -1,9 +1,7 @@
 // The Riemannian trust-region method, for a smooth function that need not be convex. Each step minimises a quadratic model by preconditioned
 // CG, which ends at the edge of the trust region or where the model curves down (Steihaug and Toint).
 
-import { axpy, clone, combine, copy, dot, EPSILON, fill, scale } from '../linalg/vector.js';
-import { scoped, type Vec, vec } from '../wasm/arena.js';
-import { Store } from '../wasm/store.js';
+import { EPSILON, Store, scoped, type Vec, vec } from '../wasm/index.js';
 import type { LinearSystem } from './conjugate-gradient.js';
 
 /** A nonnegative function of some parameters, which may be held to a manifold. */
@@ -77,15 +75,15 @@ function propose(
   step: Vec,
 ): Proposal {
   const [residual, weighted, direction, image] = [
-    clone(gradient),
+    gradient.clone(),
     vec(step.length),
     vec(step.length),
     vec(step.length),
   ];
-  fill(0, step);
-  scale(-1, residual);
+  step.fill(0);
+  residual.scale(-1);
   precondition(residual, direction);
-  let energy = dot(residual, direction);
+  let energy = residual.dot(direction);
   const { least, most, negligible } = TUNING.forcing;
   const share = Math.max(least, Math.min(most, Math.sqrt(Math.sqrt(energy / value))));
   const target = isCheap ? EPSILON * energy : Math.max(share * share * energy, negligible * goalOf(options, value));
@@ -97,20 +95,20 @@ function propose(
     left--
   ) {
     times(direction, image);
-    const curvature = dot(direction, image);
+    const curvature = direction.dot(image);
     const reach =
       Math.sqrt((cross / directionSquare) ** 2 + (radius * radius - stepSquare) / directionSquare) -
       cross / directionSquare;
     const t = curvature > 0 ? Math.min(energy / curvature, reach) : reach;
-    axpy(t, direction, step);
+    step.add(direction, t);
     predictedDecrease += t * (energy - (t * curvature) / 2);
     if (t === reach) return { predictedDecrease, length: radius, isInterior: false };
     stepSquare += t * (2 * cross + t * directionSquare);
-    axpy(-t, image, residual);
+    residual.add(image, -t);
     precondition(residual, weighted);
-    const next = dot(residual, weighted);
+    const next = residual.dot(weighted);
     const beta = next / energy;
-    combine(1, weighted, beta, direction, direction);
+    direction.combine(1, weighted, beta, direction);
     cross = beta * (cross + t * directionSquare);
     directionSquare = next + beta * beta * directionSquare;
     energy = next;
@@ -127,7 +125,7 @@ export function trustRegion(
 ): TrustRegionInfo {
   const { accept, poor, good } = TUNING.ratio;
   return scoped(() => {
-    const buffers = [0, 1].map(() => ({ at: clone(parameters), store: new Store() }));
+    const buffers = [0, 1].map(() => ({ at: parameters.clone(), store: new Store() }));
     let point = problem.evaluate(buffers[0].at, buffers[0].store);
     // The preconditioner is like the Hessian, so a step of this length could take away all of the value.
     let radius = Math.sqrt(2 * point.value);
@@ -138,7 +136,7 @@ export function trustRegion(
       const [here, trial] = buffers;
       const { value, roundoffFloor } = point;
       const { predictedDecrease, length, isInterior } = scoped(() => propose(model, value, radius, options, trial.at));
-      axpy(1, here.at, trial.at);
+      trial.at.add(here.at);
       trial.store.clear();
       const reached = problem.evaluate(trial.at, trial.store);
       const noise = 2 * Math.sqrt(roundoffFloor) * Math.sqrt(value) + roundoffFloor + 4 * EPSILON * value;
@@ -162,7 +160,7 @@ export function trustRegion(
         while (!attempt(model) && proceeds);
       });
     }
-    copy(buffers[0].at, parameters);
+    parameters.set(buffers[0].at);
     return { value: point.value, converged: converged || point.value === 0, steps };
   });
 }

@@ -1,7 +1,6 @@
 // Symmetric matrices as the tasks take and return them.
 import type { Dense } from '../input/arrays.js';
-import { NONE } from '../wasm/address.js';
-import { kernel, scoped, upload } from '../wasm/arena.js';
+import { kernel, NONE, scoped, upload } from '../wasm/index.js';
 
 export const SYMMETRISED = 'The input was not symmetric, and was symmetrised.';
 

@@ -3,12 +3,10 @@
 import type { Stack } from '../constraints/stack.js';
 import type { FunctionDefinition } from '../functions/function.js';
 import { sizeOf } from '../input/arrays.js';
-import { copy, norm, subtract } from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { kernel, scoped, type Vec, vec } from '../wasm/arena.js';
+import { kernel, NONE, scoped, type Vec } from '../wasm/index.js';
 import { ROUNDING } from './limits.js';
 import type { MethodUsed } from './result.js';
-import { type RowTest, typicalEntry } from './rows.js';
+import type { RowTest } from './rows.js';
 
 /** What a method knows of the point that it offers. */
 export interface Offer {
@@ -84,7 +82,7 @@ export function standardCriteria({
 
   function holds(x: Vec, moved: number): boolean {
     if (stack.count === 0) return true;
-    const sample = { x: pattern.sample(x), typical: typicalEntry(x), size: definition.mixing ? norm(x) : 0, moved };
+    const sample = { x: pattern.sample(x), typical: x.typicalEntry(), size: definition.mixing ? x.norm() : 0, moved };
     if (rowTest.violationRatio(sample, tolerance) <= 1) return true;
     if (!definition.mixing || !(rowTest.violationRatio(sample, tolerance, true) <= 1)) return false;
     rowTest.snap(sample, tolerance, x);
@@ -132,7 +130,7 @@ export function fitCriteria(
 export const fitOffer =
   (point: Vec, isStationary: boolean, method: MethodUsed = 'trust-region') =>
   (x: Vec): Offer => {
-    copy(point, x);
+    x.set(point);
     return { method, objective: Number.NaN, penalty: 0, moved: Infinity, stationarity: isStationary ? 0 : undefined };
   };
 
@@ -148,11 +146,10 @@ export interface Distance {
  */
 export function distanceRounding(x: Vec, z: Vec, weights: Vec | undefined, mixing: boolean | undefined): number {
   return scoped(() => {
-    const residual = vec(x.length);
-    subtract(x, z, residual);
-    const size = mixing ? norm(x) : 0;
-    const isAllRounding = norm(residual) <= ROUNDING * size;
-    const shared = isAllRounding ? size : Math.min(size, typicalEntry(x) * Math.sqrt(x.length));
+    const residual = x.minus(z);
+    const size = mixing ? x.norm() : 0;
+    const isAllRounding = residual.norm() <= ROUNDING * size;
+    const shared = isAllRounding ? size : Math.min(size, x.typicalEntry() * Math.sqrt(x.length));
     return squaresRounding(residual, x, shared, weights);
   });
 }

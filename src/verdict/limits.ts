@@ -1,5 +1,5 @@
 // The constants that every claim rests on.
-import { EPSILON } from '../linalg/vector.js';
+import { EPSILON } from '../wasm/index.js';
 
 /** The rounding in a computed quantity, relative to the sum of the magnitudes of its terms. */
 export const ROUNDING = 16 * EPSILON;

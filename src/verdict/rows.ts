@@ -8,10 +8,7 @@
 
 import type { Stack } from '../constraints/stack.js';
 import type { FunctionDefinition } from '../functions/function.js';
-import { symmetrise } from '../linalg/dense.js';
-import { divide, dot, dropSmall, magnitudeDot, multiply, norm, scale, zeros } from '../linalg/vector.js';
-import { NONE } from '../wasm/address.js';
-import { kernel, lazy, scoped, type Vec, vec } from '../wasm/arena.js';
+import { kernel, lazy, NONE, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import { CHANCE, LOOSEST, ROUNDING } from './limits.js';
 
 /** A point as the rows see it. */
@@ -34,15 +31,13 @@ export interface Slack {
 /** Snapping is one step for orthogonal rows, and a second takes out the rounding of the first. */
 const SNAPPING_STEPS = 4;
 
-export const typicalEntry = (x: Vec): number => kernel.typicalEntry(x.length, x.at);
-
 /** The size of x that the right sides ask for: the typical |bᵢ|/‖aᵢ‖. */
 export const typicalDemand = (stack: Stack): number =>
   scoped(() => {
     const demands = zeros(stack.count);
     stack.bounds.violation(demands, demands);
-    divide(demands, stack.norms, demands);
-    return typicalEntry(demands);
+    demands.divide(stack.norms);
+    return demands.typicalEntry();
   });
 
 export class RowTest {
@@ -72,8 +67,8 @@ export class RowTest {
     return scoped(() => {
       const outside = this.stack.imageOf(x);
       this.stack.bounds.violation(outside, outside);
-      multiply(this.stack.scales, outside, outside);
-      return norm(outside);
+      outside.multiply(this.stack.scales);
+      return outside.norm();
     });
   }
 
@@ -83,7 +78,7 @@ export class RowTest {
       const [residual, terms] = [stack.imageOf(x), vec(stack.count)];
       stack.bounds.gradient(y, residual, residual);
       stack.terms(x, terms);
-      return { value: dot(y, residual), rounding: (ROUNDING / 8) * magnitudeDot(y, terms) };
+      return { value: y.dot(residual), rounding: (ROUNDING / 8) * y.magnitudeDot(terms) };
     });
   }
 
@@ -108,17 +103,17 @@ export class RowTest {
       for (let step = 0; step < SNAPPING_STEPS; step++) {
         const outside = stack.imageOf(stack.pattern.sample(whole));
         stack.bounds.violation(outside, outside);
-        dropSmall(Infinity, excess, outside);
-        divide(outside, stack.squares, pull);
+        outside.dropSmall(Infinity, excess);
+        outside.over(stack.squares, pull);
         stack.adjoint(pull, move);
-        const length = norm(move);
+        const length = move.norm();
         if (length === 0) break;
-        scale(-dot(pull, outside) / length / length, move);
+        move.scale(-pull.dot(outside) / length / length);
         stack.pattern.addTo(move, whole);
       }
     });
     const { rows, cols } = stack.pattern.shape;
-    if (this.definition.symmetric) symmetrise(whole.asMatrix(rows, cols));
+    if (this.definition.symmetric) whole.asMatrix(rows, cols).symmetrise();
   }
 
   /**
@@ -127,18 +122,18 @@ export class RowTest {
    */
   leeway(d: Vec, sample: Sample, tolerance: number): number {
     const { stack } = this;
-    if (!this.scaling) return tolerance * norm(d) * (1 + stack.rightNorm);
+    if (!this.scaling) return tolerance * d.norm() * (1 + stack.rightNorm);
     return scoped(() => {
       const [sides, terms, roundings] = [zeros(stack.count), zeros(stack.count), vec(stack.count)];
       stack.bounds.gradient(d, sides, sides);
       const price = (): number =>
-        magnitudeDot(d, this.allowances(sample, sides, terms, this.data(), tolerance, roundings));
+        d.magnitudeDot(this.allowances(sample, sides, terms, this.data(), tolerance, roundings));
       // A row whose terms have vanished can be allowed more than one whose terms are merely small.
       const onceVanished = price();
       stack.terms(sample.x, terms);
       const byRows = price();
-      divide(d, stack.scales, terms);
-      const byDistance = magnitudeDot(d, roundings) + tolerance * sample.moved * norm(terms);
+      d.over(stack.scales, terms);
+      const byDistance = d.magnitudeDot(roundings) + tolerance * sample.moved * terms.norm();
       return Math.max(onceVanished, Math.min(byRows, byDistance));
     });
   }
@@ -175,8 +170,8 @@ export class RowTest {
     const worstWith = (data?: Vec): number => {
       const allowances = this.allowances(sample, sides, terms, data, tolerance, excess);
       const worst = kernel.worstRow(count, image.at, sides.at, allowances.at, norms.at, excused, excess.at);
-      multiply(stack.scales, excess, excess);
-      const left = norm(excess);
+      excess.multiply(stack.scales);
+      const left = excess.norm();
       return left === 0 ? worst : Math.max(worst, left / (tolerance * sample.moved));
     };
     // The rows' share of z costs a pass over all of A, and mostly changes nothing.

@@ -1,8 +1,7 @@
 // The one judge. Methods and tasks offer it points, bounds and proofs of infeasibility; it keeps the best of each,
 // and decides the status from the x that the user gets.
 
-import { copy } from '../linalg/vector.js';
-import { lazy, scoped, type Vec, vec } from '../wasm/arena.js';
+import { lazy, scoped, type Vec, vec } from '../wasm/index.js';
 import { type Assessment, type Criteria, fitOffer, type Offer } from './criteria.js';
 import { LOOSEST } from './limits.js';
 import type { Iteration, MethodUsed, Status, Stop } from './result.js';
@@ -132,7 +131,7 @@ export class Verdict {
   amend(change: (x: Vec) => void): void {
     const best = this.best as Candidate;
     const candidate = this.judge((x) => {
-      copy(best.x, x);
+      x.set(best.x);
       change(x);
       return best.offer;
     });

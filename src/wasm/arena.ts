@@ -1,7 +1,6 @@
 // The current engine, and the stack of scopes that owns all WASM memory.
 // What mentions the engine is left out of the declarations, so that users need neither Node's types nor the DOM's.
 
-import type { Address } from './address.js';
 import { createEngine, type Engine, type EngineSettings } from './engine.js';
 import type { Kernels } from './kernels.generated.js';
 
@@ -145,95 +144,4 @@ export function lazy<T>(allocate: () => T): () => T {
   const keep = owner();
   let value: T | undefined;
   return () => (value ??= keep(allocate));
-}
-
-const reserve = (doubles: number): number => kernel.reserve(doubles) >>> 0;
-const address = (byte: number): Address => byte as unknown as Address;
-const byteOf = (at: Address): number => at as unknown as number;
-
-/** Doubles in WASM memory. */
-export class Vec {
-  constructor(
-    readonly at: Address,
-    readonly length: number,
-  ) {}
-
-  /** Any allocation may detach this view, and kernels allocate: use it and let it go. */
-  get view(): Float64Array {
-    return new Float64Array(currentEngine().buffer, byteOf(this.at), this.length);
-  }
-
-  slice(start: number, end = this.length): Vec {
-    return new Vec(address(byteOf(this.at) + 8 * start), end - start);
-  }
-
-  /** The first rows·cols elements as a matrix. */
-  asMatrix(rows: number, cols: number): Mat {
-    return new Mat(this.at, rows, cols);
-  }
-
-  /** A copy in JavaScript's memory. */
-  download(): Float64Array {
-    // Unlike `slice`, this does not ask for zeroed memory, which would be fresh pages each time.
-    return new Float64Array(this.view);
-  }
-}
-
-/** A row-major matrix in WASM memory. Sets of vectors are stored as its rows. */
-export class Mat extends Vec {
-  constructor(
-    at: Address,
-    readonly rows: number,
-    readonly cols: number,
-  ) {
-    super(at, rows * cols);
-  }
-
-  row(i: number): Vec {
-    return this.slice(i * this.cols, (i + 1) * this.cols);
-  }
-
-  rowRange(start: number, end: number): Mat {
-    return new Mat(address(byteOf(this.at) + 8 * start * this.cols), end - start, this.cols);
-  }
-}
-
-/** 32-bit integers in WASM memory. */
-export class Ints {
-  readonly at: Address;
-
-  constructor(readonly length: number) {
-    this.at = address(reserve(length / 2));
-  }
-
-  static from(values: ArrayLike<number>): Ints {
-    const ints = new Ints(values.length);
-    ints.view.set(values);
-    return ints;
-  }
-
-  get view(): Int32Array {
-    return new Int32Array(currentEngine().buffer, byteOf(this.at), this.length);
-  }
-}
-
-/** Uninitialised. */
-export const vec = (length: number): Vec => new Vec(address(reserve(length)), length);
-
-/** Uninitialised. */
-export const mat = (rows: number, cols: number): Mat => new Mat(address(reserve(rows * cols)), rows, cols);
-
-export function upload(values: ArrayLike<number>): Vec {
-  const out = vec(values.length);
-  out.view.set(values);
-  return out;
-}
-
-/** For a kernel with several results: runs it with room for them, and returns a copy. */
-export function results(count: number, run: (out: Address) => void): Float64Array {
-  return scoped(() => {
-    const out = vec(count);
-    run(out.at);
-    return out.download();
-  });
 }

@@ -1,4 +1,5 @@
-import { type Mat, owner, type Vec, vec } from './arena.js';
+import { owner } from './arena.js';
+import { type Mat, type Vec, vec } from './arrays.js';
 
 /**
  * Memory for one value at a time, owned by the scope that is open now. A loop keeps a store for each value that it

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { readConstraints } from '../../src/constraints/constraint.js';
 import { Stack } from '../../src/constraints/stack.js';
 import * as lib from '../../src/index.js';
-import { scoped, upload, vec } from '../../src/wasm/arena.js';
+import { scoped, upload, vec } from '../../src/wasm/index.js';
 import {
   add,
   distance,

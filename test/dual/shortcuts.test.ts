@@ -6,7 +6,7 @@ import * as lib from '../../src/index.js';
 import { gemm, symmetricGemm } from '../../src/linalg/dense.js';
 import { sparsePattern } from '../../src/linalg/pattern.js';
 import { inPrecision } from '../../src/linalg/single.js';
-import { scoped, upload, vec } from '../../src/wasm/arena.js';
+import { scoped, upload, vec } from '../../src/wasm/index.js';
 import {
   distance,
   dot,

@@ -6,8 +6,7 @@ import * as lib from '../../src/index.js';
 import { eigh, matmul, svd } from '../../src/linalg/index.js';
 import { fullPattern } from '../../src/linalg/pattern.js';
 import { CONFIRMED } from '../../src/linalg/spectrum.js';
-import { scoped, upload } from '../../src/wasm/arena.js';
-import { Store } from '../../src/wasm/store.js';
+import { Store, scoped, upload } from '../../src/wasm/index.js';
 import {
   add,
   distance,

@@ -4,8 +4,7 @@ import { definitionOf } from '../../src/functions/function.js';
 import * as lib from '../../src/index.js';
 import { fullPattern, sparsePattern } from '../../src/linalg/pattern.js';
 import { EXACTLY } from '../../src/linalg/spectrum.js';
-import { scoped, upload, vec } from '../../src/wasm/arena.js';
-import { Store } from '../../src/wasm/store.js';
+import { Store, scoped, upload, vec } from '../../src/wasm/index.js';
 import { CATALOGUE, sample, shapedLike } from '../support/catalogue.js';
 import {
   add,

@@ -1,14 +1,12 @@
 // The derivatives of every term against finite differences, and the series kernels against naive code.
 import { describe, expect, test } from 'vitest';
 import { Fourier } from '../../src/linalg/hankel.js';
-import { filled } from '../../src/linalg/vector.js';
 import { AugmentedLagrangian } from '../../src/methods/burer-monteiro/augmented-lagrangian.js';
 import { denseMisfit } from '../../src/methods/burer-monteiro/dense-misfit.js';
 import { Pairs, pairMisfit } from '../../src/methods/burer-monteiro/pairs.js';
 import { ANYWHERE, FROZEN, RiemannianProblem, ridge } from '../../src/methods/burer-monteiro/riemannian.js';
 import { PoleFit } from '../../src/methods/variable-projection/projection.js';
-import { Ints, kernel, mat, results, scoped, upload, vec } from '../../src/wasm/arena.js';
-import { Store } from '../../src/wasm/store.js';
+import { filled, Ints, kernel, mat, results, Store, scoped, upload, vec } from '../../src/wasm/index.js';
 import { add, distance, dot, flat, multiply, norm, random, range, table, times, transpose } from '../support/naive.js';
 
 const ROWS = 9;

@@ -3,7 +3,6 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import {
   cholesky,
-  transpose as flip,
   gemm,
   matvec,
   orthonormaliseRows,
@@ -15,8 +14,9 @@ import { explicit } from '../../src/linalg/implicit.js';
 import { configure, eigh, svd } from '../../src/linalg/index.js';
 import { allValues } from '../../src/linalg/spectrum.js';
 import * as vector from '../../src/linalg/vector.js';
-import { currentEngine, Ints, kernel, scoped, upload } from '../../src/wasm/arena.js';
+import { currentEngine } from '../../src/wasm/arena.js';
 import { embeddedBinary } from '../../src/wasm/binaries.js';
+import { Ints, kernel, scoped, upload } from '../../src/wasm/index.js';
 import {
   add,
   distance,
@@ -153,7 +153,7 @@ describe.each(binaries)('%s', (name) => {
   test.each([1, 2, ...around(32, 256)])('transposition with %i rows or columns', (size) =>
     scoped(() => {
       for (const A of [rng.matrix(size, 35), rng.matrix(34, size)])
-        expect(flat(take(flip(put(A))))).toEqual(flat(transpose(A)));
+        expect(flat(take(put(A).transposed()))).toEqual(flat(transpose(A)));
     }),
   );
 

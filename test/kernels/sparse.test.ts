@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { cholesky, solveCholesky } from '../../src/linalg/dense.js';
 import { SparseCholesky } from '../../src/linalg/sparse-cholesky.js';
-import { Ints, scoped, upload } from '../../src/wasm/arena.js';
+import { Ints, scoped, upload } from '../../src/wasm/index.js';
 import { distance, flat, norm, random, range, table, times } from '../support/naive.js';
 
 const PATTERNS = {

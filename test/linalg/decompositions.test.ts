@@ -6,9 +6,7 @@ import { explicit } from '../../src/linalg/implicit.js';
 import { eigh, InputError, matmul, svd, topEigenpairs, truncatedSvd } from '../../src/linalg/index.js';
 import { PartialSolver } from '../../src/linalg/partial.js';
 import { sparsePattern } from '../../src/linalg/pattern.js';
-import { filled, randomFiller } from '../../src/linalg/vector.js';
-import { scoped, upload, vec } from '../../src/wasm/arena.js';
-import { Store } from '../../src/wasm/store.js';
+import { filled, randomFiller, Store, scoped, upload, vec } from '../../src/wasm/index.js';
 import {
   distance,
   flat,

@@ -1,16 +1,15 @@
 // CG and MINRES on systems with planted solutions.
 import { describe, expect, test } from 'vitest';
-import { norm as length } from '../../src/linalg/vector.js';
 import { conjugateGradient } from '../../src/solvers/conjugate-gradient.js';
 import { minres } from '../../src/solvers/minres.js';
-import { scoped, upload, vec } from '../../src/wasm/arena.js';
+import { scoped, upload, vec } from '../../src/wasm/index.js';
 import { add, distance, norm, random, range, table, times } from '../support/naive.js';
 import { geometric, systemOf, withSpectrum } from '../support/quadratics.js';
 
 const byCg = (system, steps, x) =>
   conjugateGradient(
     system,
-    (r) => length(r) <= 1e-13 * length(system.right),
+    (r) => r.norm() <= 1e-13 * system.right.norm(),
     steps,
     () => false,
     x,

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { searchLine } from '../../src/solvers/line-search.js';
 import { Point } from '../../src/solvers/point.js';
-import { scoped, upload } from '../../src/wasm/arena.js';
+import { scoped, upload } from '../../src/wasm/index.js';
 import { convexProblem } from '../support/quadratics.js';
 
 /** From 0 along `direction`, for a function of one variable that gives its value and its slope. */

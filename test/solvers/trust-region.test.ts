@@ -1,7 +1,7 @@
 // The trust-region method on nonconvex functions with known minimisers.
 import { expect, test } from 'vitest';
 import { trustRegion } from '../../src/solvers/trust-region.js';
-import { scoped, upload } from '../../src/wasm/arena.js';
+import { scoped, upload } from '../../src/wasm/index.js';
 import { distance, times } from '../support/naive.js';
 import { onVectors } from '../support/quadratics.js';
 

@@ -3,9 +3,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { fitCriteria, fitOffer, squaresRounding } from '../../src/verdict/criteria.js';
 import { CHANCE, LOOSEST, ROUNDING } from '../../src/verdict/limits.js';
-import { typicalEntry } from '../../src/verdict/rows.js';
 import { Verdict } from '../../src/verdict/verdict.js';
-import { kernel, results, scoped, upload, vec } from '../../src/wasm/arena.js';
+import { kernel, results, scoped, upload, vec } from '../../src/wasm/index.js';
 
 /** A point is its objective and its violation, and is usable if that is at most 1. */
 const concluded = ({ points, bounds = [], farkas, stop = 'iteration-limit' }) =>
@@ -111,7 +110,7 @@ describe("a row's allowance", () => {
 });
 
 test('the typical entry is the median, without zeros and roundoff', () =>
-  scoped(() => expect(typicalEntry(upload([0, 1e-20, -2, 0, 3, 1e6, 1e-19, 0]))).toBe(3)));
+  scoped(() => expect(upload([0, 1e-20, -2, 0, 3, 1e6, 1e-19, 0]).typicalEntry()).toBe(3)));
 
 test('the rounding in a sum of squares is what it loses when each residual shrinks by its own', () =>
   scoped(() => {

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { helixData, lowRankData, PROBLEMS } from '../../examples/problems.mjs';
 import * as lib from '../../src/index.js';
-import { changeSettings, currentEngine, kernel, scoped, vec } from '../../src/wasm/arena.js';
+import { changeSettings, currentEngine } from '../../src/wasm/arena.js';
+import { kernel, scoped, vec } from '../../src/wasm/index.js';
 import { CATALOGUE, sample } from '../support/catalogue.js';
 import { flat, invalidCorrelation, random, range, table } from '../support/naive.js';
 

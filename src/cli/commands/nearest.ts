@@ -6,7 +6,6 @@ import { asCorrelations, warnOfIsolated } from '../../io/correlations.js';
 import { type LabelledMatrix, labelled } from '../../io/source.js';
 import { asSymmetric } from '../../io/symmetric.js';
 import { isSemidefinite } from '../../linalg/definite.js';
-import { uploadMatrix } from '../../linalg/dense.js';
 import { leastEigenvalue, MOST_EXACT } from '../../linalg/eigenvalues.js';
 import type { Options } from '../../solve/run.js';
 import {
@@ -15,7 +14,7 @@ import {
   nearestCorrelation,
   nearestCovariance,
 } from '../../tasks/correlation/nearest.js';
-import { scoped } from '../../wasm/arena.js';
+import { scoped, uploadMatrix } from '../../wasm/index.js';
 import type { Account, Answer, Finding } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';
 import { bound, type Inputs, MASK, type Meaning, WEIGHT } from '../inputs.js';

@@ -1,5 +1,5 @@
 // Branching over all the nonconvex parts of `blocks`. An entry is numbered by its place in the whole of x.
-import type { Vec } from '../../wasm/arena.js';
+import type { Vec } from '../../wasm/index.js';
 import type { Branching, Choice, Evaluation, ProxMap, Whole } from '../function.js';
 
 /** A part bound to its slice of x. */

@@ -2,8 +2,7 @@
 
 import { sizeOf } from '../../input/arrays.js';
 import { fullPattern } from '../../linalg/pattern.js';
-import { concatenated, copy, norm } from '../../linalg/vector.js';
-import { scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { concatenated, scoped, upload, type Vec, vec } from '../../wasm/index.js';
 import {
   type Binding,
   type CoordinateRule,
@@ -38,7 +37,7 @@ function joinJacobians(slices: Slice[], found: Evaluation[], size: number): Jaco
 function joinEvaluations(slices: Slice[], found: Evaluation[], x: Vec): Evaluation {
   const added = (key: 'objective' | 'penalty' | 'noise' | 'perturbation' | 'error'): number =>
     total(found.map((one) => one[key] ?? 0));
-  for (const [k, { of }] of slices.entries()) copy(found[k].x, of(x));
+  for (const [k, { of }] of slices.entries()) of(x).set(found[k].x);
   return {
     x,
     objective: added('objective'),
@@ -48,7 +47,7 @@ function joinEvaluations(slices: Slice[], found: Evaluation[], x: Vec): Evaluati
     error: added('error'),
     provisional: found.some((one) => one.provisional),
     outside: found.some((one) => one.outside),
-    form: (out) => copy(x, out),
+    form: (out) => out.set(x),
     jacobian: () => joinJacobians(slices, found, x.length),
     margin: () => found.reduce((least, one) => Math.min(least, one.margin?.() ?? Infinity), Infinity),
     choice: joinChoices(slices, found, joinMaps),
@@ -95,7 +94,7 @@ function joinMaps(slices: Slice[]): Whole<ProxMap> {
     },
     support(direction) {
       const found = slices.map(
-        ({ of, map }) => map.support?.(of(direction)) ?? { value: 0, excess: norm(of(direction)) },
+        ({ of, map }) => map.support?.(of(direction)) ?? { value: 0, excess: of(direction).norm() },
       );
       return {
         value: total(found.map(({ value }) => value)),

@@ -2,8 +2,7 @@
 // normal form the methods see all that the plain functions offer, and no depth of nesting can overflow the stack.
 
 import { type Shape, sizeOf } from '../../input/arrays.js';
-import { axpy, dot, maxAbs, zeros } from '../../linalg/vector.js';
-import { scoped, upload, type Vec } from '../../wasm/arena.js';
+import { scoped, upload, type Vec, zeros } from '../../wasm/index.js';
 import type { FunctionDefinition, Part, ShiftData } from '../function.js';
 import { joinParts } from './blocks.js';
 import { shifted } from './shift.js';
@@ -23,13 +22,13 @@ function flatten(whole: Part): ShiftData & { parts: Part[] } {
     } else {
       scoped(() => {
         const change = upload((combination.by ?? combination.slopes)?.(count) ?? []);
-        if (combination.slopes) constant -= dot(change, by.slice(start));
-        axpy(1, change, (combination.by ? by : slopes).slice(start));
+        if (combination.slopes) constant -= change.dot(by.slice(start));
+        (combination.by ? by : slopes).slice(start).add(change);
       });
       waiting.push({ definition: combination.inner, shape: part.shape });
     }
   }
-  const unlessZero = (values: Vec): Float64Array | undefined => (maxAbs(values) > 0 ? values.download() : undefined);
+  const unlessZero = (values: Vec): Float64Array | undefined => (values.maxAbs() > 0 ? values.download() : undefined);
   return { parts, by: unlessZero(by), slopes: unlessZero(slopes), constant };
 }
 

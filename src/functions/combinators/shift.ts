@@ -1,21 +1,7 @@
 // f(x − by) + ⟨slopes, x⟩ + constant. Its prox is `by` plus that of f at z − by − λ·slopes.
 
 import type { Shape } from '../../input/arrays.js';
-import { diagonalOf } from '../../linalg/dense.js';
-import {
-  axpy,
-  clone,
-  combine,
-  distanceSquared,
-  divide,
-  dot,
-  EPSILON,
-  magnitudeDot,
-  norm,
-  sum,
-} from '../../linalg/vector.js';
-import { scoped, upload, type Vec } from '../../wasm/arena.js';
-import type { Store } from '../../wasm/store.js';
+import { EPSILON, type Store, scoped, upload, type Vec } from '../../wasm/index.js';
 import type { Binding, Evaluation, FunctionDefinition, ProxMap, ShiftData } from '../function.js';
 import { adapted } from './adapter.js';
 
@@ -32,25 +18,25 @@ export class Shift {
   }
 
   linearAt(x: Vec): number {
-    return (this.slopes ? dot(this.slopes, x) : 0) + this.constant;
+    return (this.slopes ? this.slopes.dot(x) : 0) + this.constant;
   }
 
   /** Turns x into the argument of f, in place. */
   remove(x: Vec): void {
-    if (this.by) axpy(-1, this.by, x);
+    if (this.by) x.subtract(this.by);
   }
 
   /** Undoes `remove`, and returns the linear part at x. */
   restore(x: Vec): number {
-    if (this.by) axpy(1, this.by, x);
+    if (this.by) x.add(this.by);
     return this.linearAt(x);
   }
 
   /** The centre of f's own prox, for a distance with these squared weights. It is newly allocated. */
   centreFor(z: Vec, lambda: number, squares: Vec | undefined): Vec {
-    const centre = clone(this.slopes ?? z);
-    if (this.slopes && squares) divide(centre, squares, centre);
-    if (this.slopes) combine(1, z, -lambda, centre, centre);
+    const centre = (this.slopes ?? z).clone();
+    if (this.slopes && squares) centre.divide(squares);
+    if (this.slopes) centre.combine(1, z, -lambda, centre);
     this.remove(centre);
     return centre;
   }
@@ -64,16 +50,16 @@ function shiftedMap(base: ProxMap, data: ShiftData, { pattern, metric }: Binding
   /** With slopes, the pattern is full. The objective is summed afresh, since f's own may be far larger. */
   function moved(found: Evaluation, z: Vec, lambda: number, store: Store): Evaluation {
     const x = sampled ? store.vec(sampled.length) : found.x;
-    if (sampled) combine(1, found.x, 1, sampled, x);
+    if (sampled) found.x.plus(sampled, x);
     const penalty = found.penalty + shift.linearAt(x);
     return {
       ...found,
       x,
       penalty,
       objective: slopes
-        ? lambda * penalty + distanceSquared(x, z, metric?.weights) / 2
+        ? lambda * penalty + x.distanceSquared(z, metric?.weights) / 2
         : found.objective + lambda * data.constant,
-      noise: (found.noise ?? 0) + (slopes ? 4 * EPSILON * lambda * magnitudeDot(slopes, x) : 0),
+      noise: (found.noise ?? 0) + (slopes ? 4 * EPSILON * lambda * slopes.magnitudeDot(x) : 0),
       size: undefined,
       form(out) {
         found.form(out);
@@ -93,7 +79,7 @@ function shiftedMap(base: ProxMap, data: ShiftData, { pattern, metric }: Binding
         uniformShift(along, total, decisive) {
           const { rows, cols } = pattern.shape;
           const left = by
-            ? total - scoped(() => sum(along === 'sum' ? by : diagonalOf(by.asMatrix(rows, cols))))
+            ? total - scoped(() => (along === 'sum' ? by : by.asMatrix(rows, cols).diagonal()).sum())
             : total;
           return left > 0 ? uniformShift?.(along, left, decisive) : undefined;
         },
@@ -103,21 +89,21 @@ function shiftedMap(base: ProxMap, data: ShiftData, { pattern, metric }: Binding
       support &&
       ((direction) => {
         const { value, excess } = support(direction);
-        return { value: by ? value + dot(direction, by) + excess * norm(by) : value, excess };
+        return { value: by ? value + direction.dot(by) + excess * by.norm() : value, excess };
       }),
     radius:
       radius &&
       ((limits) => {
         const penalty = slopes ? Infinity : limits.penalty - data.constant;
         return by
-          ? norm(by) + radius({ penalty, sum: limits.sum - sum(by), trace: Infinity })
+          ? by.norm() + radius({ penalty, sum: limits.sum - by.sum(), trace: Infinity })
           : radius({ ...limits, penalty });
       }),
     pieces:
       pieces &&
       ((lambda) => {
         const all = pieces(lambda);
-        if (slopes) for (const { linear } of all) axpy(lambda, slopes, linear);
+        if (slopes) for (const { linear } of all) linear.add(slopes, lambda);
         return all;
       }),
   }));

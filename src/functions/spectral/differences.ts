@@ -5,8 +5,7 @@
 // leading eigenvectors V, the tangent-space model has ⟨w wᵀ, (J + μ) w wᵀ⟩ ≈ 4 (‖V w‖² + μ).
 
 import type { Pattern } from '../../linalg/pattern.js';
-import { absolute, addScalar, axpy, divide, scale } from '../../linalg/vector.js';
-import { Ints, kernel, type Mat, type Vec, vec } from '../../wasm/arena.js';
+import { Ints, kernel, type Mat, type Vec, vec } from '../../wasm/index.js';
 import type { Jacobian } from '../function.js';
 
 export type DifferenceBasis = (vectors: Mat, diagonal: Jacobian['diagonal']) => Jacobian['preconditioner'];
@@ -25,20 +24,18 @@ export function differenceBasis(pattern: Pattern): DifferenceBasis | undefined {
   const differences = (x: Vec, out: Vec): void => kernel.toDifferences(size, first.at, second.at, x.at, out.at);
 
   return (vectors, diagonal) => (shift) => {
-    const [curvatures, work, own] = [vec(size), vec(size), vec(n)];
+    const [curvatures, work] = [vec(size), vec(size)];
     pattern.gramOuter(vectors, vectors, work);
     differences(work, curvatures);
-    absolute(curvatures, curvatures);
-    addScalar(shift, curvatures);
-    scale(4, curvatures);
+    curvatures.abs(curvatures).addScalar(shift);
+    curvatures.scale(4);
     diagonal(work);
-    addScalar(shift, work);
-    axpy(-1, curvatures, work);
-    kernel.gather(n, onDiagonal.at, work.at, own.at);
-    kernel.scatterAdd(n, onDiagonal.at, own.at, curvatures.at);
+    work.addScalar(shift).subtract(curvatures);
+    const own = work.gathered(onDiagonal);
+    curvatures.scatterAdd(onDiagonal, own);
     return (h, out) => {
       differences(h, work);
-      divide(work, curvatures, work);
+      work.divide(curvatures);
       kernel.fromDifferences(size, first.at, work.at, out.at);
     };
   };

@@ -1,10 +1,9 @@
 // Reading a truncated decomposition.
 
-import { scaleRows } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import { SINGLE_ROUNDING } from '../../linalg/single.js';
 import type { Precision } from '../../linalg/spectrum.js';
-import { type Mat, mat, upload } from '../../wasm/arena.js';
+import { type Mat, mat, upload } from '../../wasm/index.js';
 import type { Evaluation } from '../function.js';
 
 export const activeValues = ({ values, active }: Decomposition): Float64Array => values.subarray(0, active);
@@ -16,8 +15,7 @@ export const sumOfSquares = (values: Float64Array): number => {
 
 /** Factors L and R, allocated in the caller's scope, with Lᵀ R = Σ weightsᵢ uᵢ vᵢᵀ over the active vectors. */
 export function factors({ left, right, active }: Decomposition, weights: Float64Array): [Mat, Mat] {
-  const weighted = mat(active, left.cols);
-  scaleRows(upload(weights), left.rowRange(0, active), weighted);
+  const weighted = mat(active, left.cols).scaleRows(upload(weights), left.rowRange(0, active));
   return [weighted, right.rowRange(0, active)];
 }
 

@@ -5,13 +5,11 @@
 // and W' is the same with the sides exchanged. `tail` treats values beyond the known ones as 0. That is exact for a
 // thin SVD; after a partial decomposition it is the tangent-space model, good while σ_next/σ_last is small.
 
-import { centreRows, diagonalOf, gemm, product, scaleRows, setDiagonal } from '../../linalg/dense.js';
+import { gemm, product } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import type { Pattern } from '../../linalg/pattern.js';
 import { inPrecision } from '../../linalg/single.js';
-import { axpy, fill, maxAbs, multiply, scale, zeros } from '../../linalg/vector.js';
-import { NONE } from '../../wasm/address.js';
-import { kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { kernel, type Mat, mat, NONE, scoped, upload, type Vec, vec } from '../../wasm/index.js';
 import type { Jacobian } from '../function.js';
 
 /** Gaps are kept above this share of the largest value. */
@@ -30,11 +28,10 @@ export interface ValueMap {
 function addCoupling({ coupling }: ValueMap, turned: Mat): (inner: Mat) => void {
   if (!coupling) return () => {};
   const extra = vec(turned.rows);
-  coupling(diagonalOf(turned), extra);
+  coupling(turned.diagonal(), extra);
   return (inner) => {
-    const diagonal = diagonalOf(inner);
-    axpy(0.5, extra, diagonal);
-    setDiagonal(diagonal, inner);
+    const diagonal = inner.diagonal().add(extra, 0.5);
+    inner.setDiagonal(diagonal);
   };
 }
 
@@ -70,23 +67,19 @@ function coefficients(
 }
 
 function squared(vectors: Mat): Mat {
-  const out = mat(vectors.rows, vectors.cols);
-  multiply(vectors, vectors, out);
-  return out;
+  return vectors.times(vectors);
 }
 
 function timesPattern(pattern: Pattern, h: Vec, vectors: Mat, transposed: boolean): Mat {
   const length = transposed ? pattern.shape.cols : pattern.shape.rows;
-  const out = zeros(vectors.rows * length).asMatrix(vectors.rows, length);
+  const out = mat(vectors.rows, length).fill(0);
   pattern.addProduct(h, vectors, transposed, out);
   return out;
 }
 
 /** Row i, column b: the weight that active vector i gives to coordinate b of the other side. */
 function spread(direct: Mat, tail: Vec, squares: Mat): Mat {
-  const out = product(direct, squares, 'NN');
-  kernel.addBroadcast(out.rows, out.cols, tail.at, NONE, out.at);
-  return out;
+  return product(direct, squares, 'NN').addBroadcast(tail, undefined);
 }
 
 /**
@@ -108,18 +101,18 @@ export function eigenJacobian(
     times: (h, out) =>
       scoped(() => {
         const w = timesPattern(pattern, pattern.symmetricPart(h), leading, true);
-        const unit = single ? kernel.unitFactor(maxAbs(w)) : 1;
-        if (single) scale(unit, w);
+        const unit = single ? kernel.unitFactor(w.maxAbs()) : 1;
+        if (single) w.scale(unit);
         inPrecision(single, () => {
           const inner = product(w, vectors, 'NT');
           const couple = addCoupling(map, inner);
-          multiply(direct, inner, inner);
+          inner.multiply(direct);
           couple(inner);
-          scaleRows(tail, w);
+          w.scaleRows(tail);
           gemm(1, inner, vectors, 'NN', 1, w);
         });
-        if (single) scale(1 / unit, w);
-        if (centred) centreRows(w);
+        if (single) w.scale(1 / unit);
+        if (centred) w.centreRows();
         pattern.symmetricOuter(leading, w, out);
       }),
     diagonal: (out) =>
@@ -141,13 +134,11 @@ export function singularJacobian(pattern: Pattern, decomposition: Decomposition,
   const u = left.rowRange(0, active);
   const v = right.rowRange(0, active);
   const mix = (w: Mat, own: Mat, other: Mat, vectors: Mat): void => {
-    const inner = mat(own.rows, own.cols);
-    const term = mat(own.rows, own.cols);
-    multiply(direct, own, inner);
-    multiply(crossed, other, term);
-    axpy(1, term, inner);
+    const inner = direct.times(own);
+    const term = crossed.times(other);
+    inner.add(term);
     addCoupling(map, own)(inner);
-    scaleRows(tail, w);
+    w.scaleRows(tail);
     gemm(1, inner, vectors, 'NN', 1, w);
   };
   return {
@@ -160,7 +151,7 @@ export function singularJacobian(pattern: Pattern, decomposition: Decomposition,
         const vhu = product(vh, left, 'NT');
         mix(uh, uhv, vhu, right);
         mix(vh, vhu, uhv, left);
-        fill(0, out);
+        out.fill(0);
         pattern.addOuter(u, uh, out);
         pattern.addOuter(vh, v, out);
       }),
@@ -168,7 +159,7 @@ export function singularJacobian(pattern: Pattern, decomposition: Decomposition,
       scoped(() => {
         const leftSquares = squared(left);
         const rightSquares = squared(right);
-        fill(0, out);
+        out.fill(0);
         pattern.addOuter(leftSquares.rowRange(0, active), spread(direct, tail, rightSquares), out);
         pattern.addOuter(spread(direct, tail, leftSquares), rightSquares.rowRange(0, active), out);
       }),

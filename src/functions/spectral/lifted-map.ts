@@ -3,14 +3,12 @@
 
 import { vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
-import { gemm, symmetricGemm, symmetrise } from '../../linalg/dense.js';
+import { gemm, symmetricGemm } from '../../linalg/dense.js';
 import { explicit, type ImplicitMatrix, negated } from '../../linalg/implicit.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import { fullPattern, type Pattern } from '../../linalg/pattern.js';
 import { allValues, CONFIRMED, type Precision, Spectrum } from '../../linalg/spectrum.js';
-import { copy, fill, multiply, subtract, zeros } from '../../linalg/vector.js';
-import { type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
-import type { Store } from '../../wasm/store.js';
+import { type Mat, mat, type Store, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
 import type { Evaluation, FunctionDefinition, Jacobian, Prox, ProxMap, Symmetry } from '../function.js';
 import { factors, isPartial, spectralEvaluation, sumOfSquares } from './factors.js';
 import { eigenJacobian, singularJacobian, type ValueMap } from './jacobian.js';
@@ -50,7 +48,7 @@ function joinEnds(ends: { found: Decomposition; sign: number }[], n: number, sto
   const vectors = store.mat(active, n);
   let row = 0;
   for (const { found } of ends) {
-    copy(found.right.rowRange(0, found.active), vectors.rowRange(row, row + found.active));
+    vectors.rowRange(row, row + found.active).set(found.right.rowRange(0, found.active));
     row += found.active;
   }
   const error = ends.reduce((total, { found }) => total + found.error, 0);
@@ -95,12 +93,12 @@ function valueMapOf(
   const quotient = (i: number): number =>
     gapAfter(i) <= gapAfter(i - 1) ? ramp[i + 1] - ramp[i] : ramp[i] - ramp[i - 1];
   const slopes = upload(mapped.map((_, i) => (active > 1 ? quotient(i) : 0)));
-  fill(0, whole);
+  whole.fill(0);
   const coupling = (h: Vec, out: Vec): void => {
-    copy(h, whole);
+    whole.set(h);
     times(whole, image);
-    multiply(slopes, h, out);
-    subtract(image.slice(0, active), out, out);
+    slopes.times(h, out);
+    image.slice(0, active).minus(out, out);
   };
   return { mapped, slopes, coupling };
 }
@@ -124,7 +122,7 @@ export function liftedMap(f: FunctionDefinition, pattern: Pattern, symmetric: bo
     const [x, padded] = [store.vec(pattern.size), store.vec(size)];
     const whole = decompose(shifted.at(shift, store), lambda, precision, store);
     const { values } = whole;
-    fill(0, padded);
+    padded.fill(0);
     padded.view.set(values);
     const image = onValues.evaluate(padded, CONFIRMED, store);
     const all = image.x.download();
@@ -137,7 +135,7 @@ export function liftedMap(f: FunctionDefinition, pattern: Pattern, symmetric: bo
       all[i] === 0 && (symmetry.limit !== undefined || (value > below && value < above));
     const active = isPartial(whole) ? whole.active : values.findLastIndex((value, i) => !isIdle(value, i)) + 1;
     const [found, mapped] = [{ ...whole, active }, all.subarray(0, active)];
-    fill(0, x);
+    x.fill(0);
     scoped(() => pattern[symmetric ? 'gramOuter' : 'addOuter'](...factors(found, mapped), x));
     const product = mapped.reduce((total, value, i) => total + value * values[i], 0);
     const rest = isPartial(found) ? undefined : sumOfSquares(values.map((value, i) => value - all[i]));
@@ -148,7 +146,7 @@ export function liftedMap(f: FunctionDefinition, pattern: Pattern, symmetric: bo
       x,
       penalty: image.penalty,
       form(out: Vec) {
-        if (pattern.isFull) return copy(x, out);
+        if (pattern.isFull) return out.set(x);
         scoped(() =>
           (symmetric ? symmetricGemm : gemm)(1, ...factors(found, mapped), 'TN', 0, out.asMatrix(rows, cols)),
         );
@@ -164,7 +162,7 @@ export function liftedMap(f: FunctionDefinition, pattern: Pattern, symmetric: bo
 
   const valuesOf = (direction: Vec): Vec => {
     const matrix: Mat = symmetric ? mat(rows, cols) : direction.asMatrix(rows, cols);
-    if (symmetric) symmetrise(direction.asMatrix(rows, cols), matrix);
+    if (symmetric) matrix.symmetrise(direction.asMatrix(rows, cols));
     return upload(allValues(explicit(matrix), { rows, cols, symmetric }));
   };
   const { support, radius } = inner;

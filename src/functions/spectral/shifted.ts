@@ -1,11 +1,8 @@
 // The matrix v = z + shift, applied without being formed when the shift is sparse.
 
-import { addDiagonal, isSymmetric, symmetrise } from '../../linalg/dense.js';
 import { explicit, type ImplicitMatrix } from '../../linalg/implicit.js';
 import type { Pattern } from '../../linalg/pattern.js';
-import { combine, copy, dot, EPSILON, norm, zeros } from '../../linalg/vector.js';
-import { type Mat, mat, scoped, type Vec } from '../../wasm/arena.js';
-import type { Store } from '../../wasm/store.js';
+import { EPSILON, type Mat, mat, type Store, scoped, type Vec, zeros } from '../../wasm/index.js';
 import type { HalfDistance } from './factors.js';
 
 /** What the spectrum tells of x. Either `rest` or the other two must be known. */
@@ -38,28 +35,28 @@ export class ShiftedMatrix {
   ) {
     const { rows, cols } = pattern.shape;
     this.z = z.asMatrix(rows, cols);
-    if (symmetric && (offset !== 0 || !isSymmetric(this.z))) {
+    if (symmetric && (offset !== 0 || !(this.z.asymmetry() === 0))) {
       const adjusted = mat(rows, cols);
-      this.skew = symmetrise(this.z, adjusted);
-      addDiagonal(-offset, adjusted);
+      this.skew = this.z.asymmetry();
+      adjusted.symmetrise(this.z);
+      adjusted.addDiagonal(-offset);
       this.z = adjusted;
     }
-    this.zNorm = norm(this.z);
+    this.zNorm = this.z.norm();
     this.sampled = pattern.sample(this.z);
   }
 
   at(shift: Vec, store: Store): ImplicitMatrix {
     const { pattern, z } = this;
-    const size = this.zNorm + norm(shift);
+    const size = this.zNorm + shift.norm();
     if (pattern.isFull) {
       const v = store.mat(z.rows, z.cols);
-      combine(1, z, 1, shift, v);
-      if (this.symmetric) symmetrise(v);
+      z.plus(shift, v);
+      if (this.symmetric) v.symmetrise();
       return explicit(v, size);
     }
     const dense = explicit(z, size);
-    const kept = store.vec(shift.length);
-    copy(shift, kept);
+    const kept = store.vec(shift.length).set(shift);
     const add = (block: Mat, out: Mat): void => pattern.addProduct(kept, block, false, out);
     return {
       size,
@@ -76,8 +73,7 @@ export class ShiftedMatrix {
         dense.form(out);
         if (out.rows === z.rows) return pattern.addTo(kept, out);
         scoped(() => {
-          const units = zeros(out.length).asMatrix(out.rows, out.cols);
-          addDiagonal(1, units);
+          const units = zeros(out.length).asMatrix(out.rows, out.cols).addDiagonal(1);
           pattern.addProduct(kept, units, true, out);
         });
       },
@@ -87,17 +83,17 @@ export class ShiftedMatrix {
   /** ½‖x − z‖² from the spectrum and x on the pattern, by whichever of two formulas cancels less. */
   halfDistance({ squares, product, rest }: Spectral, x: Vec, shift: Vec): HalfDistance {
     const { zNorm, skew } = this;
-    const shiftNorm = norm(shift);
+    const shiftNorm = shift.norm();
     const vNorm = zNorm + shiftNorm;
     const size = squares === undefined ? undefined : Math.sqrt(squares);
     const terms = size === undefined ? Infinity : zNorm ** 2 + size * (size + shiftNorm);
     const restTerms = rest === undefined ? Infinity : vNorm * (Math.sqrt(rest) + shiftNorm);
     const half =
       terms <= restTerms
-        ? (zNorm ** 2 + (squares as number)) / 2 - (product as number) + dot(x, shift)
+        ? (zNorm ** 2 + (squares as number)) / 2 - (product as number) + x.dot(shift)
         : scoped(() => {
             const s = this.symmetric ? this.pattern.symmetricPart(shift) : shift;
-            return ((rest as number) - dot(s, s)) / 2 + dot(x, s) - dot(this.sampled, s);
+            return ((rest as number) - s.dot(s)) / 2 + x.dot(s) - this.sampled.dot(s);
           });
     return {
       objective: half + skew / 2,

@@ -1,6 +1,5 @@
 // Anderson acceleration of a splitting, with a safeguard.
 
-import { distanceSquared } from '../../linalg/vector.js';
 import { Anderson } from '../../solvers/anderson.js';
 import type { Splitting } from './splitting.js';
 
@@ -15,7 +14,7 @@ export function accelerate(splitting: Splitting): { after(): number; forget(): v
   return {
     after() {
       const { state, previous } = splitting;
-      const residual = Math.sqrt(distanceSquared(state.all, previous.all));
+      const residual = Math.sqrt(state.all.distanceSquared(previous.all));
       if (anderson.hasMixed && residual > accepted) anderson.retreat(state.all);
       else {
         anderson.mix(previous.all, state.all);

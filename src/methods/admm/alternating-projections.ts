@@ -1,10 +1,9 @@
 // Alternating projections between the set and the constraints, with Anderson acceleration, to find any feasible point.
 
 import { lengthIn } from '../../dual/model.js';
-import { clone, fill, norm, scale } from '../../linalg/vector.js';
 import { Budget, SECOND } from '../../solve/budget.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
-import type { Vec } from '../../wasm/arena.js';
+import type { Vec } from '../../wasm/index.js';
 import { accelerate } from './acceleration.js';
 import { Splitting } from './splitting.js';
 
@@ -24,7 +23,7 @@ function alternate(solve: ProxSolve, start: Vec): void {
   const acceleration = accelerate(splitting);
   for (let k = 0; k < TUNING.maxSteps && !solve.run.interrupted(); k++) {
     const { feasible, moved, violation } = splitting.step();
-    fill(0, splitting.state.u);
+    splitting.state.u.fill(0);
     if (feasible || moved <= TUNING.stuck * violation) break;
     acceleration.after();
   }
@@ -33,14 +32,14 @@ function alternate(solve: ProxSolve, start: Vec): void {
 /** From the nearest point so far, and then from random ones. Returns whether a feasible point was found. */
 export function alternatingProjections(solve: ProxSolve, randomise: (x: Vec) => void): boolean {
   const { dual, run, verdict } = solve;
-  const [start, budget] = [clone(verdict.point as Vec), new Budget(run, TUNING.restarts.flops)];
+  const [start, budget] = [(verdict.point as Vec).clone(), new Budget(run, TUNING.restarts.flops)];
   // The nearest point may be running off along an asymptote, so its own size comes last.
-  const size = dual.constraints.rightNorm || dual.dataNorm || norm(start);
+  const size = dual.constraints.rightNorm || dual.dataNorm || start.norm();
   for (let left = run.effort * TUNING.restarts.most; left >= 0; left--) {
     solve.attempt(alternate, start);
     if (solve.hasUsablePoint || !solve.isOpen || !budget.affords()) break;
     randomise(start);
-    scale(size / lengthIn(dual.model.metric, start), start);
+    start.scale(size / lengthIn(dual.model.metric, start));
   }
   return solve.hasUsablePoint;
 }

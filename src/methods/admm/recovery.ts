@@ -2,11 +2,10 @@
 // and a penalty that rises whenever progress stalls. Its multiplier may then raise the bound, or prove the point.
 
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import { clone, randomFiller } from '../../linalg/vector.js';
 import { type LocalSolution, searchLocally } from '../../solve/local-model.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { Offer } from '../../verdict/criteria.js';
-import { scoped, type Vec, vec } from '../../wasm/arena.js';
+import { randomFiller, scoped, type Vec, vec } from '../../wasm/index.js';
 import { accelerate } from './acceleration.js';
 import { alternatingProjections } from './alternating-projections.js';
 import { Splitting } from './splitting.js';
@@ -62,7 +61,7 @@ function runAdmm(solve: ProxSolve, splitting: Splitting, randomise: (x: Vec) => 
 
 export function recoverByAdmm(solve: ProxSolve): void {
   const { dual, verdict } = solve;
-  const [start, multiplier, randomise] = [vec(dual.z.length), clone(solve.y), randomFiller(5)];
+  const [start, multiplier, randomise] = [vec(dual.z.length), solve.y.clone(), randomFiller(5)];
   scoped(() => dual.at(solve.y, { ...CONFIRMED, certain: false }).evaluation.form(start));
 
   /** Keeps the multiplier that ADMM had at its best point. The splitting offers its own points. */

@@ -9,10 +9,9 @@ import type { StopTest } from '../../dual/goal.js';
 import { lengthIn } from '../../dual/model.js';
 import type { ScaledConstraints } from '../../dual/scaled-constraints.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import { axpy, combine, copy, distanceSquared, dot, fill, norm, scale } from '../../linalg/vector.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { Offer } from '../../verdict/criteria.js';
-import { scoped, type Vec, vec } from '../../wasm/arena.js';
+import { scoped, type Vec, vec } from '../../wasm/index.js';
 
 /** x, then u = y·L/ρ, then A x: all in the units of x, in one vector, so that states can be mixed. */
 export class SplittingState {
@@ -68,11 +67,11 @@ export class Splitting {
     this.point = new DualPoint(constraints.count);
     this.centre = vec(x.length);
     this.squaredNorm = constraints.squaredNorm();
-    copy(x, this.state.x);
-    if (y) scale(this.squaredNorm / rho, y, this.state.u);
-    else fill(0, this.state.u);
+    this.state.x.set(x);
+    if (y) y.scaled(this.squaredNorm / rho, this.state.u);
+    else this.state.u.fill(0);
     this.refreshImage();
-    this.residual = Math.max(this.violation, this.test.scales({ size: norm(x) }).target);
+    this.residual = Math.max(this.violation, this.test.scales({ size: x.norm() }).target);
   }
 
   get violation(): number {
@@ -83,19 +82,19 @@ export class Splitting {
   nudge(share: number, randomise: (x: Vec) => void): void {
     const { centre: noise, state } = this;
     randomise(noise);
-    axpy((share * this.violation) / lengthIn(this.solve.dual.model.metric, noise), noise, state.x);
+    state.x.add(noise, (share * this.violation) / lengthIn(this.solve.dual.model.metric, noise));
     this.refreshImage();
   }
 
   /** Changes ρ and keeps y. */
   rescale(factor: number): void {
     this.rho *= factor;
-    scale(1 / factor, this.state.u);
+    this.state.u.scale(1 / factor);
   }
 
   /** Writes the scaled multiplier. */
   multiplier(out: Vec): void {
-    scale(this.rho / this.squaredNorm, this.state.u, out);
+    this.state.u.scaled(this.rho / this.squaredNorm, out);
   }
 
   /** Takes and records a step. Its x is offered if it is feasible, or much nearer to that than the last one offered. */
@@ -105,7 +104,7 @@ export class Splitting {
     if (step.feasible || step.violation < this.offered / 2) {
       this.offered = step.violation;
       verdict.offerPoint((x) => {
-        copy(this.state.x, x);
+        x.set(this.state.x);
         return step.offer;
       });
     }
@@ -126,25 +125,25 @@ export class Splitting {
   private advance(): SplittingStep {
     const { solve, constraints, point, rho, test, state: from, previous: to } = this;
     const { model, z, lambda, run } = solve.dual;
-    combine(1 / (1 + rho), z, rho / (1 + rho), from.x, this.centre);
+    this.centre.combine(1 / (1 + rho), z, rho / (1 + rho), from.x);
     const dual = new Dual(model, this.centre, lambda / (1 + rho), run);
     constraints.bounds.multiplierStep(from.u, from.image, point.y);
-    scale(rho / (1 + rho) / this.squaredNorm, point.y);
+    point.y.scale(rho / (1 + rho) / this.squaredNorm);
     const precision = { ...CONFIRMED, accuracy: accuracyFor(this.residual) };
     dual.evaluate(point, { ...precision, certain: false });
     // Only a confirmed x is sure to lie in a set that is reached by removing a part.
     if (model.definition.convex && point.provisional) dual.evaluate(point, precision);
     point.evaluation.form(to.x);
-    copy(point.image, to.image);
+    to.image.set(point.image);
     constraints.bounds.multiplierStep(from.u, to.image, to.u);
     this.state = to;
     this.previous = from;
 
     constraints.bounds.gradient(to.u, to.image, point.gradient);
-    const slack = this.method === 'admm' ? (dot(to.u, point.gradient) * rho) / this.squaredNorm : 0;
+    const slack = this.method === 'admm' ? (to.u.dot(point.gradient) * rho) / this.squaredNorm : 0;
     const offer = solve.describe(to.x, point.evaluation, this.method, slack);
     const { violation } = this;
-    const moved = Math.sqrt(distanceSquared(to.x, from.x, model.metric?.weights));
+    const moved = Math.sqrt(to.x.distanceSquared(from.x, model.metric?.weights));
     const feasible = test.isFeasible(point, offer.moved);
     this.residual = Math.max(Math.min(moved, violation || moved), feasible ? test.scales(point).target : 0);
     return { offer, violation, moved, feasible };

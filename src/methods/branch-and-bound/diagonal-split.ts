@@ -5,20 +5,8 @@
 // by Newton's method, whose matrix is W ∘ W + Diag(1/d²) for the inverse W of Q − Diag(d).
 
 import { invertDefinite } from '../../linalg/definite.js';
-import { cholesky, diagonalOf, setDiagonal, solveCholesky } from '../../linalg/dense.js';
-import {
-  addProducts,
-  axpy,
-  combine,
-  copy,
-  least,
-  multiply,
-  reciprocal,
-  scale,
-  subtract,
-  sum,
-} from '../../linalg/vector.js';
-import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { cholesky, solveCholesky } from '../../linalg/dense.js';
+import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/index.js';
 
 const TUNING = {
   /** μ goes from `first` to `last` of the mean weight, and falls by `factor` after each full step. */
@@ -43,44 +31,40 @@ export function splitDiagonal(Q: Mat, weights: Vec, interrupted: () => boolean):
     const [step, slope, trial] = [vec(n), vec(n), vec(n)];
     const without = (at: Vec): Mat =>
       scoped(() => {
-        const diagonal = diagonalOf(Q);
-        axpy(-1, at, diagonal);
-        copy(Q, rest);
-        setDiagonal(diagonal, rest);
+        const diagonal = Q.diagonal().subtract(at);
+        rest.set(Q).setDiagonal(diagonal);
         return rest;
       });
-    const admits = (at: Vec): boolean => least(at) > 0 && cholesky(without(at)) === 0;
+    const admits = (at: Vec): boolean => at.min() > 0 && cholesky(without(at)) === 0;
     if (!invertDefinite(Q, inverse)) return false;
     // Each variable starts at the same share of what the others leave unexplained of it.
-    reciprocal(diagonalOf(inverse), 0, d);
+    inverse.diagonal().reciprocal(d);
     for (let k = 0; !admits(d); k++) {
-      if (k === TUNING.halvings || least(d) < TUNING.least) return false;
-      scale(1 / 4, d);
+      if (k === TUNING.halvings || d.min() < TUNING.least) return false;
+      d.scale(1 / 4);
     }
-    scale(TUNING.boundary, d);
+    d.scale(TUNING.boundary);
     const { first, last, factor } = TUNING.barrier;
     for (let k = 0, mu = first; k < TUNING.maxSteps && mu > last && !interrupted(); k++) {
       if (!invertDefinite(without(d), inverse)) return false;
-      reciprocal(d, 0, trial);
+      d.reciprocal(trial);
       kernel.copyStrided(n, inverse.at, n + 1, slope.at, 1);
-      subtract(trial, slope, slope);
-      axpy(n / (mu * sum(weights)), weights, slope);
-      multiply(inverse, inverse, rest);
+      trial.minus(slope, slope).add(weights, n / (mu * weights.sum()));
+      inverse.times(inverse, rest);
       scoped(() => {
-        const diagonal = diagonalOf(rest);
-        addProducts(trial, trial, diagonal);
-        setDiagonal(diagonal, rest);
+        const diagonal = rest.diagonal().addProducts(trial, trial);
+        rest.setDiagonal(diagonal);
       });
       cholesky(rest);
-      copy(slope, step);
+      step.set(slope);
       solveCholesky(rest, step);
       let t = 1;
       for (let halvings = 0; ; halvings++, t /= 2) {
         if (halvings === TUNING.halvings) return true;
-        combine(1, d, t / TUNING.boundary, step, trial);
+        trial.combine(1, d, t / TUNING.boundary, step);
         if (admits(trial)) break;
       }
-      axpy(t, step, d);
+      d.add(step, t);
       if (t === 1) mu /= factor;
     }
     return true;

@@ -2,10 +2,9 @@
 // by solving its support exactly.
 
 import { DROPPED, FREE, KEPT } from '../../functions/function.js';
-import { maxAbs } from '../../linalg/vector.js';
 import type { Budget } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
-import { scoped, type Vec, vec } from '../../wasm/arena.js';
+import { scoped, type Vec, vec } from '../../wasm/index.js';
 import type { NodeSolver } from './node-solver.js';
 
 const TUNING = {
@@ -37,7 +36,7 @@ export class Exchanges {
   /** Offers the solver's x, without its roundoff if that changes nothing. Returns its true objective if it is usable. */
   offer(): number | undefined {
     const { solver, solve } = this;
-    const roundoffFloor = TUNING.roundoffFloor * maxAbs(solver.x);
+    const roundoffFloor = TUNING.roundoffFloor * solver.x.maxAbs();
     const smoothPart = (level: number): number =>
       scoped(() => {
         const x = vec(solver.n);

@@ -2,10 +2,9 @@
 
 import { isDefinite } from '../../linalg/definite.js';
 import { vecmat } from '../../linalg/dense.js';
-import { axpy, clone, copy, EPSILON, zeros } from '../../linalg/vector.js';
 import type { ConvexQuadratic, Gram, SmoothTerm } from '../../smooth/smooth-term.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
-import { type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { EPSILON, type Mat, mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 
 /**
  * A sum of squares is searched on the Gram matrix of [A b] only if that has no eigenvalue below this once its diagonal
@@ -34,8 +33,8 @@ function isSafelyDefinite({ Q, c, constant }: ReturnType<Gram['form']>): boolean
   const n = Q.rows;
   return scoped(() => {
     const bordered = mat(n + 1, n + 1);
-    for (let i = 0; i < n; i++) copy(Q.row(i), bordered.row(i));
-    copy(c, bordered.row(n));
+    for (let i = 0; i < n; i++) bordered.row(i).set(Q.row(i));
+    bordered.row(n).set(c);
     bordered.view[bordered.length - 1] = 2 * constant || 1;
     return isDefinite(bordered, 0, SAFE_CURVATURE);
   });
@@ -59,7 +58,7 @@ function smoothPart(
     return { ...formed, leastCurvature: factor ? SAFE_CURVATURE : EPSILON };
   if (!factor || !affords(factor.cost)) return undefined;
   const given = factor.form();
-  const columns = by ? clone(given).asMatrix(given.rows, given.cols) : given;
+  const columns = by ? given.clone() : given;
   if (by) vecmat(-1, columns.rowRange(0, n), by, 1, columns.row(n));
   return { columns, c: zeros(n), constant: 0 };
 }
@@ -75,7 +74,6 @@ export function nodeObjective(
   const { shift } = model;
   const objective = smoothPart(g, shift?.by, current.x.length, affords);
   if (!objective || !shift?.slopes) return objective;
-  const c = clone(objective.c);
-  axpy(lambda, shift.slopes, c);
+  const c = objective.c.clone().add(shift.slopes, lambda);
   return { ...objective, c, constant: objective.constant + lambda * shift.linearAt(shift.by ?? zeros(c.length)) };
 }

@@ -3,10 +3,9 @@
 import type { Model } from '../../dual/model.js';
 import type { SupportRule } from '../../functions/function.js';
 import type { Intervals } from '../../input/bounds.js';
-import { filled, maxAbs, replaceZeros, squareRoot, zeros } from '../../linalg/vector.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { typicalDemand, typicalEntry } from '../../verdict/rows.js';
-import { kernel, type Mat, type Vec, vec } from '../../wasm/arena.js';
+import { typicalDemand } from '../../verdict/rows.js';
+import { filled, kernel, type Mat, type Vec, vec, zeros } from '../../wasm/index.js';
 
 /** A variable that the rows tie to others is scaled as if it could add at least this share of the objective. */
 const LEAST_SHARE = 1e-6;
@@ -20,7 +19,7 @@ export interface DenseRows extends Intervals {
 export function denseRowsOf({ stack, shift }: Model, x: Vec): DenseRows {
   const [matrix, work] = [stack.denseRows(), zeros(stack.count)];
   if (shift?.by) stack.apply(shift.by, work);
-  const size = Math.max(typicalEntry(x), shift?.by ? maxAbs(shift.by) : 0) || typicalDemand(stack);
+  const size = Math.max(x.typicalEntry(), shift?.by ? shift.by.maxAbs() : 0) || typicalDemand(stack);
   const [norms, taken] = [stack.norms.download(), work.download()];
   const [lower, upper] = [stack.bounds.lower, stack.bounds.upper].map((side) =>
     side
@@ -50,12 +49,12 @@ export function impliedSizes(rules: readonly SupportRule[], { matrix, lower, upp
  * share of `level`, the size of the objective.
  */
 export function variableScales(curvatures: Vec, { matrix }: DenseRows, sizes: number[], level: number): Vec {
-  const [roots, ties] = [vec(curvatures.length), vec(curvatures.length)];
-  squareRoot(curvatures, roots);
+  const ties = vec(curvatures.length);
+  const roots = curvatures.sqrt();
   kernel.combineMagnitudes(matrix.rows, matrix.cols, matrix.at, filled(matrix.rows, 1).at, ties.at);
   const [own, tied] = [roots.view, ties.view];
   for (const [i, size] of sizes.entries())
     if (tied[i] > 0) own[i] = Math.max(own[i], Math.sqrt(LEAST_SHARE * level) / size);
-  replaceZeros(typicalEntry(roots) || 1, roots);
+  roots.replaceZeros(roots.typicalEntry() || 1);
   return roots;
 }

@@ -2,24 +2,9 @@
 // curvature, every row to unit norm, and a slack for each inequality.
 
 import { FREE, KEPT, type SupportRule } from '../../functions/function.js';
-import { diagonalOf, scaleRows, setDiagonal, transpose } from '../../linalg/dense.js';
-import {
-  axpy,
-  clone,
-  copy,
-  EPSILON,
-  fill,
-  greatest,
-  multiply,
-  norm,
-  reciprocal,
-  scale,
-  zeros,
-} from '../../linalg/vector.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Offer } from '../../verdict/criteria.js';
-import type { Address } from '../../wasm/address.js';
-import { Ints, kernel, type Mat, upload, type Vec, vec } from '../../wasm/arena.js';
+import { type Address, EPSILON, Ints, kernel, type Mat, mat, upload, type Vec, vec, zeros } from '../../wasm/index.js';
 import type { NodeObjective } from './node-objective.js';
 import type { DenseRows } from './node-scaling.js';
 
@@ -42,14 +27,14 @@ function scaledMatrix(objective: NodeObjective, factors: Vec, size: number): Mat
   if ('columns' in objective) {
     const { columns } = objective;
     const matrix = zeros((size + 1) * columns.cols).asMatrix(size + 1, columns.cols);
-    scaleRows(factors, columns.rowRange(0, n), matrix.rowRange(0, n));
-    copy(columns.row(n), matrix.row(size));
+    matrix.rowRange(0, n).scaleRows(factors, columns.rowRange(0, n));
+    matrix.row(size).set(columns.row(n));
     return matrix;
   }
-  const matrix = zeros(size * size).asMatrix(size, size);
+  const matrix = mat(size, size).fill(0);
   for (let i = 0; i < n; i++) {
-    multiply(objective.Q.row(i), factors, matrix.row(i));
-    scale(factors.view[i], matrix.row(i));
+    objective.Q.row(i).times(factors, matrix.row(i));
+    matrix.row(i).scale(factors.view[i]);
   }
   return matrix;
 }
@@ -92,7 +77,7 @@ export class NodeSolver {
     const n = roots.length;
     this.n = n;
     const size = n + ranged.length;
-    this.table = zeros(6 * size).asMatrix(6, size);
+    this.table = mat(6, size).fill(0);
     const [linear, , lower, upper, price, x] = [0, 1, 2, 3, 4, 5].map((k) => this.table.row(k));
     this.x = x;
     const groups = new Int32Array(size).fill(parts.length);
@@ -107,27 +92,26 @@ export class NodeSolver {
       this.rootStates.set(part.states, start);
       start = end;
     }
-    const factors = vec(n);
-    reciprocal(this.roots, 0, factors);
+    const factors = this.roots.reciprocal();
     this.matrix = scaledMatrix(objective, factors, size);
-    scale(owner.lambda, price);
-    multiply(objective.c, factors, linear);
-    for (const side of [lower, upper]) multiply(this.roots, side, side);
+    price.scale(owner.lambda);
+    objective.c.times(factors, linear);
+    for (const side of [lower, upper]) side.multiply(this.roots);
     this.limits = upload(Float64Array.from([...parts.map(({ limit }) => Math.min(limit, size)), size]));
     this.limitMultipliers = zeros(this.limits.length);
 
-    const rows = zeros(count * size).asMatrix(count, size);
+    const rows = mat(count, size).fill(0);
     [this.rowScales, this.right, this.y] = [vec(count), zeros(count), zeros(count)];
     for (let j = 0; j < count; j++) {
       const [row, slack] = [rows.row(j), n + ranged.indexOf(j)];
-      multiply(factors, given.matrix.row(j), row);
-      const factor = 1 / (norm(row) || 1);
-      scale(factor, row);
+      factors.times(given.matrix.row(j), row);
+      const factor = 1 / (row.norm() || 1);
+      row.scale(factor);
       this.rowScales.view[j] = factor;
       if (slack < n) this.right.view[j] = factor * low[j];
       else [row.view[slack], lower.view[slack], upper.view[slack]] = [-1, factor * low[j], factor * high[j]];
     }
-    this.columns = transpose(rows);
+    this.columns = rows.transposed();
     this.groups = Ints.from(groups);
     this.states = Ints.from(this.rootStates);
     this.costs = vec(size);
@@ -136,10 +120,9 @@ export class NodeSolver {
 
   /** Moves this diagonal from the matrix to the entries' own costs, where it tightens the relaxation. */
   split(diagonal: Vec): void {
-    copy(diagonal, this.table.row(1));
-    const left = diagonalOf(this.matrix);
-    axpy(-1, diagonal, left);
-    setDiagonal(left, this.matrix);
+    this.table.row(1).set(diagonal);
+    const left = this.matrix.diagonal().subtract(diagonal);
+    this.matrix.setDiagonal(left);
     this.address = this.open();
   }
 
@@ -176,7 +159,6 @@ export class NodeSolver {
 
   /** Writes x in the user's units, exactly within its bounds, and describes it. Entries up to `roundoffFloor` become 0. */
   write(out: Vec, roundoffFloor: number): Pick<Offer, 'penalty' | 'y' | 'stationarity'> {
-    const y = vec(this.y.length);
     const [own, roots, x] = [this.x.view, this.roots.view, out.view];
     let [i, penalty] = [0, 0];
     for (const { lower, upper, prices, states } of this.parts) {
@@ -189,13 +171,13 @@ export class NodeSolver {
       }
     }
     penalty += this.owner.model.shift?.restore(out) ?? 0;
-    multiply(this.rowScales, this.y, y);
-    return { penalty, y: y.download(), stationarity: this.figures.view[4] * greatest(this.roots) };
+    const y = this.rowScales.times(this.y);
+    return { penalty, y: y.download(), stationarity: this.figures.view[4] * this.roots.max() };
   }
 
   /** A point of the problem in the variables that the support is chosen in, in the caller's scope. */
   unshifted(x: Vec): Vec {
-    const out = clone(x);
+    const out = x.clone();
     this.owner.model.shift?.remove(out);
     return out;
   }
@@ -203,7 +185,7 @@ export class NodeSolver {
   private open(): Address {
     const { x, right, limits, matrix, columns, table, groups, states, limitMultipliers, y } = this;
     const [height, curvature] = 'Q' in this.objective ? [0, this.objective.leastCurvature] : [matrix.cols, 0];
-    fill(0, this.figures);
+    this.figures.fill(0);
     // biome-ignore format: the sizes, the problem, the node
     return kernel.openNodes(x.length, right.length, limits.length, height, curvature, this.owner.run.tolerance,
       matrix.at, columns.at, right.at, table.at, groups.at, states.at, limitMultipliers.at, y.at);

@@ -2,13 +2,12 @@
 // it has cost a share of what a diagonal split would, the search starts again with the perspective bound.
 
 import type { SupportRule } from '../../functions/function.js';
-import { absolute, addScalar, copy, divide, greatest, least, sum } from '../../linalg/vector.js';
 import type { Gram } from '../../smooth/smooth-term.js';
 import { Budget, SECOND } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Run } from '../../solve/run.js';
 import type { Stop } from '../../verdict/result.js';
-import { mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { mat, scoped, type Vec } from '../../wasm/index.js';
 import { SearchBudget } from './budget.js';
 import { splitCost, splitDiagonal } from './diagonal-split.js';
 import { Exchanges } from './exchange.js';
@@ -37,12 +36,12 @@ const TUNING = {
 function tighten(solver: NodeSolver, run: Run): boolean {
   const { n } = solver;
   if (run.interrupted()) return false;
-  const [weights, Q] = [vec(n), mat(n, n)];
+  const Q = mat(n, n);
   solver.states.view.set(solver.rootStates);
   solver.solve();
-  absolute(solver.x.slice(0, n), weights);
-  addScalar((TUNING.leastWeight * sum(weights)) / n || 1, weights);
-  for (let i = 0; i < n; i++) copy(solver.matrix.row(i).slice(0, n), Q.row(i));
+  const weights = solver.x.slice(0, n).abs();
+  weights.addScalar((TUNING.leastWeight * weights.sum()) / n || 1);
+  for (let i = 0; i < n; i++) Q.row(i).set(solver.matrix.row(i).slice(0, n));
   const diagonal = splitDiagonal(Q, weights, () => run.interrupted());
   if (diagonal) solver.split(diagonal);
   return diagonal !== undefined;
@@ -85,10 +84,10 @@ export function searchSupports(solve: OuterSolve): Stop | undefined {
       searchWith(solve, new NodeSolver(solve, objective, rows, rules, roots), 'Q' in objective),
     );
     if (verdict.isDecided || solve.run.interrupted()) break;
-    const [before, changes] = [roots, vec(n)];
+    const before = roots;
     roots = scalesFor(impliedSizes(rules, rows), solve.hasUsablePoint ? verdict.upperBound : current.value);
-    divide(roots, before, changes);
-    if (Math.max(greatest(changes), 1 / least(changes)) < TUNING.rescaling.change) break;
+    const changes = roots.over(before);
+    if (Math.max(changes.max(), 1 / changes.min()) < TUNING.rescaling.change) break;
   }
   if (!verdict.point) solve.offer(current, 'branch-and-bound', { outside: true });
   return solve.hasUsablePoint ? (isCutShort ? 'search-limit' : 'stalled') : undefined;

@@ -2,7 +2,7 @@
 // verdict any good points that it meets, and says where to split it. The node of least bound goes first.
 import type { Decision, Fork } from '../../functions/function.js';
 import type { SolveState } from '../../solve/driver.js';
-import { scoped } from '../../wasm/arena.js';
+import { scoped } from '../../wasm/index.js';
 import { OpenNodes } from './open-nodes.js';
 
 /** `Start` is whatever describes a node to its children, and lets them begin where it ended. */

@@ -1,7 +1,7 @@
 // Simulated annealing on the rows of a Gram factor. At a low rank, many local minima differ only in which side of the
 // others a few rows lie on. No descent crosses over, but a row that jumps does.
 
-import { kernel, type Mat, vec } from '../../wasm/arena.js';
+import { kernel, type Mat, vec } from '../../wasm/index.js';
 import type { PairData } from './pairs.js';
 import type { BurerMonteiro } from './solver.js';
 import { spreadOf } from './starts.js';

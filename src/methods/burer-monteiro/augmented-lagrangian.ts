@@ -4,27 +4,20 @@
 import type { LinearMap, Operator } from '../../constraints/constraint.js';
 import { sparseOperator } from '../../constraints/sparse-operator.js';
 import type { Intervals } from '../../input/bounds.js';
-import {
-  absolute,
-  addScalar,
-  axpy,
-  clone,
-  divide,
-  dot,
-  EPSILON,
-  fill,
-  filled,
-  maxAbs,
-  multiply,
-  norm,
-  replaceZeros,
-  scale,
-  squareRoot,
-  zeros,
-} from '../../linalg/vector.js';
 import { RowBounds } from '../../solvers/row-bounds.js';
-import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
-import type { Store } from '../../wasm/store.js';
+import {
+  EPSILON,
+  filled,
+  Ints,
+  kernel,
+  type Mat,
+  type Store,
+  scoped,
+  upload,
+  type Vec,
+  vec,
+  zeros,
+} from '../../wasm/index.js';
 import { PAIR_COST, type Pairs } from './pairs.js';
 import type { Term, TermPoint } from './riemannian.js';
 
@@ -63,26 +56,23 @@ export class AugmentedLagrangian implements Term {
     this.cost = 2 * PAIR_COST * pairs.count;
     this.scales = vec(count);
     scoped(() => operatorOf(values).rowSquares?.(undefined, this.scales));
-    squareRoot(this.scales, this.scales);
-    divide(filled(count, 1), this.scales, this.scales);
-    replaceZeros(1, this.scales);
+    this.scales.sqrt(this.scales);
+    filled(count, 1).over(this.scales, this.scales).replaceZeros(1);
     this.bounds = new RowBounds(upload(lower), upload(upper));
     this.shift = zeros(count);
     this.sizes = vec(count);
     const scaleRowsBy = (factors: Vec): void => {
-      for (const side of [this.bounds.lower, this.bounds.upper]) multiply(factors, side, side);
+      for (const side of [this.bounds.lower, this.bounds.upper]) side.multiply(factors);
       this.bounds.violation(this.shift, this.sizes);
-      absolute(this.sizes, this.sizes);
-      replaceZeros(typical, this.sizes);
-      addScalar(LEAST_SIDE * typical, this.sizes);
+      this.sizes.abs(this.sizes).replaceZeros(typical);
+      this.sizes.addScalar(LEAST_SIDE * typical);
     };
     scaleRowsBy(this.scales);
     if (pairs.distances) {
       // A squared distance changes in proportion to the distance, so short ones would hardly pull.
-      const factors = filled(count, typical);
-      divide(factors, this.sizes, factors);
-      squareRoot(factors, factors);
-      multiply(factors, this.scales, this.scales);
+      const factors = filled(count, typical).divide(this.sizes);
+      factors.sqrt(factors);
+      this.scales.multiply(factors);
       scaleRowsBy(factors);
     }
     const scaled = upload(values);
@@ -96,16 +86,13 @@ export class AugmentedLagrangian implements Term {
 
   /** Sets the penalty, and keeps the multiplier. */
   set penalty(rho: number) {
-    scale(this.rho / rho, this.shift);
+    this.shift.scale(this.rho / rho);
     this.rho = rho;
   }
 
   /** Of the rows as they were given, newly allocated. */
   multiplier(): Vec {
-    const y = clone(this.shift);
-    scale(this.rho, y);
-    multiply(this.scales, y, y);
-    return y;
+    return this.shift.clone().scale(this.rho).multiply(this.scales);
   }
 
   get state(): LagrangianState {
@@ -115,7 +102,7 @@ export class AugmentedLagrangian implements Term {
   /** Without a shift, the multiplier is 0. */
   reset({ rho, shift }: LagrangianState): void {
     if (shift) this.shift.view.set(shift);
-    else fill(0, this.shift);
+    else this.shift.fill(0);
     this.rho = rho;
   }
 
@@ -124,8 +111,8 @@ export class AugmentedLagrangian implements Term {
     return scoped(() => {
       const image = this.imageOf(F, vec(this.shift.length));
       this.bounds.violation(image, image);
-      divide(image, this.sizes, image);
-      return maxAbs(image);
+      image.divide(this.sizes);
+      return image.maxAbs();
     });
   }
 
@@ -134,10 +121,10 @@ export class AugmentedLagrangian implements Term {
     return scoped(() => {
       const step = this.imageOf(F, vec(this.shift.length));
       this.bounds.multiplierStep(this.shift, step, step);
-      axpy(-1, this.shift, step);
-      const cost = (this.rho * dot(step, step)) / 2;
-      divide(step, this.sizes, step);
-      return { change: maxAbs(step), cost };
+      step.subtract(this.shift);
+      const cost = (this.rho * step.dot(step)) / 2;
+      step.divide(this.sizes);
+      return { change: step.maxAbs(), cost };
     });
   }
 
@@ -149,16 +136,16 @@ export class AugmentedLagrangian implements Term {
   at(F: Mat, store: Store): TermPoint {
     const { pairs, operator, rho } = this;
     const next = store.vec(this.shift.length);
-    const roundoffFloor = rho * (EPSILON * norm(this.imageOf(F, next))) ** 2;
+    const roundoffFloor = rho * (EPSILON * this.imageOf(F, next).norm()) ** 2;
     this.bounds.multiplierStep(this.shift, next, next);
     const spread = (factor: number, rows: Vec, map: LinearMap = operator): Vec => {
       const out = zeros(pairs.count);
       map.addAdjoint(rows, out);
-      scale(factor, out);
+      out.scale(factor);
       return out;
     };
     return {
-      value: (rho * dot(next, next)) / 2,
+      value: (rho * next.dot(next)) / 2,
       roundoffFloor,
       addGradient: (out) => scoped(() => kernel.addPairForces(pairs.for(F), spread(-rho, next).at, F.at, out.at)),
       expand: (exact, blocks) => {
@@ -176,13 +163,13 @@ export class AugmentedLagrangian implements Term {
         // |A|ᵀ|A| 1 is a diagonal that is at least AᵀA.
         const magnitudes = operator.magnitudes();
         magnitudes.apply(filled(pairs.count, 1), image);
-        multiply(active, image, image);
+        image.multiply(active);
         kernel.addPairBlocks(described, spread(rho, image, magnitudes).at, F.at, blocks.at);
         return (V, out) =>
           scoped(() => {
             kernel.pairChanges(described, 1, F.at, V.at, changes.at);
             operator.apply(changes, image);
-            multiply(active, image, image);
+            image.multiply(active);
             kernel.addPairForces(described, spread(rho, image).at, F.at, out.at);
             if (exact) kernel.addPairForces(described, slopes.at, V.at, out.at);
           });

@@ -2,38 +2,12 @@
 // times the nuclear norm: a direction joins once the residual's singular value along it is above λ. Large directions
 // are thus fitted before their sampling noise can pass for small ones, and what the entries leave open stays small.
 
-import {
-  orthonormaliseRows,
-  product,
-  scaleColumns,
-  scaleRows,
-  singularDecompose,
-  transpose,
-} from '../../linalg/dense.js';
+import { orthonormaliseRows, product, singularDecompose } from '../../linalg/dense.js';
 import { leadingTriplets, type Operand } from '../../linalg/subspace.js';
-import {
-  clone,
-  copy,
-  divide,
-  dot,
-  EPSILON,
-  fill,
-  filled,
-  gathered,
-  greatest,
-  maxAbs,
-  multiply,
-  norm,
-  scale,
-  squareRoot,
-  subtract,
-  zeros,
-} from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { typicalEntry } from '../../verdict/rows.js';
-import { type Ints, kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { EPSILON, filled, type Ints, kernel, type Mat, mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 import { searchFactors } from './local-search.js';
 import { type PairData, pairMisfit } from './pairs.js';
 import { ANYWHERE, ridge } from './riemannian.js';
@@ -70,7 +44,7 @@ function sparseOperand({ rows, cols, pairs }: KnownEntries, values: Vec): Operan
   const between =
     (from: Ints, first: number, to: Ints, last: number) =>
     (block: Mat, out: Mat): void => {
-      fill(0, out);
+      out.fill(0);
       // The offsets turn a row of the factor into a place in these vectors.
       kernel.cooAddProduct(
         pairs.count,
@@ -96,7 +70,7 @@ function sparseOperand({ rows, cols, pairs }: KnownEntries, values: Vec): Operan
 function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat): [number, number] {
   const { rows, cols, pairs, targets } = known;
   const residual = pairs.entries(F);
-  subtract(targets, residual, residual);
+  targets.minus(residual, residual);
   const { values, left, right } = leadingTriplets(
     sparseOperand(known, residual),
     out.rows,
@@ -106,11 +80,10 @@ function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat):
   const lambda = penalty || TUNING.penalty.first * sizes[0];
   const count = sizes.filter((size) => size > TUNING.entry * lambda).length;
   for (let k = 0; k < count; k++) {
-    const column = out.row(k);
-    copy(left.row(k), column);
-    copy(right.row(k), column.slice(rows, rows + cols));
+    const column = out.row(k).set(left.row(k));
+    column.slice(rows, rows + cols).set(right.row(k));
     // The best length for this direction alone.
-    scale(Math.sqrt(sizes[k]) / scoped(() => norm(pairs.entries(column.asMatrix(column.length, 1)))), column);
+    column.scale(Math.sqrt(sizes[k]) / scoped(() => pairs.entries(column.asMatrix(column.length, 1)).norm()));
   }
   return [count, lambda];
 }
@@ -118,15 +91,14 @@ function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat):
 /** Whether some unknown entry may be far beyond the known ones, for a balanced factor. */
 function isInflated({ rows, targets }: KnownEntries, F: Mat): boolean {
   return scoped(() => {
-    const squares = vec(F.rows);
-    kernel.rowSquares(F.rows, F.cols, F.at, squares.at);
-    const largest = Math.sqrt(greatest(squares.slice(0, rows))) * Math.sqrt(greatest(squares.slice(rows)));
-    return largest > TUNING.runaway.reach * Math.sqrt(F.cols) * maxAbs(targets);
+    const squares = F.rowSquares();
+    const largest = Math.sqrt(squares.slice(0, rows).max()) * Math.sqrt(squares.slice(rows).max());
+    return largest > TUNING.runaway.reach * Math.sqrt(F.cols) * targets.maxAbs();
   });
 }
 
 function solverFor(known: KnownEntries, columns: number, state: SolveState): BurerMonteiro {
-  const typical = { entry: typicalEntry(known.targets) || 1, weight: 1 };
+  const typical = { entry: known.targets.typicalEntry() || 1, weight: 1 };
   const radii = filled(known.rows + known.cols, ANYWHERE);
   return new BurerMonteiro(
     { terms: [pairMisfit(known)], radii, columns, typical, exactHessianBelow: TUNING.exactHessianBelow },
@@ -146,7 +118,7 @@ function followPath(known: KnownEntries, isLoose: boolean, state: SolveState, ou
     zeros(out.length).asMatrix(out.cols, out.rows),
   ];
   const hasPlenty = !isLoose && known.pairs.count >= TUNING.plenty * rank * (out.rows - rank);
-  const factorOf = (width: number): Mat => transpose(columns.rowRange(0, width), out.asMatrix(out.rows, width));
+  const factorOf = (width: number): Mat => columns.rowRange(0, width).transposed(out.asMatrix(out.rows, width));
   let [width, lambda, share, misfit, isBounded] = [0, 0, 1, Infinity, true];
   for (let stage = 0; stage < penalty.stages && (stage === 0 || !state.run.interrupted()); stage++) {
     let joined = 0;
@@ -161,12 +133,12 @@ function followPath(known: KnownEntries, isLoose: boolean, state: SolveState, ou
         maxSteps: accuracy.steps,
       }),
     );
-    const charge = (lambda * dot(F, F)) / 2;
+    const charge = (lambda * F.dot(F)) / 2;
     isBounded = value - charge < runaway.misfit * misfit || !isInflated(known, F);
     if (!isBounded) break;
-    transpose(F, columns.rowRange(0, width));
+    F.transposed(columns.rowRange(0, width));
     [share, misfit, lambda] = [charge / value, value - charge, lambda / penalty.fall];
-    if (share <= TUNING.negligible || value <= EPSILON * ROUNDING * dot(known.targets, known.targets)) break;
+    if (share <= TUNING.negligible || value <= EPSILON * ROUNDING * known.targets.dot(known.targets)) break;
   }
   factorOf(rank);
   return isBounded;
@@ -175,26 +147,20 @@ function followPath(known: KnownEntries, isLoose: boolean, state: SolveState, ou
 /** The same entries with outsize columns and rows scaled down, and by how much. They are newly allocated. */
 function equilibrated(known: KnownEntries): { scaled: KnownEntries; sizes: Vec } {
   const { rows, cols, pairs, weights } = known;
-  const [targets, sizes] = [clone(known.targets), vec(rows + cols)];
+  const [targets, sizes] = [known.targets.clone(), vec(rows + cols)];
   for (const [ends, from, to] of [
     [pairs.second, rows, rows + cols],
     [pairs.first, 0, rows],
   ] as const) {
     scoped(() => {
-      const [totals, counts, squares, own] = [
-        zeros(rows + cols),
-        zeros(rows + cols),
-        vec(pairs.count),
-        sizes.slice(from, to),
-      ];
-      multiply(targets, targets, squares);
-      kernel.scatterAdd(pairs.count, ends.at, squares.at, totals.at);
-      kernel.scatterAdd(pairs.count, ends.at, weights.at, counts.at);
-      divide(totals.slice(from, to), counts.slice(from, to), own);
-      squareRoot(own, own);
-      scale(1 / (TUNING.largest * typicalEntry(own) || 1), own);
-      kernel.clampAll(own.length, 1, Infinity, own.at);
-      divide(targets, gathered(sizes, ends), targets);
+      const [totals, counts, own] = [zeros(rows + cols), zeros(rows + cols), sizes.slice(from, to)];
+      const squares = targets.times(targets);
+      totals.scatterAdd(ends, squares);
+      counts.scatterAdd(ends, weights);
+      totals.slice(from, to).over(counts.slice(from, to), own);
+      own.sqrt(own).scale(1 / (TUNING.largest * own.typicalEntry() || 1));
+      own.clamp(1, Infinity);
+      targets.divide(sizes.gathered(ends));
     });
   }
   return { scaled: { ...known, targets }, sizes };
@@ -204,13 +170,13 @@ function equilibrated(known: KnownEntries): { scaled: KnownEntries; sizes: Vec }
 function balance(rows: number, F: Mat): void {
   scoped(() => {
     const parts = [F.rowRange(0, rows), F.rowRange(rows, F.rows)];
-    const bases = parts.map((part) => transpose(part));
+    const bases = parts.map((part) => part.transposed());
     const [first, second] = bases.map((basis) => orthonormaliseRows(basis));
     const [values, turns] = [vec(F.cols), parts.map(() => mat(F.cols, F.cols))];
     singularDecompose(product(first, second, 'TN'), F.cols, values, turns[0], turns[1]);
-    squareRoot(values, values);
-    for (const [k, part] of parts.entries()) transpose(product(turns[k], bases[k], 'NN'), part);
-    scaleColumns(values, F);
+    values.sqrt(values);
+    for (const [k, part] of parts.entries()) product(turns[k], bases[k], 'NN').transposed(part);
+    F.scaleColumns(values);
   });
 }
 
@@ -229,7 +195,7 @@ export function fitEntries(
   const isBounded = scoped(() => {
     const { scaled, sizes } = equilibrated(known);
     const reachesEnd = followPath(scaled, isLoose, state, start);
-    scaleRows(sizes, start);
+    start.scaleRows(sizes);
     return reachesEnd;
   });
   if (!isBounded) {
@@ -237,6 +203,6 @@ export function fitEntries(
     return { converged: false, isBounded };
   }
   // A random start would leave its marks in what the entries do not determine.
-  const task = { start: (F: Mat) => copy(start, F), offer, isSingle: isLoose };
+  const task = { start: (F: Mat) => F.set(start), offer, isSingle: isLoose };
   return { converged: searchFactors(solverFor(known, rank, state), task).converged, isBounded };
 }

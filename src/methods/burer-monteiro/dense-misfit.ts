@@ -1,10 +1,8 @@
 // ½ Σ squaresᵢⱼ (Xᵢⱼ − Zᵢⱼ)² over all of X = L Rᵀ. With S = squares ∘ (X − Z), the gradient in L is S R, and a product
 // with the Hessian is S δR + (squares ∘ δX) R. Without weights, X is never formed and each costs one product with Z.
 
-import { gemm, product, transpose } from '../../linalg/dense.js';
-import { axpy, dot, EPSILON, multiply, norm, scale, weightedSquares, zeros } from '../../linalg/vector.js';
-import { NONE } from '../../wasm/address.js';
-import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { gemm, product } from '../../linalg/dense.js';
+import { EPSILON, kernel, type Mat, mat, scoped, type Vec, zeros } from '../../wasm/index.js';
 import type { Term } from './riemannian.js';
 
 /** A value below this share of ‖Z‖² has lost too many digits, and is summed entry by entry. */
@@ -41,7 +39,7 @@ class Sides {
   columnsOf(F: Mat, allocate = mat): Columns {
     const [left, right = left] = this.each.map((side) => {
       const rows = this.rowsOf(F, side);
-      return transpose(rows, allocate(rows.cols, rows.rows)).rowRange(0, F.cols - (this.data.spare ?? 0));
+      return rows.transposed(allocate(rows.cols, rows.rows)).rowRange(0, F.cols - (this.data.spare ?? 0));
     });
     return [left, right];
   }
@@ -52,7 +50,7 @@ class Sides {
       const rows = this.rowsOf(out, side);
       const columns = zeros(rows.length).asMatrix(rows.cols, rows.rows);
       write(side, columns.rowRange(0, out.cols - (this.data.spare ?? 0)));
-      axpy(this.times, transpose(columns), rows);
+      rows.add(columns.transposed(), this.times);
     }
   }
 
@@ -67,12 +65,12 @@ const layoutOf = (side: number): 'NT' | 'NN' => (side === 0 ? 'NT' : 'NN');
 /** out = X − Z */
 function residualOf([left, right]: Columns, z: Mat, out: Mat): Mat {
   gemm(1, left, right, 'TN', 0, out);
-  axpy(-1, z, out);
+  out.subtract(z);
   return out;
 }
 
 function plainMisfit(z: Mat, sides: Sides): Term {
-  const size = dot(z, z);
+  const size = z.dot(z);
   return {
     cost: 2 * z.length * sides.each.length,
     at(F, store) {
@@ -81,15 +79,15 @@ function plainMisfit(z: Mat, sides: Sides): Term {
       for (const [side, own] of columns.entries()) gemm(1, own, own, 'NT', 0, grams[side]);
       const image = store.mat(F.cols, z.rows);
       gemm(1, columns[1], z, 'NT', 0, image);
-      const expanded = (dot(grams[0], grams[1]) + size) / 2 - dot(columns[0], image);
+      const expanded = (grams[0].dot(grams[1]) + size) / 2 - columns[0].dot(image);
       const cancels = !(expanded > CANCELLING * size);
       return {
-        value: cancels ? scoped(() => norm(residualOf(columns, z, mat(z.rows, z.cols))) ** 2 / 2) : expanded,
+        value: cancels ? scoped(() => residualOf(columns, z, mat(z.rows, z.cols)).norm() ** 2 / 2) : expanded,
         roundoffFloor: EPSILON ** 2 * size * (cancels ? 1 : size / expanded),
         addGradient: (out) =>
           scoped(() =>
             sides.addTo(out, (side, sum) => {
-              if (side === 0) axpy(-1, image, sum);
+              if (side === 0) sum.subtract(image);
               else gemm(-1, columns[0], z, 'NN', 1, sum);
               gemm(1, grams[1 - side], columns[side], 'NN', 1, sum);
             }),
@@ -97,9 +95,9 @@ function plainMisfit(z: Mat, sides: Sides): Term {
         expand(exact, blocks) {
           for (const side of sides.each)
             scoped(() => {
-              const [block, out] = [vec(F.cols * F.cols), sides.blocksOf(F, blocks, side)];
-              scale(sides.times, grams[1 - side], block);
-              kernel.addBroadcast(out.rows, out.cols, NONE, block.at, out.at);
+              const out = sides.blocksOf(F, blocks, side);
+              const block = grams[1 - side].scaled(sides.times);
+              out.addBroadcast(undefined, block);
             });
           return (V, out) =>
             scoped(() => {
@@ -107,7 +105,7 @@ function plainMisfit(z: Mat, sides: Sides): Term {
               sides.addTo(out, (side, sum) => {
                 const crossed = product(columns[1 - side], moves[1 - side], 'NT');
                 if (exact) {
-                  axpy(1, transpose(crossed), crossed);
+                  crossed.add(crossed.transposed());
                   gemm(-1, moves[1 - side], z, layoutOf(side), 1, sum);
                 }
                 gemm(1, grams[1 - side], moves[side], 'NN', 1, sum);
@@ -121,7 +119,7 @@ function plainMisfit(z: Mat, sides: Sides): Term {
 }
 
 function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides): Term {
-  const roundoffFloor = EPSILON ** 2 * weightedSquares(z, squares);
+  const roundoffFloor = EPSILON ** 2 * z.weightedSquares(squares);
 
   function addBlocks(F: Mat, blocks: Vec): void {
     for (const side of sides.each) {
@@ -136,7 +134,7 @@ function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides)
     const moves = sides.columnsOf(V);
     const change = product(moves[0], columns[1], 'TN');
     gemm(1, columns[0], moves[1], 'TN', 1, change);
-    multiply(squares, change, change);
+    change.multiply(squares);
     sides.addTo(out, (side, sum) => {
       if (slopes) gemm(1, moves[1 - side], slopes, layoutOf(side), 1, sum);
       gemm(1, columns[1 - side], change, layoutOf(side), 1, sum);
@@ -148,8 +146,8 @@ function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides)
     at(F, store) {
       const columns = sides.columnsOf(F, (rows, cols) => store.mat(rows, cols));
       const slopes = residualOf(columns, z, store.mat(z.rows, z.cols));
-      const value = weightedSquares(slopes, squares) / 2;
-      multiply(squares, slopes, slopes);
+      const value = slopes.weightedSquares(squares) / 2;
+      slopes.multiply(squares);
       return {
         value,
         roundoffFloor,

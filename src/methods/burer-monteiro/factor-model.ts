@@ -2,16 +2,14 @@
 // root of its own variance above the floor. A row then lies on a sphere, and no inequality is left.
 
 import type { Structure } from '../../dual/model.js';
-import { diagonalOf, setDiagonal, symmetricGemm, transpose } from '../../linalg/dense.js';
+import { symmetricGemm } from '../../linalg/dense.js';
 import { explicit } from '../../linalg/implicit.js';
 import { allValues, leadingFactor } from '../../linalg/spectrum.js';
-import { addScalar, clone, copy, filled, least, norm, zeros } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { type Distance, fitOffer } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Stop } from '../../verdict/result.js';
-import { typicalEntry } from '../../verdict/rows.js';
-import { Ints, kernel, type Mat, mat, upload, vec } from '../../wasm/arena.js';
+import { filled, Ints, kernel, type Mat, mat, upload, vec, zeros } from '../../wasm/index.js';
 import { denseMisfit } from './dense-misfit.js';
 import { searchFactors } from './local-search.js';
 import { symmetricData } from './matrix-fit.js';
@@ -56,7 +54,7 @@ function startingFactor(z: Mat, radii: Float64Array, k: number): Mat {
 /** Beyond the first k, the eigenvalues of such a matrix lie between the floor and the largest variance. */
 function eigenvalueBound(z: Mat, k: number, most: number): number {
   const values = allValues(explicit(z), { rows: z.rows, cols: z.rows, symmetric: true });
-  const rounding = z.rows * ROUNDING * norm(z);
+  const rounding = z.rows * ROUNDING * z.norm();
   const violations = values.map((value, i) => Math.max(0, Math.max(-value, i < k ? 0 : value - most) - rounding));
   return violations.reduce((total, violation) => total + (violation * violation) / 2, 0);
 }
@@ -64,10 +62,10 @@ function eigenvalueBound(z: Mat, k: number, most: number): number {
 /** The misfit off the diagonal, and on it too if that is free. */
 function termsOf(z: Mat, squares: Mat | undefined, isDiagonalFree: boolean): Term[] {
   const n = z.rows;
-  const weights = (squares ? clone(squares) : filled(n * n, 1)).asMatrix(n, n);
+  const weights = (squares ? squares.clone() : filled(n * n, 1)).asMatrix(n, n);
   const own = Ints.from(Array.from({ length: n }, (_, i) => i));
-  const onDiagonal = { pairs: new Pairs(own, own, false), targets: diagonalOf(z), weights: diagonalOf(weights) };
-  setDiagonal(zeros(n), weights);
+  const onDiagonal = { pairs: new Pairs(own, own, false), targets: z.diagonal(), weights: weights.diagonal() };
+  weights.setDiagonal(zeros(n));
   return [
     denseMisfit({ z, squares: weights, symmetric: true, spare: 1 }),
     ...(isDiagonalFree ? [pairMisfit(onDiagonal)] : []),
@@ -79,38 +77,38 @@ export function fitFactorModel(solve: SolveState, model: FactorModel, loadings: 
   const { variances, floor, shape } = model;
   const [{ verdict }, { rows: n, cols: k }] = [solve, loadings];
   const { z, squares } = symmetricData(model, n, floor);
-  const excess = variances?.map((variance) => variance - floor) ?? diagonalOf(z).download();
+  const excess = variances?.map((variance) => variance - floor) ?? z.diagonal().download();
   const deviations = excess.map((variance) => Math.sqrt(Math.max(0, variance)));
   const problem = {
     terms: termsOf(z, squares, !variances),
     radii: variances ? upload(deviations) : filled(n, ANYWHERE),
     columns: k + 1,
     rows: onFactor(sortRows(model, { form: 'gram', rank: k, floor }), shape, 'gram', 1),
-    typical: { entry: typicalEntry(z) || 1, weight: (squares && typicalEntry(squares)) || 1 },
+    typical: { entry: z.typicalEntry() || 1, weight: squares?.typicalEntry() || 1 },
     isRigid: true,
     damping: TUNING.damping,
     exactHessianBelow: 1,
   };
   const solver = new BurerMonteiro(problem, solve);
   function offer(F: Mat, { converged }: FactorSolution): void {
-    const [common, own] = [transpose(transpose(F).rowRange(0, k)), vec(n)];
+    const [common, own] = [F.transposed().rowRange(0, k).transposed(), vec(n)];
     const before = verdict.point;
     kernel.rowSquares(n, k + 1, F.at, own.at);
-    addScalar(floor, own);
+    own.addScalar(floor);
     verdict.offerPoint((x) => {
       symmetricGemm(1, common, common, 'NT', 0, x.asMatrix(n, n));
-      setDiagonal(own, x.asMatrix(n, n));
+      x.asMatrix(n, n).setDiagonal(own);
       return fitOffer(x, converged)(x);
     });
-    if (verdict.point !== before) copy(common, loadings);
+    if (verdict.point !== before) loadings.set(common);
   }
 
   function start(F: Mat): void {
-    copy(startingFactor(z, deviations, k), F);
+    F.set(startingFactor(z, deviations, k));
     jitter(solver, F, TUNING.jitter);
   }
   const { converged } = searchFactors(solver, { start, offer });
   if (solve.isOpen && variances && n <= solve.run.effort * TUNING.bounded)
-    verdict.offerBound({ value: (squares ? least(squares) : 1) * eigenvalueBound(z, k, Math.max(...deviations) ** 2) });
+    verdict.offerBound({ value: (squares ? squares.min() : 1) * eigenvalueBound(z, k, Math.max(...deviations) ** 2) });
   return converged ? 'converged' : 'stalled';
 }

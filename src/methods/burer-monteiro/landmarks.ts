@@ -3,12 +3,10 @@
 
 import { doublyCentred } from '../../functions/edm.js';
 import { InputError } from '../../input/errors.js';
-import { centreRows, eigendecompose, gemm, scaleRows, transpose } from '../../linalg/dense.js';
-import { filled, multiply, zeros } from '../../linalg/vector.js';
+import { eigendecompose, gemm } from '../../linalg/dense.js';
 import type { Run } from '../../solve/run.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import type { Address } from '../../wasm/address.js';
-import { Ints, kernel, type Mat, mat, upload, type Vec, vec } from '../../wasm/arena.js';
+import { type Address, filled, Ints, kernel, type Mat, mat, upload, type Vec, vec, zeros } from '../../wasm/index.js';
 import type { Pairs } from './pairs.js';
 
 /** At least this many, and some for each dimension. */
@@ -32,12 +30,12 @@ function triangulation(squares: Mat, marks: number[], dimension: number): Mat {
   const count = marks.length;
   const [among, gram, vectors] = [mat(count, count), mat(count, count), mat(count, count)];
   const [index, values, axes] = [Ints.from(marks), vec(count), Math.min(dimension, count)];
-  for (let k = 0; k < count; k++) kernel.gather(count, index.at, squares.row(k).at, among.row(k).at);
+  for (let k = 0; k < count; k++) squares.row(k).gathered(index, among.row(k));
   doublyCentred(among).gram.form(gram);
   eigendecompose(gram, axes, values, vectors);
   const rounding = squares.cols * ROUNDING * values.view[0];
   const factors = values.view.slice(0, axes).map((value) => (value > rounding ? -1 / Math.sqrt(2 * value) : 0));
-  scaleRows(upload(factors), vectors.rowRange(0, axes));
+  vectors.rowRange(0, axes).scaleRows(upload(factors));
   return vectors.rowRange(0, axes);
 }
 
@@ -56,19 +54,19 @@ export function scaleFromLandmarks({ pairs, lengths }: Edges, F: Mat, run: Run):
   const [index, none] = [Ints.from(strays), zeros(strays.length)];
   const count = Math.min(n - strays.length, Math.max(LANDMARKS.least, LANDMARKS.perDimension * dimension));
   const [all, marks] = [mat(count, n), [] as number[]];
-  kernel.scatter(strays.length, index.at, filled(strays.length, -1).at, nearest.at);
+  nearest.scatter(index, filled(strays.length, -1));
   // Each landmark is the point farthest from those so far.
   for (let paths = nearest; marks.length < count && (marks.length <= dimension || !run.interrupted()); ) {
     const next = kernel.keepNearer(n, paths.at, nearest.at);
     paths = all.row(marks.push(next) - 1);
     kernel.shortestPaths(graph, next, paths.at);
-    kernel.scatter(strays.length, index.at, none.at, paths.at);
+    paths.scatter(index, none);
   }
   const [squares, columns] = [all.rowRange(0, marks.length), zeros(F.length).asMatrix(dimension, n)];
-  multiply(squares, squares, squares);
+  squares.multiply(squares);
   const map = triangulation(squares, marks, dimension);
   gemm(1, map, squares, 'NN', 0, columns.rowRange(0, map.rows));
-  centreRows(columns);
-  transpose(columns, F);
+  columns.centreRows();
+  columns.transposed(F);
   return strays;
 }

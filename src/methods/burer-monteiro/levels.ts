@@ -1,9 +1,7 @@
 // A large network bends as a whole, which a preconditioner that sees one point at a time is slow to find. So neighbours are
 // grouped, level upon level, and each group also moves as one, against the stiffness of the pairs that leave it.
 
-import { scaleRows } from '../../linalg/dense.js';
-import { divide, filled, zeros } from '../../linalg/vector.js';
-import { Ints, kernel, scoped, type Vec } from '../../wasm/arena.js';
+import { filled, Ints, kernel, mat, scoped, type Vec, zeros } from '../../wasm/index.js';
 import { Pairs } from './pairs.js';
 import type { Correction } from './riemannian.js';
 
@@ -29,14 +27,14 @@ export function groupCorrection(n: number, pairs: Pairs, stiffness: Vec): Correc
   const [between, compliance] = [totalOf(stiffness), zeros(count)];
   const [first, second, { view }] = [merged.first.view, merged.second.view, between];
   for (let k = 0; k < view.length; k++) view[k] *= first[k] === second[k] ? 0 : 1 / TUNING.softening;
-  for (const ends of [merged.first, merged.second]) kernel.scatterAdd(merged.count, ends.at, between.at, compliance.at);
-  divide(filled(count, 1), compliance, compliance);
+  for (const ends of [merged.first, merged.second]) compliance.scatterAdd(ends, between);
+  filled(count, 1).over(compliance, compliance);
   const above = groupCorrection(count, merged, between);
   return (residual, out) =>
     scoped(() => {
-      const [totals, moves] = [0, 1].map(() => zeros(count * out.cols).asMatrix(count, out.cols));
+      const [totals, moves] = [0, 1].map(() => mat(count, out.cols).fill(0));
       kernel.addGroupRows(n, out.cols, groups.at, false, residual.at, totals.at);
-      scaleRows(compliance, totals, moves);
+      moves.scaleRows(compliance, totals);
       above?.(totals, moves);
       kernel.addGroupRows(n, out.cols, groups.at, true, out.at, moves.at);
     });

@@ -1,7 +1,7 @@
 // The search for a good local minimum in a factor: which restarts are tried, and in what order.
 
 import { type Restart, ROUGH, searchLocally } from '../../solve/local-model.js';
-import { type Mat, mat } from '../../wasm/arena.js';
+import { type Mat, mat } from '../../wasm/index.js';
 import { anneal } from './annealing.js';
 import type { BurerMonteiro, FactorSolution, PenaltyStart } from './solver.js';
 import { liftRank, randomiseFactor } from './starts.js';

@@ -5,13 +5,11 @@ import type { Stack } from '../../constraints/stack.js';
 import type { Structure } from '../../dual/model.js';
 import { doublyCentred } from '../../functions/edm.js';
 import type { Factored } from '../../functions/function.js';
-import { addDiagonal, gemm, symmetricGemm, symmetrise } from '../../linalg/dense.js';
+import { gemm, symmetricGemm } from '../../linalg/dense.js';
 import { denseOperand, writeFactors } from '../../linalg/subspace.js';
-import { clone, divide, filled, greatest, multiply, scale, subtract, zeros } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import type { Distance } from '../../verdict/criteria.js';
-import { typicalEntry } from '../../verdict/rows.js';
-import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { filled, Ints, kernel, type Mat, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
 import { denseMisfit } from './dense-misfit.js';
 import { knownPairs, pairMisfit } from './pairs.js';
 import { ANYWHERE } from './riemannian.js';
@@ -26,14 +24,14 @@ const TUNING = {
 
 /** The same distance on symmetric matrices, less a constant, with the floor taken from z. It is newly allocated. */
 export function symmetricData({ z, squares }: Distance, n: number, floor: number): { z: Mat; squares?: Mat } {
-  const [target, weights] = [clone(z).asMatrix(n, n), squares && clone(squares).asMatrix(n, n)];
-  if (weights) multiply(weights, target, target);
-  symmetrise(target);
+  const [target, weights] = [z.clone().asMatrix(n, n), squares?.clone().asMatrix(n, n)];
+  if (weights) target.multiply(weights);
+  target.symmetrise();
   if (weights) {
-    symmetrise(weights);
-    divide(target, weights, target);
+    weights.symmetrise();
+    target.divide(weights);
   }
-  addDiagonal(-floor, target);
+  target.addDiagonal(-floor);
   return { z: target, squares: weights };
 }
 
@@ -55,14 +53,14 @@ export class MatrixFit {
     const radii = filled(shape.rows + (form === 'product' ? shape.cols : 0), ANYWHERE);
     if (form === 'gram') radii.view.set(values.map((value, i) => (rows[i] < 0 ? ANYWHERE : Math.sqrt(value))));
     const problem = {
-      ...this.objective(greatest(radii) < ANYWHERE),
+      ...this.objective(radii.max() < ANYWHERE),
       translates: form === 'points',
       radii,
       columns: rank,
       rows: onFactor(sorted, shape, form),
       typical: {
-        entry: typicalEntry(distance.z) || 1,
-        weight: (distance.squares && typicalEntry(distance.squares)) || 1,
+        entry: distance.z.typicalEntry() || 1,
+        weight: distance.squares?.typicalEntry() || 1,
       },
       exactHessianBelow: TUNING.exactHessianBelow[form],
     };
@@ -75,10 +73,10 @@ export class MatrixFit {
     const { rows, cols } = structure.shape;
     scoped(() => {
       const matrix = x.asMatrix(rows, cols);
-      if (factored.floor !== 0) addDiagonal(-factored.floor, matrix);
+      if (factored.floor !== 0) matrix.addDiagonal(-factored.floor);
       const operand = factored.form === 'points' ? { ...doublyCentred(matrix).gram, rows, cols } : denseOperand(matrix);
       writeFactors(operand, F);
-      if (factored.form === 'points') scale(Math.SQRT1_2, F);
+      if (factored.form === 'points') F.scale(Math.SQRT1_2);
     });
     jitter(this.solver, F, TUNING.jitter);
   }
@@ -91,7 +89,7 @@ export class MatrixFit {
     if (factored.form === 'points') kernel.squaredDistances(rows, F.cols, F.at, x.at);
     else if (factored.form === 'gram') symmetricGemm(1, F, F, 'NT', 0, x);
     else gemm(1, F.rowRange(0, rows), F.rowRange(rows, F.rows), 'NT', 0, x);
-    if (factored.floor !== 0) addDiagonal(factored.floor, x);
+    if (factored.floor !== 0) x.addDiagonal(factored.floor);
   }
 
   /**
@@ -101,8 +99,7 @@ export class MatrixFit {
   multiplier(x: Vec, found: FactorSolution, stack: Stack): Vec {
     const { diagonal, others } = this.sorted;
     const { rows, spheres } = found.multipliers;
-    const y = zeros(stack.count);
-    kernel.scatter(others.rows.length, Ints.from(others.rows).at, upload(rows).at, y.at);
+    const y = zeros(stack.count).scatter(Ints.from(others.rows), upload(rows));
     const own = this.factored.form === 'points' ? this.rowImbalance(x, y, stack).download() : spheres;
     const { view } = y;
     for (const [i, row] of diagonal.rows.entries()) if (row >= 0) view[row] = own[i] / diagonal.coefficients[i];
@@ -113,13 +110,13 @@ export class MatrixFit {
   private rowImbalance(x: Vec, y: Vec, stack: Stack): Vec {
     const { z, squares } = this.distance;
     const n = this.structure.shape.rows;
-    const [sums, slopes, shift] = [vec(n), mat(n, n), vec(stack.pattern.size)];
-    subtract(x, z, slopes);
-    if (squares) multiply(squares, slopes, slopes);
+    const [sums, shift] = [vec(n), vec(stack.pattern.size)];
+    const slopes = x.minus(z).asMatrix(n, n);
+    if (squares) slopes.multiply(squares);
     stack.adjoint(y, shift);
-    scale(-1, shift);
+    shift.scale(-1);
     stack.pattern.addTo(shift, slopes);
-    symmetrise(slopes);
+    slopes.symmetrise();
     kernel.rowSums(n, n, slopes.at, sums.at);
     return sums;
   }

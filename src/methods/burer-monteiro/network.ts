@@ -2,10 +2,7 @@
 // distances among themselves; the result is then turned onto them.
 
 import { gemm, product, singularDecompose, vecmat } from '../../linalg/dense.js';
-import { concatenated, copy, filled, scale, squareRoot } from '../../linalg/vector.js';
-import { typicalEntry } from '../../verdict/rows.js';
-import { NONE } from '../../wasm/address.js';
-import { Ints, kernel, type Mat, mat, type Vec, vec } from '../../wasm/arena.js';
+import { concatenated, filled, Ints, type Mat, mat, type Vec, vec } from '../../wasm/index.js';
 import type { PairRows } from './augmented-lagrangian.js';
 import type { Edges } from './landmarks.js';
 import { type PairData, Pairs } from './pairs.js';
@@ -52,19 +49,15 @@ export function withAnchorsLinked(network: Network): Network {
   const links = order.flatMap((a, k) => order.slice(0, Math.min(k, hubs)).map((b) => [a, b]));
   const pairsOf = (place: (k: number) => number): Pairs =>
     new Pairs(Ints.from(links.map(([a]) => place(a))), Ints.from(links.map(([, b]) => place(b))), true);
-  const [among, squares, lengths] = [
-    pairsOf((k) => indices[k]),
-    pairsOf((k) => k).entries(coordinates),
-    vec(links.length),
-  ];
-  squareRoot(squares, lengths);
+  const [among, squares] = [pairsOf((k) => indices[k]), pairsOf((k) => k).entries(coordinates)];
+  const lengths = squares.sqrt();
   return {
     ...network,
     anchors: undefined,
     misfit: {
       pairs: joined(misfit.pairs, among),
       targets: concatenated([misfit.targets, misfit.roots ? lengths : squares]),
-      weights: concatenated([misfit.weights, filled(links.length, typicalEntry(misfit.weights) || 1)]),
+      weights: concatenated([misfit.weights, filled(links.length, misfit.weights.typicalEntry() || 1)]),
       roots: misfit.roots,
     },
     edges: { pairs: joined(edges.pairs, among), lengths: concatenated([edges.lengths, lengths]) },
@@ -75,20 +68,20 @@ export function withAnchorsLinked(network: Network): Network {
 export function centre(F: Mat): Vec {
   const mean = vec(F.cols);
   vecmat(-1 / F.rows, F, filled(F.rows, 1), 0, mean);
-  kernel.addBroadcast(F.rows, F.cols, NONE, mean.at, F.at);
-  scale(-1, mean);
+  F.addBroadcast(undefined, mean);
+  mean.scale(-1);
   return mean;
 }
 
 export function placeAnchors({ indices }: Anchors, rows: Mat, F: Mat): void {
-  for (const [k, i] of indices.entries()) copy(rows.row(k), F.row(i));
+  for (const [k, i] of indices.entries()) F.row(i).set(rows.row(k));
 }
 
 /** Moves and turns F so that its anchors are nearest to the centred `target` (Procrustes). */
 export function align({ indices }: Anchors, target: Mat, F: Mat): void {
   const own = mat(target.rows, target.cols);
-  for (const [k, i] of indices.entries()) scale(-1, F.row(i), own.row(k));
-  kernel.addBroadcast(F.rows, F.cols, NONE, centre(own).at, F.at);
+  for (const [k, i] of indices.entries()) F.row(i).scaled(-1, own.row(k));
+  F.addBroadcast(undefined, centre(own));
   const [left, right] = [mat(F.cols, F.cols), mat(F.cols, F.cols)];
   singularDecompose(product(own, target, 'TN'), F.cols, vec(F.cols), left, right);
   gemm(-1, product(F, left, 'NT'), right, 'NN', 0, F);

@@ -1,20 +1,18 @@
 // Listed entries of a matrix in factors, and the misfit over them. Time and memory follow their number.
 
 import {
-  distanceSquared,
+  type Address,
   EPSILON,
-  fill,
   filled,
-  gathered,
-  multiply,
-  scale,
-  squareRoot,
-  subtract,
-  weightedSquares,
+  Ints,
+  kernel,
+  type Mat,
+  NONE,
+  scoped,
+  type Vec,
+  vec,
   zeros,
-} from '../../linalg/vector.js';
-import { type Address, NONE } from '../../wasm/address.js';
-import { Ints, kernel, type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+} from '../../wasm/index.js';
 import type { Term } from './riemannian.js';
 
 /** Entry k joins the rows first[k] and second[k] of F, by their inner product or their squared distance. */
@@ -56,9 +54,7 @@ export class Pairs {
     const count = kernel.mergePairs(n, this.count, this.first.at, this.second.at, groups.at, low.at, high.at);
     const [first, second] = [low, high].map((ends) => Ints.from(ends.view.slice(0, count)));
     function totalOf(values: Vec): Vec {
-      const totals = zeros(count);
-      kernel.scatterAdd(values.length, groups.at, values.at, totals.at);
-      return totals;
+      return zeros(count).scatterAdd(groups, values);
     }
     return { merged: new Pairs(first, second, this.distances), groups, totalOf };
   }
@@ -109,23 +105,22 @@ export const PAIR_COST = 30;
 
 export function pairMisfit({ pairs, targets, weights, roots, graph }: PairData): Term {
   const { count } = pairs;
-  const roundoffFloor = EPSILON ** 2 * weightedSquares(targets, weights);
+  const roundoffFloor = EPSILON ** 2 * targets.weightedSquares(weights);
   return {
     cost: PAIR_COST * count,
     at(F, store) {
       const fitted = pairs.entries(F, store.vec(count));
-      if (roots) squareRoot(fitted, fitted);
+      if (roots) fitted.sqrt(fitted);
       const termsOf = (exact: boolean): [slopes: Vec, curvatures: Vec] => {
         const [slopes, curvatures] = [vec(count), roots ? vec(count) : weights];
         if (roots) kernel.rootLossTerms(count, fitted.at, targets.at, weights.at, exact, slopes.at, curvatures.at);
         else if (exact) {
-          subtract(fitted, targets, slopes);
-          multiply(weights, slopes, slopes);
-        } else fill(0, slopes);
+          fitted.minus(targets, slopes).multiply(weights);
+        } else slopes.fill(0);
         return [slopes, curvatures];
       };
       return {
-        value: distanceSquared(fitted, targets, weights) / 2,
+        value: fitted.distanceSquared(targets, weights) / 2,
         roundoffFloor,
         addGradient: (out) => scoped(() => kernel.addPairForces(pairs.for(F), termsOf(true)[0].at, F.at, out.at)),
         expand(exact, blocks) {
@@ -142,7 +137,6 @@ export function pairMisfit({ pairs, targets, weights, roots, graph }: PairData):
 /** The misfit over the known entries of a symmetric matrix, off its diagonal. It is newly allocated. */
 export function knownPairs(z: Mat, squares: Vec | undefined, distances: boolean): PairData {
   const { first, second, positions } = listKnown(z, squares, true);
-  const weights = squares ? gathered(squares, positions) : filled(first.length, 1);
-  scale(2, weights);
-  return { pairs: new Pairs(first, second, distances), targets: gathered(z, positions), weights };
+  const weights = (squares ? squares.gathered(positions) : filled(first.length, 1)).scale(2);
+  return { pairs: new Pairs(first, second, distances), targets: z.gathered(positions), weights };
 }

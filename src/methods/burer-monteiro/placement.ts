@@ -1,11 +1,8 @@
 // Points from some of their distances: a start from landmarks, a descent, and a fit to any anchors.
 
-import { clone, filled, multiply, scale, weightedSquares } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
-import { typicalEntry } from '../../verdict/rows.js';
-import { NONE } from '../../wasm/address.js';
-import { kernel, type Mat, scoped, type Vec } from '../../wasm/arena.js';
+import { filled, kernel, type Mat, NONE, scoped, type Vec } from '../../wasm/index.js';
 import { scaleFromLandmarks } from './landmarks.js';
 import { groupCorrection } from './levels.js';
 import { searchFactors } from './local-search.js';
@@ -30,17 +27,17 @@ const TUNING = {
 
 /** How much each pair resists a move in a random direction, newly allocated. */
 function stiffnessOf({ targets, weights, roots }: PairData, dimension: number): Vec {
-  const stiffness = clone(weights);
-  if (!roots) multiply(targets, weights, stiffness);
-  scale((roots ? 1 : 4) / dimension, stiffness);
+  const stiffness = weights.clone();
+  if (!roots) targets.times(weights, stiffness);
+  stiffness.scale((roots ? 1 : 4) / dimension);
   return stiffness;
 }
 
 function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, state: SolveState): BurerMonteiro {
   const radii = filled(n, ANYWHERE);
   for (const i of anchors?.indices ?? []) radii.view[i] = FROZEN;
-  const entry = typicalEntry(edges.lengths) ** 2 || 1;
-  const weight = (typicalEntry(misfit.weights) || 1) / (misfit.roots ? 4 * entry : 1);
+  const entry = edges.lengths.typicalEntry() ** 2 || 1;
+  const weight = (misfit.weights.typicalEntry() || 1) / (misfit.roots ? 4 * entry : 1);
   const { damping, large } = TUNING;
   const exactHessianBelow = n > large && misfit.roots ? 0 : TUNING.exactHessianBelow;
   const correction = n > large ? groupCorrection(n, misfit.pairs, stiffnessOf(misfit, dimension)) : undefined;
@@ -77,7 +74,7 @@ export function placePoints(
     let last = found;
     if (anchors) {
       // Far from the origin, the coordinates' rounding would swamp the last steps.
-      const target = clone(anchors.coordinates).asMatrix(anchors.indices.length, dimension);
+      const target = anchors.coordinates.clone().asMatrix(anchors.indices.length, dimension);
       const origin = centre(target);
       align(anchors, target, points);
       placeAnchors(anchors, target, points);
@@ -94,7 +91,7 @@ export function placePoints(
   }
   const { steps, unexplained } = TUNING.doubtful;
   const isThin = n <= TUNING.thin.points && free.misfit.pairs.count < TUNING.thin.pairs * n * dimension;
-  const squares = weightedSquares(free.misfit.targets, free.misfit.weights);
+  const squares = free.misfit.targets.weightedSquares(free.misfit.weights);
   const isDoubtful = (first: FactorSolution): boolean =>
     isThin || first.steps > steps || 2 * first.value > unexplained * squares;
   searchFactors(solver, { start, offer, isDoubtful });

@@ -1,12 +1,8 @@
 // The Riemannian gradient and Hessian, on a product of spheres, of a sum of terms in a factor F, which has a row for each point or variable. A matrix that is not symmetric has its left
 // factor above its right one. The preconditioner is the block of the Hessian that each row has with itself.
 
-import { scaleColumns, scaleRows, setDiagonal } from '../../linalg/dense.js';
-import { axpy, clone, dot, scale, zeros } from '../../linalg/vector.js';
 import type { QuadraticModel, TrustRegionPoint, TrustRegionProblem } from '../../solvers/trust-region.js';
-import { NONE } from '../../wasm/address.js';
-import { kernel, type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
-import { Store } from '../../wasm/store.js';
+import { kernel, type Mat, mat, NONE, Store, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 
 export interface Term {
   /** About the flops of a product with its Hessian, for each column of F. */
@@ -69,7 +65,7 @@ export class RiemannianProblem implements TrustRegionProblem {
       F,
       this.terms.map((term) => term.at(F, store)),
     );
-    scale(1 / 2, along);
+    along.scale(1 / 2);
     return along;
   }
 
@@ -91,13 +87,13 @@ export class RiemannianProblem implements TrustRegionProblem {
     const parts = points.map((point) => point.expand(exact, blocks));
     kernel.invertBlocks(rows, cols, this.radii.at, F.at, this.damping, blocks.at);
     // The spheres' own curvature.
-    scale(exact ? -1 : 0, along);
+    along.scale(exact ? -1 : 0);
     const project = (v: Vec): void => kernel.projectRows(rows, cols, this.radii.at, F.at, v.at, NONE);
     return {
       gradient,
       times: (v, out) => {
         const [V, image] = [v.asMatrix(rows, cols), out.asMatrix(rows, cols)];
-        scaleRows(along, V, image);
+        image.scaleRows(along, V);
         for (const addProduct of parts) addProduct(V, image);
         project(image);
         this.work += this.costAt(F);
@@ -115,9 +111,8 @@ export class RiemannianProblem implements TrustRegionProblem {
 export function ridge(weights: Vec): Term {
   function addWeighted(V: Mat, out: Mat): void {
     scoped(() => {
-      const weighted = clone(V).asMatrix(V.rows, V.cols);
-      scaleColumns(weights, weighted);
-      axpy(1, weighted, out);
+      const weighted = V.clone().scaleColumns(weights);
+      out.add(weighted);
     });
   }
   return {
@@ -126,13 +121,12 @@ export function ridge(weights: Vec): Term {
       value: scoped(() => {
         const squares = vec(F.cols);
         kernel.columnSquares(F.rows, F.cols, F.at, NONE, squares.at);
-        return dot(weights, squares) / 2;
+        return weights.dot(squares) / 2;
       }),
       roundoffFloor: 0,
       addGradient: (out) => addWeighted(F, out),
       expand(_, blocks) {
-        const block = zeros(F.cols * F.cols).asMatrix(F.cols, F.cols);
-        setDiagonal(weights, block);
+        const block = mat(F.cols, F.cols).fill(0).setDiagonal(weights);
         kernel.addBroadcast(F.rows, block.length, NONE, block.at, blocks.at);
         return addWeighted;
       },

@@ -1,12 +1,10 @@
 // The Burer-Monteiro method: a local solve of a rank-limited problem in its factors. Constraints that the factors do not meet by construction go through an
 // augmented Lagrangian, and a last descent on their violation alone makes them exact.
 
-import { least, randomFiller, zeros } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { descentOptions, type LocalSolution, ROUGH } from '../../solve/local-model.js';
 import { type TrustRegionInfo, type TrustRegionOptions, trustRegion } from '../../solvers/trust-region.js';
-import { type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
-import { Store } from '../../wasm/store.js';
+import { type Mat, randomFiller, Store, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
 import { AugmentedLagrangian, type LagrangianState, type PairRows } from './augmented-lagrangian.js';
 import type { PairData } from './pairs.js';
 import { ANYWHERE, type Correction, RiemannianProblem, type Term } from './riemannian.js';
@@ -126,7 +124,7 @@ export class BurerMonteiro {
   private multipliersAt(terms: readonly Term[], F: Mat): FactorSolution['multipliers'] {
     const { radii } = this.problem;
     const spheres =
-      least(radii) < ANYWHERE ? new RiemannianProblem(terms, radii).sphereMultipliers(F) : zeros(radii.length);
+      radii.min() < ANYWHERE ? new RiemannianProblem(terms, radii).sphereMultipliers(F) : zeros(radii.length);
     this.lagrangian?.advance(F);
     return { spheres: spheres.download(), rows: (this.lagrangian?.multiplier() ?? vec(0)).download() };
   }

@@ -5,13 +5,12 @@ import { Dual } from '../../dual/dual.js';
 import { hasFactors, type Model, withoutShift } from '../../dual/model.js';
 import type { Factored } from '../../functions/function.js';
 import { CONFIRMED, type Precision } from '../../linalg/spectrum.js';
-import { clone, copy, norm, zeros } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { Distance } from '../../verdict/criteria.js';
 import type { Stop } from '../../verdict/result.js';
-import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { type Mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 import { searchFactors } from './local-search.js';
 import { MatrixFit } from './matrix-fit.js';
 import type { FactorSolution } from './solver.js';
@@ -62,7 +61,7 @@ export function fitFactors(solve: ProxSolve): void {
   const fit = matrixFitOf(solve, model, { z: dual.z }, dual.lambda);
   if (!fit) return;
   const { solver } = fit;
-  const y = clone(solve.y);
+  const y = solve.y.clone();
 
   /** Offers the point at F, and if it is the best so far, goes on to the dual from its multiplier. */
   const offer = (F: Mat, found: FactorSolution): void => {
@@ -75,7 +74,7 @@ export function fitFactors(solve: ProxSolve): void {
       return { method: 'trust-region', penalty, ...dual.measure(x, penalty) };
     });
     if (!(verdict.upperBound <= before && verdict.upperBound < Infinity)) return;
-    copy(multiplier, y);
+    y.set(multiplier);
     const estimate = scoped(() => -dual.at(y, roughly(dual)).value);
     if (verdict.upperBound - estimate <= TUNING.promising * Math.abs(verdict.upperBound))
       solve.minimise(y, { method: 'lbfgs', maxSteps: 0, ceiling: verdict.upperBound }, 'trust-region');
@@ -109,7 +108,7 @@ export const startsOnSpheres = ({ y, dual: { model } }: ProxSolve): boolean =>
   model.rowBlocks[0].uniform === 'trace' &&
   y.length > 1 &&
   !model.stack.hasInequalities &&
-  norm(y) === 0;
+  y.norm() === 0;
 
 /** With weights. A bound, where there is one to be had, comes from the soft rows. */
 export function fitWeightedFactors(solve: OuterSolve, distance: Distance): Stop | undefined {

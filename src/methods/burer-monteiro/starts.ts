@@ -1,10 +1,9 @@
 // New starts for a factor. Rank lifting adds a column, in which the rows can pass each other, and then squeezes it out
 // again by a rising ridge penalty.
 
-import { centreRows, gemm, transpose } from '../../linalg/dense.js';
+import { gemm } from '../../linalg/dense.js';
 import { denseOperand, leadingTriplets } from '../../linalg/subspace.js';
-import { axpy, fill, greatest, least, norm, scale, zeros } from '../../linalg/vector.js';
-import { type Mat, mat, scoped } from '../../wasm/arena.js';
+import { type Mat, mat, scoped, zeros } from '../../wasm/index.js';
 import { ridge, type Term } from './riemannian.js';
 import type { BurerMonteiro } from './solver.js';
 
@@ -18,29 +17,29 @@ const TUNING = {
 
 /** The root mean square of F's entries, or a guess if they are all 0. */
 export const spreadOf = (F: Mat, { problem }: BurerMonteiro): number =>
-  norm(F) / Math.sqrt(F.length) || Math.sqrt(problem.typical.entry);
+  F.norm() / Math.sqrt(F.length) || Math.sqrt(problem.typical.entry);
 
 /** Overwrites F with random entries of this root mean square. */
 export function randomiseFactor(solver: BurerMonteiro, F: Mat, spread = spreadOf(F, solver)): Mat {
   solver.randomise(F);
-  scale(Math.sqrt(3) * spread, F);
+  F.scale(Math.sqrt(3) * spread);
   return F;
 }
 
 /** Moves each row by a random share of the factor's size, off any saddle that symmetry holds it on. */
 export function jitter(solver: BurerMonteiro, F: Mat, share: number): void {
-  scoped(() => axpy(1, randomiseFactor(solver, mat(F.rows, F.cols), share * spreadOf(F, solver)), F));
+  scoped(() => F.add(randomiseFactor(solver, mat(F.rows, F.cols), share * spreadOf(F, solver))));
 }
 
 /** Turns F, in place, so that its columns are orthogonal and fall in norm, each with its largest entry positive. */
 export function toPrincipalAxes(F: Mat, centred: boolean): void {
   scoped(() => {
-    const [columns, turned] = [transpose(F), zeros(F.length).asMatrix(F.cols, F.rows)];
-    if (centred) centreRows(columns);
+    const [columns, turned] = [F.transposed(), zeros(F.length).asMatrix(F.cols, F.rows)];
+    if (centred) columns.centreRows();
     const { left } = leadingTriplets(denseOperand(columns), F.cols, 1);
     gemm(1, left, columns, 'NN', 0, turned.rowRange(0, left.rows));
-    for (let k = 0; k < left.rows; k++) if (greatest(turned.row(k)) < -least(turned.row(k))) scale(-1, turned.row(k));
-    transpose(turned, F);
+    for (let k = 0; k < left.rows; k++) if (turned.row(k).max() < -turned.row(k).min()) turned.row(k).scale(-1);
+    turned.transposed(F);
   });
 }
 
@@ -50,17 +49,17 @@ export function liftRank(solver: BurerMonteiro, F: Mat, initialPenalty: number):
   const relax = (factor: Mat, ...extra: Term[]): number => solver.relax(factor, extra, initialPenalty, TUNING.descent);
   const value = relax(F);
   const columns = randomiseFactor(solver, mat(F.cols + 1, F.rows), TUNING.lift * spreadOf(F, solver));
-  transpose(F, columns.rowRange(0, F.cols));
-  const lifted = transpose(columns);
-  const extraSquare = (): number => norm(transpose(lifted, columns).row(F.cols)) ** 2;
+  F.transposed(columns.rowRange(0, F.cols));
+  const lifted = columns.transposed();
+  const extraSquare = (): number => lifted.transposed(columns).row(F.cols).norm() ** 2;
   const reached = relax(lifted);
   toPrincipalAxes(lifted, Boolean(solver.problem.translates));
 
   const [square, weights] = [extraSquare(), zeros(lifted.cols)];
-  fill((2 * first * Math.max(value - reached, leastGain * reached)) / square, weights.slice(F.cols));
+  weights.slice(F.cols).fill((2 * first * Math.max(value - reached, leastGain * reached)) / square);
   for (let stage = 0; stage < stages && extraSquare() > left * square; stage++) {
     relax(lifted, ridge(weights));
-    scale(growth, weights);
+    weights.scale(growth);
   }
-  transpose(transpose(lifted).rowRange(0, F.cols), F);
+  lifted.transposed().rowRange(0, F.cols).transposed(F);
 }

@@ -6,7 +6,7 @@ import type { Factored } from '../../functions/function.js';
 import type { Shape } from '../../input/arrays.js';
 import type { Intervals } from '../../input/bounds.js';
 import type { Triplets } from '../../input/sparse.js';
-import { Ints, kernel, type Mat, scoped, upload } from '../../wasm/arena.js';
+import { Ints, kernel, type Mat, scoped, upload } from '../../wasm/index.js';
 import type { PairRows } from './augmented-lagrangian.js';
 import { Pairs } from './pairs.js';
 

@@ -4,11 +4,21 @@
 import { penaltyAt } from '../../dual/model.js';
 import { COORDINATE_KINDS, type CoordinateRule } from '../../functions/function.js';
 import { matvec, product, vecmat } from '../../linalg/dense.js';
-import { axpy, clone, concatenated, copy, dot, maxAbs, scale, zeros } from '../../linalg/vector.js';
 import { Budget, SECOND } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
-import type { Address } from '../../wasm/address.js';
-import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import {
+  type Address,
+  concatenated,
+  Ints,
+  kernel,
+  type Mat,
+  mat,
+  scoped,
+  upload,
+  type Vec,
+  vec,
+  zeros,
+} from '../../wasm/index.js';
 
 const TUNING = {
   /** The level falls by this factor at each stage, or by more if there would be over `most` stages. It starts below `top`. */
@@ -39,7 +49,7 @@ export function columnTable({ g, lambda, model }: OuterSolve, weights: Float64Ar
     model.shift?.slopes ?? zeros(n),
     ...more.map(upload),
   ]);
-  scale(lambda, table.slice(n, 3 * n));
+  table.slice(n, 3 * n).scale(lambda);
   return table;
 }
 
@@ -60,12 +70,12 @@ class Descent {
   ) {
     const [table, own] = [columnTable(solve, weights, lower, upper), upload([...parameters, 0, 0])];
     this.at = (level) => kernel.openCoordinates(x.length, kind, own.at, level, table.at);
-    this.residual = clone(design.b);
+    this.residual = design.b.clone();
     this.pull = vec(x.length);
     this.working = new Ints(x.length);
     this.nonzeros = new Ints(x.length);
-    scale(-1, solve.current.gradient, this.pull);
-    if (maxAbs(x) > 0) vecmat(-1, design.columns, x, 1, this.residual);
+    solve.current.gradient.scaled(-1, this.pull);
+    if (x.maxAbs() > 0) vecmat(-1, design.columns, x, 1, this.residual);
   }
 
   /** Lists the working set for this level, and returns its size. */
@@ -105,14 +115,14 @@ class Descent {
     const size = this.listNonzeros();
     if (size === 0) return false;
     const support = this.nonzeros.view.slice(0, size);
-    const [chosen, kept] = [mat(support.length, residual.length), [x, residual, pull].map(clone)];
-    for (const [k, j] of support.entries()) copy(design.columns.row(j), chosen.row(k));
+    const [chosen, kept] = [mat(support.length, residual.length), [x, residual, pull].map((v) => v.clone())];
+    for (const [k, j] of support.entries()) chosen.row(k).set(design.columns.row(j));
     const products = product(chosen, design.columns, 'NT');
     const objective = (): number =>
       scoped(() => {
-        const point = clone(x);
+        const point = x.clone();
         solve.model.shift?.restore(point);
-        return dot(residual, residual) / 2 + solve.lambda * penaltyAt(solve.model, point);
+        return residual.dot(residual) / 2 + solve.lambda * penaltyAt(solve.model, point);
       });
     const first = objective();
     let best = first;
@@ -120,8 +130,8 @@ class Descent {
       const value = x.view[j];
       if (value === 0 || solve.run.interrupted()) continue;
       x.view[j] = 0;
-      axpy(value, chosen.row(k), residual);
-      axpy(value, products.row(k), pull);
+      residual.add(chosen.row(k), value);
+      pull.add(products.row(k), value);
       pull.view[j] = 0;
       const count = this.list(TUNING.screening);
       this.sweep(count, 1, accuracy.stage, sweeps.stage);
@@ -131,7 +141,7 @@ class Descent {
       const isBetter = reached < best - knockouts.gain * Math.abs(best);
       if (isBetter) this.updatePull();
       const [from, to] = isBetter ? [[x, residual, pull], kept] : [kept, [x, residual, pull]];
-      for (const [i, own] of from.entries()) copy(own, to[i]);
+      for (const [i, own] of from.entries()) to[i].set(own);
       best = isBetter ? reached : best;
     }
     return best < first;
@@ -154,7 +164,7 @@ class Descent {
     const problem = this.at(level);
     const settles = (size: number, list: Ints): boolean =>
       kernel.sweepCoordinates(problem, residual.length, design.columns.at, size, list.at, x.at, residual.at) <=
-      accuracy ** 2 * dot(residual, residual);
+      accuracy ** 2 * residual.dot(residual);
     for (let left = sweeps; left > 0 && !settles(count, working) && !solve.run.interrupted(); left--) {
       const size = this.listNonzeros();
       while (left > 1 && !settles(size, nonzeros) && !solve.run.interrupted()) left--;
@@ -172,7 +182,7 @@ export function descendCoordinates(solve: OuterSolve, design: Design, rule: Coor
   const { path, accuracy, sweeps, knockouts } = TUNING;
   const descent = new Descent(solve, design, rule, x);
   let top = 1;
-  if (maxAbs(x) === 0) {
+  if (x.maxAbs() === 0) {
     // The entries that no level holds at 0 are fitted first.
     descent.descend(path.top, accuracy.stage, sweeps.stage);
     while (top < path.top && descent.hasNewcomers(top)) top *= 2;

@@ -4,11 +4,9 @@
 import type { SupportRule } from '../../functions/function.js';
 import { vecmat } from '../../linalg/dense.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import { clone, concatenated, nonzerosOf, zeros } from '../../linalg/vector.js';
 import { SECOND } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
-import { kernel, upload, type Vec } from '../../wasm/arena.js';
-import { Store } from '../../wasm/store.js';
+import { concatenated, kernel, Store, upload, type Vec, zeros } from '../../wasm/index.js';
 import { columnTable, type Design, descendCoordinates } from './descent.js';
 
 const TUNING = {
@@ -30,7 +28,7 @@ function countingRule({ model, current }: OuterSolve): Pick<SupportRule, 'limit'
 
 function swap(solve: OuterSolve, { columns, b }: Design, limit: number, prices: Float64Array, x: Vec): void {
   const { flops, growth } = TUNING;
-  const count = nonzerosOf(x).length;
+  const count = x.nonzeros().length;
   const wanted = limit < Infinity ? limit : Math.ceil(growth.factor * count + growth.more);
   const [capacity, effort] = [Math.min(wanted, x.length, b.length), solve.run.effort];
   if (capacity === 0 || count > capacity || capacity ** 2 * x.length > Math.max(1, effort) * flops.setup) return;
@@ -45,7 +43,7 @@ export function sparseFit(solve: OuterSolve, { columns, b }: Design): boolean {
   const { x } = current;
   const [rule, counting] = [model.definition.coordinateRule?.(x.length), countingRule(solve)];
   if (!rule && !counting) return false;
-  const [design, own] = [{ columns, b: clone(b) }, clone(x)];
+  const [design, own] = [{ columns, b: b.clone() }, x.clone()];
   if (model.shift?.by) vecmat(-1, columns, model.shift.by, 1, design.b);
   model.shift?.remove(own);
   if (rule) descendCoordinates(solve, design, rule, own);

@@ -2,13 +2,12 @@
 // calls, and leaves to the general solver whatever it does not prove: valid input above all.
 
 import type { Step } from '../../dual/monitor.js';
-import { distanceSquared, norm } from '../../linalg/vector.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 import { fitCriteria } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
-import { kernel, upload, type Vec, vec } from '../../wasm/arena.js';
+import { kernel, upload, type Vec, vec } from '../../wasm/index.js';
 
 const TUNING = {
   /** The Newton matrix costs n⁴, so beyond this size CG is the faster. */
@@ -52,8 +51,8 @@ export function repairSmall(n: number, data: Float64Array, run: Run): Outcome | 
     run.record(describe);
   }
   const { 2: bound, 3: size } = figures.view;
-  const rounding = ROUNDING * size * (Math.sqrt(2 * Math.abs(bound)) + 2 * norm(y));
-  const judge = (x: Vec) => ({ objective: distanceSquared(x, z) / 2 });
+  const rounding = ROUNDING * size * (Math.sqrt(2 * Math.abs(bound)) + 2 * y.norm());
+  const judge = (x: Vec) => ({ objective: x.distanceSquared(z) / 2 });
   const solve = new SolveState(run, { ...fitCriteria(n * n, judge, () => 0), rowCount: n }, z);
   const outcome = drive(solve, ({ verdict }) => {
     verdict.offerBound({ value: bound - rounding, rounding, y });

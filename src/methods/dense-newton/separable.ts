@@ -5,27 +5,13 @@ import type { Structure } from '../../dual/model.js';
 import { Shift } from '../../functions/combinators/shift.js';
 import type { Entrywise, Metric } from '../../functions/function.js';
 import { readBounds } from '../../input/bounds.js';
-import {
-  clone,
-  concatenated,
-  copy,
-  distanceSquared,
-  dot,
-  filled,
-  greatest,
-  least,
-  multiply,
-  reciprocal,
-  zeros,
-} from '../../linalg/vector.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 import type { RowBounds } from '../../solvers/row-bounds.js';
 import { type Criteria, fitCriteria } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { type Address, NONE } from '../../wasm/address.js';
-import { kernel, upload, type Vec, vec } from '../../wasm/arena.js';
+import { type Address, concatenated, filled, kernel, NONE, upload, type Vec, vec, zeros } from '../../wasm/index.js';
 import { RULE_NAMES } from '../../wasm/kernels.generated.js';
 
 const MOST_ROWS = 8;
@@ -66,18 +52,18 @@ export class Separable {
     const { by, slopes } = this.shift ?? {};
     const matrix = m > 0 ? stack.denseRows() : undefined;
     const entry = matrix ? matrix.view[0] : 0;
-    const hasOneEntry = !matrix || (m === 1 && least(matrix) === entry && greatest(matrix) === entry);
+    const hasOneEntry = !matrix || (m === 1 && matrix.min() === entry && matrix.max() === entry);
     let [table, largest]: [Vec | undefined, number] = [undefined, 1];
     if (!uniform || weights || metric || this.shift || !hasOneEntry) {
       const { lower, upper } = (intervals ?? readBounds({}, rule))(n);
       const [own, ones] = [weights ? upload(weights(n)) : filled(n, 1), filled(n, 1)];
       table = concatenated([own, metric?.weights ?? ones, metric?.inverse ?? ones, upload(lower), upload(upper)]);
-      multiply(own, metric?.inverse ?? ones, own);
-      largest = greatest(own);
+      own.multiply(metric?.inverse ?? ones);
+      largest = own.max();
     }
-    const [norms, tilt] = [vec(m), slopes && clone(slopes)];
-    reciprocal(stack.scales, 0, norms);
-    if (tilt && metric) multiply(metric.inverse, tilt, tilt);
+    const tilt = slopes?.clone();
+    const norms = stack.scales.reciprocal();
+    if (tilt && metric) tilt.multiply(metric.inverse);
     this.sides = concatenated([stack.bounds.lower, stack.bounds.upper, norms, by ? stack.imageOf(by) : zeros(m)]);
     // Just short of the jump, rounding could still bring the slope to Infinity.
     const figures = upload([weight, ...(uniform ?? [0, 0]), entry, (convexUpTo / (weight * largest)) * (1 - ROUNDING)]);
@@ -96,20 +82,20 @@ export class Separable {
   /** The same through the driver, for these sides of the rows. Returns nothing unless x is proved. */
   solveFully(lambda: number, run: Run, bounds = this.stack.bounds): Outcome | undefined {
     const { stack, x, y, z, shift, metric, sides } = this;
-    const setSides = ({ lower, upper }: RowBounds): void => copy(concatenated([lower, upper]), sides);
+    const setSides = ({ lower, upper }: RowBounds): Vec => sides.set(concatenated([lower, upper]));
     setSides(bounds);
     const isProved = this.solve(lambda, run.tolerance);
     setSides(stack.bounds);
     if (!isProved) return undefined;
 
-    const [image, residuals, unshifted] = [stack.imageOf(x), vec(y.length), shift ? clone(x) : x];
+    const [image, residuals, unshifted] = [stack.imageOf(x), vec(y.length), shift ? x.clone() : x];
     shift?.remove(unshifted);
     const own = this.weight && this.weight * kernel.separablePenalty(this.address, unshifted.at, this.work.at);
     const penalty = own + (shift?.linearAt(x) ?? 0);
-    const objective = lambda * penalty + distanceSquared(x, z, metric?.weights) / 2;
+    const objective = lambda * penalty + x.distanceSquared(z, metric?.weights) / 2;
     const residual = bounds.distance(image) / (1 + bounds.distance(zeros(y.length)));
     bounds.gradient(y, image, residuals);
-    const slack = dot(y, residuals);
+    const slack = y.dot(residuals);
     // The kernel has found this slack to be within the tolerance, or to be rounding.
     const criteria: Criteria = {
       ...fitCriteria(

@@ -5,10 +5,9 @@ import { Dual } from '../../dual/dual.js';
 import { verifyFarkas } from '../../dual/infeasibility.js';
 import { lengthIn } from '../../dual/model.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import { clone, copy, EPSILON, filled } from '../../linalg/vector.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import { UNSETTLED } from '../../verdict/limits.js';
-import { scoped, type Vec } from '../../wasm/arena.js';
+import { EPSILON, filled, scoped, type Vec } from '../../wasm/index.js';
 import { takeShortStep } from '../proximal/short-step.js';
 import { InteriorPoint } from './mehrotra.js';
 
@@ -43,7 +42,7 @@ export function interiorPoint(solve: ProxSolve): void {
     if (verdict.isDecided || run.interrupted()) break;
     scoped(() => {
       const y = method.multiplier();
-      copy(y, solve.y);
+      solve.y.set(y);
       solve.minimise(solve.y, { method: 'ssn', maxSteps: TUNING.newtonSteps }, 'interior-point');
       if (!verdict.isDecided && !run.interrupted()) takeShortStep(solve, dual, method.point, y, 'interior-point');
     });
@@ -57,14 +56,14 @@ export function interiorPoint(solve: ProxSolve): void {
 /** Phase I: with every row soft, the multiplier is the least violation there can be, which is a Farkas certificate. */
 export function phaseOne({ dual, verdict }: ProxSolve): void {
   const { model, lambda, run } = dual;
-  const centre = clone(dual.z);
+  const centre = dual.z.clone();
   for (const ridge of TUNING.ridges) {
     if (verdict.isDecided || run.interrupted()) break;
     scoped(() => {
       const method = new InteriorPoint(new Dual(model, centre, lambda, run, filled(dual.dimension, ridge)));
       method.advance(TUNING.phaseOneAccuracy);
       verdict.offerInfeasibility(verifyFarkas(dual, method.multiplier(), method.point));
-      copy(method.point, centre);
+      centre.set(method.point);
     });
   }
 }

@@ -1,8 +1,7 @@
 // How the interior-point method's variables lie in one vector: each piece of x in turn, and then the rows' values.
 
 import type { ScaledConstraints } from '../../dual/scaled-constraints.js';
-import { axpy, copy } from '../../linalg/vector.js';
-import { type Vec, vec } from '../../wasm/arena.js';
+import { type Vec, vec } from '../../wasm/index.js';
 
 export class InteriorLayout {
   constructor(
@@ -19,9 +18,8 @@ export class InteriorLayout {
   /** out = the sum of the pieces. */
   addPieces(all: Vec, out: Vec): void {
     const { entries, rows } = this;
-    copy(all.slice(0, entries), out);
-    for (let start = entries; start < all.length - rows; start += entries)
-      axpy(1, all.slice(start, start + entries), out);
+    out.set(all.slice(0, entries));
+    for (let start = entries; start < all.length - rows; start += entries) out.add(all.slice(start, start + entries));
   }
 
   /** out += what the multiplier exerts on each variable. */
@@ -29,7 +27,7 @@ export class InteriorLayout {
     const { entries, rows } = this;
     const shift = vec(entries);
     this.constraints.adjoint(y, shift);
-    for (let start = 0; start < out.length - rows; start += entries) axpy(1, shift, out.slice(start));
-    axpy(-1, y, this.rowsOf(out));
+    for (let start = 0; start < out.length - rows; start += entries) out.slice(start).add(shift);
+    this.rowsOf(out).subtract(y);
   }
 }

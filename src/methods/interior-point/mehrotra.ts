@@ -14,32 +14,10 @@ import { lengthIn } from '../../dual/model.js';
 import type { ScaledConstraints } from '../../dual/scaled-constraints.js';
 import type { Piece } from '../../functions/function.js';
 import { entrywiseJacobian } from '../../functions/plain.js';
-import {
-  addProducts,
-  addScalar,
-  axpy,
-  clone,
-  combine,
-  concatenated,
-  copy,
-  divide,
-  dot,
-  EPSILON,
-  fill,
-  filled,
-  maxAbs,
-  multiply,
-  norm,
-  scale,
-  squareRoot,
-  subtract,
-  weightedSquares,
-  zeros,
-} from '../../linalg/vector.js';
 import { cheapestFactoriser, factorise } from '../../solvers/newton-system.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { FarkasCertificate } from '../../verdict/verdict.js';
-import { kernel, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { concatenated, EPSILON, filled, kernel, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 import { InteriorLayout } from './layout.js';
 
 const TUNING = {
@@ -117,7 +95,7 @@ export class InteriorPoint {
 
   /** Whether x is within the root of the tolerance of its own size from the answer, as ½‖x − x*‖² is at most the gap. */
   get isSettled(): boolean {
-    return dot(this.at.s, this.at.w) <= this.settledGap;
+    return this.at.s.dot(this.at.w) <= this.settledGap;
   }
 
   /** Where z is far from the set this is much less than the tolerance of the objective. The rest is the rounding of z. */
@@ -129,7 +107,7 @@ export class InteriorPoint {
   /** The scaled multiplier, with exact zeros for the rows that are not binding. It lives in the caller's scope. */
   multiplier(): Vec {
     const { v, s, w } = this.at;
-    const y = clone(this.at.y);
+    const y = this.at.y.clone();
     kernel.dropInactive(v.length, y.length, this.bounds.at, s.at, w.at, y.at);
     return y;
   }
@@ -151,9 +129,9 @@ export class InteriorPoint {
     while (this.steps < TUNING.maxSteps && !run.interrupted() && scoped(() => this.step())) {
       const { infeasibility } = this;
       const objective = this.objective();
-      const gap = dot(this.at.s, this.at.w);
+      const gap = this.at.s.dot(this.at.w);
       run.record(() => ({ method: 'interior-point', residual: this.userResidual(), objective, lowerBound: -Infinity }));
-      const bent = Math.abs(dot(this.at.y, this.residual));
+      const bent = Math.abs(this.at.y.dot(this.residual));
       const allowed = accuracy * Math.abs(objective) + (ROUNDING * dataNorm) ** 2;
       if (gap + bent <= allowed && infeasibility <= Math.sqrt(accuracy) && this.isSettled) return true;
       const before = trail.at(-TUNING.patience);
@@ -180,18 +158,18 @@ export class InteriorPoint {
     const distance = dual.measure(x, 0).objective;
     const by = dual.model.shift?.by;
     const constant = by ? dual.measure(by, 0).objective : dual.zNorm ** 2 / 2;
-    const whole = weightedSquares(v, q) / 2 + dot(v, c) + constant;
+    const whole = v.weightedSquares(q) / 2 + v.dot(c) + constant;
     // The distance alone has none of the cancellation of the whole.
     return (
       (whole - distance > 2 * ROUNDING * constant ? whole : distance) +
-      (dual.ridge ? weightedSquares(y, dual.ridge) / 2 : 0)
+      (dual.ridge ? y.weightedSquares(dual.ridge) / 2 : 0)
     );
   }
 
   private separates(always: boolean): boolean {
     const { y } = this.at;
-    if (this.dual.ridge || !(always || norm(y) > TUNING.growth * this.checkedAt)) return false;
-    this.checkedAt = norm(y);
+    if (this.dual.ridge || !(always || y.norm() > TUNING.growth * this.checkedAt)) return false;
+    this.checkedAt = y.norm();
     this.farkas = verifyFarkas(this.dual, y, this.x);
     return this.farkas !== undefined;
   }
@@ -201,32 +179,33 @@ export class InteriorPoint {
     this.layout.addPieces(at.v, x);
     this.dual.model.shift?.restore(x);
     this.constraints.image(x, residual);
-    axpy(-1, this.layout.rowsOf(at.v), residual);
-    if (this.dual.ridge) addProducts(this.dual.ridge, at.y, residual);
+    residual.subtract(this.layout.rowsOf(at.v));
+    if (this.dual.ridge) residual.addProducts(this.dual.ridge, at.y);
   }
 
   /** Returns what turns a pull on the variables into the dv and dy that also remove the residual. */
   private factor(weights: Vec): ((pull: Vec, out: Direction) => void) | undefined {
     const { constraints, residual } = this;
     const [summed, moved, right] = [vec(this.x.length), vec(this.x.length), vec(residual.length)];
-    const shift = clone(this.layout.rowsOf(weights));
+    const shift = this.layout.rowsOf(weights).clone();
     this.layout.addPieces(weights, summed);
-    if (this.dual.ridge) axpy(1, this.dual.ridge, shift);
+    if (this.dual.ridge) shift.add(this.dual.ridge);
     // Without this, the rounding in a row that depends on others would send y off along their combination.
-    addScalar((TUNING.damping * EPSILON * maxAbs(this.x)) / (Math.max(maxAbs(this.at.y), maxAbs(this.x)) || 1), shift);
+    shift.addScalar(
+      (TUNING.damping * EPSILON * this.x.maxAbs()) / (Math.max(this.at.y.maxAbs(), this.x.maxAbs()) || 1),
+    );
     const hessian = constraints.hessian(entrywiseJacobian(summed));
     const factoriser = cheapestFactoriser(hessian, residual.length);
     const solve = factoriser && factorise(factoriser, { hessian, shift }, TUNING.refinement);
     if (!solve) return undefined;
     return (pull, out) => {
-      multiply(weights, pull, out.v);
+      weights.times(pull, out.v);
       this.layout.addPieces(out.v, moved);
       constraints.apply(moved, right);
-      subtract(this.layout.rowsOf(out.v), right, right);
-      axpy(-1, residual, right);
+      this.layout.rowsOf(out.v).minus(right, right).subtract(residual);
       solve(right, out.y);
       this.layout.addPull(out.y, pull);
-      multiply(weights, pull, out.v);
+      weights.times(pull, out.v);
     };
   }
 
@@ -239,29 +218,27 @@ export class InteriorPoint {
   private start(room: number): boolean {
     const { q, c, bounds } = this;
     const { v, s, w } = this.at;
-    for (const part of [this.at.y, w]) fill(0, part);
-    fill(1, s);
+    for (const part of [this.at.y, w]) part.fill(0);
+    s.fill(1);
     this.infeasibility = 1;
     this.firstGap = 0;
-    const [curvatures, weights, move] = [clone(q), vec(v.length), this.newDirection()];
-    fill(1, this.layout.rowsOf(curvatures));
-    divide(c, curvatures, v);
-    scale(-1, v);
+    const [curvatures, weights, move] = [q.clone(), vec(v.length), this.newDirection()];
+    this.layout.rowsOf(curvatures).fill(1);
+    c.over(curvatures, v).scale(-1);
     kernel.clampProx(v.length, v.at, bounds.at, bounds.slice(v.length).at, v.at, weights.at);
     kernel.interiorWeights(v.length, bounds.at, curvatures.at, s.at, w.at, weights.at);
     this.updateResidual();
     const respond = this.factor(weights);
     if (!respond) return false;
     respond(zeros(v.length), move);
-    axpy(1, move.v, v);
+    v.add(move.v);
     this.updateResidual();
     // The room follows distances and not sizes, so that adding a constant to the data does not inflate the multipliers.
-    const pulls = clone(c);
-    addProducts(q, v, pulls);
-    squareRoot(curvatures, curvatures);
-    divide(pulls, curvatures, pulls);
-    multiply(curvatures, move.v, move.v);
-    const far = room * (Math.max(maxAbs(pulls), maxAbs(move.v), ROUNDING * this.dual.dataNorm) || 1);
+    const pulls = c.clone().addProducts(q, v);
+    curvatures.sqrt(curvatures);
+    pulls.divide(curvatures);
+    move.v.multiply(curvatures);
+    const far = room * (Math.max(pulls.maxAbs(), move.v.maxAbs(), ROUNDING * this.dual.dataNorm) || 1);
     this.products = kernel.startInterior(v.length, bounds.at, curvatures.at, v.at, far, s.at, w.at);
     return true;
   }
@@ -271,36 +248,35 @@ export class InteriorPoint {
     const { q, c, bounds } = this;
     const { v, y, s, w } = this.at;
     const n = v.length;
-    const [weights, force, pull, change] = [vec(n), vec(n), vec(n), vec(2 * n)];
+    const [weights, pull, change] = [vec(n), vec(n), vec(2 * n)];
     const d = this.newDirection();
     kernel.interiorWeights(n, bounds.at, q.at, s.at, w.at, weights.at);
     const respond = this.factor(weights);
     if (!respond) return false;
-    multiply(q, v, force);
-    combine(-1, force, -1, c, force);
+    const force = q.times(v);
+    force.combine(-1, force, -1, c);
     this.layout.addPull(y, force);
     /** Solves for the wanted `change` in the products s·w, and returns the longest step. */
     const solve = (share: number): number => {
-      copy(force, pull);
+      pull.set(force);
       kernel.addBoundForces(n, bounds.at, v.at, s.at, w.at, change.at, share, pull.at);
       respond(pull, d);
       return kernel.slackSteps(n, bounds.at, v.at, s.at, w.at, change.at, share, d.v.at, d.s.at, d.w.at);
     };
-    multiply(s, w, change);
-    scale(-1, change);
-    const gap = dot(s, w);
+    s.times(w, change).scale(-1);
+    const gap = s.dot(w);
     const reach = Math.min(1, solve(1));
-    const predicted = (1 - reach) * gap + reach ** 2 * dot(d.s, d.w);
+    const predicted = (1 - reach) * gap + reach ** 2 * d.s.dot(d.w);
     const centring = gap && Math.min(1, Math.max(0, predicted / gap)) ** 3;
-    addScalar(gap && (centring * gap) / this.products, change);
-    scale(-reach, d.s);
-    addProducts(d.s, d.w, change);
+    change.addScalar(gap && (centring * gap) / this.products);
+    d.s.scale(-reach);
+    change.addProducts(d.s, d.w);
     // A polyhedron may have no interior. The multipliers then stay bounded only while the slacks leave it some.
     this.firstGap ||= gap;
     const share = this.infeasibility * this.firstGap < TUNING.lead * gap ? 0 : 1;
     const t = Math.min(1, TUNING.boundary * solve(share));
-    if (!(t > TUNING.shortest && Number.isFinite(norm(d.y)))) return false;
-    for (const key of ['v', 'y', 's', 'w'] as const) axpy(t, d[key], this.at[key]);
+    if (!(t > TUNING.shortest && Number.isFinite(d.y.norm()))) return false;
+    for (const key of ['v', 'y', 's', 'w'] as const) this.at[key].add(d[key], t);
     this.infeasibility *= 1 - t * share;
     this.steps++;
     this.updateResidual();

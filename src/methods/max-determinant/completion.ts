@@ -3,27 +3,9 @@
 
 import { type EntryLimits, LimitedEntries } from '../../constraints/entry-limits.js';
 import { invertDefinite, isDefinite, withUnitDiagonal } from '../../linalg/definite.js';
-import { addDiagonal, diagonalOf, matvec, scaleBothSides, setDiagonal } from '../../linalg/dense.js';
-import {
-  clone,
-  combine,
-  divide,
-  dot,
-  dropSmall,
-  filled,
-  greatest,
-  least,
-  multiply,
-  norm,
-  randomFiller,
-  reciprocal,
-  scale,
-  subtract,
-  sum,
-} from '../../linalg/vector.js';
+import { matvec } from '../../linalg/dense.js';
 import type { Run } from '../../solve/run.js';
-import { NONE } from '../../wasm/address.js';
-import { kernel, type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { filled, kernel, type Mat, NONE, randomFiller, scoped, upload, type Vec, vec } from '../../wasm/index.js';
 
 const TUNING = {
   /** The ε of a singular matrix, on the correlation scale: the first of these that covers its rounding twice. */
@@ -58,19 +40,18 @@ class Completion {
     private readonly model: CompletionModel,
   ) {
     const { n, floor, limits } = model;
-    this.inverse = clone(original).asMatrix(n, n);
-    addDiagonal(-floor, this.inverse);
+    this.inverse = original.clone().asMatrix(n, n);
+    this.inverse.addDiagonal(-floor);
     ({ scaled: this.matrix, roots: this.roots } = withUnitDiagonal(this.inverse));
     this.setShift(0);
     if (limits.rows.some((i, k) => known.view[i * n + limits.cols[k]] === 0)) {
-      const factors = vec(n);
-      reciprocal(this.roots, 0, factors);
+      const factors = this.roots.reciprocal();
       this.bounds = new LimitedEntries(limits, n).asMatrices();
-      for (const side of this.bounds) scaleBothSides(factors, side);
+      for (const side of this.bounds) side.scaleBothSides(factors);
     }
     let saving = 0;
     for (let i = 0; i < n; i++) {
-      const count = dropSmall(0, known.row(i), known.row(i));
+      const count = known.row(i).dropSmall(0, known.row(i));
       if (count < n) saving += (count ** 3 - (n - count) ** 3) / 3 - 8 * n * n;
     }
     this.usesInverse = saving > 2 * n ** 3;
@@ -78,7 +59,7 @@ class Completion {
 
   setShift(shift: number): void {
     this.shift = shift;
-    scoped(() => setDiagonal(filled(this.model.n, 1 + shift), this.matrix));
+    scoped(() => this.matrix.setDiagonal(filled(this.model.n, 1 + shift)));
   }
 
   get isDefinite(): boolean {
@@ -119,10 +100,10 @@ class Completion {
       const [v, image] = [vec(this.model.n), vec(this.model.n)];
       randomFiller(10)(image);
       for (let step = 0; step < TUNING.shrinking.powerSteps; step++) {
-        scale(1 / norm(image), image, v);
+        image.scaled(1 / image.norm(), v);
         matvec(1, this.inverse, v, 0, image);
       }
-      return 1 / norm(image);
+      return 1 / image.norm();
     });
   }
 
@@ -130,9 +111,8 @@ class Completion {
   isHopeless(): boolean {
     return scoped(() => {
       const { n } = this.model;
-      const witness = clone(this.inverse).asMatrix(n, n);
-      multiply(this.known, witness, witness);
-      return dot(witness, this.matrix) < this.shift * sum(diagonalOf(witness)) && isDefinite(witness);
+      const witness = this.inverse.clone().asMatrix(n, n).multiply(this.known);
+      return witness.dot(this.matrix) < this.shift * witness.diagonal().sum() && isDefinite(witness);
     });
   }
 
@@ -140,13 +120,12 @@ class Completion {
   write(out: Mat): void {
     scoped(() => {
       const { n, limits } = this.model;
-      const [completed, kept] = [clone(this.matrix).asMatrix(n, n), vec(n * n)];
-      scaleBothSides(this.roots, completed);
+      const completed = this.matrix.clone().asMatrix(n, n).scaleBothSides(this.roots);
       if (this.bounds) new LimitedEntries(limits, n).clamp(completed);
-      multiply(this.known, completed, kept);
-      subtract(completed, kept, completed);
-      multiply(this.known, this.original, kept);
-      combine(1, completed, 1, kept, out);
+      const kept = this.known.times(completed);
+      completed.subtract(kept);
+      this.known.times(this.original, kept);
+      completed.plus(kept, out);
     });
   }
 }
@@ -155,9 +134,8 @@ class Completion {
 export function knownEntries(weights: Float64Array | undefined, n: number): Mat | undefined {
   if (!weights?.includes(0)) return undefined;
   const known = upload(weights).asMatrix(n, n);
-  divide(known, known, known);
-  setDiagonal(filled(n, 1), known);
-  return least(known) === 0 ? known : undefined;
+  known.divide(known).setDiagonal(filled(n, 1));
+  return known.min() === 0 ? known : undefined;
 }
 
 /**
@@ -169,7 +147,7 @@ export function findCompletion(x: Mat, known: Mat, model: CompletionModel, run: 
     const { rounds, share, stalled } = TUNING.shrinking;
     const completion = new Completion(x, known, model);
     if (completion.isDefinite) return true;
-    let allowed = norm(completion.matrix);
+    let allowed = completion.matrix.norm();
     completion.setShift(allowed);
     if (!(allowed <= model.n && completion.invert())) return false;
     for (let round = 0; round < rounds && !run.interrupted() && !completion.isHopeless(); round++) {
@@ -197,7 +175,7 @@ export function maximiseDeterminant(x: Mat, known: Mat, model: CompletionModel, 
       completion.setShift(shift ? shift / 2 : -TUNING.shifts[0]);
       return completion.isDefinite;
     };
-    const most = model.floor > 0 ? model.floor / 2 / greatest(diagonalOf(x)) : Infinity;
+    const most = model.floor > 0 ? model.floor / 2 / x.diagonal().max() : Infinity;
     const shift = [0, ...TUNING.shifts].map((candidate) => Math.min(candidate, most)).find(covers);
     if (shift === undefined) return false;
     completion.setShift(shift);

@@ -13,11 +13,10 @@ import { resolve } from '../../functions/combinators/normal-form.js';
 import { definitionOf, metricOf, type ProxFunction } from '../../functions/function.js';
 import { squaredDistance } from '../../functions/squared-distance.js';
 import { matrixShape, vectorShape } from '../../input/arrays.js';
-import { matvec, transpose } from '../../linalg/dense.js';
-import { copy, filled, zeros } from '../../linalg/vector.js';
+import { matvec } from '../../linalg/dense.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import { isUsable } from '../../verdict/verdict.js';
-import { type Mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { filled, type Mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 import type { Design } from '../coordinate-descent/descent.js';
 
 const TUNING = {
@@ -36,7 +35,7 @@ function graphModel({ lambda, model: { metric } }: OuterSolve, A: Mat, b: Vec, p
   const shape = vectorShape(A.cols + A.rows);
   const rowBlocks = readConstraints(shape, [graphOf({ ...matrixShape(A.rows, A.cols), data: A.download() })]);
   const weights = filled(shape.rows, 1);
-  if (metric) copy(metric.weights, weights);
+  if (metric) weights.set(metric.weights);
   return bindModel(
     { definition: resolve(definitionOf(blocks({ parts }), 'f'), shape), shape, rowBlocks },
     metric && metricOf(weights),
@@ -46,7 +45,7 @@ function graphModel({ lambda, model: { metric } }: OuterSolve, A: Mat, b: Vec, p
 /** Moves the solve's current point to the best that the steps reach. */
 export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, { columns, b }: Design): void {
   const { current, g, lambda, run } = solve;
-  const A = transpose(columns);
+  const A = columns.transposed();
   const model = graphModel(solve, A, b, penalty);
   const z = vec(A.cols + A.rows);
   let best = Infinity;
@@ -55,7 +54,7 @@ export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, { colum
 
   /** Returns whether the step lowered the objective and changed the support. */
   function takeStep(step: number): boolean {
-    copy(current.x, z);
+    z.set(current.x);
     matvec(1, A, current.x, 0, z.slice(A.cols));
     const dual = new Dual(model, z, lambda * step * (1 + 1 / solve.curvature), run);
     const outcome = run.nested(describe, () => solve.solveProx(dual, zeros(dual.dimension), run));
@@ -64,7 +63,7 @@ export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, { colum
     const changed = support(x) !== support(current.x);
     if (isBetter) {
       best = lambda * outcome.penalty;
-      copy(x, current.x);
+      current.x.set(x);
       current.value = g.evaluate(x, current.gradient);
     }
     run.record(describe);

@@ -4,21 +4,8 @@
 //
 // Each variable is measured in units of its own size, so that the probes keep its sign and an entry at 0 stays there.
 
-import {
-  axpy,
-  clone,
-  combine,
-  copy,
-  dot,
-  EPSILON,
-  magnitudeDot,
-  maxAbs,
-  multiply,
-  norm,
-  randomFiller,
-} from '../../linalg/vector.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
-import { scoped, type Vec, vec } from '../../wasm/arena.js';
+import { EPSILON, randomFiller, scoped, type Vec, vec } from '../../wasm/index.js';
 import type { Probe } from './stationarity.js';
 
 const TUNING = {
@@ -32,12 +19,11 @@ const TUNING = {
 /** out = D H D v for D = Diag(x), or 0 if the probe leaves g's domain. */
 function scaledHessianTimes(g: SmoothTerm, { x, gradient }: Probe, v: Vec, out: Vec): void {
   scoped(() => {
-    const [moved, length] = [clone(x), TUNING.reach / maxAbs(v)];
-    multiply(x, v, out);
-    axpy(length, out, moved);
-    if (g.evaluate(moved, out) === Infinity) copy(gradient, out);
-    combine(1 / length, out, -1 / length, gradient, out);
-    multiply(x, out, out);
+    const [moved, length] = [x.clone(), TUNING.reach / v.maxAbs()];
+    x.times(v, out);
+    moved.add(out, length);
+    if (g.evaluate(moved, out) === Infinity) out.set(gradient);
+    out.combine(1 / length, out, -1 / length, gradient).multiply(x);
   });
 }
 
@@ -45,26 +31,26 @@ function scaledHessianTimes(g: SmoothTerm, { x, gradient }: Probe, v: Vec, out: 
 export function isAtMinimum(g: SmoothTerm, probe: Probe, objective: number, fall: number, tolerance: number): boolean {
   return scoped(() => {
     const { x, gradient, error } = probe;
-    const [residual, direction, image] = [vec(x.length), vec(x.length), vec(x.length)];
+    const [direction, image] = [vec(x.length), vec(x.length)];
     randomFiller(12)(direction);
     scaledHessianTimes(g, probe, direction, image);
-    const stiffness = norm(image) / norm(direction);
+    const stiffness = image.norm() / direction.norm();
     const vanished = TUNING.vanished.share ** 2 * stiffness + TUNING.vanished.fall * fall;
     if (Math.abs(objective) <= vanished) return true;
     // No curvature below the rounding of the largest can be told from that.
-    const leastCurvature = EPSILON * (stiffness + magnitudeDot(gradient, x));
+    const leastCurvature = EPSILON * (stiffness + gradient.magnitudeDot(x));
     let room = tolerance * Math.abs(objective) + vanished;
-    multiply(x, error, residual);
-    copy(residual, direction);
-    for (let step = 0, energy = dot(residual, residual); step < TUNING.maxSteps; step++) {
+    const residual = x.times(error);
+    direction.set(residual);
+    for (let step = 0, energy = residual.dot(residual); step < TUNING.maxSteps; step++) {
       if (energy <= 2 * leastCurvature * room) return true;
       scaledHessianTimes(g, probe, direction, image);
-      const curvature = Math.max(dot(direction, image), leastCurvature * dot(direction, direction));
+      const curvature = Math.max(direction.dot(image), leastCurvature * direction.dot(direction));
       room -= energy ** 2 / (2 * curvature);
       if (!(room >= 0)) return false;
-      axpy(-energy / curvature, image, residual);
-      const next = dot(residual, residual);
-      combine(1, residual, next / energy, direction, direction);
+      residual.add(image, -energy / curvature);
+      const next = residual.dot(residual);
+      direction.combine(1, residual, next / energy, direction);
       energy = next;
     }
     return true;

@@ -3,16 +3,15 @@
 import { Dual } from '../../dual/dual.js';
 import type { Model } from '../../dual/model.js';
 import { InputError } from '../../input/errors.js';
-import { combine, copy, multiply, scale } from '../../linalg/vector.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import type { Stop } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
-import { scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { scoped, upload, type Vec, vec } from '../../wasm/index.js';
 
 /** The centre of the prox of a gradient step from the iterate. */
 export function stepCentre({ metric }: Model, { x, gradient }: Iterate, step: number, out: Vec): void {
-  if (metric) multiply(metric.inverse, gradient, out);
-  combine(1, x, -step, metric ? out : gradient, out);
+  if (metric) metric.inverse.times(gradient, out);
+  out.combine(1, x, -step, metric ? out : gradient);
 }
 
 /** Takes a gradient step whose prox is solved with every fallback. `to` may be `from`. */
@@ -20,13 +19,12 @@ export function stepWithFallback(solve: OuterSolve, from: Iterate, centre: Vec, 
   const { model, g, lambda, run } = solve;
   const { constraints } = model;
   return scoped(() => {
-    const y = vec(constraints.count);
-    scale(step, from.y, y);
+    const y = from.y.scaled(step);
     constraints.bounds.admit(y);
     const dual = new Dual(model, centre, step * lambda, run);
     const outcome = solve.nested('proximal-gradient', () => solve.solveProx(dual, y, run));
-    copy(outcome.x, to.x);
-    scale(1 / step, constraints.fromUser(upload(outcome.y)), to.y);
+    to.x.set(outcome.x);
+    constraints.fromUser(upload(outcome.y)).scaled(1 / step, to.y);
     to.value = g.evaluate(to.x, to.gradient);
     to.penalty = outcome.penalty;
     to.slack = 0;

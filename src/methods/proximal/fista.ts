@@ -6,10 +6,9 @@ import { StopTest } from '../../dual/goal.js';
 import { minimise } from '../../dual/minimise.js';
 import { lengthIn } from '../../dual/model.js';
 import type { DualMethod } from '../../dual/strategy.js';
-import { axpy, combine, dot, EPSILON, multiply, norm, scale, subtract } from '../../linalg/vector.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import { isUsable } from '../../verdict/verdict.js';
-import { scoped, type Vec, vec } from '../../wasm/arena.js';
+import { EPSILON, scoped, type Vec, vec } from '../../wasm/index.js';
 import { stepCentre, stepWithFallback } from './first-step.js';
 
 const TUNING = {
@@ -68,12 +67,12 @@ export class Fista {
     const { current, next } = this;
     this.lastMove = lengthIn(metric, move);
     // The restart test of O'Donoghue and Candès: the step went against the momentum.
-    subtract(next.x, current.x, error);
-    if (metric) multiply(metric.weights, error, error);
-    this.streak = (base === current && streak > 0) || dot(move, error) < 0 ? 0 : streak + 1;
+    next.x.minus(current.x, error);
+    if (metric) error.multiply(metric.weights);
+    this.streak = (base === current && streak > 0) || move.dot(error) < 0 ? 0 : streak + 1;
     solve.pullOf(this.centre, 1 / solve.step, next.x, error, this.errorBound);
-    axpy(1, next.gradient, error);
-    this.stationarity = norm(error);
+    error.add(next.gradient);
+    this.stationarity = error.norm();
     [this.previous, this.current, this.next] = [current, next, this.previous];
     this.ceiling *= TUNING.growth.ceiling;
     solve.step = Math.min(solve.step * TUNING.growth.step, this.ceiling);
@@ -90,7 +89,7 @@ export class Fista {
       const { share, least } = TUNING.innerAccuracy;
       const wanted = Math.max((share * this.lastMove) / (dual.dataNorm || 1), least);
       const test = new StopTest(dual, rowTest, run.tolerance, Math.min(run.tolerance, wanted));
-      scale(step, base.y, next.y);
+      base.y.scaled(step, next.y);
       model.constraints.bounds.admit(next.y);
       const { stop, point } = run.nested(
         () => solve.describe(this.current, 'proximal-gradient'),
@@ -100,7 +99,7 @@ export class Fista {
       const nearEnough = gradientNorm <= Math.min(run.tolerance / 2, TUNING.nearEnough) * test.scales(point).scale;
       if (evaluation.outside || (stop !== 'converged' && !nearEnough)) return false;
       evaluation.form(next.x);
-      scale(1 / step, point.y, next.y);
+      point.y.scaled(1 / step, next.y);
       next.value = solve.g.evaluate(next.x, next.gradient);
       next.penalty = evaluation.penalty;
       next.slack = point.complementarity / step;
@@ -114,22 +113,22 @@ export class Fista {
   private isMajorised(base: Iterate): boolean {
     const { next, move, error: bend } = this;
     const { step, model } = this.solve;
-    subtract(next.x, base.x, move);
-    subtract(next.gradient, base.gradient, bend);
+    next.x.minus(base.x, move);
+    next.gradient.minus(base.gradient, bend);
     const [length, size] = [lengthIn(model.metric, move), lengthIn(model.metric, base.x)];
     const room = (length ** 2 / step) * (1 + 1e-9);
     const noise = TUNING.noise.value * (Math.abs(base.value) + size ** 2 / step);
     const isRounding = length <= TUNING.noise.move * size;
     return (
-      next.value <= base.value + dot(base.gradient, move) + room / 2 + noise && (isRounding || dot(bend, move) <= room)
+      next.value <= base.value + base.gradient.dot(move) + room / 2 + noise && (isRounding || bend.dot(move) <= room)
     );
   }
 
   private extrapolate(momentum: number): Iterate {
     const { base, current, previous } = this;
     if (momentum === 0) return current;
-    combine(1 + momentum, current.x, -momentum, previous.x, base.x);
-    combine(1 + momentum, current.y, -momentum, previous.y, base.y);
+    base.x.combine(1 + momentum, current.x, -momentum, previous.x);
+    base.y.combine(1 + momentum, current.y, -momentum, previous.y);
     base.value = this.solve.g.evaluate(base.x, base.gradient);
     return base.value < Infinity ? base : current;
   }

@@ -1,6 +1,5 @@
 // The proximal gradient loop: when it offers its point and a bound, and when it ends or gives way.
 
-import { norm } from '../../linalg/vector.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Stop } from '../../verdict/result.js';
 import { isAtMinimum } from './decrement.js';
@@ -42,7 +41,7 @@ function iterate(solve: OuterSolve, loop: Fista, price: number): Ending {
   const leastRatios: number[] = [];
   const due = { point: Infinity, bound: Infinity };
   for (let left = run.cap(TUNING.maxSteps), roundingSteps = 0; left > 0 && !run.interrupted(); left--) {
-    if (norm(loop.current.x) + solve.step * norm(loop.current.gradient) > TUNING.diverged || !loop.advance())
+    if (loop.current.x.norm() + solve.step * loop.current.gradient.norm() > TUNING.diverged || !loop.advance())
       return 'stalled';
     const { current, stationarity } = loop;
     const { ratio, isRounding } = test({ ...current, error, errorBound });

@@ -4,10 +4,9 @@
 import type { Dual } from '../../dual/dual.js';
 import type { Goal } from '../../dual/goal.js';
 import { type Ending, minimise } from '../../dual/minimise.js';
-import { distanceSquared, dot, EPSILON, least, norm, weightedSquares } from '../../linalg/vector.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { scoped, type Vec } from '../../wasm/arena.js';
+import { EPSILON, scoped, type Vec } from '../../wasm/index.js';
 import { InteriorPoint } from '../interior-point/mehrotra.js';
 import { SoftRows } from './soft-rows.js';
 import { stationarityTest } from './stationarity.js';
@@ -38,11 +37,11 @@ function stepGoal(soft: SoftRows, dual: Dual, x0: Vec, negligible: number): Goal
   const before = pattern.sample(x0);
   let isFirst = true;
   return ({ gradient, gradientNorm, evaluation, size, y }) => {
-    const error = Math.sqrt(weightedSquares(gradient, weights));
-    const allowed = TUNING.errorShare * Math.sqrt(distanceSquared(evaluation.x, before, dual.model.metric?.weights));
-    const rounding = 2 * EPSILON * (dual.zNorm + size + norm(y));
+    const error = Math.sqrt(gradient.weightedSquares(weights));
+    const allowed = TUNING.errorShare * Math.sqrt(evaluation.x.distanceSquared(before, dual.model.metric?.weights));
+    const rounding = 2 * EPSILON * (dual.zNorm + size + y.norm());
     // The multipliers of a polyhedron can be so large that a slight violation of its rows gains more than the whole step.
-    const gain = dual.model.map.pieces ? Math.abs(dot(y.slice(0, soft.hard), gradient)) : 0;
+    const gain = dual.model.map.pieces ? Math.abs(y.slice(0, soft.hard).dot(gradient)) : 0;
     const isMet =
       (error <= allowed && gain <= Math.max(allowed ** 2, negligible)) || (gradientNorm <= rounding && !isFirst);
     isFirst = false;
@@ -84,7 +83,7 @@ function iterate(solve: OuterSolve, best: Iterate, isStationary: boolean): void 
   const { easySteps, fast, slow, raise, maxFailures } = TUNING.schedule;
   const soft = new SoftRows(solve);
   const test = stationarityTest(g, current.gradient, run.tolerance);
-  const smallest = model.metric ? 1 : least(g.curvatures as Vec) || solve.curvature;
+  const smallest = model.metric ? 1 : (g.curvatures as Vec).min() || solve.curvature;
   if (isStationary) soft.startAt(current);
   let sigma = (isStationary ? TUNING.sigma.warm : TUNING.sigma.first) * solve.curvature;
   let lastRatio = Infinity;
@@ -97,7 +96,7 @@ function iterate(solve: OuterSolve, best: Iterate, isStationary: boolean): void 
       const { error } = planes.tangent;
       const { ratio, isRounding } = test({ ...current, error, errorBound: planes.errorBound });
       solve.offerBound(current, planes);
-      const isUsable = solve.offer(current, 'proximal-point', { stationarity: norm(error) });
+      const isUsable = solve.offer(current, 'proximal-point', { stationarity: error.norm() });
       if (isUsable && solve.objectiveOf(current) < solve.objectiveOf(best)) best.take(current);
       return isRounding ? 0 : ratio;
     });

@@ -7,11 +7,10 @@ import { Dual } from '../../dual/dual.js';
 import { StopTest } from '../../dual/goal.js';
 import { minimise } from '../../dual/minimise.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import { combine, scale } from '../../linalg/vector.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { MethodUsed } from '../../verdict/result.js';
 import { RowTest } from '../../verdict/rows.js';
-import { scoped, type Vec, vec } from '../../wasm/arena.js';
+import { scoped, type Vec, vec } from '../../wasm/index.js';
 
 const TUNING = {
   length: 1e-6,
@@ -23,9 +22,8 @@ export function takeShortStep(solve: ProxSolve, dual: Dual, x: Vec, multiplier: 
   const { model, run } = dual;
   const t = TUNING.length;
   return scoped(() => {
-    const [centre, y] = [vec(dual.z.length), vec(dual.dimension)];
-    combine(1 - t, x, t, dual.z, centre);
-    scale(t, multiplier, y);
+    const centre = vec(dual.z.length).combine(1 - t, x, t, dual.z);
+    const y = multiplier.scaled(t);
     const short = new Dual(model, centre, t * dual.lambda, run);
     const { goal } = new StopTest(
       short,

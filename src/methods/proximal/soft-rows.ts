@@ -7,28 +7,10 @@
 
 import { Dual, type DualPoint } from '../../dual/dual.js';
 import { bindModel, type Model } from '../../dual/model.js';
-import {
-  absolute,
-  axpy,
-  clone,
-  combine,
-  dot,
-  fill,
-  greatest,
-  multiply,
-  norm,
-  reciprocal,
-  replaceZeros,
-  scale,
-  squareRoot,
-  subtract,
-  zeros,
-} from '../../linalg/vector.js';
 import type { StepCertificate } from '../../smooth/bounds.js';
 import type { ConvexQuadratic, SoftForm } from '../../smooth/smooth-term.js';
 import type { Iterate, OuterSolve } from '../../solve/outer-solve.js';
-import { typicalEntry } from '../../verdict/rows.js';
-import { scoped, type Vec, vec } from '../../wasm/arena.js';
+import { scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 
 export class SoftRows {
   readonly model: Model;
@@ -59,7 +41,7 @@ export class SoftRows {
     const { stack, constraints } = this.model;
     scoped(() => {
       const user = stack.imageOf(stack.pattern.sample(x));
-      subtract(stack.bounds.lower, user, user);
+      stack.bounds.lower.minus(user, user);
       this.solve.model.constraints.toUser(y, user.slice(0, this.hard));
       constraints.fromUser(user, this.y);
     });
@@ -70,17 +52,15 @@ export class SoftRows {
     const { solve, model, centre, hard, modulus } = this;
     const { linear } = this.form;
     const kappa = modulus + sigma;
-    combine(sigma / kappa, x0, modulus / kappa, solve.g.quadratic?.strong?.centre ?? x0, centre);
+    centre.combine(sigma / kappa, x0, modulus / kappa, solve.g.quadratic?.strong?.centre ?? x0);
     if (linear) {
-      const pull = clone(linear);
-      if (model.metric) multiply(model.metric.inverse, pull, pull);
-      axpy(-1 / kappa, pull, centre);
+      const pull = linear.clone();
+      if (model.metric) pull.multiply(model.metric.inverse);
+      centre.add(pull, -1 / kappa);
     }
     const [scales, ridge] = [model.stack.scales.slice(hard), this.ridge.slice(hard)];
-    multiply(scales, scales, ridge);
-    scale(kappa, ridge);
-    const start = vec(this.y.length);
-    scale(1 / kappa, this.y, start);
+    scales.times(scales, ridge).scale(kappa);
+    const start = this.y.scaled(1 / kappa);
     return { dual: new Dual(model, centre, solve.lambda / kappa, solve.run, this.ridge), start };
   }
 
@@ -88,19 +68,19 @@ export class SoftRows {
   errorWeights(): Vec {
     const weights = vec(this.y.length);
     const soft = weights.slice(this.hard);
-    reciprocal(this.ridge.slice(this.hard), 0, soft);
-    fill(Math.max(1, greatest(soft)), weights.slice(0, this.hard));
+    this.ridge.slice(this.hard).reciprocal(soft);
+    weights.slice(0, this.hard).fill(Math.max(1, soft.max()));
     return weights;
   }
 
   /** Keeps a point of the step's dual as `y`, and writes its x to the iterate. */
   accept({ y, evaluation, gradient }: DualPoint, sigma: number, to: Iterate): void {
     const { solve, hard } = this;
-    scale(this.modulus + sigma, y, this.y);
+    y.scaled(this.modulus + sigma, this.y);
     evaluation.form(to.x);
     to.value = solve.g.evaluate(to.x, to.gradient);
     to.penalty = evaluation.penalty;
-    to.slack = dot(this.y.slice(0, hard), gradient);
+    to.slack = this.y.slice(0, hard).dot(gradient);
     to.moved = 0;
     scoped(() => {
       solve.model.constraints.fromUser(this.model.constraints.toUser(this.y).slice(0, hard), to.y);
@@ -113,7 +93,7 @@ export class SoftRows {
     const { solve, hard, modulus } = this;
     const { linear, omitted } = this.form;
     const { stack, constraints } = this.model;
-    const [pull, errorBound, slope, tangentError] = [vec(x.length), vec(x.length), zeros(x.length), vec(x.length)];
+    const [pull, errorBound, slope] = [vec(x.length), vec(x.length), zeros(x.length)];
     solve.pullOf(this.centre, modulus + sigma, x, pull, errorBound);
     // B*u, where u stands for t − B x.
     const user = constraints.toUser(this.y);
@@ -121,34 +101,31 @@ export class SoftRows {
     const terms = zeros(x.length);
     stack.adjointTerms(user, sampled);
     stack.pattern.addTo(sampled, terms);
-    fill(0, user.slice(0, hard));
+    user.slice(0, hard).fill(0);
     stack.adjoint(user, sampled);
     stack.pattern.addTo(sampled, slope);
-    combine(1, pull, 1, slope, tangentError);
-    axpy(1, gradient, tangentError);
+    const tangentError = pull.plus(slope).add(gradient);
     const tangent = { drop: 0, slope: gradient, error: tangentError };
     if (modulus > 0) return { tangent, errorBound };
 
-    scale(-1, slope);
+    slope.scale(-1);
     if (linear) {
-      axpy(1, linear, slope);
-      axpy(1, linear, pull);
-      const sizes = vec(x.length);
-      absolute(linear, sizes);
-      axpy(1, sizes, terms);
+      slope.add(linear);
+      pull.add(linear);
+      const sizes = linear.abs();
+      terms.add(sizes);
     }
     // A column's length times ‖u‖ is what a backward stable factorisation would round its entry of B*u by.
     const lengths = vec(x.length);
-    replaceZeros(typicalEntry(solve.g.curvatures as Vec), solve.g.curvatures as Vec, lengths);
-    squareRoot(lengths, lengths);
-    axpy(norm(user), lengths, terms);
-    const mismatch = stack.imageOf(stack.pattern.sample(x)).slice(hard);
-    axpy(-1, stack.bounds.lower.slice(hard), mismatch);
-    axpy(1, user.slice(hard), mismatch);
+    lengths.set(solve.g.curvatures as Vec).replaceZeros((solve.g.curvatures as Vec).typicalEntry());
+    lengths.sqrt(lengths);
+    terms.add(lengths, user.norm());
+    const mismatch = stack.imageOf(stack.pattern.sample(x)).slice(hard).subtract(stack.bounds.lower.slice(hard));
+    mismatch.add(user.slice(hard));
     return {
       tangent,
       errorBound,
-      soft: { drop: dot(mismatch, mismatch) / 2 + (omitted?.(x) ?? 0), slope, error: pull, terms },
+      soft: { drop: mismatch.dot(mismatch) / 2 + (omitted?.(x) ?? 0), slope, error: pull, terms },
     };
   }
 }

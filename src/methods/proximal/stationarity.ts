@@ -1,28 +1,9 @@
 // How near a point is to stationary, on the gradient's own scale. No step length enters, since the stiffest
 // direction sets that, and it would hide all the others.
 
-import {
-  absolute,
-  axpy,
-  clone,
-  combine,
-  divide,
-  dropSmall,
-  fill,
-  maxAbs,
-  multiply,
-  norm,
-  randomFiller,
-  reciprocal,
-  replaceZeros,
-  scale,
-  weightedSquares,
-  zeros,
-} from '../../linalg/vector.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { typicalEntry } from '../../verdict/rows.js';
-import { scoped, type Vec, vec } from '../../wasm/arena.js';
+import { randomFiller, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 
 const TUNING = {
   /** Where a user's gradient vanishes, its scale is its change when x changes by this share. */
@@ -52,10 +33,9 @@ export type StationarityTest = (probe: Probe) => Stationarity;
 
 /** For a built-in g. Each entry is measured against its own curvature, which makes it a root of the objective. */
 function byCurvature(curvatures: Vec, tolerance: number): StationarityTest {
-  const inverse = vec(curvatures.length);
-  replaceZeros(typicalEntry(curvatures) || 1, curvatures, inverse);
-  reciprocal(inverse, 0, inverse);
-  const length = (v: Vec): number => Math.sqrt(weightedSquares(v, inverse));
+  const inverse = curvatures.clone().replaceZeros(curvatures.typicalEntry() || 1);
+  inverse.reciprocal(inverse);
+  const length = (v: Vec): number => Math.sqrt(v.weightedSquares(inverse));
   return ({ value, gradient, error, errorBound }) => {
     const size = length(error);
     return {
@@ -67,35 +47,30 @@ function byCurvature(curvatures: Vec, tolerance: number): StationarityTest {
 
 /** For a user's g. Each entry is measured against the gradient's, or all together if the prox mixes them. */
 function byGradient(g: SmoothTerm, start: Vec, tolerance: number, mixing: boolean | undefined): StationarityTest {
-  const floors = vec(start.length);
-  absolute(start, floors);
-  scale(ROUNDING / tolerance, floors);
+  const floors = start.abs().scale(ROUNDING / tolerance);
   const share = Math.max(TUNING.probe, (2 * ROUNDING) / tolerance);
   const randomise = randomFiller(9);
   let probed = Infinity;
   const changes = zeros(start.length);
   return ({ x, gradient, error, errorBound }) =>
     scoped(() => {
-      const [sizes, other] = [vec(x.length), vec(x.length)];
-      const size = norm(error);
+      const other = vec(x.length);
+      const size = error.norm();
       // The probe costs a gradient, so it is renewed only as the error falls.
       if (size < probed / 10) {
         probed = size;
         randomise(other);
-        multiply(x, other, other);
-        combine(1, x, share, other, other);
-        if (g.evaluate(other, changes) < Infinity) axpy(-1, gradient, changes);
-        else fill(0, changes);
-        absolute(changes, changes);
+        other.multiply(x).combine(1, x, share, other);
+        if (g.evaluate(other, changes) < Infinity) changes.subtract(gradient);
+        else changes.fill(0);
+        changes.abs(changes);
       }
-      absolute(gradient, sizes);
-      axpy(1, changes, sizes);
-      axpy(1, floors, sizes);
-      replaceZeros(Number.MIN_VALUE, sizes);
-      divide(error, sizes, other);
+      const sizes = gradient.abs().add(changes).add(floors);
+      sizes.replaceZeros(Number.MIN_VALUE);
+      error.over(sizes, other);
       return {
-        ratio: size && (mixing ? size / norm(sizes) : maxAbs(other)) / tolerance,
-        isRounding: dropSmall(TUNING.roundingMultiple, errorBound, clone(error)) === 0,
+        ratio: size && (mixing ? size / sizes.norm() : other.maxAbs()) / tolerance,
+        isRounding: error.clone().dropSmall(TUNING.roundingMultiple, errorBound) === 0,
       };
     });
 }

@@ -3,9 +3,7 @@
 // method. This is as accurate for repeated poles as for distinct ones.
 
 import { gemm, matvec, product, vecmat } from '../../linalg/dense.js';
-import { fill, multiply, norm, scale, subtract, weightedSquares } from '../../linalg/vector.js';
-import { type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
-import type { Store } from '../../wasm/store.js';
+import { type Mat, mat, type Store, scoped, type Vec, vec } from '../../wasm/index.js';
 import { orderOf, type Pole, poleDistance, respond } from './poles.js';
 
 const TUNING = {
@@ -56,17 +54,17 @@ export class Basis {
   /** out = the projection of x. It is summed from the basis, so that it has the poles whatever x's size. */
   project(x: Vec, out: Vec): void {
     scoped(() => {
-      const [coefficients, left] = [vec(this.count), vec(x.length)];
+      const coefficients = vec(this.count);
       matvec(1, this.weighted, x, 0, coefficients);
       vecmat(1, this.vectors, coefficients, 0, out);
-      subtract(x, out, left);
+      const left = x.minus(out);
       matvec(1, this.weighted, left, 0, coefficients);
       vecmat(1, this.vectors, coefficients, 1, out);
     });
   }
 
   private lengthOf(x: Vec): number {
-    return Math.sqrt(weightedSquares(x, this.weighing.weights));
+    return Math.sqrt(x.weightedSquares(this.weighing.weights));
   }
 
   /** The responses to each input, or the free solutions, scaled to length 1 and then cleared of the basis. */
@@ -76,7 +74,7 @@ export class Basis {
     for (let k = 0; k * order < block.rows; k++)
       respond(pole, inputs?.row(k), block.rowRange(k * order, (k + 1) * order));
     const rows = Array.from({ length: block.rows }, (_, k) => block.row(k));
-    for (const row of rows) scale(1 / (this.lengthOf(row) || Infinity), row);
+    for (const row of rows) row.scale(1 / (this.lengthOf(row) || Infinity));
     this.removeFrom(block);
     return rows;
   }
@@ -97,10 +95,10 @@ export class Basis {
       const [chosen] = pool.splice(lengths.indexOf(length), 1);
       if (length < clean) this.removeFrom(asRow(chosen));
       const vector = this.vectors.row(this.count);
-      if (length > least && length > TUNING.hidden * Math.sqrt(lightest) * norm(chosen))
-        scale(1 / (length < clean ? this.lengthOf(chosen) : length), chosen, vector);
-      else fill(0, vector);
-      multiply(weights, vector, this.weighted.row(this.count++));
+      if (length > least && length > TUNING.hidden * Math.sqrt(lightest) * chosen.norm())
+        chosen.scaled(1 / (length < clean ? this.lengthOf(chosen) : length), vector);
+      else vector.fill(0);
+      weights.times(vector, this.weighted.row(this.count++));
       if (left > 1) for (const other of pool) this.removeFrom(asRow(other), this.count - 1);
     }
   }

@@ -11,26 +11,10 @@ import { confirmNothingAbove } from '../../linalg/confirm.js';
 import { gemm, product } from '../../linalg/dense.js';
 import { bandLengths, formTrajectory } from '../../linalg/hankel.js';
 import { leadingTriplets, type Operand } from '../../linalg/subspace.js';
-import {
-  addProducts,
-  axpy,
-  clone,
-  divide,
-  dot,
-  fill,
-  least,
-  multiply,
-  randomFiller,
-  reciprocal,
-  scale,
-  squareRoot,
-  subtract,
-  zeros,
-} from '../../linalg/vector.js';
 import type { Run } from '../../solve/run.js';
 import { conjugateGradient, type LinearSystem } from '../../solvers/conjugate-gradient.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { kernel, type Mat, mat, randomFiller, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 import type { PoleSearch } from './search.js';
 
 const TUNING = {
@@ -69,7 +53,7 @@ export class SeriesCertificate {
     this.spectra = { left: fourier.transformRows(left), right: fourier.transformRows(right) };
     this.lengths = bandLengths(window, right.cols);
     this.core = zeros(x.length);
-    this.leastWeight = scoped(() => least(search.ownWeights()));
+    this.leastWeight = scoped(() => search.ownWeights().min());
     this.reach = this.leastWeight * (values.view[rank - 1] - ROUNDING * values.view[0]);
   }
 
@@ -80,23 +64,22 @@ export class SeriesCertificate {
     const price = 1 / (2 * this.leastWeight * (1 - TUNING.margin));
     if (!(this.reach > 0)) return { gap: Infinity, isPromising: this.leastWeight > 0 };
     return scoped(() => {
-      const [sums, left, scaled] = [vec(x.length), vec(x.length), vec(x.length)];
-      subtract(x, data.values, sums);
-      multiply(data.weights, sums, sums);
+      const [left, scaled] = [vec(x.length), vec(x.length)];
+      const sums = x.minus(data.values).multiply(data.weights);
       const system = {
         right: sums,
         times: (v: Vec, out: Vec) => this.antidiagonalSums(v, out),
         precondition: this.preconditioner(),
       };
       const gapOf = (residual: Vec): number => {
-        divide(residual, this.lengths, scaled);
-        return price * dot(residual, scaled);
+        residual.over(this.lengths, scaled);
+        return price * residual.dot(scaled);
       };
       const freedom = Math.min(this.left.cols, this.right.cols) - rank;
       let [steps, due, isHopeless] = [0, first, false];
       const isDone = (residual: Vec): boolean => {
         // No N has a smaller Frobenius norm than this, nor its singular values all below their root mean square.
-        isHopeless = dot(this.core, sums) > freedom * this.reach ** 2;
+        isHopeless = this.core.dot(sums) > freedom * this.reach ** 2;
         if (++steps === due)
           [due, isHopeless] = [2 * due, isHopeless || this.estimateNorm() > TUNING.hopeless * this.reach];
         return isHopeless || gapOf(residual) <= share * allowed;
@@ -105,8 +88,8 @@ export class SeriesCertificate {
       if (isHopeless) return { gap: Infinity, isPromising: false };
       this.antidiagonalSums(this.core, left);
       const isSmall =
-        dot(this.core, left) <= (TUNING.margin * this.reach) ** 2 || this.isBelow(TUNING.margin * this.reach);
-      axpy(-1, sums, left);
+        this.core.dot(left) <= (TUNING.margin * this.reach) ** 2 || this.isBelow(TUNING.margin * this.reach);
+      left.subtract(sums);
       return { gap: isSmall ? gapOf(left) : Infinity, isPromising: true };
     });
   }
@@ -119,7 +102,7 @@ export class SeriesCertificate {
       gemm(-1, left, product(left, out, 'NN'), 'TN', 1, out);
       gemm(-1, product(right, out, 'NT'), right, 'TN', 1, out);
       kernel.subtractBandMeans(out.rows, out.cols, true, out.at, out.at);
-      scale(-1, out);
+      out.scale(-1);
       if (flipped) kernel.reverseRows(out.rows, out.cols, out.at);
     });
   }
@@ -137,12 +120,11 @@ export class SeriesCertificate {
       fourier.correlate(spectrum, spectra.left, across);
       fourier.correlate(spectrum, spectra.right, down);
       clear(left, down);
-      fill(0, spectrum);
+      spectrum.fill(0);
       fourier.addConvolutions(spectra.left, across, spectrum);
       fourier.addConvolutions(spectra.right, down, spectrum);
       fourier.invert(spectrum, out);
-      scale(-1, out);
-      addProducts(this.lengths, series, out);
+      out.scale(-1).addProducts(this.lengths, series);
     });
   }
 
@@ -153,24 +135,23 @@ export class SeriesCertificate {
   private preconditioner(): LinearSystem['precondition'] {
     const { fourier, x } = this.search;
     const short = this.left.cols <= this.right.cols ? this.left : this.right;
-    const [gains, roots] = [zeros(2 * fourier.size), vec(x.length)];
+    const gains = zeros(2 * fourier.size);
     for (let k = 0; k < short.rows; k++) {
       scoped(() => {
         const spectrum = fourier.transform(short.row(k));
         kernel.correlateSpectra(fourier.size, spectrum.at, spectrum.at, spectrum.at);
-        axpy(-1 / short.cols, spectrum, gains);
+        gains.add(spectrum, -1 / short.cols);
       });
     }
-    reciprocal(gains, 1 + (short.cols / x.length) ** 2, gains);
+    gains.reciprocal(gains, 1 + (short.cols / x.length) ** 2);
     kernel.copyStrided(fourier.size, gains.at, 2, gains.slice(1).at, 2);
-    squareRoot(this.lengths, roots);
+    const roots = this.lengths.sqrt();
     return (residual, out) =>
       scoped(() => {
-        divide(residual, roots, out);
-        const spectrum = fourier.transform(out);
-        multiply(gains, spectrum, spectrum);
+        residual.over(roots, out);
+        const spectrum = fourier.transform(out).multiply(gains);
         fourier.invert(spectrum, out);
-        divide(out, roots, out);
+        out.divide(roots);
       });
   }
 
@@ -182,7 +163,7 @@ export class SeriesCertificate {
       (from: Mat, to: Mat) =>
       (block: Mat, out: Mat): void =>
         scoped(() => {
-          const cleared = clone(block).asMatrix(block.rows, block.cols);
+          const cleared = block.clone();
           clear(from, cleared);
           hankel.times(cleared, out);
           clear(to, out);

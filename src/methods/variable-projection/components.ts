@@ -2,8 +2,7 @@
 // they are merged into one with a polynomial, as far as the sum still gives the series.
 
 import { matvec, orthonormaliseRows, solveLowerTransposed, vecmat } from '../../linalg/dense.js';
-import { clone, norm } from '../../linalg/vector.js';
-import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
+import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/index.js';
 import { orderOf, type Pole, poleDistance, respond } from './poles.js';
 
 /** The term amplitude · t^degree · exp(−damping·t) · cos(2π·frequency·t + phase), where t counts samples from 0. */
@@ -52,7 +51,7 @@ function merged(poles: readonly Pole[], reach: number): Wave[] {
 
 /** The coefficients of the rows that come nearest to x, and what they leave of it. Overwrites the rows. */
 function regress(rows: Mat, x: Vec): { coefficients: Float64Array; loss: number } {
-  const [factor, along, left] = [orthonormaliseRows(rows), vec(rows.rows), clone(x)];
+  const [factor, along, left] = [orthonormaliseRows(rows), vec(rows.rows), x.clone()];
   matvec(1, rows, x, 0, along);
   vecmat(-1, rows, along, 1, left);
   const { view } = factor;
@@ -61,7 +60,7 @@ function regress(rows: Mat, x: Vec): { coefficients: Float64Array; loss: number 
     if (!(Math.abs(view[k * (rows.rows + 1)]) > TUNING.dependent * size)) view[k * (rows.rows + 1)] = Infinity;
   }
   solveLowerTransposed(factor, along);
-  return { coefficients: along.download(), loss: norm(left) };
+  return { coefficients: along.download(), loss: left.norm() };
 }
 
 function fitWaves(waves: Wave[], x: Vec): { components: Component[]; loss: number } {
@@ -99,7 +98,7 @@ function fitWaves(waves: Wave[], x: Vec): { components: Component[]; loss: numbe
 
 /** The components of a series with these poles, by rising frequency. */
 export function componentsOf(poles: readonly Pole[], x: Vec): Component[] {
-  const allowed = TUNING.loss * norm(x);
+  const allowed = TUNING.loss * x.norm();
   let best = { components: [] as Component[], loss: Infinity };
   let tried = '';
   for (const reach of TUNING.reaches) {

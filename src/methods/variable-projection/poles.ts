@@ -3,9 +3,7 @@
 // real poles, so that a pair can pass smoothly through a double pole.
 
 import { gemm } from '../../linalg/dense.js';
-import { dot } from '../../linalg/vector.js';
-import { NONE } from '../../wasm/address.js';
-import { kernel, type Mat, mat, results, type Vec } from '../../wasm/arena.js';
+import { kernel, type Mat, mat, NONE, results, type Vec } from '../../wasm/index.js';
 
 /** A real pole, if `square` is 0, or else a conjugate pair. */
 export interface Pole {
@@ -69,7 +67,7 @@ export function shiftPoles(space: Mat): Pole[] {
     kernel.gemm(r, r, cols - 1, 1, space.at, cols, 1, space.slice(1).at, 1, cols, 0, shift.at, r, false);
     kernel.copyStrided(r, space.slice(cols - 1).at, cols, last.at, 1);
     gemm(1, last, shift, 'NN', 0, image);
-    gemm(1 / Math.max(1 - dot(last, last), LEAST_REMAINDER), last, image, 'TN', 1, shift);
+    gemm(1 / Math.max(1 - last.dot(last), LEAST_REMAINDER), last, image, 'TN', 1, shift);
     kernel.eigenvalues(r, shift.at, out);
   });
   const poles: Pole[] = [];

@@ -3,23 +3,9 @@
 // that the fit takes up. So each column of the Jacobian is x passed through one filter (with Kaufman's approximation).
 
 import type { Monitor } from '../../dual/monitor.js';
-import { diagonalOf, gemm, matvec, scaleColumns } from '../../linalg/dense.js';
-import {
-  axpy,
-  distanceSquared,
-  divide,
-  EPSILON,
-  least,
-  multiply,
-  replaceZeros,
-  scale,
-  squareRoot,
-  subtract,
-  weightedSquares,
-} from '../../linalg/vector.js';
+import { gemm, matvec } from '../../linalg/dense.js';
 import type { QuadraticModel, TrustRegionPoint, TrustRegionProblem } from '../../solvers/trust-region.js';
-import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/arena.js';
-import type { Store } from '../../wasm/store.js';
+import { EPSILON, kernel, type Mat, mat, type Store, scoped, type Vec, vec } from '../../wasm/index.js';
 import { Basis, type Weighing } from './basis.js';
 import { isInRange, polesOf, respond } from './poles.js';
 
@@ -40,10 +26,10 @@ function pairColumns(centre: number, square: number, x: Vec, out: Mat): void {
     const spread = Math.sqrt(-square);
     kernel.filterOnce(x.length, centre + spread, x.at, rate.at);
     kernel.filterOnce(x.length, centre - spread, rate.at, response.at);
-    axpy(-spread, response, rate);
+    rate.add(response, -spread);
   }
-  scale(2, rate);
-  scale(-1, response);
+  rate.scale(2);
+  response.scale(-1);
 }
 
 export class PoleFit implements TrustRegionProblem {
@@ -56,12 +42,11 @@ export class PoleFit implements TrustRegionProblem {
   ) {
     const { values, weights } = data;
     const lightest = scoped(() => {
-      const positive = vec(weights.length);
-      replaceZeros(Infinity, weights, positive);
-      return least(positive);
+      const positive = weights.clone().replaceZeros(Infinity);
+      return positive.min();
     });
     this.weighing = { weights, lightest };
-    this.roundoffFloor = (4 * EPSILON) ** 2 * weightedSquares(values, weights);
+    this.roundoffFloor = (4 * EPSILON) ** 2 * values.weightedSquares(weights);
   }
 
   evaluate(parameters: Vec, store: Store): TrustRegionPoint & { x: Vec } {
@@ -74,7 +59,7 @@ export class PoleFit implements TrustRegionProblem {
     this.meter.work += own.length * (COST.calls + x.length * (COST.linear + COST.square * own.length));
     return {
       x,
-      value: poles.every(isInRange) ? distanceSquared(x, values, weights) / 2 : Infinity,
+      value: poles.every(isInRange) ? x.distanceSquared(values, weights) / 2 : Infinity,
       roundoffFloor: this.roundoffFloor,
       expand: () => this.expand(own, basis, x),
     };
@@ -85,26 +70,25 @@ export class PoleFit implements TrustRegionProblem {
     const r = parameters.length;
     const [gradient, gram] = [vec(r), mat(r, r)];
     scoped(() => {
-      const [columns, roots, residual] = [mat(r, x.length), vec(x.length), vec(x.length)];
+      const columns = mat(r, x.length);
       for (let k = 0; k + 1 < r; k += 2) pairColumns(parameters[k], parameters[k + 1], x, columns.rowRange(k, k + 2));
       if (r % 2 === 1) kernel.filterOnce(x.length, parameters[r - 1], x.at, columns.row(r - 1).at);
       // A high level leaves its rounding after the first pass.
       basis.removeFrom(columns);
       basis.removeFrom(columns);
-      squareRoot(weights, roots);
-      scaleColumns(roots, columns);
-      subtract(x, values, residual);
-      multiply(roots, residual, residual);
+      const roots = weights.sqrt();
+      columns.scaleColumns(roots);
+      const residual = x.minus(values).multiply(roots);
       matvec(1, columns, residual, 0, gradient);
       gemm(1, columns, columns, 'NT', 0, gram);
     });
     this.meter.work += r * x.length * (COST.linear + 2 * COST.square * r);
-    const diagonal = diagonalOf(gram);
+    const diagonal = gram.diagonal();
     return {
       gradient,
       isCheap: true,
       times: (v, out) => matvec(1, gram, v, 0, out),
-      precondition: (residual, out) => divide(residual, diagonal, out),
+      precondition: (residual, out) => residual.over(diagonal, out),
     };
   }
 }

@@ -2,9 +2,8 @@
 
 import { bandLengths, Fourier } from '../../linalg/hankel.js';
 import { leadingTriplets } from '../../linalg/subspace.js';
-import { distanceSquared } from '../../linalg/vector.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { scoped, type Vec } from '../../wasm/arena.js';
+import { scoped, type Vec } from '../../wasm/index.js';
 
 /**
  * By what factor the trajectory matrix of x misses the rank: 1 or less if its next singular value is within the
@@ -15,7 +14,7 @@ export function rankViolation(x: Vec, values: Vec, window: number, rank: number,
   if (rank >= Math.min(window, n - window + 1)) return 0;
   return scoped(() => {
     const sizes = leadingTriplets(new Fourier(n).trajectory(x, window), rank + 1, 1).values.download();
-    const moved = Math.sqrt(distanceSquared(x, values, bandLengths(window, n - window + 1)));
+    const moved = Math.sqrt(x.distanceSquared(values, bandLengths(window, n - window + 1)));
     return sizes[rank] && sizes[rank] / (tolerance * moved + n * ROUNDING * sizes[0]);
   });
 }

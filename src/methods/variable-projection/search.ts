@@ -3,13 +3,10 @@
 
 import { bandLengths, Fourier } from '../../linalg/hankel.js';
 import { leadingTriplets } from '../../linalg/subspace.js';
-import { addProducts, axpy, clone, copy, divide, dropSmall, filled, least, subtract } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { descentOptions, type LocalModel, type LocalSolution, type Restart, ROUGH } from '../../solve/local-model.js';
 import { type TrustRegionInfo, trustRegion } from '../../solvers/trust-region.js';
-import { typicalEntry } from '../../verdict/rows.js';
-import { kernel, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
-import { Store } from '../../wasm/store.js';
+import { filled, kernel, Store, scoped, upload, type Vec } from '../../wasm/index.js';
 import { dampingOf, orderOf, type Pole, parametersOf, polesOf, shiftPoles } from './poles.js';
 import { PoleFit, type SeriesData } from './projection.js';
 import { rankViolation } from './rank-test.js';
@@ -60,10 +57,10 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     const n = values.length;
     this.fourier = new Fourier(n);
     this.fit = new PoleFit(data, state.run);
-    this.x = clone(values);
+    this.x = values.clone();
     this.trusted = this.ownWeights();
-    dropSmall(TUNING.faint, filled(n, typicalEntry(this.trusted)), this.trusted);
-    divide(this.trusted, this.trusted, this.trusted);
+    this.trusted.dropSmall(TUNING.faint, filled(n, this.trusted.typicalEntry()));
+    this.trusted.divide(this.trusted);
     kernel.bridgeGaps(n, this.trusted.at, this.x.at);
     const windows = [...TUNING.windows.map((share) => share * n), Math.min(window, n + 1 - window)];
     this.windows = [...new Set(windows.map((rows) => Math.max(rank + 1, Math.floor(rows))))];
@@ -72,7 +69,7 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   /** The weight of a sample's entry in the trajectory matrix, newly allocated. */
   ownWeights(): Vec {
     const own = bandLengths(this.window, this.x.length - this.window + 1);
-    divide(this.data.weights, own, own);
+    this.data.weights.over(own, own);
     return own;
   }
 
@@ -106,7 +103,7 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   offer(found: PoleSolution): void {
     if (this.best.poles.length > 0 && !(found.value < this.best.value)) return;
     this.best = found;
-    copy(this.seriesOf(found.poles).x, this.x);
+    this.x.set(this.seriesOf(found.poles).x);
   }
 
   resume({ poles }: PoleSolution): Pole[] {
@@ -116,7 +113,7 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   restarts(): Restart<Pole[], PoleSolution>[] {
     const others = this.windows.slice(1);
     // With gaps, the fit fills them better than a line did.
-    const windows = this.isClear ? others.slice(0, least(this.trusted) === 0 ? 1 : 0) : others;
+    const windows = this.isClear ? others.slice(0, this.trusted.min() === 0 ? 1 : 0) : others;
     const reframe: Restart<Pole[], PoleSolution> = (best, pass) =>
       pass < windows.length ? this.start(this.patched(this.seriesOf(best.poles).x), windows[pass]) : undefined;
     const exchange: typeof reframe = ({ poles }, pass) => this.exchanged(poles, pass % 2 === 1);
@@ -140,9 +137,9 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
 
   /** The data, with this fit where it is not trusted. Newly allocated. */
   private patched(x: Vec): Vec {
-    const [series, residual] = [clone(x), vec(x.length)];
-    subtract(this.data.values, x, residual);
-    addProducts(this.trusted, residual, series);
+    const series = x.clone();
+    const residual = this.data.values.minus(x);
+    series.addProducts(this.trusted, residual);
     return series;
   }
 
@@ -161,8 +158,7 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   /** An undamped pair at the strongest frequency of the residual; or, for `variant`, the pair that ESPRIT finds in it. */
   private newcomers(x: Vec, variant: boolean): Pole[] {
     const { fourier } = this;
-    const residual = this.patched(x);
-    axpy(-1, x, residual);
+    const residual = this.patched(x).subtract(x);
     if (variant) {
       const window = Math.max(3, Math.floor(x.length / 6));
       return shiftPoles(leadingTriplets(fourier.trajectory(residual, window), 2, TUNING.passes).left);

@@ -3,14 +3,13 @@
 import { type Model, type Structure, withoutShift } from '../../dual/model.js';
 import type { Factored } from '../../functions/function.js';
 import { bandLengths, formTrajectory } from '../../linalg/hankel.js';
-import { clone, divide, fill, multiply } from '../../linalg/vector.js';
 import type { SolveState } from '../../solve/driver.js';
 import { searchLocally } from '../../solve/local-model.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { Distance } from '../../verdict/criteria.js';
 import type { Stop } from '../../verdict/result.js';
-import { kernel, mat, type Vec, vec } from '../../wasm/arena.js';
+import { kernel, mat, type Vec, vec } from '../../wasm/index.js';
 import { SeriesCertificate } from './certificate.js';
 import { PoleSearch } from './search.js';
 
@@ -35,13 +34,13 @@ function searchPoles(state: SolveState, model: Model, distance: Distance, lambda
   if (!problem || !isSeries(problem)) return undefined;
   const { z, squares } = problem;
   const { rows, cols } = model.shape;
-  const weighted = clone(z);
-  if (squares) multiply(squares, z, weighted);
+  const weighted = z.clone();
+  if (squares) squares.times(z, weighted);
   const [values, weights] = [meansOf(model, weighted), bandLengths(rows, cols)];
   if (squares) {
     const means = meansOf(model, squares);
-    divide(values, means, values);
-    multiply(means, weights, weights);
+    values.divide(means);
+    weights.multiply(means);
   }
   const search = new PoleSearch({ values, weights }, (model.definition.factored as Factored).rank, rows, state);
   searchLocally(state, search);
@@ -67,7 +66,7 @@ export function fitPoles(solve: ProxSolve): void {
   const { shape, constraints } = dual.model;
   const search = searchPoles(solve, dual.model, { z: dual.z }, dual.lambda);
   if (!search) return;
-  const start = clone(y);
+  const start = y.clone();
   if (!run.y0) {
     const [certificate, multiplier] = [new SeriesCertificate(search), mat(shape.rows, shape.cols)];
     const { isPromising } = certificate.prove(run.tolerance * search.best.value, run);
@@ -83,7 +82,7 @@ export function fitWeightedPoles(solve: OuterSolve, distance: Distance): Stop | 
   if (!search) return undefined;
   const [point, { converged }] = [new Iterate(model), search.best];
   formTrajectory(search.x, point.x.asMatrix(model.shape.rows, model.shape.cols), isFlipped(model));
-  fill(0, point.y);
+  point.y.fill(0);
   point.penalty = model.shift?.restore(point.x) ?? 0;
   point.value = g.evaluate(point.x, point.gradient);
   if (!solve.offer(point, 'trust-region', converged ? { stationarity: 0 } : {})) return undefined;

@@ -1,11 +1,10 @@
 // The stages that work on the dual alone, which every route of a prox begins with.
 
 import { findContradiction } from '../../dual/contradiction.js';
-import { filled, norm, sum } from '../../linalg/vector.js';
 import { solveByAdmm } from '../../methods/admm/two-block.js';
 import { shortStep } from '../../methods/proximal/short-step.js';
 import type { Stop } from '../../verdict/result.js';
-import { scoped } from '../../wasm/arena.js';
+import { filled, scoped } from '../../wasm/index.js';
 import type { DualStop, ProxSolve } from '../prox-solve.js';
 
 /** A uniform shift below this share of the total is rounding, and would spoil a z that is already the answer. */
@@ -25,8 +24,8 @@ function startUniformly({ dual, y }: ProxSolve): boolean {
   const along = model.rowBlocks.length === 1 && !model.stack.hasInequalities ? model.rowBlocks[0].uniform : undefined;
   if (!along) return false;
   const decisive = dimension === 1;
-  const total = sum(model.stack.bounds.lower);
-  const shift = total > 0 && (decisive || norm(y) === 0) ? prox.uniformShift?.(along, total, decisive) : undefined;
+  const total = model.stack.bounds.lower.sum();
+  const shift = total > 0 && (decisive || y.norm() === 0) ? prox.uniformShift?.(along, total, decisive) : undefined;
   if (shift === undefined || (!decisive && Math.abs(shift) <= NEGLIGIBLE_SHIFT * total)) return false;
   constraints.fromUser(filled(dimension, shift), y);
   return decisive;
@@ -37,7 +36,7 @@ export function solveDual(solve: ProxSolve): DualStop {
   const { run, dual, y } = solve;
   const { method, fallback } = run;
   if (dual.dimension === 0) return solve.minimise(y, { method: method === 'admm' ? 'auto' : method }, 'closed-form');
-  const single = norm(y) === 0;
+  const single = y.norm() === 0;
   if (method === 'auto') {
     const plan = { method, impatient: fallback };
     return solve.attempt(startUniformly)

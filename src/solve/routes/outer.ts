@@ -2,7 +2,6 @@
 
 import { startingMultiplier } from '../../dual/model.js';
 import { InputError } from '../../input/errors.js';
-import { copy } from '../../linalg/vector.js';
 import { isWorthSearching, searchSupports } from '../../methods/branch-and-bound/support-search.js';
 import { fitWeightedFactors } from '../../methods/burer-monteiro/stages.js';
 import { findFeasiblePoint } from '../../methods/proximal/first-step.js';
@@ -63,7 +62,7 @@ export function openOuter(problem: OuterProblem, run: Run, task: Task = {}): Out
     throw new InputError('options.method "admm" cannot be the inner solver of a proximal gradient loop; use "auto"');
   if (!problem.model.map.branching && !problem.model.definition.supportRules) run.ignore(['maxNodes'], NO_BRANCHING);
   const solve = new OuterSolve(problem, run, solveProx, task.adapt);
-  copy(startingMultiplier(problem.model, task.y0 ?? run.y0), solve.current.y);
+  solve.current.y.set(startingMultiplier(problem.model, task.y0 ?? run.y0));
   return solve;
 }
 

@@ -10,7 +10,7 @@ import { interiorPoint, phaseOne } from '../../methods/interior-point/crossover.
 import { fitPoles, isSeries } from '../../methods/variable-projection/stages.js';
 import type { Stop } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import type { Vec } from '../../wasm/arena.js';
+import type { Vec } from '../../wasm/index.js';
 import { drive, type Task } from '../driver.js';
 import { type DualStop, ProxSolve } from '../prox-solve.js';
 import { NO_BRANCHING, type Run } from '../run.js';

@@ -8,14 +8,13 @@ import { definitionOf } from '../../functions/function.js';
 import { rank } from '../../functions/singular-values.js';
 import { matrixShape } from '../../input/arrays.js';
 import { formTrajectory } from '../../linalg/hankel.js';
-import { least } from '../../linalg/vector.js';
 import { SeriesCertificate } from '../../methods/variable-projection/certificate.js';
 import type { PoleSearch } from '../../methods/variable-projection/search.js';
 import { boundOnTrajectory } from '../../methods/variable-projection/stages.js';
 import { truncationBound } from '../../methods/variable-projection/truncation.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { type Mat, mat } from '../../wasm/arena.js';
+import { type Mat, mat } from '../../wasm/index.js';
 import { Budget, SECOND } from '../budget.js';
 import { drive, type SolveState } from '../driver.js';
 import { searchLocally } from '../local-model.js';
@@ -65,7 +64,7 @@ export function routeSeries(search: PoleSearch, solve: SolveState, isWeighted: b
   const multiplier = isFormed && isPromising ? mat(window, cols) : undefined;
   if (multiplier) certificate.formMultiplier(multiplier);
   if (verdict.isDecided) return multiplier?.download() ?? none;
-  const lightest = least(search.ownWeights());
+  const lightest = search.ownWeights().min();
   verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, search.rank) });
   const { evaluations, promising, usual, wide } = TUNING.bounding;
   const budget = new Budget(

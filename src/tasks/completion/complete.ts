@@ -10,9 +10,8 @@ import { requireMagnitude } from '../../input/magnitude.js';
 import { Matrix, type MatrixInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { isSparseInput, readSparse, type Sparse, type SparseMatrixInput } from '../../input/sparse.js';
-import { product, uploadMatrix } from '../../linalg/dense.js';
+import { product } from '../../linalg/dense.js';
 import { denseOperand, writeFactors } from '../../linalg/subspace.js';
-import { axpy, distanceSquared, filled, gathered, maxAbs, norm, zeros } from '../../linalg/vector.js';
 import { fitEntries, type KnownEntries } from '../../methods/burer-monteiro/completion.js';
 import { listKnown, listLoose, Pairs } from '../../methods/burer-monteiro/pairs.js';
 import { drive, SolveState } from '../../solve/driver.js';
@@ -20,8 +19,8 @@ import { DUAL_OPTIONS, NO_DUAL, type Options, Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
 import type { Result } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { Ints, mat, scoped, upload, type Vec } from '../../wasm/arena.js';
 import { requireRoom } from '../../wasm/engine.js';
+import { filled, Ints, mat, scoped, upload, uploadMatrix, type Vec, zeros } from '../../wasm/index.js';
 import { splitOptions } from '../options.js';
 
 /** Options of `completeMatrix`, beside the solver's. */
@@ -49,16 +48,15 @@ const RUNAWAY =
 function completionCriteria({ rows, cols, pairs, targets }: KnownEntries, rank: number): Criteria {
   const fitted = (x: Vec): Vec => pairs.entries(x.asMatrix(rows + cols, rank));
   function rounding(x: Vec): number {
-    const residual = fitted(x);
-    axpy(-1, targets, residual);
+    const residual = fitted(x).subtract(targets);
     // The factors mix all entries.
     return squaresRounding(
       residual,
       targets,
-      ((rank * norm(targets)) / Math.sqrt(pairs.count)) * Math.log2(rows + cols),
+      ((rank * targets.norm()) / Math.sqrt(pairs.count)) * Math.log2(rows + cols),
     );
   }
-  return fitCriteria((rows + cols) * rank, (x) => ({ objective: distanceSquared(fitted(x), targets) / 2 }), rounding);
+  return fitCriteria((rows + cols) * rank, (x) => ({ objective: fitted(x).distanceSquared(targets) / 2 }), rounding);
 }
 
 /** With every entry known, the singular value decomposition is the answer and its proof. */
@@ -71,7 +69,7 @@ function truncate(M: Dense, rank: number, run: Run): Outcome {
 
 function fit(known: KnownEntries, rank: number, isLoose: boolean, run: Run): Outcome {
   if (known.pairs.count === 0) throw new InputError('no entry of M is known');
-  requireMagnitude(maxAbs(known.targets), 'the entries of M have');
+  requireMagnitude(known.targets.maxAbs(), 'the entries of M have');
   run.ignore(
     DUAL_OPTIONS.filter((key) => key !== 'y0'),
     NO_DUAL,
@@ -134,7 +132,7 @@ export function completeMatrix(
       rows,
       cols,
       pairs,
-      targets: gathered(values, known),
+      targets: values.gathered(known),
       weights,
       graph: pairs.link(rows + cols, weights),
     };

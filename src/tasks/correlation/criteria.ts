@@ -3,29 +3,10 @@
 
 import { type EntryLimits, LimitedEntries } from '../../constraints/entry-limits.js';
 import { isDefinite, withUnitDiagonal } from '../../linalg/definite.js';
-import { diagonalOf, scaleBothSides, setDiagonal } from '../../linalg/dense.js';
-import {
-  absolute,
-  addScalar,
-  clone,
-  copy,
-  distanceSquared,
-  divide,
-  dropSmall,
-  EPSILON,
-  filled,
-  greatest,
-  maxAbs,
-  norm,
-  reciprocal,
-  scale,
-  squareRoot,
-  subtract,
-} from '../../linalg/vector.js';
 import type { Run } from '../../solve/run.js';
 import { type Criteria, type Distance, squaresRounding } from '../../verdict/criteria.js';
 import { LOOSEST, ROUNDING } from '../../verdict/limits.js';
-import { kernel, type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { EPSILON, filled, type Mat, scoped, upload, type Vec } from '../../wasm/index.js';
 
 const TUNING = {
   /** A move this small beside the matrix is rounding, and the input was valid. */
@@ -52,57 +33,55 @@ export interface CovarianceModel {
 
 /** The standard deviations of a matrix, newly allocated. */
 function deviationsOf(x: Mat): Vec {
-  const deviations = diagonalOf(x);
-  absolute(deviations, deviations);
-  squareRoot(deviations, deviations);
+  const deviations = x.diagonal();
+  deviations.abs(deviations);
+  deviations.sqrt(deviations);
   return deviations;
 }
 
 function differsByRounding(x: Mat, z: Vec): boolean {
-  if (distanceSquared(x, z) > (TUNING.unchanged * x.rows * norm(x)) ** 2) return false;
+  if (x.distanceSquared(z) > (TUNING.unchanged * x.rows * x.norm()) ** 2) return false;
   const { scaled, roots } = withUnitDiagonal(x);
-  const size = norm(scaled);
-  subtract(x, z, scaled);
-  reciprocal(roots, 0, roots);
-  scaleBothSides(roots, scaled);
-  return maxAbs(scaled) <= TUNING.unchanged * size;
+  const size = scaled.norm();
+  x.minus(z, scaled);
+  roots.reciprocal(roots);
+  scaled.scaleBothSides(roots);
+  return scaled.maxAbs() <= TUNING.unchanged * size;
 }
 
 /** Scales x − floor·I from both sides, which keeps its rank and its sign. Returns whether every row could be scaled. */
 function restoreDiagonal(x: Mat, variances: Vec, { floor, graded }: CovarianceModel): boolean {
-  const [factors, wanted] = [diagonalOf(x), clone(variances)];
-  addScalar(-floor, factors);
-  addScalar(-floor, wanted);
-  dropSmall(graded ? 0 : TUNING.leastDiagonal * norm(x), filled(x.rows, 1), factors);
-  absolute(factors, factors);
-  divide(wanted, factors, factors);
-  squareRoot(factors, factors);
-  scaleBothSides(factors, x);
-  setDiagonal(variances, x);
-  return dropSmall(Infinity, factors, wanted) === 0;
+  const [factors, wanted] = [x.diagonal(), variances.clone()];
+  factors.addScalar(-floor);
+  wanted.addScalar(-floor);
+  factors.dropSmall(graded ? 0 : TUNING.leastDiagonal * x.norm(), filled(x.rows, 1));
+  factors.abs(factors);
+  wanted.over(factors, factors);
+  factors.sqrt(factors);
+  x.scaleBothSides(factors).setDiagonal(variances);
+  return wanted.dropSmall(Infinity, factors) === 0;
 }
 
 /** For a floor that is lost in the rounding of the large variances: shrinks the correlations until Cholesky succeeds. */
 function makeFactorable(x: Mat): void {
   const margin = x.rows * TUNING.choleskyMargin;
   if (isDefinite(x, 0, margin / 2)) return;
-  const diagonal = diagonalOf(x);
-  scale(1 - margin, x);
-  setDiagonal(diagonal, x);
+  const diagonal = x.diagonal();
+  x.scale(1 - margin).setDiagonal(diagonal);
 }
 
 /** Keeps correlations within ±1, and a matrix with a floor factorable. */
 export function tidyRounding(x: Mat, { n, variances, floor }: CovarianceModel): void {
-  if (variances?.every((variance) => variance === 1)) kernel.clampAll(x.length, -1, 1, x.at);
-  if (floor > 0 && floor < n * TUNING.choleskyMargin * greatest(diagonalOf(x))) makeFactorable(x);
+  if (variances?.every((variance) => variance === 1)) x.clamp(-1, 1);
+  if (floor > 0 && floor < n * TUNING.choleskyMargin * x.diagonal().max()) makeFactorable(x);
 }
 
 /** Makes the limits hold exactly, unless that would cost half the floor. Returns whether it did. */
 export function clampToLimits(x: Mat, limits: LimitedEntries, floor: number): boolean {
-  const clamped = clone(x).asMatrix(x.rows, x.cols);
+  const clamped = x.clone();
   limits.clamp(clamped);
   if (floor > 0 && !isDefinite(clamped, floor / 2)) return false;
-  copy(clamped, x);
+  x.set(clamped);
   return true;
 }
 
@@ -122,14 +101,13 @@ export function covarianceCriteria(
   function violationOf(x: Mat): number {
     const sizes = limits.products(deviationsOf(x));
     const own = limits.worstViolation(x, sizes) / Math.max(run.tolerance, n * ROUNDING);
-    scale(n * ROUNDING, sizes);
-    addScalar(Math.max(run.tolerance, LOOSEST) * Math.sqrt(distanceSquared(x, z)), sizes);
+    sizes.scale(n * ROUNDING).addScalar(Math.max(run.tolerance, LOOSEST) * Math.sqrt(x.distanceSquared(z)));
     return Math.max(own, limits.worstViolation(x, sizes)) / TUNING.limitViolation;
   }
 
   /** Returns whether the result has the rank asked for. */
   function tidy(x: Mat): boolean {
-    if (scoped(() => differsByRounding(x, z))) copy(z, x);
+    if (scoped(() => differsByRounding(x, z))) x.set(z);
     const keptRank = !variances || scoped(() => restoreDiagonal(x, variances, model)) || rank === undefined;
     tidyRounding(x, model);
     return keptRank;
@@ -147,7 +125,7 @@ export function covarianceCriteria(
       const usable = keptRank && (passesPapersTest || violation <= 1);
       const holdsExactly = violation === 0 || (usable && clampToLimits(x, limits, floor));
       return {
-        objective: distanceSquared(x, z, squares) / 2 + offset,
+        objective: x.distanceSquared(z, squares) / 2 + offset,
         usable,
         violation: keptRank ? violation : Infinity,
         residual: holdsExactly ? 0 : standard.residual(x),
@@ -156,9 +134,9 @@ export function covarianceCriteria(
     },
     rounding(x, objective) {
       const deviations = deviationsOf(x.asMatrix(n, n));
-      const [residual, sizes] = [vec(x.length), filled(x.length, n)];
-      scaleBothSides(deviations, sizes.asMatrix(n, n));
-      subtract(x, z, residual);
+      const sizes = filled(x.length, n);
+      sizes.asMatrix(n, n).scaleBothSides(deviations);
+      const residual = x.minus(z);
       return squaresRounding(residual, sizes, 0, squares) + ROUNDING * objective;
     },
   };

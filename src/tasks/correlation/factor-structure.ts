@@ -6,7 +6,6 @@ import { definitionOf } from '../../functions/function.js';
 import { psdSet } from '../../functions/psd.js';
 import { matrixShape } from '../../input/arrays.js';
 import { requireMagnitude } from '../../input/magnitude.js';
-import { norm, zeros } from '../../linalg/vector.js';
 import { fitFactorModel } from '../../methods/burer-monteiro/factor-model.js';
 import { toPrincipalAxes } from '../../methods/burer-monteiro/starts.js';
 import { drive, SolveState } from '../../solve/driver.js';
@@ -14,7 +13,7 @@ import { NO_BRANCHING, type Run } from '../../solve/run.js';
 import { standardCriteria } from '../../verdict/criteria.js';
 import { RowTest } from '../../verdict/rows.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { type Mat, upload } from '../../wasm/arena.js';
+import { type Mat, mat, upload } from '../../wasm/index.js';
 import type { SymmetricData } from '../symmetric.js';
 import { type CovarianceModel, covarianceCriteria } from './criteria.js';
 import { constraintsOf, solveCovariance } from './model.js';
@@ -34,7 +33,7 @@ export function solveFactorStructure(
   const [shape, definition] = [matrixShape(n, n), definitionOf(psdSet({ minEigenvalue: floor }, true), 'f')];
   const rowBlocks = readConstraints(shape, constraintsOf(model));
   const [z, squares] = [upload(data.z), data.weights && upload(data.weights.map((weight) => weight * weight))];
-  requireMagnitude(norm(z), 'C has');
+  requireMagnitude(z.norm(), 'C has');
   const stack = new Stack(rowBlocks, shape, definition);
   const rowTest = new RowTest(stack, definition, z, run.scaling);
   const standard = standardCriteria({
@@ -45,7 +44,7 @@ export function solveFactorStructure(
     nonnegative: true,
     rounding: () => 0,
   });
-  const loadings = zeros(n * k).asMatrix(n, k);
+  const loadings = mat(n, k).fill(0);
   run.ignore(['maxNodes'], NO_BRANCHING);
 
   const outcome = drive(

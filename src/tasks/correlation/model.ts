@@ -8,15 +8,13 @@ import { LimitedEntries, limitConstraints } from '../../constraints/entry-limits
 import { psdSet } from '../../functions/psd.js';
 import { Matrix } from '../../input/matrix.js';
 import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
-import { addDiagonal, scaleBothSides, setDiagonal } from '../../linalg/dense.js';
-import { clone } from '../../linalg/vector.js';
 import { findCompletion, knownEntries, maximiseDeterminant } from '../../methods/max-determinant/completion.js';
 import type { SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import type { MethodUsed } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
-import { kernel, type Mat, upload, type Vec } from '../../wasm/arena.js';
+import { type Mat, upload, type Vec } from '../../wasm/index.js';
 import { halfSquaredDistance, type SymmetricData } from '../symmetric.js';
 import { type CovarianceModel, covarianceCriteria } from './criteria.js';
 
@@ -61,8 +59,8 @@ function completeValidInput(
   const { n, variances, limits } = model;
   const known = knownEntries(weights, n);
   if (!known) return;
-  const x = clone(z).asMatrix(n, n);
-  if (variances) setDiagonal(upload(variances), x);
+  const x = z.clone().asMatrix(n, n);
+  if (variances) x.setDiagonal(upload(variances));
   new LimitedEntries(limits, n).clamp(x);
   if (findCompletion(x, known, model, solve.run)) offerMatrix(solve, x, 'closed-form');
 }
@@ -84,10 +82,10 @@ function chooseUnknown({ verdict, run }: SolveState, weights: Float64Array | und
 function repairCorrelations(solve: SolveState, model: CovarianceModel): void {
   const { n, floor, limits, variances } = model;
   const { verdict, run } = solve;
-  const shifted = clone(verdict.point as Vec).asMatrix(n, n);
-  addDiagonal(-floor, shifted);
+  const shifted = (verdict.point as Vec).clone().asMatrix(n, n);
+  shifted.addDiagonal(-floor);
   const { scaled, roots } = withUnitDiagonal(shifted);
-  kernel.clampAll(scaled.length, -1, 1, scaled.at);
+  scaled.clamp(-1, 1);
   const sizes = new LimitedEntries(limits, n).products(roots).download();
   const divided = (bounds: Float64Array): Float64Array =>
     bounds.map((bound, k) => Math.max(-2, Math.min(2, bound / sizes[k])));
@@ -101,9 +99,7 @@ function repairCorrelations(solve: SolveState, model: CovarianceModel): void {
   const data = { n, z: scaled.download(), weights: undefined, symmetrised: false };
   const outcome = solve.nested('ssn', () => solveCovariance(data, unit, run));
   if (isUsable(outcome)) {
-    const repaired = outcome.x.asMatrix(n, n);
-    scaleBothSides(roots, repaired);
-    addDiagonal(floor, repaired);
+    const repaired = outcome.x.asMatrix(n, n).scaleBothSides(roots).addDiagonal(floor);
     offerMatrix(solve, repaired, outcome.method);
   } else if (outcome.status === 'infeasible' && variances) {
     const units = [...roots.download().map((root) => root * root), ...sizes];

@@ -6,15 +6,13 @@ import { type Dense, readMatrix, requireShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
 import { Matrix, type MatrixInput, type VectorInput } from '../../input/matrix.js';
 import { readBoolean, readChoice, readNumber } from '../../input/options.js';
-import { addDiagonal } from '../../linalg/dense.js';
 import { denseOperand, writeFactors } from '../../linalg/subspace.js';
-import { clone } from '../../linalg/vector.js';
 import { toPrincipalAxes } from '../../methods/burer-monteiro/starts.js';
 import { repairSmall, suitsSmallRepair } from '../../methods/dense-newton/correlation.js';
 import { type Options, Run } from '../../solve/run.js';
 import type { Result } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { type Mat, mat, scoped } from '../../wasm/arena.js';
+import { type Mat, mat, scoped } from '../../wasm/index.js';
 import { type Mask, readMask, splitOptions } from '../options.js';
 import { SYMMETRISED } from '../symmetric.js';
 import type { CovarianceModel } from './criteria.js';
@@ -107,8 +105,7 @@ function readLimits(
 function loadingsOf(x: Mat, floor: number, rank: number): Mat {
   const loadings = mat(x.rows, Math.min(rank, x.rows));
   scoped(() => {
-    const shifted = floor === 0 ? x : clone(x).asMatrix(x.rows, x.cols);
-    addDiagonal(-floor, shifted);
+    const shifted = (floor === 0 ? x : x.clone()).addDiagonal(-floor);
     writeFactors(denseOperand(shifted), loadings);
   });
   toPrincipalAxes(loadings, false);

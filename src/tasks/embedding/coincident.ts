@@ -2,19 +2,7 @@
 // it only to the root of its tolerance, so such points are merged before the solve.
 
 import type { EntryLimits } from '../../constraints/entry-limits.js';
-import { symmetrise, transpose } from '../../linalg/dense.js';
-import {
-  axpy,
-  clone,
-  copy,
-  distanceSquared,
-  divide,
-  filled,
-  multiply,
-  scale,
-  squareRoot,
-} from '../../linalg/vector.js';
-import { kernel, type Mat, mat, scoped } from '../../wasm/arena.js';
+import { filled, kernel, type Mat, scoped } from '../../wasm/index.js';
 
 export interface Groups {
   /** Each point's group. */
@@ -49,7 +37,7 @@ export function groupsOfLimits(n: number, { rows, cols, upper }: EntryLimits): G
 
 /** Gives each point the row of its group's first point. */
 export function followLeaders({ labels, leaders }: Groups, points: Mat): void {
-  for (const [i, label] of labels.entries()) if (leaders[label] !== i) copy(points.row(leaders[label]), points.row(i));
+  for (const [i, label] of labels.entries()) if (leaders[label] !== i) points.row(i).set(points.row(leaders[label]));
 }
 
 /** Replaces each block of a symmetric matrix between two groups by its mean, in place. */
@@ -58,13 +46,12 @@ function averageBlocks(groups: Groups, matrix: Mat): void {
   const sizes = leaders.map(() => 0);
   for (const label of labels) sizes[label]++;
   for (let side = 0; side < 2; side++) {
-    for (const [i, label] of labels.entries())
-      if (leaders[label] !== i) axpy(1, matrix.row(i), matrix.row(leaders[label]));
-    for (const [label, i] of leaders.entries()) scale(1 / sizes[label], matrix.row(i));
+    for (const [i, label] of labels.entries()) if (leaders[label] !== i) matrix.row(leaders[label]).add(matrix.row(i));
+    for (const [label, i] of leaders.entries()) matrix.row(i).scale(1 / sizes[label]);
     followLeaders(groups, matrix);
-    scoped(() => copy(transpose(matrix), matrix));
+    scoped(() => matrix.set(matrix.transposed()));
   }
-  symmetrise(matrix);
+  matrix.symmetrise();
 }
 
 /**
@@ -73,19 +60,19 @@ function averageBlocks(groups: Groups, matrix: Mat): void {
  */
 export function mergedDistances(groups: Groups, given: { z: Mat; weights: Mat | undefined }) {
   const n = given.z.rows;
-  const [known, squares] = [clone(given.z), given.weights ? clone(given.weights) : filled(n * n, 1)];
+  const [known, squares] = [given.z.clone(), given.weights ? given.weights.clone() : filled(n * n, 1)];
   kernel.fillUnknown(n * n, known.at);
-  multiply(squares, squares, squares);
-  const [z, weights] = [mat(n, n), clone(squares).asMatrix(n, n)];
-  multiply(squares, known, z);
+  squares.multiply(squares);
+  const weights = squares.clone().asMatrix(n, n);
+  const z = known.times(squares);
   averageBlocks(groups, z);
   averageBlocks(groups, weights);
-  divide(z, weights, z);
+  z.divide(weights);
   for (const i of groups.leaders) z.view[i * n + i] = 0;
   const { view } = z;
   for (const [i, label] of groups.labels.entries())
     for (let j = 0; j < i && groups.leaders[label] !== i; j++)
       if (groups.labels[j] === label) view[i * n + j] = view[j * n + i] = view[i * n + i] = 0;
-  squareRoot(weights, weights);
-  return { z, weights: given.weights && weights, offset: distanceSquared(z, known, squares) / 2 };
+  weights.sqrt(weights);
+  return { z, weights: given.weights && weights, offset: z.distanceSquared(known, squares) / 2 };
 }

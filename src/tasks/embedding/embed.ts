@@ -18,16 +18,13 @@ import { InputError } from '../../input/errors.js';
 import { Matrix, type MatrixInput, type VectorInput } from '../../input/matrix.js';
 import { readBoolean, readChoice, readNumber, readOptions } from '../../input/options.js';
 import { isSparseInput, readSparse, type SparseMatrixInput } from '../../input/sparse.js';
-import { diagonalOf, uploadMatrix } from '../../linalg/dense.js';
-import { dot, filled, multiply, squareRoot } from '../../linalg/vector.js';
 import type { Anchors } from '../../methods/burer-monteiro/network.js';
 import { countKnown, Pairs } from '../../methods/burer-monteiro/pairs.js';
 import { DUAL_OPTIONS, NO_DUAL, type Options, Run } from '../../solve/run.js';
 import type { Result } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
-import { NONE } from '../../wasm/address.js';
-import { Ints, kernel, type Mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { requireRoom } from '../../wasm/engine.js';
+import { filled, Ints, kernel, type Mat, NONE, scoped, upload, uploadMatrix, type Vec, vec } from '../../wasm/index.js';
 import { type Mask, readMask, readSquare, splitOptions } from '../options.js';
 import { SYMMETRISED } from '../symmetric.js';
 import { type DistanceMatrix, embedMatrix } from './matrix.js';
@@ -89,8 +86,8 @@ function onLossScale(given: Float64Array, request: Request, place: (k: number) =
   const k = kernel.firstNegative(values.length, values.at);
   if (k >= 0) throw new InputError(`D${place(k)} must not be negative, but is ${given[k]}`);
   const isSquared = readBoolean(request.given.squared, 'squared', false);
-  if (isSquared && request.roots) squareRoot(values, values);
-  if (!isSquared && !request.roots) multiply(values, values, values);
+  if (isSquared && request.roots) values.sqrt(values);
+  if (!isSquared && !request.roots) values.multiply(values);
   return values;
 }
 
@@ -151,7 +148,7 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
     squares: Vec,
     own: Pick<Embedding<Matrix>, 'coordinates' | 'rmsError' | 'loose'>,
   ) => {
-    squareRoot(squares, squares);
+    squares.sqrt(squares);
     warnOfInput(run, symmetrised, own.loose);
     return { ...report<Matrix>(outcome, D, run, squares.download()), ...own, missing, symmetrised };
   };
@@ -163,11 +160,11 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
     (length, k) => length > 0 && (twins.has(limits.rows[k]) || twins.has(limits.cols[k])),
   );
   if (!hasDual || pinsTwin || countKnown(data.z, data.weights, true) < (n * (n - 1)) / 2) {
-    const own = diagonalOf(data.z);
-    if (data.weights) multiply(diagonalOf(data.weights), own, own);
+    const own = data.z.diagonal();
+    if (data.weights) own.multiply(data.weights.diagonal());
     const placed = embedPairs(
       measurementsOf(data, limits, roots),
-      { n, dimension, anchors, offset: dot(own, own) / 2 },
+      { n, dimension, anchors, offset: own.dot(own) / 2 },
       run,
     );
     const [fitted, coordinates] = [vec(n * n), new Matrix(n, dimension, placed.x.download())];
@@ -214,7 +211,7 @@ function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Floa
   const anchors = readAnchors(given, n, dimension);
   const { rmsError, loose, ...outcome } = embedPairs(measurements, { n, dimension, anchors, offset: 0 }, run);
   const fitted = new Pairs(Ints.from(rows), Ints.from(cols), true).entries(outcome.x.asMatrix(n, dimension));
-  squareRoot(fitted, fitted);
+  fitted.sqrt(fitted);
   run.ignore(DUAL_OPTIONS, NO_DUAL);
   warnOfInput(run, differs, loose);
   return {

@@ -7,12 +7,11 @@ import { type EntryLimits, LimitedEntries, limitConstraints } from '../../constr
 import { doublyCentred, edm } from '../../functions/edm.js';
 import { Matrix } from '../../input/matrix.js';
 import { leadingFactor } from '../../linalg/spectrum.js';
-import { distanceSquared, fill, maxAbs, scale, squareRoot, subtract } from '../../linalg/vector.js';
 import type { Run } from '../../solve/run.js';
 import { type Criteria, type Distance, squaresRounding } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { kernel, type Mat, type Vec, vec } from '../../wasm/arena.js';
+import { kernel, type Mat, type Vec, vec } from '../../wasm/index.js';
 import { followLeaders, type Groups, groupsOfLimits, mergedDistances } from './coincident.js';
 
 /** Symmetric, with NaN where a distance is missing. */
@@ -60,7 +59,7 @@ function embeddingCriteria(
       kernel.squaredDistances(n, dimension, points.at, x.at);
       const violation = exact.worstViolation(x, exact.bounds.lower);
       return {
-        objective: distanceSquared(x, z, squares) / 2 + offset,
+        objective: x.distanceSquared(z, squares) / 2 + offset,
         usable: passesPapersTest || violation <= allowedViolation(run, n),
         violation: violation,
         residual: standard.residual(x),
@@ -70,9 +69,8 @@ function embeddingCriteria(
     rounding(x, objective) {
       // The rounding in a coordinate is that of the whole configuration.
       const [residual, sizes] = [vec(x.length), vec(x.length)];
-      subtract(x, z, residual);
-      squareRoot(x, sizes);
-      scale(Math.sqrt(n) * maxAbs(sizes), sizes);
+      x.minus(z, residual);
+      x.sqrt(sizes).scale(Math.sqrt(n) * sizes.maxAbs());
       return squaresRounding(residual, sizes, 0, squares) + ROUNDING * objective;
     },
   };
@@ -100,7 +98,7 @@ export function embedMatrix(
   }));
   const coordinates = placed.get(outcome.x);
   // Time has run out before there were any points, so they all lie at the origin.
-  if (!coordinates) fill(0, outcome.x);
+  if (!coordinates) outcome.x.fill(0);
   return Object.assign(outcome, {
     coordinates: coordinates ?? new Matrix(n, dimension, new Float64Array(n * dimension)),
   });

@@ -3,26 +3,6 @@
 import type { EntryLimits } from '../../constraints/entry-limits.js';
 import { requireMagnitude } from '../../input/magnitude.js';
 import type { Triplets } from '../../input/sparse.js';
-import {
-  axpy,
-  clone,
-  concatenated,
-  copy,
-  distanceSquared,
-  divide,
-  filled,
-  gathered,
-  greatest,
-  least,
-  maxAbs,
-  multiply,
-  nonzerosOf,
-  replaceZeros,
-  scale,
-  squareRoot,
-  subtract,
-  zeros,
-} from '../../linalg/vector.js';
 import type { PairRows } from '../../methods/burer-monteiro/augmented-lagrangian.js';
 import { pathsFromHub } from '../../methods/burer-monteiro/landmarks.js';
 import { type Anchors, type Network, placeAnchors, withAnchorsLinked } from '../../methods/burer-monteiro/network.js';
@@ -33,7 +13,7 @@ import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
+import { concatenated, filled, Ints, type Mat, mat, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
 import { followLeaders, type Groups, groupsOf } from './coincident.js';
 import { allowedViolation, type DistanceMatrix } from './matrix.js';
 
@@ -58,18 +38,16 @@ export interface Placed extends Outcome {
 
 function lengthsOf({ targets, roots }: PairData): Vec {
   if (roots) return targets;
-  const lengths = vec(targets.length);
-  squareRoot(targets, lengths);
-  return lengths;
+  return targets.sqrt();
 }
 
 function selected({ pairs, targets, weights, roots }: PairData, mask: Vec): PairData {
-  if (least(mask) > 0) return { pairs, targets, weights, roots };
-  const positions = nonzerosOf(mask);
+  if (mask.min() > 0) return { pairs, targets, weights, roots };
+  const positions = mask.nonzeros();
   return {
     pairs: pairs.select(positions),
-    targets: gathered(targets, positions),
-    weights: gathered(weights, positions),
+    targets: targets.gathered(positions),
+    weights: weights.gathered(positions),
     roots,
   };
 }
@@ -81,34 +59,34 @@ function exactRows({ pairs, targets, roots }: PairData): PairRows {
 }
 
 const joinsAll = ({ n, edges }: Network): boolean =>
-  scoped(() => greatest(pathsFromHub(n, edges.pairs.link(n, edges.lengths))) < Infinity);
+  scoped(() => pathsFromHub(n, edges.pairs.link(n, edges.lengths)).max() < Infinity);
 
 /** A point is valid if each exact distance holds to its own size. */
 function placementCriteria({ n, dimension, misfit, exact }: Network, offset: number, run: Run): Criteria {
   const { pairs, targets, weights, roots } = misfit;
   const fitted = (x: Vec): Vec => {
     const values = pairs.entries(x.asMatrix(n, dimension));
-    if (roots) squareRoot(values, values);
+    if (roots) values.sqrt(values);
     return values;
   };
   function violation(x: Vec): number {
     if (!exact) return 0;
     const [violations, sizes] = [exact.pairs.entries(x.asMatrix(n, dimension)), upload(exact.lower)];
-    axpy(-1, sizes, violations);
-    replaceZeros(Number.MIN_VALUE, sizes);
-    divide(violations, sizes, violations);
-    return maxAbs(violations) / allowedViolation(run, n);
+    violations.subtract(sizes);
+    sizes.replaceZeros(Number.MIN_VALUE);
+    violations.divide(sizes);
+    return violations.maxAbs() / allowedViolation(run, n);
   }
   function rounding(x: Vec): number {
     // The rounding in a coordinate is that of the whole configuration.
     const [residual, sizes] = [fitted(x), filled(pairs.count, 1)];
-    if (!roots) squareRoot(residual, sizes);
-    scale(Math.sqrt(n) * maxAbs(x), sizes);
-    axpy(-1, targets, residual);
+    if (!roots) residual.sqrt(sizes);
+    sizes.scale(Math.sqrt(n) * x.maxAbs());
+    residual.subtract(targets);
     return squaresRounding(residual, sizes, 0, weights);
   }
   const judge = (x: Vec) => ({
-    objective: distanceSquared(fitted(x), targets, weights) / 2 + offset,
+    objective: fitted(x).distanceSquared(targets, weights) / 2 + offset,
     violation: violation(x),
   });
   return { ...fitCriteria(n * dimension, judge, rounding), floor: offset };
@@ -124,10 +102,10 @@ function loosePoints({ n, dimension, anchors, misfit }: Network, strays: number[
 
 /** In the caller's scope. */
 function networkOf(all: Measurements, model: Omit<PairModel, 'offset'>): Network {
-  const counted = clone(all.weights);
-  if (all.exact) axpy(1, all.exact, counted);
+  const counted = all.weights.clone();
+  if (all.exact) counted.add(all.exact);
   const misfit = selected(all, counted);
-  const exact = all.exact && maxAbs(all.exact) > 0 ? exactRows(selected(all, all.exact)) : undefined;
+  const exact = all.exact && all.exact.maxAbs() > 0 ? exactRows(selected(all, all.exact)) : undefined;
   const network = { ...model, misfit, exact, edges: { pairs: misfit.pairs, lengths: lengthsOf(misfit) } };
   if (misfit.pairs !== all.pairs && !joinsAll(withAnchorsLinked(network)))
     network.edges = { pairs: all.pairs, lengths: lengthsOf(all) };
@@ -144,7 +122,7 @@ function contracted(all: Measurements, { dimension, anchors }: Network, { labels
   const [first, second] = [all.pairs.first, all.pairs.second].map((ends) => ends.view.map((i) => labels[i]));
   const isApart = upload(first.map((label, k) => Number(label !== second[k])));
   const apart = selected({ ...all, pairs: new Pairs(Ints.from(first), Ints.from(second), true) }, isApart);
-  const exact = all.exact && gathered(all.exact, nonzerosOf(isApart));
+  const exact = all.exact?.gathered(isApart.nonzeros());
   const rowOf = new Map(Array.from(anchors?.indices ?? [], (i, k) => [labels[i], k]));
   const coordinates = anchors && concatenated([...rowOf.values()].map((k) => anchors.coordinates.row(k)));
   const fixed = coordinates && {
@@ -157,7 +135,7 @@ function contracted(all: Measurements, { dimension, anchors }: Network, { labels
 /** The coordinates of every point from those of the groups, newly allocated. */
 function expanded(merged: Mat, { n, anchors }: Network, groups: Groups): Mat {
   const points = mat(n, merged.cols);
-  for (const [i, label] of groups.labels.entries()) copy(merged.row(label), points.row(i));
+  for (const [i, label] of groups.labels.entries()) points.row(i).set(merged.row(label));
   if (!anchors) toPrincipalAxes(points, true);
   followLeaders(groups, points);
   if (anchors) placeAnchors(anchors, anchors.coordinates, points);
@@ -169,7 +147,7 @@ export function embedPairs(all: Measurements, { offset, ...model }: PairModel, r
   const network = networkOf(all, model);
   const { misfit } = network;
   const lengths = lengthsOf(misfit);
-  requireMagnitude(maxAbs(lengths) ** 2, 'the squared distances have');
+  requireMagnitude(lengths.maxAbs() ** 2, 'the squared distances have');
   const groups = coincidentPoints(network);
   const solved = groups ? contracted(all, network, groups) : network;
   let strays: number[] = [];
@@ -183,8 +161,8 @@ export function embedPairs(all: Measurements, { offset, ...model }: PairModel, r
   );
   const loose = new Set(loosePoints(solved, strays));
   const fitted = misfit.pairs.entries(outcome.x.asMatrix(model.n, model.dimension));
-  squareRoot(fitted, fitted);
-  const rmsError = Math.sqrt(distanceSquared(fitted, lengths) / (fitted.length || 1));
+  fitted.sqrt(fitted);
+  const rmsError = Math.sqrt(fitted.distanceSquared(lengths) / (fitted.length || 1));
   return {
     ...outcome,
     rmsError,
@@ -196,15 +174,14 @@ export function embedPairs(all: Measurements, { offset, ...model }: PairModel, r
 export function measurementsOf({ z, weights }: DistanceMatrix, limits: EntryLimits, roots: boolean): Measurements {
   const n = z.rows;
   const { first, second, positions } = listKnown(z, undefined, true);
-  const squares = weights ? gathered(weights, positions) : filled(first.length, 1);
-  multiply(squares, squares, squares);
-  scale(2, squares);
+  const squares = weights ? weights.gathered(positions) : filled(first.length, 1);
+  squares.multiply(squares).scale(2);
   const marks = zeros(limits.rows.length && n * n);
   for (const [k, i] of limits.rows.entries()) marks.view[i * n + limits.cols[k]] = 1;
-  const exact = marks.length > 0 ? gathered(marks, positions) : undefined;
+  const exact = marks.length > 0 ? marks.gathered(positions) : undefined;
   return {
     pairs: new Pairs(first, second, true),
-    targets: gathered(z, positions),
+    targets: z.gathered(positions),
     weights: squares,
     exact,
     roots,
@@ -222,21 +199,19 @@ export interface Listing extends Triplets {
  * tells whether that changed a value.
  */
 export function mergeListing(n: number, listing: Listing, roots: boolean): Measurements & { differs: boolean } {
-  const kept = nonzerosOf(
-    upload(listing.values.map((value, k) => Number(value >= 0 && listing.rows[k] !== listing.cols[k]))),
-  );
+  const kept = upload(
+    listing.values.map((value, k) => Number(value >= 0 && listing.rows[k] !== listing.cols[k])),
+  ).nonzeros();
   const listed = new Pairs(Ints.from(listing.rows), Ints.from(listing.cols), true).select(kept);
   const { merged, groups, totalOf } = listed.merge(n);
-  const [values, squares] = [listing.values, listing.weights].map((list) => gathered(upload(list), kept));
-  multiply(squares, squares, squares);
-  const [targets, weights, moves] = [vec(merged.count), totalOf(squares), vec(values.length)];
-  kernel.scatter(values.length, groups.at, values.at, targets.at);
-  subtract(values, gathered(targets, groups), moves);
-  multiply(squares, moves, moves);
-  const shifts = totalOf(moves);
-  divide(shifts, weights, shifts);
-  axpy(1, shifts, targets);
-  divide(weights, totalOf(filled(values.length, 1 / 2)), weights);
-  const exact = listing.exact && totalOf(gathered(upload(listing.exact), kept));
-  return { pairs: merged, targets, weights, exact, roots, differs: maxAbs(shifts) > 0 };
+  const [values, squares] = [listing.values, listing.weights].map((list) => upload(list).gathered(kept));
+  squares.multiply(squares);
+  const weights = totalOf(squares);
+  const targets = vec(merged.count).scatter(groups, values);
+  const moves = values.minus(targets.gathered(groups)).multiply(squares);
+  const shifts = totalOf(moves).divide(weights);
+  targets.add(shifts);
+  weights.divide(totalOf(filled(values.length, 1 / 2)));
+  const exact = listing.exact && totalOf(upload(listing.exact).gathered(kept));
+  return { pairs: merged, targets, weights, exact, roots, differs: shifts.maxAbs() > 0 };
 }

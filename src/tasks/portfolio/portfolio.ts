@@ -13,8 +13,6 @@ import { InputError } from '../../input/errors.js';
 import type { MatrixInput, Vector, VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
-import { diagonalOf, setDiagonal, symmetrise, uploadMatrix } from '../../linalg/dense.js';
-import { scale, zeros } from '../../linalg/vector.js';
 import { hasSupports, searchSupports } from '../../methods/branch-and-bound/support-search.js';
 import { quadraticTerm } from '../../smooth/quadratic.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
@@ -25,7 +23,7 @@ import { type Options, Run } from '../../solve/run.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Result, Stop } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { type Mat, scoped, upload, vec } from '../../wasm/arena.js';
+import { type Mat, mat, scoped, upload, uploadMatrix, zeros } from '../../wasm/index.js';
 import { readSquare, splitOptions } from '../options.js';
 import { SYMMETRISED } from '../symmetric.js';
 
@@ -88,11 +86,10 @@ function invest(g: SmoothTerm, mandate: Mandate, returns: Constraint[], run: Run
 
 /** Raises the diagonal until Q is semidefinite, if rounding can explain why it is not. Returns the share added. */
 function repairRounding(Q: Mat): number {
-  const variances = diagonalOf(Q);
+  const variances = Q.diagonal();
   for (const share of [0, ...TUNING.shifts.map((shift) => shift * Math.sqrt(Q.rows))]) {
-    const raised = vec(Q.rows);
-    scale(1 + share, variances, raised);
-    setDiagonal(raised, Q);
+    const raised = variances.scaled(1 + share);
+    Q.setDiagonal(raised);
     if (isSemidefinite(Q)) return share;
   }
   throw new InputError(
@@ -102,7 +99,7 @@ function repairRounding(Q: Mat): number {
 
 /** Whether mirror entries differ by more than rounding, on the scale of correlations. */
 function isAsymmetric(Q: Mat): boolean {
-  return scoped(() => !(Math.sqrt(symmetrise(withUnitDiagonal(Q).scaled)) <= ROUNDING * Q.rows));
+  return scoped(() => !(Math.sqrt(withUnitDiagonal(Q).scaled.asymmetry()) <= ROUNDING * Q.rows));
 }
 
 function readReturns({ targetReturn, minReturn }: PortfolioOptions, mean: Float64Array | undefined): Constraint[] {
@@ -144,14 +141,14 @@ function explainInfeasibility(
   const [least, most] = [1, -1].map((sign) =>
     scoped(() => {
       const [n, c] = [mean.length, upload(mean)];
-      scale(sign, c);
+      c.scale(sign);
       const own = run.sibling({
         maxNodes: TUNING.rangeNodes,
         maxIterations: undefined,
         y0: undefined,
         onIteration: undefined,
       });
-      return sign * invest(quadraticTerm(zeros(n * n).asMatrix(n, n), c), mandate, [], own).lowerBound;
+      return sign * invest(quadraticTerm(mat(n, n).fill(0), c), mandate, [], own).lowerBound;
     }),
   );
   if (!Number.isFinite(least + most)) return unmet;
@@ -177,8 +174,7 @@ export function sparsePortfolio(options: PortfolioOptions): PortfolioResult {
   return scoped(() => {
     const Q = uploadMatrix(covariance);
     if (isAsymmetric(Q)) run.warn(SYMMETRISED);
-    symmetrise(Q);
-    scale(2, Q);
+    Q.symmetrise().scale(2);
     const raised = repairRounding(Q);
     if (raised > TUNING.tolerance)
       run.warn(

@@ -8,8 +8,7 @@ import { definitionOf, type ProxFunction } from '../../functions/function.js';
 import { checkEntries, readMatrix, readVector, requireLength, sizeOf } from '../../input/arrays.js';
 import type { MatrixInput, Vector, VectorInput } from '../../input/matrix.js';
 import { readBoolean } from '../../input/options.js';
-import { centreRows, uploadTransposed } from '../../linalg/dense.js';
-import { clone, EPSILON, fill, norm, sum, zeros } from '../../linalg/vector.js';
+import { uploadTransposed } from '../../linalg/dense.js';
 import type { Design } from '../../methods/coordinate-descent/descent.js';
 import { sparseFit } from '../../methods/coordinate-descent/sparse-fit.js';
 import { compositeSteps } from '../../methods/proximal/composite-steps.js';
@@ -22,8 +21,8 @@ import type { OuterSolve } from '../../solve/outer-solve.js';
 import { openOuter, routeOuter } from '../../solve/routes/outer.js';
 import type { Run } from '../../solve/run.js';
 import type { Result, Stop } from '../../verdict/result.js';
-import { lazy, type Mat, mat, scoped, upload, type Vec } from '../../wasm/arena.js';
 import { requireRoom } from '../../wasm/engine.js';
+import { EPSILON, lazy, type Mat, mat, scoped, upload, type Vec, zeros } from '../../wasm/index.js';
 
 /** What `sparseRegression` and `regressionPath` fit. */
 export interface RegressionData {
@@ -54,11 +53,10 @@ const REDUCED_COLUMNS = 128;
 function centre(rows: Mat): Float64Array {
   return Float64Array.from({ length: rows.rows }, (_, i) => {
     const row = rows.rowRange(i, i + 1);
-    const [mean, size] = [sum(row) / row.length, norm(row)];
+    const [mean, size] = [row.sum() / row.length, row.norm()];
     // The second pass takes out the rounding of the first.
-    centreRows(row);
-    centreRows(row);
-    if (norm(row) <= 2 * EPSILON * size) fill(0, row);
+    row.centreRows().centreRows();
+    if (row.norm() <= 2 * EPSILON * size) row.fill(0);
     return mean;
   });
 }
@@ -78,7 +76,7 @@ export class Regression {
     definitionOf(given.penalty, 'penalty');
     const structure = readStructure(given.penalty, given.constraints, new Float64Array(A.cols), 'x', {}, OUTER_COPIES);
     const all = mat(A.cols + 1, A.rows);
-    uploadTransposed(A, all.rowRange(0, A.cols), (block) => Number.isFinite(sum(block)) || checkEntries(A, 'A'));
+    uploadTransposed(A, all.rowRange(0, A.cols), (block) => Number.isFinite(block.sum()) || checkEntries(A, 'A'));
     all.row(A.cols).view.set(b);
     const hasIntercept = readBoolean(given.intercept, 'intercept', false);
     this.means = hasIntercept ? centre(all) : new Float64Array(all.rows);
@@ -95,7 +93,7 @@ export class Regression {
     const { model, g, design, means } = this;
     const { definition, shape, stack, metric } = model;
     return scoped(() => {
-      const x0 = start ? upload(start) : clone(model.shift?.by ?? zeros(shape.rows));
+      const x0 = start ? upload(start) : (model.shift?.by ?? zeros(shape.rows)).clone();
       // Where no one entry can improve x, the step that is exact for each entry alone leaves it there.
       const step = definition.coordinateRule && stack.count === 0 ? 1 : estimateStep(g, metric, x0);
       const hasRule = definition.convex || definition.coordinateRule || definition.supportRules;

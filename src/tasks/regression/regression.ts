@@ -5,10 +5,8 @@ import { InputError } from '../../input/errors.js';
 import type { VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import { greatest, maxAbs, multiply, scale, zeros } from '../../linalg/vector.js';
 import { type Options, Run } from '../../solve/run.js';
-import { scoped, type Vec, vec } from '../../wasm/arena.js';
-import { Store } from '../../wasm/store.js';
+import { Store, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 import { splitOptions } from '../options.js';
 import { REGRESSION_KEYS, Regression, type RegressionData, type RegressionResult } from './model.js';
 
@@ -51,11 +49,17 @@ function firstLambda({ model, g }: Regression): number {
   const { range, bisections } = TUNING.first;
   const [origin, centre] = [zeros(model.shape.rows), vec(model.shape.rows)];
   g.evaluate(origin, centre);
-  const step = model.metric ? 1 : 1 / (greatest(g.curvatures as Vec) || 1);
-  if (model.metric) multiply(model.metric.inverse, centre, centre);
-  scale(-step, centre);
+  const step = model.metric ? 1 : 1 / ((g.curvatures as Vec).max() || 1);
+  if (model.metric) centre.multiply(model.metric.inverse);
+  centre.scale(-step);
   const stays = (lambda: number): boolean =>
-    scoped(() => maxAbs(model.map.centre(centre, step * lambda).evaluate(origin, CONFIRMED, new Store()).x) === 0);
+    scoped(
+      () =>
+        model.map
+          .centre(centre, step * lambda)
+          .evaluate(origin, CONFIRMED, new Store())
+          .x.maxAbs() === 0,
+    );
   if (!stays(range))
     throw new InputError('regressionPath: no multiple of this penalty makes every coefficient 0, so give lambda');
   let [low, high] = [1 / range, range];

@@ -8,19 +8,6 @@ import { requireMagnitude } from '../../input/magnitude.js';
 import type { Vector, VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { bandLengths } from '../../linalg/hankel.js';
-import {
-  distanceSquared,
-  dot,
-  filled,
-  greatest,
-  least,
-  maxAbs,
-  multiply,
-  subtract,
-  sum,
-  weightedSquares,
-  zeros,
-} from '../../linalg/vector.js';
 import { type Component, componentsOf } from '../../methods/variable-projection/components.js';
 import type { SeriesData } from '../../methods/variable-projection/projection.js';
 import { rankViolation } from '../../methods/variable-projection/rank-test.js';
@@ -31,9 +18,8 @@ import { type Options, Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, fitOffer, squaresRounding } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Result } from '../../verdict/result.js';
-import { typicalEntry } from '../../verdict/rows.js';
-import { kernel, scoped, upload, type Vec, vec } from '../../wasm/arena.js';
 import { requireRoom } from '../../wasm/engine.js';
+import { filled, kernel, scoped, upload, type Vec, zeros } from '../../wasm/index.js';
 import { splitOptions } from '../options.js';
 
 /** Options of `denoiseSeries`, beside the solver's. */
@@ -65,14 +51,14 @@ function seriesCriteria(data: SeriesData, rank: number, window: number, toleranc
   const { values, weights } = data;
   const n = values.length;
   const judge = (x: Vec) => ({
-    objective: distanceSquared(x, values, weights) / 2,
+    objective: x.distanceSquared(values, weights) / 2,
     violation: rankViolation(x, values, window, rank, tolerance),
   });
   function rounding(x: Vec): number {
-    const [residual, squares] = [vec(n), distanceSquared(x, values, weights)];
-    if (squares <= (Math.min(n, TUNING.drift) * ROUNDING) ** 2 * weightedSquares(x, weights)) return squares;
-    subtract(x, values, residual);
-    return squaresRounding(residual, x, typicalEntry(x), weights);
+    const squares = x.distanceSquared(values, weights);
+    if (squares <= (Math.min(n, TUNING.drift) * ROUNDING) ** 2 * x.weightedSquares(weights)) return squares;
+    const residual = x.minus(values);
+    return squaresRounding(residual, x, x.typicalEntry(), weights);
   }
   return fitCriteria(n, judge, rounding);
 }
@@ -90,9 +76,9 @@ function readSamples(series: Float64Array, weights: VectorInput | undefined): Se
 }
 
 function warnOfPoorFit({ values, weights }: SeriesData, objective: number, rank: number, run: Run): void {
-  const mean = filled(values.length, dot(values, weights) / sum(weights));
-  const share = (2 * objective) / distanceSquared(values, mean, weights);
-  const isRounding = objective <= (ROUNDING * values.length) ** 2 * weightedSquares(values, weights);
+  const mean = filled(values.length, values.dot(weights) / weights.sum());
+  const share = (2 * objective) / values.distanceSquared(mean, weights);
+  const isRounding = objective <= (ROUNDING * values.length) ** 2 * values.weightedSquares(weights);
   if (share > TUNING.unexplained && !isRounding)
     run.warn(
       `Rank ${rank} leaves ${Math.min(100, Math.round(100 * share))}% of the variation unexplained: the rest is noise, or needs a higher rank.`,
@@ -115,9 +101,9 @@ export function denoiseSeries(series: VectorInput, options: DenoisingOptions): D
   if (isLimited) requireRoom(n * (40 + 12 * rank));
   return scoped(() => {
     const data = readSamples(samples, given.weights);
-    const isWeighted = least(data.weights) !== 1 || greatest(data.weights) !== 1;
-    multiply(bandLengths(window, cols), data.weights, data.weights);
-    requireMagnitude(maxAbs(data.values) * Math.sqrt(greatest(data.weights)), 'the series has');
+    const isWeighted = data.weights.min() !== 1 || data.weights.max() !== 1;
+    data.weights.multiply(bandLengths(window, cols));
+    requireMagnitude(data.values.maxAbs() * Math.sqrt(data.weights.max()), 'the series has');
     const solve = new SolveState(run, seriesCriteria(data, rank, window, run.tolerance), zeros(n));
     run.ignore(['method', 'maxNodes', 'fallback'], 'a series is solved on its poles');
     const search = isLimited ? new PoleSearch(data, rank, window, solve) : undefined;

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import * as lib from '../../../src/index.js';
 import { svd } from '../../../src/linalg/index.js';
 import { truncationBound } from '../../../src/methods/variable-projection/truncation.js';
-import { scoped, upload } from '../../../src/wasm/arena.js';
+import { scoped, upload } from '../../../src/wasm/index.js';
 import { add, distance, dot, halfResidual, norm, random, range, table, total } from '../../support/naive.js';
 
 const trajectory = (x, rows) => table(rows, x.length - rows + 1, (i, j) => x[i + j]);
