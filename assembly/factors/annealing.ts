@@ -1,6 +1,7 @@
 // Metropolis steps on the rows of a factor, one row at a time, for ½ Σ weightsₖ (⟨fᵢ, fⱼ⟩ − targetsₖ)² over listed pairs.
 // With the other rows held, the sum is a small quadratic ½ fᵀB f − gᵀf. Once a pass over the row's pairs has formed
 // that, a trial place costs next to nothing.
+
 import { copy, dot, multiply } from '../blas/vector';
 import { at, doubles, get, mark, release, set } from '../memory';
 import { Lines } from '../sparse/arrays';

@@ -49,28 +49,14 @@ function solveSeparableRows(structure: Structure, z: Dense, lambda: number, run:
   const { rowBlocks, shape, definition } = structure;
   const separable = new Separable(structure, new Stack(rowBlocks, shape, definition), undefined);
   const most = Math.min(z.rows, Math.ceil(CHUNK / z.cols));
-  const [centres, points, multipliers, proved] = [
-    mat(most, z.cols),
-    mat(most, z.cols),
-    mat(most, y.cols),
-    new Ints(most),
-  ];
+  const [centres, points, multipliers] = [z.cols, z.cols, y.cols].map((cols) => mat(most, cols));
+  const [{ address }, proved] = [separable, new Ints(most)];
   const left: number[] = [];
   for (let first = 0; first < z.rows; first += most) {
     const count = Math.min(most, z.rows - first);
     centres.view.set(z.data.subarray(first * z.cols, (first + count) * z.cols));
     if (run.interrupted()) proved.view.fill(0);
-    else
-      kernel.solveBatch(
-        separable.address,
-        count,
-        centres.at,
-        points.at,
-        multipliers.at,
-        lambda,
-        run.tolerance,
-        proved.at,
-      );
+    else kernel.solveBatch(address, count, centres.at, points.at, multipliers.at, lambda, run.tolerance, proved.at);
     x.data.set(points.rowRange(0, count).view, first * z.cols);
     y.data.set(multipliers.rowRange(0, count).view, first * y.cols);
     const flags = proved.view.subarray(0, count);

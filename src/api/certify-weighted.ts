@@ -3,18 +3,20 @@
 
 import { Dual } from '../dual/dual.js';
 import { verifyFarkas } from '../dual/infeasibility.js';
-import { startingMultiplier } from '../dual/model.js';
+import { bindModel, startingMultiplier } from '../dual/model.js';
 import { requireLength } from '../input/arrays.js';
 import { stepCentre } from '../methods/proximal/first-step.js';
+import { radiusOf } from '../smooth/bounds.js';
+import type { ConvexQuadratic, SmoothTerm } from '../smooth/smooth-term.js';
 import { drive } from '../solve/driver.js';
-import { Iterate } from '../solve/outer-solve.js';
+import { Iterate, type OuterProblem } from '../solve/outer-solve.js';
 import { openOuter, solveOuter } from '../solve/routes/outer.js';
 import { Run } from '../solve/run.js';
+import { ROUNDING } from '../verdict/limits.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
-import { vec } from '../wasm/index.js';
+import { type Vec, vec, zeros } from '../wasm/index.js';
 import type { CheckedProblem } from './problem.js';
 import { outerProblemOf } from './prox.js';
-import { lagrangianOf } from './weighted-lagrangian.js';
 
 /** The Lagrangian is minimised this much more accurately than the gap is judged. */
 const TIGHTER = 1e-2;
@@ -54,4 +56,38 @@ export function lastStepOf(checked: CheckedProblem, multiplier: Float64Array, ru
   g.evaluate(solution.x, solution.gradient);
   stepCentre(model, solution, step, centre);
   return { dual: new Dual(model, centre, step * lambda, run), step };
+}
+
+// The bound that a multiplier proves where the prox has no closed form: the least value of the Lagrangian
+// g(x) + λ f(x) − ⟨y, A x − b⟩, which is an outer problem with no constraints.
+
+/** g(x) + ⟨c, x⟩ + constant, for a convex quadratic g that has no linear part of its own. */
+function tilted(g: SmoothTerm, c: Vec, constant: number): SmoothTerm {
+  const quadratic = g.quadratic as ConvexQuadratic;
+  const strong = quadratic.strong && { ...quadratic.strong, centre: quadratic.strong.centre.clone() };
+  if (strong) {
+    strong.offset = constant + c.dot(strong.centre) - c.dot(c) / (2 * strong.modulus);
+    strong.centre.add(c, -1 / strong.modulus);
+  }
+  return {
+    ...g,
+    nonnegative: false,
+    evaluate(x, gradient) {
+      const value = g.evaluate(x, gradient);
+      gradient.add(c);
+      return value + (c.dot(x) + constant);
+    },
+    rounding: (x) => g.rounding(x) + (ROUNDING / 8) * (c.magnitudeDot(x) + Math.abs(constant)),
+    quadratic: { ...quadratic, strong, softForm: () => ({ ...quadratic.softForm(), linear: strong ? undefined : c }) },
+  };
+}
+
+/** For a weighted distance, and a y in the user's units whose signs are admissible. It lives in the caller's scope. */
+export function lagrangianOf(problem: OuterProblem, y: Vec): OuterProblem {
+  const { model, g, x0 } = problem;
+  const { stack } = model;
+  const constant = stack.bounds.admit(y);
+  const c = stack.addAdjoint(y, zeros(x0.length), -1);
+  const free = bindModel({ ...model, rowBlocks: [] }, model.metric);
+  return { ...problem, model: free, g: tilted(g, c, constant), radius: radiusOf(problem, Infinity) };
 }

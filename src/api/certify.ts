@@ -3,20 +3,18 @@
 import type { Dual, DualPoint } from '../dual/dual.js';
 import { verifyFarkas } from '../dual/infeasibility.js';
 import { type Model, startingMultiplier } from '../dual/model.js';
-import { readVector } from '../input/arrays.js';
+import { readVector, requireMagnitude } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
-import { requireMagnitude } from '../input/magnitude.js';
 import type { ArrayInput, ShapedLike, VectorInput } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
-import { explicit } from '../linalg/implicit.js';
+import { explicit, imagesOfUnits } from '../linalg/implicit.js';
 import { allValues, EXACTLY } from '../linalg/spectrum.js';
 import { drive } from '../solve/driver.js';
 import { ProxSolve } from '../solve/prox-solve.js';
 import { type Options, Run } from '../solve/run.js';
-import { formHessian } from '../solvers/newton-system.js';
 import type { Result } from '../verdict/result.js';
 import type { Outcome } from '../verdict/verdict.js';
-import { scoped, uploadMatrix, type Vec, vec } from '../wasm/index.js';
+import { Ints, scoped, vec, zeros } from '../wasm/index.js';
 import { certifyWeighted, lastStepOf } from './certify-weighted.js';
 import { type CheckedProblem, type Problem, readProblem } from './problem.js';
 import { dualOf, hasExactProx } from './prox.js';
@@ -78,38 +76,24 @@ export function certify<Z extends ArrayInput>(
 }
 
 /** The least eigenvalue of A J A* on the binding rows: as it is, and with unit rows. */
-function leastCurvatures({ stack, map, constraints }: Model, point: DualPoint): [number, number] {
-  const { pattern, count } = stack;
-  if (count > MAX_DIAGNOSED_ROWS)
-    throw new InputError(`diagnose forms A J A*, and takes at most ${MAX_DIAGNOSED_ROWS} rows, not ${count}`);
+function leastCurvatures({ stack, map, constraints }: Model, point: DualPoint): number[] {
+  if (stack.count > MAX_DIAGNOSED_ROWS)
+    throw new InputError(`diagnose forms A J A*, and takes at most ${MAX_DIAGNOSED_ROWS} rows, not ${stack.count}`);
   if (map.lacksJacobian) return [Number.NaN, Number.NaN];
-  const jacobian = point.evaluation.jacobian();
-  const h = vec(pattern.size);
-  const moved = vec(pattern.size);
-  const times = (v: Vec, out: Vec): void => {
-    stack.adjoint(v, h);
-    jacobian.times(h, moved);
-    stack.apply(moved, out);
-  };
-  const hessian = formHessian({ times }, count).download();
-  const [lower, upper, y, scales] = [
-    stack.bounds.lower,
-    stack.bounds.upper,
-    constraints.toUser(point.y),
-    stack.scales,
-  ].map((v) => v.download());
-  const binding = [...y.keys()].filter((i) => y[i] !== 0 || lower[i] === upper[i]);
+  const [jacobian, moved, { lower, upper }] = [point.evaluation.jacobian(), vec(stack.pattern.size), stack.bounds];
+  const y = constraints.toUser(point.y).download();
+  const binding = Ints.from([...y.keys()].filter((i) => y[i] !== 0 || lower.view[i] === upper.view[i]));
   const size = binding.length;
-  const least = (unit: boolean): number => {
-    const data = Float64Array.from({ length: size * size }, (_, k) => {
-      const i = binding[Math.floor(k / size)];
-      const j = binding[k % size];
-      return hessian[i * count + j] * (unit ? scales[i] * scales[j] : 1);
-    });
-    const matrix = uploadMatrix({ rows: size, cols: size, data }).symmetrise();
-    return Math.max(0, allValues(explicit(matrix), { rows: size, cols: size, symmetric: true })[size - 1]);
-  };
-  return size === 0 ? [Infinity, Infinity] : [least(false), least(true)];
+  if (size === 0) return [Infinity, Infinity];
+  const hessian = imagesOfUnits(size, size, (v, out) =>
+    scoped(() => {
+      jacobian.times(stack.adjoint(zeros(stack.count).scatter(binding, v)), moved);
+      stack.apply(moved).gathered(binding, out);
+    }),
+  ).symmetrise();
+  return [hessian, hessian.clone().scaleBothSides(stack.scales.gathered(binding))].map((matrix) =>
+    Math.max(0, allValues(explicit(matrix), { rows: size, cols: size, symmetric: true })[size - 1]),
+  );
 }
 
 /** Reports, at a result's multiplier, whether the prox is single-valued and whether the dual is nondegenerate. */

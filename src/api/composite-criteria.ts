@@ -9,7 +9,7 @@ import type { Sparse } from '../input/sparse.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
 import type { Criteria } from '../verdict/criteria.js';
 import { ROUNDING } from '../verdict/limits.js';
-import { Store, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
+import { Store, scoped, upload, type Vec, zeros } from '../wasm/index.js';
 
 /** A prox of this length moves a point into the domain, and no further. */
 const SHORTEST_PROX = 1e-30;
@@ -41,14 +41,12 @@ export function compositeCriteria(
     assess(whole, offer) {
       const found = standard.assess(whole, offer);
       const [u, sampled] = [whole.slice(A.cols), stack.pattern.sample(whole)];
-      const [image, terms] = [stack.imageOf(sampled), vec(A.rows)];
-      stack.terms(sampled, terms);
+      const image = stack.apply(sampled);
       const beyondRounding = image.clone();
-      if (!found.usable || beyondRounding.dropSmall(ROUNDING, terms) === 0) return found;
+      if (!found.usable || beyondRounding.dropSmall(ROUNDING, stack.terms(sampled)) === 0) return found;
       if (beyondRounding.norm() > tolerance * offer.moved) return { ...found, usable: false, violation: 0 };
       if (!g.convex) return found;
-      image.add(u);
-      return { ...found, objective: found.objective + (costOf(image) - costOf(u)) };
+      return { ...found, objective: found.objective + (costOf(image.add(u)) - costOf(u)) };
     },
   };
 }

@@ -2,7 +2,7 @@
 // For ℓ0 and a quadratic g the dual's Hessian is A_S A_Sᵀ + I/(1+λ) on the active set S, so each Newton step is
 // the paper's active-set linear solve.
 
-import { graphOf } from '../constraints/graph.js';
+import { graphOf } from '../constraints/linear.js';
 import { startingMultiplier } from '../dual/model.js';
 import { blocks } from '../functions/combinators/combinators.js';
 import { resolve } from '../functions/combinators/normal-form.js';

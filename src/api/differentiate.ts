@@ -97,14 +97,11 @@ function derivativeOf<Z extends ArrayInput>(
       }),
     vjp: (w) =>
       use(({ respond, squares, force, weightForce, rowScales }) => {
-        const [p, q, work] = [vec(x.length), vec(y.length), vec(x.length)];
+        const [p, q] = [vec(x.length), vec(y.length)];
         respond(upload(read(w, 'vjp: w')), zeros(y.length), p, q, `vjp: ⟨w, x⟩ is not determined ${DEGENERATE}`);
-        q.multiply(rowScales).combine(-1, q, 1, zeros(y.length));
-        const weighted = (by: Vec): ShapedLike<Z> => {
-          by.times(p, work);
-          return download(work);
-        };
-        const gradients = { z: weighted(squares), b: asListInJson(q.download()), lambda: 0 - force.dot(p) / lambda };
+        const weighted = (by: Vec): ShapedLike<Z> => download(by.times(p));
+        const b = asListInJson(zeros(y.length).subtract(q.multiply(rowScales)).download());
+        const gradients = { z: weighted(squares), b, lambda: 0 - force.dot(p) / lambda };
         return weights ? { ...gradients, weights: weighted(weightForce) } : gradients;
       }),
   };
@@ -142,17 +139,12 @@ function batchDerivative(problem: BatchProblem, result: Omit<BatchResult, 'warni
       const moved = readOptions(change, 'jvp', ['z', 'b', 'lambda', 'weights']);
       const [dz, dx] = [moved.z === undefined ? undefined : read(moved.z, 'jvp: z'), new Matrix(z.rows, z.cols)];
       for (const [i, row] of rows.entries())
-        dx.data.set(
-          inRow(i, () => row.jvp({ ...moved, z: dz && rowOf(dz, i) })),
-          i * z.cols,
-        );
+        rowOf(dx, i).set(inRow(i, () => row.jvp({ ...moved, z: dz && rowOf(dz, i) })));
       return dx;
     },
     vjp(given) {
-      const [w, total] = [
-        read(given, 'vjp: w'),
-        { z: new Matrix(z.rows, z.cols), b: asListInJson(new Float64Array(count)), lambda: 0 },
-      ];
+      const w = read(given, 'vjp: w');
+      const total = { z: new Matrix(z.rows, z.cols), b: asListInJson(new Float64Array(count)), lambda: 0 };
       for (const [i, row] of rows.entries()) {
         const own = inRow(i, () => row.vjp(rowOf(w, i)));
         total.z.data.set(own.z, i * z.cols);

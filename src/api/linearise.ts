@@ -2,14 +2,14 @@
 
 import { Dual, type DualPoint } from '../dual/dual.js';
 import { bindModel, lengthIn, startingMultiplier } from '../dual/model.js';
-import { otherMultiplier } from '../dual/other-multiplier.js';
-import { Sensitivity } from '../dual/sensitivity.js';
+import { otherMultiplier, Sensitivity } from '../dual/sensitivity.js';
 import { metricOf } from '../functions/function.js';
 import { InputError } from '../input/errors.js';
 import { EXACTLY } from '../linalg/spectrum.js';
 import { Run } from '../solve/run.js';
 import { filled, kernel, scoped, upload, type Vec, vec } from '../wasm/index.js';
 import type { CheckedProblem } from './problem.js';
+import { squaresOf } from './prox.js';
 
 const TUNING = {
   /** The multiplier's own x must be the answer to this share of the distance moved, or of x's size for its rounding. */
@@ -27,14 +27,13 @@ export const DEGENERATE =
 
 /** The problem divided by `divisor`, so that the metric is nowhere below the squared weights. */
 function majorise({ weights, definition, z }: CheckedProblem) {
-  const squares = weights ? upload(weights) : filled(z.data.length, 1);
-  squares.multiply(squares);
+  const squares = weights ? squaresOf(weights) : filled(z.data.length, 1);
   const divisor = definition.weighted ? 1 : squares.max();
   squares.scale(1 / divisor);
-  const metric = weights && definition.weighted ? squares.clone() : filled(squares.length, 1);
-  if (weights && definition.weighted) metric.replaceZeros(squares.typicalEntry());
-  const excess = metric.minus(squares).clamp(0, Infinity);
-  return { squares, divisor, excess, metric: weights && definition.weighted ? metricOf(metric) : undefined };
+  const metric =
+    weights && definition.weighted ? metricOf(squares.clone().replaceZeros(squares.typicalEntry())) : undefined;
+  const excess = (metric?.weights ?? filled(squares.length, 1)).minus(squares).clamp(0, Infinity);
+  return { squares, divisor, excess, metric };
 }
 
 /** 1 for the equalities, and for the rows whose multiplier outweighs their distance from its bound. */
@@ -67,10 +66,7 @@ export function linearise(problem: CheckedProblem, answer: Float64Array, multipl
   y.scale(1 / divisor);
   const shortfall = z.minus(x);
   const force = squares.times(shortfall);
-  const centre = x.plus(force);
-  if (metric) {
-    metric.inverse.times(force, centre).add(x);
-  }
+  const centre = x.plus(metric ? force.times(metric.inverse) : force);
   const dual = new Dual(model, centre, problem.lambda / divisor, new Run({}));
   const point = dual.at(y, EXACTLY);
   const { evaluation, gradient } = point;
@@ -86,8 +82,7 @@ export function linearise(problem: CheckedProblem, answer: Float64Array, multipl
     if ((evaluation.margin?.() ?? Infinity) <= tie.errors * work.maxAbs() + tie.size * (x.maxAbs() + centre.maxAbs()))
       throw new InputError('differentiate: the prox is at a tie, where the answer jumps and has no derivative');
     // What balances λ f at x.
-    model.constraints.adjoint(y, work);
-    force.add(work);
+    force.add(model.constraints.adjoint(y, work));
   });
   excess.sqrt(excess);
   const roots = excess.maxAbs() > 0 ? excess : undefined;
@@ -95,9 +90,5 @@ export function linearise(problem: CheckedProblem, answer: Float64Array, multipl
   // The force of a change in each weight.
   if (problem.weights) scoped(() => shortfall.multiply(upload(problem.weights as Float64Array)));
   shortfall.scale(2 / divisor);
-  return { respond, squares, force, weightForce: shortfall, rowScales: scaledBy(model.stack.scales, mask) };
-}
-
-function scaledBy(scales: Vec, mask: Vec): Vec {
-  return scales.times(mask);
+  return { respond, squares, force, weightForce: shortfall, rowScales: model.stack.scales.times(mask) };
 }

@@ -1,6 +1,6 @@
 // A prox that is set up once and solved many times.
 
-import type { RowBlock } from '../constraints/constraint.js';
+import { type RowBlock, withSides } from '../constraints/constraint.js';
 import { countRows } from '../constraints/stack.js';
 import { Dual } from '../dual/dual.js';
 import { bindModel, type Structure, startingMultiplier } from '../dual/model.js';
@@ -12,10 +12,9 @@ import { readNumber, readOptions } from '../input/options.js';
 import { isSeparable, Separable } from '../methods/dense-newton/separable.js';
 import { solveProx } from '../solve/routes/prox.js';
 import { type Options, Run, TOLERANCE } from '../solve/run.js';
-import { RowBounds } from '../solvers/row-bounds.js';
 import type { Result, Status } from '../verdict/result.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
-import { concatenated, type Resident, resident, scoped, upload, type Vec } from '../wasm/index.js';
+import { type Resident, resident, scoped, upload } from '../wasm/index.js';
 import { checkKnown, OUTER_COPIES, type Problem, readStructure, readWeights } from './problem.js';
 import { hasExactProx, solveProblem, squaresOf } from './prox.js';
 import { report } from './report.js';
@@ -31,20 +30,12 @@ export type PreparedProx = {
 /** For an inequality, b is its one finite side. */
 function withRightSides(rowBlocks: readonly RowBlock[], b: Float64Array): RowBlock[] {
   requireLength(b, countRows(rowBlocks), 'b');
-  let start = 0;
-  return rowBlocks.map((block, k) => {
-    const own = b.subarray(start, start + block.lower.length);
-    start += own.length;
-    const row = block.lower.findIndex(
-      (low, i) => low < block.upper[i] && Number.isFinite(low) === Number.isFinite(block.upper[i]),
-    );
+  for (const [k, { lower, upper }] of rowBlocks.entries()) {
+    const row = lower.findIndex((low, i) => low < upper[i] && Number.isFinite(low) === Number.isFinite(upper[i]));
     if (row >= 0)
       throw new InputError(`b cannot stand for the sides of constraints[${k}] row ${row}, as it has two or none`);
-    const [lower, upper] = [block.lower, block.upper].map((side) =>
-      side.map((bound, i) => (Number.isFinite(bound) ? own[i] : bound)),
-    );
-    return { ...block, lower, upper, bands: own.some((value) => value !== 0) ? undefined : block.bands };
-  });
+  }
+  return withSides(rowBlocks, (side, row) => (Number.isFinite(side) ? b[row] : side));
 }
 
 /** What stays in WASM memory between calls. */
@@ -92,17 +83,22 @@ class Prepared {
     };
     if (!this.isExact)
       return scoped(() => finish(solveProblem({ ...structure, rowBlocks, z, lambda, weights }, run, () => ({ y0 }))));
-    return this.use(({ model: usual, separable }) => {
-      const side = (key: 'lower' | 'upper'): Vec => concatenated(rowBlocks.map((block) => upload(block[key])));
-      const stack = b ? usual.stack.within(new RowBounds(side('lower'), side('upper'))) : usual.stack;
-      if (separable && run.allowsShortcut) {
-        separable.z.view.set(z.data);
-        const outcome = separable.solveFully(lambda, run, stack.bounds);
-        if (outcome) return finish(outcome);
+    return this.use(({ model, separable }) => {
+      const setSides = (blocks: readonly RowBlock[]): void => {
+        model.stack.setSides(blocks);
+        model.constraints.takeSides();
+        separable?.takeSides();
+      };
+      if (b) setSides(rowBlocks);
+      try {
+        const atOnce = run.allowsShortcut ? separable?.solveFully(z.data, lambda, run) : undefined;
+        if (atOnce) return finish(atOnce);
+        model.map.reset?.();
+        const dual = new Dual({ ...model, rowBlocks }, upload(z.data), lambda, run);
+        return finish(solveProx(dual, startingMultiplier(model, y0), run));
+      } finally {
+        if (b) setSides(structure.rowBlocks);
       }
-      const model = b ? { ...usual, rowBlocks, stack, constraints: usual.constraints.over(stack) } : usual;
-      model.map.reset?.();
-      return finish(solveProx(new Dual(model, upload(z.data), lambda, run), startingMultiplier(model, y0), run));
     });
   }
 }
@@ -134,10 +130,8 @@ export function prepareProx(problem: Pick<Problem, 'f' | 'constraints' | 'weight
   function solve<Z extends ArrayInput>(point: { z: Z; lambda?: number; b?: VectorInput }, options?: Options) {
     const run = new Run(options);
     const { z: value, lambda = 1, b } = readOptions(point, 'the prepared prox', ['z', 'lambda', 'b']);
-    const [checked, sides] = [
-      readNumber(lambda ?? 1, 'lambda', { above: 0 }),
-      b === undefined ? undefined : readVector(b, 'b'),
-    ];
+    const checked = readNumber(lambda ?? 1, 'lambda', { above: 0 });
+    const sides = b === undefined ? undefined : readVector(b, 'b');
     const [own, z] = read(value, false);
     return own.solve(z, checked, sides, run, (outcome) => report<ShapedLike<Z>>(outcome, z, run));
   }
@@ -155,12 +149,8 @@ export function prepareProx(problem: Pick<Problem, 'f' | 'constraints' | 'weight
   }
 
   function into(out: Float64Array, z: ArrayInput, lambda = 1): Status {
-    const isPlain =
-      z instanceof Float64Array &&
-      out instanceof Float64Array &&
-      typeof lambda === 'number' &&
-      lambda > 0 &&
-      lambda < Infinity;
+    const isTyped = z instanceof Float64Array && out instanceof Float64Array;
+    const isPlain = isTyped && typeof lambda === 'number' && lambda > 0 && lambda < Infinity;
     return isPlain && prepared?.solveInto(out, z, lambda) ? 'optimal' : intoGenerally(out, z, lambda);
   }
   return Object.assign(solve, { into });

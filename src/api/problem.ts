@@ -57,12 +57,8 @@ export function readStructure(
   });
   const shape: Shape = { rows: dense.rows, cols: dense.cols, isMatrix: dense.isMatrix };
   given.check?.(shape);
-  const structure = {
-    definition: resolve(given, shape),
-    shape,
-    rowBlocks: readConstraints(shape, constraints),
-    array: dense,
-  };
+  const rowBlocks = readConstraints(shape, constraints);
+  const structure = { definition: resolve(given, shape), shape, rowBlocks, array: dense };
   requireRoom(roomFor(structure, extraCopies));
   return structure;
 }
@@ -80,29 +76,22 @@ export function readWeights(value: unknown, shape: Shape): Float64Array {
 }
 
 export function checkKnown(z: Dense, weights: Float64Array): void {
-  checkEntries(
-    { ...z, data: z.data.map((value, k) => (weights[k] === 0 ? 0 : value)) },
-    'z, where its weight is not 0: z',
-  );
+  const data = z.data.map((value, k) => (weights[k] === 0 ? 0 : value));
+  checkEntries({ ...z, data }, 'z, where its weight is not 0: z');
 }
 
 /** With `isForDual`, it is left to `dualOf` to check that a large z with no weights is finite. */
 export function readProblem(problem: Problem, { isForDual = false } = {}): CheckedProblem {
   const given = readOptions(problem, 'the problem', ['f', 'z', 'lambda', 'constraints', 'weights']);
   const weighted = given.weights !== undefined;
+  const reading = weighted ? { allowNaN: true } : { uncheckedAbove: isForDual ? LARGE : Infinity };
+  const copies = weighted ? OUTER_COPIES : 0;
   const {
     array: z,
     definition,
     shape,
     rowBlocks,
-  } = readStructure(
-    given.f,
-    given.constraints,
-    given.z,
-    'z',
-    weighted ? { allowNaN: true } : { uncheckedAbove: isForDual ? LARGE : Infinity },
-    weighted ? OUTER_COPIES : 0,
-  );
+  } = readStructure(given.f, given.constraints, given.z, 'z', reading, copies);
   const weights = weighted ? readWeights(given.weights, shape) : undefined;
   if (weights) checkKnown(z, weights);
   return { definition, shape, rowBlocks, z, weights, lambda: readNumber(given.lambda ?? 1, 'lambda', { above: 0 }) };

@@ -78,8 +78,7 @@ function solveAtOnce(problem: CheckedProblem, run: Run): Outcome | undefined {
   const position = kernel.mark();
   const metric = weights && metricOf(squaresOf(weights));
   const separable = new Separable(problem, new Stack(rowBlocks, shape, definition, metric), metric);
-  separable.z.view.set(z.data);
-  const outcome = separable.solveFully(lambda, run);
+  const outcome = separable.solveFully(z.data, lambda, run);
   if (!outcome) kernel.release(position);
   else if (definition.convex) run.ignore(['maxNodes'], NO_BRANCHING);
   return outcome;

@@ -57,13 +57,11 @@ export function report<X extends Float64Array | Matrix>(
   x = outcome.x.download(),
 ): Result<X> {
   const { status, stop, y, objective, lowerBound, residual, method } = outcome;
+  const verdict = `${status[0].toUpperCase()}${status.slice(1)}: ${outcome.explanation ?? explain(outcome)}.`;
   return {
     status,
     stop,
-    message: [
-      `${status[0].toUpperCase()}${status.slice(1)}: ${outcome.explanation ?? explain(outcome)}.`,
-      ...run.warnings,
-    ].join(' '),
+    message: [verdict, ...run.warnings].join(' '),
     warnings: [...run.warnings],
     x: shaped(shape, x) as X,
     y: asListInJson(y),

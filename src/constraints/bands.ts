@@ -3,7 +3,7 @@
 
 import { requireMatrix, sizeOf } from '../input/arrays.js';
 import { type Signature, signature } from '../input/signature.js';
-import { kernel, scoped, type Vec, vec } from '../wasm/index.js';
+import { kernel, scoped, type Vec } from '../wasm/index.js';
 import { type Constraint, defineConstraint, type LinearMap, type Operator } from './constraint.js';
 
 const HANKEL = signature(hankel, 'hankel', 'constraint', {});
@@ -16,18 +16,16 @@ function constantBands(declared: Signature, options: Record<string, never> | und
   declared.read(options);
   return defineConstraint(declared, options, (shape) => {
     requireMatrix(shape, `z for ${declared.type}`);
-    const apply = (x: Vec, out: Vec): void => kernel.subtractBandMeans(shape.rows, shape.cols, anti, x.at, out.at);
+    const apply = (x: Vec, out: Vec): Vec => {
+      kernel.subtractBandMeans(shape.rows, shape.cols, anti, x.at, out.at);
+      return out;
+    };
     const operator: Operator = {
       cost: 3 * sizeOf(shape),
       isometric: true,
       apply,
       magnitudes: () => OWN_TERMS,
-      addAdjoint: (y, out) =>
-        scoped(() => {
-          const projected = vec(y.length);
-          apply(y, projected);
-          out.add(projected);
-        }),
+      addAdjoint: (y, out) => scoped(() => out.add(apply(y, y.blank()))),
     };
     const zero = new Float64Array(sizeOf(shape));
     return { lower: zero, upper: zero, bands: anti ? 'antidiagonals' : 'diagonals', doubles: 0, bind: () => operator };

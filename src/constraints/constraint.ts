@@ -1,9 +1,16 @@
 // What a constraint provides to the rest of the library.
 
 import type { Shape } from '../input/arrays.js';
-import { type Bounds, type Intervals, type PerEntry, readBounds, readPerEntry } from '../input/bounds.js';
+import {
+  type Bounds,
+  type Intervals,
+  type PerCount,
+  type PerEntry,
+  readBounds,
+  readPerEntry,
+} from '../input/bounds.js';
 import { describe, InputError, located } from '../input/errors.js';
-import { BOUNDS, RIGHT_SIDE, type Signature } from '../input/signature.js';
+import { BOUNDS, type Named, RIGHT_SIDE, type Signature } from '../input/signature.js';
 import type { Triplets } from '../input/sparse.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
 import type { Mat, Vec } from '../wasm/index.js';
@@ -43,12 +50,11 @@ export interface Operator extends LinearMap {
   sparseRows?(total: number): SparseRows | undefined;
   /** out = A Diag(weights) A*, for nonnegative weights. */
   gram?(weights: Vec | undefined, out: Mat): void;
-  /**
-   * Returns a way to update `out` = A* y, from one y to the next, only where the dead zone seems to require it.
-   * `drift` is how the zone's z has changed since the last time.
-   */
-  screened?(zone: DeadZone): (y: Vec, out: Vec, drift?: Vec) => void;
+  screened?(zone: DeadZone): ScreenedAdjoint;
 }
+
+/** Updates `out` = A* y from the last y, only where a dead zone seems to require it. `drift` is how its z has changed since. */
+export type ScreenedAdjoint = (y: Vec, out: Vec, drift?: Vec) => void;
 
 /** The rows lower ≤ A x ≤ upper for one shape of x. */
 export type RowBlock = Intervals & {
@@ -58,15 +64,11 @@ export type RowBlock = Intervals & {
   bands?: 'antidiagonals' | 'diagonals';
 } & ({ triplets: Triplets } | { doubles: number; bind(): Operator });
 
-export type ConstraintDefinition = (shape: Shape) => RowBlock;
+type Rows = (shape: Shape) => RowBlock;
 
-const definitions = new WeakMap<object, ConstraintDefinition>();
+const definitions = new WeakMap<object, Rows>();
 
-export function defineConstraint(
-  { type }: Pick<Signature, 'type'>,
-  options: object | undefined,
-  definition: ConstraintDefinition,
-): Constraint {
+export function defineConstraint({ type }: Named, options: object | undefined, definition: Rows): Constraint {
   const constraint = Object.freeze({ kind: 'constraint' as const, type, options: { ...options } });
   definitions.set(constraint, definition);
   return constraint;
@@ -88,13 +90,18 @@ export function readConstraints(shape: Shape, constraints: unknown = []): RowBlo
   });
 }
 
+/** The same rows with each side changed. A row is numbered by its place among all. */
+export function withSides(blocks: readonly RowBlock[], change: (side: number, row: number) => number): RowBlock[] {
+  let start = 0;
+  return blocks.map((block) => {
+    const [lower, upper] = [block.lower, block.upper].map((side) => side.map((bound, i) => change(bound, start + i)));
+    start += lower.length;
+    return { ...block, lower, upper, bands: lower.every((bound) => bound === 0) ? block.bands : undefined };
+  });
+}
+
 /** Reads either the right side, called `key`, or the bounds that stand in its place. */
-export function readRightSide(
-  owner: string,
-  key: string,
-  value: unknown,
-  bounds: Bounds,
-): (count: number) => Intervals {
+export function readRightSide(owner: string, key: string, value: unknown, bounds: Bounds): PerCount<Intervals> {
   const bounded = bounds.lower !== undefined || bounds.upper !== undefined;
   if (bounded === (value !== undefined))
     throw new InputError(`${owner} needs either ${key}, or lower and upper (one or both)`);
@@ -111,10 +118,7 @@ export type ValueOrBounds = { value?: PerEntry } & Bounds;
 
 export const VALUE_OR_BOUNDS = { value: RIGHT_SIDE, ...BOUNDS };
 
-export function readValueOrBounds(
-  declared: Signature<typeof VALUE_OR_BOUNDS>,
-  options: ValueOrBounds,
-): (count: number) => Intervals {
+export function readValueOrBounds(declared: Signature<typeof VALUE_OR_BOUNDS>, options: object): PerCount<Intervals> {
   const { value, ...bounds } = declared.read(options);
   return readRightSide(declared.type, 'value', value, bounds);
 }
@@ -131,10 +135,7 @@ export function pinnedEntries(block: RowBlock, z: Float64Array): number[] {
   const { rows, cols, values } = triplets;
   const lengths = new Int32Array(lower.length);
   for (const row of rows) lengths[row]++;
-  const isPinned = (col: number, k: number): boolean =>
-    lengths[rows[k]] === 1 &&
-    values[k] !== 0 &&
-    lower[rows[k]] === upper[rows[k]] &&
-    values[k] * z[col] === lower[rows[k]];
-  return [...cols.filter(isPinned)];
+  const isPinned = (col: number, k: number, i = rows[k]): boolean =>
+    lengths[i] === 1 && values[k] !== 0 && lower[i] === upper[i] && values[k] * z[col] === lower[i];
+  return [...cols.filter((col, k) => isPinned(col, k))];
 }

@@ -1,8 +1,8 @@
 // A dense A, stored by columns: a sparse x then reads only the columns it uses, each in one run.
 import { checkEntries, type Dense } from '../input/arrays.js';
 import { symmetricGemm, uploadTransposed } from '../linalg/dense.js';
-import { filled, Ints, kernel, type Mat, mat, NONE, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
-import type { DeadZone, Operator } from './constraint.js';
+import { filled, Ints, kernel, type Mat, mat, NONE, scoped, type Vec, vec, zeros } from '../wasm/index.js';
+import type { DeadZone, Operator, ScreenedAdjoint } from './constraint.js';
 
 /** Columns are gathered this many at a time for the Gram matrix. */
 const GATHERED = 512;
@@ -16,9 +16,7 @@ const CALIBRATIONS = 3;
 /** Takes the norms while each piece is in cache. A row's norm also shows whether the row is finite. */
 function uploadColumns(A: Dense, name: string) {
   const { rows, cols } = A;
-  const columns = mat(cols, rows);
-  const rowSquares = vec(rows);
-  const columnSquares = zeros(cols);
+  const [columns, rowSquares, columnSquares] = [mat(cols, rows), vec(rows), zeros(cols)];
   uploadTransposed(A, columns, (block, first) =>
     kernel.squaresBothWays(block.rows, cols, block.at, rowSquares.slice(first).at, columnSquares.at),
   );
@@ -31,25 +29,15 @@ function uploadColumns(A: Dense, name: string) {
  * So an entry inside the dead zone gets an expiry, measured along y's path, before which it is not recomputed.
  * The share is an estimate, which is why such an evaluation is provisional.
  */
-function screen(
-  columns: Mat,
-  squares: Vec,
-  index: Ints,
-  { z, threshold }: DeadZone,
-): (y: Vec, out: Vec, drift?: Vec) => void {
+function screen(columns: Mat, squares: Vec, index: Ints, { z, threshold }: DeadZone): ScreenedAdjoint {
   const { rows: n, cols: m } = columns;
-  const norms = upload(squares.download().map(Math.sqrt));
+  const norms = squares.sqrt();
   const [rates, expiry, before, previous] = [vec(n), filled(n, -Infinity), vec(n), zeros(m)];
-  let evaluations = 0;
-  let travelled = 0;
-  let share = 0;
+  let [evaluations, travelled, share] = [0, 0, 0];
   return (y, out, drift) => {
     const step = Math.sqrt(y.distanceSquared(previous));
     travelled += step;
-    if (drift && evaluations >= CALIBRATIONS) {
-      drift.divide(rates);
-      travelled += drift.maxAbs();
-    }
+    if (drift && evaluations >= CALIBRATIONS) travelled += drift.divide(rates).maxAbs();
     previous.set(y);
     const count = kernel.listExpired(n, expiry.at, travelled, index.at);
     if (travelled === 0) out.fill(0);
@@ -60,10 +48,7 @@ function screen(
     }
     if (evaluations > 0 && step === 0) return;
     if (evaluations++ > 0) {
-      out.minus(before, before);
-      norms.reciprocal(rates);
-      before.multiply(rates);
-      share = Math.max(share, before.maxAbs() / step);
+      share = Math.max(share, out.minus(before, before).multiply(norms.reciprocal(rates)).maxAbs() / step);
       norms.scaled(Math.min(1, share) || 1, rates);
     }
     before.set(out);

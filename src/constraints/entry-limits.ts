@@ -2,7 +2,7 @@
 
 import type { Intervals } from '../input/bounds.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { filled, Ints, kernel, type Mat, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
+import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, zeros } from '../wasm/index.js';
 import type { Constraint } from './constraint.js';
 import { entries } from './entries.js';
 
@@ -13,10 +13,7 @@ export interface EntryLimits extends Intervals {
 }
 
 /** Collects the pairs i < j for which `limitsAt` gives an interval. */
-export function collectLimits(
-  n: number,
-  limitsAt: (i: number, j: number) => [number, number] | undefined,
-): EntryLimits {
+export function collectLimits(n: number, limitsAt: (i: number, j: number) => number[] | undefined): EntryLimits {
   const [rows, cols, lower, upper]: number[][] = [[], [], [], []];
   for (let i = 0; i < n; i++) {
     for (let j = i + 1; j < n; j++) {
@@ -64,46 +61,25 @@ export class LimitedEntries {
 
   /** The largest violation of an entry of x, as a share of its size. */
   worstViolation(x: Vec, sizes: Vec): number {
-    return scoped(() => {
-      const violations = this.valuesIn(x);
-      this.bounds.violation(violations, violations);
-      const nonzero = vec(this.count).set(sizes).replaceZeros(Number.MIN_VALUE);
-      violations.divide(nonzero);
-      return violations.maxAbs();
-    });
+    const nonzero = (): Vec => sizes.clone().replaceZeros(Number.MIN_VALUE);
+    return scoped(() => this.bounds.violation(x.gathered(this.above)).divide(nonzero()).maxAbs());
   }
 
   /** Makes the limits hold exactly. */
   clamp(x: Vec): void {
-    scoped(() => {
-      const values = this.valuesIn(x);
-      kernel.clampProx(
-        this.count,
-        values.at,
-        this.bounds.lower.at,
-        this.bounds.upper.at,
-        values.at,
-        vec(this.count).at,
-      );
-      this.scatter(values, x);
-    });
+    scoped(() => this.scatter(this.bounds.clamp(x.gathered(this.above)), x));
   }
 
   /** The lower and the upper limit of every entry, newly allocated. */
-  asMatrices(): [Mat, Mat] {
-    const spread = (values: Vec, elsewhere: number): Mat => {
-      const out = filled(this.n ** 2, elsewhere).asMatrix(this.n, this.n);
-      this.scatter(values, out);
-      return out;
-    };
-    return [spread(this.bounds.lower, -Infinity), spread(this.bounds.upper, Infinity)];
+  asMatrices(): Mat[] {
+    const { bounds, n } = this;
+    return [
+      this.scatter(bounds.lower, mat(n, n).fill(-Infinity)),
+      this.scatter(bounds.upper, mat(n, n).fill(Infinity)),
+    ];
   }
 
-  private scatter(values: Vec, x: Vec): void {
-    for (const side of [this.above, this.below]) x.scatter(side, values);
-  }
-
-  private valuesIn(x: Vec): Vec {
-    return x.gathered(this.above);
+  private scatter<T extends Vec>(values: Vec, x: T): T {
+    return x.scatter(this.above, values).scatter(this.below, values);
   }
 }

@@ -1,3 +1,5 @@
+// Rows that are known only by their products.
+
 import { readVector, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput, VectorInput } from '../input/matrix.js';
@@ -17,17 +19,11 @@ export interface OperatorOptions {
 /** A wrong adjoint would yield a false proof. The tolerance leaves room for single precision. */
 function requireAdjoint(map: Operator, size: number, count: number): void {
   scoped(() => {
-    const x = vec(size);
-    const y = vec(count);
-    const image = vec(count);
-    const back = zeros(size);
     const randomise = randomFiller(2);
-    randomise(x);
-    randomise(y);
+    const [x, y, image, back] = [randomise(vec(size)), randomise(vec(count)), vec(count), zeros(size)];
     map.apply(x, image);
     map.addAdjoint(y, back);
-    const forward = image.dot(y);
-    const backward = x.dot(back);
+    const [forward, backward] = [image.dot(y), x.dot(back)];
     if (Math.abs(forward - backward) <= 1e-6 * (image.norm() + back.norm())) return;
     throw new InputError(
       `operator: adjoint is not the adjoint of apply: on random vectors ⟨A x, y⟩ = ${forward} but ⟨x, Aᵀ y⟩ = ${backward}`,
@@ -41,22 +37,14 @@ const PROBES = 3;
 function estimatedMagnitudes(map: LinearMap): LinearMap {
   const addEstimate = (times: (v: Vec, out: Vec) => void, v: Vec, out: Vec): void =>
     scoped(() => {
-      const randomise = randomFiller(7);
-      const [signed, image] = [vec(v.length), vec(out.length)];
+      const [randomise, signed, image] = [randomFiller(7), v.blank(), out.blank()];
       for (let probe = 0; probe < PROBES; probe++) {
-        randomise(signed);
-        signed.multiply(v);
-        image.fill(0);
-        times(signed, image);
-        image.abs(image);
-        out.add(image, 1 / PROBES);
+        times(randomise(signed).multiply(v), image.fill(0));
+        out.add(image.abs(image), 1 / PROBES);
       }
     });
   return {
-    apply(x, out) {
-      out.fill(0);
-      addEstimate(map.apply, x, out);
-    },
+    apply: (x, out) => addEstimate(map.apply, x, out.fill(0)),
     addAdjoint: (y, out) => addEstimate(map.addAdjoint, y, out),
   };
 }
@@ -85,5 +73,26 @@ export function operator(options: OperatorOptions): Constraint {
       return map;
     };
     return { lower: b, upper: b, doubles: size, bind };
+  });
+}
+
+/** They are exact up to this many rows, and otherwise estimated from this many random products. */
+const NORM_PROBES = 64;
+
+export function probeRowSquares(operator: Operator, width: number, out: Vec): void {
+  scoped(() => {
+    const [x, y, randomise] = [vec(width), vec(out.length), randomFiller(3)];
+    out.fill(0);
+    for (let k = 0; k < Math.min(out.length, NORM_PROBES); k++) {
+      if (out.length > NORM_PROBES) {
+        operator.apply(randomise(x), y);
+        // A uniform number on (−1, 1) has variance 1/3.
+        out.add(y.multiply(y), 3 / NORM_PROBES);
+      } else {
+        y.fill(0).view[k] = 1;
+        operator.addAdjoint(y, x.fill(0));
+        out.slice(k, k + 1).fill(x.dot(x));
+      }
+    }
   });
 }

@@ -30,11 +30,7 @@ export function compress({ rows, cols, values }: Triplets, count: number): Compr
   const order = rows.map((_, p) => p);
   const before = (p: number, q: number): number => rows[p] - rows[q] || cols[p] - cols[q];
   if (order.some((p) => p > 0 && before(p - 1, p) > 0)) order.sort(before);
-  const out = {
-    starts: new Int32Array(count + 1),
-    cols: new Int32Array(rows.length),
-    values: new Float64Array(rows.length),
-  };
+  const out = { starts: new Int32Array(count + 1), cols: cols.slice(), values: new Float64Array(rows.length) };
   let size = 0;
   for (let k = 0; k < order.length; k++) {
     const p = order[k];
@@ -77,10 +73,8 @@ export function stackRows(blocks: SparseRows[]): SparseRows {
   const cols = new Ints(values.length);
   let [row, entry] = [0, 0];
   for (const block of blocks) {
-    starts.view.set(
-      block.starts.view.map((start) => start + entry),
-      row,
-    );
+    const moved = block.starts.view.map((start) => start + entry);
+    starts.view.set(moved, row);
     cols.view.set(block.cols.view, entry);
     row += block.starts.length - 1;
     entry += block.values.length;
@@ -101,10 +95,7 @@ export function sparseOperator(compressed: Compressed, width: number): Operator 
     cost: 4 * values.length,
     ...productWith(values),
     sparseRows: () => ({ starts, cols, values }),
-    magnitudes() {
-      const sizes = values.abs();
-      return productWith(sizes);
-    },
+    magnitudes: () => productWith(values.abs()),
     rowSquares: (weights, out) =>
       scoped(() =>
         kernel.csrApply(count, starts.at, cols.at, values.at, true, (weights ?? filled(width, 1)).at, out.at),

@@ -3,12 +3,13 @@
 import type { FunctionDefinition, Metric } from '../functions/function.js';
 import { type Shape, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
+import { imagesOfUnits } from '../linalg/implicit.js';
 import { fullPattern, type Pattern, sparsePattern } from '../linalg/pattern.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
 import { RowBounds } from '../solvers/row-bounds.js';
 import { filled, kernel, type Mat, mat, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { DeadZone, Operator, RowBlock } from './constraint.js';
-import { probeRowSquares } from './probe.js';
+import { probeRowSquares } from './operator.js';
 import { type Compressed, compress, renumber, sparseOperator, stackRows, symmetrised } from './sparse-operator.js';
 
 /** A pattern with more than this share of the entries is slower than dense arithmetic. */
@@ -35,10 +36,11 @@ export class Stack {
   readonly pattern: Pattern;
   readonly count: number;
   readonly cost: number;
+
   readonly bounds: RowBounds;
   readonly hasInequalities: boolean;
   /** The norm of the right side, or of the bounds nearest to 0. */
-  readonly rightNorm: number;
+  rightNorm = 0;
   /** The Euclidean norm of each row. A row of zeros has no units, and takes the stricter of x's and a typical row's. */
   readonly norms: Vec;
   /** The squared norms, which are 0 for a row of zeros. */
@@ -69,8 +71,7 @@ export class Stack {
     let start = 0;
     for (const [i, block] of rows.entries()) {
       const operator = 'bind' in block ? block.bind() : sparseOperator(compressed[i] as Compressed, this.pattern.size);
-      this.bounds.lower.view.set(block.lower, start);
-      this.bounds.upper.view.set(block.upper, start);
+
       this.blocks.push({ operator, start, end: start + block.lower.length });
       start += block.lower.length;
     }
@@ -90,7 +91,7 @@ export class Stack {
     }
     this.requireSquaresInRange();
     this.hasInequalities = rows.some(({ lower, upper }) => lower !== upper && lower.some((low, i) => low !== upper[i]));
-    this.rightNorm = scoped(() => this.bounds.distance(zeros(this.count)));
+    this.setSides(rows);
     this.norms = vec(this.count);
     this.squares.sqrt(this.norms);
     if (this.norms.min() === 0)
@@ -101,6 +102,15 @@ export class Stack {
     this.scales.reciprocal(this.scales);
   }
 
+  /** Takes the sides of these blocks, which must have the same rows and the same equalities. */
+  setSides(rows: readonly RowBlock[]): void {
+    for (const [i, { start }] of this.blocks.entries()) {
+      this.bounds.lower.view.set(rows[i].lower, start);
+      this.bounds.upper.view.set(rows[i].upper, start);
+    }
+    this.rightNorm = scoped(() => this.bounds.distance(zeros(this.count)));
+  }
+
   /** A's entries, in the caller's scope, if every block is sparse. */
   sparseRows(): SparseRows | undefined {
     const parts = this.blocks.map(({ operator }) => operator.sparseRows?.(this.count));
@@ -109,18 +119,7 @@ export class Stack {
 
   /** A on the pattern, newly allocated. */
   denseRows(): Mat {
-    const [matrix, unit] = [mat(this.count, this.pattern.size), zeros(this.count)];
-    for (let i = 0; i < this.count; i++) {
-      unit.slice(i, i + 1).fill(1);
-      this.adjoint(unit, matrix.row(i));
-      unit.slice(i, i + 1).fill(0);
-    }
-    return matrix;
-  }
-
-  /** The same rows with other sides, of which the same are equalities. It lives in the caller's scope. */
-  within(bounds: RowBounds): Stack {
-    return Object.assign(Object.create(this), { bounds, rightNorm: bounds.distance(zeros(this.count)) });
+    return imagesOfUnits(this.count, this.pattern.size, (y, out) => this.adjoint(y, out));
   }
 
   /** The cost of `gram` in products with A and its adjoint, if a block has a fast way to its own part. */
@@ -179,39 +178,44 @@ export class Stack {
     };
   }
 
-  apply(x: Vec, out: Vec): void {
+  apply(x: Vec, out = vec(this.count)): Vec {
     for (const { operator, start, end } of this.blocks) operator.apply(x, out.slice(start, end));
-  }
-
-  /** A x, newly allocated. */
-  imageOf(x: Vec): Vec {
-    const out = vec(this.count);
-    this.apply(x, out);
     return out;
   }
 
+  /** A x for all of an x, newly allocated. */
+  applyToWhole(x: Vec): Vec {
+    return this.apply(this.pattern.sample(x));
+  }
+
   /** out = |A| |x|, or a lower estimate. */
-  terms(x: Vec, out: Vec): void {
+  terms(x: Vec, out = vec(this.count)): Vec {
     scoped(() => {
       const sizes = x.abs();
       for (const { operator, start, end } of this.blocks) operator.magnitudes().apply(sizes, out.slice(start, end));
     });
+    return out;
   }
 
-  /** out = |A|ᵀ |y|, or a lower estimate. */
-  adjointTerms(y: Vec, out: Vec): void {
-    scoped(() => {
-      const sizes = y.abs();
-      out.fill(0);
-      for (const { operator, start, end } of this.blocks)
-        operator.magnitudes().addAdjoint(sizes.slice(start, end), out);
-    });
+  /** |A|ᵀ |y|, or a lower estimate, newly allocated. */
+  adjointTerms(y: Vec): Vec {
+    const [sizes, out] = [y.abs(), zeros(this.pattern.size)];
+    for (const { operator, start, end } of this.blocks)
+      scoped(() => operator.magnitudes().addAdjoint(sizes.slice(start, end), out));
+    return out;
   }
 
   /** Entries where `wanted` is 0 may be left at 0. */
-  adjoint(y: Vec, out: Vec, wanted?: Vec): void {
+  adjoint(y: Vec, out = vec(this.pattern.size), wanted?: Vec): Vec {
     out.fill(0);
     for (const { operator, start, end } of this.blocks) operator.addAdjoint(y.slice(start, end), out, wanted);
+    return out;
+  }
+
+  /** Adds factor·A* y to all of an x, and returns that. */
+  addAdjoint(y: Vec, whole: Vec, factor = 1): Vec {
+    scoped(() => this.pattern.addTo(this.adjoint(y).scale(factor), whole));
+    return whole;
   }
 
   /** The diagonal of A Diag(weights) A*, or an estimate. */
@@ -224,16 +228,12 @@ export class Stack {
 
   private requireSquaresInRange(): void {
     if (this.squares.min() >= SMALLEST_SQUARE && this.squares.sum() < 1 / SMALLEST_SQUARE) return;
-    scoped(() => {
-      // A row that is zero must be told from one whose squares underflow.
-      const sizes = vec(this.count);
-      this.terms(filled(this.pattern.size, 1), sizes);
-      const { view } = sizes;
-      const bad = this.squares.view.findIndex(
-        (square, i) => !(square < 1 / SMALLEST_SQUARE) || (square < SMALLEST_SQUARE && view[i] > 0),
-      );
-      if (bad >= 0) throw new InputError(`${this.describeRow(bad)} has a norm outside 1e-140 to 1e140; rescale it`);
-    });
+    // A row that is zero must be told from one whose squares underflow.
+    const sizes = this.terms(filled(this.pattern.size, 1)).view;
+    const bad = this.squares.view.findIndex(
+      (square, i) => !(square < 1 / SMALLEST_SQUARE) || (square < SMALLEST_SQUARE && sizes[i] > 0),
+    );
+    if (bad >= 0) throw new InputError(`${this.describeRow(bad)} has a norm outside 1e-140 to 1e140; rescale it`);
   }
 
   /** Where a row is, in the user's terms. */

@@ -1,12 +1,13 @@
 // Sums over all entries, over each row, or over each column.
 
-import { requireMatrix, sizeOf } from '../input/arrays.js';
+import { matrixShape, requireMatrix, sizeOf } from '../input/arrays.js';
 import { type Signature, signature } from '../input/signature.js';
 import { vecmat } from '../linalg/dense.js';
-import { filled, kernel, NONE, type Vec } from '../wasm/index.js';
+import { filled } from '../wasm/index.js';
 import {
   type Constraint,
   defineConstraint,
+  type LinearMap,
   type Operator,
   readValueOrBounds,
   VALUE_OR_BOUNDS,
@@ -20,50 +21,40 @@ const COLUMN_SUMS = signature(columnSums, 'columnSums', 'constraint', VALUE_OR_B
 
 function summing(rows: number, cols: number, byRow: boolean): Operator {
   const ones = filled(byRow ? 0 : rows, 1);
-  const apply = (x: Vec, out: Vec): void =>
-    byRow ? kernel.rowSums(rows, cols, x.at, out.at) : vecmat(1, x.asMatrix(rows, cols), ones, 0, out);
-  const addAdjoint = (y: Vec, out: Vec): void =>
-    kernel.addBroadcast(rows, cols, byRow ? y.at : NONE, byRow ? NONE : y.at, out.at);
+  const map: LinearMap = {
+    apply: (x, out) => (byRow ? x.asMatrix(rows, cols).rowSums(out) : vecmat(1, x.asMatrix(rows, cols), ones, 0, out)),
+    addAdjoint: (y, out) => out.asMatrix(rows, cols).addBroadcast(byRow ? y : undefined, byRow ? undefined : y),
+  };
   return {
+    ...map,
     cost: rows * cols,
-    apply,
-    addAdjoint,
     sparseRows: () => regularRows(byRow ? rows : cols, byRow ? cols : 1, byRow ? 1 : cols, filled(rows * cols, 1)),
-    magnitudes: () => ({ apply, addAdjoint }),
-    rowSquares: (weights, out) => (weights ? apply(weights, out) : out.fill(byRow ? cols : rows)),
+    magnitudes: () => map,
+    rowSquares: (weights, out) => (weights ? map.apply(weights, out) : out.fill(byRow ? cols : rows)),
   };
 }
 
 /** Fixes or bounds the sum of all entries. */
 export function sum(options: ValueOrBounds): Constraint {
-  const intervals = readValueOrBounds(SUM, options);
-  return defineConstraint(SUM, options, (shape) => ({
-    ...intervals(1),
-    uniform: 'sum',
-    doubles: 0,
-    bind: () => summing(1, sizeOf(shape), true),
-  }));
+  return sumsOf(SUM, options);
 }
 
-function lineSums(declared: Signature<typeof VALUE_OR_BOUNDS>, options: ValueOrBounds, byRow: boolean): Constraint {
-  const intervals = readValueOrBounds(declared, options);
+/** The sum of all of x is that of its one row, once it is flattened. */
+function sumsOf(declared: Signature<typeof VALUE_OR_BOUNDS>, options: ValueOrBounds): Constraint {
+  const [intervals, byRow] = [readValueOrBounds(declared, options), declared !== COLUMN_SUMS];
   return defineConstraint(declared, options, (shape) => {
-    requireMatrix(shape, `z for ${declared.type}`);
-    return {
-      ...intervals(byRow ? shape.rows : shape.cols),
-      uniform: 'sum',
-      doubles: 0,
-      bind: () => summing(shape.rows, shape.cols, byRow),
-    };
+    if (declared !== SUM) requireMatrix(shape, `z for ${declared.type}`);
+    const { rows, cols } = declared === SUM ? matrixShape(1, sizeOf(shape)) : shape;
+    return { ...intervals(byRow ? rows : cols), uniform: 'sum', doubles: 0, bind: () => summing(rows, cols, byRow) };
   });
 }
 
 /** Fixes or bounds the sum of each row. */
 export function rowSums(options: ValueOrBounds): Constraint {
-  return lineSums(ROW_SUMS, options, true);
+  return sumsOf(ROW_SUMS, options);
 }
 
 /** Fixes or bounds the sum of each column. */
 export function columnSums(options: ValueOrBounds): Constraint {
-  return lineSums(COLUMN_SUMS, options, false);
+  return sumsOf(COLUMN_SUMS, options);
 }

@@ -1,11 +1,11 @@
 // The dual as the solvers see it during one run: it chooses the precision of each evaluation.
 
+import type { Piece } from '../functions/function.js';
 import type { Precision } from '../linalg/spectrum.js';
 import type { ConvexProblem, Hessian } from '../solvers/problem.js';
 import type { RowBounds } from '../solvers/row-bounds.js';
-import { lazy, type Vec, vec } from '../wasm/index.js';
+import { kernel, lazy, scoped, type Vec, vec } from '../wasm/index.js';
 import type { Dual, DualPoint, Shortcuts } from './dual.js';
-import { searchExactly } from './exact-search.js';
 import type { Goal } from './goal.js';
 
 const TUNING = {
@@ -46,10 +46,7 @@ export class Descent implements ConvexProblem<DualPoint> {
     const { constraints, prox, z, zNorm, ridge } = dual;
     this.dimension = dual.dimension;
     this.kinks = constraints.hasInequalities ? constraints.bounds : undefined;
-    if (ridge) {
-      this.preconditioner = vec(ridge.length);
-      ridge.reciprocal(this.preconditioner, 1);
-    }
+    this.preconditioner = ridge?.reciprocal(undefined, 1);
     const share = Math.sqrt(Math.min(1, this.dimension / z.length));
     this.gradientScale = constraints.rightNorm || share * zNorm;
     const accuracy = accuracyFor(TUNING.firstResidual * this.gradientScale);
@@ -93,10 +90,8 @@ export class Descent implements ConvexProblem<DualPoint> {
   confirm(point: DualPoint): boolean {
     if (!point.provisional) return false;
     const { value, noise, gradientNorm } = point;
-    const residual = Math.max(
-      this.gradientTarget,
-      Math.min(gradientNorm, TUNING.confirmedResidual * this.gradientScale),
-    );
+    const most = TUNING.confirmedResidual * this.gradientScale;
+    const residual = Math.max(this.gradientTarget, Math.min(gradientNorm, most));
     this.dual.evaluate(point, { ...this.precision, accuracy: accuracyFor(residual), certain: true }, this.shortcuts);
     return point.value > value + 10 * noise;
   }
@@ -105,10 +100,7 @@ export class Descent implements ConvexProblem<DualPoint> {
   ignoreRounding({ evaluation }: DualPoint): boolean {
     if (this.shortcuts.terms) return false;
     const { stack } = this.dual.model;
-    const terms = vec(this.dimension);
-    stack.terms(evaluation.x, terms);
-    terms.multiply(stack.scales);
-    this.shortcuts.terms = terms;
+    this.shortcuts.terms = stack.terms(evaluation.x).multiply(stack.scales);
     return true;
   }
 
@@ -125,4 +117,36 @@ export class Descent implements ConvexProblem<DualPoint> {
   interrupted(): boolean {
     return this.dual.run.interrupted();
   }
+}
+
+// Where f is made of quadratic pieces, Φ is piecewise quadratic, and its slope along a line piecewise linear. Newton's
+// method finds the zero of that exactly, at a pass over x for each trial and no product with A.
+
+const EXACT_SEARCH = {
+  maxTrials: 40,
+  /** A slope within this share of the first is 0. */
+  flat: 1e-9,
+};
+
+/** The t in (0, 1] at which Φ is least from y along `move`, which stays in one orthant. `slope` is that at y. */
+export function searchExactly(dual: Dual, pieces: Piece[], y: Vec, move: Vec, slope: number): number {
+  return scoped(() => {
+    const { constraints, ridge } = dual;
+    const [shift, change, sums] = [constraints.adjoint(y), constraints.adjoint(move), vec(2)];
+    const softness = ridge ? move.weightedSquares(ridge) : 0;
+    let [low, high, t] = [0, 1, 1];
+    for (let trial = 0; trial < EXACT_SEARCH.maxTrials; trial++) {
+      sums.fill(0);
+      for (const { curvature: q, linear: c, lower, upper } of pieces)
+        kernel.addPieceSlope(shift.length, t, shift.at, change.at, q.at, c.at, lower.at, upper.at, sums.at);
+      const [rise, bend] = sums.view;
+      const reached = slope + rise + t * softness;
+      if (Math.abs(reached) <= -EXACT_SEARCH.flat * slope || (t === 1 && reached < 0)) return t;
+      if (reached < 0) low = t;
+      else high = t;
+      const next = t - reached / (bend + softness);
+      t = next > low && next < high ? next : low === 0 ? high / 16 : Math.sqrt(low * high);
+    }
+    return low;
+  });
 }

@@ -7,12 +7,12 @@ import type { Evaluation, Piece, Prox, ProxMap } from '../functions/function.js'
 import { entrywiseJacobian } from '../functions/plain.js';
 import type { Precision } from '../linalg/spectrum.js';
 import { cheapestFactoriser } from '../solvers/newton-system.js';
-import { Point } from '../solvers/point.js';
+import { Point } from '../solvers/problem.js';
+import type { Iteration, Stop } from '../verdict/result.js';
 import type { RowTest } from '../verdict/rows.js';
 import type { Bound } from '../verdict/verdict.js';
 import { EPSILON, filled, Store, scoped, type Vec, vec } from '../wasm/index.js';
-import { evaluationFlops, lengthIn, type Model } from './model.js';
-import type { Monitor } from './monitor.js';
+import { evaluationFlops, lengthIn, type Model, unshifted } from './model.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 export class DualPoint extends Point {
@@ -120,9 +120,7 @@ export class Dual {
     const pieces = model.map.pieces?.(this.lambda) as Piece[];
     scoped(() => {
       const weights = model.metric?.weights ?? filled(z.length, 1);
-      const pull = z.clone();
-      model.shift?.remove(pull);
-      pull.multiply(weights);
+      const pull = unshifted(model, z).multiply(weights);
       for (const { curvature, linear } of pieces) {
         curvature.add(weights);
         linear.subtract(pull);
@@ -163,4 +161,20 @@ export class Dual {
     const rounding = slack.rounding + decomposition + 2 * EPSILON * Math.abs(objective);
     return { value: objective - slack.value - error - rounding, rounding, y: userY, slack: slack.value };
   }
+}
+
+/** What a method tells of one step. */
+export type Step = Omit<Iteration, 'iteration' | 'seconds'>;
+
+export interface Monitor {
+  readonly tolerance: number;
+  readonly scaling: boolean;
+  /** Set once a limit or the callback has ended the run. */
+  readonly stop: Stop | undefined;
+  evaluations: number;
+  /** About the flops so far, as the budgets count them. */
+  work: number;
+  interrupted(): boolean;
+  /** Counts one step. */
+  record(describe: () => Step): void;
 }

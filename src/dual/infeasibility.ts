@@ -46,27 +46,17 @@ function nameRows(stack: Stack, direction: Float64Array): string {
 function polish({ stack }: Model, d: Vec, share: number): void {
   const { rounds, damping, accuracy } = TUNING.polishing;
   const constraints = new ScaledConstraints(stack, undefined, 0);
-  const [weights, own, sampled] = [filled(stack.pattern.size, 1), vec(stack.pattern.size), vec(stack.pattern.size)];
-  stack.adjoint(d, sampled);
-  stack.adjointTerms(d, own);
-  sampled.abs(sampled);
+  const [sampled, own, weights] = [stack.adjoint(d).abs(), stack.adjointTerms(d), filled(stack.pattern.size, 1)];
   sampled.dropSmall(share, own);
   weights.dropSmall(Infinity, sampled);
-  own.multiply(own);
-  weights.divide(own);
-  const hessian = constraints.hessian(entrywiseJacobian(weights));
-  const [diagonal, right, change] = [vec(d.length), vec(d.length), vec(d.length)];
-  const y = d.over(stack.scales);
-  const mask = y.over(y);
-  const shift = y.times(y);
-  filled(d.length, damping).over(shift, shift);
+  const hessian = constraints.hessian(entrywiseJacobian(weights.divide(own.multiply(own))));
+  const [y, diagonal, right, change] = [d.over(stack.scales), d.blank(), d.blank(), d.blank()];
+  const [mask, shift] = [y.over(y), filled(d.length, damping).divide(y.times(y))];
   hessian.diagonal(diagonal);
-  diagonal.add(shift);
-  const system = new NewtonSystem(() => false);
+  const [system, precondition] = [new NewtonSystem(() => false), jacobi(diagonal.add(shift))];
   for (let round = 0; round < rounds; round++) {
     hessian.times(y, right);
-    right.multiply(mask);
-    system.solve({ hessian, shift, mask }, jacobi(diagonal), right, accuracy, change);
+    system.solve({ hessian, shift, mask }, precondition, right.multiply(mask), accuracy, change);
     y.subtract(change);
   }
   constraints.toUser(y, d);
@@ -88,9 +78,7 @@ function verify({ model, x, size, leeway }: Setting, d: Vec, cancelled: number):
   const { stack, map, definition } = model;
   const { pattern, bounds } = stack;
   const demanded = bounds.admit(d);
-  const [sampled, own] = [vec(pattern.size), vec(pattern.size)];
-  stack.adjoint(d, sampled);
-  stack.adjointTerms(d, own);
+  const [sampled, own] = [stack.adjoint(d), stack.adjointTerms(d)];
   const neglected = sampled.clone();
   const vanishes = sampled.dropSmall(cancelled, own) === 0;
   neglected.subtract(sampled);
@@ -173,15 +161,47 @@ export function verifyEmptyRows(dual: Dual, x: Vec): FarkasCertificate | undefin
   const { squares, bounds, count } = dual.model.stack;
   if (squares.min() > 0) return undefined;
   return scoped(() => {
-    const demands = zeros(count);
-    bounds.violation(demands, demands);
-    const others = vec(count).set(demands);
+    const others = bounds.violation(zeros(count));
+    const demands = others.scaled(-1);
     others.dropSmall(Infinity, squares);
-    others.minus(demands, demands);
+    demands.add(others);
     const largest = demands.maxAbs();
     const row = demands.view.findIndex((demand) => Math.abs(demand) === largest);
     const d = zeros(count);
     d.view[row] = Math.sign(demands.view[row]);
     return largest > 0 ? verify(settingOf(dual, x), d, TUNING.cancelled) : undefined;
+  });
+}
+
+const LEAST_SQUARES_STEPS = 500;
+
+/** Removes from d its part in the range of A, by conjugate gradients on the normal equations. */
+function removeRange({ constraints, model: { metric }, run }: Dual, d: Vec): void {
+  const [gradient, direction, image] = [vec(constraints.pattern.size), zeros(constraints.pattern.size), d.blank()];
+  const [weighted, first] = [metric ? gradient.blank() : gradient, d.norm()];
+  for (let step = 0, energy = Infinity; step < LEAST_SQUARES_STEPS && !run.interrupted(); step++) {
+    constraints.adjoint(d, gradient);
+    const next = gradient.dot(metric ? metric.inverse.times(gradient, weighted) : gradient);
+    if (Math.sqrt(next) <= 4 * EPSILON * d.norm() || d.norm() <= 1e-13 * first) return;
+    constraints.apply(direction.combine(1, weighted, next / energy, direction), image);
+    energy = next;
+    const curvature = image.dot(image);
+    if (!(curvature > 0)) return;
+    d.add(image, -d.dot(image) / curvature);
+  }
+}
+
+/**
+ * Looks for rows that contradict each other by more than the tolerance. The residual at any x on the pattern shows
+ * them once its part in the range of A is gone, and the more sharply the nearer x is to meeting the other rows.
+ */
+export function findContradiction(dual: Dual, x: Vec): FarkasCertificate | undefined {
+  const { constraints } = dual;
+  const found = verifyEmptyRows(dual, x);
+  if (found || constraints.hasInequalities || constraints.rightNorm === 0) return found;
+  return scoped(() => {
+    const d = constraints.bounds.violation(constraints.image(x));
+    removeRange(dual, d.scale(-1 / (d.norm() || 1)));
+    return verifyFarkas(dual, d, x);
   });
 }

@@ -1,6 +1,6 @@
 // A function and constraints bound to one shape, ready for any number of solves.
 
-import type { RowBlock } from '../constraints/constraint.js';
+import { type RowBlock, withSides } from '../constraints/constraint.js';
 import { countRows, isSampled, Stack } from '../constraints/stack.js';
 import { Shift } from '../functions/combinators/shift.js';
 import type { FunctionDefinition, Metric, ProxMap } from '../functions/function.js';
@@ -33,10 +33,8 @@ const WHITENED_SPARSE_ROWS = 32;
 /** The doubles that the main arrays take, with `extraCopies` of x. */
 export function roomFor({ definition, shape, rowBlocks }: Structure, extraCopies = 0): number {
   const copies = 2 + definition.copies + (isSampled(definition, rowBlocks) ? 0 : 5) + extraCopies;
-  const operators = rowBlocks.reduce(
-    (total, block) => total + ('triplets' in block ? 3 * block.triplets.values.length : block.doubles),
-    0,
-  );
+  const sizes = rowBlocks.map((block) => ('triplets' in block ? 3 * block.triplets.values.length : block.doubles));
+  const operators = sizes.reduce((total, size) => total + size, 0);
   return copies * sizeOf(shape) + operators + DUAL_VECTORS * countRows(rowBlocks);
 }
 
@@ -46,16 +44,8 @@ export function bindModel({ definition, shape, rowBlocks }: Structure, metric?: 
   const map = definition.bind({ pattern: stack.pattern, metric });
   const isSparse = map.pieces && rowBlocks.every((block) => 'triplets' in block);
   const constraints = new ScaledConstraints(stack, metric, !whiten ? 0 : isSparse ? WHITENED_SPARSE_ROWS : Infinity);
-  return {
-    definition,
-    shape,
-    rowBlocks,
-    metric,
-    stack,
-    constraints,
-    map,
-    shift: definition.shift && new Shift(definition.shift),
-  };
+  const shift = definition.shift && new Shift(definition.shift);
+  return { definition, shape, rowBlocks, metric, stack, constraints, map, shift };
 }
 
 /** A solve on the factors holds a block for each of their rows: this many doubles at most, or as many as x has. */
@@ -72,6 +62,11 @@ export function hasFactors({ definition: { factored }, rowBlocks, shape }: Struc
 /** ‖x‖ in the metric. */
 export const lengthIn = (metric: Metric | undefined, x: Vec): number =>
   metric ? Math.sqrt(x.weightedSquares(metric.weights)) : x.norm();
+
+/** The argument of f without its shift, newly allocated. */
+export function unshifted({ shift }: Model, x: Vec): Vec {
+  return shift?.by ? x.minus(shift.by) : x.clone();
+}
 
 /** f(x) for an x in dom f, from a prox too short to move it. */
 export const penaltyAt = ({ map }: Model, x: Vec): number =>
@@ -101,15 +96,8 @@ export function withoutShift(
   lambda: number,
 ): (Structure & Distance) | undefined {
   const { shift, stack, definition, shape } = model;
-  if (shift?.slopes && squares && squares.min() === 0) return undefined;
-  const taken = shift?.by && stack.imageOf(stack.pattern.sample(shift.by)).download();
-  let start = 0;
-  const rowBlocks = model.rowBlocks.map((block) => {
-    const own = taken?.subarray(start, start + block.lower.length);
-    start += block.lower.length;
-    if (!own?.some((value) => value !== 0)) return block;
-    const [lower, upper] = [block.lower, block.upper].map((side) => side.map((bound, i) => bound - own[i]));
-    return { ...block, lower, upper, bands: undefined };
-  });
+  if (shift?.slopes && squares?.min() === 0) return undefined;
+  const taken = shift?.by && stack.applyToWhole(shift.by).download();
+  const rowBlocks = taken ? withSides(model.rowBlocks, (bound, row) => bound - taken[row]) : model.rowBlocks;
   return { definition, shape, rowBlocks, squares, z: shift?.centreFor(z, lambda, squares) ?? z };
 }

@@ -7,12 +7,13 @@ import type { Stack } from '../constraints/stack.js';
 import type { Jacobian, Metric } from '../functions/function.js';
 import { factorGram } from '../linalg/definite.js';
 import { matvec, solveLower, solveLowerTransposed, vecmat } from '../linalg/dense.js';
+import { largestEigenvalue } from '../linalg/implicit.js';
 import type { Pattern } from '../linalg/pattern.js';
 import { SparseCholesky } from '../linalg/sparse-cholesky.js';
 import { formHessian } from '../solvers/newton-system.js';
 import type { Factoriser, Hessian } from '../solvers/problem.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { EPSILON, kernel, lazy, type Mat, randomFiller, scoped, type Vec, vec, zeros } from '../wasm/index.js';
+import { EPSILON, kernel, lazy, type Mat, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 
 const TUNING = {
   /** Whitening is tried up to this many rows and flops. It is kept for few rows, or if a pivot is below `poorPivot`. */
@@ -30,14 +31,6 @@ const TUNING = {
   productOverhead: 2e4,
 };
 
-/** The bounds on D A x, newly allocated. */
-function scaledBounds({ bounds, scales, hasInequalities }: Stack): RowBounds {
-  const upper = hasInequalities ? vec(scales.length) : undefined;
-  const lower = scales.times(bounds.lower);
-  if (upper) scales.times(bounds.upper, upper);
-  return new RowBounds(lower, upper ?? lower);
-}
-
 export class ScaledConstraints {
   readonly count: number;
   readonly pattern: Pattern;
@@ -45,7 +38,7 @@ export class ScaledConstraints {
   readonly bounds: RowBounds;
   readonly hasInequalities: boolean;
   /** The norm of the scaled right side, or of the bounds nearest to 0. */
-  readonly rightNorm: number;
+  rightNorm = 0;
   /** By how much whitening magnifies rounding. */
   readonly amplification: number = 1;
   /** Whether some row is known to be zero, or a combination of others. */
@@ -57,7 +50,7 @@ export class ScaledConstraints {
   /** The symbolic stage, done once for all the solves on these constraints. */
   private readonly analysis = lazy(() => ({ cholesky: this.analyse() }));
   private isAnalysed = false;
-  private normBound: number | undefined;
+  private normEstimate: number | undefined;
 
   /** No more than `whitenedRows` rows are whitened. */
   constructor(
@@ -71,7 +64,8 @@ export class ScaledConstraints {
     this.work = vec(count);
     this.hasInequalities = stack.hasInequalities;
     this.hasDependentRows = stack.squares.min() === 0;
-    this.bounds = this.unitBounds = scaledBounds(stack);
+    const lower = vec(count);
+    this.bounds = this.unitBounds = new RowBounds(lower, this.hasInequalities ? vec(count) : lower);
 
     const { maxRows, maxFlops, alwaysBelowRows, poorPivot } = TUNING.whitening;
     const mayWhiten = !stack.orthogonal && !this.hasInequalities && count <= Math.min(maxRows, whitenedRows);
@@ -89,36 +83,25 @@ export class ScaledConstraints {
         this.bounds = new RowBounds(origin, origin);
       }
     }
-    this.rightNorm = this.measureRightSide();
+    this.takeSides();
   }
 
-  /** The same for the stack's rows with other sides. It lives in the caller's scope. */
-  over(stack: Stack): ScaledConstraints {
-    const unitBounds = scaledBounds(stack);
-    const moved: ScaledConstraints = Object.assign(Object.create(this), {
-      stack,
-      unitBounds,
-      bounds: this.factor ? this.bounds : unitBounds,
-    });
-    return Object.assign(moved, { rightNorm: moved.measureRightSide() });
-  }
-
-  private measureRightSide(): number {
-    this.work.fill(0);
-    this.whitenResidual(this.work);
-    return this.bounds.distance(this.work);
+  /** Follows the stack, after its sides have changed. */
+  takeSides(): void {
+    const { bounds, scales } = this.stack;
+    scales.times(bounds.upper, this.unitBounds.upper);
+    scales.times(bounds.lower, this.unitBounds.lower);
+    this.rightNorm = this.bounds.distance(this.whitenResidual(this.work.fill(0)));
   }
 
   private formGram(): Mat {
-    const x = vec(this.pattern.size);
-    const times = (y: Vec, out: Vec): void => this.timesGram(y, x, out);
-    return formHessian({ times, direct: this.directGram(this.metric?.inverse) }, this.count);
+    return formHessian({ times: this.gramProduct(), direct: this.directGram(this.metric?.inverse) }, this.count);
   }
 
-  private timesGram(y: Vec, work: Vec, out: Vec): void {
-    this.adjoint(y, work);
-    if (this.metric) work.multiply(this.metric.inverse);
-    this.apply(work, out);
+  private gramProduct(): Hessian['times'] {
+    const { metric, pattern } = this;
+    const x = vec(pattern.size);
+    return (y, out) => this.apply(metric ? this.adjoint(y, x).multiply(metric.inverse) : this.adjoint(y, x), out);
   }
 
   /** A fast way to form Ã Diag(weights) Ã*, if there is one. */
@@ -185,8 +168,7 @@ export class ScaledConstraints {
 
   /** out = Ã x */
   apply(x: Vec, out: Vec): void {
-    this.stack.apply(x, out);
-    out.multiply(this.stack.scales);
+    this.stack.apply(x, out).multiply(this.stack.scales);
     if (this.factor) solveLower(this.factor, out);
   }
 
@@ -194,21 +176,18 @@ export class ScaledConstraints {
    * Ã x, or with whitening Ã x − b̃: the residual is taken first, so that a large row's size does not round away a
    * small row. `terms` is D |A| |x|, if it is known.
    */
-  image(x: Vec, out: Vec, terms?: Vec): void {
-    this.stack.apply(x, out);
-    out.multiply(this.stack.scales);
-    this.unitBounds.snap(TUNING.deadBand, terms, out);
-    this.whitenResidual(out);
+  image(x: Vec, out = vec(this.count), terms?: Vec): Vec {
+    this.unitBounds.snap(TUNING.deadBand, terms, this.stack.apply(x, out).multiply(this.stack.scales));
+    return this.whitenResidual(out);
   }
 
-  private whitenResidual(image: Vec): void {
-    if (!this.factor) return;
-    image.subtract(this.unitBounds.lower);
-    solveLower(this.factor, image);
+  private whitenResidual(image: Vec): Vec {
+    if (this.factor) solveLower(this.factor, image.subtract(this.unitBounds.lower));
+    return image;
   }
 
-  adjoint(y: Vec, out: Vec, wanted?: Vec): void {
-    this.stack.adjoint(this.toUser(y, this.work), out, wanted);
+  adjoint(y: Vec, out?: Vec, wanted?: Vec): Vec {
+    return this.stack.adjoint(this.toUser(y, this.work), out, wanted);
   }
 
   /** A* y as an array that is kept current only outside the dead zone, if the operator offers that and is large. */
@@ -226,10 +205,8 @@ export class ScaledConstraints {
 
   /** The multiplier for the user's rows. */
   toUser(y: Vec, out = vec(this.count)): Vec {
-    out.set(y);
-    if (this.factor) solveLowerTransposed(this.factor, out);
-    out.multiply(this.stack.scales);
-    return out;
+    if (this.factor) solveLowerTransposed(this.factor, out.set(y));
+    return this.stack.scales.times(this.factor ? out : y, out);
   }
 
   fromUser(userY: Vec, out = vec(this.count)): Vec {
@@ -242,30 +219,17 @@ export class ScaledConstraints {
 
   /** The paper's R_feas: ‖A x − b‖ / (1 + ‖b‖) in the user's units, from x's image. */
   userResidual(image: Vec): number {
-    return scoped(() => {
-      const outside = vec(this.count);
-      this.bounds.violation(image, outside);
-      if (this.factor) matvec(1, this.factor, outside, 0, this.work);
-      (this.factor ? this.work : outside).over(this.stack.scales, outside);
-      return outside.norm() / (1 + this.stack.rightNorm);
-    });
+    const { factor, bounds, stack } = this;
+    const outside = bounds.violation(image, this.work);
+    return scoped(
+      () => (factor ? matvec(1, factor, outside) : outside).divide(stack.scales).norm() / (1 + stack.rightNorm),
+    );
   }
 
   /** ‖Ã‖² by the power method, with a margin unless the rows turn out orthonormal. */
   squaredNorm(): number {
     if (this.factor || this.stack.orthogonal) return 1;
-    this.normBound ??= scoped(() => {
-      const x = vec(this.pattern.size);
-      const y = vec(this.count);
-      randomFiller(4)(y);
-      let length = y.norm();
-      for (let step = 0; step < TUNING.powerSteps && length > 0; step++) {
-        y.scale(1 / length);
-        this.timesGram(y, x, y);
-        length = y.norm();
-      }
-      return Math.abs(length - 1) < 1e-9 || length === 0 ? 1 : 1.1 * length;
-    });
-    return this.normBound;
+    this.normEstimate ??= scoped(() => largestEigenvalue(this.count, this.gramProduct(), TUNING.powerSteps, 4));
+    return Math.abs(this.normEstimate - 1) < 1e-9 || this.normEstimate === 0 ? 1 : 1.1 * this.normEstimate;
   }
 }

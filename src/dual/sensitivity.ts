@@ -7,10 +7,12 @@
 // That is a symmetric system in dy and e. Where the prox takes the weights as they are, it is A J A* dy = db − A J u.
 
 import type { Jacobian } from '../functions/function.js';
-import { minres } from '../solvers/minres.js';
+import { EXACTLY } from '../linalg/spectrum.js';
+import { minres } from '../solvers/krylov.js';
 import { cheapestFactoriser } from '../solvers/newton-system.js';
 import type { Hessian } from '../solvers/problem.js';
-import { filled, lazy, scoped, type Vec, vec, zeros } from '../wasm/index.js';
+import { filled, lazy, randomFiller, scoped, type Vec, vec, zeros } from '../wasm/index.js';
+import type { Dual, DualPoint } from './dual.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 const TUNING = {
@@ -50,8 +52,7 @@ export class Sensitivity {
   private respond(force: Vec | undefined, unknowns: Vec, dx: Vec): void {
     const { constraints, mask, roots } = this;
     scoped(() => {
-      const shift = vec(dx.length);
-      constraints.adjoint(unknowns.slice(0, mask.length), shift);
+      const shift = constraints.adjoint(unknowns.slice(0, mask.length));
       if (force) shift.add(force);
       if (roots) shift.addProducts(roots, unknowns.slice(mask.length));
       this.jacobian.times(shift, dx);
@@ -105,4 +106,43 @@ export class Sensitivity {
     dy.set(unknowns.slice(0, m));
     return left <= accuracy.accepted * scale;
   }
+}
+
+// A second multiplier with the same x. Where f is curved, as a spectral f is, the prox's Jacobian can differ between two
+// such multipliers, and the derivative that either gives is then wrong.
+
+const SECOND_MULTIPLIER = {
+  /** The multiplier is moved until A*y has changed by these shares of the prox's argument, on either side. */
+  moves: [1e-2, -1e-2, 1e-4, -1e-4],
+  /** Eigenvalues of A J A* below about this are 0, and so is a change in x below this share of that in A*y. */
+  nullity: 1e-5,
+  unmoved: 1e-3,
+};
+
+/** Returns the point of another multiplier, in the caller's scope, and the share by which it has moved; if there is one. */
+export function otherMultiplier(
+  dual: Dual,
+  { y, evaluation }: DualPoint,
+  sensitivity: Sensitivity,
+  mask: Vec,
+): { point: DualPoint; share: number } | undefined {
+  const { constraints, z } = dual;
+  // What the system does not cancel of a random multiplier lies in the null space of A J A*.
+  const [direction, correction] = [randomFiller(13)(y.blank()).multiply(mask), y.blank()];
+  const shift = constraints.adjoint(direction);
+  const whole = shift.norm();
+  scoped(() => sensitivity.solve(shift, zeros(y.length), vec(z.length), correction, SECOND_MULTIPLIER.nullity));
+  constraints.adjoint(direction.add(correction), shift);
+  if (!(shift.norm() > SECOND_MULTIPLIER.unmoved * whole)) return undefined;
+  const size = dual.zNorm + y.norm();
+  const moved = (share: number): DualPoint => {
+    const other = y.clone().add(direction, (share * size) / shift.norm());
+    constraints.bounds.admit(other);
+    return dual.at(other, EXACTLY);
+  };
+  const change = (share: number): number => Math.sqrt(moved(share).evaluation.x.distanceSquared(evaluation.x));
+  const keepsX = (share: number): boolean =>
+    scoped(() => change(share)) <= SECOND_MULTIPLIER.unmoved * Math.abs(share) * size;
+  const share = SECOND_MULTIPLIER.moves.find(keepsX);
+  return share === undefined ? undefined : { point: moved(share), share: Math.abs(share) };
 }

@@ -5,13 +5,21 @@ import { requireSquare } from '../input/arrays.js';
 import { LIMIT, signature } from '../input/signature.js';
 import { symmetricGemm } from '../linalg/dense.js';
 import { explicit, type ImplicitMatrix } from '../linalg/implicit.js';
-import { countActive, type Decomposition } from '../linalg/partial.js';
+import type { Decomposition } from '../linalg/partial.js';
 import type { Pattern } from '../linalg/pattern.js';
 import { allValues, type Precision, Spectrum } from '../linalg/spectrum.js';
-import { filled, kernel, type Mat, mat, type Store, scoped, type Vec, vec, zeros } from '../wasm/index.js';
+import { concatenated, filled, type Mat, mat, type Store, scoped, type Vec, zeros } from '../wasm/index.js';
 import { defineFunction, type Evaluation, type Jacobian, type ProxFunction, type ProxMap } from './function.js';
 import { type DifferenceBasis, differenceBasis } from './spectral/differences.js';
-import { activeValues, factors, gapAtLimit, restOf, spectralEvaluation, sumOfSquares } from './spectral/factors.js';
+import {
+  activeValues,
+  factors,
+  gapAtLimit,
+  positiveSquares,
+  restOf,
+  spectralEvaluation,
+  sumOfSquares,
+} from './spectral/factors.js';
 import { eigenJacobian } from './spectral/jacobian.js';
 import { ShiftedMatrix } from './spectral/shifted.js';
 
@@ -26,8 +34,7 @@ function sumsToOffsets(sums: Vec): number {
 function gramOf(matrix: ImplicitMatrix, offsets: Vec): ImplicitMatrix {
   const centring = (apply: ImplicitMatrix['times']) => (block: Mat, out: Mat) =>
     scoped(() => {
-      const centred = block.scaled(-1).centreRows();
-      apply(centred, out);
+      apply(block.scaled(-1).centreRows(), out);
       out.centreRows();
     });
   const times = centring(matrix.times);
@@ -42,25 +49,15 @@ function gramOf(matrix: ImplicitMatrix, offsets: Vec): ImplicitMatrix {
 
 /** −J D J for a symmetric D, which is twice the Gram matrix of centred points with those squared distances. */
 export function doublyCentred(D: Mat): { gram: ImplicitMatrix; offsetSquares: number } {
-  const sums = vec(D.rows);
-  kernel.rowSums(D.rows, D.cols, D.at, sums.at);
-  const offsetSquares = sumsToOffsets(sums);
-  return { gram: gramOf(explicit(D), sums), offsetSquares };
+  const offsets = D.rowSums();
+  return { offsetSquares: sumsToOffsets(offsets), gram: gramOf(explicit(D), offsets) };
 }
 
 /** Factors of x: those of −Π, then (c, 1) and (1, c). */
 function factorsOf(found: Decomposition, offsets: Vec, ones: Vec): [Mat, Mat] {
-  const [left, right] = factors(
-    found,
-    activeValues(found).map((value) => -value),
-  );
-  const stack = (first: Mat, second: Vec, third: Vec): Mat => {
-    const out = mat(first.rows + 2, first.cols).set(first);
-    out.row(first.rows).set(second);
-    out.row(first.rows + 1).set(third);
-    return out;
-  };
-  return [stack(left, offsets, ones), stack(right, ones, offsets)];
+  const [left, right] = factors(found, activeValues(found));
+  const stack = (...parts: Vec[]): Mat => concatenated(parts).asMatrix(left.rows + 2, left.cols);
+  return [stack(left.scale(-1), offsets, ones), stack(right, ones, offsets)];
 }
 
 function edmJacobian(pattern: Pattern, found: Decomposition, ones: Mat, basis?: DifferenceBasis): Jacobian {
@@ -92,8 +89,7 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
   const basis = differenceBasis(pattern);
 
   function evaluate(shifted: ShiftedMatrix, zSums: Vec, shift: Vec, precision: Precision, store: Store): Evaluation {
-    const x = store.vec(pattern.size);
-    const offsets = store.mat(1, n).set(zSums);
+    const [x, offsets] = [store.vec(pattern.size), store.mat(1, n).set(zSums)];
     scoped(() => pattern.addProduct(pattern.symmetricPart(shift), ones, false, offsets));
     const offsetSquares = sumsToOffsets(offsets);
     const found = spectrum.decompose(gramOf(shifted.at(shift, store), offsets), 0, precision, store);
@@ -113,20 +109,14 @@ function edmMap(pattern: Pattern, limit: number): ProxMap {
   return {
     centre(z) {
       const shifted = new ShiftedMatrix(pattern, z, true);
-      const zSums = vec(n);
-      kernel.rowSums(n, n, shifted.z.at, zSums.at);
+      const zSums = shifted.z.rowSums();
       return { evaluate: (shift, precision, store) => evaluate(shifted, zSums, shift, precision, store) };
     },
     reset: () => spectrum.reset(),
     support: (direction) =>
       scoped(() => {
-        const symmetric = mat(n, n).symmetrise(direction.asMatrix(n, n));
-        const { gram, offsetSquares } = doublyCentred(symmetric);
-        const values = allValues(gram, dimensions);
-        return {
-          value: 0,
-          excess: Math.sqrt(offsetSquares + sumOfSquares(values.subarray(0, countActive(values, limit, 0)))),
-        };
+        const { gram, offsetSquares } = doublyCentred(mat(n, n).symmetrise(direction.asMatrix(n, n)));
+        return { value: 0, excess: Math.sqrt(offsetSquares + positiveSquares(allValues(gram, dimensions), limit)) };
       }),
   };
 }

@@ -2,8 +2,8 @@
 // neither part holds both. A concave φ lies under its tangent at |x|, so a weighted ℓ1 norm is a convex problem whose
 // answer is no worse than x; for separate points, that problem is x itself.
 
-import { filled, randomFiller, scoped, type Vec, vec } from '../wasm/index.js';
-import { EntryBounds } from './entry-bounds.js';
+import { filled, randomFiller, scoped, type Vec } from '../wasm/index.js';
+import { EntryBounds } from './box.js';
 import type { Branching, Decision, Fork, Majorant, ProxMap } from './function.js';
 import { Lifted, type ScalarRule } from './lifted.js';
 import { type PlainProx, plainMap } from './plain.js';
@@ -14,13 +14,7 @@ export const ABSOLUTE: ScalarRule = { kernel: 'l1Rule', shape: 'convex', quadrat
 const SAME = 1e-12;
 
 /** A number that tells vectors apart, unless they agree to about ten digits. */
-function fingerprint(x: Vec): string {
-  return scoped(() => {
-    const probe = vec(x.length);
-    randomFiller(9)(probe);
-    return probe.dot(x).toPrecision(10);
-  });
-}
+const fingerprint = (x: Vec): string => scoped(() => randomFiller(9)(x.blank()).dot(x).toPrecision(10));
 
 function forkOf(lifted: Lifted, v: Vec, lambda: number, x: Vec): Fork | undefined {
   const { rivals, margins } = lifted.inspect(v, lambda);
@@ -57,14 +51,9 @@ function tangentAt(root: Lifted, x: Vec): Majorant {
 }
 
 function pointAt({ rule, binding }: Lifted, x: Vec): Majorant {
-  const bind = (): ProxMap => {
-    const point = x.clone();
-    return plainMap(
-      binding,
-      new Lifted(rule, binding, 1, undefined, new EntryBounds({ lower: point, upper: point })).plain(),
-    );
-  };
-  return { key: fingerprint(x), bind };
+  const mapAt = (point: Vec): ProxMap =>
+    plainMap(binding, new Lifted(rule, binding, 1, undefined, new EntryBounds(point, point)).plain());
+  return { key: fingerprint(x), bind: () => mapAt(x.clone()) };
 }
 
 /** Nothing is returned if no x is left. */
@@ -78,7 +67,7 @@ function narrowed({ rule, binding, bounds }: Lifted, decisions: readonly Decisio
     else highs[entry] = Math.min(highs[entry], isWhole ? Math.floor(at) : at);
     if (lows[entry] > highs[entry]) return undefined;
   }
-  return new EntryBounds({ lower, upper });
+  return new EntryBounds(lower, upper);
 }
 
 /** `own` is what only the whole of f knows. */

@@ -1,10 +1,10 @@
 // Penalties Σ weightᵢ φ(xᵢ) within bounds, from a rule for φ.
 
-import type { Intervals } from '../input/bounds.js';
+import { type Intervals, readBounds } from '../input/bounds.js';
 import { InputError } from '../input/errors.js';
 import type { Signature } from '../input/signature.js';
 import { upload } from '../wasm/index.js';
-import { EntryBounds } from './entry-bounds.js';
+import { EntryBounds } from './box.js';
 import { branchOnEntries } from './entrywise-branching.js';
 import {
   coordinateRuleOf,
@@ -13,16 +13,13 @@ import {
   readWeighing,
   type Weighing,
 } from './entrywise-options.js';
-import { type Binding, defineFunction, type FunctionDefinition, type ProxFunction, type ProxMap } from './function.js';
+import { type Binding, defineFunction, type FunctionDefinition, type ProxMap } from './function.js';
 import { Lifted, type ScalarRule } from './lifted.js';
 import { type PlainProx, plainMap } from './plain.js';
 
 function withinDomain(rule: ScalarRule, owner: string, { intervals }: Weighing, count: number): Intervals | undefined {
   if (!rule.positive) return intervals?.(count);
-  const { lower, upper } = intervals?.(count) ?? {
-    lower: new Float64Array(count),
-    upper: new Float64Array(count).fill(Infinity),
-  };
+  const { lower, upper } = (intervals ?? readBounds({}, owner))(count);
   const k = upper.findIndex((bound) => bound < 0);
   if (k >= 0) throw new InputError(`${owner} is defined for x ≥ 0, but upper[${k}] is ${upper[k]}`);
   return { lower: lower.map((bound) => Math.max(bound, 0)), upper };
@@ -32,7 +29,7 @@ function entrywiseMap(rule: ScalarRule, owner: string, weighing: Weighing, bindi
   const { weight, leastWeight, holdsZero } = weighing;
   const n = binding.pattern.size;
   const intervals = withinDomain(rule, owner, weighing, n);
-  const bounds = intervals && new EntryBounds(intervals);
+  const bounds = intervals && EntryBounds.of(intervals);
   const lifted = new Lifted(rule, binding, weight, weighing.weights && upload(weighing.weights(n)), bounds);
   const own: Pick<PlainProx, 'shortcuts' | 'radius'> = {
     shortcuts: (_, lambda) => ({ deadZone: holdsZero ? rule.deadZone?.(lambda * leastWeight) : undefined }),
@@ -73,9 +70,11 @@ export function entrywisePenalty({ type }: Signature, given: EntrywiseValues, ru
   };
 }
 
-export const definePenalty = (
+export function definePenalty(
   declared: Signature,
   options: object | undefined,
   given: EntrywiseValues,
   rule: ScalarRule,
-): ProxFunction => defineFunction('penalty', declared, options, entrywisePenalty(declared, given, rule));
+) {
+  return defineFunction('penalty', declared, options, entrywisePenalty(declared, given, rule));
+}

@@ -3,7 +3,7 @@
 import type { Shape } from '../input/arrays.js';
 import type { Intervals } from '../input/bounds.js';
 import { describe, InputError } from '../input/errors.js';
-import { reference, required, type Signature } from '../input/signature.js';
+import { type Named, reference, required } from '../input/signature.js';
 import type { Pattern } from '../linalg/pattern.js';
 import type { Precision } from '../linalg/spectrum.js';
 import { filled, type Store, type Vec } from '../wasm/index.js';
@@ -17,6 +17,8 @@ export interface ProxFunction {
   /** What the factory was given. */
   readonly options: object;
 }
+
+type Kind = ProxFunction['kind'];
 
 /** What is true of f whatever its shape. */
 export interface Traits {
@@ -105,10 +107,7 @@ export interface Metric {
   readonly inverse: Vec;
 }
 
-export function metricOf(weights: Vec): Metric {
-  const inverse = weights.reciprocal();
-  return { weights, inverse };
-}
+export const metricOf = (weights: Vec): Metric => ({ weights, inverse: weights.reciprocal() });
 
 export interface Binding {
   readonly pattern: Pattern;
@@ -204,14 +203,10 @@ export interface Piece {
   readonly upper: Vec;
 }
 
-/** A piece that is the same for all n entries. */
-export function uniformPiece(n: number, curvature: number, linear: number, lower: number, upper: number): Piece {
-  return {
-    curvature: filled(n, curvature),
-    linear: filled(n, linear),
-    lower: filled(n, lower),
-    upper: filled(n, upper),
-  };
+/** A piece that is the same for all n entries, from its curvature, its linear term and its bounds. */
+export function uniformPiece(n: number, ...values: number[]): Piece {
+  const [curvature, linear, lower, upper] = values.map((value) => filled(n, value));
+  return { curvature, linear, lower, upper };
 }
 
 /** Upper limits, possibly infinite, on f(x), on the sum of x and on its trace. */
@@ -299,8 +294,8 @@ export interface Choice {
 const definitions = new WeakMap<object, FunctionDefinition>();
 
 export function defineFunction(
-  kind: ProxFunction['kind'],
-  { type }: Pick<Signature, 'type'>,
+  kind: Kind,
+  { type }: Named,
   options: object | undefined,
   definition: FunctionDefinition,
 ): ProxFunction {

@@ -3,6 +3,7 @@ import type { Bounds, PerEntry } from '../input/bounds.js';
 import { BOUNDS, signature } from '../input/signature.js';
 import { entrywisePenalty } from './entrywise.js';
 import { defineFunction, type ProxFunction } from './function.js';
+import type { ScalarRule } from './lifted.js';
 
 const SIGNATURE = signature(integers, 'integers', 'function', BOUNDS);
 
@@ -19,10 +20,6 @@ function rounded(bound: PerEntry | undefined, name: string, round: (value: numbe
 export function integers(options?: Bounds): ProxFunction {
   const { lower, upper } = SIGNATURE.read(options);
   const given = { weight: 1, lower: rounded(lower, 'lower', Math.ceil), upper: rounded(upper, 'upper', Math.floor) };
-  const definition = entrywisePenalty(SIGNATURE, given, {
-    kernel: 'integersRule',
-    shape: 'discrete',
-    deadZone: () => 0.5,
-  });
-  return defineFunction('set', SIGNATURE, options, definition);
+  const rule: ScalarRule = { kernel: 'integersRule', shape: 'discrete', deadZone: () => 0.5 };
+  return defineFunction('set', SIGNATURE, options, entrywisePenalty(SIGNATURE, given, rule));
 }

@@ -9,11 +9,7 @@ import { complement, plainMap } from './plain.js';
 const BALL = signature(l1Ball, 'l1Ball', 'function', { radius: numeric({ atLeast: 0 }, 1) });
 const NORM = signature(maxNorm, 'maxNorm', 'function', {});
 
-const l1Norm = (x: Vec): number =>
-  scoped(() => {
-    const sizes = x.abs();
-    return sizes.sum();
-  });
+const l1Norm = (x: Vec): number => scoped(() => x.abs().sum());
 
 /** Returns the Jacobian of `beyond`: Diag(s²) − s sᵀ/‖s‖², where s holds the signs of the entries that reach the cut. */
 function cut(v: Vec, radius: number, within: Vec, beyond: Vec, store: Store): Jacobian {
@@ -24,14 +20,12 @@ function cut(v: Vec, radius: number, within: Vec, beyond: Vec, store: Store): Ja
   const count = kernel.splitAtMagnitude(n, v.at, level, within.at, beyond.at, signs.at);
   if (isInside) return { times: (h, out) => h.scaled(1, out), diagonal: (out) => out.fill(1) };
   return {
-    times(h, out) {
-      const along = count && signs.dot(h) / count;
-      signs.times(h, out).addScalar(-along);
-      out.multiply(signs);
-    },
-    diagonal(out) {
-      signs.abs(out).scale(count && 1 - 1 / count);
-    },
+    times: (h, out) =>
+      signs
+        .times(h, out)
+        .addScalar(-(count && signs.dot(h) / count))
+        .multiply(signs),
+    diagonal: (out) => signs.abs(out).scale(count && 1 - 1 / count),
   };
 }
 

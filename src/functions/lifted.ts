@@ -2,7 +2,7 @@
 
 import { filled, kernel, type Mat, mat, NONE, scoped, upload, type Vec, vec } from '../wasm/index.js';
 import type { Kernels } from '../wasm/kernels.generated.js';
-import type { EntryBounds } from './entry-bounds.js';
+import type { EntryBounds } from './box.js';
 import type { Binding, Piece } from './function.js';
 import { entrywiseJacobian, type PlainProx } from './plain.js';
 
@@ -68,14 +68,12 @@ export class Lifted {
   pieces(lambda: number, { slope, curvature }: { slope: number; curvature: number }): Piece[] {
     const { weight, weights, bounds } = this;
     const n = this.binding.pattern.size;
-    const weighted = (factor: number): Vec => {
-      return (weights ? weights.clone() : filled(n, 1)).scale(lambda * weight * factor);
-    };
+    const weighted = (factor: number): Vec => (weights ?? filled(n, 1)).scaled(lambda * weight * factor);
+    const sides = bounds ? [bounds.lower, bounds.upper] : [filled(n, -Infinity), filled(n, Infinity)];
     return [1, -1].map((sign) => {
-      const [lower, upper] = bounds
-        ? [bounds.lower.clone(), bounds.upper.clone()]
-        : [filled(n, -Infinity), filled(n, Infinity)];
-      for (const side of [lower, upper]) side.clamp(Math.min(0, sign * Infinity), Math.max(0, sign * Infinity));
+      const [lower, upper] = sides.map((side) =>
+        sign > 0 ? side.clone().clamp(0, Infinity) : side.clone().clamp(-Infinity, 0),
+      );
       return { curvature: weighted(curvature), linear: weighted(sign * slope), lower, upper };
     });
   }

@@ -5,6 +5,7 @@ import { InputError } from '../input/errors.js';
 import { type Signature, signature } from '../input/signature.js';
 import { entrywisePenalty } from './entrywise.js';
 import { defineFunction, FUNCTION, type FunctionDefinition, type ProxFunction } from './function.js';
+import type { ScalarRule } from './lifted.js';
 import { liftedMap } from './spectral/lifted-map.js';
 
 const SINGULAR = signature(onSingularValues, 'onSingularValues', 'function', { f: FUNCTION });
@@ -43,10 +44,7 @@ export function onEigenvalues(options: { f: ProxFunction }): ProxFunction {
 /** −log det X, for a symmetric positive definite X. */
 export function logDet(options?: Record<string, never>): ProxFunction {
   LOG_DET.read(options);
-  const barrier = entrywisePenalty(
-    LOG_DET,
-    { weight: 1 },
-    { kernel: 'barrierRule', shape: 'convex', signed: true, positive: true },
-  );
+  const rule: ScalarRule = { kernel: 'barrierRule', shape: 'convex', signed: true, positive: true };
+  const barrier = entrywisePenalty(LOG_DET, { weight: 1 }, rule);
   return defineFunction('penalty', LOG_DET, options, onSpectrum(LOG_DET, barrier, true));
 }

@@ -1,6 +1,6 @@
 // Adapts a prox that works on the whole vector v = z + shift to the ProxMap interface.
 
-import { type Store, scoped, type Vec, vec } from '../wasm/index.js';
+import { type Store, scoped, type Vec } from '../wasm/index.js';
 import type { Binding, Evaluation, Jacobian, Metric, Prox, ProxMap } from './function.js';
 
 /** What a plain prox tells of its result. Its Jacobian is with respect to v. */
@@ -33,16 +33,10 @@ export function complement({ times, diagonal, model }: Jacobian, project = (h: V
 }
 
 function dividedBy({ inverse }: Metric, jacobian: Jacobian): Jacobian {
-  const work = vec(inverse.length);
-  if (jacobian.entrywise) {
-    jacobian.times(inverse, work);
-    return entrywiseJacobian(work);
-  }
+  if (jacobian.entrywise) return entrywiseJacobian(jacobian.entrywise.times(inverse));
+  const work = inverse.blank();
   return {
-    times(h, out) {
-      inverse.times(h, work);
-      jacobian.times(work, out);
-    },
+    times: (h, out) => jacobian.times(inverse.times(h, work), out),
     diagonal(out) {
       jacobian.diagonal(out);
       out.multiply(inverse);
@@ -52,10 +46,8 @@ function dividedBy({ inverse }: Metric, jacobian: Jacobian): Jacobian {
 
 export function plainMap({ metric }: Binding, { prox, shortcuts, ...rest }: PlainProx): ProxMap {
   function evaluate(z: Vec, lambda: number, shift: Vec, store: Store): Evaluation {
-    const v = store.vec(z.length);
-    const x = store.vec(z.length);
-    if (metric) metric.inverse.times(shift, v);
-    z.plus(metric ? v : shift, v);
+    const [v, x] = [store.vec(z.length), store.vec(z.length)];
+    v.combine(1, z, 1, metric ? metric.inverse.times(shift, v) : shift);
     const found = prox(v, lambda, x, store);
     return {
       x,

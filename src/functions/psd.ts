@@ -16,13 +16,14 @@ import {
   Spectrum,
 } from '../linalg/spectrum.js';
 import { EPSILON, kernel, mat, Store, scoped, upload, type Vec, vec } from '../wasm/index.js';
-import { defineFunction, type Evaluation, type ProxFunction, type ProxMap } from './function.js';
+import { defineFunction, type ProxFunction, type ProxMap } from './function.js';
 import { complement } from './plain.js';
 import {
   activeValues,
   factors,
   gapAtLimit,
   isPartial,
+  positiveSquares,
   restOf,
   spectralEvaluation,
   sumOfSquares,
@@ -30,10 +31,8 @@ import {
 import { eigenJacobian } from './spectral/jacobian.js';
 import { ShiftedMatrix } from './spectral/shifted.js';
 
-function negatedCopy(found: Decomposition): Decomposition {
-  const { values, right } = found;
-  return negateDecomposition({ ...found, values: values.slice(), right: right.clone() }, 0);
-}
+const negatedCopy = (found: Decomposition): Decomposition =>
+  negateDecomposition({ ...found, values: found.values.slice(), right: found.right.clone() }, 0);
 
 /** The positive part of v; or if `flipped`, that of −v. */
 interface Side {
@@ -57,21 +56,12 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
   const positive = new Spectrum(dimensions, limit);
   const negative = mayFlip && limit >= n ? new Spectrum(dimensions, Infinity) : undefined;
   const sampledIdentity = vec(floor === 0 ? 0 : pattern.size);
-  if (floor !== 0) {
-    scoped(() => {
-      const identity = mat(n, n).fill(0).addDiagonal(1);
-      pattern.gather(identity, sampledIdentity);
-    });
-  }
+  if (floor !== 0) scoped(() => pattern.gather(mat(n, n).fill(0).addDiagonal(1), sampledIdentity));
 
   function decompose(v: ImplicitMatrix, precision: Precision, store: Store, known?: Decomposition): Side {
     // What is left of a negative eigenvalue stays in x, so the final answer needs them to full accuracy.
-    const few = negative?.tryPartial(
-      negated(v),
-      0,
-      precision.certain ? { ...precision, accuracy: 0 } : precision,
-      store,
-    );
+    const asked = precision.certain ? { ...precision, accuracy: 0 } : precision;
+    const few = negative?.tryPartial(negated(v), 0, asked, store);
     if (few) return { found: few, flipped: true };
     const found = known ?? positive.decompose(v, 0, precision, store);
     if (!negative || isPartial(found)) return { found, flipped: false };
@@ -82,21 +72,14 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
     return { found: flipped ? negateDecomposition(found, rounding) : found, flipped };
   }
 
-  function evaluate(
-    shifted: ShiftedMatrix,
-    shift: Vec,
-    precision: Precision,
-    store: Store,
-    known?: Decomposition,
-  ): Evaluation {
+  function evaluate(shifted: ShiftedMatrix, shift: Vec, precision: Precision, store: Store, known?: Decomposition) {
     const x = store.vec(pattern.size);
     const v = shifted.at(shift, store);
     const { found, flipped } = decompose(v, precision, store, known);
     const squares = sumOfSquares(activeValues(found));
     scoped(() => {
       pattern.gramOuter(...factors(found, activeValues(found)), x);
-      if (!flipped) return;
-      x.add(pattern.symmetricPart(shift)).add(shifted.sampled);
+      if (flipped) x.add(pattern.symmetricPart(shift)).add(shifted.sampled);
     });
     const spectral = flipped ? { rest: squares } : { squares, product: squares, rest: restOf(found) };
     const distance = shifted.halfDistance(spectral, x, shift);
@@ -168,9 +151,8 @@ function psdMap(pattern: Pattern, limit: number, floor: number, mayFlip: boolean
     },
     support: (direction) =>
       scoped(() => {
-        const symmetric = mat(n, n).symmetrise(direction.asMatrix(n, n));
-        const values = allValues(explicit(symmetric), dimensions);
-        const excess = Math.sqrt(sumOfSquares(values.subarray(0, countActive(values, limit, 0))));
+        const values = allValues(explicit(mat(n, n).symmetrise(direction.asMatrix(n, n))), dimensions);
+        const excess = Math.sqrt(positiveSquares(values, limit));
         const trace = values.reduce((total, value) => total + value);
         return { value: floor * trace + excess * Math.abs(floor) * Math.sqrt(n), excess };
       }),
@@ -188,10 +170,7 @@ export function psd(options?: { rank?: number; minEigenvalue?: number }): ProxFu
 }
 
 /** With `fromFactors`, x is always a Gram matrix, whose rounding in an entry is that of its own row and column. */
-export function psdSet(
-  options: { rank?: number; minEigenvalue?: number } | undefined,
-  fromFactors: boolean,
-): ProxFunction {
+export function psdSet(options: Parameters<typeof psd>[0], fromFactors: boolean): ProxFunction {
   const { rank: limit, minEigenvalue: floor } = SIGNATURE.read(options);
   return defineFunction('set', SIGNATURE, options, {
     convex: limit === Infinity,

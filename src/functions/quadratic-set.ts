@@ -18,10 +18,9 @@ import {
 } from '../input/signature.js';
 import { cholesky, gemm, matvec, product, solveCholesky, vecmat } from '../linalg/dense.js';
 import { semismoothNewton } from '../solvers/newton.js';
-import { Point } from '../solvers/point.js';
-import type { ConvexProblem, Hessian } from '../solvers/problem.js';
+import { type ConvexProblem, type Hessian, Point } from '../solvers/problem.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { kernel, type Mat, mat, type Store, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
+import { type Mat, mat, type Store, scoped, upload, vec, zeros } from '../wasm/index.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { type PlainProx, plainMap } from './plain.js';
 
@@ -59,15 +58,10 @@ class InnerPoint extends Point {
   }
 
   /** Multiplies consecutive vectors by S⁻¹. */
-  divide(rows: Vec): void {
+  divide(rows: Mat): Mat {
     const n = this.factor.rows;
     for (let start = 0; start < rows.length; start += n) solveCholesky(this.factor, rows.slice(start, start + n));
-  }
-
-  dividedNormals(): Mat {
-    const divided = mat(this.normals.rows, this.normals.cols).set(this.normals);
-    this.divide(divided);
-    return divided;
+    return rows;
   }
 
   /** The least pivot of S, in the units of V. */
@@ -92,15 +86,12 @@ class InnerDual implements ConvexProblem<InnerPoint> {
     const halves = conditions.map(({ matrix, value }, i) => {
       const form = this.forms.row(i).asMatrix(n, n);
       form.view.set(matrix.data);
-      form.symmetrise();
-      const size = form.norm() || 1;
+      const size = form.symmetrise().norm() || 1;
       form.scale(1 / size);
       return value / size / 2;
     });
-    this.kinks = new RowBounds(
-      upload(halves),
-      upload(halves.map((half, i) => (conditions[i].equality ? half : Infinity))),
-    );
+    const upper = halves.map((half, i) => (conditions[i].equality ? half : Infinity));
+    this.kinks = new RowBounds(upload(halves), upload(upper));
   }
 
   setTarget(v: Mat): void {
@@ -117,18 +108,10 @@ class InnerDual implements ConvexProblem<InnerPoint> {
     factor.addDiagonal(1);
     point.value = Infinity;
     if (cholesky(factor, 1e-12) > 0) return;
-    solution.set(target);
-    point.divide(solution);
-    for (let i = 0; i < this.dimension; i++) {
-      gemm(
-        1,
-        solution,
-        this.forms.row(i).asMatrix(factor.rows, factor.rows),
-        'NN',
-        0,
-        normals.row(i).asMatrix(solution.rows, solution.cols),
-      );
-    }
+    point.divide(solution.set(target));
+    const { rows: r, cols: n } = solution;
+    for (let i = 0; i < this.dimension; i++)
+      gemm(1, solution, this.forms.row(i).asMatrix(n, n), 'NN', 0, normals.row(i).asMatrix(r, n));
     matvec(0.5, normals, solution, 0, point.image);
     this.kinks.gradient(point.y, point.image, point.gradient);
     point.gradientNorm = point.gradient.norm();
@@ -137,7 +120,7 @@ class InnerDual implements ConvexProblem<InnerPoint> {
   }
 
   hessian(point: InnerPoint): Hessian {
-    const matrix = product(point.normals, point.dividedNormals(), 'NT');
+    const matrix = product(point.normals, point.divide(point.normals.clone()), 'NT');
     return {
       times: (v, out) => matvec(1, matrix, v, 0, out),
       diagonal: (out) => out.set(matrix.diagonal()),
@@ -148,25 +131,17 @@ class InnerDual implements ConvexProblem<InnerPoint> {
 
   /** dR = S⁻¹(H + Σ duᵢ Aᵢ R), where du keeps the active conditions as they are. */
   jacobian(point: InnerPoint): Jacobian {
-    const divided = point.dividedNormals();
-    const active = vec(this.dimension);
-    const change = vec(this.dimension);
-    this.kinks.freeMask(point, 0, active);
-    divided.scaleRows(active);
-    const system = product(divided, point.normals, 'NT');
-    kernel.scaleColumns(system.rows, system.cols, active.at, system.at);
+    const divided = point.divide(point.normals.clone());
+    const [active, change] = [this.kinks.freeMask(point, 0), vec(this.dimension)];
+    const system = product(divided.scaleRows(active), point.normals, 'NT').scaleColumns(active);
     const size = system.maxAbs() || 1;
-    system.scale(1 / size);
-    cholesky(system, 1e-13);
+    cholesky(system.scale(1 / size), 1e-13);
     const { rows: r, cols: n } = point.solution;
     const work = mat(r, n);
     return {
       times: (h, out) => {
-        h.asMatrix(n, r).transposed(work);
-        matvec(-1 / size, divided, work, 0, change);
-        solveCholesky(system, change);
-        point.divide(work);
-        vecmat(1, divided, change, 1, work);
+        solveCholesky(system, matvec(-1 / size, divided, h.asMatrix(n, r).transposed(work), 0, change));
+        vecmat(1, divided, change, 1, point.divide(work));
         work.transposed(out.asMatrix(n, r));
       },
       diagonal: (out) => out.fill(1),

@@ -3,7 +3,7 @@
 import { describeShape, type Shape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { type Signature, signature } from '../input/signature.js';
-import { kernel, NONE, scoped, type Vec, vec } from '../wasm/index.js';
+import { kernel, NONE, scoped, type Vec } from '../wasm/index.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { plainMap } from './plain.js';
 
@@ -47,9 +47,8 @@ export function totalVariation(options?: Record<string, never>): ProxFunction {
 
 /** The norm of the direction's projection. */
 function excessOf(direction: Vec): number {
-  const [n, nearest] = [direction.length, vec(direction.length)];
+  const [n, nearest, sizes] = [direction.length, direction.blank(), direction.abs()];
   kernel.isotonic(n, direction.at, NONE, nearest.at);
-  const sizes = direction.abs();
   kernel.averageRuns(n, nearest.at, NONE, sizes.at, sizes.at);
   nearest.dropSmall(CANCELLED, sizes);
   return nearest.norm();

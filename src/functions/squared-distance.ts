@@ -2,8 +2,8 @@ import { describeShape, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import type { ArrayInput } from '../input/matrix.js';
 import { ARRAY, signature } from '../input/signature.js';
-import { filled, kernel, scoped, upload, vec } from '../wasm/index.js';
-import { EntryBounds } from './entry-bounds.js';
+import { filled, upload } from '../wasm/index.js';
+import { EntryBounds } from './box.js';
 import { ENTRYWISE, type EntrywiseOptions, readWeighing, type Weighing } from './entrywise-options.js';
 import { type Binding, defineFunction, type ProxFunction, type ProxMap, uniformPiece } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
@@ -14,29 +14,26 @@ function squaresMap(data: Float64Array, weighing: Weighing, binding: Binding): P
   const { weight, leastWeight, intervals } = weighing;
   const [n, target] = [data.length, upload(data)];
   const weights = weighing.weights ? upload(weighing.weights(n)) : filled(n, weight);
-  const bounds = intervals && new EntryBounds(intervals(n));
+  const bounds = intervals && EntryBounds.of(intervals(n));
   return plainMap(binding, {
     prox(v, lambda, x, store) {
-      const slopes = store.vec(n);
-      weights.scaled(lambda, slopes);
+      const slopes = weights.scaled(lambda, store.vec(n));
       if (binding.metric) slopes.multiply(binding.metric.inverse);
       // x = slope·v + (1 − slope)·target, in a form that loses neither term beside the other.
-      slopes.times(target, x).add(v);
-      slopes.reciprocal(slopes, 1);
-      x.multiply(slopes);
-      scoped(() => {
-        if (!bounds) return;
-        const free = vec(n);
-        kernel.clampProx(n, x.at, bounds.lower.at, bounds.upper.at, x.at, free.at);
+      slopes.times(target, x).add(v).multiply(slopes.reciprocal(slopes, 1));
+      if (bounds) {
+        const free = store.vec(n);
+        bounds.clamp(x, free);
         slopes.multiply(free);
-      });
+      }
       return { penalty: x.distanceSquared(target, weights) / 2, jacobian: () => entrywiseJacobian(slopes) };
     },
     pieces(lambda) {
-      const piece = uniformPiece(n, 0, 0, -Infinity, Infinity);
-      weights.scaled(lambda, piece.curvature);
-      piece.curvature.times(target, piece.linear).scale(-1);
-      return [bounds ? { ...piece, lower: bounds.lower.clone(), upper: bounds.upper.clone() } : piece];
+      const [curvature, { lower, upper }] = [
+        weights.scaled(lambda),
+        bounds ?? uniformPiece(n, 0, 0, -Infinity, Infinity),
+      ];
+      return [{ curvature, linear: curvature.times(target).scale(-1), lower, upper }];
     },
     support: bounds && ((direction) => bounds.support(direction)),
     radius: ({ penalty }) => (leastWeight > 0 ? target.norm() + Math.sqrt((2 * penalty) / leastWeight) : Infinity),

@@ -1,4 +1,5 @@
 // Reads the vectors and matrices that users pass. Data that is already a Float64Array is checked, not copied.
+
 import { describe, InputError } from './errors.js';
 import { asListInJson, Matrix } from './matrix.js';
 import { readNumber } from './options.js';
@@ -185,4 +186,14 @@ export function requireLength(vector: ArrayLike<unknown>, length: number, name: 
 /** The answer for an input of this shape. */
 export function shaped(shape: Shape, data: Float64Array): Float64Array | Matrix {
   return shape.isMatrix ? new Matrix(shape.rows, shape.cols, data) : asListInJson(data);
+}
+
+const MAGNITUDES = { least: 1e-140, most: 1e140 };
+
+/** `subject` says what has this size. */
+export function requireMagnitude(size: number, subject = 'z and the right sides have'): void {
+  if (size === 0 || (size >= MAGNITUDES.least && size <= MAGNITUDES.most)) return;
+  throw new InputError(
+    `${subject} size ${size.toPrecision(3)}, whose square is out of range; rescale to between 1e-140 and 1e140`,
+  );
 }

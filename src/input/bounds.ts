@@ -19,6 +19,9 @@ export interface Intervals {
   upper: Float64Array;
 }
 
+/** Expands a parameter once the number of entries is known. */
+export type PerCount<T> = (count: number) => T;
+
 /** Checks the values now; the returned function expands them once their number is known. */
 export function readPerEntry(value: unknown, name: string, infinite = false): (count: number) => Float64Array {
   if (typeof value !== 'object' || value === null) {
@@ -33,10 +36,7 @@ export function readPerEntry(value: unknown, name: string, infinite = false): (c
   };
 }
 
-export function readBounds(
-  { lower = -Infinity, upper = Infinity }: Bounds,
-  owner: string,
-): (count: number) => Intervals {
+export function readBounds({ lower = -Infinity, upper = Infinity }: Bounds, owner: string): PerCount<Intervals> {
   const lowerOf = readPerEntry(lower, `${owner}: lower`, true);
   const upperOf = readPerEntry(upper, `${owner}: upper`, true);
   const uniform = typeof lower === 'number' && typeof upper === 'number';

@@ -27,6 +27,8 @@ export interface Signature<P extends Parameters = Parameters> {
   read(options: object | undefined): Values<P>;
 }
 
+export type Named = Pick<Signature, 'type'>;
+
 const signatures = new WeakMap<object, Signature>();
 
 /** A factory with a signature can be named in data, so none of its parameters may be a callback. */

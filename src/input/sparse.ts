@@ -83,3 +83,10 @@ export const isSparseInput = (value: unknown): value is SparseMatrixInput =>
 /** A dense or a sparse matrix. */
 export const readEither = (A: unknown, name: string): Dense | Sparse =>
   isSparseInput(A) ? readSparse(A, name, () => {}) : readMatrix(A, name);
+
+/** Every entry of a dense matrix, or those that a sparse one lists. */
+export function tripletsOf(A: Dense | Sparse): Triplets {
+  if ('triplets' in A) return A.triplets;
+  const places = new Int32Array(A.data.length).map((_, k) => k);
+  return { rows: places.map((k) => k / A.cols), cols: places.map((k) => k % A.cols), values: A.data };
+}

@@ -1,4 +1,5 @@
 // Writes CSV. Nothing here needs Node.
+
 import { formatMatrix } from './decimal.js';
 import type { LabelledMatrix } from './source.js';
 

@@ -1,4 +1,5 @@
 // Decodes text a piece at a time, so that a large file is never one string.
+
 import { describe } from '../input/errors.js';
 import { fail, type Request } from './source.js';
 

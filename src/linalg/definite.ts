@@ -10,37 +10,26 @@ const TINY = 1e-280;
 
 /** A copy of A with a diagonal of ±1 or 0, and the roots that it was divided by on both sides. */
 export function withUnitDiagonal(a: Mat): { scaled: Mat; roots: Vec } {
-  const [roots, scaled] = [a.diagonal(), a.clone()];
-  roots.abs(roots).replaceZeros(TINY);
-  roots.sqrt(roots);
-  scoped(() => {
-    const factors = roots.reciprocal();
-    scaled.scaleBothSides(factors);
-  });
-  return { scaled, roots };
+  const roots = a.diagonal().abs().replaceZeros(TINY).sqrt();
+  return { scaled: a.clone().scaleBothSides(roots.reciprocal()), roots };
 }
 
 /** Whether A − floor·I is positive semidefinite but for rounding. */
 export function isSemidefinite(a: Mat, floor = 0): boolean {
   return scoped(() => {
-    const shifted = a.clone().addDiagonal(-floor);
-    const { scaled } = withUnitDiagonal(shifted);
-    scaled.addDiagonal(a.rows * PIVOT_ROUNDING * Math.min(scaled.norm() || 1, a.rows));
-    return cholesky(scaled) === 0;
+    const { scaled } = withUnitDiagonal(a.clone().addDiagonal(-floor));
+    return cholesky(scaled.addDiagonal(a.rows * PIVOT_ROUNDING * Math.min(scaled.norm() || 1, a.rows))) === 0;
   });
 }
 
 /** Whether A − floor·I is positive definite, with every eigenvalue above `margin` once its diagonal is 1. */
 export function isDefinite(a: Mat, floor = 0, margin = 0): boolean {
-  return scoped(() => {
-    const shifted = a.clone();
-    const diagonal = a
+  const diagonal = (): Vec =>
+    a
       .diagonal()
       .addScalar(-floor)
       .scale(1 - margin);
-    shifted.setDiagonal(diagonal);
-    return cholesky(shifted) === 0;
-  });
+  return scoped(() => cholesky(a.clone().setDiagonal(diagonal())) === 0);
 }
 
 /** The transpose of L⁻¹ for a lower triangular L, newly allocated. */

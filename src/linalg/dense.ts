@@ -1,46 +1,40 @@
 // Dense matrix operations and factorisations on WASM memory.
 
-import { kernel, type Mat, mat, NONE, scoped, type Vec } from '../wasm/index.js';
+import { kernel, type Mat, mat, NONE, scoped, type Vec, vec } from '../wasm/index.js';
 
 /** Which operands of a product are transposed. */
 export type Layout = 'NN' | 'NT' | 'TN';
 
-function multiplyInto(alpha: number, a: Mat, b: Mat, layout: Layout, beta: number, c: Mat, upper: boolean): void {
-  const flipA = layout === 'TN';
-  const flipB = layout === 'NT';
+/** C = α op(A) op(B) + β C. With `upper`, what lies below the diagonal need not be computed. */
+export function gemm(alpha: number, a: Mat, b: Mat, layout: Layout, beta: number, c: Mat, upper = false): Mat {
+  const [flipA, flipB] = [layout === 'TN', layout === 'NT'];
   // biome-ignore format: the operands line up
   kernel.gemm(c.rows, c.cols, flipA ? a.rows : a.cols, alpha,
     a.at, flipA ? 1 : a.cols, flipA ? a.cols : 1,
     b.at, flipB ? 1 : b.cols, flipB ? b.cols : 1,
     beta, c.at, c.cols, upper);
-}
-
-/** C = α op(A) op(B) + β C */
-export function gemm(alpha: number, a: Mat, b: Mat, layout: Layout, beta: number, c: Mat): void {
-  multiplyInto(alpha, a, b, layout, beta, c, false);
+  return c;
 }
 
 /** As `gemm` for a result known to be symmetric: half the work, and exactly symmetric. */
 export function symmetricGemm(alpha: number, a: Mat, b: Mat, layout: Layout, beta: number, c: Mat): void {
-  multiplyInto(alpha, a, b, layout, beta, c, true);
-  kernel.mirrorUpper(c.rows, c.at);
+  kernel.mirrorUpper(c.rows, gemm(alpha, a, b, layout, beta, c, true).at);
 }
 
 /** op(A) op(B), newly allocated. */
-export function product(a: Mat, b: Mat, layout: Layout): Mat {
-  const c = mat(layout === 'TN' ? a.cols : a.rows, layout === 'NT' ? b.rows : b.cols);
-  gemm(1, a, b, layout, 0, c);
-  return c;
-}
+export const product = (a: Mat, b: Mat, layout: Layout): Mat =>
+  gemm(1, a, b, layout, 0, mat(layout === 'TN' ? a.cols : a.rows, layout === 'NT' ? b.rows : b.cols));
 
 /** y = α A x + β y */
-export function matvec(alpha: number, a: Mat, x: Vec, beta: number, y: Vec): void {
+export function matvec(alpha: number, a: Mat, x: Vec, beta = 0, y = vec(a.rows)): Vec {
   kernel.dotRows(1, a.rows, a.cols, alpha, x.at, 0, a.at, a.cols, NONE, beta, y.at, 0, 1);
+  return y;
 }
 
 /** y = α Aᵀ x + β y */
-export function vecmat(alpha: number, a: Mat, x: Vec, beta: number, y: Vec): void {
+export function vecmat(alpha: number, a: Mat, x: Vec, beta = 0, y = vec(a.cols)): Vec {
   kernel.combineRows(1, a.cols, a.rows, alpha, x.at, 0, 1, a.at, a.cols, NONE, beta, y.at, 0);
+  return y;
 }
 
 /** Overwrites A. Eigenvalues descend; the first `wanted` rows of the n×n `vectors` are their eigenvectors. */
@@ -62,9 +56,10 @@ export const solveLower = (l: Mat, x: Vec): void => kernel.solveLower(l.rows, l.
 export const solveLowerTransposed = (l: Mat, x: Vec): void => kernel.solveLowerTransposed(l.rows, l.at, x.at);
 
 /** Solves L Lᵀ x = b in place. */
-export function solveCholesky(l: Mat, x: Vec): void {
+export function solveCholesky(l: Mat, x: Vec): Vec {
   solveLower(l, x);
   solveLowerTransposed(l, x);
+  return x;
 }
 
 /** Householder QR by rows: replaces the m ≤ n rows of A by orthonormal ones, and returns L with A = L Q. */
@@ -93,4 +88,20 @@ export function uploadTransposed(
     }
   });
   return out;
+}
+
+// Single precision, for the early steps of a solve. Data is scaled by a power of two first, so its range does not matter,
+// and what is far below its largest entry is lost. Nothing computed here is ever part of a proof.
+
+/** The error of such a product or decomposition, as a share of the matrix's Frobenius norm, with a margin. */
+export const SINGLE_ROUNDING = 1e-6;
+
+/** Runs `work`, whose large products have operands of a size near 1, in single precision if `single` is set. */
+export function inPrecision<T>(single: boolean | undefined, work: () => T): T {
+  kernel.useSinglePrecision(Boolean(single));
+  try {
+    return work();
+  } finally {
+    kernel.useSinglePrecision(false);
+  }
 }

@@ -1,9 +1,10 @@
 // Eigenvalues without their vectors, for telling how far a symmetric matrix is from being semidefinite.
 
 import type { Matrix } from '../input/matrix.js';
-import { EPSILON, kernel, type Mat, mat, randomFiller, scoped, uploadMatrix, vec } from '../wasm/index.js';
+import { kernel, type Mat, mat, randomFiller, scoped, uploadMatrix, vec } from '../wasm/index.js';
 import { withUnitDiagonal } from './definite.js';
-import { eigendecompose, matvec, product, vecmat } from './dense.js';
+import { eigendecompose, product } from './dense.js';
+import { orthogonalise } from './implicit.js';
 
 /** Above this order, all the eigenvalues would cost a good share of a repair. */
 export const MOST_EXACT = 1000;
@@ -26,20 +27,12 @@ export function leastEigenvalue(matrix: Matrix): number {
   const n = matrix.rows;
   if (n <= MOST_EXACT) return eigenvaluesOf(matrix)[n - 1];
   return scoped(() => {
-    const [a, basis, images] = [uploadMatrix(matrix), mat(LANCZOS_STEPS, n), mat(LANCZOS_STEPS, n)];
-    const [next, overlaps] = [vec(n), vec(LANCZOS_STEPS)];
-    a.symmetrise();
-    randomFiller(1)(next);
+    const [a, basis, images] = [uploadMatrix(matrix).symmetrise(), mat(LANCZOS_STEPS, n), mat(LANCZOS_STEPS, n)];
+    const next = randomFiller(1)(vec(n));
     let steps = 0;
-    for (let before = 0; steps < LANCZOS_STEPS && next.norm() > Math.sqrt(EPSILON) * before; ) {
-      next.scaled(1 / next.norm(), basis.row(steps));
-      kernel.symv(n, a.at, n, basis.row(steps).at, images.row(steps).at);
-      next.set(images.row(steps++));
-      before = next.norm();
-      for (let pass = 0; pass < 2; pass++) {
-        matvec(1, basis.rowRange(0, steps), next, 0, overlaps);
-        vecmat(-1, basis.rowRange(0, steps), overlaps, 1, next);
-      }
+    for (; steps < LANCZOS_STEPS && orthogonalise(basis.rowRange(0, steps), next) > 0; steps++) {
+      kernel.symv(n, a.at, n, basis.row(steps).set(next).at, next.at);
+      images.row(steps).set(next);
     }
     return descending(product(basis.rowRange(0, steps), images.rowRange(0, steps), 'NT'))[steps - 1];
   });

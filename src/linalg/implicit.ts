@@ -1,6 +1,6 @@
 // A matrix known by its action, and the orthogonalisation that Krylov methods on it share.
 
-import { EPSILON, type Mat, scoped, type Vec, vec } from '../wasm/index.js';
+import { EPSILON, type Mat, mat, randomFiller, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import { gemm, matvec, vecmat } from './dense.js';
 
 export interface ImplicitMatrix {
@@ -60,5 +60,25 @@ export function orthogonalise(basis: Mat, x: Vec): number {
       if (kept > 0.7) return length;
     }
     return 0;
+  });
+}
+
+/** The matrix whose row i is the image of the ith unit vector, newly allocated. */
+export function imagesOfUnits(rows: number, cols: number, map: (v: Vec, out: Vec) => void): Mat {
+  const [matrix, unit] = [mat(rows, cols), zeros(rows)];
+  for (let i = 0; i < rows; i++) {
+    unit.view[i] = 1;
+    map(unit, matrix.row(i));
+    unit.view[i] = 0;
+  }
+  return matrix;
+}
+
+/** The power method's estimate, from below, of the largest eigenvalue of a semidefinite map. */
+export function largestEigenvalue(n: number, times: (v: Vec, out: Vec) => void, steps: number, seed: number): number {
+  return scoped(() => {
+    const [v, image] = [vec(n), randomFiller(seed)(vec(n))];
+    for (let step = 0; step < steps && image.norm() > 0; step++) times(image.scaled(1 / image.norm(), v), image);
+    return image.norm();
   });
 }

@@ -92,9 +92,7 @@ export function svd(A: MatrixInput): SingularTriplets {
   const p = Math.min(dense.rows, dense.cols);
   requireRoom(3 * sizeOf(dense) + 5 * p * p);
   return scoped(() => {
-    const values = vec(p);
-    const left = mat(p, dense.rows);
-    const right = mat(p, dense.cols);
+    const [values, left, right] = [vec(p), mat(p, dense.rows), mat(p, dense.cols)];
     scoped(() => singularDecompose(uploadMatrix(dense), p, values, left, right));
     return { U: asColumns(left), s: asListInJson(values.download()), V: asColumns(right) };
   });
@@ -105,11 +103,8 @@ function leading(dense: Dense, k: number, symmetric: boolean, owner: string): Si
   return scoped(() => {
     const { a, factor } = uploadScaled(dense);
     if (symmetric) requireSymmetric(a, dense, `${owner}: A`);
-    const { values, left, right } = new Spectrum({ rows: a.rows, cols: a.cols, symmetric }, k).decompose(
-      explicit(a),
-      -Infinity,
-      CONFIRMED,
-    );
+    const spectrum = new Spectrum({ rows: a.rows, cols: a.cols, symmetric }, k);
+    const { values, left, right } = spectrum.decompose(explicit(a), -Infinity, CONFIRMED);
     const s = asListInJson(values.slice(0, k).map((value) => value / factor));
     return { U: asColumns(left.rowRange(0, k)), s, V: asColumns(right.rowRange(0, k)) };
   });

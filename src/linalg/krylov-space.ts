@@ -96,19 +96,14 @@ export class KrylovSpace {
   /** A thick restart: keeps only the leading Ritz vectors. It comes after `residuals`, and `extend` must follow. */
   shrink(count: number): void {
     for (const side of new Set([this.left, this.right])) {
-      for (const rows of [side.basis, side.images]) {
-        scoped(() => {
-          const kept = mat(count, rows.cols);
-          this.combine(side, rows, kept);
-          rows.set(kept);
-        });
-      }
+      for (const rows of [side.basis, side.images])
+        scoped(() => rows.set(this.combine(side, rows, mat(count, rows.cols))));
     }
     this.size = this.imaged = count;
   }
 
-  private combine({ mix }: Side, rows: Mat, out: Mat): void {
-    gemm(1, mix.asMatrix(out.rows, this.size), rows.rowRange(0, this.size), 'NN', 0, out);
+  private combine({ mix }: Side, rows: Mat, out: Mat): Mat {
+    return gemm(1, mix.asMatrix(out.rows, this.size), rows.rowRange(0, this.size), 'NN', 0, out);
   }
 
   private append(basis: Mat, block: Mat): void {

@@ -6,7 +6,6 @@ import { confirmNothingAbove } from './confirm.js';
 import { eigendecompose } from './dense.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import { type Dimensions, KrylovSpace } from './krylov-space.js';
-import { WarmImages } from './warm-images.js';
 
 /** The leading part of a spectrum. Vectors are rows. */
 export interface Decomposition {
@@ -21,6 +20,9 @@ export interface Decomposition {
   /** Set if its products were in single precision. */
   readonly single?: boolean;
 }
+
+type Demand = { accuracy: number; certain: boolean };
+type RitzValues = Pick<Decomposition, 'values' | 'active'> & { floor: number };
 
 /** The block size when the number of wanted values is not known. */
 const FIRST_GUESS = 8;
@@ -94,25 +96,15 @@ export class PartialSolver {
     return scoped(() => {
       const missed = vec(this.dimensions.cols);
       for (let misses = 0; misses <= MAX_MISSES; misses++) {
-        const found = this.converge(
-          matrix,
-          floor + rounding,
-          { accuracy, certain },
-          misses > 0 ? missed.asMatrix(1, missed.length) : undefined,
-        );
+        const extra = misses > 0 ? missed.asMatrix(1, missed.length) : undefined;
+        const found = this.converge(matrix, floor + rounding, { accuracy, certain }, extra);
         if (!found || !certain) return found;
         const { values, active } = found;
         const last = values[active - 1];
         const gap = last - Math.max(values[active], floor);
         const threshold = (active === this.limit && active > 0 ? last - gap / 10 : floor) + 2 * rounding;
-        const confirmation = confirmNothingAbove(
-          matrix,
-          this.dimensions,
-          found.right.rowRange(0, active),
-          threshold,
-          this.randomise,
-          missed,
-        );
+        const vectors = found.right.rowRange(0, active);
+        const confirmation = confirmNothingAbove(matrix, this.dimensions, vectors, threshold, this.randomise, missed);
         if (confirmation === 'confirmed') return { ...found, error: this.errorBound(found, threshold) };
         if (confirmation === 'undecided') break;
         this.hasMissed = true;
@@ -137,21 +129,11 @@ export class PartialSolver {
   /** With the rest of the spectrum below τ and residuals R, a Ritz value θ is within min(R, R²/(θ − τ)) of its own. */
   private errorBound({ values, active }: Decomposition, threshold: number): number {
     const residual = Math.hypot(...this.residuals.slice(0, active));
-    return values
-      .subarray(0, active)
-      .reduce(
-        (total, value) =>
-          total + Math.abs(value) * residual * Math.min(1, residual / Math.max(value - threshold, 1e-300)),
-        0,
-      );
+    const errorOf = (value: number): number => residual * Math.min(1, residual / Math.max(value - threshold, 1e-300));
+    return values.subarray(0, active).reduce((total, value) => total + Math.abs(value) * errorOf(value), 0);
   }
 
-  private converge(
-    matrix: ImplicitMatrix,
-    floor: number,
-    { accuracy, certain }: { accuracy: number; certain: boolean },
-    extra: Mat | undefined,
-  ): Decomposition | undefined {
+  private converge(matrix: ImplicitMatrix, floor: number, { accuracy, certain }: Demand, extra?: Mat) {
     const { cols, symmetric } = this.dimensions;
     const largest = this.largestBlock;
     const cold = !this.warm;
@@ -175,7 +157,7 @@ export class PartialSolver {
         space.rightVectors(right);
         const exploring = active === block || (cold && depth < COLD_DEPTH && active < this.limit);
         const isSettled = (residual: number, i: number, rounding = roundingOf(matrix)): boolean =>
-          !exploring && (residual <= rounding || this.isAccurate(values, active, i, residual, floor, accuracy));
+          !exploring && (residual <= rounding || this.isAccurate({ values, active, floor }, i, residual, accuracy));
         const before = depth > 0 ? this.residuals : [];
         // Where nothing is to be proved, a forecast spares the product with Mᵀ that would only measure the residuals.
         const mayForecast = !symmetric && !certain && before.length === block;
@@ -204,21 +186,54 @@ export class PartialSolver {
     });
   }
 
-  private isAccurate(
-    values: Float64Array,
-    active: number,
-    i: number,
-    residual: number,
-    floor: number,
-    accuracy: number,
-  ): boolean {
+  private isAccurate({ values, active, floor }: RitzValues, i: number, residual: number, accuracy: number): boolean {
     const truncated = active === this.limit;
-    if (i >= active)
-      return active === 0 && truncated
-        ? true
-        : residual <= accuracy || values[i] + residual < (truncated ? values[active - 1] : floor);
+    if (active === 0 && truncated) return true;
+    if (i >= active) return residual <= accuracy || values[i] + residual < (truncated ? values[active - 1] : floor);
     // Cutting at a rank magnifies a vector's error by value / gap.
     const relativeGap = truncated ? (values[i] - values[active]) / Math.abs(values[i]) : 1;
     return residual <= accuracy * Math.min(1, Math.max(relativeGap, 1e-3));
+  }
+}
+
+// The products of a warm start with the last matrix, carried over to the next one.
+// Where the two differ by a sparse change, that saves a pass over the dense part. The rounding of each carry stays in the
+// images, so they serve only an evaluation that proves nothing and can bear it.
+
+/** The accuracy asked for must be this many times the rounding that has gathered. */
+const MARGIN = 1e3;
+
+export class WarmImages {
+  private readonly images: Mat;
+  private base: object | undefined;
+  private rounding = 0;
+
+  constructor(most: number, length: number) {
+    this.images = mat(most, length);
+  }
+
+  /** `write` gives the images of `vectors` under `matrix`. */
+  keep(matrix: ImplicitMatrix, vectors: Mat, write: (images: Mat) => void): void {
+    this.base = matrix.change?.base;
+    if (!matrix.change) return;
+    const images = this.images.rowRange(0, vectors.rows);
+    write(images);
+    images.scale(-1);
+    matrix.change.add(vectors, images);
+    images.scale(-1);
+    this.rounding += roundingOf(matrix);
+  }
+
+  /** The images of the vectors last kept, if they are good to this accuracy. They can be taken once. */
+  take(matrix: ImplicitMatrix, vectors: Mat, accuracy: number): Mat | undefined {
+    const { base } = this;
+    this.base = undefined;
+    if (!matrix.change || matrix.change.base !== base || !(MARGIN * this.rounding <= accuracy)) {
+      this.rounding = 0;
+      return undefined;
+    }
+    const images = this.images.rowRange(0, vectors.rows);
+    matrix.change.add(vectors, images);
+    return images;
   }
 }

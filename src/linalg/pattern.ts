@@ -1,7 +1,7 @@
 // The entries of x that the constraints touch. A "pattern vector" holds one number for each, and stands for the
 // matrix that is zero elsewhere. Inside a solve, A*y and x exist only as pattern vectors.
 import { type Shape, sizeOf } from '../input/arrays.js';
-import { Ints, kernel, type Mat, mat, type Vec, vec } from '../wasm/index.js';
+import { Ints, kernel, type Mat, mat, type Vec } from '../wasm/index.js';
 import { gemm, symmetricGemm } from './dense.js';
 
 export interface Pattern {
@@ -37,16 +37,11 @@ export function fullPattern(shape: Shape): Pattern {
     gather: (full, out) => out.set(full),
     sample: (full) => full,
     addTo: (values, full) => full.add(values),
-    symmetricPart(values) {
-      return mat(shape.rows, shape.cols).symmetrise(whole(values));
-    },
+    symmetricPart: (values) => mat(shape.rows, shape.cols).symmetrise(whole(values)),
     addProduct: (values, block, transposed, out) => gemm(1, block, whole(values), transposed ? 'NN' : 'NT', 1, out),
     addOuter: (left, right, out) => gemm(1, left, right, 'TN', 1, whole(out)),
     addSums: (terms, out) => kernel.addBroadcast(shape.rows, shape.cols, terms.at, terms.at, out.at),
-    symmetricOuter(left, right, out) {
-      gemm(2, left, right, 'TN', 0, whole(out));
-      whole(out).symmetrise();
-    },
+    symmetricOuter: (left, right, out) => gemm(2, left, right, 'TN', 0, whole(out)).symmetrise(),
     gramOuter: (left, right, out) => symmetricGemm(1, left, right, 'TN', 0, whole(out)),
   };
 }
@@ -60,21 +55,14 @@ export function sparsePattern(shape: Shape, positions: Int32Array): Pattern {
   const gather = (full: Vec, out: Vec): Vec => full.gathered(index, out);
   const addOuter = (left: Mat, right: Mat, out: Vec): void =>
     kernel.addSampledProduct(size, rows.at, cols.at, left.rows, left.cols, right.cols, left.at, right.at, out.at);
-  const gramOuter = (left: Mat, right: Mat, out: Vec): void => {
-    out.fill(0);
-    addOuter(left, right, out);
-  };
+  const gramOuter = (left: Mat, right: Mat, out: Vec): void => addOuter(left, right, out.fill(0));
   return {
     shape,
     size,
     isFull: false,
     positions,
     gather,
-    sample(full) {
-      const out = vec(size);
-      gather(full, out);
-      return out;
-    },
+    sample: (full) => full.gathered(index),
     addTo: (values, full) => full.scatterAdd(index, values),
     symmetricPart: (values) => values,
     addProduct(values, block, transposed, out) {

@@ -1,11 +1,10 @@
 // The leading part of the spectrum of a matrix that changes a little between calls, by the cheaper route.
 
 import { kernel, type Mat, mat, Store, scoped, vec } from '../wasm/index.js';
-import { eigendecompose, singularDecompose } from './dense.js';
+import { eigendecompose, inPrecision, SINGLE_ROUNDING, singularDecompose } from './dense.js';
 import { type ImplicitMatrix, roundingOf } from './implicit.js';
 import type { Dimensions } from './krylov-space.js';
 import { countActive, type Decomposition, PartialSolver } from './partial.js';
-import { inPrecision, SINGLE_ROUNDING } from './single.js';
 
 /** How carefully to decompose. */
 export interface Precision {
@@ -53,12 +52,7 @@ export class Spectrum {
   }
 
   /** Once the Krylov method has proved too slow, it is not tried again until `reset`. */
-  tryPartial(
-    matrix: ImplicitMatrix,
-    floor: number,
-    precision: Precision,
-    store = new Store(),
-  ): Decomposition | undefined {
+  tryPartial(matrix: ImplicitMatrix, floor: number, precision: Precision, store = new Store()) {
     if (precision.dense || this.krylovIsSlow) return undefined;
     // A miss tells of repeated values or of a matrix in blocks, and there will be more.
     const { hasMissed } = this.solver;
@@ -66,9 +60,7 @@ export class Spectrum {
     const found = this.solver.solve(matrix, floor, precision.accuracy, precision.certain || hasMissed);
     this.krylovIsSlow = !found && matrix.size > 0;
     if (!found) return undefined;
-    const kept = (vectors: Mat): Mat => {
-      return store.mat(vectors.rows, vectors.cols).set(vectors);
-    };
+    const kept = (vectors: Mat): Mat => store.mat(vectors.rows, vectors.cols).set(vectors);
     const right = kept(found.right);
     return { ...found, right, left: this.dimensions.symmetric ? right : kept(found.left) };
   }
@@ -117,11 +109,8 @@ export function allValues(matrix: ImplicitMatrix, dimensions: Dimensions): Float
 /** The n×k factor L, with L Lᵀ the best semidefinite approximation of that rank to `share` of the matrix. It is newly allocated. */
 export function leadingFactor(matrix: ImplicitMatrix, n: number, k: number, share = 1): Mat {
   const factor = mat(k, n).fill(0);
-  const { values, right, active } = new Spectrum({ rows: n, cols: n, symmetric: true }, Math.min(k, n)).decompose(
-    matrix,
-    0,
-    CONFIRMED,
-  );
+  const spectrum = new Spectrum({ rows: n, cols: n, symmetric: true }, Math.min(k, n));
+  const { values, right, active } = spectrum.decompose(matrix, 0, CONFIRMED);
   for (let j = 0; j < active; j++) {
     // Of the two signs, this takes the one that makes the largest entry positive.
     const sign = right.row(j).max() >= -right.row(j).min() ? 1 : -1;

@@ -27,12 +27,7 @@ export function leadingTriplets(
   const kept = Math.min(count, block);
   const [values, left, right] = [vec(block), mat(kept, rows), mat(kept, cols)];
   scoped(() => {
-    const [tall, wide, leftTurn, rightTurn] = [
-      mat(block, rows),
-      mat(block, cols),
-      mat(block, block),
-      mat(block, block),
-    ];
+    const [tall, wide, leftTurn, rightTurn] = [rows, cols, block, block].map((length) => mat(block, length));
     randomFiller(3)(wide);
     let core = leftTurn;
     for (let pass = 0; pass < passes; pass++) {

@@ -13,7 +13,7 @@ import type { Model } from '../dual/model.js';
 import { ROUNDING } from '../verdict/limits.js';
 import type { RowTest } from '../verdict/rows.js';
 import type { Bound } from '../verdict/verdict.js';
-import { randomFiller, scoped, type Vec, vec } from '../wasm/index.js';
+import { randomFiller, scoped, type Vec } from '../wasm/index.js';
 import type { SmoothTerm } from './smooth-term.js';
 
 /** A plane under g, which may miss g at x. */
@@ -58,21 +58,10 @@ export interface Bounded {
 const NEGLIGIBLE = ROUNDING;
 
 /** A bound on the norm of any point that is feasible and has an objective of at most `level`. */
-export function radiusOf(
-  { model: { map, rowBlocks, definition }, g, lambda }: Omit<Bounded, 'rowTest'>,
-  level: number,
-): number {
+export function radiusOf({ model, g, lambda }: Omit<Bounded, 'rowTest'>, level: number): number {
+  const { map, rowBlocks, definition } = model;
   const totalOf = (along: 'sum' | 'trace'): number =>
-    rowBlocks
-      .filter(({ uniform }) => uniform === along)
-      .reduce(
-        (limit, { upper }) =>
-          Math.min(
-            limit,
-            upper.reduce((total, value) => total + value),
-          ),
-        Infinity,
-      );
+    Math.min(...rowBlocks.map(({ uniform, upper }) => (uniform === along ? upper.reduce((a, b) => a + b) : Infinity)));
   const penalty = g.nonnegative && !definition.signed ? level / lambda : Infinity;
   return map.radius?.({ penalty, sum: totalOf('sum'), trace: totalOf('trace') }) ?? Infinity;
 }
@@ -84,36 +73,28 @@ function withinRadius(e: Vec, errorBound: Vec, x: Vec, radius: number): number {
 }
 
 function byCurvature({ g }: Bounded, { x, tangent, errorBound }: StepCertificate, radius: number): number {
-  const [error, noise] = [tangent.error.clone(), vec(x.length)];
-  randomFiller(8)(noise);
-  noise.multiply(errorBound);
+  const [error, noise] = [tangent.error.clone(), randomFiller(8)(x.blank()).multiply(errorBound)];
   const roots = [error, noise].map((e) => Math.sqrt(g.quadratic?.absorb(e) ?? 0));
   return (roots[0] + 2 * roots[1]) ** 2 + withinRadius(error, noise, x, radius);
 }
 
 function byRadius({ x, errorBound }: StepCertificate, { drop, error, terms }: Plane, radius: number): number {
-  if (terms) {
-    const left = error.abs().add(errorBound);
-    if (left.dropSmall(NEGLIGIBLE, terms) === 0) return drop + error.magnitudeDot(x);
-  }
-  return drop + withinRadius(error, errorBound, x, radius);
+  const isNegligible = terms && error.abs().add(errorBound).dropSmall(NEGLIGIBLE, terms) === 0;
+  return drop + (isNegligible ? error.magnitudeDot(x) : withinRadius(error, errorBound, x, radius));
 }
 
 function bySupport(
   { model, lambda }: Bounded,
   { x, y, penalty }: StepCertificate,
-  { drop, slope }: Plane,
+  plane: Plane,
   radius: number,
 ): number {
   const { stack, map, definition } = model;
   if (!map.support || definition.signed) return Infinity;
-  const sampled = vec(stack.pattern.size);
-  stack.adjoint(y, sampled);
-  const direction = slope.scaled(-1);
-  stack.pattern.addTo(sampled, direction);
+  const direction = stack.addAdjoint(y, plane.slope.scaled(-1));
   const { value, excess } = map.support(direction);
   const rounding = (ROUNDING / 8) * (Math.abs(value) + direction.magnitudeDot(x));
-  return drop + lambda * penalty + value + (excess === 0 ? 0 : excess * radius) - direction.dot(x) + rounding;
+  return plane.drop + lambda * penalty + value + (excess === 0 ? 0 : excess * radius) - direction.dot(x) + rounding;
 }
 
 /** The best bound, or the first that comes within `enough` of the objective, as the later ones cost more. */

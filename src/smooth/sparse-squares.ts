@@ -2,12 +2,11 @@
 
 import { type Compressed, compress, sparseOperator } from '../constraints/sparse-operator.js';
 import type { Sparse } from '../input/sparse.js';
-import { formHessian } from '../solvers/newton-system.js';
-import { squaresRounding } from '../verdict/criteria.js';
+import { imagesOfUnits } from '../linalg/implicit.js';
 import { Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
 import { triangularFactor } from './least-squares.js';
-import { type ColumnAdder, compensatedResidual, refinerOf } from './refined-squares.js';
 import type { Gram, SmoothTerm } from './smooth-term.js';
+import { type ColumnAdder, compensatedResidual, type DesignMatrix, squaresTerm } from './sum-of-squares.js';
 
 /** Newton's method over sparse soft rows costs about as much as this many gradient steps. */
 const PRICE = 300;
@@ -42,61 +41,43 @@ export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float
   const byRows = compress(triplets, rows);
   const byColumns = compress({ ...triplets, rows: triplets.cols, cols: triplets.rows }, cols);
   const [A, transposed] = [sparseOperator(byRows, cols), sparseOperator(byColumns, rows)];
-  const [b, residual, curvatures] = [upload(right), vec(rows), vec(cols)];
+  const [b, curvatures] = [upload(right), vec(cols)];
   transposed.rowSquares?.(undefined, curvatures);
-  const residualAt = (x: Vec): Vec => {
-    A.apply(x, residual);
-    residual.subtract(b);
-    return residual;
-  };
   const addColumn: ColumnAdder = (j, a, high, low) =>
     scoped(() => {
       const [start, end] = byColumns.starts.subarray(j);
-      const [values, index] = [
-        upload(byColumns.values.subarray(start, end)),
-        Ints.from(byColumns.cols.subarray(start, end)),
-      ];
-      kernel.compensatedAxpy(end - start, a, values.at, index.at, high.at, low.at);
+      const values = upload(byColumns.values.subarray(start, end));
+      kernel.compensatedAxpy(
+        end - start,
+        a,
+        values.at,
+        Ints.from(byColumns.cols.subarray(start, end)).at,
+        high.at,
+        low.at,
+      );
     });
-  function form(): ReturnType<Gram['form']> {
-    const c = vec(cols);
-    transposed.apply(b, c);
-    c.scale(-1);
-    const times = (x: Vec, out: Vec): void => {
-      A.apply(x, residual);
-      transposed.apply(residual, out);
-    };
-    return { Q: formHessian({ times }, cols), c, constant: b.dot(b) / 2 };
-  }
-  return {
-    convex: true,
-    nonnegative: true,
+  const design: DesignMatrix = {
     curvatures,
-    evaluate(x, gradient) {
-      transposed.apply(residualAt(x), gradient);
-      return residual.dot(residual) / 2;
-    },
-    rounding: (x) =>
-      scoped(() => {
-        const terms = vec(rows);
-        const sizes = x.abs();
-        A.magnitudes().apply(sizes, terms);
-        b.abs(residual);
-        terms.add(residual);
-        return squaresRounding(residualAt(x), terms);
-      }),
-    refine: refinerOf(curvatures, b, (x) => compensatedResidual(addColumn, x, b)),
-    quadratic: {
-      price: PRICE,
-      gram: {
-        form,
-        cost: cols * (A.cost + rows),
-        rank: Math.min(rows, cols),
-        factor: { form: () => factorByBlocks(byRows, b, cols), cost: 2 * rows * cols * Math.min(rows, cols) },
-      },
-      // A's least singular value is not known, so the bounds come from the soft rows alone.
-      absorb: () => 0,
-      softForm: () => ({ rows: { lower: right, upper: right, triplets } }),
-    },
+    apply: A.apply,
+    applyTransposed: transposed.apply,
+    applyMagnitudes: (x, out) => A.magnitudes().apply(x, out),
+    exactResidual: (x) => compensatedResidual(addColumn, x, b),
   };
+  function form(): ReturnType<Gram['form']> {
+    const [c, image] = [vec(cols), vec(rows)];
+    transposed.apply(b, c);
+    const Q = imagesOfUnits(cols, cols, (x, out) => {
+      A.apply(x, image);
+      transposed.apply(image, out);
+    });
+    return { Q, c: c.scale(-1), constant: b.dot(b) / 2 };
+  }
+  const factor = { form: () => factorByBlocks(byRows, b, cols), cost: 2 * rows * cols * Math.min(rows, cols) };
+  return squaresTerm(design, b, {
+    price: PRICE,
+    gram: { form, cost: cols * (A.cost + rows), rank: Math.min(rows, cols), factor },
+    // A's least singular value is not known, so the bounds come from the soft rows alone.
+    absorb: () => 0,
+    softForm: () => ({ rows: { lower: right, upper: right, triplets } }),
+  });
 }

@@ -3,7 +3,7 @@
 import { type LinearMap, type Operator, pickEntries, type RowBlock } from '../constraints/constraint.js';
 import { regularRows } from '../constraints/sparse-operator.js';
 import { distanceRounding } from '../verdict/criteria.js';
-import { Ints, kernel, results, scoped, type Vec, zeros } from '../wasm/index.js';
+import { Ints, scoped, type Vec, zeros } from '../wasm/index.js';
 import type { SmoothTerm } from './smooth-term.js';
 
 const TUNING = {
@@ -34,20 +34,12 @@ function entrywiseOperator(factors: Vec): Operator {
 
 /** The rows factorsᵢ xᵢ = factorsᵢ zᵢ, for nonnegative factors. */
 function entrywiseRows(factors: Vec, z: Vec): RowBlock {
-  const index = new Ints(z.length);
-  const count = kernel.listNonzeros(z.length, factors.at, index.at);
-  const targets = factors.times(z);
-  if (count > TUNING.listedShare * z.length) {
-    const right = targets.download();
-    return { lower: right, upper: right, doubles: 0, bind: () => entrywiseOperator(factors) };
-  }
-  const listed = (all: Vec): Float64Array => results(count, (out) => kernel.gather(count, index.at, all.at, out));
-  const right = listed(targets);
-  return {
-    lower: right,
-    upper: right,
-    triplets: { ...pickEntries(index.view.slice(0, count)), values: listed(factors) },
-  };
+  const index = factors.nonzeros();
+  const isListed = index.length <= TUNING.listedShare * z.length;
+  const right = (isListed ? factors.times(z).gathered(index) : factors.times(z)).download();
+  if (!isListed) return { lower: right, upper: right, doubles: 0, bind: () => entrywiseOperator(factors) };
+  const triplets = { ...pickEntries(index.view.slice()), values: factors.gathered(index).download() };
+  return { lower: right, upper: right, triplets };
 }
 
 /**
@@ -74,20 +66,16 @@ export function weightedDistance(
     quadratic: {
       price: squares.max() > TUNING.uneven.spread * squares.typicalEntry() ? TUNING.uneven.price : TUNING.price,
       strong: modulus > 0 ? { modulus, centre: z } : undefined,
-      absorb: (e) =>
-        scoped(() => {
-          const step = e.over(squares);
-          const value = e.dot(step) / 2;
-          e.dropSmall(Infinity, squares);
-          return value;
-        }),
+      absorb(e) {
+        const value = scoped(() => e.dot(e.over(squares)) / 2);
+        e.dropSmall(Infinity, squares);
+        return value;
+      },
       softForm() {
-        const factors = squares.clone().addScalar(-modulus);
-        const [index, omitted] = [Ints.from(pinned()), factors.clone()];
-        factors.scatter(index, zeros(index.length));
+        const [index, omitted] = [Ints.from(pinned()), squares.clone().addScalar(-modulus)];
+        const factors = omitted.clone().scatter(index, zeros(index.length));
         omitted.subtract(factors);
-        factors.sqrt(factors);
-        return { rows: entrywiseRows(factors, z), omitted: (x) => x.distanceSquared(z, omitted) / 2 };
+        return { rows: entrywiseRows(factors.sqrt(factors), z), omitted: (x) => x.distanceSquared(z, omitted) / 2 };
       },
     },
   };

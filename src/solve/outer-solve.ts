@@ -1,7 +1,6 @@
 // The state of a solve of g(x) + λ f(x) under the constraints, which its stages share.
-import type { Dual } from '../dual/dual.js';
+import type { Dual, Step } from '../dual/dual.js';
 import type { Model } from '../dual/model.js';
-import type { Step } from '../dual/monitor.js';
 import { sizeOf } from '../input/arrays.js';
 import { type Bounded, boundFrom, type StepCertificate } from '../smooth/bounds.js';
 import type { Measured, SmoothTerm } from '../smooth/smooth-term.js';
@@ -119,12 +118,13 @@ export class OuterSolve extends SolveState implements Bounded {
 
   /** How a loop of this method stands at the iterate, for the history. */
   describe(iterate: Iterate, method: MethodUsed): Step {
-    return {
-      method,
-      residual: iterate.residual,
-      objective: this.objectiveOf(iterate),
-      lowerBound: this.verdict.lowerBound,
-    };
+    const { lowerBound } = this.verdict;
+    return { method, residual: iterate.residual, objective: this.objectiveOf(iterate), lowerBound };
+  }
+
+  /** Runs an inner solve of that loop. */
+  nestedAt<T>(iterate: Iterate, method: MethodUsed, work: () => T): T {
+    return this.run.nested(() => this.describe(iterate, method), work);
   }
 
   /** Returns whether the iterate is usable. */

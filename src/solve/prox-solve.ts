@@ -1,8 +1,8 @@
 // The state of one prox, and the minimisation of its dual on the verdict's behalf.
 
-import { findContradiction } from '../dual/contradiction.js';
 import type { Dual, DualPoint } from '../dual/dual.js';
 import { StopTest } from '../dual/goal.js';
+import { findContradiction } from '../dual/infeasibility.js';
 import { minimise, type Plan } from '../dual/minimise.js';
 import { evaluationFlops } from '../dual/model.js';
 import type { Evaluation } from '../functions/function.js';

@@ -1,6 +1,6 @@
 // The options of a call, and the limits and history that all its stages share.
 
-import type { Monitor, Step } from '../dual/monitor.js';
+import type { Monitor, Step } from '../dual/dual.js';
 import { readVector } from '../input/arrays.js';
 import type { VectorInput } from '../input/matrix.js';
 import { readBoolean, readChoice, readFunction, readNumber, readOptions } from '../input/options.js';
@@ -30,18 +30,9 @@ export interface Options {
   scaling?: boolean;
 }
 
-export const OPTION_KEYS = [
-  'method',
-  'tolerance',
-  'maxIterations',
-  'maxNodes',
-  'effort',
-  'timeLimit',
-  'y0',
-  'onIteration',
-  'fallback',
-  'scaling',
-] as const;
+// biome-ignore format: a list of names
+export const OPTION_KEYS = ['method', 'tolerance', 'maxIterations', 'maxNodes', 'effort', 'timeLimit', 'y0',
+  'onIteration', 'fallback', 'scaling'] as const;
 export const TOLERANCE = 1e-6;
 
 export const METHODS: readonly Method[] = ['auto', 'ssn', 'lbfgs', 'gd', 'admm'];
@@ -137,10 +128,8 @@ export class Run implements Monitor {
 
   /** A further solve of the same call, with these options in place of the user's. It has what is left of the time. */
   sibling(own: Options): Run {
-    const run = new Run(
-      { ...this.given, ...own, timeLimit: Math.max(0, this.timeLimit - this.seconds) },
-      this.tolerance,
-    );
+    const timeLimit = Math.max(0, this.timeLimit - this.seconds);
+    const run = new Run({ ...this.given, ...own, timeLimit }, this.tolerance);
     return Object.assign(run, { secondsGiven: undefined, given: this.given });
   }
 
@@ -180,14 +169,7 @@ export class Run implements Monitor {
     }
     if (this.history.length === this.maxIterations || this.stop === 'cancelled') return;
     const { method, residual, objective, lowerBound } = (this.nesting[0]?.describe ?? describe)();
-    const iteration = {
-      iteration: this.history.length + 1,
-      method,
-      residual,
-      objective,
-      lowerBound,
-      seconds,
-    };
+    const iteration = { iteration: this.history.length + 1, method, residual, objective, lowerBound, seconds };
     this.history.push(iteration);
     if (this.onIteration?.({ ...iteration }) === false) this.stop ??= 'cancelled';
     if (this.history.length === this.maxIterations) this.stop ??= 'iteration-limit';

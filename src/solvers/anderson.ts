@@ -1,9 +1,11 @@
 // Anderson acceleration of a fixed-point iteration s → T(s): the next state is the combination of recent images
-// whose residuals T(s) − s cancel best.
+// whose residuals T(s) − s cancel best. A combination that raises the residual is undone.
 
 import { cholesky, matvec, solveCholesky, vecmat } from '../linalg/dense.js';
-import { type Mat, mat, scoped, upload, type Vec, vec } from '../wasm/index.js';
+import { kernel, type Mat, mat, scoped, type Vec, vec } from '../wasm/index.js';
 
+/** The steps remembered, as far as they fit in this many doubles. */
+const MEMORY = { steps: 10, doubles: 4e7 };
 const REGULARISATION = 1e-10;
 
 export class Anderson {
@@ -11,66 +13,50 @@ export class Anderson {
   private readonly imageChanges: Mat;
   private readonly lastResidual: Vec;
   private readonly lastImage: Vec;
-  private readonly residual: Vec;
-  private readonly gram: Float64Array;
+  private readonly gram: Mat;
   private seen = 0;
+  private accepted = Infinity;
 
-  constructor(
-    size: number,
-    private readonly memory: number,
-  ) {
-    this.residualChanges = mat(memory, size);
-    this.imageChanges = mat(memory, size);
-    this.lastResidual = vec(size);
-    this.lastImage = vec(size);
-    this.residual = vec(size);
-    this.gram = new Float64Array(memory * memory);
-  }
-
-  /** Whether the last state handed out was a combination. */
-  get hasMixed(): boolean {
-    return this.seen > 1;
+  constructor(size: number) {
+    const memory = Math.max(1, Math.min(MEMORY.steps, Math.floor(MEMORY.doubles / size)));
+    [this.residualChanges, this.imageChanges, this.gram] = [mat(memory, size), mat(memory, size), mat(memory, memory)];
+    [this.lastResidual, this.lastImage] = [vec(size), vec(size)];
   }
 
   forget(): void {
     this.seen = 0;
   }
 
-  /** Writes the last plain image, to resume from after a combination that did badly. */
-  retreat(out: Vec): void {
-    out.set(this.lastImage);
-    this.forget();
+  /** Given a state and its image, replaces the image by the next state. Returns the norm of the residual. */
+  accelerate(state: Vec, image: Vec): number {
+    const length = Math.sqrt(image.distanceSquared(state));
+    if (this.seen > 1 && length > this.accepted) {
+      image.set(this.lastImage);
+      this.forget();
+    } else {
+      scoped(() => this.mix(image.minus(state), image));
+      this.accepted = length;
+    }
+    return length;
   }
 
-  /** Given a state and its image, replaces the image by the next state. */
-  mix(state: Vec, image: Vec): void {
-    const { residual, memory, gram } = this;
-    const slot = (this.seen - 1) % memory;
-    const count = Math.min(this.seen, memory);
-    image.minus(state, residual);
-    if (this.seen++ > 0) {
-      residual.minus(this.lastResidual, this.residualChanges.row(slot));
-      image.minus(this.lastImage, this.imageChanges.row(slot));
-      const length = this.residualChanges.row(slot).norm() || Infinity;
-      this.residualChanges.row(slot).scale(1 / length);
-      this.imageChanges.row(slot).scale(1 / length);
+  private mix(residual: Vec, image: Vec): void {
+    const { gram } = this;
+    const [slot, count] = [(this.seen - 1) % gram.rows, Math.min(this.seen++, gram.rows)];
+    if (count > 0) {
+      const change = residual.minus(this.lastResidual, this.residualChanges.row(slot));
+      const factor = 1 / (change.norm() || Infinity);
+      change.scale(factor);
+      image.minus(this.lastImage, this.imageChanges.row(slot)).scale(factor);
     }
     this.lastResidual.set(residual);
     this.lastImage.set(image);
     if (count === 0) return;
-    scoped(() => {
-      const changes = this.residualChanges.rowRange(0, count);
-      const weights = vec(count);
-      matvec(1, changes, changes.row(slot), 0, weights);
-      for (const [i, value] of weights.view.entries()) gram[i * memory + slot] = gram[slot * memory + i] = value;
-      const system = upload(
-        Float64Array.from({ length: count * count }, (_, k) => gram[Math.floor(k / count) * memory + (k % count)]),
-      ).asMatrix(count, count);
-      system.addDiagonal(REGULARISATION);
-      cholesky(system);
-      matvec(1, changes, residual, 0, weights);
-      solveCholesky(system, weights);
-      vecmat(-1, this.imageChanges.rowRange(0, count), weights, 1, image);
-    });
+    const [changes, system] = [this.residualChanges.rowRange(0, count), mat(count, count)];
+    matvec(1, changes, changes.row(slot), 0, gram.row(slot));
+    kernel.copyStrided(count, gram.row(slot).at, 1, gram.slice(slot).at, gram.cols);
+    for (let i = 0; i < count; i++) system.row(i).set(gram.row(i));
+    cholesky(system.addDiagonal(REGULARISATION));
+    vecmat(-1, this.imageChanges.rowRange(0, count), solveCholesky(system, matvec(1, changes, residual)), 1, image);
   }
 }

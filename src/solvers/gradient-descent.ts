@@ -3,8 +3,7 @@
 
 import { vec } from '../wasm/index.js';
 import { searchLine } from './line-search.js';
-import type { Point } from './point.js';
-import type { ConvexProblem, Stepper } from './problem.js';
+import type { ConvexProblem, Point, Stepper } from './problem.js';
 
 const TUNING = {
   /** A step must get below the greatest of this many values. */

@@ -2,8 +2,7 @@
 
 import { lazy, scoped, type Vec, vec } from '../wasm/index.js';
 import { searchLine } from './line-search.js';
-import type { Point } from './point.js';
-import type { ConvexProblem, Stepper } from './problem.js';
+import type { ConvexProblem, Point, Stepper } from './problem.js';
 
 const TUNING = {
   memory: 20,
@@ -35,13 +34,11 @@ function applyInverse(pairs: Pair[], initial: number, preconditioner: Vec | unde
 }
 
 function restrict(pairs: Pair[], mask: Vec): Pair[] {
-  return pairs
-    .map((pair) => {
-      const moved = mask.times(pair.moved);
-      const change = mask.times(pair.change);
-      return { moved, change, curvature: moved.dot(change) };
-    })
-    .filter(({ curvature }, i) => curvature > TUNING.keptCurvature * pairs[i].curvature);
+  return pairs.flatMap((pair) => {
+    const [moved, change] = [mask.times(pair.moved), mask.times(pair.change)];
+    const curvature = moved.dot(change);
+    return curvature > TUNING.keptCurvature * pair.curvature ? [{ moved, change, curvature }] : [];
+  });
 }
 
 export function lbfgs<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
@@ -55,29 +52,20 @@ export function lbfgs<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
   let length = problem.stepScale;
 
   function propose(from: P): void {
-    if (!kinks) {
-      from.gradient.scaled(-1, direction);
-      applyInverse(pairs, length, preconditioner, direction);
-      return;
-    }
-    scoped(() => {
-      const mask = vec(dimension);
-      kinks.freeMask(from, length, mask);
-      const free = mask.times(from.gradient);
-      direction.combine(-length, from.gradient, length, free);
-      applyInverse(restrict(pairs, mask), length, preconditioner, free);
-      direction.subtract(free);
-    });
+    const mask = kinks?.freeMask(from, length);
+    const free = mask ? mask.times(from.gradient) : from.gradient.scaled(-1, direction);
+    if (mask) direction.combine(-length, from.gradient, length, free);
+    applyInverse(mask ? restrict(pairs, mask) : pairs, length, preconditioner, free);
+    if (mask) direction.subtract(free);
   }
 
   return {
     step(from, to) {
-      propose(from);
+      scoped(() => propose(from));
       let t = searchLine(problem, from, direction, to);
       if (t === 0 && pairs.length > 0) {
         pairs = [];
-        direction.set(from.gradient).scale(-problem.stepScale);
-        t = searchLine(problem, from, direction, to);
+        t = searchLine(problem, from, from.gradient.scaled(-problem.stepScale, direction), to);
       }
       if (t === 0) return 0;
       const { moved, change } = slots[stored % slots.length]();

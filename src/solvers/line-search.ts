@@ -3,8 +3,7 @@
 // judged by its slope alone, which for a quadratic is the same test (Hager and Zhang).
 
 import { scoped, type Vec, vec } from '../wasm/index.js';
-import type { Point } from './point.js';
-import type { ConvexProblem } from './problem.js';
+import type { ConvexProblem, Point } from './problem.js';
 
 const TUNING = {
   /** The value must fall by this share of what the slope predicts, and the slope must flatten by this share. */

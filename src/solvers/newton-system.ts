@@ -3,9 +3,10 @@
 
 import { PIVOT_ROUNDING } from '../linalg/definite.js';
 import { cholesky, solveCholesky } from '../linalg/dense.js';
+import { imagesOfUnits } from '../linalg/implicit.js';
 import type { LinearSolver } from '../linalg/sparse-cholesky.js';
-import { filled, type Mat, mat, scoped, type Vec, zeros } from '../wasm/index.js';
-import { conjugateGradient } from './conjugate-gradient.js';
+import { filled, type Mat, mat, scoped, type Vec } from '../wasm/index.js';
+import { conjugateGradient } from './krylov.js';
 import type { Factoriser, Hessian } from './problem.js';
 
 const TUNING = {
@@ -27,35 +28,20 @@ export interface NewtonEquations {
   mask?: Vec;
 }
 
-export function formHessian(hessian: Pick<Hessian, 'times' | 'direct'>, dimension: number): Mat {
+export function formHessian({ times, direct }: Pick<Hessian, 'times' | 'direct'>, dimension: number): Mat {
+  if (!direct) return imagesOfUnits(dimension, dimension, times);
   const matrix = mat(dimension, dimension);
-  if (hessian.direct) hessian.direct.form(matrix);
-  else {
-    const unit = zeros(dimension);
-    for (let i = 0; i < dimension; i++) {
-      unit.slice(i, i + 1).fill(1);
-      hessian.times(unit, matrix.row(i));
-      unit.slice(i, i + 1).fill(0);
-    }
-  }
+  direct.form(matrix);
   return matrix;
 }
 
 /** Works with a unit diagonal, so that a pivot lost in rounding can be told whatever the rows' sizes. */
 function factorDensely(hessian: Hessian, shift: Vec, mask: Vec | undefined): LinearSolver {
   const matrix = formHessian(hessian, shift.length);
-  const scales = matrix.diagonal();
-  scales.abs(scales).add(shift);
-  matrix.setDiagonal(scales);
-  scales.sqrt(scales);
-  (mask ?? filled(scales.length, 1)).over(scales, scales);
-  matrix.scaleBothSides(scales);
-  cholesky(matrix, PIVOT_ROUNDING);
-  return (right, out) => {
-    scales.times(right, out);
-    solveCholesky(matrix, out);
-    out.multiply(scales);
-  };
+  const diagonal = matrix.diagonal().abs().add(shift);
+  const scales = (mask ?? filled(shift.length, 1)).over(diagonal.sqrt());
+  cholesky(matrix.setDiagonal(diagonal).scaleBothSides(scales), PIVOT_ROUNDING);
+  return (right, out) => solveCholesky(matrix, scales.times(right, out)).multiply(scales);
 }
 
 /** The cheaper of the factorisations that fit, if any does. */
@@ -81,13 +67,8 @@ function iterate(
     if (mask) image.multiply(mask);
   };
   const target = tolerance * right.norm();
-  return conjugateGradient(
-    { times, precondition, right },
-    (residual) => residual.norm() <= target,
-    steps,
-    interrupted,
-    out,
-  );
+  const isDone = (residual: Vec): boolean => residual.norm() <= target;
+  return conjugateGradient({ times, precondition, right }, isDone, steps, interrupted, out);
 }
 
 /** The preconditioner that divides by an estimate of the diagonal. */

@@ -5,8 +5,7 @@
 import { filled, kernel, scoped, type Vec, vec } from '../wasm/index.js';
 import { searchLine } from './line-search.js';
 import { jacobi, NewtonSystem } from './newton-system.js';
-import type { Point } from './point.js';
-import type { ConvexProblem, Hessian, Stepper } from './problem.js';
+import type { ConvexProblem, Point, Stepper } from './problem.js';
 import type { RowBounds } from './row-bounds.js';
 
 const TUNING = {
@@ -33,19 +32,10 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
   let damping = TUNING.damping.first;
 
   /** Entries at or near a kink take a gradient step and the rest a Newton step (Bertsekas). */
-  function solveInOrthant(
-    from: P,
-    bounds: RowBounds,
-    hessian: Hessian,
-    right: Vec,
-    reach: number,
-    solve: (mask: Vec) => void,
-  ): void {
-    const [mask, reached] = [vec(dimension), vec(dimension)];
-    bounds.freeMask(from, reach, mask);
-    right.multiply(mask);
-    const held = vec(dimension).combine(-reach, from.gradient, -reach, right);
-    const rounds = hessian.cheap || dimension <= TUNING.pinning.dimension ? TUNING.pinning.rounds : 1;
+  function solveInOrthant(from: P, right: Vec, reach: number, rounds: number, solve: (mask: Vec) => void): void {
+    const bounds = kinks as RowBounds;
+    const [mask, reached] = [bounds.freeMask(from, reach), vec(dimension)];
+    const held = vec(dimension).combine(-reach, from.gradient, -reach, right.multiply(mask));
     for (let round = 1; round <= rounds; round++) {
       solve(mask);
       bounds.move(from, direction, 1, reached);
@@ -69,13 +59,12 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
     const forcing = Math.min(hessian.cheap ? cheap : loosest, Math.sqrt(progress) / 3);
     const enough = (TUNING.overshoot * problem.gradientTarget) / from.gradientNorm;
     const right = from.gradient.scaled(-1);
-    const tolerance = Math.min(
-      loosest,
-      enough * TUNING.finishing > forcing && !hessian.cheap ? enough : Math.max(forcing, enough),
-    );
+    const isLast = enough * TUNING.finishing > forcing && !hessian.cheap;
+    const tolerance = Math.min(loosest, isLast ? enough : Math.max(forcing, enough));
     const solve = (mask?: Vec): void =>
       system.solve({ hessian, shift, mask }, precondition, right, tolerance, direction);
-    if (kinks) solveInOrthant(from, kinks, hessian, right, Math.min(1 / typical, problem.stepScale), solve);
+    const rounds = hessian.cheap || dimension <= TUNING.pinning.dimension ? TUNING.pinning.rounds : 1;
+    if (kinks) solveInOrthant(from, right, Math.min(1 / typical, problem.stepScale), rounds, solve);
     else solve();
   }
 

@@ -1,8 +1,7 @@
 // All that a solver knows of the function it minimises.
 
 import type { LinearSolver } from '../linalg/sparse-cholesky.js';
-import type { Mat, Vec } from '../wasm/index.js';
-import type { Point } from './point.js';
+import { type Mat, type Vec, vec } from '../wasm/index.js';
 import type { RowBounds } from './row-bounds.js';
 
 /** A way to factorise a Hessian plus a diagonal. */
@@ -58,4 +57,23 @@ export interface ConvexProblem<P extends Point = Point> {
 export interface Stepper<P extends Point = Point> {
   /** Returns the accepted multiple of the proposed step, or 0 if no progress was possible. */
   step(from: P, to: P): number;
+}
+
+/** A point with the value and the gradient of a convex function there. */
+export class Point {
+  readonly y: Vec;
+  /** The subgradient of least norm. */
+  readonly gradient: Vec;
+  /** The gradient of the smooth part, up to a constant. Differences of it measure curvature across kinks. */
+  readonly image: Vec;
+  value = Infinity;
+  /** How much of `value` may be rounding. */
+  noise = 0;
+  gradientNorm = Infinity;
+
+  constructor(dimension: number, allocate = vec) {
+    this.y = allocate(dimension);
+    this.gradient = allocate(dimension);
+    this.image = allocate(dimension);
+  }
 }

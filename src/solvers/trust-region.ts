@@ -1,8 +1,8 @@
 // The Riemannian trust-region method, for a smooth function that need not be convex. Each step minimises a quadratic model by preconditioned
 // CG, which ends at the edge of the trust region or where the model curves down (Steihaug and Toint).
 
-import { EPSILON, Store, scoped, type Vec, vec } from '../wasm/index.js';
-import type { LinearSystem } from './conjugate-gradient.js';
+import { EPSILON, Store, scoped, type Vec } from '../wasm/index.js';
+import type { LinearSystem } from './krylov.js';
 
 /** A nonnegative function of some parameters, which may be held to a manifold. */
 export interface TrustRegionProblem {
@@ -74,14 +74,8 @@ function propose(
   options: TrustRegionOptions,
   step: Vec,
 ): Proposal {
-  const [residual, weighted, direction, image] = [
-    gradient.clone(),
-    vec(step.length),
-    vec(step.length),
-    vec(step.length),
-  ];
+  const [residual, weighted, direction, image] = [gradient.scaled(-1), step.blank(), step.blank(), step.blank()];
   step.fill(0);
-  residual.scale(-1);
   precondition(residual, direction);
   let energy = residual.dot(direction);
   const { least, most, negligible } = TUNING.forcing;
@@ -89,11 +83,8 @@ function propose(
   const target = isCheap ? EPSILON * energy : Math.max(share * share * energy, negligible * goalOf(options, value));
   // The products of the step and the direction, in the preconditioner's norm.
   let [stepSquare, cross, directionSquare, predictedDecrease] = [0, 0, energy, 0];
-  for (
-    let left = Math.min(TUNING.products.each * step.length, options.maxProducts ?? TUNING.products.most);
-    left > 0 && energy > target;
-    left--
-  ) {
+  const maxProducts = Math.min(TUNING.products.each * step.length, options.maxProducts ?? TUNING.products.most);
+  for (let k = 0; k < maxProducts && energy > target; k++) {
     times(direction, image);
     const curvature = direction.dot(image);
     const reach =

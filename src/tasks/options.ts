@@ -27,10 +27,8 @@ export function splitOptions<T extends Options>(
   own: readonly (keyof T & string)[],
 ): [T, Options] {
   const given = readOptions(options, owner, [...own, ...OPTION_KEYS]);
-  return [
-    given,
-    Object.fromEntries(OPTION_KEYS.filter((key) => given[key] !== undefined).map((key) => [key, given[key]])),
-  ];
+  const keys = OPTION_KEYS.filter((key) => given[key] !== undefined);
+  return [given, Object.fromEntries(keys.map((key) => [key, given[key]]))];
 }
 
 export function readSquare(value: unknown, name: string, allowNaN: boolean): Dense {

@@ -23,10 +23,7 @@ export function makeSymmetric({ rows: n, data }: Dense, given: Float64Array | un
 
 /** ½‖weights ∘ (x − z)‖² */
 export function halfSquaredDistance(x: Float64Array, { z, weights }: Pick<SymmetricData, 'z' | 'weights'>): number {
-  let total = 0;
-  for (let k = 0; k < x.length; k++) {
-    const weight = weights ? weights[k] : 1;
-    if (weight > 0) total += (weight * (x[k] - z[k])) ** 2;
-  }
-  return total / 2;
+  const cost = (value: number, k: number): number =>
+    weights?.[k] === 0 ? 0 : ((weights?.[k] ?? 1) * (value - z[k])) ** 2;
+  return x.reduce((total, value, k) => total + cost(value, k), 0) / 2;
 }

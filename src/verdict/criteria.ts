@@ -70,14 +70,8 @@ export interface Standards {
   rounding(x: Vec, objective: number): number;
 }
 
-export function standardCriteria({
-  stack,
-  definition,
-  rowTest,
-  tolerance,
-  nonnegative,
-  rounding,
-}: Standards): Criteria {
+export function standardCriteria(standards: Standards): Criteria {
+  const { stack, definition, rowTest, tolerance, nonnegative, rounding } = standards;
   const { pattern } = stack;
 
   function holds(x: Vec, moved: number): boolean {

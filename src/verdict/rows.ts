@@ -28,17 +28,15 @@ export interface Slack {
   rounding: number;
 }
 
+/** For each row: the side that it is held to, |A||x|, and |A||z| if that is known. */
+type RowSizes = { sides: Vec; terms: Vec; data?: Vec };
+
 /** Snapping is one step for orthogonal rows, and a second takes out the rounding of the first. */
 const SNAPPING_STEPS = 4;
 
 /** The size of x that the right sides ask for: the typical |bᵢ|/‖aᵢ‖. */
-export const typicalDemand = (stack: Stack): number =>
-  scoped(() => {
-    const demands = zeros(stack.count);
-    stack.bounds.violation(demands, demands);
-    demands.divide(stack.norms);
-    return demands.typicalEntry();
-  });
+export const typicalDemand = ({ bounds, count, norms }: Stack): number =>
+  scoped(() => bounds.violation(zeros(count)).divide(norms).typicalEntry());
 
 export class RowTest {
   private readonly data: () => Vec;
@@ -50,36 +48,26 @@ export class RowTest {
     z: Vec,
     readonly scaling: boolean,
   ) {
-    this.data = lazy(() => {
-      const out = vec(stack.count);
-      scoped(() => stack.terms(stack.pattern.sample(z), out));
-      return out;
-    });
+    this.data = lazy(() => stack.terms(stack.pattern.sample(z)));
   }
 
   /** The paper's R_feas: ‖A x − b‖ / (1 + ‖b‖), in the user's units. */
   residual(x: Vec): number {
-    return scoped(() => this.stack.bounds.distance(this.stack.imageOf(x)) / (1 + this.stack.rightNorm));
+    return scoped(() => this.stack.bounds.distance(this.stack.apply(x)) / (1 + this.stack.rightNorm));
   }
 
   /** The distance to the constraints as if each row stood alone, for comparing points that miss them. */
   violation(x: Vec): number {
-    return scoped(() => {
-      const outside = this.stack.imageOf(x);
-      this.stack.bounds.violation(outside, outside);
-      outside.multiply(this.stack.scales);
-      return outside.norm();
-    });
+    const { stack } = this;
+    return scoped(() => stack.bounds.violation(stack.apply(x)).multiply(stack.scales).norm());
   }
 
   slack(x: Vec, y: Vec): Slack {
     const { stack } = this;
-    return scoped(() => {
-      const [residual, terms] = [stack.imageOf(x), vec(stack.count)];
-      stack.bounds.gradient(y, residual, residual);
-      stack.terms(x, terms);
-      return { value: y.dot(residual), rounding: (ROUNDING / 8) * y.magnitudeDot(terms) };
-    });
+    return scoped(() => ({
+      value: y.dot(stack.bounds.gradient(y, stack.apply(x))),
+      rounding: (ROUNDING / 8) * y.magnitudeDot(stack.terms(x)),
+    }));
   }
 
   /**
@@ -98,18 +86,15 @@ export class RowTest {
   snap(sample: Sample, tolerance: number, whole: Vec): void {
     const { stack } = this;
     scoped(() => {
-      const [excess, pull, move] = [vec(stack.count), vec(stack.count), vec(stack.pattern.size)];
+      const [excess, move] = [vec(stack.count), vec(stack.pattern.size)];
       this.measure(sample, tolerance, true, excess);
       for (let step = 0; step < SNAPPING_STEPS; step++) {
-        const outside = stack.imageOf(stack.pattern.sample(whole));
-        stack.bounds.violation(outside, outside);
+        const outside = stack.bounds.violation(stack.applyToWhole(whole));
         outside.dropSmall(Infinity, excess);
-        outside.over(stack.squares, pull);
-        stack.adjoint(pull, move);
-        const length = move.norm();
+        const pull = outside.over(stack.squares);
+        const length = stack.adjoint(pull, move).norm();
         if (length === 0) break;
-        move.scale(-pull.dot(outside) / length / length);
-        stack.pattern.addTo(move, whole);
+        stack.pattern.addTo(move.scale(-pull.dot(outside) / length / length), whole);
       }
     });
     const { rows, cols } = stack.pattern.shape;
@@ -124,16 +109,12 @@ export class RowTest {
     const { stack } = this;
     if (!this.scaling) return tolerance * d.norm() * (1 + stack.rightNorm);
     return scoped(() => {
-      const [sides, terms, roundings] = [zeros(stack.count), zeros(stack.count), vec(stack.count)];
-      stack.bounds.gradient(d, sides, sides);
-      const price = (): number =>
-        d.magnitudeDot(this.allowances(sample, sides, terms, this.data(), tolerance, roundings));
+      const [sides, roundings] = [stack.bounds.gradient(d, zeros(stack.count)), vec(stack.count)];
+      const price = (terms: Vec): number =>
+        d.magnitudeDot(this.allowances(sample, { sides, terms, data: this.data() }, tolerance, roundings));
       // A row whose terms have vanished can be allowed more than one whose terms are merely small.
-      const onceVanished = price();
-      stack.terms(sample.x, terms);
-      const byRows = price();
-      d.over(stack.scales, terms);
-      const byDistance = d.magnitudeDot(roundings) + tolerance * sample.moved * terms.norm();
+      const [onceVanished, byRows] = [price(zeros(stack.count)), price(stack.terms(sample.x))];
+      const byDistance = d.magnitudeDot(roundings) + tolerance * sample.moved * d.over(stack.scales).norm();
       return Math.max(onceVanished, Math.min(byRows, byDistance));
     });
   }
@@ -143,14 +124,7 @@ export class RowTest {
   }
 
   /** Returns each row's allowance at these right sides, newly allocated, and writes the part of it that is rounding. */
-  private allowances(
-    sample: Sample,
-    sides: Vec,
-    terms: Vec,
-    data: Vec | undefined,
-    tolerance: number,
-    roundings: Vec,
-  ): Vec {
+  private allowances(sample: Sample, { sides, terms, data }: RowSizes, tolerance: number, roundings: Vec): Vec {
     const { count, norms } = this.stack;
     const chance = Math.min(CHANCE.most, Math.max(CHANCE.least, this.definition.mixing ? count : 0));
     const allowances = vec(count);
@@ -163,15 +137,13 @@ export class RowTest {
   private measure(sample: Sample, tolerance: number, excuseNoise: boolean, excess: Vec): number {
     const { stack } = this;
     const { count, bounds, norms } = stack;
-    const [image, sides, terms] = [stack.imageOf(sample.x), vec(count), vec(count)];
+    const [image, sides, terms] = [stack.apply(sample.x), vec(count), stack.terms(sample.x)];
     const excused = excuseNoise ? this.noiseIn(sample) : 0;
     kernel.nearestSides(count, image.at, bounds.lower.at, bounds.upper.at, sides.at);
-    stack.terms(sample.x, terms);
     const worstWith = (data?: Vec): number => {
-      const allowances = this.allowances(sample, sides, terms, data, tolerance, excess);
+      const allowances = this.allowances(sample, { sides, terms, data }, tolerance, excess);
       const worst = kernel.worstRow(count, image.at, sides.at, allowances.at, norms.at, excused, excess.at);
-      excess.multiply(stack.scales);
-      const left = excess.norm();
+      const left = excess.multiply(stack.scales).norm();
       return left === 0 ? worst : Math.max(worst, left / (tolerance * sample.moved));
     };
     // The rows' share of z costs a pass over all of A, and mostly changes nothing.

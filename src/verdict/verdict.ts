@@ -131,8 +131,7 @@ export class Verdict {
   amend(change: (x: Vec) => void): void {
     const best = this.best as Candidate;
     const candidate = this.judge((x) => {
-      x.set(best.x);
-      change(x);
+      change(x.set(best.x));
       return best.offer;
     });
     if (candidate.usable) this.best = candidate;
@@ -142,15 +141,7 @@ export class Verdict {
   standIn(x: Vec): void {
     if (this.criteria.isSelfContained) this.offerPoint(fitOffer(x, false, 'closed-form'));
     const offer = { method: 'closed-form', objective: Infinity, penalty: Infinity, moved: 0 } as const;
-    this.best ??= {
-      x,
-      offer,
-      objective: Infinity,
-      usable: false,
-      violation: Infinity,
-      residual: Infinity,
-      exact: false,
-    };
+    this.best ??= { x, offer, objective: Infinity, usable: false, violation: Infinity, residual: Infinity };
   }
 
   offerBound({ value, rounding, y }: Bound): void {

@@ -341,4 +341,10 @@ export class Ints {
   first(count: number): Ints {
     return new Ints(count, this.at);
   }
+
+  /** The entries at these positions, newly allocated. */
+  gathered(positions: Ints): Ints {
+    const { view } = this;
+    return Ints.from(positions.view.map((k) => view[k]));
+  }
 }

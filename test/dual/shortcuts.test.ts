@@ -3,9 +3,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { differenceBasis } from '../../src/functions/spectral/differences.js';
 import * as lib from '../../src/index.js';
-import { gemm, symmetricGemm } from '../../src/linalg/dense.js';
+import { gemm, inPrecision, symmetricGemm } from '../../src/linalg/dense.js';
 import { sparsePattern } from '../../src/linalg/pattern.js';
-import { inPrecision } from '../../src/linalg/single.js';
 import { scoped, upload, vec } from '../../src/wasm/index.js';
 import {
   distance,

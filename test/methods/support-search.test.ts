@@ -1,7 +1,7 @@
 // The search over supports finds the optimum and proves it, judged by enumeration.
 import { describe, expect, test } from 'vitest';
 import * as lib from '../../src/index.js';
-import { OpenNodes } from '../../src/methods/branch-and-bound/open-nodes.js';
+import { OpenNodes } from '../../src/methods/branch-and-bound/tree.js';
 import { enumerate } from '../support/enumerate.js';
 import { exactSolution } from '../support/exact.js';
 import { add, dot, multiply, random, range, subsets, table, times, total, transpose } from '../support/naive.js';

@@ -1,7 +1,6 @@
 // CG and MINRES on systems with planted solutions.
 import { describe, expect, test } from 'vitest';
-import { conjugateGradient } from '../../src/solvers/conjugate-gradient.js';
-import { minres } from '../../src/solvers/minres.js';
+import { conjugateGradient, minres } from '../../src/solvers/krylov.js';
 import { scoped, upload, vec } from '../../src/wasm/index.js';
 import { add, distance, norm, random, range, table, times } from '../support/naive.js';
 import { geometric, systemOf, withSpectrum } from '../support/quadratics.js';

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { gradientDescent } from '../../src/solvers/gradient-descent.js';
 import { lbfgs } from '../../src/solvers/lbfgs.js';
-import { Point } from '../../src/solvers/point.js';
+import { Point } from '../../src/solvers/problem.js';
 import { scoped, upload } from '../../src/wasm/index.js';
 import { add, distance, dot, random, times, total } from '../support/naive.js';
 import { convexProblem, geometric, withSpectrum } from '../support/quadratics.js';

@@ -1,7 +1,7 @@
 // The line search, judged by the conditions that it promises.
 import { expect, test } from 'vitest';
 import { searchLine } from '../../src/solvers/line-search.js';
-import { Point } from '../../src/solvers/point.js';
+import { Point } from '../../src/solvers/problem.js';
 import { scoped, upload } from '../../src/wasm/index.js';
 import { convexProblem } from '../support/quadratics.js';
 

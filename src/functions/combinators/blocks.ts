@@ -17,7 +17,7 @@ import {
   uniformPiece,
   type Whole,
 } from '../function.js';
-import { joinBranchings, joinChoices, type Slice } from './block-branching.js';
+import { joinBranchings, joinChoices, type Slice } from './branching.js';
 
 const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
@@ -72,11 +72,8 @@ function joinMaps(slices: Slice[]): Whole<ProxMap> {
         deadZone: proxes.reduce((least, { deadZone = 0 }) => Math.min(least, deadZone), Infinity),
         evaluate(shift, precision, store) {
           const x = store.vec(z.length);
-          return joinEvaluations(
-            slices,
-            slices.map(({ of }, k) => proxes[k].evaluate(of(shift), precision, store)),
-            x,
-          );
+          const found = slices.map(({ of }, k) => proxes[k].evaluate(of(shift), precision, store));
+          return joinEvaluations(slices, found, x);
         },
       };
     },
@@ -111,14 +108,8 @@ function bindParts(parts: Part[], { metric }: Binding): ProxMap {
     end += sizeOf(shape);
     const of = (whole: Vec): Vec => whole.slice(start, start + sizeOf(shape));
     const own = metric && { weights: of(metric.weights), inverse: of(metric.inverse) };
-    return {
-      start,
-      end,
-      of,
-      convex: definition.convex,
-      signed: definition.signed,
-      map: definition.bind({ pattern: fullPattern(shape), metric: own }),
-    };
+    const map = definition.bind({ pattern: fullPattern(shape), metric: own });
+    return { start, end, of, convex: definition.convex, signed: definition.signed, map };
   });
   return joinMaps(slices);
 }

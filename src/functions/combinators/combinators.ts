@@ -59,10 +59,7 @@ const BLOCKS = signature(blocks, 'blocks', 'function', {
 const TRANSLATE = signature(translate, 'translate', 'function', { f: FUNCTION, by: PER_ENTRY });
 const ADD_LINEAR = signature(addLinear, 'addLinear', 'function', { f: FUNCTION, c: PER_ENTRY });
 
-function combined(
-  combination: Combination,
-  own: Traits & Pick<FunctionDefinition, 'check' | 'symmetry'>,
-): FunctionDefinition {
+function combined(combination: Combination, own: Traits & Partial<FunctionDefinition>): FunctionDefinition {
   const { convex, signed, weighted, mixing, copies, check, symmetry } = own;
   const definition: FunctionDefinition = {
     ...{ convex, signed, weighted, mixing, copies, check, symmetry, combination },

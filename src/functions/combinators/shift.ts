@@ -3,7 +3,7 @@
 import type { Shape } from '../../input/arrays.js';
 import { EPSILON, type Store, scoped, upload, type Vec } from '../../wasm/index.js';
 import type { Binding, Evaluation, FunctionDefinition, ProxMap, ShiftData } from '../function.js';
-import { adapted } from './adapter.js';
+import { adapted } from './branching.js';
 
 /** A shift in WASM memory, in the caller's scope. */
 export class Shift {
@@ -78,9 +78,8 @@ function shiftedMap(base: ProxMap, data: ShiftData, { pattern, metric }: Binding
         },
         uniformShift(along, total, decisive) {
           const { rows, cols } = pattern.shape;
-          const left = by
-            ? total - scoped(() => (along === 'sum' ? by : by.asMatrix(rows, cols).diagonal()).sum())
-            : total;
+          const taken = by ? scoped(() => (along === 'sum' ? by : by.asMatrix(rows, cols).diagonal()).sum()) : 0;
+          const left = total - taken;
           return left > 0 ? uniformShift?.(along, left, decisive) : undefined;
         },
       };

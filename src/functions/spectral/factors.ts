@@ -1,7 +1,7 @@
 // Reading a truncated decomposition.
 
-import type { Decomposition } from '../../linalg/partial.js';
-import { SINGLE_ROUNDING } from '../../linalg/single.js';
+import { SINGLE_ROUNDING } from '../../linalg/dense.js';
+import { countActive, type Decomposition } from '../../linalg/partial.js';
 import type { Precision } from '../../linalg/spectrum.js';
 import { type Mat, mat, upload } from '../../wasm/index.js';
 import type { Evaluation } from '../function.js';
@@ -13,10 +13,13 @@ export const sumOfSquares = (values: Float64Array): number => {
   return total;
 };
 
+/** That of at most `limit` of the descending values, as far as they are positive. */
+export const positiveSquares = (values: Float64Array, limit: number): number =>
+  sumOfSquares(values.subarray(0, countActive(values, limit, 0)));
+
 /** Factors L and R, allocated in the caller's scope, with Lᵀ R = Σ weightsᵢ uᵢ vᵢᵀ over the active vectors. */
 export function factors({ left, right, active }: Decomposition, weights: Float64Array): [Mat, Mat] {
-  const weighted = mat(active, left.cols).scaleRows(upload(weights), left.rowRange(0, active));
-  return [weighted, right.rowRange(0, active)];
+  return [mat(active, left.cols).scaleRows(upload(weights), left.rowRange(0, active)), right.rowRange(0, active)];
 }
 
 /** The gap at a rank limit. With nothing above 0 beyond the limit, the limit causes no jump. */
@@ -38,18 +41,18 @@ export type HalfDistance = Pick<Evaluation, 'objective' | 'noise' | 'perturbatio
 export function spectralEvaluation(
   found: Decomposition,
   { certain }: Precision,
-  { objective, noise, perturbation, size }: HalfDistance,
+  { objective, noise: own = 0, perturbation, size }: HalfDistance,
   { x, penalty, form, jacobian, margin }: Pick<Evaluation, 'x' | 'penalty' | 'form' | 'jacobian' | 'margin'>,
   cost = 0,
 ): Evaluation {
   const [error, provisional] = [found.error, (isPartial(found) || found.single) && !certain];
-  const rounding = found.single ? SINGLE_ROUNDING * sumOfSquares(activeValues(found)) : 0;
+  const noise = own + (found.single ? SINGLE_ROUNDING * sumOfSquares(activeValues(found)) : 0);
   return {
     x,
     objective: objective + cost,
     penalty,
     size,
-    noise: (noise ?? 0) + rounding,
+    noise,
     perturbation,
     error,
     provisional,

@@ -5,10 +5,9 @@
 // and W' is the same with the sides exchanged. `tail` treats values beyond the known ones as 0. That is exact for a
 // thin SVD; after a partial decomposition it is the tangent-space model, good while σ_next/σ_last is small.
 
-import { gemm, product } from '../../linalg/dense.js';
+import { gemm, inPrecision, product } from '../../linalg/dense.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import type { Pattern } from '../../linalg/pattern.js';
-import { inPrecision } from '../../linalg/single.js';
 import { kernel, type Mat, mat, NONE, scoped, upload, type Vec, vec } from '../../wasm/index.js';
 import type { Jacobian } from '../function.js';
 
@@ -29,19 +28,11 @@ function addCoupling({ coupling }: ValueMap, turned: Mat): (inner: Mat) => void 
   if (!coupling) return () => {};
   const extra = vec(turned.rows);
   coupling(turned.diagonal(), extra);
-  return (inner) => {
-    const diagonal = inner.diagonal().add(extra, 0.5);
-    inner.setDiagonal(diagonal);
-  };
+  return (inner) => inner.setDiagonal(inner.diagonal().add(extra, 0.5));
 }
 
-function coefficients(
-  { values, active, right }: Decomposition,
-  { mapped, slopes }: ValueMap,
-  hasTail: boolean,
-  twoSided: boolean,
-) {
-  const known = right.rows;
+function coefficients(found: Decomposition, { mapped, slopes }: ValueMap, hasTail: boolean, twoSided: boolean) {
+  const [{ values, active }, known] = [found, found.right.rows];
   const floor = TIE_FLOOR * Math.abs(values[0]) || (typeof slopes === 'number' ? 1 : 1e-150);
   const own = typeof slopes === 'number' ? undefined : slopes.download();
   const ratioOf = (value: number, i: number): number => {
@@ -49,38 +40,25 @@ function coefficients(
     return own && Math.abs(value) <= floor ? own[i] : value / floor;
   };
   const tail = upload(mapped.map((value, i) => (hasTail ? ratioOf(value, i) : 0)));
-  const direct = mat(active, known);
-  const crossed = mat(twoSided ? active : 0, known);
-  kernel.dividedDifferences(
-    active,
-    known,
-    upload(values).at,
-    upload(mapped).at,
-    typeof slopes === 'number' ? slopes : 0,
-    typeof slopes === 'number' ? NONE : slopes.at,
-    tail.at,
-    floor,
-    direct.at,
-    twoSided ? crossed.at : NONE,
-  );
+  const [direct, crossed] = [mat(active, known), mat(twoSided ? active : 0, known)];
+  const [slope, each] = typeof slopes === 'number' ? [slopes, NONE] : [0, slopes.at];
+  // biome-ignore format: inputs, then outputs
+  kernel.dividedDifferences(active, known, upload(values).at, upload(mapped).at, slope, each, tail.at, floor,
+      direct.at, twoSided ? crossed.at : NONE);
   return { tail, direct, crossed };
 }
 
-function squared(vectors: Mat): Mat {
-  return vectors.times(vectors);
-}
+const squared = (vectors: Mat): Mat => vectors.times(vectors);
 
 function timesPattern(pattern: Pattern, h: Vec, vectors: Mat, transposed: boolean): Mat {
-  const length = transposed ? pattern.shape.cols : pattern.shape.rows;
-  const out = mat(vectors.rows, length).fill(0);
+  const out = mat(vectors.rows, transposed ? pattern.shape.cols : pattern.shape.rows).fill(0);
   pattern.addProduct(h, vectors, transposed, out);
   return out;
 }
 
 /** Row i, column b: the weight that active vector i gives to coordinate b of the other side. */
-function spread(direct: Mat, tail: Vec, squares: Mat): Mat {
-  return product(direct, squares, 'NN').addBroadcast(tail, undefined);
-}
+const spread = (direct: Mat, tail: Vec, squares: Mat): Mat =>
+  product(direct, squares, 'NN').addBroadcast(tail, undefined);
 
 /**
  * Of the map that changes the active eigenvalues, by default not at all, and takes the rest to 0. With `centred`, of
@@ -106,10 +84,8 @@ export function eigenJacobian(
         inPrecision(single, () => {
           const inner = product(w, vectors, 'NT');
           const couple = addCoupling(map, inner);
-          inner.multiply(direct);
-          couple(inner);
-          w.scaleRows(tail);
-          gemm(1, inner, vectors, 'NN', 1, w);
+          couple(inner.multiply(direct));
+          gemm(1, inner, vectors, 'NN', 1, w.scaleRows(tail));
         });
         if (single) w.scale(1 / unit);
         if (centred) w.centreRows();
@@ -118,11 +94,8 @@ export function eigenJacobian(
     diagonal: (out) =>
       scoped(() => {
         const squares = squared(vectors);
-        pattern.symmetricOuter(
-          squares.rowRange(0, active),
-          inPrecision(single, () => spread(direct, tail, squares)),
-          out,
-        );
+        const weights = inPrecision(single, () => spread(direct, tail, squares));
+        pattern.symmetricOuter(squares.rowRange(0, active), weights, out);
       }),
   };
 }
@@ -131,34 +104,26 @@ export function eigenJacobian(
 export function singularJacobian(pattern: Pattern, decomposition: Decomposition, map: ValueMap): Jacobian {
   const { active, left, right } = decomposition;
   const { tail, direct, crossed } = coefficients(decomposition, map, true, true);
-  const u = left.rowRange(0, active);
-  const v = right.rowRange(0, active);
+  const [u, v] = [left.rowRange(0, active), right.rowRange(0, active)];
   const mix = (w: Mat, own: Mat, other: Mat, vectors: Mat): void => {
-    const inner = direct.times(own);
-    const term = crossed.times(other);
-    inner.add(term);
+    const inner = direct.times(own).add(crossed.times(other));
     addCoupling(map, own)(inner);
-    w.scaleRows(tail);
-    gemm(1, inner, vectors, 'NN', 1, w);
+    gemm(1, inner, vectors, 'NN', 1, w.scaleRows(tail));
   };
   return {
     model: right.rows < Math.min(left.cols, right.cols),
     times: (h, out) =>
       scoped(() => {
-        const uh = timesPattern(pattern, h, u, true);
-        const vh = timesPattern(pattern, h, v, false);
-        const uhv = product(uh, right, 'NT');
-        const vhu = product(vh, left, 'NT');
+        const [uh, vh] = [timesPattern(pattern, h, u, true), timesPattern(pattern, h, v, false)];
+        const [uhv, vhu] = [product(uh, right, 'NT'), product(vh, left, 'NT')];
         mix(uh, uhv, vhu, right);
         mix(vh, vhu, uhv, left);
-        out.fill(0);
-        pattern.addOuter(u, uh, out);
+        pattern.addOuter(u, uh, out.fill(0));
         pattern.addOuter(vh, v, out);
       }),
     diagonal: (out) =>
       scoped(() => {
-        const leftSquares = squared(left);
-        const rightSquares = squared(right);
+        const [leftSquares, rightSquares] = [squared(left), squared(right)];
         out.fill(0);
         pattern.addOuter(leftSquares.rowRange(0, active), spread(direct, tail, rightSquares), out);
         pattern.addOuter(spread(direct, tail, leftSquares), rightSquares.rowRange(0, active), out);

@@ -1,15 +1,15 @@
 // A symmetric function f of the eigenvalues or the singular values. Its prox keeps the vectors, and applies the prox of
 // f to the values (Lewis). Where f takes a range of values to 0, only those outside it are computed.
 
-import { vectorShape } from '../../input/arrays.js';
+import { type Shape, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
 import { gemm, symmetricGemm } from '../../linalg/dense.js';
 import { explicit, type ImplicitMatrix, negated } from '../../linalg/implicit.js';
 import type { Decomposition } from '../../linalg/partial.js';
 import { fullPattern, type Pattern } from '../../linalg/pattern.js';
 import { allValues, CONFIRMED, type Precision, Spectrum } from '../../linalg/spectrum.js';
-import { type Mat, mat, type Store, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
-import type { Evaluation, FunctionDefinition, Jacobian, Prox, ProxMap, Symmetry } from '../function.js';
+import { concatenated, type Store, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
+import type { FunctionDefinition, Jacobian, Prox, ProxMap, Symmetry } from '../function.js';
 import { factors, isPartial, spectralEvaluation, sumOfSquares } from './factors.js';
 import { eigenJacobian, singularJacobian, type ValueMap } from './jacobian.js';
 import { ShiftedMatrix } from './shifted.js';
@@ -21,11 +21,7 @@ type Decomposer = (v: ImplicitMatrix, lambda: number, precision: Precision, stor
 const wholly = (spectrum: Spectrum, v: ImplicitMatrix, { accuracy, certain }: Precision, store: Store): Decomposition =>
   spectrum.decompose(v, -Infinity, { accuracy, certain, dense: true, allVectors: true }, store);
 
-function bySingularValues(
-  rows: number,
-  cols: number,
-  { zeroRange, limit = Infinity }: Symmetry,
-): [Decomposer, Spectrum[]] {
+function bySingularValues({ rows, cols }: Shape, { zeroRange, limit = Infinity }: Symmetry): [Decomposer, Spectrum[]] {
   const spectrum = new Spectrum({ rows, cols, symmetric: false }, limit);
   const decompose: Decomposer = (v, lambda, precision, store) => {
     const floor = zeroRange?.(lambda)[1] ?? 0;
@@ -46,11 +42,7 @@ function joinEnds(ends: { found: Decomposition; sign: number }[], n: number, sto
   ];
   if (values.length >= n) return undefined;
   const vectors = store.mat(active, n);
-  let row = 0;
-  for (const { found } of ends) {
-    vectors.rowRange(row, row + found.active).set(found.right.rowRange(0, found.active));
-    row += found.active;
-  }
+  scoped(() => vectors.set(concatenated(ends.map(({ found }) => found.right.rowRange(0, found.active)))));
   const error = ends.reduce((total, { found }) => total + found.error, 0);
   return { values: Float64Array.from(values), left: vectors, right: vectors, active, error };
 }
@@ -79,7 +71,7 @@ function byEigenvalues(n: number, { zeroRange, limit = Infinity, even }: Symmetr
 /** The Jacobian of f's prox as the spectral one needs it. The values are `size` long, and the first are active. */
 function valueMapOf(
   { times, entrywise }: Jacobian,
-  { values }: Decomposition,
+  values: Float64Array,
   mapped: Float64Array,
   size: number,
 ): ValueMap {
@@ -103,22 +95,17 @@ function valueMapOf(
   return { mapped, slopes, coupling };
 }
 
+type Centred = { shifted: ShiftedMatrix; onValues: Prox; lambda: number };
+
 /** f must have a `symmetry`. */
 export function liftedMap(f: FunctionDefinition, pattern: Pattern, symmetric: boolean): ProxMap {
   const { rows, cols } = pattern.shape;
   const size = Math.min(rows, cols);
   const symmetry = f.symmetry as Symmetry;
   const inner = f.bind({ pattern: fullPattern(vectorShape(size)) });
-  const [decompose, spectra] = symmetric ? byEigenvalues(size, symmetry) : bySingularValues(rows, cols, symmetry);
+  const [decompose, spectra] = symmetric ? byEigenvalues(size, symmetry) : bySingularValues(pattern.shape, symmetry);
 
-  function evaluate(
-    shifted: ShiftedMatrix,
-    onValues: Prox,
-    lambda: number,
-    shift: Vec,
-    precision: Precision,
-    store: Store,
-  ): Evaluation {
+  function evaluate({ shifted, onValues, lambda }: Centred, shift: Vec, precision: Precision, store: Store) {
     const [x, padded] = [store.vec(pattern.size), store.vec(size)];
     const whole = decompose(shifted.at(shift, store), lambda, precision, store);
     const { values } = whole;
@@ -152,7 +139,7 @@ export function liftedMap(f: FunctionDefinition, pattern: Pattern, symmetric: bo
         );
       },
       jacobian() {
-        const map = valueMapOf(image.jacobian(), found, mapped, size);
+        const map = valueMapOf(image.jacobian(), values, mapped, size);
         return symmetric ? eigenJacobian(pattern, found, false, map) : singularJacobian(pattern, found, map);
       },
       margin: () => Math.min(image.margin?.() ?? Infinity, turning),
@@ -161,16 +148,21 @@ export function liftedMap(f: FunctionDefinition, pattern: Pattern, symmetric: bo
   }
 
   const valuesOf = (direction: Vec): Vec => {
-    const matrix: Mat = symmetric ? mat(rows, cols) : direction.asMatrix(rows, cols);
-    if (symmetric) matrix.symmetrise(direction.asMatrix(rows, cols));
-    return upload(allValues(explicit(matrix), { rows, cols, symmetric }));
+    const matrix = direction.asMatrix(rows, cols);
+    return upload(
+      allValues(explicit(symmetric ? matrix.blank().symmetrise(matrix) : matrix), { rows, cols, symmetric }),
+    );
   };
   const { support, radius } = inner;
   return {
     centre(z, lambda) {
       // With a centre of 0, the shift is the point itself.
-      const [shifted, onValues] = [new ShiftedMatrix(pattern, z, symmetric), inner.centre(zeros(size), lambda)];
-      return { evaluate: (shift, precision, store) => evaluate(shifted, onValues, lambda, shift, precision, store) };
+      const centred = {
+        shifted: new ShiftedMatrix(pattern, z, symmetric),
+        onValues: inner.centre(zeros(size), lambda),
+        lambda,
+      };
+      return { evaluate: (shift, precision, store) => evaluate(centred, shift, precision, store) };
     },
     support: support && ((direction) => scoped(() => support(valuesOf(direction)))),
     radius: radius && (({ penalty, trace }) => radius({ penalty, sum: symmetric ? trace : Infinity, trace: Infinity })),

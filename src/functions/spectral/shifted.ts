@@ -2,7 +2,7 @@
 
 import { explicit, type ImplicitMatrix } from '../../linalg/implicit.js';
 import type { Pattern } from '../../linalg/pattern.js';
-import { EPSILON, type Mat, mat, type Store, scoped, type Vec, zeros } from '../../wasm/index.js';
+import { EPSILON, type Mat, mat, type Store, scoped, type Vec } from '../../wasm/index.js';
 import type { HalfDistance } from './factors.js';
 
 /** What the spectrum tells of x. Either `rest` or the other two must be known. */
@@ -36,11 +36,8 @@ export class ShiftedMatrix {
     const { rows, cols } = pattern.shape;
     this.z = z.asMatrix(rows, cols);
     if (symmetric && (offset !== 0 || !(this.z.asymmetry() === 0))) {
-      const adjusted = mat(rows, cols);
       this.skew = this.z.asymmetry();
-      adjusted.symmetrise(this.z);
-      adjusted.addDiagonal(-offset);
-      this.z = adjusted;
+      this.z = mat(rows, cols).symmetrise(this.z).addDiagonal(-offset);
     }
     this.zNorm = this.z.norm();
     this.sampled = pattern.sample(this.z);
@@ -72,10 +69,7 @@ export class ShiftedMatrix {
       form(out) {
         dense.form(out);
         if (out.rows === z.rows) return pattern.addTo(kept, out);
-        scoped(() => {
-          const units = zeros(out.length).asMatrix(out.rows, out.cols).addDiagonal(1);
-          pattern.addProduct(kept, units, true, out);
-        });
+        scoped(() => pattern.addProduct(kept, out.blank().fill(0).addDiagonal(1), true, out));
       },
     };
   }
@@ -95,11 +89,7 @@ export class ShiftedMatrix {
             const s = this.symmetric ? this.pattern.symmetricPart(shift) : shift;
             return ((rest as number) - s.dot(s)) / 2 + x.dot(s) - this.sampled.dot(s);
           });
-    return {
-      objective: half + skew / 2,
-      noise: ROUNDING.products * Math.min(terms, restTerms),
-      size,
-      perturbation: ROUNDING.decomposition * vNorm,
-    };
+    const noise = ROUNDING.products * Math.min(terms, restTerms);
+    return { objective: half + skew / 2, noise, size, perturbation: ROUNDING.decomposition * vNorm };
   }
 }

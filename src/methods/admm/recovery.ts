@@ -1,13 +1,13 @@
 // Finds a good feasible point when the dual has a gap. ADMM starts from the dual's point, with Anderson acceleration
 // and a penalty that rises whenever progress stalls. Its multiplier may then raise the bound, or prove the point.
 
+import { lengthIn } from '../../dual/model.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
+import { Budget, SECOND } from '../../solve/budget.js';
 import { type LocalSolution, searchLocally } from '../../solve/local-model.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import type { Offer } from '../../verdict/criteria.js';
-import { randomFiller, scoped, type Vec, vec } from '../../wasm/index.js';
-import { accelerate } from './acceleration.js';
-import { alternatingProjections } from './alternating-projections.js';
+import { type Randomiser, randomFiller, scoped, type Vec, vec } from '../../wasm/index.js';
 import { Splitting } from './splitting.js';
 
 const TUNING = {
@@ -36,18 +36,15 @@ function isLevel({ verdict }: ProxSolve, splitting: Splitting, recent: Offer[]):
   return recent.length === TUNING.level.steps && Math.abs(slack) <= allowance && recent.every(agrees);
 }
 
-function runAdmm(solve: ProxSolve, splitting: Splitting, randomise: (x: Vec) => void): void {
+function runAdmm(solve: ProxSolve, splitting: Splitting, randomise: Randomiser): void {
   const { run, verdict } = solve;
-  const acceleration = accelerate(splitting);
-  let least = Infinity;
-  let checkpoint = Infinity;
-  let recent: Offer[] = [];
+  let [least, checkpoint, recent] = [Infinity, Infinity, [] as Offer[]];
   splitting.nudge(TUNING.nudge, randomise);
   for (let k = 1; k <= run.cap(TUNING.maxSteps) && !run.interrupted() && splitting.rho <= TUNING.lastPenalty; k++) {
     const { offer, feasible } = splitting.step();
     recent = [...recent.slice(1 - TUNING.level.steps), offer];
     if (verdict.isOptimal || (feasible && isLevel(solve, splitting, recent))) break;
-    least = Math.min(least, acceleration.after());
+    least = Math.min(least, splitting.accelerate());
     if (k % TUNING.stall.steps !== 0) continue;
     const stalled = least > TUNING.stall.required * checkpoint;
     checkpoint = stalled ? Infinity : least;
@@ -55,7 +52,6 @@ function runAdmm(solve: ProxSolve, splitting: Splitting, randomise: (x: Vec) => 
     if (!stalled) continue;
     splitting.rescale(2);
     splitting.nudge(TUNING.nudge, randomise);
-    acceleration.forget();
   }
 }
 
@@ -82,4 +78,40 @@ export function recoverByAdmm(solve: ProxSolve): void {
   if (!solve.hasUsablePoint && solve.attempt(alternatingProjections, randomise) && solve.run.effort > 0)
     solve.attempt(() => admm(TUNING.feasibleStartPenalty, verdict.point as Vec));
   if (solve.isOpen) solve.minimise(multiplier, { method: 'auto', maxSteps: TUNING.boundingSteps });
+}
+
+const ALTERNATING = {
+  /** The splitting's penalty, at which z no longer counts. */
+  penalty: 1e15,
+  /** A start that has not led to a feasible point in this many steps will not. */
+  maxSteps: 1500,
+  /** A step this much shorter than the violation is stuck between two sets that do not meet here. */
+  stuck: 1e-6,
+  /** The random starts for each unit of effort, while they take less than these flops. */
+  restarts: { most: 10, flops: 5 * SECOND },
+};
+
+function alternate(solve: ProxSolve, start: Vec): void {
+  const splitting = new Splitting(solve, 'alternating-projections', ALTERNATING.penalty, start);
+
+  for (let k = 0; k < ALTERNATING.maxSteps && !solve.run.interrupted(); k++) {
+    const { feasible, moved, violation } = splitting.step();
+    splitting.state.u.fill(0);
+    if (feasible || moved <= ALTERNATING.stuck * violation) break;
+    splitting.accelerate();
+  }
+}
+
+/** From the nearest point so far, and then from random ones. Returns whether a feasible point was found. */
+export function alternatingProjections(solve: ProxSolve, randomise: Randomiser): boolean {
+  const { dual, run, verdict } = solve;
+  const [start, budget] = [(verdict.point as Vec).clone(), new Budget(run, ALTERNATING.restarts.flops)];
+  // The nearest point may be running off along an asymptote, so its own size comes last.
+  const size = dual.constraints.rightNorm || dual.dataNorm || start.norm();
+  for (let left = run.effort * ALTERNATING.restarts.most; left >= 0; left--) {
+    solve.attempt(alternate, start);
+    if (solve.hasUsablePoint || !solve.isOpen || !budget.affords()) break;
+    randomise(start).scale(size / lengthIn(dual.model.metric, start));
+  }
+  return solve.hasUsablePoint;
 }

@@ -10,8 +10,9 @@ import { lengthIn } from '../../dual/model.js';
 import type { ScaledConstraints } from '../../dual/scaled-constraints.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
+import { Anderson } from '../../solvers/anderson.js';
 import type { Offer } from '../../verdict/criteria.js';
-import { scoped, type Vec, vec } from '../../wasm/index.js';
+import { lazy, type Randomiser, scoped, type Vec, vec } from '../../wasm/index.js';
 
 /** x, then u = y·L/ρ, then A x: all in the units of x, in one vector, so that states can be mixed. */
 export class SplittingState {
@@ -51,7 +52,10 @@ export class Splitting {
   /** The violation of the last point offered. */
   private offered = Infinity;
 
+  private readonly anderson: () => Anderson;
+
   /** Starts at x with the scaled multiplier y, or with 0. */
+
   constructor(
     private readonly solve: ProxSolve,
     private readonly method: 'admm' | 'alternating-projections',
@@ -64,6 +68,7 @@ export class Splitting {
     this.test = solve.stopTest();
     this.state = new SplittingState(x.length, constraints.count);
     this.previous = new SplittingState(x.length, constraints.count);
+    this.anderson = lazy(() => new Anderson(this.state.all.length));
     this.point = new DualPoint(constraints.count);
     this.centre = vec(x.length);
     this.squaredNorm = constraints.squaredNorm();
@@ -78,12 +83,17 @@ export class Splitting {
     return this.constraints.bounds.distance(this.state.image);
   }
 
+  /** Mixes the state with those before it, and returns the residual of the last step. */
+  accelerate(): number {
+    return this.anderson().accelerate(this.previous.all, this.state.all);
+  }
+
   /** Moves x in a random direction, by this share of its violation. */
-  nudge(share: number, randomise: (x: Vec) => void): void {
-    const { centre: noise, state } = this;
-    randomise(noise);
-    state.x.add(noise, (share * this.violation) / lengthIn(this.solve.dual.model.metric, noise));
+  nudge(share: number, randomise: Randomiser): void {
+    const noise = randomise(this.centre);
+    this.state.x.add(noise, (share * this.violation) / lengthIn(this.solve.dual.model.metric, noise));
     this.refreshImage();
+    this.anderson().forget();
   }
 
   /** Changes ρ and keeps y. */
@@ -127,18 +137,14 @@ export class Splitting {
     const { model, z, lambda, run } = solve.dual;
     this.centre.combine(1 / (1 + rho), z, rho / (1 + rho), from.x);
     const dual = new Dual(model, this.centre, lambda / (1 + rho), run);
-    constraints.bounds.multiplierStep(from.u, from.image, point.y);
-    point.y.scale(rho / (1 + rho) / this.squaredNorm);
+    constraints.bounds.multiplierStep(from.u, from.image, point.y).scale(rho / (1 + rho) / this.squaredNorm);
     const precision = { ...CONFIRMED, accuracy: accuracyFor(this.residual) };
     dual.evaluate(point, { ...precision, certain: false });
     // Only a confirmed x is sure to lie in a set that is reached by removing a part.
     if (model.definition.convex && point.provisional) dual.evaluate(point, precision);
     point.evaluation.form(to.x);
-    to.image.set(point.image);
-    constraints.bounds.multiplierStep(from.u, to.image, to.u);
-    this.state = to;
-    this.previous = from;
-
+    constraints.bounds.multiplierStep(from.u, to.image.set(point.image), to.u);
+    [this.state, this.previous] = [to, from];
     constraints.bounds.gradient(to.u, to.image, point.gradient);
     const slack = this.method === 'admm' ? (to.u.dot(point.gradient) * rho) / this.squaredNorm : 0;
     const offer = solve.describe(to.x, point.evaluation, this.method, slack);

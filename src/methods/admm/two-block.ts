@@ -1,7 +1,7 @@
 // `method: 'admm'`: two-block ADMM from z with the paper's adaptive penalty. It proves nothing itself, so it has
 // converged only when the dual bound at its multiplier meets its objective.
 
-import { findContradiction } from '../../dual/contradiction.js';
+import { findContradiction } from '../../dual/infeasibility.js';
 import { lengthIn } from '../../dual/model.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';

@@ -6,7 +6,7 @@
 
 import { invertDefinite } from '../../linalg/definite.js';
 import { cholesky, solveCholesky } from '../../linalg/dense.js';
-import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/index.js';
+import { type Mat, scoped, type Vec, vec } from '../../wasm/index.js';
 
 const TUNING = {
   /** μ goes from `first` to `last` of the mean weight, and falls by `factor` after each full step. */
@@ -24,46 +24,26 @@ export const splitCost = (n: number): number => 8 * n ** 3 + 2e4 * n;
 
 /** For a Q with a diagonal of at most 1, and positive weights. It is newly allocated, unless Q is singular. */
 export function splitDiagonal(Q: Mat, weights: Vec, interrupted: () => boolean): Vec | undefined {
-  const n = Q.rows;
-  const d = vec(n);
+  const d = vec(Q.rows);
   const isFound = scoped(() => {
-    const [rest, inverse] = [mat(n, n), mat(n, n)];
-    const [step, slope, trial] = [vec(n), vec(n), vec(n)];
-    const without = (at: Vec): Mat =>
-      scoped(() => {
-        const diagonal = Q.diagonal().subtract(at);
-        rest.set(Q).setDiagonal(diagonal);
-        return rest;
-      });
+    const [rest, inverse, own, trial] = [Q.blank(), Q.blank(), Q.diagonal(), d.blank()];
+    const without = (at: Vec): Mat => scoped(() => rest.set(Q).setDiagonal(own.minus(at)));
     const admits = (at: Vec): boolean => at.min() > 0 && cholesky(without(at)) === 0;
     if (!invertDefinite(Q, inverse)) return false;
     // Each variable starts at the same share of what the others leave unexplained of it.
     inverse.diagonal().reciprocal(d);
-    for (let k = 0; !admits(d); k++) {
-      if (k === TUNING.halvings || d.min() < TUNING.least) return false;
-      d.scale(1 / 4);
-    }
+    for (let k = 0; !admits(d); k++, d.scale(1 / 4)) if (k === TUNING.halvings || d.min() < TUNING.least) return false;
     d.scale(TUNING.boundary);
     const { first, last, factor } = TUNING.barrier;
     for (let k = 0, mu = first; k < TUNING.maxSteps && mu > last && !interrupted(); k++) {
       if (!invertDefinite(without(d), inverse)) return false;
-      d.reciprocal(trial);
-      kernel.copyStrided(n, inverse.at, n + 1, slope.at, 1);
-      trial.minus(slope, slope).add(weights, n / (mu * weights.sum()));
-      inverse.times(inverse, rest);
-      scoped(() => {
-        const diagonal = rest.diagonal().addProducts(trial, trial);
-        rest.setDiagonal(diagonal);
-      });
-      cholesky(rest);
-      step.set(slope);
+      const barrier = d.reciprocal();
+      const step = barrier.minus(inverse.diagonal()).add(weights, d.length / (mu * weights.sum()));
+      cholesky(inverse.times(inverse, rest).setDiagonal(rest.diagonal().addProducts(barrier, barrier)));
       solveCholesky(rest, step);
       let t = 1;
-      for (let halvings = 0; ; halvings++, t /= 2) {
-        if (halvings === TUNING.halvings) return true;
-        trial.combine(1, d, t / TUNING.boundary, step);
-        if (admits(trial)) break;
-      }
+      for (; !admits(trial.combine(1, d, t / TUNING.boundary, step)); t /= 2)
+        if (t < 2 ** -TUNING.halvings) return true;
       d.add(step, t);
       if (t === 1) mu /= factor;
     }

@@ -67,11 +67,8 @@ class DualRelaxation implements Relaxation<Start> {
     const better = bound < solve.verdict.cutoff ? this.solvePromisingPieces(point) : undefined;
     if (better) bound = Math.max(bound, dual.boundAt(dual.at(upload(better), CONFIRMED), solve.rowTest).value);
     const fork = point.evaluation.choice?.fork();
-    if (!fork) return { bound };
-    return {
-      bound,
-      split: { ...fork, start: { decisions, y: stop === 'unbounded-dual' ? start.y : point.y.download() } },
-    };
+    const y = stop === 'unbounded-dual' ? start.y : point.y.download();
+    return { bound, split: fork && { ...fork, start: { decisions, y } } };
   }
 
   private minimise(dual: Dual, y: Vec, plan: Plan): Ending {

@@ -5,8 +5,7 @@ import { FREE, KEPT, type SupportRule } from '../../functions/function.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Offer } from '../../verdict/criteria.js';
 import { type Address, EPSILON, Ints, kernel, type Mat, mat, upload, type Vec, vec, zeros } from '../../wasm/index.js';
-import type { NodeObjective } from './node-objective.js';
-import type { DenseRows } from './node-scaling.js';
+import type { DenseRows, NodeObjective } from './node-problem.js';
 
 /** What a node costs in JavaScript, in flops. */
 const OVERHEAD = 4000;
@@ -121,8 +120,7 @@ export class NodeSolver {
   /** Moves this diagonal from the matrix to the entries' own costs, where it tightens the relaxation. */
   split(diagonal: Vec): void {
     this.table.row(1).set(diagonal);
-    const left = this.matrix.diagonal().subtract(diagonal);
-    this.matrix.setDiagonal(left);
+    this.matrix.setDiagonal(this.matrix.diagonal().subtract(diagonal));
     this.address = this.open();
   }
 
@@ -163,23 +161,14 @@ export class NodeSolver {
     let [i, penalty] = [0, 0];
     for (const { lower, upper, prices, states } of this.parts) {
       for (let k = 0; k < lower.length; k++, i++) {
-        x[i] =
-          Math.abs(own[i]) <= roundoffFloor && states[k] === FREE
-            ? 0
-            : Math.min(upper[k], Math.max(lower[k], own[i] / roots[i]));
+        const isRoundoff = Math.abs(own[i]) <= roundoffFloor && states[k] === FREE;
+        x[i] = isRoundoff ? 0 : Math.min(upper[k], Math.max(lower[k], own[i] / roots[i]));
         if (x[i] !== 0) penalty += prices[k];
       }
     }
     penalty += this.owner.model.shift?.restore(out) ?? 0;
     const y = this.rowScales.times(this.y);
     return { penalty, y: y.download(), stationarity: this.figures.view[4] * this.roots.max() };
-  }
-
-  /** A point of the problem in the variables that the support is chosen in, in the caller's scope. */
-  unshifted(x: Vec): Vec {
-    const out = x.clone();
-    this.owner.model.shift?.remove(out);
-    return out;
   }
 
   private open(): Address {

@@ -28,10 +28,8 @@ export class QuadraticRelaxation implements Relaxation<Start> {
     private readonly solver: NodeSolver,
     private readonly exchanges: Exchanges,
   ) {
-    this.root = {
-      states: new Int8Array(solver.rootStates),
-      limitMultipliers: new Float64Array(solver.limitMultipliers.length),
-    };
+    const limitMultipliers = new Float64Array(solver.limitMultipliers.length);
+    this.root = { states: new Int8Array(solver.rootStates), limitMultipliers };
     this.startBytes = solver.states.length + 300;
   }
 
@@ -40,12 +38,8 @@ export class QuadraticRelaxation implements Relaxation<Start> {
     solver.states.view.set(states);
     solver.limitMultipliers.view.set(limitMultipliers);
     if (decision) solver.states.view[decision.entry] = decision.kept ? KEPT : DROPPED;
-    const {
-      objective,
-      rounding,
-      bound: rough,
-    } = solver.solve(TUNING.rounds[decision ? 'node' : 'root'], verdict.cutoff);
     const before = verdict.cutoff;
+    const { objective, rounding, bound: rough } = solver.solve(TUNING.rounds[decision ? 'node' : 'root'], before);
     // The true objective has less rounding than the solver's, and so anchors a better bound.
     const accurate = objective - rounding < before ? this.exchanges.offer() : undefined;
     const bound = accurate === undefined ? rough - rounding : accurate - Math.max(0, objective - rough);

@@ -1,6 +1,7 @@
 // The search over supports for a convex quadratic. The plain relaxation goes first, as most problems need no more. Once
 // it has cost a share of what a diagonal split would, the search starts again with the perspective bound.
 
+import { unshifted } from '../../dual/model.js';
 import type { SupportRule } from '../../functions/function.js';
 import type { Gram } from '../../smooth/smooth-term.js';
 import { Budget, SECOND } from '../../solve/budget.js';
@@ -11,8 +12,7 @@ import { mat, scoped, type Vec } from '../../wasm/index.js';
 import { SearchBudget } from './budget.js';
 import { splitCost, splitDiagonal } from './diagonal-split.js';
 import { Exchanges } from './exchange.js';
-import { nodeObjective } from './node-objective.js';
-import { boundedSizes, denseRowsOf, impliedSizes, variableScales } from './node-scaling.js';
+import { boundedSizes, denseRowsOf, impliedSizes, nodeObjective, variableScales } from './node-problem.js';
 import { NodeSolver } from './node-solver.js';
 import { QuadraticRelaxation } from './quadratic-relaxation.js';
 import { searchTree } from './tree.js';
@@ -57,7 +57,7 @@ function searchWith(solve: OuterSolve, solver: NodeSolver, isSplittable: boolean
   const maySplit = isSplittable && budget.affords(price);
   const isPlain = (): boolean => !maySplit || budget.spent <= TUNING.plainShare * price;
 
-  if (solve.hasUsablePoint) exchanges.improve(solver.unshifted(verdict.point as Vec));
+  if (solve.hasUsablePoint) exchanges.improve(unshifted(solve.model, verdict.point as Vec));
   exchanges.dive(isPlain);
   const plain = searchTree(solve, relaxation, (nodes) => isPlain() && budget.affordsNode(nodes, !maySplit));
   if (isPlain() || verdict.isDecided) return plain.isCutShort;
@@ -105,7 +105,6 @@ export function isWorthSearching(solve: OuterSolve): boolean {
   if (!run.fallback || !hasSupports(solve)) return false;
   if (run.maxNodes !== undefined) return run.maxNodes > 0;
   const [{ rank, cost }, n] = [g.quadratic?.gram as Gram, current.x.length];
-  return (rank < n ? new Budget(run, TUNING.singularSetup) : new SearchBudget(solve, n)).affords(
-    cost + 3 * n * rank ** 2,
-  );
+  const budget = rank < n ? new Budget(run, TUNING.singularSetup) : new SearchBudget(solve, n);
+  return budget.affords(cost + 3 * n * rank ** 2);
 }

@@ -54,27 +54,18 @@ export class AugmentedLagrangian implements Term {
       sparseOperator({ starts, cols: Int32Array.from(values.keys()), values: coefficients }, values.length);
     this.pairs = pairs;
     this.cost = 2 * PAIR_COST * pairs.count;
-    this.scales = vec(count);
-    scoped(() => operatorOf(values).rowSquares?.(undefined, this.scales));
-    this.scales.sqrt(this.scales);
-    filled(count, 1).over(this.scales, this.scales).replaceZeros(1);
     this.bounds = new RowBounds(upload(lower), upload(upper));
-    this.shift = zeros(count);
-    this.sizes = vec(count);
+    [this.shift, this.sizes, this.scales] = [zeros(count), vec(count), filled(count, 1)];
     const scaleRowsBy = (factors: Vec): void => {
-      for (const side of [this.bounds.lower, this.bounds.upper]) side.multiply(factors);
-      this.bounds.violation(this.shift, this.sizes);
-      this.sizes.abs(this.sizes).replaceZeros(typical);
-      this.sizes.addScalar(LEAST_SIDE * typical);
+      for (const side of [this.scales, this.bounds.lower, this.bounds.upper]) side.multiply(factors);
+      this.bounds.violation(this.shift).abs(this.sizes);
+      this.sizes.replaceZeros(typical).addScalar(LEAST_SIDE * typical);
     };
-    scaleRowsBy(this.scales);
-    if (pairs.distances) {
-      // A squared distance changes in proportion to the distance, so short ones would hardly pull.
-      const factors = filled(count, typical).divide(this.sizes);
-      factors.sqrt(factors);
-      this.scales.multiply(factors);
-      scaleRowsBy(factors);
-    }
+    const squares = vec(count);
+    scoped(() => operatorOf(values).rowSquares?.(undefined, squares));
+    scaleRowsBy(this.scales.over(squares.sqrt()).replaceZeros(1));
+    // A squared distance changes in proportion to the distance, so short ones would hardly pull.
+    if (pairs.distances) scaleRowsBy(filled(count, typical).divide(this.sizes).sqrt());
     const scaled = upload(values);
     kernel.scaleLines(count, Ints.from(starts).at, this.scales.at, scaled.at);
     this.operator = operatorOf(scaled.download());
@@ -108,29 +99,20 @@ export class AugmentedLagrangian implements Term {
 
   /** The largest violation of a row as a share of its size. */
   violation(F: Mat): number {
-    return scoped(() => {
-      const image = this.imageOf(F, vec(this.shift.length));
-      this.bounds.violation(image, image);
-      image.divide(this.sizes);
-      return image.maxAbs();
-    });
+    return scoped(() => this.bounds.violation(this.imageOf(F)).divide(this.sizes).maxAbs());
   }
 
   /** How far the multiplier is behind the next: by the largest share of a row's size, and as a cost. */
   lag(F: Mat): { change: number; cost: number } {
     return scoped(() => {
-      const step = this.imageOf(F, vec(this.shift.length));
-      this.bounds.multiplierStep(this.shift, step, step);
-      step.subtract(this.shift);
-      const cost = (this.rho * step.dot(step)) / 2;
-      step.divide(this.sizes);
-      return { change: step.maxAbs(), cost };
+      const step = this.bounds.multiplierStep(this.shift, this.imageOf(F)).subtract(this.shift);
+      return { cost: (this.rho * step.dot(step)) / 2, change: step.divide(this.sizes).maxAbs() };
     });
   }
 
   /** Takes the next multiplier. */
   advance(F: Mat): void {
-    scoped(() => this.bounds.multiplierStep(this.shift, this.imageOf(F, vec(this.shift.length)), this.shift));
+    scoped(() => this.bounds.multiplierStep(this.shift, this.imageOf(F), this.shift));
   }
 
   at(F: Mat, store: Store): TermPoint {
@@ -141,8 +123,7 @@ export class AugmentedLagrangian implements Term {
     const spread = (factor: number, rows: Vec, map: LinearMap = operator): Vec => {
       const out = zeros(pairs.count);
       map.addAdjoint(rows, out);
-      out.scale(factor);
-      return out;
+      return out.scale(factor);
     };
     return {
       value: (rho * next.dot(next)) / 2,
@@ -150,18 +131,9 @@ export class AugmentedLagrangian implements Term {
       addGradient: (out) => scoped(() => kernel.addPairForces(pairs.for(F), spread(-rho, next).at, F.at, out.at)),
       expand: (exact, blocks) => {
         const [described, slopes] = [pairs.for(F), spread(-rho, next)];
-        const [active, image, changes] = [vec(next.length), vec(next.length), vec(pairs.count)];
-        kernel.freeMask(
-          next.length,
-          next.at,
-          zeros(next.length).at,
-          0,
-          this.bounds.lower.at,
-          this.bounds.upper.at,
-          active.at,
-        );
+        const active = this.bounds.freeMask({ y: next, gradient: zeros(next.length) }, 0);
+        const [image, changes, magnitudes] = [next.blank(), vec(pairs.count), operator.magnitudes()];
         // |A|ᵀ|A| 1 is a diagonal that is at least AᵀA.
-        const magnitudes = operator.magnitudes();
         magnitudes.apply(filled(pairs.count, 1), image);
         image.multiply(active);
         kernel.addPairBlocks(described, spread(rho, image, magnitudes).at, F.at, blocks.at);
@@ -169,15 +141,14 @@ export class AugmentedLagrangian implements Term {
           scoped(() => {
             kernel.pairChanges(described, 1, F.at, V.at, changes.at);
             operator.apply(changes, image);
-            image.multiply(active);
-            kernel.addPairForces(described, spread(rho, image).at, F.at, out.at);
+            kernel.addPairForces(described, spread(rho, image.multiply(active)).at, F.at, out.at);
             if (exact) kernel.addPairForces(described, slopes.at, V.at, out.at);
           });
       },
     };
   }
 
-  private imageOf(F: Mat, out: Vec): Vec {
+  private imageOf(F: Mat, out = this.shift.blank()): Vec {
     scoped(() => this.operator.apply(this.pairs.entries(F), out));
     return out;
   }

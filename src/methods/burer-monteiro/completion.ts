@@ -41,40 +41,23 @@ export interface KnownEntries extends PairData {
 
 /** The matrix that has these values at the known entries, and 0 elsewhere. */
 function sparseOperand({ rows, cols, pairs }: KnownEntries, values: Vec): Operand {
-  const between =
-    (from: Ints, first: number, to: Ints, last: number) =>
-    (block: Mat, out: Mat): void => {
-      out.fill(0);
-      // The offsets turn a row of the factor into a place in these vectors.
-      kernel.cooAddProduct(
-        pairs.count,
-        from.at,
-        to.at,
-        values.at,
-        block.rows,
-        block.slice(-first).at,
-        block.cols,
-        out.slice(-last).at,
-        out.cols,
-      );
-    };
-  return {
-    rows,
-    cols,
-    times: between(pairs.second, rows, pairs.first, 0),
-    timesTransposed: between(pairs.first, 0, pairs.second, rows),
+  const between = (from: Ints, first: number, to: Ints, last: number) => (block: Mat, out: Mat) => {
+    // The offsets turn a row of the factor into a place in these vectors.
+    const [x, y] = [block.slice(-first), out.fill(0).slice(-last)];
+    kernel.cooAddProduct(pairs.count, from.at, to.at, values.at, block.rows, x.at, block.cols, y.at, out.cols);
   };
+  const { first, second } = pairs;
+  return { rows, cols, times: between(second, rows, first, 0), timesTransposed: between(first, 0, second, rows) };
 }
 
 /** Writes, as rows, new columns of the factor for the directions that are above λ. Returns their number, and λ, which it chooses if that is 0. */
 function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat): [number, number] {
   const { rows, cols, pairs, targets } = known;
-  const residual = pairs.entries(F);
-  targets.minus(residual, residual);
+  const passes = Math.ceil(TUNING.passes * Math.log10(1 + Math.min(rows, cols)));
   const { values, left, right } = leadingTriplets(
-    sparseOperand(known, residual),
+    sparseOperand(known, targets.minus(pairs.entries(F))),
     out.rows,
-    Math.ceil(TUNING.passes * Math.log10(1 + Math.min(rows, cols))),
+    passes,
   );
   const sizes = values.download();
   const lambda = penalty || TUNING.penalty.first * sizes[0];
@@ -90,20 +73,16 @@ function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat):
 
 /** Whether some unknown entry may be far beyond the known ones, for a balanced factor. */
 function isInflated({ rows, targets }: KnownEntries, F: Mat): boolean {
-  return scoped(() => {
-    const squares = F.rowSquares();
-    const largest = Math.sqrt(squares.slice(0, rows).max()) * Math.sqrt(squares.slice(rows).max());
-    return largest > TUNING.runaway.reach * Math.sqrt(F.cols) * targets.maxAbs();
-  });
+  const longest = (part: Mat): number => scoped(() => Math.sqrt(part.rowSquares().max()));
+  const largest = longest(F.rowRange(0, rows)) * longest(F.rowRange(rows));
+  return largest > TUNING.runaway.reach * Math.sqrt(F.cols) * targets.maxAbs();
 }
 
 function solverFor(known: KnownEntries, columns: number, state: SolveState): BurerMonteiro {
   const typical = { entry: known.targets.typicalEntry() || 1, weight: 1 };
   const radii = filled(known.rows + known.cols, ANYWHERE);
-  return new BurerMonteiro(
-    { terms: [pairMisfit(known)], radii, columns, typical, exactHessianBelow: TUNING.exactHessianBelow },
-    state,
-  );
+  const { exactHessianBelow } = TUNING;
+  return new BurerMonteiro({ terms: [pairMisfit(known)], radii, columns, typical, exactHessianBelow }, state);
 }
 
 /**
@@ -112,11 +91,7 @@ function solverFor(known: KnownEntries, columns: number, state: SolveState): Bur
  */
 function followPath(known: KnownEntries, isLoose: boolean, state: SolveState, out: Mat): boolean {
   const { penalty, runaway, accuracy } = TUNING;
-  const [rank, solver, columns] = [
-    out.cols,
-    solverFor(known, out.cols, state),
-    zeros(out.length).asMatrix(out.cols, out.rows),
-  ];
+  const [rank, solver, columns] = [out.cols, solverFor(known, out.cols, state), mat(out.cols, out.rows).fill(0)];
   const hasPlenty = !isLoose && known.pairs.count >= TUNING.plenty * rank * (out.rows - rank);
   const factorOf = (width: number): Mat => columns.rowRange(0, width).transposed(out.asMatrix(out.rows, width));
   let [width, lambda, share, misfit, isBounded] = [0, 0, 1, Infinity, true];
@@ -127,12 +102,8 @@ function followPath(known: KnownEntries, isLoose: boolean, state: SolveState, ou
     width += joined;
     if (width === 0 || (joined === rank && hasPlenty)) break;
     const F = factorOf(width);
-    const value = scoped(() =>
-      solver.relax(F, [ridge(filled(width, lambda))], 1, {
-        accuracy: Math.min(accuracy.least, accuracy.share * share),
-        maxSteps: accuracy.steps,
-      }),
-    );
+    const rough = { accuracy: Math.min(accuracy.least, accuracy.share * share), maxSteps: accuracy.steps };
+    const value = scoped(() => solver.relax(F, [ridge(filled(width, lambda))], 1, rough));
     const charge = (lambda * F.dot(F)) / 2;
     isBounded = value - charge < runaway.misfit * misfit || !isInflated(known, F);
     if (!isBounded) break;
@@ -148,21 +119,14 @@ function followPath(known: KnownEntries, isLoose: boolean, state: SolveState, ou
 function equilibrated(known: KnownEntries): { scaled: KnownEntries; sizes: Vec } {
   const { rows, cols, pairs, weights } = known;
   const [targets, sizes] = [known.targets.clone(), vec(rows + cols)];
-  for (const [ends, from, to] of [
-    [pairs.second, rows, rows + cols],
-    [pairs.first, 0, rows],
-  ] as const) {
-    scoped(() => {
-      const [totals, counts, own] = [zeros(rows + cols), zeros(rows + cols), sizes.slice(from, to)];
-      const squares = targets.times(targets);
-      totals.scatterAdd(ends, squares);
-      counts.scatterAdd(ends, weights);
-      totals.slice(from, to).over(counts.slice(from, to), own);
-      own.sqrt(own).scale(1 / (TUNING.largest * own.typicalEntry() || 1));
-      own.clamp(1, Infinity);
-      targets.divide(sizes.gathered(ends));
-    });
+  function shrink(ends: Ints, from: number, to: number): void {
+    const totalOf = (values: Vec): Vec => zeros(to).scatterAdd(ends, values).slice(from);
+    const own = totalOf(targets.times(targets)).divide(totalOf(weights)).sqrt(sizes.slice(from, to));
+    own.scale(1 / (TUNING.largest * own.typicalEntry() || 1)).clamp(1, Infinity);
+    targets.divide(sizes.gathered(ends));
   }
+  scoped(() => shrink(pairs.second, rows, rows + cols));
+  scoped(() => shrink(pairs.first, 0, rows));
   return { scaled: { ...known, targets }, sizes };
 }
 

@@ -63,11 +63,7 @@ class Sides {
 const layoutOf = (side: number): 'NT' | 'NN' => (side === 0 ? 'NT' : 'NN');
 
 /** out = X − Z */
-function residualOf([left, right]: Columns, z: Mat, out: Mat): Mat {
-  gemm(1, left, right, 'TN', 0, out);
-  out.subtract(z);
-  return out;
-}
+const residualOf = ([left, right]: Columns, z: Mat, out: Mat): Mat => gemm(1, left, right, 'TN', 0, out).subtract(z);
 
 function plainMisfit(z: Mat, sides: Sides): Term {
   const size = z.dot(z);
@@ -75,10 +71,8 @@ function plainMisfit(z: Mat, sides: Sides): Term {
     cost: 2 * z.length * sides.each.length,
     at(F, store) {
       const columns = sides.columnsOf(F, (rows, cols) => store.mat(rows, cols));
-      const grams = columns.map(() => store.mat(F.cols, F.cols));
-      for (const [side, own] of columns.entries()) gemm(1, own, own, 'NT', 0, grams[side]);
-      const image = store.mat(F.cols, z.rows);
-      gemm(1, columns[1], z, 'NT', 0, image);
+      const grams = columns.map((own) => gemm(1, own, own, 'NT', 0, store.mat(F.cols, F.cols)));
+      const image = gemm(1, columns[1], z, 'NT', 0, store.mat(F.cols, z.rows));
       const expanded = (grams[0].dot(grams[1]) + size) / 2 - columns[0].dot(image);
       const cancels = !(expanded > CANCELLING * size);
       return {
@@ -94,11 +88,7 @@ function plainMisfit(z: Mat, sides: Sides): Term {
           ),
         expand(exact, blocks) {
           for (const side of sides.each)
-            scoped(() => {
-              const out = sides.blocksOf(F, blocks, side);
-              const block = grams[1 - side].scaled(sides.times);
-              out.addBroadcast(undefined, block);
-            });
+            sides.blocksOf(F, blocks, side).addBroadcast(undefined, grams[1 - side].scaled(sides.times));
           return (V, out) =>
             scoped(() => {
               const moves = sides.columnsOf(V);
@@ -132,9 +122,7 @@ function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides)
 
   function addProduct(columns: Columns, slopes: Mat | undefined, V: Mat, out: Mat): void {
     const moves = sides.columnsOf(V);
-    const change = product(moves[0], columns[1], 'TN');
-    gemm(1, columns[0], moves[1], 'TN', 1, change);
-    change.multiply(squares);
+    const change = gemm(1, columns[0], moves[1], 'TN', 1, product(moves[0], columns[1], 'TN')).multiply(squares);
     sides.addTo(out, (side, sum) => {
       if (slopes) gemm(1, moves[1 - side], slopes, layoutOf(side), 1, sum);
       gemm(1, columns[1 - side], change, layoutOf(side), 1, sum);

@@ -6,10 +6,11 @@ import { symmetricGemm } from '../../linalg/dense.js';
 import { explicit } from '../../linalg/implicit.js';
 import { allValues, leadingFactor } from '../../linalg/spectrum.js';
 import type { SolveState } from '../../solve/driver.js';
+import { RowBounds } from '../../solvers/row-bounds.js';
 import { type Distance, fitOffer } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Stop } from '../../verdict/result.js';
-import { filled, Ints, kernel, type Mat, mat, upload, vec, zeros } from '../../wasm/index.js';
+import { concatenated, filled, Ints, type Mat, upload, type Vec, zeros } from '../../wasm/index.js';
 import { denseMisfit } from './dense-misfit.js';
 import { searchFactors } from './local-search.js';
 import { symmetricData } from './matrix-fit.js';
@@ -34,21 +35,15 @@ export interface FactorModel extends Structure, Distance {
   variances: Float64Array | undefined;
 }
 
-/** The loadings of z's principal components, short enough to leave each variable some variance of its own. */
-function startingFactor(z: Mat, radii: Float64Array, k: number): Mat {
-  const n = z.rows;
-  const loadings = leadingFactor(explicit(z), n, k).download();
-  const F = mat(n, k + 1);
-  const { view } = F;
-  for (const [i, radius] of radii.entries()) {
-    const row = loadings.subarray(i * k, (i + 1) * k);
-    const length = Math.min(Math.hypot(...row), TUNING.explained * radius);
-    view.set(
-      [...row.map((entry) => (entry * length) / (Math.hypot(...row) || 1)), Math.sqrt(radius ** 2 - length ** 2)],
-      i * (k + 1),
-    );
-  }
-  return F;
+/** Writes the loadings of z's principal components, short enough to leave each variable some variance of its own. */
+function startAtComponents(z: Mat, radii: Vec, F: Mat): void {
+  const loadings = leadingFactor(explicit(z), z.rows, F.cols - 1);
+  const own = loadings.rowSquares().sqrt();
+  const lengths = new RowBounds(zeros(z.rows), radii.scaled(TUNING.explained)).clamp(own.clone());
+  const rest = radii.times(radii).subtract(lengths.times(lengths)).sqrt();
+  concatenated([loadings.scaleRows(lengths.over(own)).transposed(), rest])
+    .asMatrix(F.cols, F.rows)
+    .transposed(F);
 }
 
 /** Beyond the first k, the eigenvalues of such a matrix lie between the floor and the largest variance. */
@@ -65,11 +60,8 @@ function termsOf(z: Mat, squares: Mat | undefined, isDiagonalFree: boolean): Ter
   const weights = (squares ? squares.clone() : filled(n * n, 1)).asMatrix(n, n);
   const own = Ints.from(Array.from({ length: n }, (_, i) => i));
   const onDiagonal = { pairs: new Pairs(own, own, false), targets: z.diagonal(), weights: weights.diagonal() };
-  weights.setDiagonal(zeros(n));
-  return [
-    denseMisfit({ z, squares: weights, symmetric: true, spare: 1 }),
-    ...(isDiagonalFree ? [pairMisfit(onDiagonal)] : []),
-  ];
+  const offDiagonal = denseMisfit({ z, squares: weights.setDiagonal(zeros(n)), symmetric: true, spare: 1 });
+  return isDiagonalFree ? [offDiagonal, pairMisfit(onDiagonal)] : [offDiagonal];
 }
 
 /** Offers the best matrix that it finds and a bound, and writes that matrix's L to `loadings`. */
@@ -91,10 +83,8 @@ export function fitFactorModel(solve: SolveState, model: FactorModel, loadings: 
   };
   const solver = new BurerMonteiro(problem, solve);
   function offer(F: Mat, { converged }: FactorSolution): void {
-    const [common, own] = [F.transposed().rowRange(0, k).transposed(), vec(n)];
-    const before = verdict.point;
-    kernel.rowSquares(n, k + 1, F.at, own.at);
-    own.addScalar(floor);
+    const [common, before] = [F.transposed().rowRange(0, k).transposed(), verdict.point];
+    const own = F.rowSquares().addScalar(floor);
     verdict.offerPoint((x) => {
       symmetricGemm(1, common, common, 'NT', 0, x.asMatrix(n, n));
       x.asMatrix(n, n).setDiagonal(own);
@@ -104,7 +94,7 @@ export function fitFactorModel(solve: SolveState, model: FactorModel, loadings: 
   }
 
   function start(F: Mat): void {
-    F.set(startingFactor(z, deviations, k));
+    startAtComponents(z, upload(deviations), F);
     jitter(solver, F, TUNING.jitter);
   }
   const { converged } = searchFactors(solver, { start, offer });

@@ -2,9 +2,8 @@
 
 import { type Restart, ROUGH, searchLocally } from '../../solve/local-model.js';
 import { type Mat, mat } from '../../wasm/index.js';
-import { anneal } from './annealing.js';
 import type { BurerMonteiro, FactorSolution, PenaltyStart } from './solver.js';
-import { liftRank, randomiseFactor } from './starts.js';
+import { anneal, liftRank, randomiseFactor } from './starts.js';
 import { propagateEntries } from './structure.js';
 
 const TUNING = {
@@ -33,6 +32,9 @@ export interface FactorTask {
   isSingle?: boolean;
 }
 
+/** Changes the best factor in place, or returns false. */
+type Move = (F: Mat, pass: number, initialPenalty: number, value: number) => unknown;
+
 function restartsOf(solver: BurerMonteiro, { suggest }: FactorTask): Restart<FactorStart, FactorSolution>[] {
   const { pairwise, columns, rows, isRigid, translates } = solver.problem;
   const { penalties } = TUNING;
@@ -47,11 +49,8 @@ function restartsOf(solver: BurerMonteiro, { suggest }: FactorTask): Restart<Fac
     return { F, initialPenalty: Math.max(...penalties), restored: { ...best, ...solver.restore(F), converged: false } };
   }
 
-  /** `move` changes the best factor in place, or returns false. */
   const restart =
-    (
-      move: (F: Mat, pass: number, initialPenalty: number, value: number) => unknown,
-    ): Restart<FactorStart, FactorSolution> =>
+    (move: Move): Restart<FactorStart, FactorSolution> =>
     (best, pass) => {
       const [F, initialPenalty] = [solver.factorOf(best), penalties[count % penalties.length]];
       if (best.violation > 0) return seekRows(F, best, count++);
@@ -60,18 +59,15 @@ function restartsOf(solver: BurerMonteiro, { suggest }: FactorTask): Restart<Fac
       return { F, initialPenalty };
     };
 
-  const annealing = restart(
-    (F, pass, _, value) => pairwise !== undefined && anneal(solver, pairwise(), F, value, pass),
-  );
+  const annealing = restart((F, pass, _, value) => !!pairwise && anneal(solver, pairwise(), F, value, pass));
+  const lifting: Move = (F, pass, initialPenalty) =>
+    !isRigid && liftRank(solver, pass > (translates ? 1 : 0) ? randomiseFactor(solver, F) : F, initialPenalty);
   // At rank 1 the rows are signs, which only a jump can change.
   if (pairwise && columns === 1 && !rows?.lower.length) return [annealing];
   return [
     annealing,
     restart((F, pass) => pass === 0 && suggest !== undefined && suggest(F)),
-    restart(
-      (F, pass, initialPenalty) =>
-        !isRigid && liftRank(solver, pass > (translates ? 1 : 0) ? randomiseFactor(solver, F) : F, initialPenalty),
-    ),
+    restart(lifting),
     // Points from a random start end in a tangle, unless they are lifted or rows pull them.
     restart((F) => (!translates || Boolean(rows?.lower.length)) && randomiseFactor(solver, F)),
   ];

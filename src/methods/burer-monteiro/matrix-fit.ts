@@ -9,7 +9,7 @@ import { gemm, symmetricGemm } from '../../linalg/dense.js';
 import { denseOperand, writeFactors } from '../../linalg/subspace.js';
 import type { SolveState } from '../../solve/driver.js';
 import type { Distance } from '../../verdict/criteria.js';
-import { filled, Ints, kernel, type Mat, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
+import { filled, Ints, kernel, type Mat, scoped, upload, type Vec, zeros } from '../../wasm/index.js';
 import { denseMisfit } from './dense-misfit.js';
 import { knownPairs, pairMisfit } from './pairs.js';
 import { ANYWHERE } from './riemannian.js';
@@ -24,15 +24,10 @@ const TUNING = {
 
 /** The same distance on symmetric matrices, less a constant, with the floor taken from z. It is newly allocated. */
 export function symmetricData({ z, squares }: Distance, n: number, floor: number): { z: Mat; squares?: Mat } {
-  const [target, weights] = [z.clone().asMatrix(n, n), squares?.clone().asMatrix(n, n)];
-  if (weights) target.multiply(weights);
-  target.symmetrise();
-  if (weights) {
-    weights.symmetrise();
-    target.divide(weights);
-  }
-  target.addDiagonal(-floor);
-  return { z: target, squares: weights };
+  const [target, weights] = [z.asMatrix(n, n).clone(), squares?.asMatrix(n, n).clone()];
+  if (weights) target.multiply(weights).symmetrise().divide(weights.symmetrise());
+  else target.symmetrise();
+  return { z: target.addDiagonal(-floor), squares: weights };
 }
 
 /** It lives in the caller's scope. */
@@ -58,10 +53,7 @@ export class MatrixFit {
       radii,
       columns: rank,
       rows: onFactor(sorted, shape, form),
-      typical: {
-        entry: distance.z.typicalEntry() || 1,
-        weight: distance.squares?.typicalEntry() || 1,
-      },
+      typical: { entry: distance.z.typicalEntry() || 1, weight: distance.squares?.typicalEntry() || 1 },
       exactHessianBelow: TUNING.exactHessianBelow[form],
     };
     this.solver = new BurerMonteiro(problem, state);
@@ -108,25 +100,14 @@ export class MatrixFit {
 
   /** The diagonal that makes each row of the symmetric part of squares ∘ (x − z) − A*y add up to 0. */
   private rowImbalance(x: Vec, y: Vec, stack: Stack): Vec {
-    const { z, squares } = this.distance;
-    const n = this.structure.shape.rows;
-    const [sums, shift] = [vec(n), vec(stack.pattern.size)];
-    const slopes = x.minus(z).asMatrix(n, n);
-    if (squares) slopes.multiply(squares);
-    stack.adjoint(y, shift);
-    shift.scale(-1);
-    stack.pattern.addTo(shift, slopes);
-    slopes.symmetrise();
-    kernel.rowSums(n, n, slopes.at, sums.at);
-    return sums;
+    const [{ z, squares }, n] = [this.distance, this.structure.shape.rows];
+    const slopes = squares ? x.minus(z).multiply(squares) : x.minus(z);
+    return stack.addAdjoint(y, slopes, -1).asMatrix(n, n).symmetrise().rowSums();
   }
 
   /** With every row on a sphere, the diagonal's part is constant. */
   private objective(isDiagonalFixed: boolean): Pick<FactorProblem, 'terms' | 'pairwise'> {
-    const {
-      distance,
-      factored: { form, floor },
-    } = this;
+    const [{ distance }, { form, floor }] = [this, this.factored];
     const { rows, cols } = this.structure.shape;
     if (form === 'product') {
       const squares = distance.squares?.asMatrix(rows, cols);

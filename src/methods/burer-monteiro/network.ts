@@ -30,12 +30,7 @@ export interface Network {
 }
 
 function joined(a: Pairs, b: Pairs): Pairs {
-  const ends = (key: 'first' | 'second'): Ints => {
-    const out = new Ints(a.count + b.count);
-    out.view.set(a[key].view);
-    out.view.set(b[key].view, a.count);
-    return out;
-  };
+  const ends = (key: 'first' | 'second'): Ints => Ints.from([...a[key].view, ...b[key].view]);
   return new Pairs(ends('first'), ends('second'), true);
 }
 
@@ -66,11 +61,9 @@ export function withAnchorsLinked(network: Network): Network {
 
 /** Subtracts the mean row, and returns it newly allocated. */
 export function centre(F: Mat): Vec {
-  const mean = vec(F.cols);
-  vecmat(-1 / F.rows, F, filled(F.rows, 1), 0, mean);
-  F.addBroadcast(undefined, mean);
-  mean.scale(-1);
-  return mean;
+  const opposite = vecmat(-1 / F.rows, F, filled(F.rows, 1));
+  F.addBroadcast(undefined, opposite);
+  return opposite.scale(-1);
 }
 
 export function placeAnchors({ indices }: Anchors, rows: Mat, F: Mat): void {

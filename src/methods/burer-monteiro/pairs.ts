@@ -41,22 +41,15 @@ export class Pairs {
 
   /** Those that are listed, newly allocated. */
   select(positions: Ints): Pairs {
-    const pick = (ends: Ints): Ints => {
-      const { view } = ends;
-      return Ints.from(positions.view.map((k) => view[k]));
-    };
-    return new Pairs(pick(this.first), pick(this.second), this.distances, this.spare);
+    return new Pairs(this.first.gathered(positions), this.second.gathered(positions), this.distances, this.spare);
   }
 
   /** The distinct pairs among n points, with each pair's number there, and a way to add up values by it. Newly allocated. */
   merge(n: number): { merged: Pairs; groups: Ints; totalOf(values: Vec): Vec } {
     const [groups, low, high] = [new Ints(this.count), new Ints(this.count), new Ints(this.count)];
     const count = kernel.mergePairs(n, this.count, this.first.at, this.second.at, groups.at, low.at, high.at);
-    const [first, second] = [low, high].map((ends) => Ints.from(ends.view.slice(0, count)));
-    function totalOf(values: Vec): Vec {
-      return zeros(count).scatterAdd(groups, values);
-    }
-    return { merged: new Pairs(first, second, this.distances), groups, totalOf };
+    const totalOf = (values: Vec): Vec => zeros(count).scatterAdd(groups, values);
+    return { merged: new Pairs(low.first(count), high.first(count), this.distances), groups, totalOf };
   }
 
   /** The graph of n points with these edges, in the caller's scope. */
@@ -89,11 +82,7 @@ export const countKnown = (a: Mat, weights: Vec | undefined, upper: boolean): nu
   kernel.listKnown(a.rows, a.cols, a.at, weights?.at ?? NONE, upper, NONE, NONE, NONE);
 
 /** Those entries' rows, columns and positions, newly allocated. */
-export function listKnown(
-  a: Mat,
-  weights: Vec | undefined,
-  upper: boolean,
-): Record<'first' | 'second' | 'positions', Ints> {
+export function listKnown(a: Mat, weights: Vec | undefined, upper: boolean) {
   const count = countKnown(a, weights, upper);
   const [first, second, positions] = [new Ints(count), new Ints(count), new Ints(count)];
   kernel.listKnown(a.rows, a.cols, a.at, weights?.at ?? NONE, upper, first.at, second.at, positions.at);

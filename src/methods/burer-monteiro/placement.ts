@@ -2,13 +2,12 @@
 
 import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
-import { filled, kernel, type Mat, NONE, scoped, type Vec } from '../../wasm/index.js';
+import { filled, Ints, kernel, type Mat, mat, NONE, scoped, type Vec, zeros } from '../../wasm/index.js';
 import { scaleFromLandmarks } from './landmarks.js';
-import { groupCorrection } from './levels.js';
 import { searchFactors } from './local-search.js';
 import { align, centre, type Network, placeAnchors, withAnchorsLinked } from './network.js';
-import { type PairData, pairMisfit } from './pairs.js';
-import { ANYWHERE, FROZEN } from './riemannian.js';
+import { type PairData, Pairs, pairMisfit } from './pairs.js';
+import { ANYWHERE, type Correction, FROZEN } from './riemannian.js';
 import { BurerMonteiro, type FactorSolution } from './solver.js';
 import { jitter, toPrincipalAxes } from './starts.js';
 
@@ -26,12 +25,8 @@ const TUNING = {
 };
 
 /** How much each pair resists a move in a random direction, newly allocated. */
-function stiffnessOf({ targets, weights, roots }: PairData, dimension: number): Vec {
-  const stiffness = weights.clone();
-  if (!roots) targets.times(weights, stiffness);
-  stiffness.scale((roots ? 1 : 4) / dimension);
-  return stiffness;
-}
+const stiffnessOf = ({ targets, weights, roots }: PairData, dimension: number): Vec =>
+  roots ? weights.scaled(1 / dimension) : targets.times(weights).scale(4 / dimension);
 
 function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, state: SolveState): BurerMonteiro {
   const radii = filled(n, ANYWHERE);
@@ -41,20 +36,8 @@ function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, sta
   const { damping, large } = TUNING;
   const exactHessianBelow = n > large && misfit.roots ? 0 : TUNING.exactHessianBelow;
   const correction = n > large ? groupCorrection(n, misfit.pairs, stiffnessOf(misfit, dimension)) : undefined;
-  return new BurerMonteiro(
-    {
-      terms: [pairMisfit(misfit)],
-      radii,
-      columns: dimension,
-      rows: exact,
-      typical: { entry, weight },
-      translates: true,
-      damping,
-      exactHessianBelow,
-      correction,
-    },
-    state,
-  );
+  const problem = { terms: [pairMisfit(misfit)], radii, columns: dimension, rows: exact, typical: { entry, weight } };
+  return new BurerMonteiro({ ...problem, translates: true, damping, exactHessianBelow, correction }, state);
 }
 
 /** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. `present` turns them into what the verdict judges. The `strays` have no path to the rest. */
@@ -96,4 +79,38 @@ export function placePoints(
     isThin || first.steps > steps || 2 * first.value > unexplained * squares;
   searchFactors(solver, { start, offer, isDoubtful });
   return placed;
+}
+
+// A large network bends as a whole, which a preconditioner that sees one point at a time is slow to find. So neighbours are
+// grouped, level upon level, and each group also moves as one, against the stiffness of the pairs that leave it.
+
+const GROUPING = {
+  /** Grouping goes on while a level has more points than this, and while it leaves at most `shrinking` of them. */
+  few: 20,
+  shrinking: 0.7,
+  /** A group's sharp edge overstates the stiffness of a smooth bend by about this factor, at each level. */
+  softening: 1.5,
+};
+
+/** For n points whose pairs resist this much. It lives in the caller's scope. */
+export function groupCorrection(n: number, pairs: Pairs, stiffness: Vec): Correction | undefined {
+  if (n <= GROUPING.few) return undefined;
+  const groups = new Ints(n);
+  const count = scoped(() => kernel.groupNeighbours(pairs.link(n, stiffness), groups.at));
+  if (count > GROUPING.shrinking * n) return undefined;
+  const { merged, totalOf } = new Pairs(groups.gathered(pairs.first), groups.gathered(pairs.second), true).merge(count);
+  const [between, compliance] = [totalOf(stiffness), zeros(count)];
+  const [first, second, { view }] = [merged.first.view, merged.second.view, between];
+  for (let k = 0; k < view.length; k++) view[k] *= first[k] === second[k] ? 0 : 1 / GROUPING.softening;
+  for (const ends of [merged.first, merged.second]) compliance.scatterAdd(ends, between);
+  filled(count, 1).over(compliance, compliance);
+  const above = groupCorrection(count, merged, between);
+  return (residual, out) =>
+    scoped(() => {
+      const [totals, moves] = [0, 1].map(() => mat(count, out.cols).fill(0));
+      kernel.addGroupRows(n, out.cols, groups.at, false, residual.at, totals.at);
+      moves.scaleRows(compliance, totals);
+      above?.(totals, moves);
+      kernel.addGroupRows(n, out.cols, groups.at, true, out.at, moves.at);
+    });
 }

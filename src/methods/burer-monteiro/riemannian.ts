@@ -60,13 +60,8 @@ export class RiemannianProblem implements TrustRegionProblem {
 
   /** The multiplier of each row's ‖fᵢ‖² = radiusᵢ² at a stationary F, newly allocated. */
   sphereMultipliers(F: Mat): Vec {
-    const store = new Store();
-    const { along } = this.gradientAt(
-      F,
-      this.terms.map((term) => term.at(F, store)),
-    );
-    along.scale(1 / 2);
-    return along;
+    const points = this.terms.map((term) => term.at(F, new Store()));
+    return this.gradientAt(F, points).along.scale(1 / 2);
   }
 
   private costAt({ length, cols }: Mat): number {
@@ -109,25 +104,16 @@ export class RiemannianProblem implements TrustRegionProblem {
 
 /** ½ Σ weightsⱼ ‖column j of F‖² */
 export function ridge(weights: Vec): Term {
-  function addWeighted(V: Mat, out: Mat): void {
-    scoped(() => {
-      const weighted = V.clone().scaleColumns(weights);
-      out.add(weighted);
-    });
-  }
+  const addWeighted = (V: Mat, out: Mat): Mat => scoped(() => out.add(V.clone().scaleColumns(weights)));
   return {
     cost: 0,
     at: (F) => ({
-      value: scoped(() => {
-        const squares = vec(F.cols);
-        kernel.columnSquares(F.rows, F.cols, F.at, NONE, squares.at);
-        return weights.dot(squares) / 2;
-      }),
+      value: scoped(() => weights.dot(F.transposed().rowSquares()) / 2),
       roundoffFloor: 0,
       addGradient: (out) => addWeighted(F, out),
       expand(_, blocks) {
         const block = mat(F.cols, F.cols).fill(0).setDiagonal(weights);
-        kernel.addBroadcast(F.rows, block.length, NONE, block.at, blocks.at);
+        blocks.asMatrix(F.rows, block.length).addBroadcast(undefined, block);
         return addWeighted;
       },
     }),

@@ -44,6 +44,8 @@ export interface PenaltyStart {
   state?: LagrangianState;
 }
 
+type Overrides = Partial<TrustRegionOptions>;
+
 const TUNING = {
   maxSteps: 500,
   /** The rows hold once none is violated by more than this share of its size. */
@@ -108,17 +110,14 @@ export class BurerMonteiro {
    * One rough descent with `extra` terms, in which the rows only pull, with this initial penalty. Infinity leaves out the
    * objective. Returns the value of the whole.
    */
-  relax(F: Mat, extra: Term[], initialPenalty = 1, asked: Partial<TrustRegionOptions> = {}): number {
+  relax(F: Mat, extra: Term[], initialPenalty = 1, asked: Overrides = {}): number {
     const { lagrangian, problem } = this;
     if (!lagrangian) return this.descend([...problem.terms, ...extra], F, ROUGH, asked).value;
     const isAlone = initialPenalty === Infinity;
     lagrangian.reset({ rho: (isAlone ? 1 : initialPenalty * TUNING.penalty.first) * problem.typical.weight });
-    const options = {
-      maxSteps: TUNING.rounds.steps,
-      exactHessianBelow: isAlone ? TUNING.restoring : problem.exactHessianBelow,
-    };
-    return this.descend([...(isAlone ? [] : problem.terms), lagrangian, ...extra], F, ROUGH, { ...options, ...asked })
-      .value;
+    const exactHessianBelow = isAlone ? TUNING.restoring : problem.exactHessianBelow;
+    const terms = [...(isAlone ? [] : problem.terms), lagrangian, ...extra];
+    return this.descend(terms, F, ROUGH, { maxSteps: TUNING.rounds.steps, exactHessianBelow, ...asked }).value;
   }
 
   private multipliersAt(terms: readonly Term[], F: Mat): FactorSolution['multipliers'] {
@@ -129,12 +128,7 @@ export class BurerMonteiro {
     return { spheres: spheres.download(), rows: (this.lagrangian?.multiplier() ?? vec(0)).download() };
   }
 
-  private descend(
-    terms: readonly Term[],
-    F: Mat,
-    accuracy: number,
-    options?: Partial<TrustRegionOptions>,
-  ): TrustRegionInfo {
+  private descend(terms: readonly Term[], F: Mat, accuracy: number, options?: Overrides): TrustRegionInfo {
     const { radii, damping, exactHessianBelow, correction } = this.problem;
     const fit = new RiemannianProblem(terms, radii, damping, this.lagrangian ? undefined : correction);
     const usual = descentOptions(this.state, { accuracy, maxSteps: TUNING.maxSteps, exactHessianBelow });

@@ -35,16 +35,13 @@ function matrixFitOf(solve: SolveState, model: Model, distance: Distance, lambda
   if (!problem) return undefined;
   const factored = model.definition.factored as Factored;
   const sorted = sortRows(problem, factored);
-  return factored.form === 'points' && sorted.diagonal.rows.includes(-1)
-    ? undefined
-    : new MatrixFit(problem, sorted, problem, solve);
+  if (factored.form === 'points' && sorted.diagonal.rows.includes(-1)) return undefined;
+  return new MatrixFit(problem, sorted, problem, solve);
 }
 
-const roughly = ({ dataNorm }: Dual): Precision => ({
-  ...CONFIRMED,
-  certain: false,
-  accuracy: TUNING.roughly * dataNorm,
-});
+function roughly({ dataNorm }: Dual): Precision {
+  return { ...CONFIRMED, certain: false, accuracy: TUNING.roughly * dataNorm };
+}
 
 function startFromDual(fit: MatrixFit, dual: Dual, y: Vec, F: Mat): void {
   scoped(() => {
@@ -83,13 +80,8 @@ export function fitFactors(solve: ProxSolve): void {
 
   const start = (F: Mat): void => startFromDual(fit, dual, y, F);
   const accuracy = Math.max(solver.accuracy, TUNING.accuracy.first);
-  const found = searchFactors(solver, {
-    start,
-    offer,
-    suggest: start,
-    accuracy,
-    isDoubtful: () => verdict.relativeGap > TUNING.wide,
-  });
+  const isDoubtful = (): boolean => verdict.relativeGap > TUNING.wide;
+  const found = searchFactors(solver, { start, offer, suggest: start, accuracy, isDoubtful });
   if (solve.isOpen && verdict.relativeGap < TUNING.accuracy.narrow && solver.accuracy < accuracy) {
     const F = solver.factorOf(found);
     offer(F, solver.solve(F, solver.accuracy, found));

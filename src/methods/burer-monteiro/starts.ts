@@ -3,7 +3,8 @@
 
 import { gemm } from '../../linalg/dense.js';
 import { denseOperand, leadingTriplets } from '../../linalg/subspace.js';
-import { type Mat, mat, scoped, zeros } from '../../wasm/index.js';
+import { kernel, type Mat, mat, scoped, vec, zeros } from '../../wasm/index.js';
+import type { PairData } from './pairs.js';
 import { ridge, type Term } from './riemannian.js';
 import type { BurerMonteiro } from './solver.js';
 
@@ -20,11 +21,8 @@ export const spreadOf = (F: Mat, { problem }: BurerMonteiro): number =>
   F.norm() / Math.sqrt(F.length) || Math.sqrt(problem.typical.entry);
 
 /** Overwrites F with random entries of this root mean square. */
-export function randomiseFactor(solver: BurerMonteiro, F: Mat, spread = spreadOf(F, solver)): Mat {
-  solver.randomise(F);
-  F.scale(Math.sqrt(3) * spread);
-  return F;
-}
+export const randomiseFactor = (solver: BurerMonteiro, F: Mat, spread = spreadOf(F, solver)): Mat =>
+  solver.randomise(F).scale(Math.sqrt(3) * spread);
 
 /** Moves each row by a random share of the factor's size, off any saddle that symmetry holds it on. */
 export function jitter(solver: BurerMonteiro, F: Mat, share: number): void {
@@ -62,4 +60,39 @@ export function liftRank(solver: BurerMonteiro, F: Mat, initialPenalty: number):
     weights.scale(growth);
   }
   lifted.transposed().rowRange(0, F.cols).transposed(F);
+}
+
+// Simulated annealing on the rows of a Gram factor. At a low rank, many local minima differ only in which side of the
+// others a few rows lie on. No descent crosses over, but a row that jumps does.
+
+const ANNEALING = {
+  /** The temperature falls by `cooling` over the sweeps. In each, a row has so many trials. */
+  sweeps: 50,
+  cooling: 10,
+  trials: 5,
+  /** The boldest trial, as a multiple of the factor's spread. */
+  reach: 3,
+  /** To dislodge a row costs what its boldest trial does, but no more than this many times its part of the objective. */
+  barrier: 30,
+  /** The first temperatures, as shares of that cost, which take turns. */
+  heats: [0.1, 0.3, 1, 0.05],
+  /** The flops that would take as long as a trial, a pair, and a pair's part in each entry of a row's quadratic. */
+  flops: { trial: 200, pair: 40, entry: 5 },
+};
+
+/** Overwrites F, whose rows lie on spheres and whose objective is `value`, with the start of this turn. */
+export function anneal(solver: BurerMonteiro, data: PairData, F: Mat, value: number, turn: number): void {
+  const { pairs, targets, weights } = data;
+  const { sweeps, cooling, trials, heats, flops } = ANNEALING;
+  const { run } = solver.state;
+  const [weighted, aimed] = [pairs.link(F.rows, weights), pairs.link(F.rows, targets)];
+  const [noise, reach] = [vec(F.rows * trials * (F.cols + 1)), ANNEALING.reach * spreadOf(F, solver)];
+  function sweep(heat: number): number {
+    const [radii, random] = [solver.problem.radii, solver.randomise(noise)];
+    run.work += F.rows * trials * flops.trial + pairs.count * (flops.pair + flops.entry * (F.cols + 1) ** 2);
+    return kernel.annealRows(weighted, aimed, F.cols, radii.at, heat, reach, trials, random.at, F.at);
+  }
+  const first = heats[turn % heats.length] * Math.min(sweep(0), (ANNEALING.barrier * value) / F.rows);
+  for (let k = 0; k < sweeps && !run.interrupted(); k++) sweep(first / cooling ** (k / sweeps));
+  sweep(0);
 }

@@ -1,7 +1,7 @@
 // The plain repair of a small correlation matrix, which people call in loops. It runs Newton's method in a few kernel
 // calls, and leaves to the general solver whatever it does not prove: valid input above all.
 
-import type { Step } from '../../dual/monitor.js';
+import type { Step } from '../../dual/dual.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 import { fitCriteria } from '../../verdict/criteria.js';

@@ -7,8 +7,7 @@ import type { Entrywise, Metric } from '../../functions/function.js';
 import { readBounds } from '../../input/bounds.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
-import type { RowBounds } from '../../solvers/row-bounds.js';
-import { type Criteria, fitCriteria } from '../../verdict/criteria.js';
+import type { Criteria } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Outcome } from '../../verdict/verdict.js';
 import { type Address, concatenated, filled, kernel, NONE, upload, type Vec, vec, zeros } from '../../wasm/index.js';
@@ -37,15 +36,8 @@ export class Separable {
     private readonly stack: Stack,
     private readonly metric: Metric | undefined,
   ) {
-    const {
-      kernel: rule,
-      parameters = [],
-      convexUpTo = Infinity,
-      weight,
-      weights,
-      intervals,
-      uniform,
-    } = definition.entrywise as Entrywise;
+    const entrywise = definition.entrywise as Entrywise;
+    const { kernel: rule, parameters = [], convexUpTo = Infinity, weight, weights, intervals, uniform } = entrywise;
     const [n, m] = [stack.pattern.size, stack.count];
     [this.z, this.x, this.y, this.weight] = [vec(n), vec(n), zeros(m), weight];
     this.shift = definition.shift && new Shift(definition.shift);
@@ -64,7 +56,7 @@ export class Separable {
     const tilt = slopes?.clone();
     const norms = stack.scales.reciprocal();
     if (tilt && metric) tilt.multiply(metric.inverse);
-    this.sides = concatenated([stack.bounds.lower, stack.bounds.upper, norms, by ? stack.imageOf(by) : zeros(m)]);
+    this.sides = concatenated([stack.bounds.lower, stack.bounds.upper, norms, by ? stack.apply(by) : zeros(m)]);
     // Just short of the jump, rounding could still bring the slope to Infinity.
     const figures = upload([weight, ...(uniform ?? [0, 0]), entry, (convexUpTo / (weight * largest)) * (1 - ROUNDING)]);
     // biome-ignore format: the sizes, the function, the rows, the shift
@@ -79,33 +71,29 @@ export class Separable {
     return kernel.solveSeparable(this.address, this.z.at, this.x.at, this.y.at, lambda, tolerance, this.work.at) !== 0;
   }
 
-  /** The same through the driver, for these sides of the rows. Returns nothing unless x is proved. */
-  solveFully(lambda: number, run: Run, bounds = this.stack.bounds): Outcome | undefined {
-    const { stack, x, y, z, shift, metric, sides } = this;
-    const setSides = ({ lower, upper }: RowBounds): Vec => sides.set(concatenated([lower, upper]));
-    setSides(bounds);
-    const isProved = this.solve(lambda, run.tolerance);
-    setSides(stack.bounds);
-    if (!isProved) return undefined;
+  /** Follows the stack, after its sides have changed. */
+  takeSides(): void {
+    const { lower, upper } = this.stack.bounds;
+    this.sides.set(lower).slice(lower.length).set(upper);
+  }
 
-    const [image, residuals, unshifted] = [stack.imageOf(x), vec(y.length), shift ? x.clone() : x];
-    shift?.remove(unshifted);
-    const own = this.weight && this.weight * kernel.separablePenalty(this.address, unshifted.at, this.work.at);
-    const penalty = own + (shift?.linearAt(x) ?? 0);
+  /** The same through the driver. Returns nothing unless x is proved. */
+  solveFully(data: Float64Array, lambda: number, run: Run): Outcome | undefined {
+    const { stack, x, y, z, shift, metric, weight } = this;
+    z.view.set(data);
+    if (!this.solve(lambda, run.tolerance)) return undefined;
+    const own = weight && kernel.separablePenalty(this.address, (shift?.by ? x.minus(shift.by) : x).at, this.work.at);
+    const penalty = weight * own + (shift?.linearAt(x) ?? 0);
     const objective = lambda * penalty + x.distanceSquared(z, metric?.weights) / 2;
-    const residual = bounds.distance(image) / (1 + bounds.distance(zeros(y.length)));
-    bounds.gradient(y, image, residuals);
-    const slack = y.dot(residuals);
-    // The kernel has found this slack to be within the tolerance, or to be rounding.
+    const image = stack.apply(x);
+    const slack = y.dot(stack.bounds.gradient(y, image));
+    const residual = stack.bounds.distance(image) / (1 + stack.rightNorm);
+    // The kernel has judged the rows, and found the slack to be within the tolerance or to be rounding.
     const criteria: Criteria = {
-      ...fitCriteria(
-        0,
-        () => ({ objective }),
-        () => Math.abs(slack),
-      ),
-      rowCount: y.length,
-      floor: -Infinity,
+      ...{ size: 0, rowCount: y.length, floor: -Infinity, offset: 0 },
       assess: () => ({ objective, usable: true, violation: 0, residual }),
+      residual: () => residual,
+      rounding: () => Math.abs(slack) + ROUNDING * Math.abs(objective),
     };
     const method = y.length > 0 ? 'ssn' : 'closed-form';
     const outcome = drive(new SolveState(run, criteria, z), ({ verdict }) => {

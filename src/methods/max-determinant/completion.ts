@@ -4,8 +4,9 @@
 import { type EntryLimits, LimitedEntries } from '../../constraints/entry-limits.js';
 import { invertDefinite, isDefinite, withUnitDiagonal } from '../../linalg/definite.js';
 import { matvec } from '../../linalg/dense.js';
+import { largestEigenvalue } from '../../linalg/implicit.js';
 import type { Run } from '../../solve/run.js';
-import { filled, kernel, type Mat, NONE, randomFiller, scoped, upload, type Vec, vec } from '../../wasm/index.js';
+import { filled, kernel, type Mat, NONE, scoped, upload, type Vec } from '../../wasm/index.js';
 
 const TUNING = {
   /** The ε of a singular matrix, on the correlation scale: the first of these that covers its rounding twice. */
@@ -31,7 +32,7 @@ class Completion {
   shift = 0;
   private readonly roots: Vec;
   private readonly inverse: Mat;
-  private readonly bounds: [Mat, Mat] | undefined;
+  private readonly bounds: Mat[] | undefined;
   private readonly usesInverse: boolean;
 
   constructor(
@@ -44,11 +45,10 @@ class Completion {
     this.inverse.addDiagonal(-floor);
     ({ scaled: this.matrix, roots: this.roots } = withUnitDiagonal(this.inverse));
     this.setShift(0);
-    if (limits.rows.some((i, k) => known.view[i * n + limits.cols[k]] === 0)) {
-      const factors = this.roots.reciprocal();
-      this.bounds = new LimitedEntries(limits, n).asMatrices();
-      for (const side of this.bounds) side.scaleBothSides(factors);
-    }
+    if (limits.rows.some((i, k) => known.view[i * n + limits.cols[k]] === 0))
+      this.bounds = new LimitedEntries(limits, n)
+        .asMatrices()
+        .map((side) => side.scaleBothSides(this.roots.reciprocal()));
     let saving = 0;
     for (let i = 0; i < n; i++) {
       const count = known.row(i).dropSmall(0, known.row(i));
@@ -96,36 +96,25 @@ class Completion {
 
   /** From above, by the power method on the inverse. */
   leastEigenvalue(): number {
-    return scoped(() => {
-      const [v, image] = [vec(this.model.n), vec(this.model.n)];
-      randomFiller(10)(image);
-      for (let step = 0; step < TUNING.shrinking.powerSteps; step++) {
-        image.scaled(1 / image.norm(), v);
-        matvec(1, this.inverse, v, 0, image);
-      }
-      return 1 / image.norm();
-    });
+    const times = (v: Vec, out: Vec): Vec => matvec(1, this.inverse, v, 0, out);
+    return 1 / largestEigenvalue(this.model.n, times, TUNING.shrinking.powerSteps, 10);
   }
 
   /** Whether the inverse, cut down to the known entries, shows that those have no valid completion. */
   isHopeless(): boolean {
     return scoped(() => {
-      const { n } = this.model;
-      const witness = this.inverse.clone().asMatrix(n, n).multiply(this.known);
+      const witness = this.inverse.times(this.known);
       return witness.dot(this.matrix) < this.shift * witness.diagonal().sum() && isDefinite(witness);
     });
   }
 
   /** out = the original, with the unknown entries from here. */
   write(out: Mat): void {
+    const { matrix, known, original, model } = this;
     scoped(() => {
-      const { n, limits } = this.model;
-      const completed = this.matrix.clone().asMatrix(n, n).scaleBothSides(this.roots);
-      if (this.bounds) new LimitedEntries(limits, n).clamp(completed);
-      const kept = this.known.times(completed);
-      completed.subtract(kept);
-      this.known.times(this.original, kept);
-      completed.plus(kept, out);
+      const completed = matrix.clone().scaleBothSides(this.roots);
+      if (this.bounds) new LimitedEntries(model.limits, model.n).clamp(completed);
+      completed.subtract(known.times(completed)).plus(known.times(original), out);
     });
   }
 }

@@ -4,10 +4,9 @@
 // is solved exactly. So the steps go from long to short.
 
 import { readConstraints } from '../../constraints/constraint.js';
-import { graphOf } from '../../constraints/graph.js';
-import { Dual } from '../../dual/dual.js';
+import { graphOf } from '../../constraints/linear.js';
+import { Dual, type Step } from '../../dual/dual.js';
 import { bindModel, type Model } from '../../dual/model.js';
-import type { Step } from '../../dual/monitor.js';
 import { blocks } from '../../functions/combinators/combinators.js';
 import { resolve } from '../../functions/combinators/normal-form.js';
 import { definitionOf, metricOf, type ProxFunction } from '../../functions/function.js';
@@ -36,10 +35,8 @@ function graphModel({ lambda, model: { metric } }: OuterSolve, A: Mat, b: Vec, p
   const rowBlocks = readConstraints(shape, [graphOf({ ...matrixShape(A.rows, A.cols), data: A.download() })]);
   const weights = filled(shape.rows, 1);
   if (metric) weights.set(metric.weights);
-  return bindModel(
-    { definition: resolve(definitionOf(blocks({ parts }), 'f'), shape), shape, rowBlocks },
-    metric && metricOf(weights),
-  );
+  const definition = resolve(definitionOf(blocks({ parts }), 'f'), shape);
+  return bindModel({ definition, shape, rowBlocks }, metric && metricOf(weights));
 }
 
 /** Moves the solve's current point to the best that the steps reach. */

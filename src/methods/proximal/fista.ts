@@ -8,7 +8,7 @@ import { lengthIn } from '../../dual/model.js';
 import type { DualMethod } from '../../dual/strategy.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import { isUsable } from '../../verdict/verdict.js';
-import { EPSILON, scoped, type Vec, vec } from '../../wasm/index.js';
+import { EPSILON, scoped, type Vec } from '../../wasm/index.js';
 import { stepCentre, stepWithFallback } from './first-step.js';
 
 const TUNING = {
@@ -49,13 +49,8 @@ export class Fista {
     const { model, run, current } = solve;
     this.method = run.method as DualMethod | 'auto';
     this.current = current;
-    this.previous = new Iterate(model);
-    this.next = new Iterate(model);
-    this.base = new Iterate(model);
-    this.centre = vec(current.x.length);
-    this.move = vec(current.x.length);
-    this.error = vec(current.x.length);
-    this.errorBound = vec(current.x.length);
+    [this.previous, this.next, this.base] = [0, 1, 2].map(() => new Iterate(model));
+    [this.centre, this.move, this.error, this.errorBound] = [0, 1, 2, 3].map(() => current.x.blank());
   }
 
   /** Returns whether some step length worked. */
@@ -91,9 +86,8 @@ export class Fista {
       const test = new StopTest(dual, rowTest, run.tolerance, Math.min(run.tolerance, wanted));
       base.y.scaled(step, next.y);
       model.constraints.bounds.admit(next.y);
-      const { stop, point } = run.nested(
-        () => solve.describe(this.current, 'proximal-gradient'),
-        () => minimise(dual, next.y, test.goal, { ...TUNING.inner, method: this.method }),
+      const { stop, point } = solve.nestedAt(this.current, 'proximal-gradient', () =>
+        minimise(dual, next.y, test.goal, { ...TUNING.inner, method: this.method }),
       );
       const { evaluation, gradientNorm } = point;
       const nearEnough = gradientNorm <= Math.min(run.tolerance / 2, TUNING.nearEnough) * test.scales(point).scale;

@@ -2,9 +2,8 @@
 
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Stop } from '../../verdict/result.js';
-import { isAtMinimum } from './decrement.js';
 import { Fista } from './fista.js';
-import { stationarityTest } from './stationarity.js';
+import { isAtMinimum, stationarityTest } from './stationarity.js';
 
 const TUNING = {
   maxSteps: 20_000,

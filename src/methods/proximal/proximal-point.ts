@@ -45,11 +45,8 @@ function stepGoal(soft: SoftRows, dual: Dual, x0: Vec, negligible: number): Goal
     const isMet =
       (error <= allowed && gain <= Math.max(allowed ** 2, negligible)) || (gradientNorm <= rounding && !isFirst);
     isFirst = false;
-    return {
-      isMet,
-      scale: rightNorm || size || dual.zNorm,
-      target: Math.max(rounding, (gradientNorm * allowed) / (error || 1)),
-    };
+    const target = Math.max(rounding, (gradientNorm * allowed) / (error || 1));
+    return { isMet, scale: rightNorm || size || dual.zNorm, target };
   };
 }
 
@@ -68,10 +65,8 @@ function takeStep(solve: OuterSolve, soft: SoftRows, sigma: number): Pick<Ending
     const { dual, start } = soft.stepFrom(current.x, sigma);
     const negligible =
       (TUNING.errorShare * run.tolerance * Math.abs(solve.objectiveOf(current))) / (sigma + soft.modulus);
-    const ending = run.nested(
-      () => solve.describe(current, 'proximal-point'),
-      () => solveStep(dual, start, () => stepGoal(soft, dual, current.x, negligible)),
-    );
+    const goal = (): Goal => stepGoal(soft, dual, current.x, negligible);
+    const ending = solve.nestedAt(current, 'proximal-point', () => solveStep(dual, start, goal));
     soft.accept(ending.point, sigma, current);
     return ending;
   });
@@ -127,15 +122,10 @@ export function boundBySoftRows(solve: OuterSolve): void {
   const { dual, start } = soft.stepFrom(current.x, 0);
   const offset = solve.g.quadratic?.strong?.offset ?? 0;
   const cutoff = (verdict.cutoff - offset) / soft.modulus;
-  const goal: Goal = ({ gradientNorm }) => ({
-    isMet: gradientNorm === 0,
-    scale: dual.dataNorm,
-    target: run.tolerance * dual.dataNorm,
-  });
+  const [scale, target] = [dual.dataNorm, run.tolerance * dual.dataNorm];
+  const goal: Goal = ({ gradientNorm }) => ({ isMet: gradientNorm === 0, scale, target });
   const plan = { ...TUNING.bounding, maxSteps: run.effort * TUNING.bounding.maxSteps, cutoff };
   const { point } = solve.nested('proximal-gradient', () => minimise(dual, start, goal, plan));
-  verdict.offerBound({
-    value: soft.modulus * point.bound + offset - ROUNDING * Math.abs(offset),
-    rounding: soft.modulus * point.noise,
-  });
+  const value = soft.modulus * point.bound + offset - ROUNDING * Math.abs(offset);
+  verdict.offerBound({ value, rounding: soft.modulus * point.noise });
 }

@@ -25,11 +25,8 @@ export function takeShortStep(solve: ProxSolve, dual: Dual, x: Vec, multiplier: 
     const centre = vec(dual.z.length).combine(1 - t, x, t, dual.z);
     const y = multiplier.scaled(t);
     const short = new Dual(model, centre, t * dual.lambda, run);
-    const { goal } = new StopTest(
-      short,
-      new RowTest(model.stack, model.definition, centre, run.scaling),
-      run.tolerance,
-    );
+    const rowTest = new RowTest(model.stack, model.definition, centre, run.scaling);
+    const { goal } = new StopTest(short, rowTest, run.tolerance);
     const { point } = solve.nested(method, () => minimise(short, y, goal, TUNING.plan));
     return solve.offerPoint(point, method, point.complementarity / t);
   });

@@ -40,8 +40,7 @@ export class SoftRows {
   startAt({ x, y }: Iterate): void {
     const { stack, constraints } = this.model;
     scoped(() => {
-      const user = stack.imageOf(stack.pattern.sample(x));
-      stack.bounds.lower.minus(user, user);
+      const user = stack.bounds.lower.minus(stack.applyToWhole(x));
       this.solve.model.constraints.toUser(y, user.slice(0, this.hard));
       constraints.fromUser(user, this.y);
     });
@@ -53,11 +52,7 @@ export class SoftRows {
     const { linear } = this.form;
     const kappa = modulus + sigma;
     centre.combine(sigma / kappa, x0, modulus / kappa, solve.g.quadratic?.strong?.centre ?? x0);
-    if (linear) {
-      const pull = linear.clone();
-      if (model.metric) pull.multiply(model.metric.inverse);
-      centre.add(pull, -1 / kappa);
-    }
+    if (linear) centre.add(model.metric ? linear.times(model.metric.inverse) : linear, -1 / kappa);
     const [scales, ridge] = [model.stack.scales.slice(hard), this.ridge.slice(hard)];
     scales.times(scales, ridge).scale(kappa);
     const start = this.y.scaled(1 / kappa);
@@ -93,39 +88,21 @@ export class SoftRows {
     const { solve, hard, modulus } = this;
     const { linear, omitted } = this.form;
     const { stack, constraints } = this.model;
-    const [pull, errorBound, slope] = [vec(x.length), vec(x.length), zeros(x.length)];
+    const [pull, errorBound, terms, user] = [x.blank(), x.blank(), zeros(x.length), constraints.toUser(this.y)];
     solve.pullOf(this.centre, modulus + sigma, x, pull, errorBound);
-    // B*u, where u stands for t − B x.
-    const user = constraints.toUser(this.y);
-    const sampled = vec(stack.pattern.size);
-    const terms = zeros(x.length);
-    stack.adjointTerms(user, sampled);
-    stack.pattern.addTo(sampled, terms);
+    stack.pattern.addTo(stack.adjointTerms(user), terms);
+    // −B*u, where u stands for t − B x.
     user.slice(0, hard).fill(0);
-    stack.adjoint(user, sampled);
-    stack.pattern.addTo(sampled, slope);
-    const tangentError = pull.plus(slope).add(gradient);
-    const tangent = { drop: 0, slope: gradient, error: tangentError };
+    const slope = stack.addAdjoint(user, zeros(x.length), -1);
+    const tangent = { drop: 0, slope: gradient, error: pull.minus(slope).add(gradient) };
     if (modulus > 0) return { tangent, errorBound };
-
-    slope.scale(-1);
-    if (linear) {
-      slope.add(linear);
-      pull.add(linear);
-      const sizes = linear.abs();
-      terms.add(sizes);
-    }
+    if (linear) for (const sum of [slope, pull]) sum.add(linear);
+    if (linear) terms.add(linear.abs());
     // A column's length times ‖u‖ is what a backward stable factorisation would round its entry of B*u by.
-    const lengths = vec(x.length);
-    lengths.set(solve.g.curvatures as Vec).replaceZeros((solve.g.curvatures as Vec).typicalEntry());
-    lengths.sqrt(lengths);
-    terms.add(lengths, user.norm());
-    const mismatch = stack.imageOf(stack.pattern.sample(x)).slice(hard).subtract(stack.bounds.lower.slice(hard));
-    mismatch.add(user.slice(hard));
-    return {
-      tangent,
-      errorBound,
-      soft: { drop: mismatch.dot(mismatch) / 2 + (omitted?.(x) ?? 0), slope, error: pull, terms },
-    };
+    const curvatures = (solve.g.curvatures as Vec).clone();
+    terms.add(curvatures.replaceZeros(curvatures.typicalEntry()).sqrt(), user.norm());
+    const mismatch = stack.applyToWhole(x).subtract(stack.bounds.lower).add(user).slice(hard);
+    const drop = mismatch.dot(mismatch) / 2 + (omitted?.(x) ?? 0);
+    return { tangent, errorBound, soft: { drop, slope, error: pull, terms } };
   }
 }

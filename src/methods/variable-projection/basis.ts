@@ -3,8 +3,8 @@
 // method. This is as accurate for repeated poles as for distinct ones.
 
 import { gemm, matvec, product, vecmat } from '../../linalg/dense.js';
-import { type Mat, mat, type Store, scoped, type Vec, vec } from '../../wasm/index.js';
-import { orderOf, type Pole, poleDistance, respond } from './poles.js';
+import { type Mat, mat, type Store, scoped, type Vec } from '../../wasm/index.js';
+import { orderOf, type Pole, poleDistance, rankOf, respond } from './poles.js';
 
 const TUNING = {
   /** The share of a candidate that is new: above `clean` one pass has left no rounding, below `good` others are tried, and below `least` it is dropped. */
@@ -30,7 +30,7 @@ export class Basis {
     private readonly weighing: Weighing,
     store: Store,
   ) {
-    const rank = poles.reduce((total, pole) => total + orderOf(pole), 0);
+    const rank = rankOf(poles);
     this.vectors = store.mat(rank, weighing.weights.length);
     this.weighted = store.mat(rank, weighing.weights.length);
     const placed: { pole: Pole; rows: Mat }[] = [];
@@ -54,12 +54,8 @@ export class Basis {
   /** out = the projection of x. It is summed from the basis, so that it has the poles whatever x's size. */
   project(x: Vec, out: Vec): void {
     scoped(() => {
-      const coefficients = vec(this.count);
-      matvec(1, this.weighted, x, 0, coefficients);
-      vecmat(1, this.vectors, coefficients, 0, out);
-      const left = x.minus(out);
-      matvec(1, this.weighted, left, 0, coefficients);
-      vecmat(1, this.vectors, coefficients, 1, out);
+      vecmat(1, this.vectors, matvec(1, this.weighted, x), 0, out);
+      vecmat(1, this.vectors, matvec(1, this.weighted, x.minus(out)), 1, out);
     });
   }
 

@@ -8,13 +8,24 @@
 // The N of least Frobenius norm is the projection of a Hankel matrix, whose series CG finds. G − N is the multiplier.
 
 import { confirmNothingAbove } from '../../linalg/confirm.js';
-import { gemm, product } from '../../linalg/dense.js';
+import { eigendecompose, gemm, product } from '../../linalg/dense.js';
 import { bandLengths, formTrajectory } from '../../linalg/hankel.js';
 import { leadingTriplets, type Operand } from '../../linalg/subspace.js';
 import type { Run } from '../../solve/run.js';
-import { conjugateGradient, type LinearSystem } from '../../solvers/conjugate-gradient.js';
+import { conjugateGradient, type LinearSystem } from '../../solvers/krylov.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { kernel, type Mat, mat, randomFiller, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
+import {
+  concatenated,
+  kernel,
+  type Mat,
+  mat,
+  NONE,
+  randomFiller,
+  scoped,
+  type Vec,
+  vec,
+  zeros,
+} from '../../wasm/index.js';
 import type { PoleSearch } from './search.js';
 
 const TUNING = {
@@ -66,15 +77,9 @@ export class SeriesCertificate {
     return scoped(() => {
       const [left, scaled] = [vec(x.length), vec(x.length)];
       const sums = x.minus(data.values).multiply(data.weights);
-      const system = {
-        right: sums,
-        times: (v: Vec, out: Vec) => this.antidiagonalSums(v, out),
-        precondition: this.preconditioner(),
-      };
-      const gapOf = (residual: Vec): number => {
-        residual.over(this.lengths, scaled);
-        return price * residual.dot(scaled);
-      };
+      const times = (v: Vec, out: Vec): void => this.antidiagonalSums(v, out);
+      const system = { right: sums, times, precondition: this.preconditioner() };
+      const gapOf = (residual: Vec): number => price * residual.dot(residual.over(this.lengths, scaled));
       const freedom = Math.min(this.left.cols, this.right.cols) - rank;
       let [steps, due, isHopeless] = [0, first, false];
       const isDone = (residual: Vec): boolean => {
@@ -112,11 +117,7 @@ export class SeriesCertificate {
     const { left, right, spectra } = this;
     const { fourier } = this.search;
     scoped(() => {
-      const [spectrum, across, down] = [
-        fourier.transform(series),
-        mat(right.rows, right.cols),
-        mat(left.rows, left.cols),
-      ];
+      const [spectrum, across, down] = [fourier.transform(series), right.blank(), left.blank()];
       fourier.correlate(spectrum, spectra.left, across);
       fourier.correlate(spectrum, spectra.right, down);
       clear(left, down);
@@ -159,15 +160,10 @@ export class SeriesCertificate {
   private normal(): Operand {
     const [far, near] = this.left.cols >= this.right.cols ? [this.left, this.right] : [this.right, this.left];
     const hankel = this.search.fourier.trajectory(this.core, far.cols);
-    const between =
-      (from: Mat, to: Mat) =>
-      (block: Mat, out: Mat): void =>
-        scoped(() => {
-          const cleared = block.clone();
-          clear(from, cleared);
-          hankel.times(cleared, out);
-          clear(to, out);
-        });
+    const between = (from: Mat, to: Mat) => (block: Mat, out: Mat) => {
+      scoped(() => hankel.times(clear(from, block.clone()), out));
+      scoped(() => clear(to, out));
+    };
     return { ...hankel, times: between(near, far), timesTransposed: between(far, near) };
   }
 
@@ -178,26 +174,40 @@ export class SeriesCertificate {
 
   private isBelow(threshold: number): boolean {
     return scoped(() => {
-      const normal = this.normal();
-      const matrix = { ...normal, size: threshold };
-      const dimensions = { rows: normal.rows, cols: normal.cols, symmetric: false };
-      const missed = vec(normal.cols);
-      return (
-        confirmNothingAbove(
-          matrix,
-          dimensions,
-          mat(0, normal.cols),
-          threshold,
-          randomFiller(1),
-          missed,
-          TUNING.lanczosSteps,
-        ) === 'confirmed'
-      );
+      const normal = { ...this.normal(), size: threshold, symmetric: false };
+      const [none, missed, steps] = [mat(0, normal.cols), vec(normal.cols), TUNING.lanczosSteps];
+      return confirmNothingAbove(normal, normal, none, threshold, randomFiller(1), missed, steps) === 'confirmed';
     });
   }
 }
 
 /** Takes from each row of the block its part in the orthonormal rows of `basis`. */
-function clear(basis: Mat, block: Mat): void {
-  gemm(-1, product(block, basis, 'NT'), basis, 'NN', 1, block);
+const clear = (basis: Mat, block: Mat): Mat => gemm(-1, product(block, basis, 'NT'), basis, 'NN', 1, block);
+
+// The bound of the multiplier 0: no series is nearer than the nearest matrix of that rank. A block of rows has no higher
+// rank than the whole, so a tall trajectory matrix is bounded block by block, in time and memory linear in its side.
+
+/** A block has at least `least` rows, and `perRank` for each unit of rank. */
+const BLOCK = { least: 64, perRank: 8 };
+
+/** A lower bound on half the squared distance of the trajectory matrix from those of this rank. */
+export function truncationBound(series: Vec, window: number, rank: number): number {
+  const n = series.length;
+  const short = Math.min(window, n - window + 1);
+  const blocks = Math.max(1, Math.floor(short / Math.max(BLOCK.least, BLOCK.perRank * rank)));
+  const [rows, cols] = [Math.floor(short / blocks), n - short + 1];
+  return scoped(() => {
+    const padded = concatenated([series, zeros(rows)]);
+    const [lags, values, gram, vectors] = [vec(rows), vec(rows), mat(rows, rows), mat(rows, rows)];
+    kernel.dotRows(1, rows, cols, 1, padded.at, 0, padded.at, 1, NONE, 0, lags.at, 0, 1);
+    const rounding = ROUNDING * (Math.sqrt(n) + rows) * rows * series.dot(series);
+    let total = 0;
+    for (let k = 0; k < blocks; k++) {
+      kernel.trajectoryGram(rows, cols, padded.slice(k * rows).at, lags.at, gram.at);
+      kernel.mirrorUpper(rows, gram.at);
+      eigendecompose(gram, 0, values, vectors);
+      total += Math.max(0, values.slice(rank).sum() - rounding);
+    }
+    return total / 2;
+  });
 }

@@ -3,7 +3,7 @@
 
 import { matvec, orthonormaliseRows, solveLowerTransposed, vecmat } from '../../linalg/dense.js';
 import { kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/index.js';
-import { orderOf, type Pole, poleDistance, respond } from './poles.js';
+import { orderOf, type Pole, poleDistance, rankOf, respond } from './poles.js';
 
 /** The term amplitude · t^degree · exp(−damping·t) · cos(2π·frequency·t + phase), where t counts samples from 0. */
 export interface Component {
@@ -65,10 +65,7 @@ function regress(rows: Mat, x: Vec): { coefficients: Float64Array; loss: number 
 
 function fitWaves(waves: Wave[], x: Vec): { components: Component[]; loss: number } {
   const n = x.length;
-  const rows = mat(
-    waves.reduce((total, wave) => total + orderOf(wave), 0),
-    n,
-  );
+  const rows = mat(rankOf(waves), n);
   let next = 0;
   for (const wave of waves) {
     const own = rows.rowRange(next, next + orderOf(wave));

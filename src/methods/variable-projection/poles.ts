@@ -13,6 +13,8 @@ export interface Pole {
 
 export const orderOf = ({ square }: Pole): number => (square > 0 ? 2 : 1);
 
+export const rankOf = (poles: readonly Pole[]): number => poles.reduce((total, pole) => total + orderOf(pole), 0);
+
 /** A larger pole is one at infinity in all but name, and the powers of its reciprocal would underflow. */
 const LARGEST = 1e8;
 

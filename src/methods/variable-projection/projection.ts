@@ -2,7 +2,7 @@
 // If s(S) is the factor of x's recurrence that holds some poles, changing it moves x by −s(S)⁻¹ δs(S) x, up to series
 // that the fit takes up. So each column of the Jacobian is x passed through one filter (with Kaufman's approximation).
 
-import type { Monitor } from '../../dual/monitor.js';
+import type { Monitor } from '../../dual/dual.js';
 import { gemm, matvec } from '../../linalg/dense.js';
 import type { QuadraticModel, TrustRegionPoint, TrustRegionProblem } from '../../solvers/trust-region.js';
 import { EPSILON, kernel, type Mat, mat, type Store, scoped, type Vec, vec } from '../../wasm/index.js';
@@ -41,10 +41,7 @@ export class PoleFit implements TrustRegionProblem {
     private readonly meter: Pick<Monitor, 'work'>,
   ) {
     const { values, weights } = data;
-    const lightest = scoped(() => {
-      const positive = weights.clone().replaceZeros(Infinity);
-      return positive.min();
-    });
+    const lightest = scoped(() => weights.clone().replaceZeros(Infinity).min());
     this.weighing = { weights, lightest };
     this.roundoffFloor = (4 * EPSILON) ** 2 * values.weightedSquares(weights);
   }

@@ -6,10 +6,10 @@ import { leadingTriplets } from '../../linalg/subspace.js';
 import type { SolveState } from '../../solve/driver.js';
 import { descentOptions, type LocalModel, type LocalSolution, type Restart, ROUGH } from '../../solve/local-model.js';
 import { type TrustRegionInfo, trustRegion } from '../../solvers/trust-region.js';
+import { ROUNDING } from '../../verdict/limits.js';
 import { filled, kernel, Store, scoped, upload, type Vec } from '../../wasm/index.js';
 import { dampingOf, orderOf, type Pole, parametersOf, polesOf, shiftPoles } from './poles.js';
 import { PoleFit, type SeriesData } from './projection.js';
-import { rankViolation } from './rank-test.js';
 
 const TUNING = {
   /** ESPRIT's windows as shares of the length, and the passes of its subspace iteration. */
@@ -89,11 +89,9 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     const { tolerance } = this.state.run;
     if (isRough) return this.descend(start);
     let found = this.descend(start, TUNING.last.accuracy * tolerance, TUNING.last.maxSteps);
-    const isSpoilt = (): boolean =>
-      scoped(
-        () => rankViolation(this.seriesOf(found.poles).x, this.data.values, this.window, this.rank, tolerance) > 1,
-      );
-    for (let count = found.poles.length; count > 1 && isSpoilt(); ) {
+    const violation = (): number =>
+      rankViolation(this.seriesOf(found.poles).x, this.data.values, this.window, this.rank, tolerance);
+    for (let count = found.poles.length; count > 1 && scoped(violation) > 1; ) {
       count = Math.floor(TUNING.survivors * count);
       found = this.descend(found.poles.sort((a, b) => dampingOf(a) - dampingOf(b)).slice(0, count));
     }
@@ -120,12 +118,8 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     const moveSpare: typeof reframe = ({ poles }, pass) => {
       const { transients } = TUNING;
       const spare = poles.filter((pole) => orderOf(pole) === 1)[Math.floor(pass / transients.length)];
-      return (
-        spare && [
-          ...poles.filter((pole) => pole !== spare),
-          { centre: transients[pass % transients.length], square: 0 },
-        ]
-      );
+      const moved = { centre: transients[pass % transients.length], square: 0 };
+      return spare && [...poles.filter((pole) => pole !== spare), moved];
     };
     return this.isClear ? [reframe] : [reframe, exchange, moveSpare];
   }
@@ -137,20 +131,14 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
 
   /** The data, with this fit where it is not trusted. Newly allocated. */
   private patched(x: Vec): Vec {
-    const series = x.clone();
-    const residual = this.data.values.minus(x);
-    series.addProducts(this.trusted, residual);
-    return series;
+    return x.clone().addProducts(this.trusted, this.data.values.minus(x));
   }
 
   private descend(poles: readonly Pole[], accuracy = ROUGH, maxSteps = TUNING.roughSteps): PoleSolution {
     return scoped(() => {
       const parameters = upload(parametersOf(poles));
-      const info = trustRegion(
-        this.fit,
-        parameters,
-        descentOptions(this.state, { accuracy, maxSteps, exactHessianBelow: 0 }),
-      );
+      const options = descentOptions(this.state, { accuracy, maxSteps, exactHessianBelow: 0 });
+      const info = trustRegion(this.fit, parameters, options);
       return { ...info, violation: 0, poles: polesOf(parameters.download()) };
     });
   }
@@ -182,4 +170,18 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
       .map((kept) => ({ kept, value: scoped(() => this.seriesOf(kept).value) }))
       .sort((a, b) => a.value - b.value)[0].kept;
   }
+}
+
+/**
+ * By what factor the trajectory matrix of x misses the rank: 1 or less if its next singular value is within the
+ * tolerance of the distance from the `values`, or is rounding.
+ */
+export function rankViolation(x: Vec, values: Vec, window: number, rank: number, tolerance: number): number {
+  const n = x.length;
+  if (rank >= Math.min(window, n - window + 1)) return 0;
+  return scoped(() => {
+    const sizes = leadingTriplets(new Fourier(n).trajectory(x, window), rank + 1, 1).values.download();
+    const moved = Math.sqrt(x.distanceSquared(values, bandLengths(window, n - window + 1)));
+    return sizes[rank] && sizes[rank] / (tolerance * moved + n * ROUNDING * sizes[0]);
+  });
 }

@@ -8,10 +8,9 @@ import { definitionOf } from '../../functions/function.js';
 import { rank } from '../../functions/singular-values.js';
 import { matrixShape } from '../../input/arrays.js';
 import { formTrajectory } from '../../linalg/hankel.js';
-import { SeriesCertificate } from '../../methods/variable-projection/certificate.js';
+import { SeriesCertificate, truncationBound } from '../../methods/variable-projection/certificate.js';
 import type { PoleSearch } from '../../methods/variable-projection/search.js';
 import { boundOnTrajectory } from '../../methods/variable-projection/stages.js';
-import { truncationBound } from '../../methods/variable-projection/truncation.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import type { Outcome } from '../../verdict/verdict.js';
 import { type Mat, mat } from '../../wasm/index.js';
@@ -33,11 +32,8 @@ function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run)
   const z = mat(window, data.values.length - window + 1);
   const shape = matrixShape(z.rows, z.cols);
   formTrajectory(data.values, z);
-  const model = bindModel({
-    definition: definitionOf(rank({ r: search.rank }), 'f'),
-    shape,
-    rowBlocks: readConstraints(shape, [hankel()]),
-  });
+  const definition = definitionOf(rank({ r: search.rank }), 'f');
+  const model = bindModel({ definition, shape, rowBlocks: readConstraints(shape, [hankel()]) });
   const y = start && !run.y0 ? model.constraints.fromUser(start) : startingMultiplier(model, run.y0);
   const solve = new ProxSolve(new Dual(model, z, 1, run), y, run);
   return drive(solve, () => {
@@ -67,10 +63,8 @@ export function routeSeries(search: PoleSearch, solve: SolveState, isWeighted: b
   const lightest = search.ownWeights().min();
   verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, search.rank) });
   const { evaluations, promising, usual, wide } = TUNING.bounding;
-  const budget = new Budget(
-    run,
-    isPromising || run.y0 ? promising : run.effort * verdict.relativeGap > wide ? usual : 0,
-  );
+  const unpromising = run.effort * verdict.relativeGap > wide ? usual : 0;
+  const budget = new Budget(run, isPromising || run.y0 ? promising : unpromising);
   const price = evaluations * decompositionFlops(matrixShape(window, cols));
   if (!isFormed || isWeighted || !solve.isOpen || !budget.affords(price)) return none;
   const { lowerBound, y } = proveOnTrajectory(search, multiplier, run);

@@ -4,9 +4,8 @@ import { readProblem } from '../../api/problem.js';
 import { solveProblem } from '../../api/prox.js';
 import { listNames, report } from '../../api/report.js';
 import { rank as rankSet } from '../../functions/singular-values.js';
-import { type Dense, readMatrix, sizeOf, vectorShape } from '../../input/arrays.js';
+import { type Dense, readMatrix, requireMagnitude, sizeOf, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
-import { requireMagnitude } from '../../input/magnitude.js';
 import { Matrix, type MatrixInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { isSparseInput, readSparse, type Sparse, type SparseMatrixInput } from '../../input/sparse.js';
@@ -15,7 +14,7 @@ import { denseOperand, writeFactors } from '../../linalg/subspace.js';
 import { fitEntries, type KnownEntries } from '../../methods/burer-monteiro/completion.js';
 import { listKnown, listLoose, Pairs } from '../../methods/burer-monteiro/pairs.js';
 import { drive, SolveState } from '../../solve/driver.js';
-import { DUAL_OPTIONS, NO_DUAL, type Options, Run } from '../../solve/run.js';
+import { NO_DUAL, type Options, Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
 import type { Result } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
@@ -47,15 +46,9 @@ const RUNAWAY =
 
 function completionCriteria({ rows, cols, pairs, targets }: KnownEntries, rank: number): Criteria {
   const fitted = (x: Vec): Vec => pairs.entries(x.asMatrix(rows + cols, rank));
-  function rounding(x: Vec): number {
-    const residual = fitted(x).subtract(targets);
-    // The factors mix all entries.
-    return squaresRounding(
-      residual,
-      targets,
-      ((rank * targets.norm()) / Math.sqrt(pairs.count)) * Math.log2(rows + cols),
-    );
-  }
+  // The factors mix all entries.
+  const size = ((rank * targets.norm()) / Math.sqrt(pairs.count)) * Math.log2(rows + cols);
+  const rounding = (x: Vec): number => squaresRounding(fitted(x).subtract(targets), targets, size);
   return fitCriteria((rows + cols) * rank, (x) => ({ objective: fitted(x).distanceSquared(targets) / 2 }), rounding);
 }
 
@@ -70,10 +63,7 @@ function truncate(M: Dense, rank: number, run: Run): Outcome {
 function fit(known: KnownEntries, rank: number, isLoose: boolean, run: Run): Outcome {
   if (known.pairs.count === 0) throw new InputError('no entry of M is known');
   requireMagnitude(known.targets.maxAbs(), 'the entries of M have');
-  run.ignore(
-    DUAL_OPTIONS.filter((key) => key !== 'y0'),
-    NO_DUAL,
-  );
+  run.ignore(['method', 'maxNodes', 'fallback', 'scaling'], NO_DUAL);
   const criteria = completionCriteria(known, rank);
   return drive(new SolveState(run, criteria, zeros(criteria.size)), (solve) => {
     const { converged, isBounded } = fitEntries(known, rank, isLoose, solve);
@@ -110,10 +100,7 @@ function warnOfLoose({ rows, cols }: CompletionResult['loose'], rank: number, ru
 export function completeMatrix(M: MatrixInput, options: CompletionOptions): CompletionResult;
 /** The same for a list of entries, with nothing dense formed. To predict an entry, list it as NaN. */
 export function completeMatrix(M: SparseMatrixInput, options: CompletionOptions): CompletionResult<Float64Array>;
-export function completeMatrix(
-  input: MatrixInput | SparseMatrixInput,
-  options: CompletionOptions,
-): CompletionResult<Matrix | Float64Array> {
+export function completeMatrix(input: object, options: CompletionOptions): CompletionResult<Matrix | Float64Array> {
   const [given, solver] = splitOptions(options, 'completeMatrix', ['rank']);
   const run = new Run(solver);
   if (run.y0?.length) throw new InputError('completeMatrix has no constraints, so it takes no y0');

@@ -6,7 +6,7 @@ import { isDefinite, withUnitDiagonal } from '../../linalg/definite.js';
 import type { Run } from '../../solve/run.js';
 import { type Criteria, type Distance, squaresRounding } from '../../verdict/criteria.js';
 import { LOOSEST, ROUNDING } from '../../verdict/limits.js';
-import { EPSILON, filled, type Mat, scoped, upload, type Vec } from '../../wasm/index.js';
+import { EPSILON, filled, type Mat, mat, scoped, upload, type Vec } from '../../wasm/index.js';
 
 const TUNING = {
   /** A move this small beside the matrix is rounding, and the input was valid. */
@@ -32,32 +32,20 @@ export interface CovarianceModel {
 }
 
 /** The standard deviations of a matrix, newly allocated. */
-function deviationsOf(x: Mat): Vec {
-  const deviations = x.diagonal();
-  deviations.abs(deviations);
-  deviations.sqrt(deviations);
-  return deviations;
-}
+const deviationsOf = (x: Mat): Vec => x.diagonal().abs().sqrt();
 
 function differsByRounding(x: Mat, z: Vec): boolean {
   if (x.distanceSquared(z) > (TUNING.unchanged * x.rows * x.norm()) ** 2) return false;
   const { scaled, roots } = withUnitDiagonal(x);
   const size = scaled.norm();
-  x.minus(z, scaled);
-  roots.reciprocal(roots);
-  scaled.scaleBothSides(roots);
-  return scaled.maxAbs() <= TUNING.unchanged * size;
+  return x.minus(z, scaled).scaleBothSides(roots.reciprocal()).maxAbs() <= TUNING.unchanged * size;
 }
 
 /** Scales x − floor·I from both sides, which keeps its rank and its sign. Returns whether every row could be scaled. */
 function restoreDiagonal(x: Mat, variances: Vec, { floor, graded }: CovarianceModel): boolean {
-  const [factors, wanted] = [x.diagonal(), variances.clone()];
-  factors.addScalar(-floor);
-  wanted.addScalar(-floor);
-  factors.dropSmall(graded ? 0 : TUNING.leastDiagonal * x.norm(), filled(x.rows, 1));
-  factors.abs(factors);
-  wanted.over(factors, factors);
-  factors.sqrt(factors);
+  const [own, wanted] = [x.diagonal().addScalar(-floor), variances.clone().addScalar(-floor)];
+  own.dropSmall(graded ? 0 : TUNING.leastDiagonal * x.norm(), filled(x.rows, 1));
+  const factors = wanted.over(own.abs()).sqrt();
   x.scaleBothSides(factors).setDiagonal(variances);
   return wanted.dropSmall(Infinity, factors) === 0;
 }
@@ -89,10 +77,11 @@ export function clampToLimits(x: Mat, limits: LimitedEntries, floor: number): bo
 export function covarianceCriteria(
   standard: Criteria,
   model: CovarianceModel,
-  { z, squares }: Distance,
+  distance: Distance,
   run: Run,
-  offset: number,
+  offset = 0,
 ): Criteria {
+  const { z, squares } = distance;
   const { n, floor, rank } = model;
   const variances = model.variances && upload(model.variances);
   const limits = new LimitedEntries(model.limits, n);
@@ -133,11 +122,10 @@ export function covarianceCriteria(
       };
     },
     rounding(x, objective) {
-      const deviations = deviationsOf(x.asMatrix(n, n));
-      const sizes = filled(x.length, n);
-      sizes.asMatrix(n, n).scaleBothSides(deviations);
-      const residual = x.minus(z);
-      return squaresRounding(residual, sizes, 0, squares) + ROUNDING * objective;
+      const sizes = mat(n, n)
+        .fill(n)
+        .scaleBothSides(deviationsOf(x.asMatrix(n, n)));
+      return squaresRounding(x.minus(z), sizes, 0, squares) + ROUNDING * objective;
     },
   };
 }

@@ -3,7 +3,7 @@
 import { readProblem } from '../../api/problem.js';
 import { solveProblem } from '../../api/prox.js';
 import type { Constraint } from '../../constraints/constraint.js';
-import { diagonal } from '../../constraints/diagonal.js';
+import { diagonal } from '../../constraints/entries.js';
 import { LimitedEntries, limitConstraints } from '../../constraints/entry-limits.js';
 import { psdSet } from '../../functions/psd.js';
 import { Matrix } from '../../input/matrix.js';
@@ -14,9 +14,9 @@ import type { Run } from '../../solve/run.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import type { MethodUsed } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
-import { type Mat, upload, type Vec } from '../../wasm/index.js';
+import { kernel, type Mat, upload, type Vec } from '../../wasm/index.js';
 import { halfSquaredDistance, type SymmetricData } from '../symmetric.js';
-import { type CovarianceModel, covarianceCriteria } from './criteria.js';
+import { type CovarianceModel, clampToLimits, covarianceCriteria, tidyRounding } from './criteria.js';
 
 /** Variances further apart than this, above the floor, make a matrix graded. */
 const GRADED = 100;
@@ -50,12 +50,7 @@ function offerMatrix({ verdict }: SolveState, matrix: Vec, method: MethodUsed): 
 }
 
 /** Where some values of the unknown entries make the matrix valid, it is at distance 0. */
-function completeValidInput(
-  solve: SolveState,
-  z: Mat,
-  weights: Float64Array | undefined,
-  model: CovarianceModel,
-): void {
+function completeValidInput(solve: SolveState, z: Mat, { weights }: SymmetricData, model: CovarianceModel): void {
   const { n, variances, limits } = model;
   const known = knownEntries(weights, n);
   if (!known) return;
@@ -89,18 +84,12 @@ function repairCorrelations(solve: SolveState, model: CovarianceModel): void {
   const sizes = new LimitedEntries(limits, n).products(roots).download();
   const divided = (bounds: Float64Array): Float64Array =>
     bounds.map((bound, k) => Math.max(-2, Math.min(2, bound / sizes[k])));
-  const unit = {
-    ...model,
-    variances: new Float64Array(n).fill(1),
-    floor: 0,
-    graded: false,
-    limits: { ...limits, lower: divided(limits.lower), upper: divided(limits.upper) },
-  };
+  const unitLimits = { ...limits, lower: divided(limits.lower), upper: divided(limits.upper) };
+  const unit = { ...model, variances: new Float64Array(n).fill(1), floor: 0, graded: false, limits: unitLimits };
   const data = { n, z: scaled.download(), weights: undefined, symmetrised: false };
   const outcome = solve.nested('ssn', () => solveCovariance(data, unit, run));
   if (isUsable(outcome)) {
-    const repaired = outcome.x.asMatrix(n, n).scaleBothSides(roots).addDiagonal(floor);
-    offerMatrix(solve, repaired, outcome.method);
+    offerMatrix(solve, outcome.x.asMatrix(n, n).scaleBothSides(roots).addDiagonal(floor), outcome.method);
   } else if (outcome.status === 'infeasible' && variances) {
     const units = [...roots.download().map((root) => root * root), ...sizes];
     verdict.offerInfeasibility({ direction: outcome.y.map((value, k) => value / units[k]) });
@@ -108,11 +97,7 @@ function repairCorrelations(solve: SolveState, model: CovarianceModel): void {
 }
 
 /** With weights, a diagonal that is kept goes into z too: it then costs nothing, and needs no soft rows. */
-function withKeptDiagonal(
-  z: Float64Array,
-  { weights }: SymmetricData,
-  { n, variances }: CovarianceModel,
-): Float64Array {
+function withKeptDiagonal(z: Float64Array, { weights }: SymmetricData, { n, variances }: CovarianceModel) {
   if (!weights || !variances?.some((variance, i) => variance !== z[i * n + i])) return z;
   const kept = z.slice();
   for (const [i, variance] of variances.entries()) kept[i * n + i] = variance;
@@ -131,13 +116,9 @@ export function solveCovariance(data: SymmetricData, model: CovarianceModel, run
       const k = i * n + i;
       return z === free || i >= n ? value : value + sign * (data.weights as Float64Array)[k] ** 2 * (z[k] - free[k]);
     });
+  const [f, weights] = [psdSet({ rank, minEigenvalue: floor }, graded), data.weights && new Matrix(n, n, data.weights)];
   const problem = readProblem(
-    {
-      f: psdSet({ rank, minEigenvalue: floor }, graded),
-      z: new Matrix(n, n, z),
-      constraints: constraintsOf(model),
-      weights: data.weights && new Matrix(n, n, data.weights),
-    },
+    { f, z: new Matrix(n, n, z), constraints: constraintsOf(model), weights },
     { isForDual: true },
   );
   const outcome = solveProblem(problem, run, (distance) => ({
@@ -147,7 +128,7 @@ export function solveCovariance(data: SymmetricData, model: CovarianceModel, run
       const input = distance.z.asMatrix(n, n);
       // A decomposition cannot tell whether the small variables of a graded matrix are valid, but Cholesky can.
       if (rank === undefined && graded && isSemidefinite(input, floor)) offerMatrix(solve, input, 'closed-form');
-      if (rank === undefined) solve.attempt(completeValidInput, input, data.weights, model);
+      if (rank === undefined) solve.attempt(completeValidInput, input, data, model);
       const stop = usual();
       if (graded && run.fallback && !solve.hasUsablePoint) solve.attempt(repairCorrelations, model);
       if (rank === undefined && run.isOutermost && solve.hasUsablePoint) chooseUnknown(solve, data.weights, model);
@@ -155,4 +136,51 @@ export function solveCovariance(data: SymmetricData, model: CovarianceModel, run
     },
   }));
   return outcome.status === 'infeasible' ? outcome : Object.assign(outcome, { y: shifted(outcome.y, 1) });
+}
+
+// A weight for each variable is a change of units: ‖D (X − C) D‖ is the plain distance of D (X − floor·I) D, which is
+// positive semidefinite exactly when X − floor·I is. Validity is judged on the correlation scale, which D leaves alone.
+
+export type CovarianceSolver = (
+  data: SymmetricData,
+  model: CovarianceModel,
+  run: Run,
+  y0?: Float64Array,
+) => Outcome & { loadings?: Mat };
+
+/** As `solve`, for the distance with these positive factors on both sides. */
+export function solveScaled(
+  solve: CovarianceSolver,
+  data: SymmetricData,
+  model: CovarianceModel,
+  factors: Float64Array,
+  run: Run,
+): ReturnType<CovarianceSolver> {
+  const { n, floor, limits, variances } = model;
+  const scaled = upload(data.z).asMatrix(n, n).addDiagonal(-floor);
+  scaled.scaleBothSides(upload(factors));
+  const products = Float64Array.from(limits.rows, (i, k) => factors[i] * factors[limits.cols[k]]);
+  const units = [...(variances ? factors.map((factor) => factor * factor) : []), ...products];
+  const own = variances?.map((variance, i) => (variance - floor) * units[i]);
+  const [lower, upper] = [limits.lower, limits.upper].map((side) => side.map((bound, k) => bound * products[k]));
+  const graded = isGraded(own ?? scaled.diagonal().download(), 0);
+  const outcome = solve(
+    { ...data, z: scaled.download() },
+    { ...model, variances: own, floor: 0, limits: { ...limits, lower, upper }, graded },
+    run,
+    run.y0?.map((value, k) => value / (units[k] ?? 1)),
+  );
+
+  // An entry that the solve left alone comes back as it was given.
+  const x = outcome.x.asMatrix(n, n);
+  const inverse = upload(factors);
+  const moved = x.minus(scaled);
+  inverse.reciprocal(inverse);
+  x.scaleBothSides(inverse).addDiagonal(floor);
+  if (outcome.loadings) outcome.loadings.scaleRows(inverse);
+  kernel.keepUnmoved(n * n, moved.at, upload(data.z).at, x.at);
+  if (variances) x.setDiagonal(upload(variances));
+  tidyRounding(x, model);
+  if (isUsable(outcome)) clampToLimits(x, new LimitedEntries(limits, n), floor);
+  return { ...outcome, y: outcome.y.map((value, k) => value * units[k]) };
 }

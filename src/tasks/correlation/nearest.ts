@@ -17,9 +17,8 @@ import { type Mask, readMask, splitOptions } from '../options.js';
 import { SYMMETRISED } from '../symmetric.js';
 import type { CovarianceModel } from './criteria.js';
 import { type CovarianceData, correlationFactors, listUnknown, readCovarianceData } from './data.js';
-import { solveFactorStructure } from './factor-structure.js';
-import { isGraded, solveCovariance } from './model.js';
-import { type CovarianceSolver, solveScaled } from './scaling.js';
+import { factorSolver } from './factor-structure.js';
+import { type CovarianceSolver, isGraded, solveCovariance, solveScaled } from './model.js';
 
 /** Options of `nearestCorrelation`, beside the solver's. */
 export interface CorrelationOptions extends Options {
@@ -76,11 +75,8 @@ function readBound(value: unknown, name: string, C: Dense, omitted: number): (k:
 }
 
 /** Bounds outside ±`reach` can never bind. */
-function readLimits(
-  { fixed, lower, upper }: CorrelationOptions,
-  { n, z, given: C }: CovarianceData,
-  reach: number,
-): EntryLimits {
+function readLimits({ fixed, lower, upper }: CorrelationOptions, data: CovarianceData, reach: number): EntryLimits {
+  const { n, z, given: C } = data;
   if (fixed === undefined && lower === undefined && upper === undefined) return collectLimits(0, () => undefined);
   const mask = fixed === undefined ? undefined : readMask(fixed, 'fixed', C);
   const lowerAt = readBound(lower, 'lower', C, -Infinity);
@@ -104,10 +100,7 @@ function readLimits(
 /** Newly allocated. */
 function loadingsOf(x: Mat, floor: number, rank: number): Mat {
   const loadings = mat(x.rows, Math.min(rank, x.rows));
-  scoped(() => {
-    const shifted = (floor === 0 ? x : x.clone()).addDiagonal(-floor);
-    writeFactors(denseOperand(shifted), loadings);
-  });
+  scoped(() => writeFactors(denseOperand(floor === 0 ? x : x.clone().addDiagonal(-floor)), loadings));
   toPrincipalAxes(loadings, false);
   return loadings;
 }
@@ -115,22 +108,15 @@ function loadingsOf(x: Mat, floor: number, rank: number): Mat {
 function readSolver({ rank, factors }: CorrelationOptions, n: number): CovarianceSolver {
   if (factors === undefined) return solveCovariance;
   if (rank !== undefined) throw new InputError('give either rank or factors');
-  const k = Math.min(n, readNumber(factors, 'factors', { integer: true, atLeast: 1 }));
-  return (data, model, run, y0) => solveFactorStructure(data, model, k, run, y0);
+  return factorSolver(Math.min(n, readNumber(factors, 'factors', { integer: true, atLeast: 1 })));
 }
 
 /** What is asked of the matrix, and the factors of a distance that scales its variables. */
-function readModel(
-  data: CovarianceData,
-  given: CovarianceOptions,
-  kept: Kept,
-): [CovarianceModel, Float64Array | undefined] {
+function readModel(data: CovarianceData, given: CovarianceOptions, kept: Kept): [CovarianceModel, Float64Array?] {
   const { n, z } = data;
   const rank = given.rank === undefined ? undefined : readNumber(given.rank, 'rank', { integer: true, atLeast: 1 });
-  const floor = readNumber(given.minEigenvalue ?? 0, 'minEigenvalue', {
-    atLeast: 0,
-    atMost: kept === 'unit' ? 1 : undefined,
-  });
+  const atMost = kept === 'unit' ? 1 : undefined;
+  const floor = readNumber(given.minEigenvalue ?? 0, 'minEigenvalue', { atLeast: 0, atMost });
   const own = new Float64Array(n).map((_, i) => (kept === 'unit' ? 1 : data.given.data[i * n + i]));
   if (kept === 'variances' && own.some(Number.isNaN))
     throw new InputError(`the variance C[${own.findIndex(Number.isNaN)}] is unknown, so keepVariances must be false`);
@@ -154,18 +140,10 @@ function nearest(input: MatrixInput, given: CovarianceOptions, options: Options,
   });
 }
 
-function present(
-  outcome: Outcome,
-  { given, symmetrised }: CovarianceData,
-  run: Run,
-  unknown: NearestResult['unknown'],
-): NearestResult {
+function present(outcome: Outcome, data: CovarianceData, run: Run, unknown: NearestResult['unknown']): NearestResult {
+  const [{ given, symmetrised }, distance] = [data, Math.sqrt(2 * outcome.objective)];
   if (symmetrised) run.warn(SYMMETRISED);
-  return Object.assign(report<Matrix>(outcome, given, run), {
-    distance: Math.sqrt(2 * outcome.objective),
-    symmetrised,
-    unknown,
-  });
+  return Object.assign(report<Matrix>(outcome, given, run), { distance, symmetrised, unknown });
 }
 
 function repair(data: CovarianceData, given: CovarianceOptions, kept: Kept, run: Run): NearestResult {

@@ -12,6 +12,7 @@ import {
   requireBelow,
   requireShape,
   requireSquare,
+  type Shape,
   vectorShape,
 } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
@@ -28,7 +29,7 @@ import { filled, Ints, kernel, type Mat, NONE, scoped, upload, uploadMatrix, typ
 import { type Mask, readMask, readSquare, splitOptions } from '../options.js';
 import { SYMMETRISED } from '../symmetric.js';
 import { type DistanceMatrix, embedMatrix } from './matrix.js';
-import { embedPairs, measurementsOf, mergeListing } from './pairs.js';
+import { embedPairs, measurementsOf, mergeListing, type Placed } from './pairs.js';
 
 /** Options of `embedDistances`, beside the solver's. */
 export interface EmbeddingOptions extends Options {
@@ -146,7 +147,7 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
   const finish = (
     outcome: Outcome,
     squares: Vec,
-    own: Pick<Embedding<Matrix>, 'coordinates' | 'rmsError' | 'loose'>,
+    own: Pick<Placed, 'rmsError' | 'loose'> & { coordinates: Matrix },
   ) => {
     squares.sqrt(squares);
     warnOfInput(run, symmetrised, own.loose);
@@ -162,11 +163,8 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
   if (!hasDual || pinsTwin || countKnown(data.z, data.weights, true) < (n * (n - 1)) / 2) {
     const own = data.z.diagonal();
     if (data.weights) own.multiply(data.weights.diagonal());
-    const placed = embedPairs(
-      measurementsOf(data, limits, roots),
-      { n, dimension, anchors, offset: own.dot(own) / 2 },
-      run,
-    );
+    const model = { n, dimension, anchors, offset: own.dot(own) / 2 };
+    const placed = embedPairs(measurementsOf(data, limits, roots), model, run);
     const [fitted, coordinates] = [vec(n * n), new Matrix(n, dimension, placed.x.download())];
     kernel.squaredDistances(n, dimension, placed.x.at, fitted.at);
     loose = placed.loose;
@@ -186,15 +184,11 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
 
 function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Float64Array> {
   const { given, run, roots } = request;
-  const { rows: n, triplets } = readSparse(
-    input,
-    'D',
-    (shape) => {
-      requireSquare(shape, 'D');
-      requireRoom(100 * shape.rows);
-    },
-    true,
-  );
+  const check = (shape: Shape): void => {
+    requireSquare(shape, 'D');
+    requireRoom(100 * shape.rows);
+  };
+  const { rows: n, triplets } = readSparse(input, 'D', check, true);
   const { rows, cols } = triplets;
   const listed = vectorShape(rows.length);
   const dimension = readDimension(given, n);
@@ -228,17 +222,10 @@ function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Floa
 export function embedDistances(D: MatrixInput, options?: EmbeddingOptions): EmbeddingResult;
 /** The same for a list of pairs, each given once or twice. Time and memory follow their number. */
 export function embedDistances(D: SparseMatrixInput, options?: PairEmbeddingOptions): EmbeddingResult<Float64Array>;
-export function embedDistances(
-  D: MatrixInput | SparseMatrixInput,
-  options?: Given,
-): EmbeddingResult<Matrix | Float64Array> {
+export function embedDistances(D: object, options?: Given): EmbeddingResult<Matrix | Float64Array> {
   const [given, solver] = splitOptions(options, 'embedDistances', KEYS);
-  const run = new Run(solver);
-  const request = {
-    given,
-    run,
-    roots: readChoice(given.loss ?? 'squared', 'loss', ['squared', 'distance']) === 'distance',
-  };
+  const roots = readChoice(given.loss ?? 'squared', 'loss', ['squared', 'distance']) === 'distance';
+  const request = { given, run: new Run(solver), roots };
   const result = scoped(() => (isSparseInput(D) ? embedSparse(D, request) : embedDense(D, request)));
   return { ...result, distances: result.x };
 }

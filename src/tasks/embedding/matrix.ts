@@ -2,7 +2,7 @@
 
 import { readProblem } from '../../api/problem.js';
 import { solveProblem } from '../../api/prox.js';
-import { diagonal } from '../../constraints/diagonal.js';
+import { diagonal } from '../../constraints/entries.js';
 import { type EntryLimits, LimitedEntries, limitConstraints } from '../../constraints/entry-limits.js';
 import { doublyCentred, edm } from '../../functions/edm.js';
 import { Matrix } from '../../input/matrix.js';
@@ -10,7 +10,6 @@ import { leadingFactor } from '../../linalg/spectrum.js';
 import type { Run } from '../../solve/run.js';
 import { type Criteria, type Distance, squaresRounding } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import type { Outcome } from '../../verdict/verdict.js';
 import { kernel, type Mat, type Vec, vec } from '../../wasm/index.js';
 import { followLeaders, type Groups, groupsOfLimits, mergedDistances } from './coincident.js';
 
@@ -61,7 +60,7 @@ function embeddingCriteria(
       return {
         objective: x.distanceSquared(z, squares) / 2 + offset,
         usable: passesPapersTest || violation <= allowedViolation(run, n),
-        violation: violation,
+        violation,
         residual: standard.residual(x),
         exact: exact.count === 0,
       };
@@ -77,12 +76,7 @@ function embeddingCriteria(
 }
 
 /** The outcome lives in the caller's scope, and its x holds squared distances. A missing one must have the weight 0. */
-export function embedMatrix(
-  given: DistanceMatrix,
-  limits: EntryLimits,
-  dimension: number,
-  run: Run,
-): Outcome & { coordinates: Matrix } {
+export function embedMatrix(given: DistanceMatrix, limits: EntryLimits, dimension: number, run: Run) {
   const n = given.z.rows;
   const groups = groupsOfLimits(n, limits);
   const { z, weights, offset } = groups ? mergedDistances(groups, given) : { ...given, offset: 0 };
@@ -99,7 +93,5 @@ export function embedMatrix(
   const coordinates = placed.get(outcome.x);
   // Time has run out before there were any points, so they all lie at the origin.
   if (!coordinates) outcome.x.fill(0);
-  return Object.assign(outcome, {
-    coordinates: coordinates ?? new Matrix(n, dimension, new Float64Array(n * dimension)),
-  });
+  return Object.assign(outcome, { coordinates: coordinates ?? new Matrix(n, dimension) });
 }

@@ -1,7 +1,7 @@
 // Coordinates from a list of pairs. Nothing of the size of all pairs is formed, and only an exact fit is proved best.
 
 import type { EntryLimits } from '../../constraints/entry-limits.js';
-import { requireMagnitude } from '../../input/magnitude.js';
+import { requireMagnitude } from '../../input/arrays.js';
 import type { Triplets } from '../../input/sparse.js';
 import type { PairRows } from '../../methods/burer-monteiro/augmented-lagrangian.js';
 import { pathsFromHub } from '../../methods/burer-monteiro/landmarks.js';
@@ -36,20 +36,12 @@ export interface Placed extends Outcome {
   rmsError: number;
 }
 
-function lengthsOf({ targets, roots }: PairData): Vec {
-  if (roots) return targets;
-  return targets.sqrt();
-}
+const lengthsOf = ({ targets, roots }: PairData): Vec => (roots ? targets : targets.sqrt());
 
 function selected({ pairs, targets, weights, roots }: PairData, mask: Vec): PairData {
   if (mask.min() > 0) return { pairs, targets, weights, roots };
-  const positions = mask.nonzeros();
-  return {
-    pairs: pairs.select(positions),
-    targets: targets.gathered(positions),
-    weights: weights.gathered(positions),
-    roots,
-  };
+  const kept = mask.nonzeros();
+  return { pairs: pairs.select(kept), targets: targets.gathered(kept), weights: weights.gathered(kept), roots };
 }
 
 function exactRows({ pairs, targets, roots }: PairData): PairRows {
@@ -66,16 +58,13 @@ function placementCriteria({ n, dimension, misfit, exact }: Network, offset: num
   const { pairs, targets, weights, roots } = misfit;
   const fitted = (x: Vec): Vec => {
     const values = pairs.entries(x.asMatrix(n, dimension));
-    if (roots) values.sqrt(values);
-    return values;
+    return roots ? values.sqrt(values) : values;
   };
   function violation(x: Vec): number {
     if (!exact) return 0;
-    const [violations, sizes] = [exact.pairs.entries(x.asMatrix(n, dimension)), upload(exact.lower)];
-    violations.subtract(sizes);
-    sizes.replaceZeros(Number.MIN_VALUE);
-    violations.divide(sizes);
-    return violations.maxAbs() / allowedViolation(run, n);
+    const sizes = upload(exact.lower);
+    const violations = exact.pairs.entries(x.asMatrix(n, dimension)).subtract(sizes);
+    return violations.divide(sizes.replaceZeros(Number.MIN_VALUE)).maxAbs() / allowedViolation(run, n);
   }
   function rounding(x: Vec): number {
     // The rounding in a coordinate is that of the whole configuration.
@@ -151,23 +140,18 @@ export function embedPairs(all: Measurements, { offset, ...model }: PairModel, r
   const groups = coincidentPoints(network);
   const solved = groups ? contracted(all, network, groups) : network;
   let strays: number[] = [];
-  const outcome = drive(
-    new SolveState(run, placementCriteria(network, offset, run), zeros(model.n * model.dimension)),
-    (solve) => {
-      const placed = placePoints(solved, solve, groups && ((points) => expanded(points, network, groups)));
-      strays = placed.strays;
-      return placed.converged ? 'converged' : 'stalled';
-    },
-  );
+  const start = zeros(model.n * model.dimension);
+  const outcome = drive(new SolveState(run, placementCriteria(network, offset, run), start), (solve) => {
+    const placed = placePoints(solved, solve, groups && ((points) => expanded(points, network, groups)));
+    strays = placed.strays;
+    return placed.converged ? 'converged' : 'stalled';
+  });
   const loose = new Set(loosePoints(solved, strays));
   const fitted = misfit.pairs.entries(outcome.x.asMatrix(model.n, model.dimension));
   fitted.sqrt(fitted);
   const rmsError = Math.sqrt(fitted.distanceSquared(lengths) / (fitted.length || 1));
-  return {
-    ...outcome,
-    rmsError,
-    loose: groups ? [...groups.labels.keys()].filter((i) => loose.has(groups.labels[i])) : [...loose],
-  };
+  const members = groups && [...groups.labels.keys()].filter((i) => loose.has(groups.labels[i]));
+  return { ...outcome, rmsError, loose: members ?? [...loose] };
 }
 
 /** Reads the pairs above the diagonal of a symmetric matrix. They live in the caller's scope. */
@@ -179,13 +163,7 @@ export function measurementsOf({ z, weights }: DistanceMatrix, limits: EntryLimi
   const marks = zeros(limits.rows.length && n * n);
   for (const [k, i] of limits.rows.entries()) marks.view[i * n + limits.cols[k]] = 1;
   const exact = marks.length > 0 ? marks.gathered(positions) : undefined;
-  return {
-    pairs: new Pairs(first, second, true),
-    targets: z.gathered(positions),
-    weights: squares,
-    exact,
-    roots,
-  };
+  return { pairs: new Pairs(first, second, true), targets: z.gathered(positions), weights: squares, exact, roots };
 }
 
 /** What goes with each entry of a sparse matrix. */

@@ -2,16 +2,14 @@
 
 import { readWeights } from '../../api/problem.js';
 import { report } from '../../api/report.js';
-import { readVector, requireLength, vectorShape } from '../../input/arrays.js';
+import { readVector, requireLength, requireMagnitude, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
-import { requireMagnitude } from '../../input/magnitude.js';
 import type { Vector, VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { bandLengths } from '../../linalg/hankel.js';
 import { type Component, componentsOf } from '../../methods/variable-projection/components.js';
 import type { SeriesData } from '../../methods/variable-projection/projection.js';
-import { rankViolation } from '../../methods/variable-projection/rank-test.js';
-import { PoleSearch } from '../../methods/variable-projection/search.js';
+import { PoleSearch, rankViolation } from '../../methods/variable-projection/search.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import { routeSeries } from '../../solve/routes/series.js';
 import { type Options, Run } from '../../solve/run.js';

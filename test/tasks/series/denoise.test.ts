@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import * as lib from '../../../src/index.js';
 import { svd } from '../../../src/linalg/index.js';
-import { truncationBound } from '../../../src/methods/variable-projection/truncation.js';
+import { truncationBound } from '../../../src/methods/variable-projection/certificate.js';
 import { scoped, upload } from '../../../src/wasm/index.js';
 import { add, distance, dot, halfResidual, norm, random, range, table, total } from '../../support/naive.js';
 
