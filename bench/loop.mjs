@@ -1,21 +1,11 @@
 // The speed of `prepared.into` and `proxBatch` on one thread, as a multiple of that of a plain JavaScript loop.
-import { box, configure, l1, nonnegative, prepareProx, proxBatch, scad, sum } from 'dualprox';
+import { configure, prepareProx, proxBatch } from 'dualprox';
 import { generator } from '../examples/problems.mjs';
-import { LAMBDA, PLAIN } from './plain-loops.mjs';
+import { CASES, LAMBDA } from './plain-loops.mjs';
 
 const ROUNDS = 7;
 const SIZES = [10, 100, 1000, 1e6];
 const BATCH = { rows: 10000, cols: 20 };
-
-const constraints = [sum({ value: 1 })];
-const PROBLEMS = {
-  ℓ1: { f: l1() },
-  SCAD: { f: scad({ mu: 1 }) },
-  simplex: { f: nonnegative(), constraints },
-  'capped simplex': { f: box({ lower: 0, upper: 0.2 }), constraints },
-  'ℓ1 with a sum': { f: l1(), constraints },
-  'SCAD with a sum': { f: scad({ mu: 1 }), constraints },
-};
 
 /** The time of one call, over at least 30 ms. */
 function timeOf(work) {
@@ -69,7 +59,7 @@ configure({ threads: 1 });
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 row('prox', ...SIZES, `${BATCH.rows} of ${BATCH.cols}`);
 row('---', ...SIZES.map(() => '--:'), '--:');
-for (const [name, problem] of Object.entries(PROBLEMS)) {
-  const gains = [...SIZES.map((n) => single(problem, PLAIN[name], n)), batch(problem, PLAIN[name], BATCH)];
+for (const [name, [problem, plain]] of Object.entries(CASES)) {
+  const gains = [...SIZES.map((n) => single(problem, plain, n)), batch(problem, plain, BATCH)];
   row(name, ...gains.map((gain) => `${Number(gain.toPrecision(2))}×`));
 }

@@ -1,4 +1,5 @@
 // The few lines that a user would write in place of the library, for six small proxes.
+import * as lib from 'dualprox';
 
 export const LAMBDA = 0.5;
 const A = 3.7;
@@ -84,11 +85,14 @@ const summingToOne = (rule, isSet) => (z, out) => {
   }
 };
 
-export const PLAIN = {
-  ℓ1: (z, out) => soft(z, 0, out),
-  SCAD: (z, out) => scad(z, 0, out),
-  simplex: summingToOne(clamp(Infinity), true),
-  'capped simplex': summingToOne(clamp(0.2), true),
-  'ℓ1 with a sum': summingToOne(soft),
-  'SCAD with a sum': summingToOne(scad),
+const constraints = [lib.sum({ value: 1 })];
+
+/** Each prox as the library takes it, and as a plain loop. */
+export const CASES = {
+  ℓ1: [{ f: lib.l1() }, (z, out) => soft(z, 0, out)],
+  SCAD: [{ f: lib.scad({ mu: 1 }) }, (z, out) => scad(z, 0, out)],
+  simplex: [{ f: lib.nonnegative(), constraints }, summingToOne(clamp(Infinity), true)],
+  'capped simplex': [{ f: lib.box({ lower: 0, upper: 0.2 }), constraints }, summingToOne(clamp(0.2), true)],
+  'ℓ1 with a sum': [{ f: lib.l1(), constraints }, summingToOne(soft)],
+  'SCAD with a sum': [{ f: lib.scad({ mu: 1 }), constraints }, summingToOne(scad)],
 };

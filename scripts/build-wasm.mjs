@@ -44,7 +44,7 @@ for (const [target, { outFile }] of Object.entries(targets)) {
   binaries[target] = readFileSync(outFile);
   if (hasStaticData(binaries[target])) throw new Error(`${target} has static data, as ** and most of Math bring in`);
 }
-const { table, encode } = textCodeFor(binaries.fma);
+const { code, encode } = textCodeFor(binaries.fma);
 const deltas = Object.entries(binaries).map(([target, bytes]) => {
   const { steps, fresh } = encodeDelta(binaries.fma, bytes);
   return [target, { steps, fresh: encode(fresh) }];
@@ -52,7 +52,7 @@ const deltas = Object.entries(binaries).map(([target, bytes]) => {
 writeFileSync(
   'src/wasm/binaries.generated.ts',
   `export const BASE: string = '${encode(binaries.fma)}';
-export const BYTES = ${JSON.stringify(table)};
+export const CODE = ${JSON.stringify(code)};
 export const DELTAS = ${JSON.stringify(Object.fromEntries(deltas))};\n`,
 );
 writeFileSync(

@@ -5,7 +5,7 @@ const [FIRST, DIGITS, BACKSLASH] = [40, 87, 52];
 /** The last digits each begin a pair. */
 const LEADS = 3;
 
-/** Returns the byte of each code, and an encoder. The commonest bytes of `sample` get the codes of one character. */
+/** Returns what the decoder needs, and an encoder. The commonest bytes of `sample` get the codes of one character. */
 export function textCodeFor(sample) {
   const counts = new Array(256).fill(0);
   for (const byte of sample) counts[byte]++;
@@ -19,5 +19,6 @@ export function textCodeFor(sample) {
     const digits = lead > 0 ? [DIGITS - LEADS - 1 + lead, digit] : [digit];
     texts[table[code]] = String.fromCharCode(...digits.map((value) => FIRST + value));
   }
-  return { table, encode: (bytes) => Array.from(bytes, (byte) => texts[byte]).join('') };
+  const code = { first: FIRST, digits: DIGITS, lastSingle: DIGITS - LEADS - 1, table };
+  return { code, encode: (bytes) => Array.from(bytes, (byte) => texts[byte]).join('') };
 }

@@ -4,7 +4,7 @@
 
 import { weightedSquares } from '../blas/entrywise';
 import { axpy, copy, distanceSquared, dot, fill, maxAbs, multiply } from '../blas/vector';
-import { solveLower, solveLowerTransposed } from '../factor/cholesky';
+import { cholesky, solveLower, solveLowerTransposed } from '../factor/cholesky';
 import { magnitudeDot, provesRow } from '../judge';
 import { at, EPSILON, get, reserve, set } from '../memory';
 import { applyRule } from '../rules.generated';
@@ -203,20 +203,12 @@ function findStep(problem: Separable, pass: Pass, y: usize, residuals: usize, ma
       set(matrix, k * m + k, get(matrix, k * m + k) * (1 + DAMPING) + DAMPING * square);
       set(step, k, isFree ? -get(residuals, k) : 0);
     }
-    choleskyUnblocked(m, matrix);
+    // A matrix of one panel is factorised with no allocation and no job, as a worker's tile must be.
+    cholesky(m, matrix, 0);
     solveLower(m, matrix, m, step);
     solveLowerTransposed(m, matrix, step);
     for (let k = 0; k < m; k++)
       if (!problem.isEquality(k) && get(y, k) === 0 && get(step, k) * get(residuals, k) > 0) free &= ~(1 << k);
-  }
-}
-
-/** For a small positive definite matrix, in its lower triangle. */
-function choleskyUnblocked(m: i32, a: usize): void {
-  for (let k = 0; k < m; k++) {
-    const row = at(a, k * m);
-    solveLower(k, a, m, row);
-    set(row, k, sqrt(max(get(row, k) - dot(k, row, row), EPSILON * get(row, k))));
   }
 }
 

@@ -36,9 +36,9 @@ export function squaresOf(weights: Float64Array): Vec {
 /** For a problem whose weights, if any, the prox of f can take. */
 export function dualOf(problem: CheckedProblem, run: Run): Dual {
   const model = bindModel(problem, problem.weights && metricOf(squaresOf(problem.weights)));
-  const z = upload(problem.z.data);
-  if (!Number.isFinite(z.sum())) checkEntries(problem.z, 'z');
-  return new Dual(model, z, problem.lambda, run);
+  const dual = new Dual(model, upload(problem.z.data), problem.lambda, run);
+  if (!Number.isFinite(dual.zNorm)) checkEntries(problem.z, 'z');
+  return dual;
 }
 
 /** The entries of x that the constraints hold at z. */

@@ -59,6 +59,13 @@ export function denseOperator(A: Dense, name: string): Operator {
   const { rows: m, cols: n } = A;
   const { columns, rowSquares, columnSquares } = uploadColumns(A, name);
   const index = new Ints(n);
+  // The stop test, the bound and the verdict each ask for the terms of the same last x.
+  const [lastSizes, lastTerms] = [zeros(n), zeros(m)];
+  function applyMagnitudes(sizes: Vec, out: Vec): void {
+    if (lastSizes.subtract(sizes).norm() !== 0) kernel.combineMagnitudes(n, m, columns.at, sizes.at, lastTerms.at);
+    lastSizes.set(sizes);
+    out.set(lastTerms);
+  }
   return {
     cost: 2 * m * n,
     apply(x, out) {
@@ -70,7 +77,7 @@ export function denseOperator(A: Dense, name: string): Operator {
       kernel.dotRows(1, count, m, 1, y.at, 0, columns.at, m, wanted ? index.at : NONE, 1, out.at, 0, 1);
     },
     magnitudes: () => ({
-      apply: (x, out) => kernel.combineMagnitudes(n, m, columns.at, x.at, out.at),
+      apply: applyMagnitudes,
       addAdjoint: (y, out) => kernel.addMagnitudeDots(n, m, columns.at, y.at, out.at),
     }),
     sparseRows(total) {

@@ -12,7 +12,7 @@ const TUNING = {
   /** Partial decompositions are this much more accurate than the residual they serve. */
   accuracyShare: 0.05,
   /** The residual expected of a first point, and the most that a confirmation serves, as shares of the scale. */
-  firstResidual: 1e-2,
+  firstResidual: 1e-1,
   confirmedResidual: 1e-6,
   /** Past this multiple of the data, rounding in z + A*y swamps x. */
   horizon: 1e14,

@@ -1,18 +1,15 @@
 // The builds of the kernels differ in few bytes, so each is embedded as its differences from one of them.
 
-import { BASE, BYTES, DELTAS } from './binaries.generated.js';
-
-/** As in scripts/embed.mjs: the character of the digit 0, the number of digits, and the last that stands alone. */
-const [FIRST, DIGITS, LAST_SINGLE] = [40, 87, 83];
+import { BASE, CODE, DELTAS } from './binaries.generated.js';
 
 /** Each byte is one character or two, so gzip can still find the repeats, unlike those of base64. */
 function decode(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
+  const { first, digits, lastSingle } = CODE;
+  const [bytes, table] = [new Uint8Array(text.length), Uint8Array.from(CODE.table)];
   let count = 0;
-  for (let at = 0; at < text.length; at++) {
-    const digit = text.charCodeAt(at) - FIRST;
-    bytes[count++] =
-      BYTES[digit > LAST_SINGLE ? (digit - LAST_SINGLE) * DIGITS + text.charCodeAt(++at) - FIRST : digit];
+  for (let at = 0; at < bytes.length; at++) {
+    const digit = text.charCodeAt(at) - first;
+    bytes[count++] = table[digit > lastSingle ? (digit - lastSingle) * digits + text.charCodeAt(++at) - first : digit];
   }
   return bytes.subarray(0, count);
 }
