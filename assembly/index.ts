@@ -36,11 +36,13 @@ export {
   addSampledProduct,
   addSampledSums,
   compressDense,
+  cooAddDiagonal,
   cooAddProduct,
   csrAddAdjoint,
   csrApply,
   listExpired,
   listNonzeros,
+  raiseLargest,
   renewExpiry,
   scaleLines,
 } from './blas/sparse';
@@ -93,12 +95,23 @@ export {
   rootLossTerms,
 } from './factors/pairs';
 export { addGroupRows, applyBlocks, invertBlocks, normaliseRows, projectRows, rowOuters } from './factors/rows';
-export { addBoundForces, dropInactive, interiorWeights, slackSteps, startInterior } from './interior';
+export {
+  addViolations,
+  boundAtoms,
+  openAtoms,
+  pullAtoms,
+  recessionOfAtoms,
+  settleAtoms,
+  startAtoms,
+  stepAtoms,
+  weighAtoms,
+} from './interior/atoms';
 export { dropSmall, magnitudeDot, nearestSides, rowAllowances, squaresRounding, typicalEntry, worstRow } from './judge';
 export { mark, release, reserve } from './memory';
 export { mergeMirrors, mirrorUnknown } from './mirrors';
+export { selectLargest } from './order';
 export { solveBatch } from './prox/batch';
-export { addPieceSlope, clampAll, clampProx } from './prox/clamp';
+export { clampAll, clampProx } from './prox/clamp';
 export {
   boundMagnitude,
   boundValue,
@@ -130,8 +143,8 @@ export {
 export { filterOnce, filterTwice } from './series/filter';
 export { bandLengths, bridgeGaps, multiplyByTime, trajectoryGram } from './series/samples';
 export { probeMadd } from './simd';
-export { factorNormal, solveNormal } from './sparse/numeric';
-export { analyseNormal } from './sparse/symbolic';
+export { factorNormal, factorQuasidefinite, solveSparse } from './sparse/numeric';
+export { analyseNormal, analyseSymmetric } from './sparse/symbolic';
 export { svd } from './svd/svd';
 export { formatRows } from './text/format';
 export { parseNumbers } from './text/parse';

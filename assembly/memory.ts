@@ -52,3 +52,24 @@ export function doubles(count: i32): usize {
 export function ints(count: i32): usize {
   return reserve(<f64>count / 2);
 }
+
+/** An array of doubles at an address, for code with too many arrays to read through `get` and `set`. */
+@unmanaged
+export class Doubles {
+  /** The entries from `start` on. */
+  from(start: i32): Doubles {
+    return changetype<Doubles>(at(changetype<usize>(this), start));
+  }
+
+  @inline
+  @operator('[]')
+  entry(i: i32): f64 {
+    return get(changetype<usize>(this), i);
+  }
+
+  @inline
+  @operator('[]=')
+  setEntry(i: i32, value: f64): void {
+    set(changetype<usize>(this), i, value);
+  }
+}

@@ -13,6 +13,8 @@ const statementsOf = (path) =>
 function signatureOf({ name, parameters, type }, types) {
   const translate = (node) => {
     if (node.getText() in types) return types[node.getText()];
+    // An unmanaged class is passed as its address.
+    if (/^[A-Z]/.test(node.getText())) return 'Address';
     throw new Error(`the kernel ${name.text} uses ${node.getText()}, which cannot cross to JavaScript`);
   };
   const inputs = parameters.map((parameter) => `${parameter.name.getText()}: ${translate(parameter.type)}`);

@@ -5,9 +5,11 @@
 
 export { type BatchProblem, type BatchResult, proxBatch } from './api/batch.js';
 export { certify, type Diagnosis, diagnose } from './api/certify.js';
+export type { ComposedTerm, Term } from './api/compose.js';
 export { type CompositeProblem, type CompositeResult, compositeProx } from './api/composite.js';
 export { type Change, type Derivative, differentiate, type Gradients } from './api/differentiate.js';
 export * from './api/factories.js';
+export { type MinimizeResult, minimize, type SumOfTerms } from './api/minimize.js';
 export { type PreparedProx, prepareProx } from './api/prepare.js';
 export type { Problem } from './api/problem.js';
 export { type Projection, project, prox } from './api/prox.js';

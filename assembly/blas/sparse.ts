@@ -96,6 +96,29 @@ export function cooAddProduct(
   }
 }
 
+/** Adds the entries that are on the diagonal to `out`, and returns their number. */
+export function cooAddDiagonal(count: i32, rows: usize, cols: usize, values: usize, out: usize): i32 {
+  let found = 0;
+  for (let p = 0; p < count; p++) {
+    const i = getInt(rows, p);
+    if (i !== getInt(cols, p)) continue;
+    set(out, i, get(out, i) + get(values, p));
+    found++;
+  }
+  return found;
+}
+
+/** For each entry: multiplies it by the scales of its row and its column, and raises the largest of both to that. */
+export function raiseLargest(count: i32, rows: usize, cols: usize, values: usize, scales: usize, largest: usize): void {
+  for (let p = 0; p < count; p++) {
+    const i = getInt(rows, p);
+    const j = getInt(cols, p);
+    const size = abs(get(values, p)) * get(scales, i) * get(scales, j);
+    if (size > get(largest, i)) set(largest, i, size);
+    if (size > get(largest, j)) set(largest, j, size);
+  }
+}
+
 /** outₚ += (Lᵀ R)[rowsₚ, colsₚ] for L of rank × m and R of rank × n. Each pass over the indices serves three ranks. */
 export function addSampledProduct(
   count: i32,

@@ -1,9 +1,9 @@
 // Blocked Cholesky factorisation A = L Lᵀ in the lower triangle, and its triangular solves.
 
-import { copyStrided } from '../blas/entrywise';
+import { copyStrided, weightedSquares } from '../blas/entrywise';
 import { gemm } from '../blas/gemm';
 import { vecmat } from '../blas/thin';
-import { axpy, copy, dot, scale } from '../blas/vector';
+import { axpy, copy, dot, multiply, scale } from '../blas/vector';
 import { at, doubles, get, mark, release, set } from '../memory';
 
 const PANEL = 32;
@@ -53,27 +53,45 @@ export function solveLowerTransposed(n: i32, l: usize, x: usize): void {
  * Returns the number replaced: 0 means positive definite.
  */
 export function cholesky(n: i32, a: usize, floor: f64): i32 {
-  return choleskyPanel(n, n, a, floor);
+  return choleskyPanel(n, n, a, floor, 0);
 }
 
-/** As `cholesky`, for the first n columns alone of a matrix with `height` rows. */
-export function choleskyPanel(height: i32, n: i32, a: usize, floor: f64): i32 {
+/** The `count` rows of `width` entries, which are `ld` apart, times the signs of their columns. They are newly reserved. */
+export function withSigns(count: i32, width: i32, rows: usize, ld: i32, signs: usize): usize {
+  const out = doubles(count * width);
+  for (let i = 0; i < count; i++) multiply(width, signs, at(rows, i * ld), at(out, i * width));
+  return out;
+}
+
+/**
+ * As `cholesky`, for the first n columns alone of a matrix with `height` rows. Unless `signs` is 0, it holds the ±1
+ * that each pivot is known to have, and the factorisation is L Diag(signs) Lᵀ.
+ */
+export function choleskyPanel(height: i32, n: i32, a: usize, floor: f64, signs: usize): i32 {
   let replaced = 0;
   for (let first = 0; first < n; first += PANEL) {
     const width = min(PANEL, n - first);
     const rows = at(a, first * n);
     const corner = at(rows, first);
-    if (first > 0) gemm(height - first, width, first, -1, rows, n, 1, rows, 1, n, 1, corner, n, false);
+    const own = at(signs, first);
+    if (first > 0) {
+      const position = mark();
+      const right = signs ? withSigns(width, first, rows, n, signs) : rows;
+      gemm(height - first, width, first, -1, rows, n, 1, right, 1, signs ? first : n, 1, corner, n, false);
+      release(position);
+    }
     for (let i = 0; i < width; i++) {
       const row = at(corner, i * n);
       solveLower(i, corner, n, row);
-      const pivot = get(row, i) - dot(i, row, row);
+      const pivot = signs ? get(own, i) * (get(row, i) - weightedSquares(i, row, own)) : get(row, i) - dot(i, row, row);
+      if (signs) multiply(i, own, row, row);
       if (!(pivot > floor)) replaced++;
       set(row, i, pivot > floor ? sqrt(pivot) : 1);
     }
     let i = width;
     for (; i + 4 <= height - first; i += 4) solveFourRows(width, corner, n, at(corner, i * n));
     for (; i < height - first; i++) solveLower(width, corner, n, at(corner, i * n));
+    for (i = width; signs && i < height - first; i++) multiply(width, own, at(corner, i * n), at(corner, i * n));
   }
   return replaced;
 }

@@ -1,4 +1,5 @@
-// The numeric stage for A D Aᵀ + S, and its solves: left-looking and supernodal (Ng and Peyton).
+// The numeric stage for A D Aᵀ + S, and its solves: left-looking and supernodal (Ng and Peyton). A quasidefinite matrix
+// is factorised in the same way, as L Diag(d) Lᵀ with d = ±1, since the signs of its pivots are known in any order (Vanderbei).
 //
 // The matrix is scaled to a unit diagonal, so that a pivot can be judged by itself. That diagonal gains a few roundings,
 // which keeps the factorisation of a singular matrix stable without pivoting. A pivot that is lost all the same is
@@ -13,10 +14,11 @@
 import { divide } from '../blas/entrywise';
 import { gemm } from '../blas/gemm';
 import { axpy, dot, fill, gather, multiply, scatter } from '../blas/vector';
-import { choleskyPanel, solveLower, solveLowerTransposed } from '../factor/cholesky';
+import { choleskyPanel, solveLower, solveLowerTransposed, withSigns } from '../factor/cholesky';
 import { at, doubles, EPSILON, get, ints, mark, release, set } from '../memory';
+import { laneSum, madd } from '../simd';
 import { Indices, Lines, NONE } from './arrays';
-import { MAX_WIDTH, Symbolic } from './symbolic';
+import { Symbolic } from './symbolic';
 
 const SHIFT: f64 = 16 * EPSILON;
 const LOST_PIVOT: f64 = 4 * EPSILON;
@@ -65,7 +67,7 @@ function assembleColumn(
     const j = symbolic.byRow.indices[q];
     const own = get(weights, j) * get(symbolic.byRow.values, q) * get(scales, k);
     if (own === 0) continue;
-    for (let p = symbolic.places[q], end = columns.starts[j + 1]; p < end; p++) {
+    for (let p = symbolic.places[q] + <i32>symbolic.isSigned, end = columns.starts[j + 1]; p < end; p++) {
       const target = at(column, offsets[rows[p]]);
       store<f64>(target, load<f64>(target) + own * get(values, p) * get(scales, rows[p]));
     }
@@ -79,50 +81,67 @@ function subtractScattered(count: i32, factor: f64, values: usize, places: Indic
   }
 }
 
-/**
- * Subtracts from a panel the products of an earlier one's `height` rows, which start at `source` and are numbered by
- * `rows`, with the first `count` of them, which are columns of the panel. `panel` is offset by its first column.
- */
-function update(
-  height: i32,
-  count: i32,
-  width: i32,
-  source: usize,
-  rows: Indices,
-  offsets: Indices,
-  panel: usize,
-  buffer: usize,
-): void {
+/** Subtracts from `panel` the products of the rows of supernode d from its entry `from` on with those up to `to`. */
+function update(symbolic: Symbolic, factor: usize, d: i32, from: i32, to: i32, offsets: Indices, panel: usize): void {
+  const width = symbolic.widthOf(d);
+  const height = symbolic.below.starts[d + 1] - from;
+  const count = to - from;
+  const rows = symbolic.below.indices.from(from);
+  const source = at(panelOf(symbolic, factor, d), (width + from - symbolic.below.starts[d]) * width);
+  const signs = at(factor, symbolic.rows + symbolic.first[d]);
+  if (width === 1) {
+    for (let c = 0; c < count; c++) {
+      const own = get(signs, 0) * get(source, c);
+      const column = at(panel, rows[c]);
+      for (let r = c; r < height; r++) {
+        const place = at(column, offsets[rows[r]]);
+        store<f64>(place, load<f64>(place) - own * get(source, r));
+      }
+    }
+    return;
+  }
+  const position = mark();
+  const right = symbolic.isSigned ? withSigns(count, width, source, width, signs) : source;
   const useKernel = width >= PRODUCT_WIDTH && 2 * height * count * width >= PRODUCT_FLOPS;
-  if (useKernel) gemm(height, count, width, 1, source, width, 1, source, 1, width, 0, buffer, count, false);
+  const buffer = doubles(useKernel ? height * count : 0);
+  if (useKernel) gemm(height, count, width, 1, source, width, 1, right, 1, width, 0, buffer, count, false);
   for (let r = 0; r < height; r++) {
     const target = at(panel, offsets[rows[r]]);
     const own = at(source, r * width);
     const end = min(count, r + 1);
     if (useKernel) subtractScattered(end, 1, at(buffer, r * count), rows, target);
-    else if (width === 1) subtractScattered(end, get(own, 0), source, rows, target);
     else {
-      for (let c = 0, other = source; c < end; c++, other = at(other, width)) {
+      for (let c = 0, other = right; c < end; c++, other = at(other, width)) {
         let pairs = f64x2.splat(0);
-        for (let w = 0; w + 1 < width; w += 2)
-          pairs = f64x2.add(pairs, f64x2.mul(v128.load(at(own, w)), v128.load(at(other, w))));
+        for (let w = 0; w + 1 < width; w += 2) pairs = madd(v128.load(at(own, w)), v128.load(at(other, w)), pairs);
         const last = width & 1 ? get(own, width - 1) * get(other, width - 1) : 0;
         const place = at(target, rows[c]);
-        store<f64>(place, load<f64>(place) - (f64x2.extract_lane(pairs, 0) + f64x2.extract_lane(pairs, 1) + last));
+        store<f64>(place, load<f64>(place) - (laneSum(pairs) + last));
       }
     }
   }
+  release(position);
 }
 
-function factorPanels(symbolic: Symbolic, weights: usize, shift: usize, factor: usize): void {
+/** `choleskyPanel` for one column, as most panels of a sparse factor are. */
+function factorColumn(height: i32, column: usize, sign: f64): i32 {
+  const pivot = sign * get(column, 0);
+  const root = pivot > LOST_PIVOT ? sqrt(pivot) : 1;
+  for (let r = 1, factor = sign / root; r < height; r++) set(column, r, factor * get(column, r));
+  set(column, 0, root);
+  return <i32>!(pivot > LOST_PIVOT);
+}
+
+/** Returns the number of pivots that were lost. */
+function factorPanels(symbolic: Symbolic, weights: usize, shift: usize, factor: usize): i32 {
   const below = symbolic.below;
   const offsets = changetype<Indices>(ints(symbolic.rows));
   // Each finished supernode waits in the list of the next one that it updates, from its entry `reached`.
   const waiting = Indices.filled(symbolic.supernodes, NONE);
   const next = changetype<Indices>(ints(symbolic.supernodes));
   const reached = changetype<Indices>(ints(symbolic.supernodes));
-  const buffer = doubles(symbolic.tallest * min(symbolic.tallest, MAX_WIDTH));
-  const extra = symbolic.dense.count > 0 ? DENSE_SHIFT : SHIFT;
+  const extra = symbolic.isSigned ? 0 : symbolic.dense.count > 0 ? DENSE_SHIFT : SHIFT;
+  let lost = 0;
   for (let s = 0; s < symbolic.supernodes; s++) {
     const first = symbolic.first[s];
     const width = symbolic.widthOf(s);
@@ -138,29 +157,17 @@ function factorPanels(symbolic: Symbolic, weights: usize, shift: usize, factor: 
     }
     for (let d = waiting[s], after = NONE; d !== NONE; d = after) {
       after = next[d];
-      const from = reached[d];
-      const end = below.starts[d + 1];
-      let to = from;
-      while (to < end && below.indices[to] < first + width) to++;
-      const source = at(
-        panelOf(symbolic, factor, d),
-        (symbolic.widthOf(d) + from - below.starts[d]) * symbolic.widthOf(d),
-      );
-      update(
-        end - from,
-        to - from,
-        symbolic.widthOf(d),
-        source,
-        below.indices.from(from),
-        offsets,
-        at(panel, -first),
-        buffer,
-      );
+      let to = reached[d];
+      while (to < below.starts[d + 1] && below.indices[to] < first + width) to++;
+      update(symbolic, factor, d, reached[d], to, offsets, at(panel, -first));
       enqueue(symbolic, d, to, waiting, next, reached);
     }
-    choleskyPanel(height, width, panel, LOST_PIVOT);
+    const signs = at(factor, symbolic.rows + first);
+    if (width === 1) lost += factorColumn(height, panel, get(signs, 0));
+    else lost += choleskyPanel(height, width, panel, LOST_PIVOT, symbolic.isSigned ? signs : 0);
     enqueue(symbolic, s, below.starts[s], waiting, next, reached);
   }
+  return lost;
 }
 
 function enqueue(symbolic: Symbolic, s: i32, entry: i32, waiting: Indices, next: Indices, reached: Indices): void {
@@ -178,7 +185,7 @@ function solveForward(symbolic: Symbolic, factor: usize, count: i32, x: usize): 
     const width = symbolic.widthOf(s);
     const own = at(x, symbolic.first[s]);
     let row = panelOf(symbolic, factor, s);
-    // Most panels of a sparse factor are one column wide.
+
     if (width === 1) {
       set(own, 0, get(own, 0) / get(row, 0));
       subtractScattered(below.lengthOf(s), get(own, 0), at(row, 1), below.indices.from(below.starts[s]), x);
@@ -250,15 +257,32 @@ export function factorNormal(analysis: usize, weights: usize, shift: usize, mask
   const position = mark();
   const symbolic = changetype<Symbolic>(analysis);
   findScales(symbolic, weights, shift, mask, factor);
-  factorPanels(symbolic, weights, shift, factor);
   fill(symbolic.rows, 1, at(factor, symbolic.rows));
+  factorPanels(symbolic, weights, shift, factor);
   for (let c = 0; c < symbolic.dense.count; c++)
     addDenseColumn(symbolic, c, get(weights, symbolic.denseNumbers[c]), factor);
   release(position);
 }
 
+/**
+ * Factorises the quasidefinite matrix with these values at the analysed entries, and this diagonal, which has no 0.
+ * Returns whether every pivot has kept the sign of its diagonal entry.
+ */
+export function factorQuasidefinite(analysis: usize, values: usize, diagonal: usize, factor: usize): bool {
+  const position = mark();
+  const symbolic = changetype<Symbolic>(analysis);
+  for (let k = 0; k < symbolic.rows; k++) {
+    const entry = get(diagonal, symbolic.order[k]);
+    set(factor, k, 1 / sqrt(abs(entry)));
+    set(factor, symbolic.rows + k, copysign(1, entry));
+  }
+  const lost = factorPanels(symbolic, values, diagonal, factor);
+  release(position);
+  return lost === 0;
+}
+
 /** Solves with the factor. The rows left out of it get 0. `out` may be `right`. */
-export function solveNormal(analysis: usize, factor: usize, right: usize, out: usize): void {
+export function solveSparse(analysis: usize, factor: usize, right: usize, out: usize): void {
   const position = mark();
   const symbolic = changetype<Symbolic>(analysis);
   const m = symbolic.rows;
@@ -266,7 +290,7 @@ export function solveNormal(analysis: usize, factor: usize, right: usize, out: u
   gather(m, changetype<usize>(symbolic.order), right, x);
   multiply(m, factor, x, x);
   solveForward(symbolic, factor, symbolic.dense.count, x);
-  if (symbolic.dense.count > 0) divide(m, x, at(factor, m), x);
+  if (symbolic.isSigned || symbolic.dense.count > 0) divide(m, x, at(factor, m), x);
   solveBackward(symbolic, factor, x);
   multiply(m, factor, x, x);
   scatter(m, changetype<usize>(symbolic.order), x, out);

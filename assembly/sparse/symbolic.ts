@@ -4,16 +4,17 @@
 // them. Row k of L is thus the union of the paths from the first rows of its columns up to k (Liu). Columns of L with
 // nearly the same rows form a supernode, which is stored as one dense panel.
 
-import { doubles, get, ints, mark, release, reserve, set } from '../memory';
+import { fill } from '../blas/vector';
+import { doubles, get, getInt, ints, mark, release, reserve, set } from '../memory';
 import { Indices, Lines, NONE } from './arrays';
 import { orderRows } from './ordering';
 
 /** A column with more entries than this times √rows is left out of the factor, unless over an eighth as many are. */
 const DENSE_COLUMN: f64 = 10;
-export const MAX_WIDTH = 96;
-/** A supernode may be padded with this many zeros, or with this share of its entries. */
-const PADDING_COUNT: f64 = 12;
+const MAX_WIDTH = 96;
+/** A supernode may be padded with zeros for this share of its entries. Shorter columns than `MIN_HEIGHT` stay single. */
 const PADDING_SHARE: f64 = 0.15;
+const MIN_HEIGHT = 12;
 
 @unmanaged
 export class Symbolic {
@@ -37,7 +38,8 @@ export class Symbolic {
   /** The rows of each supernode below its own columns. Its panel has its own rows and then those, by rows. */
   below: Lines;
   panelStart: Indices;
-  tallest: i32;
+  /** Set if the columns are the entries of a symmetric matrix below its diagonal, each joining two rows. */
+  isSigned: bool;
 
   widthOf(s: i32): i32 {
     return this.first[s + 1] - this.first[s];
@@ -144,7 +146,8 @@ function findSupernodes(symbolic: Symbolic, parent: Indices, counts: Indices): v
       k > 0 &&
       parent[k - 1] === k &&
       width <= MAX_WIDTH &&
-      stored - needed <= max(PADDING_COUNT, PADDING_SHARE * stored);
+      (width > 2 || counts[k] >= MIN_HEIGHT) &&
+      stored - needed <= PADDING_SHARE * stored;
     if (!joins) {
       symbolic.first[count++] = k;
       needed = <f64>(counts[k] + 1);
@@ -166,7 +169,6 @@ function layOutPanels(symbolic: Symbolic, parent: Indices, counts: Indices): voi
     symbolic.panelStart[s] = <i32>symbolic.entries;
     symbolic.entries += width * (width + <f64>below);
     symbolic.flops += width * (width / 2 + <f64>below) * (width / 2 + <f64>below);
-    symbolic.tallest = max(symbolic.tallest, symbolic.widthOf(s) + below);
   }
   const rows = Lines.of(count, changetype<usize>(starts), ints(starts[count]), 0);
   const filled = Indices.filled(count, 0);
@@ -241,7 +243,7 @@ export function analyseNormal(
   eliminationTree(rows, n, order, parent);
   symbolic.entries = 0;
   symbolic.flops = 4 * <f64>denseCount * <f64>denseCount * <f64>m;
-  symbolic.tallest = 0;
+  symbolic.isSigned = false;
   symbolic.rows = m;
   symbolic.order = order;
   symbolic.columns = rows.transposed(n, changetype<usize>(order));
@@ -258,6 +260,32 @@ export function analyseNormal(
   set(out, 1, symbolic.flops + 4 * <f64>denseCount * symbolic.entries);
   set(out, 2, 4 * stored);
   return changetype<usize>(symbolic);
+}
+
+/** The same for the symmetric matrix of this order whose entries are listed. Those on and above the diagonal are passed over. */
+export function analyseSymmetric(order: i32, count: i32, rows: usize, cols: usize, most: f64, out: usize): usize {
+  const edges = Lines.of(count, ints(count + 1), ints(2 * count), doubles(2 * count));
+  fill(2 * count, 1, edges.values);
+  let size = 0;
+  for (let p = 0; p < count; p++) {
+    edges.starts[p] = size;
+    if (getInt(cols, p) >= getInt(rows, p)) continue;
+    edges.indices[size++] = getInt(cols, p);
+    edges.indices[size++] = getInt(rows, p);
+  }
+  edges.starts[count] = size;
+  const ends = edges.transposed(order, 0);
+  const analysis = analyseNormal(
+    order,
+    count,
+    changetype<usize>(ends.starts),
+    changetype<usize>(ends.indices),
+    ends.values,
+    most,
+    out,
+  );
+  if (analysis) changetype<Symbolic>(analysis).isSigned = true;
+  return analysis;
 }
 
 /** Half the sum of the squares of the columns' lengths. */

@@ -12,7 +12,7 @@ import {
   requireShape,
   shaped,
 } from '../input/arrays.js';
-import { InputError, located } from '../input/errors.js';
+import { InputError, naming } from '../input/errors.js';
 import {
   type ArrayInput,
   asListInJson,
@@ -122,13 +122,7 @@ function batchDerivative(problem: BatchProblem, result: Omit<BatchResult, 'warni
   const [x, y] = [read(result.x, 'result.x'), count > 0 ? readMatrix(result.y, 'result.y') : new Matrix(z.rows, 0)];
   requireShape({ ...y, isMatrix: true }, matrixShape(z.rows, count), 'result.y');
   requireLength(result.status, z.rows, 'result.status');
-  function inRow<T>(i: number, work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      throw located(`row ${i}`, error);
-    }
-  }
+  const inRow = <T>(i: number, work: () => T): T => naming(`row ${i}`, work);
   const rows = result.status.map((status, i) => {
     const own = { ...structure, z: { ...structure.shape, data: rowOf(z, i) }, lambda, weights: undefined };
     const answer = { status, x: rowOf(x, i), y: rowOf(y, i) };

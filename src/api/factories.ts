@@ -22,4 +22,5 @@ export { secondOrderCone } from '../functions/second-order-cone.js';
 export { nuclearNorm, rank, stiefel } from '../functions/singular-values.js';
 export { l0, sparse } from '../functions/sparsity.js';
 export { squaredDistance } from '../functions/squared-distance.js';
-export { leastSquares, quadratic } from './smooth.js';
+export { compose } from './compose.js';
+export { leastSquares, linearCost, quadratic } from './smooth.js';

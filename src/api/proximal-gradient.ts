@@ -12,7 +12,7 @@ import type { Result } from '../verdict/result.js';
 import { scoped, upload, type Vec } from '../wasm/index.js';
 import { OUTER_COPIES, readStructure } from './problem.js';
 import { report } from './report.js';
-import { type BuiltInSmooth, bindSmooth, type SmoothFunction } from './smooth.js';
+import { type BuiltInSmooth, readSmooth, type SmoothFunction } from './smooth.js';
 
 /** Minimise g(x) + lambda·f(x) subject to the constraints. */
 export interface CompositeObjective<X extends ArrayInput = ArrayInput> {
@@ -59,7 +59,7 @@ export function proximalGradient<X extends ArrayInput>(
   const lambda = readNumber(given.lambda ?? 1, 'lambda', { above: 0 });
   const step = given.step === undefined ? undefined : readNumber(given.step, 'step', { above: 0 });
   return scoped(() => {
-    const g = bindSmooth(given.g, structure.shape);
+    const g = readSmooth(given.g, structure.shape)();
     const x0 = upload(array.data);
     const posed = step ? { model: bindModel(structure), g, lambda, x0, step } : outerProblem(structure, g, lambda, x0);
     const outcome = solveOuter(posed, run);

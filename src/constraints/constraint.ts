@@ -9,7 +9,7 @@ import {
   readBounds,
   readPerEntry,
 } from '../input/bounds.js';
-import { describe, InputError, located } from '../input/errors.js';
+import { describe, InputError, naming } from '../input/errors.js';
 import { BOUNDS, type Named, RIGHT_SIDE, type Signature } from '../input/signature.js';
 import type { Triplets } from '../input/sparse.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
@@ -82,11 +82,7 @@ export function readConstraints(shape: Shape, constraints: unknown = []): RowBlo
       throw new InputError(
         `constraints[${i}] must be the result of a factory such as diagonal({ value }), not ${describe(constraint)}`,
       );
-    try {
-      return definition(shape);
-    } catch (error) {
-      throw located(`constraints[${i}]`, error);
-    }
+    return naming(`constraints[${i}]`, () => definition(shape));
   });
 }
 

@@ -3,6 +3,7 @@ import { checkEntries, type Dense } from '../input/arrays.js';
 import { symmetricGemm, uploadTransposed } from '../linalg/dense.js';
 import { filled, Ints, kernel, type Mat, mat, NONE, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { DeadZone, Operator, ScreenedAdjoint } from './constraint.js';
+import { sparseRowsOf } from './sparse-operator.js';
 
 /** Columns are gathered this many at a time for the Gram matrix. */
 const GATHERED = 512;
@@ -82,10 +83,8 @@ export function denseOperator(A: Dense, name: string): Operator {
     }),
     sparseRows(total) {
       const count = kernel.compressDense(m, n, columns.at, NONE, NONE, NONE);
-      if (count > SPARSE_SHARE * m * n && m > Math.max(FEW_ROWS.count, FEW_ROWS.share * total)) return undefined;
-      const rows = { starts: new Ints(m + 1), cols: new Ints(count), values: vec(count) };
-      kernel.compressDense(m, n, columns.at, rows.starts.at, rows.cols.at, rows.values.at);
-      return rows;
+      const isSparse = count <= SPARSE_SHARE * m * n || m <= Math.max(FEW_ROWS.count, FEW_ROWS.share * total);
+      return isSparse ? sparseRowsOf(columns) : undefined;
     },
     rowSquares: (weights, out) =>
       weights ? kernel.columnSquares(n, m, columns.at, weights.at, out.at) : out.set(rowSquares),

@@ -18,7 +18,14 @@ import { isSparseInput, readSparse, type Sparse, type SparseMatrixInput, triplet
 import { gemm } from '../linalg/dense.js';
 import { requireRoom } from '../wasm/engine.js';
 import { filled, type Mat, scoped, uploadMatrix, type Vec } from '../wasm/index.js';
-import { type Constraint, defineConstraint, type LinearMap, type Operator, readRightSide } from './constraint.js';
+import {
+  type Constraint,
+  defineConstraint,
+  type LinearMap,
+  type Operator,
+  type RowBlock,
+  readRightSide,
+} from './constraint.js';
 import { denseOperator } from './dense-operator.js';
 
 function readCoefficients(A: unknown, name: string): Dense | Sparse {
@@ -33,6 +40,12 @@ const LINEAR = signature(linear, 'linear', 'constraint', {
   ...BOUNDS,
 });
 
+/** lower ≤ A x ≤ upper. A dense A is checked as it is bound, under this name. */
+export function rowsOf(A: Dense | Sparse, lower: Float64Array, upper = lower, name = 'A'): RowBlock {
+  if ('triplets' in A) return { lower, upper, triplets: A.triplets };
+  return { lower, upper, doubles: A.data.length, bind: () => denseOperator(A, name) };
+}
+
 /** A x = b, or lower ≤ A x ≤ upper, on x flattened by rows. A dense A is read again at each solve, not copied. */
 export function linear(options: { A: MatrixInput | SparseMatrixInput; b?: PerEntry } & Bounds): Constraint {
   const given = LINEAR.read(options);
@@ -41,9 +54,7 @@ export function linear(options: { A: MatrixInput | SparseMatrixInput; b?: PerEnt
   return defineConstraint(LINEAR, options, (shape) => {
     if (A.cols !== sizeOf(shape))
       throw new InputError(`linear: A has ${A.cols} columns, but z is ${describeShape(shape)}`);
-    return 'triplets' in A
-      ? { ...intervals, triplets: A.triplets }
-      : { ...intervals, doubles: A.data.length, bind: () => denseOperator(A, 'linear: A') };
+    return rowsOf(A, intervals.lower, intervals.upper, 'linear: A');
   });
 }
 

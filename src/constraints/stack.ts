@@ -1,8 +1,10 @@
 // The user's constraints as one operator, in the user's order and units.
 
 import type { FunctionDefinition, Metric } from '../functions/function.js';
+import type { Argument, Program } from '../functions/program.js';
 import { type Shape, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
+import { joinedTriplets, type Triplets } from '../input/sparse.js';
 import { imagesOfUnits } from '../linalg/implicit.js';
 import { fullPattern, type Pattern, sparsePattern } from '../linalg/pattern.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
@@ -10,7 +12,16 @@ import { RowBounds } from '../solvers/row-bounds.js';
 import { filled, kernel, type Mat, mat, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { DeadZone, Operator, RowBlock } from './constraint.js';
 import { probeRowSquares } from './operator.js';
-import { type Compressed, compress, renumber, sparseOperator, stackRows, symmetrised } from './sparse-operator.js';
+import {
+  type Compressed,
+  compress,
+  listEntries,
+  renumber,
+  sparseOperator,
+  sparseRowsOf,
+  stackRows,
+  symmetrised,
+} from './sparse-operator.js';
 
 /** A pattern with more than this share of the entries is slower than dense arithmetic. */
 const SPARSE_SHARE = 1 / 8;
@@ -120,6 +131,29 @@ export class Stack {
   /** A on the pattern, newly allocated. */
   denseRows(): Mat {
     return imagesOfUnits(this.count, this.pattern.size, (y, out) => this.adjoint(y, out));
+  }
+
+  /** The nonzeros of A, on a full pattern. */
+  entries(): Triplets {
+    const parts = this.blocks.map(({ operator, start, end }) => {
+      const probed = (): Mat =>
+        imagesOfUnits(end - start, this.pattern.size, (y, out) => operator.addAdjoint(y, out.fill(0)));
+      const own = scoped(() => listEntries(operator.sparseRows?.(Infinity) ?? sparseRowsOf(probed().transposed())));
+      return start === 0 ? own : { ...own, rows: own.rows.map((i) => i + start) };
+    });
+    return parts.length === 1 ? parts[0] : joinedTriplets(parts);
+  }
+
+  /** Adds the rows A u to the program, and returns them. */
+  lift(program: Program, u: Argument): Argument {
+    return program.addRows(this.count, this.entries(), u);
+  }
+
+  /** About the number of `entries`. */
+  get liftedEntries(): number {
+    const size = ({ operator, start, end }: Block): number =>
+      operator.sparseRows ? operator.cost / 2 : (end - start) * this.pattern.size;
+    return this.blocks.reduce((total, block) => total + size(block), 0);
   }
 
   /** The cost of `gram` in products with A and its adjoint, if a block has a fast way to its own part. */

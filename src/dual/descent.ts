@@ -1,10 +1,9 @@
 // The dual as the solvers see it during one run: it chooses the precision of each evaluation.
 
-import type { Piece } from '../functions/function.js';
-import type { Precision } from '../linalg/spectrum.js';
+import { CONFIRMED, type Precision } from '../linalg/spectrum.js';
 import type { ConvexProblem, Hessian } from '../solvers/problem.js';
 import type { RowBounds } from '../solvers/row-bounds.js';
-import { kernel, lazy, scoped, type Vec, vec } from '../wasm/index.js';
+import { Store, scoped, type Vec } from '../wasm/index.js';
 import type { Dual, DualPoint, Shortcuts } from './dual.js';
 import type { Goal } from './goal.js';
 
@@ -34,7 +33,7 @@ export class Descent implements ConvexProblem<DualPoint> {
   modelled = false;
   /** The Hessian-vector products so far. */
   products = 0;
-  private readonly pieces = lazy(() => this.dual.pieces());
+
   private readonly shortcuts: Shortcuts;
 
   constructor(
@@ -71,10 +70,11 @@ export class Descent implements ConvexProblem<DualPoint> {
     return hessian;
   }
 
-  searchExactly({ y }: DualPoint, move: Vec, slope: number): number | undefined {
-    const { dual } = this;
-    if (!dual.model.map.pieces || this.shortcuts.screenedAdjoint) return undefined;
-    return searchExactly(dual, this.pieces(), y, move, slope);
+  searchExactly(point: DualPoint, move: Vec, slope: number): number | undefined {
+    const { dual, shortcuts } = this;
+    return dual.model.map.polyhedral && !shortcuts.screenedAdjoint
+      ? searchExactly(dual, point, move, slope)
+      : undefined;
   }
 
   /** Sets the scales and the precision for the steps from this point. Returns whether it meets the goal. */
@@ -129,22 +129,26 @@ const EXACT_SEARCH = {
 };
 
 /** The t in (0, 1] at which Φ is least from y along `move`, which stays in one orthant. `slope` is that at y. */
-export function searchExactly(dual: Dual, pieces: Piece[], y: Vec, move: Vec, slope: number): number {
+function searchExactly(dual: Dual, { y, evaluation }: DualPoint, move: Vec, slope: number): number {
   return scoped(() => {
     const { constraints, ridge } = dual;
-    const [shift, change, sums] = [constraints.adjoint(y), constraints.adjoint(move), vec(2)];
+    const [shift, change, work, store] = [
+      constraints.adjoint(y),
+      constraints.adjoint(move),
+      dual.z.blank(),
+      new Store(),
+    ];
     const softness = ridge ? move.weightedSquares(ridge) : 0;
     let [low, high, t] = [0, 1, 1];
     for (let trial = 0; trial < EXACT_SEARCH.maxTrials; trial++) {
-      sums.fill(0);
-      for (const { curvature: q, linear: c, lower, upper } of pieces)
-        kernel.addPieceSlope(shift.length, t, shift.at, change.at, q.at, c.at, lower.at, upper.at, sums.at);
-      const [rise, bend] = sums.view;
-      const reached = slope + rise + t * softness;
+      store.clear();
+      const found = dual.prox.evaluate(work.combine(1, shift, t, change), CONFIRMED, store);
+      const reached = slope + change.dot(found.x.minus(evaluation.x, work)) + t * softness;
       if (Math.abs(reached) <= -EXACT_SEARCH.flat * slope || (t === 1 && reached < 0)) return t;
       if (reached < 0) low = t;
       else high = t;
-      const next = t - reached / (bend + softness);
+      scoped(() => found.jacobian().times(change, work));
+      const next = t - reached / (change.dot(work) + softness);
       t = next > low && next < high ? next : low === 0 ? high / 16 : Math.sqrt(low * high);
     }
     return low;

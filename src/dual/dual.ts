@@ -3,7 +3,7 @@
 // A soft row costs (Aᵢx − bᵢ)²/(2 ridgeᵢ) in place of having to hold. It adds ridgeᵢ yᵢ²/2 to Φ, so that an equality
 // is the case of no ridge.
 
-import type { Evaluation, Piece, Prox, ProxMap } from '../functions/function.js';
+import type { Evaluation, Prox, ProxMap } from '../functions/function.js';
 import { entrywiseJacobian } from '../functions/plain.js';
 import type { Precision } from '../linalg/spectrum.js';
 import { cheapestFactoriser } from '../solvers/newton-system.js';
@@ -11,8 +11,8 @@ import { Point } from '../solvers/problem.js';
 import type { Iteration, Stop } from '../verdict/result.js';
 import type { RowTest } from '../verdict/rows.js';
 import type { Bound } from '../verdict/verdict.js';
-import { EPSILON, filled, Store, scoped, type Vec, vec } from '../wasm/index.js';
-import { evaluationFlops, lengthIn, type Model, unshifted } from './model.js';
+import { EPSILON, Store, scoped, type Vec, vec } from '../wasm/index.js';
+import { evaluationFlops, lengthIn, type Model } from './model.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 export class DualPoint extends Point {
@@ -114,24 +114,9 @@ export class Dual {
       (evaluation.provisional ? Math.min(precision.accuracy, this.dataNorm) ** 2 : 0);
   }
 
-  /** Those of λ f(x) + ½‖x − z‖², less a constant, for a map that has pieces. They live in the caller's scope. */
-  pieces(): Piece[] {
-    const { z, model } = this;
-    const pieces = model.map.pieces?.(this.lambda) as Piece[];
-    scoped(() => {
-      const weights = model.metric?.weights ?? filled(z.length, 1);
-      const pull = unshifted(model, z).multiply(weights);
-      for (const { curvature, linear } of pieces) {
-        curvature.add(weights);
-        linear.subtract(pull);
-      }
-    });
-    return pieces;
-  }
-
   /** What a step of the interior-point method costs in products, or Infinity if it does not apply. */
   interiorCost(): number {
-    if (!this.model.map.pieces || this.dimension === 0) return Infinity;
+    if (!this.model.definition.convex || !this.model.map.polyhedral || this.dimension === 0) return Infinity;
     return scoped(() => {
       const hessian = this.constraints.hessian(entrywiseJacobian(vec(this.z.length)));
       return cheapestFactoriser(hessian, this.dimension)?.cost ?? Infinity;

@@ -48,7 +48,7 @@ function polish({ stack }: Model, d: Vec, share: number): void {
   const constraints = new ScaledConstraints(stack, undefined, 0);
   const [sampled, own, weights] = [stack.adjoint(d).abs(), stack.adjointTerms(d), filled(stack.pattern.size, 1)];
   sampled.dropSmall(share, own);
-  weights.dropSmall(Infinity, sampled);
+  weights.zeroWhere(sampled);
   const hessian = constraints.hessian(entrywiseJacobian(weights.divide(own.multiply(own))));
   const [y, diagonal, right, change] = [d.over(stack.scales), d.blank(), d.blank(), d.blank()];
   const [mask, shift] = [y.over(y), filled(d.length, damping).divide(y.times(y))];
@@ -163,7 +163,7 @@ export function verifyEmptyRows(dual: Dual, x: Vec): FarkasCertificate | undefin
   return scoped(() => {
     const others = bounds.violation(zeros(count));
     const demands = others.scaled(-1);
-    others.dropSmall(Infinity, squares);
+    others.zeroWhere(squares);
     demands.add(others);
     const largest = demands.maxAbs();
     const row = demands.view.findIndex((demand) => Math.abs(demand) === largest);

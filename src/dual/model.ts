@@ -42,7 +42,7 @@ export function roomFor({ definition, shape, rowBlocks }: Structure, extraCopies
 export function bindModel({ definition, shape, rowBlocks }: Structure, metric?: Metric, whiten = true): Model {
   const stack = new Stack(rowBlocks, shape, definition, metric);
   const map = definition.bind({ pattern: stack.pattern, metric });
-  const isSparse = map.pieces && rowBlocks.every((block) => 'triplets' in block);
+  const isSparse = map.polyhedral && rowBlocks.every((block) => 'triplets' in block);
   const constraints = new ScaledConstraints(stack, metric, !whiten ? 0 : isSparse ? WHITENED_SPARSE_ROWS : Infinity);
   const shift = definition.shift && new Shift(definition.shift);
   return { definition, shape, rowBlocks, metric, stack, constraints, map, shift };
@@ -68,9 +68,16 @@ export function unshifted({ shift }: Model, x: Vec): Vec {
   return shift?.by ? x.minus(shift.by) : x.clone();
 }
 
-/** f(x) for an x in dom f, from a prox too short to move it. */
-export const penaltyAt = ({ map }: Model, x: Vec): number =>
-  scoped(() => map.centre(x, 0).evaluate(zeros(x.length), CONFIRMED, new Store()).penalty);
+const SHORTEST_PROX = 1e-200;
+
+/** Moves x to the nearest point of dom f, by a prox too short to do more, and returns f there. */
+export function projectOnDomain(map: ProxMap, x: Vec): number {
+  return scoped(() => {
+    const found = map.centre(x.clone(), SHORTEST_PROX).evaluate(zeros(x.length), CONFIRMED, new Store());
+    found.form(x);
+    return found.outside ? Infinity : found.penalty;
+  });
+}
 
 /** The scaled form of a multiplier that the user gave, or 0. */
 export function startingMultiplier({ constraints }: Model, y: Float64Array | undefined, name = 'options.y0'): Vec {

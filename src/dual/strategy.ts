@@ -24,9 +24,10 @@ const TUNING = {
   maxSwitches: 6,
   /**
    * Newton crawls after this many steps that have not halved the residual: `few`, or `many` where products have over
-   * `flops` and an analysis is dear, and one more for each `products` that an interior-point step costs above `free`.
+   * `flops` or there are `width` entries for each row, and one more for each `products` that an interior-point step
+   * costs above `free`.
    */
-  crawling: { few: 3, many: 15, flops: 1e6, free: 100, products: 10 },
+  crawling: { few: 3, many: 15, flops: 1e6, width: 20, free: 100, products: 10 },
   /** Up to this size, `ssn` replaces a poor model by the exact Jacobian. */
   denseEntries: 1500 ** 2,
 };
@@ -67,8 +68,9 @@ export class Strategy {
   isCrawling(point: DualPoint): boolean {
     const { dual } = this.descent;
     if (hasFactors(dual.model)) return this.poorSteps >= TUNING.poorSteps.nearTie && isAtTie(point);
-    const { few, many, flops, free, products } = TUNING.crawling;
-    const beyond = this.allPoorSteps - (dual.model.stack.cost > flops ? many : few);
+    const { few, many, flops, width, free, products } = TUNING.crawling;
+    const isLarge = dual.model.stack.cost > flops || dual.z.length > width * dual.dimension;
+    const beyond = this.allPoorSteps - (isLarge ? many : few);
     return beyond >= 0 && dual.interiorCost() <= free + products * beyond;
   }
 

@@ -3,8 +3,8 @@
 import { type Bounds, type Intervals, readBounds, uniformBounds } from '../input/bounds.js';
 import { BOUNDS, signature } from '../input/signature.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { type Ints, kernel, NONE, results, scoped, upload, type Vec, zeros } from '../wasm/index.js';
-import { evenSymmetry } from './entrywise-options.js';
+import { type Ints, kernel, NONE, results, scoped, upload, type Vec } from '../wasm/index.js';
+import { evenSymmetry, liftOf } from './entrywise-options.js';
 import {
   defineFunction,
   type FunctionDefinition,
@@ -57,6 +57,7 @@ function boxDefinition(given: Bounds, owner: string): FunctionDefinition {
     weighted: true,
     copies: 6,
     entrywise: { kernel: 'zeroRule', weight: 1, intervals: expand, uniform: uniformBounds(given) },
+    lift: liftOf([], { weight: 1, intervals: expand }),
     symmetry: evenSymmetry(uniformBounds(given), () => 0),
     supportRules: (n) => [
       { limit: Infinity, prices: new Float64Array(n), states: new Int32Array(n).fill(KEPT), ...expand(n) },
@@ -72,7 +73,7 @@ function boxDefinition(given: Bounds, owner: string): FunctionDefinition {
         },
         shortcuts: (z) => bounds.shortcuts(z, z.length),
         support: (direction) => bounds.support(direction),
-        pieces: () => [{ curvature: zeros(size), linear: zeros(size), lower: bounds.lower, upper: bounds.upper }],
+        polyhedral: true,
         radius: (limits) => bounds.radius(limits),
       });
     },

@@ -5,6 +5,7 @@ import { definePenalty } from './entrywise.js';
 import { ABSOLUTE } from './entrywise-branching.js';
 import { ENTRYWISE, type EntrywiseOptions } from './entrywise-options.js';
 import type { ProxFunction } from './function.js';
+import { type Atom, HALF_SQUARE } from './program.js';
 
 const L1 = signature(l1, 'l1', 'function', ENTRYWISE);
 const ELASTIC_NET = signature(elasticNet, 'elasticNet', 'function', {
@@ -33,7 +34,7 @@ export function elasticNet(options: { l1: number; l2: number } & EntrywiseOption
     kernel: 'elasticNetRule',
     parameters: [l1, l2],
     shape: 'convex',
-    quadratic: { slope: l1, curvature: l2 },
+    atoms: [{ low: -l1, high: l1 }, ...(l2 > 0 ? [{ ...HALF_SQUARE, compliance: 1 / l2 }] : [])],
     deadZone: (step) => step * l1,
     radius: (level) => Math.min(l1 > 0 ? level / l1 : Infinity, l2 > 0 ? Math.sqrt((2 * level) / l2) : Infinity),
   });
@@ -46,6 +47,7 @@ export function huber(options: { delta: number } & EntrywiseOptions): ProxFuncti
     kernel: 'huberRule',
     parameters: [delta],
     shape: 'convex',
+    atoms: [{ low: -delta, high: delta, compliance: 1 }],
     deadZone: () => 0,
     radius: (level) => Math.sqrt(2 * level) + (2 * level) / delta,
   });
@@ -53,12 +55,14 @@ export function huber(options: { delta: number } & EntrywiseOptions): ProxFuncti
 
 /** Σ max(0, 1 − xᵢ) */
 export function hinge(options?: EntrywiseOptions): ProxFunction {
-  return definePenalty(HINGE, options, HINGE.read(options), { kernel: 'hingeRule', shape: 'convex' });
+  const atoms = [{ low: -1, high: 0, kink: 1 }];
+  return definePenalty(HINGE, options, HINGE.read(options), { kernel: 'hingeRule', shape: 'convex', atoms });
 }
 
 /** Σ log(1 + exp(−xᵢ)) */
 export function logistic(options?: EntrywiseOptions): ProxFunction {
-  return definePenalty(LOGISTIC, options, LOGISTIC.read(options), { kernel: 'logisticRule', shape: 'convex' });
+  const atoms: Atom[] = [{ low: -1, high: 0, kind: 'logistic' }];
+  return definePenalty(LOGISTIC, options, LOGISTIC.read(options), { kernel: 'logisticRule', shape: 'convex', atoms });
 }
 
 /** Σ xᵢ log xᵢ, for x ≥ 0. */
@@ -68,5 +72,6 @@ export function entropy(options?: EntrywiseOptions): ProxFunction {
     shape: 'convex',
     signed: true,
     positive: true,
+    atoms: [{ low: -Infinity, high: Infinity, compliance: 1, kind: 'entropy' }],
   });
 }

@@ -7,8 +7,9 @@ import { EntryBounds } from './box.js';
 import type { Branching, Decision, Fork, Majorant, ProxMap } from './function.js';
 import { Lifted, type ScalarRule } from './lifted.js';
 import { type PlainProx, plainMap } from './plain.js';
+import { ABSOLUTE_VALUE } from './program.js';
 
-export const ABSOLUTE: ScalarRule = { kernel: 'l1Rule', shape: 'convex', quadratic: { slope: 1, curvature: 0 } };
+export const ABSOLUTE: ScalarRule = { kernel: 'l1Rule', shape: 'convex', atoms: [ABSOLUTE_VALUE] };
 
 /** Minimisers closer than this share of their size are one. */
 const SAME = 1e-12;

@@ -5,7 +5,9 @@ import { type Bounds, type PerEntry, readBounds, uniformBounds } from '../input/
 import { InputError } from '../input/errors.js';
 import { readNumber } from '../input/options.js';
 import { BOUNDS, type Parameter, reference } from '../input/signature.js';
+import { filled, upload } from '../wasm/index.js';
 import { COORDINATE_KINDS, type Entrywise, type Forms, type Symmetry } from './function.js';
+import type { Atom, Lift } from './program.js';
 
 /** The options that all entrywise penalties share. Outside its bounds a penalty is infinite. */
 export interface EntrywiseOptions extends Bounds {
@@ -55,6 +57,18 @@ export function readWeighing(owner: string, { weight, ...bounds }: EntrywiseValu
     return weight;
   };
   return { ...shared, weight: 1, weights, leastWeight: weight.reduce((least, own) => Math.min(least, own)) };
+}
+
+/** The lift of Σ weightsᵢ φ(uᵢ) within bounds, where φ is the sum of these atoms. */
+export function liftOf(
+  atoms: Atom[],
+  { weight, weights, intervals }: Pick<Weighing, 'weight' | 'weights' | 'intervals'>,
+): Lift {
+  return (program, u, factor) => {
+    const [own, bounds] = [weights ? upload(weights(u.length)) : filled(u.length, 1), intervals?.(u.length)];
+    for (const atom of atoms) program.addAtoms(u, atom, own.scaled(factor * weight));
+    if (bounds) program.addBounds(u, upload(bounds.lower), upload(bounds.upper));
+  };
 }
 
 /** For a penalty that is even and rises from 0, within these bounds. Its prox is 0 up to `deadZone` in magnitude. */

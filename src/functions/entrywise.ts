@@ -10,10 +10,11 @@ import {
   coordinateRuleOf,
   type EntrywiseValues,
   evenSymmetry,
+  liftOf,
   readWeighing,
   type Weighing,
 } from './entrywise-options.js';
-import { type Binding, defineFunction, type FunctionDefinition, type ProxMap } from './function.js';
+import { type Binding, defineFunction, type Entrywise, type FunctionDefinition, type ProxMap } from './function.js';
 import { Lifted, type ScalarRule } from './lifted.js';
 import { type PlainProx, plainMap } from './plain.js';
 
@@ -45,26 +46,23 @@ function entrywiseMap(rule: ScalarRule, owner: string, weighing: Weighing, bindi
 export function entrywisePenalty({ type }: Signature, given: EntrywiseValues, rule: ScalarRule): FunctionDefinition {
   const weighing = readWeighing(type, given);
   const { weight, weights, uniform } = weighing;
-  const { deadZone } = rule;
+  const { kernel, parameters, convexUpTo, deadZone, atoms } = rule;
   const symmetry = deadZone
     ? evenSymmetry(uniform, (lambda) => deadZone(lambda * weight))
     : uniform && { rising: false };
+  const entrywise: Entrywise = { ...weighing, kernel, parameters, convexUpTo };
+  if (rule.positive) {
+    entrywise.uniform = uniform && uniform[1] >= 0 ? [Math.max(0, uniform[0]), uniform[1]] : undefined;
+    entrywise.intervals = (count) => withinDomain(rule, type, weighing, count) as Intervals;
+  }
   return {
     convex: rule.shape === 'convex',
     signed: rule.signed,
     weighted: true,
     copies: 2,
-    coordinateRule: coordinateRuleOf(type, rule.parameters ?? [], weighing),
-    entrywise: {
-      ...weighing,
-      kernel: rule.kernel,
-      parameters: rule.parameters,
-      convexUpTo: rule.convexUpTo,
-      ...(rule.positive && {
-        uniform: uniform && uniform[1] >= 0 ? [Math.max(0, uniform[0]), uniform[1]] : undefined,
-        intervals: (count) => withinDomain(rule, type, weighing, count) as Intervals,
-      }),
-    },
+    coordinateRule: coordinateRuleOf(type, parameters ?? [], weighing),
+    entrywise,
+    lift: atoms && liftOf(atoms, entrywise),
     symmetry: weights ? undefined : symmetry,
     bind: (binding) => entrywiseMap(rule, type, weighing, binding),
   };

@@ -1,13 +1,15 @@
 // What a penalty or set provides to the rest of the library. A definition is bound to a shape, which gives a
 // ProxMap; that is centred at z and λ, which gives a Prox; and that is evaluated at a shift A*y.
+
 import type { Shape } from '../input/arrays.js';
 import type { Intervals } from '../input/bounds.js';
 import { describe, InputError } from '../input/errors.js';
 import { type Named, reference, required } from '../input/signature.js';
 import type { Pattern } from '../linalg/pattern.js';
 import type { Precision } from '../linalg/spectrum.js';
-import { filled, type Store, type Vec } from '../wasm/index.js';
+import type { Store, Vec } from '../wasm/index.js';
 import type { Kernels } from '../wasm/kernels.generated.js';
+import type { Lift } from './program.js';
 
 /** A penalty or a set, as made by `scad`, `rank` and the other factories. */
 export interface ProxFunction {
@@ -33,12 +35,14 @@ export interface Traits {
   readonly copies: number;
 }
 
-/** The forms of f that a method can work on directly. With a `shift`, they describe f without it. */
+/** The forms of f that a method can work on directly. With a `shift`, all but `lift` describe f without it. */
 export interface Forms {
   /** f on this many entries, if it is nothing but bounds and a choice of support on consecutive slices. */
   supportRules?(count: number): SupportRule[];
   /** f on this many entries, if it is a sum over them that coordinate descent has a rule for. */
   coordinateRule?(count: number): CoordinateRule;
+  /** Set if f is convex, and a sum of atoms on its entries or on a few more variables and rows. */
+  readonly lift?: Lift;
   /** Set if f is one scalar rule on every entry. */
   readonly entrywise?: Entrywise;
   /** Set if f is a limit on a rank. */
@@ -124,8 +128,8 @@ export interface ProxMap {
   support?(direction: Vec): Support;
   /** A bound on ‖x‖ over the points of dom f within these limits, or Infinity. */
   radius?(limits: Limits): number;
-  /** λ f as pieces, in the caller's scope. Omitted unless f is convex, acts entry by entry and is piecewise quadratic. They add up to x less the `by` of f's shift. */
-  pieces?(lambda: number): Piece[];
+  /** Set if f is convex and piecewise quadratic, so that its prox is piecewise linear. */
+  readonly polyhedral?: boolean;
   /** Forgets which ways of evaluating were slow on earlier data. */
   reset?(): void;
   readonly branching?: Branching;
@@ -190,23 +194,6 @@ export interface Jacobian {
 export interface Support {
   readonly value: number;
   readonly excess: number;
-}
-
-/**
- * For each entry, a variable v within bounds at the cost ½ curvature·v² + linear·v. An entry of x is the sum of its
- * pieces, of which at most one is not 0 at their least cost.
- */
-export interface Piece {
-  readonly curvature: Vec;
-  readonly linear: Vec;
-  readonly lower: Vec;
-  readonly upper: Vec;
-}
-
-/** A piece that is the same for all n entries, from its curvature, its linear term and its bounds. */
-export function uniformPiece(n: number, ...values: number[]): Piece {
-  const [curvature, linear, lower, upper] = values.map((value) => filled(n, value));
-  return { curvature, linear, lower, upper };
 }
 
 /** Upper limits, possibly infinite, on f(x), on the sum of x and on its trace. */

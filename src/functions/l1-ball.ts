@@ -2,14 +2,22 @@
 // up to the radius: the ball keeps what is beyond, and the norm's prox what is within.
 
 import { numeric, signature } from '../input/signature.js';
-import { kernel, type Store, scoped, type Vec } from '../wasm/index.js';
+import { filled, kernel, type Store, scoped, type Vec } from '../wasm/index.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { complement, plainMap } from './plain.js';
+import type { Argument, Program } from './program.js';
 
 const BALL = signature(l1Ball, 'l1Ball', 'function', { radius: numeric({ atLeast: 0 }, 1) });
 const NORM = signature(maxNorm, 'maxNorm', 'function', {});
 
 const l1Norm = (x: Vec): number => scoped(() => x.abs().sum());
+
+/** New variables, one or one for each entry, that are at least |u|. */
+function envelope(program: Program, u: Argument, count: number): Argument {
+  const [own, tops] = [program.asVariables(u), program.addVariables(count)];
+  for (const sign of [1, -1]) program.addBounds(program.addCombination(u.length, [1, tops], [sign, own]), 0, Infinity);
+  return tops;
+}
 
 /** Returns the Jacobian of `beyond`: Diag(s²) − s sᵀ/‖s‖², where s holds the signs of the entries that reach the cut. */
 function cut(v: Vec, radius: number, within: Vec, beyond: Vec, store: Store): Jacobian {
@@ -36,8 +44,11 @@ export function l1Ball(options?: { radius?: number }): ProxFunction {
     convex: true,
     copies: 4,
     symmetry: { rising: true },
+    lift: (program, u) =>
+      program.addBounds(program.addCombination(1, [1, envelope(program, u, u.length)]), -Infinity, radius),
     bind: (binding) =>
       plainMap(binding, {
+        polyhedral: true,
         prox(v, _, x, store) {
           const jacobian = cut(v, radius, store.vec(v.length), x, store);
           // From far away, the rounding of the cut is large beside the radius.
@@ -58,8 +69,10 @@ export function maxNorm(options?: Record<string, never>): ProxFunction {
     convex: true,
     copies: 4,
     symmetry: { rising: true },
+    lift: (program, u, weight) => program.addLinear(envelope(program, u, 1), filled(1, weight)),
     bind: (binding) =>
       plainMap(binding, {
+        polyhedral: true,
         prox(v, lambda, x, store) {
           const beyond = cut(v, lambda, x, store.vec(v.length), store);
           return { penalty: x.maxAbs(), jacobian: () => complement(beyond) };

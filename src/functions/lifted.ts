@@ -1,10 +1,11 @@
 // A rule for one number, from assembly/rules/, applied to every entry.
 
-import { filled, kernel, type Mat, mat, NONE, scoped, upload, type Vec, vec } from '../wasm/index.js';
+import { kernel, type Mat, mat, NONE, scoped, upload, type Vec, vec } from '../wasm/index.js';
 import type { Kernels } from '../wasm/kernels.generated.js';
 import type { EntryBounds } from './box.js';
-import type { Binding, Piece } from './function.js';
+import type { Binding } from './function.js';
 import { entrywiseJacobian, type PlainProx } from './plain.js';
+import type { Atom } from './program.js';
 
 export interface ScalarRule {
   kernel: Extract<keyof Kernels, `${string}Rule`>;
@@ -24,8 +25,8 @@ export interface ScalarRule {
   convexUpTo?: number;
   /** A bound on ‖x‖ where Σ φ(xᵢ) is at most `level`. */
   radius?(level: number): number;
-  /** Set if φ is slope·|x| + curvature·x²/2. */
-  quadratic?: { slope: number; curvature: number };
+  /** Set if φ is the sum of these. */
+  atoms?: Atom[];
 }
 
 /** A rule with its weights and bounds in WASM memory. */
@@ -64,24 +65,10 @@ export class Lifted {
     return { penalty, rivals: details.row(0), margins: details.row(1), tangents: details.row(2) };
   }
 
-  /** One for each sign. Where the bounds exclude a sign, its piece is fixed at 0. */
-  pieces(lambda: number, { slope, curvature }: { slope: number; curvature: number }): Piece[] {
-    const { weight, weights, bounds } = this;
-    const n = this.binding.pattern.size;
-    const weighted = (factor: number): Vec => (weights ?? filled(n, 1)).scaled(lambda * weight * factor);
-    const sides = bounds ? [bounds.lower, bounds.upper] : [filled(n, -Infinity), filled(n, Infinity)];
-    return [1, -1].map((sign) => {
-      const [lower, upper] = sides.map((side) =>
-        sign > 0 ? side.clone().clamp(0, Infinity) : side.clone().clamp(-Infinity, 0),
-      );
-      return { curvature: weighted(curvature), linear: weighted(sign * slope), lower, upper };
-    });
-  }
-
   /** All that a map needs but its branching. */
   plain(): PlainProx {
     const { rule, bounds } = this;
-    const { quadratic } = rule;
+
     return {
       prox: (v, lambda, x, store) => {
         const slopes = store.vec(v.length);
@@ -92,7 +79,7 @@ export class Lifted {
         };
       },
       support: bounds && ((direction) => bounds.support(direction)),
-      pieces: quadratic && ((lambda) => this.pieces(lambda, quadratic)),
+      polyhedral: rule.atoms?.every(({ kind }) => !kind),
     };
   }
 }

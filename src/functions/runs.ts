@@ -3,9 +3,10 @@
 import { describeShape, type Shape } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { type Signature, signature } from '../input/signature.js';
-import { kernel, NONE, scoped, type Vec } from '../wasm/index.js';
+import { filled, kernel, NONE, scoped, type Vec } from '../wasm/index.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { plainMap } from './plain.js';
+import { ABSOLUTE_VALUE, type Argument, type Program } from './program.js';
 
 const VARIATION = signature(totalVariation, 'totalVariation', 'function', {});
 const MONOTONE = signature(monotone, 'monotone', 'function', {});
@@ -19,6 +20,12 @@ const requireSequence =
     if (Math.min(shape.rows, shape.cols) > 1)
       throw new InputError(`z for ${type} must be a vector, not ${describeShape(shape)}`);
   };
+
+/** The rows uᵢ₊₁ − uᵢ. */
+function differences(program: Program, u: Argument): Argument {
+  const own = program.asVariables(u);
+  return program.addCombination(u.length - 1, [1, own.slice(1)], [-1, own.slice(0, u.length - 1)]);
+}
 
 function averaging(x: Vec, weights?: Vec): Jacobian {
   return {
@@ -35,8 +42,11 @@ export function totalVariation(options?: Record<string, never>): ProxFunction {
     convex: true,
     copies: 9,
     check: requireSequence(VARIATION),
+    lift: (program, u, weight) =>
+      program.addAtoms(differences(program, u), ABSOLUTE_VALUE, filled(u.length - 1, weight)),
     bind: (binding) =>
       plainMap(binding, {
+        polyhedral: true,
         prox: (v, lambda, x) => ({
           penalty: kernel.totalVariationProx(v.length, v.at, lambda, x.at),
           jacobian: () => averaging(x),
@@ -62,8 +72,10 @@ export function monotone(options?: Record<string, never>): ProxFunction {
     weighted: true,
     copies: 5,
     check: requireSequence(MONOTONE),
+    lift: (program, u) => program.addBounds(differences(program, u), 0, Infinity),
     bind: (binding) =>
       plainMap(binding, {
+        polyhedral: true,
         prox(v, _, x) {
           const weights = binding.metric?.weights;
           kernel.isotonic(v.length, v.at, weights?.at ?? NONE, x.at);

@@ -4,9 +4,10 @@ import type { ArrayInput } from '../input/matrix.js';
 import { ARRAY, signature } from '../input/signature.js';
 import { filled, upload } from '../wasm/index.js';
 import { EntryBounds } from './box.js';
-import { ENTRYWISE, type EntrywiseOptions, readWeighing, type Weighing } from './entrywise-options.js';
-import { type Binding, defineFunction, type ProxFunction, type ProxMap, uniformPiece } from './function.js';
+import { ENTRYWISE, type EntrywiseOptions, liftOf, readWeighing, type Weighing } from './entrywise-options.js';
+import { type Binding, defineFunction, type ProxFunction, type ProxMap } from './function.js';
 import { entrywiseJacobian, plainMap } from './plain.js';
+import { HALF_SQUARE } from './program.js';
 
 const SIGNATURE = signature(squaredDistance, 'squaredDistance', 'function', { target: ARRAY, ...ENTRYWISE });
 
@@ -28,13 +29,7 @@ function squaresMap(data: Float64Array, weighing: Weighing, binding: Binding): P
       }
       return { penalty: x.distanceSquared(target, weights) / 2, jacobian: () => entrywiseJacobian(slopes) };
     },
-    pieces(lambda) {
-      const [curvature, { lower, upper }] = [
-        weights.scaled(lambda),
-        bounds ?? uniformPiece(n, 0, 0, -Infinity, Infinity),
-      ];
-      return [{ curvature, linear: curvature.times(target).scale(-1), lower, upper }];
-    },
+    polyhedral: true,
     support: bounds && ((direction) => bounds.support(direction)),
     radius: ({ penalty }) => (leastWeight > 0 ? target.norm() + Math.sqrt((2 * penalty) / leastWeight) : Infinity),
   });
@@ -48,6 +43,10 @@ export function squaredDistance(options: { target: ArrayInput } & EntrywiseOptio
     convex: true,
     weighted: true,
     target: rest.weight === 1 && !weighing.intervals ? data : undefined,
+    lift(program, u, weight) {
+      liftOf([HALF_SQUARE], { ...weighing, intervals: undefined })(program, u.minus(upload(data)), weight);
+      liftOf([], weighing)(program, u, weight);
+    },
     copies: 3,
     check(shape) {
       if (sizeOf(shape) === data.length && (!given.isMatrix || !shape.isMatrix || given.rows === shape.rows)) return;

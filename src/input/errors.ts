@@ -14,6 +14,15 @@ export function located(where: string, error: unknown): unknown {
   return error instanceof InputError ? new InputError(`${where}: ${error.message}`) : error;
 }
 
+/** Runs work whose InputErrors should say where they arose. */
+export function naming<T>(where: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw located(where, error);
+  }
+}
+
 /** A short rendering of any value, for messages. */
 export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);

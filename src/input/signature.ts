@@ -21,7 +21,7 @@ export type Factory = (options: never) => object;
 
 export interface Signature<P extends Parameters = Parameters> {
   readonly type: string;
-  readonly role: 'function' | 'constraint' | 'smooth';
+  readonly role: 'function' | 'constraint' | 'smooth' | 'term';
   readonly parameters: P;
   /** Refuses unknown options, and reads the others. */
   read(options: object | undefined): Values<P>;

@@ -90,3 +90,15 @@ export function tripletsOf(A: Dense | Sparse): Triplets {
   const places = new Int32Array(A.data.length).map((_, k) => k);
   return { rows: places.map((k) => k / A.cols), cols: places.map((k) => k % A.cols), values: A.data };
 }
+
+/** The entries of all the parts, in their order. */
+export function joinedTriplets(parts: readonly Triplets[]): Triplets {
+  const count = parts.reduce((total, { values }) => total + values.length, 0);
+  const whole = { rows: new Int32Array(count), cols: new Int32Array(count), values: new Float64Array(count) };
+  let next = 0;
+  for (const part of parts) {
+    for (const key of ['rows', 'cols', 'values'] as const) whole[key].set(part[key], next);
+    next += part.values.length;
+  }
+  return whole;
+}

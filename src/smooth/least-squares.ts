@@ -1,5 +1,6 @@
 // g(x) = ½‖A x − b‖² for a dense A.
 
+import { listEntries, sparseRowsOf } from '../constraints/sparse-operator.js';
 import { matvec, symmetricGemm } from '../linalg/dense.js';
 import { concatenated, Ints, kernel, lazy, type Mat, mat, scoped, type Vec, vec } from '../wasm/index.js';
 import { absorbByFactor, densePrice, denseRows, type Gram, type SmoothTerm } from './smooth-term.js';
@@ -28,6 +29,7 @@ export function leastSquaresTerm(columns: Mat, b: Vec, exactResidual?: (x: Vec) 
       const count = kernel.listNonzeros(cols, x.at, used.at);
       kernel.combineRows(1, rows, count, 1, x.at, 0, 1, columns.at, rows, used.at, 0, out.at, 0);
     },
+    entries: () => listEntries(sparseRowsOf(columns)),
     applyTransposed: (r, out) => matvec(1, columns, r, 0, out),
     applyMagnitudes: (x, out) => kernel.combineMagnitudes(cols, rows, columns.at, x.at, out.at),
     exactResidual: exactResidual ?? ((x) => compensatedResidual(addColumn, x, b)),

@@ -2,6 +2,7 @@
 
 import type { RowBlock } from '../constraints/constraint.js';
 import { denseOperator } from '../constraints/dense-operator.js';
+import type { Lift } from '../functions/program.js';
 import { matrixShape } from '../input/arrays.js';
 import { solveLower } from '../linalg/dense.js';
 import type { Distance } from '../verdict/criteria.js';
@@ -20,6 +21,8 @@ export interface SmoothTerm {
   readonly curvatures?: Vec;
   /** Present if g is a convex quadratic. */
   readonly quadratic?: ConvexQuadratic;
+  /** Present if g is a convex quadratic, or a linear function. */
+  readonly lift?: Lift;
   /** Set if g is a weighted distance. */
   readonly distance?: Distance;
 }

@@ -59,6 +59,7 @@ export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float
   const design: DesignMatrix = {
     curvatures,
     apply: A.apply,
+    entries: () => triplets,
     applyTransposed: transposed.apply,
     applyMagnitudes: (x, out) => A.magnitudes().apply(x, out),
     exactResidual: (x) => compensatedResidual(addColumn, x, b),

@@ -2,9 +2,11 @@
 // coefficients. In working precision g then has a relative error of ε‖|A||x|‖/‖A x − b‖, which can hide the difference
 // between two fits, so it can be evaluated again in twice the precision.
 
+import { HALF_SQUARE } from '../functions/program.js';
+import type { Triplets } from '../input/sparse.js';
 import { squaresRounding } from '../verdict/criteria.js';
 import { ROUNDING } from '../verdict/limits.js';
-import { EPSILON, kernel, type Mat, NONE, scoped, type Vec, zeros } from '../wasm/index.js';
+import { EPSILON, filled, kernel, type Mat, NONE, scoped, type Vec, zeros } from '../wasm/index.js';
 import type { ConvexQuadratic, SmoothTerm } from './smooth-term.js';
 
 /** Rounding x to doubles, and solving for it stably, move A x by up to this share of its terms. */
@@ -35,6 +37,8 @@ export interface DesignMatrix {
   applyTransposed(r: Vec, out: Vec): void;
   /** out = |A| x */
   applyMagnitudes(x: Vec, out: Vec): void;
+  /** Its nonzeros. */
+  entries(): Triplets;
   /** A x − b in twice the precision, on the user's own data. */
   exactResidual(x: Vec): Vec;
 }
@@ -50,6 +54,10 @@ export function squaresTerm(design: DesignMatrix, b: Vec, quadratic: ConvexQuadr
     nonnegative: true,
     curvatures: design.curvatures,
     quadratic,
+    lift(program, u, weight) {
+      const rows = program.addRows(b.length, scoped(design.entries), u);
+      program.addAtoms(rows.minus(b), HALF_SQUARE, filled(b.length, weight));
+    },
     evaluate(x, gradient) {
       design.applyTransposed(residualAt(x), gradient);
       return residual.dot(residual) / 2;

@@ -2,6 +2,7 @@
 
 import { type LinearMap, type Operator, pickEntries, type RowBlock } from '../constraints/constraint.js';
 import { regularRows } from '../constraints/sparse-operator.js';
+import { HALF_SQUARE } from '../functions/program.js';
 import { distanceRounding } from '../verdict/criteria.js';
 import { Ints, scoped, type Vec, zeros } from '../wasm/index.js';
 import type { SmoothTerm } from './smooth-term.js';
@@ -58,6 +59,7 @@ export function weightedDistance(
     nonnegative: true,
     curvatures: squares,
     distance: { z, squares },
+    lift: (program, u, weight) => program.addAtoms(u.minus(z), HALF_SQUARE, squares.scaled(weight)),
     evaluate(x, gradient) {
       x.minus(z, gradient).multiply(squares);
       return x.distanceSquared(z, squares) / 2;
@@ -68,7 +70,7 @@ export function weightedDistance(
       strong: modulus > 0 ? { modulus, centre: z } : undefined,
       absorb(e) {
         const value = scoped(() => e.dot(e.over(squares)) / 2);
-        e.dropSmall(Infinity, squares);
+        e.zeroWhere(squares);
         return value;
       },
       softForm() {

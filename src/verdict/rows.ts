@@ -90,7 +90,7 @@ export class RowTest {
       this.measure(sample, tolerance, true, excess);
       for (let step = 0; step < SNAPPING_STEPS; step++) {
         const outside = stack.bounds.violation(stack.applyToWhole(whole));
-        outside.dropSmall(Infinity, excess);
+        outside.zeroWhere(excess);
         const pull = outside.over(stack.squares);
         const length = stack.adjoint(pull, move).norm();
         if (length === 0) break;

@@ -161,6 +161,12 @@ export class Vec {
     return kernel.dropSmall(this.length, share, sizes.at, this.at);
   }
 
+  /** Zeroes the entries whose marks are positive. */
+  zeroWhere(marks: Vec): this {
+    this.dropSmall(Infinity, marks);
+    return this;
+  }
+
   /** Writes the values to these positions. */
   scatter(positions: Ints, values: Vec): this {
     kernel.scatter(positions.length, positions.at, values.at, this.at);
@@ -340,6 +346,10 @@ export class Ints {
   /** Shares its memory with the whole. */
   first(count: number): Ints {
     return new Ints(count, this.at);
+  }
+
+  from(start: number): Ints {
+    return new Ints(this.length - start, address(byteOf(this.at) + 4 * start));
   }
 
   /** The entries at these positions, newly allocated. */

@@ -3,20 +3,19 @@
 import { sizeOf } from '../../input/arrays.js';
 import { fullPattern } from '../../linalg/pattern.js';
 import { concatenated, scoped, upload, type Vec, vec } from '../../wasm/index.js';
-import {
-  type Binding,
-  type CoordinateRule,
-  type Evaluation,
-  type Forms,
-  type FunctionDefinition,
-  type Jacobian,
-  type Part,
-  type Piece,
-  type ProxMap,
-  type Traits,
-  uniformPiece,
-  type Whole,
+import type {
+  Binding,
+  CoordinateRule,
+  Evaluation,
+  Forms,
+  FunctionDefinition,
+  Jacobian,
+  Part,
+  ProxMap,
+  Traits,
+  Whole,
 } from '../function.js';
+import type { Lift } from '../program.js';
 import { joinBranchings, joinChoices, type Slice } from './branching.js';
 
 const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
@@ -54,16 +53,6 @@ function joinEvaluations(slices: Slice[], found: Evaluation[], x: Vec): Evaluati
   };
 }
 
-/** A part with fewer pieces than another gets further ones that are fixed at 0. */
-function joinPieces(slices: Slice[], lambda: number): Piece[] {
-  const all = slices.map(({ map }) => map.pieces?.(lambda) as Piece[]);
-  return Array.from({ length: all.reduce((most, { length }) => Math.max(most, length), 0) }, (_, k) => {
-    const parts = all.map((pieces) => pieces[k] ?? uniformPiece(pieces[0].lower.length, 0, 0, 0, 0));
-    const joined = (key: keyof Piece): Vec => concatenated(parts.map((part) => part[key]));
-    return { curvature: joined('curvature'), linear: joined('linear'), lower: joined('lower'), upper: joined('upper') };
-  });
-}
-
 function joinMaps(slices: Slice[]): Whole<ProxMap> {
   return {
     centre(z, lambda) {
@@ -79,7 +68,7 @@ function joinMaps(slices: Slice[]): Whole<ProxMap> {
     },
     lacksJacobian: slices.some(({ map }) => map.lacksJacobian),
     branching: joinBranchings(slices, joinMaps),
-    pieces: slices.every(({ map }) => map.pieces) ? (lambda) => joinPieces(slices, lambda) : undefined,
+    polyhedral: slices.every(({ map }) => map.polyhedral),
     reset() {
       for (const { map } of slices) map.reset?.();
     },
@@ -142,6 +131,16 @@ function joinCoordinateRules(parts: Part[]): Forms['coordinateRule'] {
   return () => ({ ...rules[0], weights: all('weights'), lower: all('lower'), upper: all('upper') });
 }
 
+const joinLifts =
+  (parts: Part[]): Lift =>
+  (program, whole, weight) => {
+    let rest = whole;
+    for (const { definition, shape } of parts) {
+      definition.lift?.(program, rest.slice(0, sizeOf(shape)), weight);
+      rest = rest.slice(sizeOf(shape));
+    }
+  };
+
 export function joinParts(parts: Part[]): FunctionDefinition & Whole<Forms> {
   const [traits, targets] = [joinTraits(parts), parts.map(({ definition }) => definition.target)];
   return {
@@ -151,6 +150,7 @@ export function joinParts(parts: Part[]): FunctionDefinition & Whole<Forms> {
       ? () => parts.flatMap(({ definition, shape }) => definition.supportRules?.(sizeOf(shape)) ?? [])
       : undefined,
     coordinateRule: joinCoordinateRules(parts),
+    lift: parts.every(({ definition }) => definition.lift) ? joinLifts(parts) : undefined,
     target: targets.every((target) => target !== undefined) ? joined(targets) : undefined,
     entrywise: undefined,
     factored: undefined,

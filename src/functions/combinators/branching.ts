@@ -11,7 +11,7 @@ export type Adaptation = (
 
 /** Applies `adaptation` to the map, and to each piece and majorant of it when that is asked for. */
 export function adapted(inner: ProxMap, adaptation: Adaptation): ProxMap {
-  const { branching, lacksJacobian, reset } = inner;
+  const { branching, lacksJacobian, polyhedral, reset } = inner;
   const lift = ({ choice }: Evaluation): Choice | undefined =>
     choice && {
       ...choice,
@@ -19,6 +19,7 @@ export function adapted(inner: ProxMap, adaptation: Adaptation): ProxMap {
     };
   return {
     lacksJacobian,
+    polyhedral,
     reset,
     ...adaptation(inner, lift),
     branching: branching && {

@@ -72,6 +72,10 @@ function combined(combination: Combination, own: Traits & Partial<FunctionDefini
 const symmetryAfter = ({ symmetry }: FunctionDefinition, change: PerEntry): Symmetry | undefined =>
   change === 0 ? symmetry : typeof change === 'number' && symmetry ? { rising: false } : undefined;
 
+/** The same for a definition. */
+export const translated = (inner: FunctionDefinition, by: Float64Array): FunctionDefinition =>
+  combined({ inner, by: () => by }, { ...inner, symmetry: undefined });
+
 /** f(x − by), where `by` is one number or one for each entry. A set moves by that much. */
 export function translate(options: { f: ProxFunction; by: PerEntry }): ProxFunction {
   const { f: inner, by } = TRANSLATE.read(options);

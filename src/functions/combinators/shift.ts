@@ -68,7 +68,7 @@ function shiftedMap(base: ProxMap, data: ShiftData, { pattern, metric }: Binding
     };
   }
 
-  return adapted(base, ({ centre, support, radius, pieces }, lift) => ({
+  return adapted(base, ({ centre, support, radius }, lift) => ({
     centre(z, lambda) {
       const { evaluate, uniformShift } = centre(shift.centreFor(z, lambda, metric?.weights), lambda);
       return {
@@ -98,13 +98,6 @@ function shiftedMap(base: ProxMap, data: ShiftData, { pattern, metric }: Binding
           ? by.norm() + radius({ penalty, sum: limits.sum - by.sum(), trace: Infinity })
           : radius({ ...limits, penalty });
       }),
-    pieces:
-      pieces &&
-      ((lambda) => {
-        const all = pieces(lambda);
-        if (slopes) for (const { linear } of all) linear.add(slopes, lambda);
-        return all;
-      }),
   }));
 }
 
@@ -119,6 +112,13 @@ export function shifted(base: FunctionDefinition, shift: ShiftData, { cols }: Sh
     signed: base.signed || slopes !== undefined || constant < 0,
     sampled: base.sampled && !slopes && symmetric === base.symmetric,
     copies: base.copies + 4,
+    lift:
+      base.lift &&
+      ((program, u, weight) => {
+        base.lift?.(program, by ? u.minus(upload(by)) : u, weight);
+        if (slopes) program.addLinear(u, upload(slopes).scale(weight));
+        program.constant += weight * constant;
+      }),
     bind: (binding) => shiftedMap(base.bind(binding), shift, binding),
   };
 }

@@ -1,7 +1,7 @@
 // Penalised least squares by coordinate descent, along a path of falling penalties that ends at the one asked for.
 // Each stage works on the columns that are in use or near to entering, and one pass over A then finds the next.
 
-import { penaltyAt } from '../../dual/model.js';
+import { projectOnDomain } from '../../dual/model.js';
 import { COORDINATE_KINDS, type CoordinateRule } from '../../functions/function.js';
 import { matvec, product, vecmat } from '../../linalg/dense.js';
 import { Budget, SECOND } from '../../solve/budget.js';
@@ -122,7 +122,7 @@ class Descent {
       scoped(() => {
         const point = x.clone();
         solve.model.shift?.restore(point);
-        return residual.dot(residual) / 2 + solve.lambda * penaltyAt(solve.model, point);
+        return residual.dot(residual) / 2 + solve.lambda * projectOnDomain(solve.model.map, point);
       });
     const first = objective();
     let best = first;

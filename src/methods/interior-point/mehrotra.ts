@@ -1,285 +1,256 @@
-// Mehrotra's predictor-corrector method, for a prox whose f is made of bounded quadratic pieces. Newton's method on
-// such a dual can need a step for every change of the active set; this takes a few dozen in all.
+// Mehrotra's predictor-corrector method for a program: minimise ½ xᵀQ x + Σ φ(u), where u holds x and its rows M x, and
+// each φ is an atom of assembly/interior/atoms.ts. Newton's method on a piecewise quadratic dual can need a step for
+// every change of the active set; this takes a few dozen in all.
 //
-// The variables v are the pieces, which add up to x, and then u, the rows' values. Each has a cost ½ q v² + c v and
-// bounds, and the constraint is Ã x − u + ridge·y = 0. Eliminating v from a Newton step leaves
-//
-//     (Ã Dₓ Ã* + Dᵤ + ridge) dy = …,    D = 1 / (q + Σ w/s over a variable's bounds),
-//
-// which is the dual's own Newton matrix with weights between 0 and 1.
+// Each atom has a multiplier y, and these add up by position to Y. At a solution Q x + Y₁ + Mᵀ Y₂ = 0. Linearised, an atom
+// gives dy = w (du + offset) with a weight w > 0, so that eliminating the atoms leaves the system of kkt.ts with
+// d₁ = W₁ and d₂ = −1/W₂, for the sums W of the weights.
 
-import type { Dual } from '../../dual/dual.js';
-import { verifyFarkas } from '../../dual/infeasibility.js';
-import { lengthIn } from '../../dual/model.js';
-import type { ScaledConstraints } from '../../dual/scaled-constraints.js';
-import type { Piece } from '../../functions/function.js';
-import { entrywiseJacobian } from '../../functions/plain.js';
-import { cheapestFactoriser, factorise } from '../../solvers/newton-system.js';
+import type { ProxMap } from '../../functions/function.js';
+import type { Program } from '../../functions/program.js';
+import { CONFIRMED } from '../../linalg/spectrum.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import type { FarkasCertificate } from '../../verdict/verdict.js';
-import { concatenated, EPSILON, filled, kernel, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
-import { InteriorLayout } from './layout.js';
+import type { Bound } from '../../verdict/verdict.js';
+import {
+  type Address,
+  concatenated,
+  filled,
+  type Ints,
+  kernel,
+  NONE,
+  Store,
+  scoped,
+  type Vec,
+  vec,
+  zeros,
+} from '../../wasm/index.js';
+import { Kkt } from './kkt.js';
 
 const TUNING = {
-  maxSteps: 300,
-  /** The first slacks are this multiple of the largest distance to go. Too little room jams, and then the next is tried. */
-  rooms: [30, 1e5],
-  /** The slacks' residual falls at most this factor further than the gap. */
-  lead: 1e-3,
-  /** A step goes this share of the way to the boundary. */
+  /** A first step that is blocked within this share of its length shows that the start is too small, so many times. */
+  blocked: { share: 0.1, times: 3 },
+  /** A step goes this share of the way to the boundary. One that is shorter than `shortest` has jammed. */
   boundary: 0.995,
-  /** A step shorter than this has jammed. */
-  shortest: 1e-8,
-  /** A residual of this many roundings of x moves y by no more than its own size. */
-  damping: 100,
-  /** The relative residual to which each linear solve is refined. */
-  refinement: 1e-8,
-  /** The method has stalled when this many steps together have not halved the gap or the residuals. */
-  patience: 25,
-  /** A Farkas certificate is sought each time y has grown by this factor. */
-  growth: 30,
+  shortest: 1e-10,
+  /** Every atom has this much compliance, in squared units. It keeps the multipliers of dependent rows from running off. */
+  compliance: 1e-16,
+  refinements: 5,
+
+  /** A ray is tried without its entries below each share of the largest. A product within `cancelled` of its terms is 0. */
+  ray: { traces: [0, 1e-12, 1e-8, 1e-4], cancelled: 1e-13 },
 };
 
-/** A step in every unknown. */
-interface Direction {
-  v: Vec;
-  y: Vec;
-  s: Vec;
-  w: Vec;
-}
-
+/** It lives in the caller's scope. */
 export class InteriorPoint {
-  farkas: FarkasCertificate | undefined;
-  private readonly constraints: ScaledConstraints;
-  private readonly layout: InteriorLayout;
-  /** v has an entry for each variable; s and w have one for each lower bound and then for each upper one. */
-  private readonly at: Direction;
-  private readonly q: Vec;
-  private readonly c: Vec;
-  private readonly bounds: Vec;
-  private readonly x: Vec;
-  /** Ã x − u + ridge·y */
-  private readonly residual: Vec;
-  /** The number of finite bounds. */
-  private products = 0;
-  private steps = 0;
-  private firstGap = 0;
+  /** The variables and then the rows. */
+  readonly u: Vec;
+  /** The multipliers, added up by position. */
+  readonly Y: Vec;
+  /** Q x + Y₁ + Mᵀ Y₂ */
+  readonly residual: Vec;
+  /** The last step of x. */
+  readonly move: Vec;
   /** What is left of the first residuals, which a step of length t cuts by the factor 1 − t. */
-  private infeasibility = 1;
-  private checkedAt: number;
+  infeasibility = 1;
+  private readonly kkt: Kkt;
+  private readonly atoms: Address;
+  private readonly positions: Ints;
 
-  constructor(private readonly dual: Dual) {
-    const { constraints, dimension } = dual;
-    const pieces = dual.pieces();
-    const column = (key: keyof Piece): Vec[] => pieces.map((piece) => piece[key]);
-    const y = zeros(dimension);
-    this.constraints = constraints;
-    this.layout = new InteriorLayout(constraints, dual.z.length, dimension);
-    this.q = concatenated([...column('curvature'), y]);
-    this.c = concatenated([...column('linear'), y]);
-    this.bounds = concatenated([
-      ...column('lower'),
-      constraints.bounds.lower,
-      ...column('upper'),
-      constraints.bounds.upper,
-    ]);
-    this.at = { v: vec(this.q.length), y, s: filled(this.bounds.length, 1), w: zeros(this.bounds.length) };
-    this.x = vec(dual.z.length);
-    this.residual = vec(dimension);
-    this.checkedAt = dual.dataNorm;
-  }
+  private readonly owners: Vec;
+  private readonly kinks: Vec;
+  private readonly compliances: Vec;
+  private readonly y: Vec;
+  private readonly slacks: Vec;
+  private readonly rooms: Vec;
+  /** ½ xᵀQ x */
+  private quadratic = 0;
+  private sides = 0;
+  /** That of the first slacks and rooms, in units. */
+  private size = 1;
 
-  get point(): Vec {
-    return this.x;
-  }
+  private restarts = 0;
 
-  /** Whether x is within the root of the tolerance of its own size from the answer, as ½‖x − x*‖² is at most the gap. */
-  get isSettled(): boolean {
-    return this.at.s.dot(this.at.w) <= this.settledGap;
-  }
-
-  /** Where z is far from the set this is much less than the tolerance of the objective. The rest is the rounding of z. */
-  private get settledGap(): number {
-    const { model, run, dataNorm } = this.dual;
-    return (run.tolerance * lengthIn(model.metric, this.x) ** 2) / 2 + (ROUNDING * dataNorm) ** 2;
-  }
-
-  /** The scaled multiplier, with exact zeros for the rows that are not binding. It lives in the caller's scope. */
-  multiplier(): Vec {
-    const { v, s, w } = this.at;
-    const y = this.at.y.clone();
-    kernel.dropInactive(v.length, y.length, this.bounds.at, s.at, w.at, y.at);
-    return y;
-  }
-
-  /** Steps until the relative gap and residual are below `accuracy`. Returns whether they are. */
-  advance(accuracy: number): boolean {
-    if (this.steps > 0) return this.iterate(accuracy);
-    for (const room of TUNING.rooms) {
-      if (!scoped(() => this.start(room))) return false;
-      if (this.iterate(accuracy)) return true;
-      if (this.farkas || this.dual.run.interrupted() || this.infeasibility <= Math.sqrt(accuracy)) break;
-    }
-    return false;
-  }
-
-  private iterate(accuracy: number): boolean {
-    const { run, dataNorm } = this.dual;
-    const trail: { gap: number; infeasibility: number }[] = [];
-    while (this.steps < TUNING.maxSteps && !run.interrupted() && scoped(() => this.step())) {
-      const { infeasibility } = this;
-      const objective = this.objective();
-      const gap = this.at.s.dot(this.at.w);
-      run.record(() => ({ method: 'interior-point', residual: this.userResidual(), objective, lowerBound: -Infinity }));
-      const bent = Math.abs(this.at.y.dot(this.residual));
-      const allowed = accuracy * Math.abs(objective) + (ROUNDING * dataNorm) ** 2;
-      if (gap + bent <= allowed && infeasibility <= Math.sqrt(accuracy) && this.isSettled) return true;
-      const before = trail.at(-TUNING.patience);
-      const hasStalled = before && gap > before.gap / 2 && infeasibility >= before.infeasibility / 2;
-      if (this.separates(Boolean(hasStalled)) || hasStalled || gap <= EPSILON * Math.min(allowed, this.settledGap))
-        return false;
-      trail.push({ gap, infeasibility });
-    }
-    return false;
-  }
-
-  private userResidual(): number {
-    return scoped(() => {
-      const image = vec(this.residual.length);
-      this.constraints.image(this.x, image);
-      return this.constraints.userResidual(image);
-    });
-  }
-
-  /** That of the pieces, whose linear terms hold f and z. */
-  private objective(): number {
-    const { dual, x, q, c } = this;
-    const { v, y } = this.at;
-    const distance = dual.measure(x, 0).objective;
-    const by = dual.model.shift?.by;
-    const constant = by ? dual.measure(by, 0).objective : dual.zNorm ** 2 / 2;
-    const whole = v.weightedSquares(q) / 2 + v.dot(c) + constant;
-    // The distance alone has none of the cancellation of the whole.
-    return (
-      (whole - distance > 2 * ROUNDING * constant ? whole : distance) +
-      (dual.ridge ? y.weightedSquares(dual.ridge) / 2 : 0)
+  constructor(private readonly program: Program) {
+    const { positions, columns } = program.atoms();
+    const count = positions.length;
+    const table = concatenated([...columns.slice(0, -1), zeros(7 * count)]);
+    [, this.kinks, , , this.compliances, this.owners] = columns;
+    [this.y, this.slacks, this.rooms] = [
+      table.slice(5 * count, 6 * count),
+      table.slice(8 * count, 10 * count),
+      table.slice(10 * count),
+    ];
+    const curvatures = zeros(program.variables + program.rows).scatterAdd(
+      positions,
+      filled(count, 1).divide(this.compliances),
     );
+    [this.positions, this.atoms, this.kkt] = [
+      positions,
+      kernel.openAtoms(count, positions.at, table.at),
+      new Kkt(program, curvatures),
+    ];
+    [this.u, this.Y] = [zeros(this.kkt.units.length), zeros(this.kkt.units.length)];
+    [this.residual, this.move] = [vec(program.variables), zeros(program.variables)];
   }
 
-  private separates(always: boolean): boolean {
-    const { y } = this.at;
-    if (this.dual.ridge || !(always || y.norm() > TUNING.growth * this.checkedAt)) return false;
-    this.checkedAt = y.norm();
-    this.farkas = verifyFarkas(this.dual, y, this.x);
-    return this.farkas !== undefined;
+  get x(): Vec {
+    return this.u.slice(0, this.program.variables);
   }
 
-  private updateResidual(): void {
-    const { x, residual, at } = this;
-    this.layout.addPieces(at.v, x);
-    this.dual.model.shift?.restore(x);
-    this.constraints.image(x, residual);
-    residual.subtract(this.layout.rowsOf(at.v));
-    if (this.dual.ridge) residual.addProducts(this.dual.ridge, at.y);
+  /** Σ slack·room: by how much the objective exceeds the bound, once the residuals are gone. */
+  get gap(): number {
+    return this.slacks.dot(this.rooms);
   }
 
-  /** Returns what turns a pull on the variables into the dv and dy that also remove the residual. */
-  private factor(weights: Vec): ((pull: Vec, out: Direction) => void) | undefined {
-    const { constraints, residual } = this;
-    const [summed, moved, right] = [vec(this.x.length), vec(this.x.length), vec(residual.length)];
-    const shift = this.layout.rowsOf(weights).clone();
-    this.layout.addPieces(weights, summed);
-    if (this.dual.ridge) shift.add(this.dual.ridge);
-    // Without this, the rounding in a row that depends on others would send y off along their combination.
-    shift.addScalar(
-      (TUNING.damping * EPSILON * this.x.maxAbs()) / (Math.max(this.at.y.maxAbs(), this.x.maxAbs()) || 1),
-    );
-    const hessian = constraints.hessian(entrywiseJacobian(summed));
-    const factoriser = cheapestFactoriser(hessian, residual.length);
-    const solve = factoriser && factorise(factoriser, { hessian, shift }, TUNING.refinement);
-    if (!solve) return undefined;
-    return (pull, out) => {
-      weights.times(pull, out.v);
-      this.layout.addPieces(out.v, moved);
-      constraints.apply(moved, right);
-      this.layout.rowsOf(out.v).minus(right, right).subtract(residual);
-      solve(right, out.y);
-      this.layout.addPull(out.y, pull);
-      weights.times(pull, out.v);
-    };
+  /** The Lagrangian at x and y. */
+  get estimate(): number {
+    return this.quadratic + this.program.constant + kernel.boundAtoms(this.atoms, 0, this.u.at, NONE);
   }
 
-  private newDirection(): Direction {
-    const { v, y, s } = this.at;
-    return { v: vec(v.length), y: vec(y.length), s: vec(s.length), w: vec(s.length) };
+  /** Starts at x0, with slacks of the size of its distances from the kinks, and multipliers of the size of its forces. */
+  start(x0: Vec): void {
+    const { kkt, atoms, u } = this;
+    const own = kkt.units.gathered(this.positions);
+    this.x.fill(0).set(x0);
+    kernel.startAtoms(atoms, u.at, kkt.units.at, 1, 0);
+    this.update();
+    const [violations, distances] = [zeros(u.length), u.gathered(this.positions).subtract(this.kinks)];
+    kernel.addViolations(atoms, u.at, violations.at);
+    const reach = Math.max(violations.divide(kkt.units).maxAbs(), distances.over(own).typicalEntry()) || 1;
+    const forces = [
+      this.residual.times(kkt.units),
+      this.y.times(own),
+      distances.divide(this.compliances).multiply(own),
+    ];
+    const pull = Math.max(kkt.curvature * reach, ...forces.map((force) => force.maxAbs())) || 1;
+    this.widen(reach, pull);
   }
-
-  /** From the prox of z, moved by least squares onto the rows, with every slack well away from 0. */
-  private start(room: number): boolean {
-    const { q, c, bounds } = this;
-    const { v, s, w } = this.at;
-    for (const part of [this.at.y, w]) part.fill(0);
-    s.fill(1);
-    this.infeasibility = 1;
-    this.firstGap = 0;
-    const [curvatures, weights, move] = [q.clone(), vec(v.length), this.newDirection()];
-    this.layout.rowsOf(curvatures).fill(1);
-    c.over(curvatures, v).scale(-1);
-    kernel.clampProx(v.length, v.at, bounds.at, bounds.slice(v.length).at, v.at, weights.at);
-    kernel.interiorWeights(v.length, bounds.at, curvatures.at, s.at, w.at, weights.at);
-    this.updateResidual();
-    const respond = this.factor(weights);
-    if (!respond) return false;
-    respond(zeros(v.length), move);
-    v.add(move.v);
-    this.updateResidual();
-    // The room follows distances and not sizes, so that adding a constant to the data does not inflate the multipliers.
-    const pulls = c.clone().addProducts(q, v);
-    curvatures.sqrt(curvatures);
-    pulls.divide(curvatures);
-    move.v.multiply(curvatures);
-    const far = room * (Math.max(pulls.maxAbs(), move.v.maxAbs(), ROUNDING * this.dual.dataNorm) || 1);
-    this.products = kernel.startInterior(v.length, bounds.at, curvatures.at, v.at, far, s.at, w.at);
-    return true;
+  /** Starts again from x, with slacks and rooms that are larger by these factors. */
+  private widen(slack: number, room: number): void {
+    const { kkt, atoms, u } = this;
+    kkt.units.scale(Math.sqrt(slack / room));
+    this.size *= Math.sqrt(slack * room);
+    this.sides = kernel.startAtoms(atoms, u.at, kkt.units.at, this.size, this.size ** 2);
+    this.update();
   }
 
   /** Returns whether there was a step to take. */
-  private step(): boolean {
-    const { q, c, bounds } = this;
-    const { v, y, s, w } = this.at;
-    const n = v.length;
-    const [weights, pull, change] = [vec(n), vec(n), vec(2 * n)];
-    const d = this.newDirection();
-    kernel.interiorWeights(n, bounds.at, q.at, s.at, w.at, weights.at);
-    const respond = this.factor(weights);
-    if (!respond) return false;
-    const force = q.times(v);
-    force.combine(-1, force, -1, c);
-    this.layout.addPull(y, force);
-    /** Solves for the wanted `change` in the products s·w, and returns the longest step. */
-    const solve = (share: number): number => {
-      pull.set(force);
-      kernel.addBoundForces(n, bounds.at, v.at, s.at, w.at, change.at, share, pull.at);
-      respond(pull, d);
-      return kernel.slackSteps(n, bounds.at, v.at, s.at, w.at, change.at, share, d.v.at, d.s.at, d.w.at);
-    };
-    s.times(w, change).scale(-1);
-    const gap = s.dot(w);
-    const reach = Math.min(1, solve(1));
-    const predicted = (1 - reach) * gap + reach ** 2 * d.s.dot(d.w);
-    const centring = gap && Math.min(1, Math.max(0, predicted / gap)) ** 3;
-    change.addScalar(gap && (centring * gap) / this.products);
-    d.s.scale(-reach);
-    change.addProducts(d.s, d.w);
-    // A polyhedron may have no interior. The multipliers then stay bounded only while the slacks leave it some.
-    this.firstGap ||= gap;
-    const share = this.infeasibility * this.firstGap < TUNING.lead * gap ? 0 : 1;
-    const t = Math.min(1, TUNING.boundary * solve(share));
-    if (!(t > TUNING.shortest && Number.isFinite(d.y.norm()))) return false;
-    for (const key of ['v', 'y', 's', 'w'] as const) this.at[key].add(d[key], t);
-    this.infeasibility *= 1 - t * share;
-    this.steps++;
-    this.updateResidual();
+  step(): boolean {
+    const { kkt, atoms, u, slacks, rooms, gap } = this;
+    const [n, count] = [this.x.length, this.y.length];
+    const [weights, step] = [u.blank(), vec(5 * count)];
+    kernel.weighAtoms(atoms, u.length, kkt.units.at, TUNING.compliance, weights.at);
+    const diagonal = weights.reciprocal().scale(-1).set(weights.slice(0, n));
+    const solve = kkt.factor(diagonal);
+    if (!solve) return false;
+    const [change, dSlacks, dRooms] = [
+      slacks.times(rooms).scale(-1),
+      step.slice(count, 3 * count),
+      step.slice(3 * count),
+    ];
+
+    /** Finds the step for the wanted `change` in the products, and returns the longest multiple of it. */
+    const direction = (refinements: number): number =>
+      scoped(() => {
+        const pulls = zeros(u.length);
+        kernel.pullAtoms(atoms, u.at, change.at, 1, pulls.at);
+        const right = pulls.times(diagonal).set(pulls.plus(this.residual).slice(0, n).scale(-1));
+        const solution = solve(right, refinements);
+        const du = solution.minus(pulls).divide(weights).set(this.move.set(solution));
+        solution.slice(0, n).multiply(weights).add(pulls);
+        return kernel.stepAtoms(atoms, du.at, solution.at, weights.at, change.at, step.at);
+      });
+
+    if (this.sides > 0) {
+      const reach = Math.min(1, direction(0));
+      if (reach < TUNING.blocked.share && this.infeasibility === 1 && this.restarts++ < TUNING.blocked.times) {
+        this.widen(Math.max(1, dSlacks.divide(slacks).maxAbs()), Math.max(1, dRooms.divide(rooms).maxAbs()));
+        return true;
+      }
+      const predicted = (1 - reach) * gap + reach ** 2 * dSlacks.dot(dRooms);
+      const centring = Math.min(1, Math.max(0, predicted / gap)) ** 3;
+      change.addScalar((centring * gap) / this.sides).addProducts(dSlacks.scale(-reach), dRooms);
+    }
+    const t = Math.min(1, TUNING.boundary * direction(TUNING.refinements));
+    if (!(t > TUNING.shortest && Number.isFinite(step.norm()))) return false;
+    this.x.add(this.move, t);
+    this.y.add(step, t);
+    slacks.add(dSlacks, t);
+    rooms.add(dRooms, t);
+    this.infeasibility *= 1 - t;
+    this.update();
+
     return true;
+  }
+
+  /**
+   * The Lagrangian's least value, where x is a minimiser of it. A residual within the rounding of its terms counts as 0,
+   * so the bound is exact for data that is changed by that much. Any other must be taken up by the variable's own atoms.
+   */
+  bound(): Bound {
+    const { kkt, x, Y } = this;
+    const [n, residual] = [x.length, this.residual.clone()];
+    const terms = zeros(Y.length).scatterAdd(this.positions, this.y.abs());
+    const own = terms.slice(0, n).clone();
+    kkt.magnitudes().addAdjoint(terms.set(x.abs()), own);
+    const rounding = (ROUNDING / 8) * own.magnitudeDot(x) + residual.magnitudeDot(x);
+    const sizes = own.add(kkt.units.slice(0, n).reciprocal(), own.times(kkt.units).maxAbs());
+    residual.dropSmall(ROUNDING, sizes);
+    const value = this.quadratic + this.program.constant + kernel.boundAtoms(this.atoms, n, this.u.at, residual.at);
+    return { value: residual.dropSmall(ROUNDING, sizes) === 0 ? value - rounding : -Infinity, rounding };
+  }
+
+  /** u with exact kinks and bounds where it has reached them, and Y with exact zeros where it has not. Newly allocated. */
+  settled(): { u: Vec; Y: Vec } {
+    const [{ units }, u, Y] = [this.kkt, this.u.clone(), zeros(this.u.length)];
+    kernel.settleAtoms(this.atoms, units.at, 1, u.at, Y.at);
+    return { u, Y };
+  }
+
+  /**
+   * Replaces a point near x by the prox of one term there, from a centre that its own multipliers have pushed out. That
+   * leaves the point all but unmoved, and gives it the zeros and the runs of the term. Returns f at the new point.
+   */
+  lastProxStep(map: ProxMap, weight: number, owner: number, point: Vec): number {
+    const { kkt, u, y } = this;
+    const own = y.clone();
+    own.zeroWhere(this.owners.clone().addScalar(-owner).abs());
+    const Y = zeros(u.length).scatterAdd(this.positions, own);
+    const force = Y.slice(0, this.x.length).clone();
+    kkt.addAdjoint(Y.set(zeros(force.length)), force);
+    const t = kkt.units.slice(0, point.length).min() ** 2;
+    const found = map
+      .centre(point.clone(), t * weight)
+      .evaluate(force.slice(0, point.length).scale(t), CONFIRMED, new Store());
+    found.form(point);
+    return found.penalty;
+  }
+
+  /** The last step, newly allocated, if the objective falls along it for ever and it meets no bound. */
+  ray(): Vec | undefined {
+    const { kkt, move } = this;
+    const [d, terms] = [move.scaled(1 / move.maxAbs()), this.u.blank()];
+    for (const share of TUNING.ray.traces) {
+      d.dropSmall(share * d.over(kkt.units).maxAbs(), kkt.units);
+      kkt.magnitudes().add(d.abs(), terms.fill(0));
+      const image = kkt.apply(d);
+      image.dropSmall(TUNING.ray.cancelled, terms);
+      if (image.slice(0, d.length).maxAbs() > 0) continue;
+      const slope = kernel.recessionOfAtoms(this.atoms, image.set(d).at);
+      const rounding = TUNING.ray.cancelled * this.y.magnitudeDot(terms.set(d.abs()).gathered(this.positions));
+      if (slope < -rounding) return d;
+    }
+    return undefined;
+  }
+
+  private update(): void {
+    const { kkt, u, x, Y } = this;
+    scoped(() => {
+      const image = kkt.apply(x);
+      this.quadratic = x.dot(image) / 2;
+      u.slice(x.length).set(image.slice(x.length));
+      Y.fill(0).scatterAdd(this.positions, this.y);
+      kkt.addAdjoint(Y.clone().set(x), this.residual.set(Y));
+    });
   }
 }

@@ -7,15 +7,12 @@ import { type Ending, minimise } from '../../dual/minimise.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { EPSILON, scoped, type Vec } from '../../wasm/index.js';
-import { InteriorPoint } from '../interior-point/mehrotra.js';
 import { SoftRows } from './soft-rows.js';
 import { stationarityTest } from './stationarity.js';
 
 const TUNING = {
   maxSteps: 80,
-  inner: { method: 'auto', maxSteps: 100, window: 10, flat: 0, impatient: true },
-  interiorAccuracy: 1e-12,
-  afterInterior: { method: 'ssn', maxSteps: 20, window: 10, flat: 0 },
+  inner: { method: 'auto', maxSteps: 100, window: 10, flat: 0 },
   /** σ starts at `first` of a typical curvature, or `warm` at a stationary point, and stays above `least` of the smallest. */
   sigma: { first: 1, warm: 1e-3, least: 1e-15 },
   /** σ falls by `fast` after a step of at most `easySteps` inner ones, and else by `slow`. A failure raises it. */
@@ -41,7 +38,7 @@ function stepGoal(soft: SoftRows, dual: Dual, x0: Vec, negligible: number): Goal
     const allowed = TUNING.errorShare * Math.sqrt(evaluation.x.distanceSquared(before, dual.model.metric?.weights));
     const rounding = 2 * EPSILON * (dual.zNorm + size + y.norm());
     // The multipliers of a polyhedron can be so large that a slight violation of its rows gains more than the whole step.
-    const gain = dual.model.map.pieces ? Math.abs(y.slice(0, soft.hard).dot(gradient)) : 0;
+    const gain = dual.model.map.polyhedral ? Math.abs(y.slice(0, soft.hard).dot(gradient)) : 0;
     const isMet =
       (error <= allowed && gain <= Math.max(allowed ** 2, negligible)) || (gradientNorm <= rounding && !isFirst);
     isFirst = false;
@@ -50,23 +47,14 @@ function stepGoal(soft: SoftRows, dual: Dual, x0: Vec, negligible: number): Goal
   };
 }
 
-/** Newton's method, from the interior-point method's multiplier if it crawls from `start`. */
-function solveStep(dual: Dual, start: Vec, goal: () => Goal): Ending {
-  const ending = minimise(dual, start, goal(), TUNING.inner);
-  if (ending.stop === 'converged' || dual.run.interrupted() || dual.interiorCost() === Infinity) return ending;
-  const method = new InteriorPoint(dual);
-  method.advance(TUNING.interiorAccuracy);
-  return minimise(dual, method.multiplier(), goal(), TUNING.afterInterior);
-}
-
 function takeStep(solve: OuterSolve, soft: SoftRows, sigma: number): Pick<Ending, 'stop' | 'steps' | 'products'> {
   const { run, current } = solve;
   return scoped(() => {
     const { dual, start } = soft.stepFrom(current.x, sigma);
     const negligible =
       (TUNING.errorShare * run.tolerance * Math.abs(solve.objectiveOf(current))) / (sigma + soft.modulus);
-    const goal = (): Goal => stepGoal(soft, dual, current.x, negligible);
-    const ending = solve.nestedAt(current, 'proximal-point', () => solveStep(dual, start, goal));
+    const goal = stepGoal(soft, dual, current.x, negligible);
+    const ending = solve.nestedAt(current, 'proximal-point', () => minimise(dual, start, goal, TUNING.inner));
     soft.accept(ending.point, sigma, current);
     return ending;
   });

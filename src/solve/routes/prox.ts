@@ -8,7 +8,8 @@ import { recoverByAdmm } from '../../methods/admm/recovery.js';
 import { solveByAdmm } from '../../methods/admm/two-block.js';
 import { branchAndBound } from '../../methods/branch-and-bound/dual-relaxation.js';
 import { fitFactors, startsOnSpheres } from '../../methods/burer-monteiro/stages.js';
-import { interiorPoint, phaseOne } from '../../methods/interior-point/crossover.js';
+import { canLift, interiorPoint, phaseOne } from '../../methods/interior-point/stages.js';
+import { workingSet } from '../../methods/interior-point/working-set.js';
 import { shortStep } from '../../methods/proximal/short-step.js';
 import { fitPoles, isSeries } from '../../methods/variable-projection/stages.js';
 import type { Stop } from '../../verdict/result.js';
@@ -20,9 +21,11 @@ import { NO_BRANCHING, type Run } from '../run.js';
 
 function convexRoute(solve: ProxSolve): Stop {
   const ending = solveDual(solve);
-  if (!solve.isOpen || solve.dual.interiorCost() === Infinity) return finishDual(solve, ending);
+  if (!solve.isOpen || !canLift(solve.dual.model)) return finishDual(solve, ending);
+  solve.attempt(workingSet);
   solve.attempt(interiorPoint);
   if (!solve.hasUsablePoint) solve.attempt(phaseOne);
+
   return finishDual(solve, ending === 'crawling' ? ending : 'stalled');
 }
 
