@@ -100,7 +100,6 @@ export {
   boundAtoms,
   openAtoms,
   pullAtoms,
-  recessionOfAtoms,
   settleAtoms,
   startAtoms,
   stepAtoms,

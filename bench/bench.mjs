@@ -50,7 +50,8 @@ const BESIDE_JAVASCRIPT = [
 // biome-ignore format: a list of sizes
 const BESIDE_NATIVE = Object.entries({ lowRank: 1000, helix: 1000, scad: 10000, correlation: 1000, eigh: 1000, svd: 1000,
   matmul: 1000, covariance: 500, weightedCorrelation: 200, rankCorrelation: 500, factorCorrelation: 500, embedding: 5000,
-  series: 10000, completion: 8000, portfolio: 30, lasso: 2000, isotonic: 10000 });
+  series: 10000, completion: 8000, portfolio: 30, lasso: 2000, isotonic: 10000,
+  leastAbsolute: 5000, logisticLasso: 2000, robustComponents: 300, maxCut: 800 });
 
 const timed = (command, ...inputs) =>
   JSON.parse(execFileSync(command, inputs, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }));

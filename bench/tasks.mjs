@@ -22,6 +22,29 @@ function covarianceOf({ rows, cols, data }) {
   return symmetricOf(cols, (i, j) => columns[i].reduce((total, value, t) => total + (value * columns[j][t]) / rows, 0));
 }
 
+/** Fifty related columns, on levels and in units from 1 to 1000. */
+function rawColumns(rows, draws) {
+  const { data, cols } = returns(rows, 50, draws);
+  return matrixOf(rows, cols, (i, j) => (3 + data[i * cols + j]) * 10 ** ((3 * j) / cols));
+}
+
+/** The sum over the edges of the products of their ends' rows. The value is half of ⟨x, gradient⟩. */
+function agreement(first, second, width) {
+  const [from, to] = [first, second].map((ends) => Int32Array.from(ends, (end) => end * width));
+  let last;
+  function value(x) {
+    last = new Float64Array(x.length);
+    for (let e = 0; e < from.length; e++) {
+      for (let i = from[e], j = to[e], end = i + width; i < end; i++, j++) {
+        last[i] += x[j];
+        last[j] += x[i];
+      }
+    }
+    return x.reduce((total, entry, k) => total + entry * last[k], 0) / 2;
+  }
+  return { value, gradient: () => last };
+}
+
 /** Each gives the objective, which the specialist must not beat. */
 const task = (data, run) => ({ data: drawn(data), ours: (given) => run(given).objective });
 
@@ -110,5 +133,44 @@ export const TASKS = {
       };
       return lib.project({ set: lib.box({ lower: -Infinity }), z, constraints: [lib.linear({ A, lower: 0 })] });
     },
+  ),
+  leastAbsolute: task(
+    (n, draws) => ({ A: rawColumns(n, draws), b: vectorOf(n, () => draws.normal() / draws.uniform()) }),
+    ({ A, b }) => lib.minimize({ terms: [lib.compose({ f: lib.l1(), A, b })], x0: new Float64Array(A.cols) }),
+  ),
+  logisticLasso: task(
+    (n, draws) => {
+      const { data, cols } = rawColumns(n, draws);
+      const labels = vectorOf(n, (i) => Math.sign(data[i * cols] - 3 + draws.normal()));
+      return { A: matrixOf(n, cols, (i, j) => labels[i] * data[i * cols + j]), weight: 10 };
+    },
+    ({ A, weight }) =>
+      lib.minimize({
+        terms: [lib.compose({ f: lib.logistic(), A }), lib.l1({ weight })],
+        x0: new Float64Array(A.cols),
+      }),
+  ),
+  robustComponents: task(
+    (n, { normal, uniform }) => {
+      const [left, right] = [n, n / 2].map((count) => matrixOf(count, 2, normal).data);
+      const entry = (i, j) => left[2 * i] * right[2 * j] + left[2 * i + 1] * right[2 * j + 1];
+      return {
+        M: matrixOf(n, n / 2, (i, j) => entry(i, j) + (uniform() < 0.05 ? 10 * normal() : 0)),
+        weight: n ** -0.5,
+      };
+    },
+    ({ M, weight }) => lib.minimize({ terms: [lib.nuclearNorm(), lib.compose({ f: lib.l1(), b: M, weight })], x0: M }),
+  ),
+  maxCut: task(
+    (n, { normal, uniform }) => {
+      const first = vectorOf(10 * n, (k) => k % n);
+      return {
+        first,
+        second: first.map((i) => (i + 1 + Math.floor((n - 1) * uniform())) % n),
+        start: matrixOf(n, 20, normal),
+      };
+    },
+    ({ first, second, start }) =>
+      lib.minimize({ terms: [agreement(first, second, start.cols), lib.rowNorms({ lower: 1, upper: 1 })], x0: start }),
   ),
 };

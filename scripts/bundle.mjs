@@ -21,7 +21,7 @@ rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   ...common,
   metafile: true,
-  // The names of functions stay, for stack traces. The comments that users need are in the types.
+  // The comments that users need are in the types.
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 120,
@@ -43,14 +43,13 @@ const { metafile } = await build({
 const LETTERS = 'etnrsioaculhdfpmgvwybxkjqz';
 const shortName = (k) => LETTERS[k % 26] + (k < 26 ? '' : shortName(Math.floor(k / 26) - 1));
 
-// Local variables show in no trace, and their names are a tenth of the compressed size. esbuild cannot shorten those alone.
-for (const path of Object.keys(metafile.outputs).filter((output) => output.startsWith('dist/chunk-'))) {
+// Names are a sixth of the compressed size. Those of classes and methods stay, and a stack trace shows them.
+for (const path of Object.keys(metafile.outputs).filter((output) => /^dist\/(chunk-|index)/.test(output))) {
   const { code } = await minify(readFileSync(path, 'utf8'), {
     module: true,
-    mangle: { nth_identifier: { get: shortName }, keep_fnames: true, keep_classnames: true },
+    mangle: { nth_identifier: { get: shortName }, keep_classnames: true },
     // Functions are not inlined, so that traces keep their frames.
     compress: { inline: false, reduce_funcs: false, passes: 2 },
-    keep_fnames: true,
     keep_classnames: true,
     format: { ascii_only: true, max_line_len: 1000 },
   });

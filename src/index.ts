@@ -34,7 +34,7 @@ export {
 } from './input/matrix.js';
 export type { SparseMatrixInput } from './input/sparse.js';
 export type { Component } from './methods/variable-projection/components.js';
-export type { Options } from './solve/run.js';
+export type { Options, Progress } from './solve/run.js';
 export { type CompletionOptions, type CompletionResult, completeMatrix } from './tasks/completion/complete.js';
 export {
   type CorrelationOptions,

@@ -217,13 +217,3 @@ export function settleAtoms(atoms: Atoms, units: Doubles, ratio: f64, u: Doubles
     y[i] += isSharp && isAbove !== isBelow ? (isAbove ? atoms.high[a] : atoms.low[a]) : atoms.y[a];
   }
 }
-
-/** The slope of Σ φ far out along du, which is Infinity if that leaves a bound or meets a curvature. */
-export function recessionOfAtoms(atoms: Atoms, du: Doubles): f64 {
-  let total: f64 = 0;
-  for (let a = 0; a < atoms.count; a++) {
-    const move = du[atoms.positions[a]];
-    if (move !== 0) total += move * (move > 0 ? atoms.high[a] : atoms.low[a]);
-  }
-  return total;
-}

@@ -3,7 +3,7 @@
 import { axpy, combine, copy, distanceSquared, dot, fill, maxAbs, norm } from '../blas/vector';
 import { checkpoint } from '../jobs';
 import { magnitudeDot } from '../judge';
-import { doubles, get, mark, release, set } from '../memory';
+import { doubles, EPSILON, get, mark, release, set } from '../memory';
 import { NONE } from '../sparse/arrays';
 import { Face } from './face';
 import { DROPPED, Node } from './node';
@@ -101,9 +101,13 @@ function admitBest(face: Face): i32 {
   return best;
 }
 
-/** Whether each row is missed by at most this share of its terms. */
+/** Whether row j is missed by at most this share of its terms, or where those vanish by the rounding in x. */
+function meetsRow(node: Node, j: i32, share: f64): bool {
+  return abs(get(node.residual, j)) <= share * get(node.terms, j) + 4 * EPSILON * node.length;
+}
+
 export function meetsRows(node: Node, share: f64): bool {
-  for (let j = 0; j < node.rows; j++) if (!(abs(get(node.residual, j)) <= share * node.rowTerms(j))) return false;
+  for (let j = 0; j < node.rows; j++) if (!meetsRow(node, j, share)) return false;
   return true;
 }
 
@@ -123,9 +127,11 @@ function reconcileMisfit(face: Face): bool {
 }
 
 function isStationary(face: Face): bool {
-  if (face.node.height > 0) return !needsRefinement(face) && reconcileMisfit(face);
+  const hasFactor = face.node.height > 0;
+  if (hasFactor && (needsRefinement(face) || !reconcileMisfit(face))) return false;
   for (let p = 0; p < face.count; p++) {
     const i = face.members[p];
+    if (hasFactor && get(face.node.linear, i) === 0) continue;
     if (!(abs(face.derivative(i)) <= face.node.noiseOf(i) / 2)) return false;
   }
   return true;
@@ -179,6 +185,7 @@ export function solveNode(face: Face): i32 {
     }
     copy(node.rows, node.y, face.anchor);
     for (let j = 0; j < node.rows && !isFeasible; j++) {
+      if (meetsRow(node, j, MET)) continue;
       const stiffness = get(face.stiffness, j);
       set(
         face.regularisation,

@@ -64,6 +64,7 @@ export function openNodes(
   node.room = doubles(groups);
   node.gradient = doubles(size);
   node.residual = doubles(rows);
+  node.terms = doubles(rows);
   node.work = 0;
   return changetype<usize>(Face.of(node));
 }
@@ -102,7 +103,7 @@ export function boundNode(address: usize, limits: usize, rounds: i32, cutoff: f6
   }
   let rounding = get(smooth, 2);
   release(position);
-  for (let j = 0; j < node.rows; j++) rounding += 4 * EPSILON * abs(get(node.y, j)) * node.rowTerms(j);
+  for (let j = 0; j < node.rows; j++) rounding += 4 * EPSILON * abs(get(node.y, j)) * get(node.terms, j);
   let slope: f64 = 0;
   for (let p = 0; p < face.count; p++) slope = max(slope, abs(face.derivative(face.members[p])));
   set(out, 2, status === EMPTY ? 0 : rounding);

@@ -9,7 +9,9 @@
 // An ill-conditioned sum of squares ½‖G x − t‖² is given by G in place of R = GᵀG. Its residual u is then an iterate of
 // its own, which the steps keep orthogonal to the moving columns. The slopes Gᵀu are as accurate as u, however large x is.
 
+import { absolute } from '../blas/entrywise';
 import { axpy, copy, dot, fill, norm, scale } from '../blas/vector';
+import { dropSmall } from '../judge';
 import { at, EPSILON, get, set } from '../memory';
 import { Indices } from '../sparse/arrays';
 
@@ -45,9 +47,10 @@ export class Node {
   /** The point and its multiplier, which carry over from one node to the next. */
   x: usize;
   y: usize;
-  /** R x + c, b − B x and Σ|xᵢ|. */
+  /** R x + c, b − B x, |b| + |B||x| and Σ|xᵢ|. */
   gradient: usize;
   residual: usize;
+  terms: usize;
   length: f64;
   /** With G: t and u, and their norms. */
   target: usize;
@@ -128,16 +131,23 @@ export class Node {
   refresh(): void {
     copy(this.size, this.linear, this.gradient);
     copy(this.rows, this.right, this.residual);
+    absolute(this.rows, this.right, this.terms);
     this.length = 0;
     for (let i = 0; i < this.size; i++) {
       const v = get(this.x, i);
       if (v === 0) continue;
-      for (let j = 0; j < this.rows; j++) set(this.residual, j, get(this.residual, j) - v * get(this.column(i), j));
+      for (let j = 0; j < this.rows; j++) {
+        const term = v * get(this.column(i), j);
+        set(this.residual, j, get(this.residual, j) - term);
+        set(this.terms, j, get(this.terms, j) + abs(term));
+      }
       this.length += abs(v);
       if (this.height > 0) continue;
       axpy(this.size, v, at(this.matrix, i * this.size), this.gradient);
       this.work += this.size;
     }
+    // A step divides the residual of dependent rows by next to nothing, so their rounding must not count.
+    dropSmall(this.rows, 2 * EPSILON, this.terms, this.residual);
     if (this.height === 0) return;
     this.misfitNorm = norm(this.height, this.misfit);
     if (this.misfitNorm <= EPSILON * max(this.targetNorm, EPSILON * this.length)) {
@@ -191,13 +201,9 @@ export class Node {
   }
 
   noiseOf(i: i32): f64 {
-    if (this.height > 0) return FACTOR_NOISE * (this.misfitNorm + abs(get(this.linear, i)) + this.pullTerms(i, this.y));
+    // A slope that a linear term and the rows alone decide owes nothing to G.
+    const linear = abs(get(this.linear, i));
+    if (this.height > 0) return FACTOR_NOISE * (this.misfitNorm + this.pullTerms(i, this.y)) + GRAM_NOISE * linear;
     return GRAM_NOISE * (this.length + abs(get(this.linear, i)) + this.pullTerms(i, this.y));
-  }
-
-  rowTerms(j: i32): f64 {
-    let total = abs(get(this.right, j));
-    for (let i = 0; i < this.size; i++) total += abs(get(this.column(i), j) * get(this.x, i));
-    return total;
   }
 }

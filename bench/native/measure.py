@@ -18,6 +18,7 @@ os.environ.pop("OPENBLAS_L2_SIZE", None)
 
 import numpy as np
 import solves
+import sums
 import tasks
 
 DUAL = "L-BFGS on the dual"
@@ -38,6 +39,10 @@ METHODS = {
     "completion": ("alternating least squares", tasks.completion),
     "portfolio": ("branch and bound", tasks.portfolio),
     "isotonic": ("sparse interior point", tasks.isotonic),
+    "leastAbsolute": ("HiGHS", sums.least_absolute),
+    "logisticLasso": ("L-BFGS-B", sums.logistic_lasso),
+    "robustComponents": ("ADMM", sums.robust_components),
+    "maxCut": ("L-BFGS", sums.max_cut),
 }
 
 # R times itself. glmnet divides its squares by the number of rows.

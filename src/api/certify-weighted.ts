@@ -7,12 +7,11 @@ import { bindModel, startingMultiplier } from '../dual/model.js';
 import { requireLength } from '../input/arrays.js';
 import { stepCentre } from '../methods/proximal/first-step.js';
 import { radiusOf } from '../smooth/bounds.js';
-import type { ConvexQuadratic, SmoothTerm } from '../smooth/smooth-term.js';
+import { tilted } from '../smooth/sums.js';
 import { drive } from '../solve/driver.js';
 import { Iterate, type OuterProblem } from '../solve/outer-solve.js';
 import { openOuter, solveOuter } from '../solve/routes/outer.js';
 import { Run } from '../solve/run.js';
-import { ROUNDING } from '../verdict/limits.js';
 import { isUsable, type Outcome } from '../verdict/verdict.js';
 import { type Vec, vec, zeros } from '../wasm/index.js';
 import type { CheckedProblem } from './problem.js';
@@ -60,27 +59,6 @@ export function lastStepOf(checked: CheckedProblem, multiplier: Float64Array, ru
 
 // The bound that a multiplier proves where the prox has no closed form: the least value of the Lagrangian
 // g(x) + λ f(x) − ⟨y, A x − b⟩, which is an outer problem with no constraints.
-
-/** g(x) + ⟨c, x⟩ + constant, for a convex quadratic g that has no linear part of its own. */
-function tilted(g: SmoothTerm, c: Vec, constant: number): SmoothTerm {
-  const quadratic = g.quadratic as ConvexQuadratic;
-  const strong = quadratic.strong && { ...quadratic.strong, centre: quadratic.strong.centre.clone() };
-  if (strong) {
-    strong.offset = constant + c.dot(strong.centre) - c.dot(c) / (2 * strong.modulus);
-    strong.centre.add(c, -1 / strong.modulus);
-  }
-  return {
-    ...g,
-    nonnegative: false,
-    evaluate(x, gradient) {
-      const value = g.evaluate(x, gradient);
-      gradient.add(c);
-      return value + (c.dot(x) + constant);
-    },
-    rounding: (x) => g.rounding(x) + (ROUNDING / 8) * (c.magnitudeDot(x) + Math.abs(constant)),
-    quadratic: { ...quadratic, strong, softForm: () => ({ ...quadratic.softForm(), linear: strong ? undefined : c }) },
-  };
-}
 
 /** For a weighted distance, and a y in the user's units whose signs are admissible. It lives in the caller's scope. */
 export function lagrangianOf(problem: OuterProblem, y: Vec): OuterProblem {

@@ -1,11 +1,12 @@
 // A sum of terms under constraints, in one call.
 
 import { type Constraint, readConstraints } from '../constraints/constraint.js';
+import type { Stack } from '../constraints/stack.js';
+import { nameRows } from '../dual/infeasibility.js';
 import { readArray, shaped, sizeOf } from '../input/arrays.js';
 import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readOptions } from '../input/options.js';
-import { drive } from '../solve/driver.js';
-import { routeSum } from '../solve/routes/sum.js';
+import { solveSum } from '../solve/routes/sum.js';
 import { type Options, Run } from '../solve/run.js';
 import { SumSolve } from '../solve/sum-solve.js';
 import type { Result, Status } from '../verdict/result.js';
@@ -31,8 +32,10 @@ export interface MinimizeResult<X> extends Omit<Result<X>, 'status'> {
 }
 
 const UNBOUNDED = 'x meets the constraints, and the objective falls without limit along direction';
-const INFEASIBLE =
-  "no point meets the constraints and lies in every term's domain; y is the constraints' part of a direction that proves it";
+function explainInfeasibility(stack: Stack, y: Float64Array): string {
+  const proof = `y is the constraints' part of a direction that proves it`;
+  return `no point meets the constraints and lies in every term's domain${y.some((entry) => entry !== 0) ? `; ${proof}: see ${nameRows(stack, y)}` : ''}`;
+}
 
 /**
  * Minimises a sum of terms subject to the constraints. A convex problem is proved, and so is a choice of support beside
@@ -46,16 +49,18 @@ export function minimize<X extends ArrayInput>(
   const given = readOptions(problem, 'minimize', ['terms', 'constraints', 'x0']);
   const { data, ...shape } = readArray(given.x0, 'x0', { onShape: (own) => requireRoom(OUTER_COPIES * sizeOf(own)) });
   const [terms, rowBlocks] = [readTerms(given.terms, shape), readConstraints(shape, given.constraints)];
+  run.size = data.length;
   return scoped(() => {
     const solve = new SumSolve({ shape, terms, rowBlocks, x0: upload(data) }, run);
-    const outcome = drive(solve, routeSum);
-    const explanation = solve.ray ? UNBOUNDED : outcome.status === 'infeasible' ? INFEASIBLE : undefined;
-    if (!solve.ray) return report<ShapedLike<X>>({ ...outcome, explanation }, shape, run);
-    const result = report<ShapedLike<X>>(
-      { ...outcome, status: 'unbounded' as Status, stop: 'converged', explanation },
-      shape,
-      run,
-    );
-    return { ...result, direction: shaped(shape, solve.ray) as ShapedLike<X> };
+    const outcome = solveSum(solve);
+    const [{ ray }, { stack }] = [outcome, solve];
+    const explanation = ray
+      ? UNBOUNDED
+      : outcome.status === 'infeasible'
+        ? explainInfeasibility(stack, outcome.y)
+        : undefined;
+    const status = ray ? ('unbounded' as Status) : outcome.status;
+    const result = report<ShapedLike<X>>({ ...outcome, status, explanation }, shape, run);
+    return ray ? { ...result, direction: shaped(shape, ray) as ShapedLike<X> } : result;
   });
 }

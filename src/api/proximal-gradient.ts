@@ -41,7 +41,7 @@ export function outerProblem(
   x0: Vec,
   unitFree = false,
 ): OuterProblem {
-  const metric = metricFor(g, structure.definition, unitFree);
+  const metric = metricFor(g, structure.definition, unitFree, x0);
   return { model: bindModel(structure, metric), g, lambda, x0, step: estimateStep(g, metric, x0) };
 }
 

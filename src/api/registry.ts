@@ -9,3 +9,6 @@ function withRole(role: Signature['role']): ReadonlyMap<string, Factory> {
 export const FUNCTIONS = withRole('function');
 export const CONSTRAINTS = withRole('constraint');
 export const SMOOTH_TERMS = withRole('smooth');
+/** What `compose` takes, and what a sum does. */
+export const PLAIN_TERMS = new Map([...FUNCTIONS, ...SMOOTH_TERMS]);
+export const TERMS = new Map([...PLAIN_TERMS, ...withRole('term')]);

@@ -12,7 +12,7 @@ import {
   signatureOf,
 } from '../input/signature.js';
 import { METHODS, type Options } from '../solve/run.js';
-import { CONSTRAINTS, FUNCTIONS } from './registry.js';
+import { CONSTRAINTS, FUNCTIONS, SMOOTH_TERMS, TERMS } from './registry.js';
 
 export const PROBLEM_VERSION = 1;
 
@@ -45,16 +45,15 @@ export function problemSchema(): object {
     fallback: { type: 'boolean' },
     scaling: { type: 'boolean' },
   } satisfies Record<Exclude<keyof Options, 'onIteration'>, object>;
-  const problem = {
+  const shared = {
     $schema: { type: 'string' },
     version: { const: PROBLEM_VERSION },
-    f: reference('function'),
-    z: array,
-    lambda: numberSchema({ above: 0 }),
     constraints: { type: 'array', items: reference('constraint') },
-    weights: array,
     options: recordSchema(options, []),
   };
+  const prox = { f: reference('function'), z: array, lambda: numberSchema({ above: 0 }), weights: array };
+  const term = { anyOf: [reference('function'), reference('smooth'), factorySchema(TERMS.get('compose') as Factory)] };
+  const sum = { terms: { type: 'array', items: term }, x0: array };
   const file = {
     file: { type: 'string', description: 'Relative to the problem file.' },
     variable: { type: 'string' },
@@ -69,8 +68,11 @@ export function problemSchema(): object {
   return {
     $schema: 'https://json-schema.org/draft/2020-12/schema',
     title: `dualprox problem, version ${PROBLEM_VERSION}`,
-    description: 'Minimise lambda·f(x) + ½‖weights ∘ (x − z)‖² subject to the constraints.',
-    ...recordSchema(problem, ['version', 'f', 'z']),
+    description: 'Minimise lambda·f(x) + ½‖weights ∘ (x − z)‖², or the sum of the terms, subject to the constraints.',
+    oneOf: [
+      recordSchema({ ...shared, ...prox }, ['version', 'f', 'z']),
+      recordSchema({ ...shared, ...sum }, ['version', 'terms', 'x0']),
+    ],
     $defs: {
       file: recordSchema(file, ['file']),
       array: {
@@ -81,6 +83,7 @@ export function problemSchema(): object {
       bound: { anyOf: [{ type: ['number', 'null'] }, array] },
       sparse: recordSchema(sparse, ['rows', 'cols', 'colIndices', 'values']),
       function: { oneOf: [...FUNCTIONS.values()].map(factorySchema) },
+      smooth: { oneOf: [...SMOOTH_TERMS.values()].map(factorySchema) },
       constraint: { oneOf: [...CONSTRAINTS.values()].map(factorySchema) },
     },
   };

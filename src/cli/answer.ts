@@ -1,6 +1,6 @@
+import type { MinimizeResult } from '../api/minimize.js';
 import type { Matrix } from '../input/matrix.js';
 import type { LabelledMatrix } from '../io/source.js';
-import type { Result } from '../verdict/result.js';
 
 /** What a usable answer means in the user's own terms. */
 export interface Account {
@@ -14,7 +14,7 @@ export interface Account {
 
 /** What a command has to say. */
 export interface Answer {
-  result: Result<Matrix | Float64Array>;
+  result: MinimizeResult<Matrix | Float64Array>;
   /** What goes to standard output. */
   table: LabelledMatrix;
   /** The labels of `result.x`. */

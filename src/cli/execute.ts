@@ -93,8 +93,8 @@ async function deliver(answer: Answer, flags: CommonFlags, remarks: Remarks): Pr
       resultChunks({ ...result, ...answer.fields, ...account?.fields, rowLabels, colLabels, ...remarks }),
       out,
     );
-  } else if (result.status !== 'infeasible' && result.residual < Infinity) {
-    // A table cannot say that it is no answer, so there is none for an infeasible problem or a solve that never began.
+  } else if (result.status !== 'infeasible' && result.status !== 'unbounded' && result.residual < Infinity) {
+    // A table cannot say that it is no answer, so there is none for a problem without one or a solve that never began.
     const table = rounded(answer.table, digits);
     const spoilt = usable && digits !== undefined && answer.checkRounded?.(table);
     if (spoilt) remarks.warnings.push(spoilt);

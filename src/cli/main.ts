@@ -26,7 +26,7 @@ const program = new Command('dualprox')
   .exitOverride()
   .addHelpText(
     'after',
-    '\nExample:\n  dualprox correlation stressed.csv --out repaired.csv\n\nExit codes: 0 optimal or feasible, 1 infeasible, unsolved or not valid, 2 bad input.',
+    '\nExample:\n  dualprox correlation stressed.csv --out repaired.csv\n\nExit codes: 0 optimal or feasible, 1 infeasible, unbounded, unsolved or not valid, 2 bad input.',
   );
 
 const define = (name: string, description: string, holds: string): Command =>

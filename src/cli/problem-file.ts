@@ -1,8 +1,9 @@
 // Problem files: the library's vocabulary as JSON, with any array inline or in a file of its own.
 
 import { dirname, isAbsolute, join } from 'node:path';
+import type { SumOfTerms } from '../api/minimize.js';
 import type { Problem } from '../api/problem.js';
-import { CONSTRAINTS, FUNCTIONS } from '../api/registry.js';
+import { CONSTRAINTS, FUNCTIONS, PLAIN_TERMS, TERMS } from '../api/registry.js';
 import { PROBLEM_VERSION } from '../api/schema.js';
 import type { Constraint } from '../constraints/constraint.js';
 import { describe, InputError, located } from '../input/errors.js';
@@ -26,9 +27,9 @@ const NULLS = new Map([
 ]);
 
 export interface ProblemFile {
-  problem: Problem;
+  problem: Problem | SumOfTerms;
   options: Options;
-  /** Where z came from, if that was a file. */
+  /** Where z or x0 came from, if that was a file. */
   source: Source | undefined;
 }
 
@@ -69,13 +70,13 @@ class Resolver {
     });
     this.sources.set(path, source);
     const { matrix } = source;
-    return matrix.cols === 1 && matrix.rows > 1 && /^(z|weights)$/.test(path) ? matrix.data : matrix;
+    return matrix.cols === 1 && matrix.rows > 1 && /^(z|weights|x0)$/.test(path) ? matrix.data : matrix;
   }
 
   /** Loads the files under `value`, and builds the functions nested in it. */
   async resolve(value: unknown, path: string, key: string, depth = 0): Promise<unknown> {
     if (depth > MAX_DEPTH) throw new InputError(`${path} is nested too deeply`);
-    if (key === 'f') return this.build(value, path, FUNCTIONS, depth);
+    if (key === 'f') return this.build(value, path, /^terms\[\d+\]\.f$/.test(path) ? PLAIN_TERMS : FUNCTIONS, depth);
     if (Array.isArray(value)) {
       if (!value.some(isRecord)) return NULLS.has(key) ? mapEntries(value, (entry) => entry ?? NULLS.get(key)) : value;
       const items: unknown[] = [];
@@ -97,11 +98,11 @@ class Resolver {
     return factory((await this.resolve(options, path, '', depth + 1)) as never);
   }
 
-  async constraints(listed: unknown): Promise<Constraint[]> {
-    if (!Array.isArray(listed)) throw new InputError(`constraints must be an array, not ${describe(listed)}`);
+  async list<T>(listed: unknown, name: string, table: ReadonlyMap<string, Factory>): Promise<T[]> {
+    if (!Array.isArray(listed)) throw new InputError(`${name} must be an array, not ${describe(listed)}`);
     const built: object[] = [];
-    for (const [i, item] of listed.entries()) built.push(await this.build(item, `constraints[${i}]`, CONSTRAINTS));
-    return built as Constraint[];
+    for (const [i, item] of listed.entries()) built.push(await this.build(item, `${name}[${i}]`, table));
+    return built as T[];
   }
 }
 
@@ -114,9 +115,11 @@ export async function readConstraintFile(
   remarks: Remarks,
 ): Promise<Constraint[] | undefined> {
   if (file === undefined) return undefined;
-  return new Resolver(file, remarks).constraints(await readDocument(file, remarks)).catch((error) => {
-    throw located(nameOf(file), error);
-  });
+  return new Resolver(file, remarks)
+    .list<Constraint>(await readDocument(file, remarks), 'constraints', CONSTRAINTS)
+    .catch((error) => {
+      throw located(nameOf(file), error);
+    });
 }
 
 /** Paths in the file are relative to it. */
@@ -128,31 +131,24 @@ export async function readProblemFile(file: string, remarks: Remarks): Promise<P
         `"version" must be ${PROBLEM_VERSION}, the version that this release reads, not ${describe(document.version)}`,
       );
     }
-    const given = readOptions(document, 'the problem', [
-      '$schema',
-      'version',
-      'f',
-      'z',
-      'lambda',
-      'constraints',
-      'weights',
-      'options',
-    ]);
+    const isSum = isRecord(document) && 'terms' in document;
+    const own = isSum ? ['terms', 'x0', 'constraints'] : ['f', 'z', 'lambda', 'constraints', 'weights'];
+    const given = readOptions(document, 'the problem', ['$schema', 'version', ...own, 'options']);
     const resolver = new Resolver(file, remarks, given.weights !== undefined);
     const field = (key: string): Promise<unknown> => resolver.resolve(given[key], key, key);
+    const objective = isSum
+      ? { terms: await resolver.list(given.terms, 'terms', TERMS), x0: await field('x0') }
+      : { f: await field('f'), z: await field('z'), lambda: given.lambda, weights: await field('weights') };
     const problem = {
-      f: await field('f'),
-      z: await field('z'),
-      lambda: given.lambda,
-      weights: await field('weights'),
-      constraints: await resolver.constraints(given.constraints ?? []),
+      ...objective,
+      constraints: await resolver.list(given.constraints ?? [], 'constraints', CONSTRAINTS),
     };
     const options = readOptions(
       (await field('options')) as Options,
       'options',
       OPTION_KEYS.filter((key) => key !== 'onIteration'),
     );
-    return { problem: problem as Problem, options, source: resolver.sources.get('z') };
+    return { problem: problem as ProblemFile['problem'], options, source: resolver.sources.get(isSum ? 'x0' : 'z') };
   } catch (error) {
     throw located(nameOf(file), error);
   }

@@ -1,10 +1,11 @@
 // What goes to standard error, and the result as JSON.
 
 import { writeSync } from 'node:fs';
+import type { MinimizeResult } from '../api/minimize.js';
 import { Matrix } from '../input/matrix.js';
 import type { Remarks } from '../io/source.js';
 import { jsonRows } from '../io/write.js';
-import type { Iteration, Result } from '../verdict/result.js';
+import type { Iteration } from '../verdict/result.js';
 import type { Account } from './answer.js';
 import { digits, section } from './entries.js';
 
@@ -17,7 +18,7 @@ export const asLines = (lines: string[]): string => lines.map((line) => `${line.
 export const noteLines = ({ notes }: Remarks): string[] => notes.map((note) => `Note: ${note}.`);
 export const warningLines = ({ warnings }: Remarks): string[] => warnings.map((warning) => `Warning: ${warning}.`);
 
-export function reportLines(result: Result<unknown>, account: Account | undefined): string[] {
+export function reportLines(result: MinimizeResult<unknown>, account: Account | undefined): string[] {
   const figures = {
     ...account?.figures,
     objective: digits(result.objective, 9),

@@ -149,7 +149,10 @@ export class Dual {
 }
 
 /** What a method tells of one step. */
-export type Step = Omit<Iteration, 'iteration' | 'seconds'>;
+export interface Step extends Omit<Iteration, 'iteration' | 'seconds'> {
+  /** Writes the method's own x, where that is not the best point so far. */
+  form?(out: Vec): void;
+}
 
 export interface Monitor {
   readonly tolerance: number;

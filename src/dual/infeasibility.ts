@@ -33,7 +33,7 @@ const TUNING = {
   namedRows: 8,
 };
 
-function nameRows(stack: Stack, direction: Float64Array): string {
+export function nameRows(stack: Stack, direction: Float64Array): string {
   const norms = stack.norms.view;
   const shares = direction.map((value, i) => Math.abs(value) * norms[i]);
   const largest = shares.reduce((most, share) => Math.max(most, share));

@@ -137,6 +137,7 @@ class Minimiser {
           residual: constraints.userResidual(spare.image),
           objective: spare.evaluation.objective,
           lowerBound: spare.bound,
+          form: (out) => spare.evaluation.form(out),
         }));
       }
     }

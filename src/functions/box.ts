@@ -30,9 +30,9 @@ export class EntryBounds extends RowBounds {
     return { value, excess };
   }
 
-  /** The sum of nonnegative entries bounds their norm. */
+  /** The bounds limit the norm, and so does the sum of nonnegative entries. */
   radius({ sum }: Limits): number {
-    return this.lower.min() >= 0 ? sum : Infinity;
+    return Math.min(this.lower.min() >= 0 ? sum : Infinity, this.lower.norm() + this.upper.norm() || Infinity);
   }
 
   /** The multiplier of the simplex with at most `limit` nonzeros, if the bounds are those of x ≥ 0. */

@@ -37,13 +37,14 @@ function entrywiseMap(rule: ScalarRule, owner: string, weighing: Weighing, bindi
     radius: (limits) =>
       Math.min(
         leastWeight > 0 ? (rule.radius?.(limits.penalty / leastWeight) ?? Infinity) : Infinity,
-        bounds ? Math.min(bounds.radius(limits), bounds.lower.norm() + bounds.upper.norm() || Infinity) : Infinity,
+        bounds?.radius(limits) ?? Infinity,
       ),
   };
   return rule.shape === 'convex' ? plainMap(binding, { ...lifted.plain(), ...own }) : branchOnEntries(lifted, own);
 }
 
-export function entrywisePenalty({ type }: Signature, given: EntrywiseValues, rule: ScalarRule): FunctionDefinition {
+export function entrywisePenalty(declared: Signature, given: EntrywiseValues, rule: ScalarRule): FunctionDefinition {
+  const { type } = declared;
   const weighing = readWeighing(type, given);
   const { weight, weights, uniform } = weighing;
   const { kernel, parameters, convexUpTo, deadZone, atoms } = rule;
@@ -64,6 +65,7 @@ export function entrywisePenalty({ type }: Signature, given: EntrywiseValues, ru
     entrywise,
     lift: atoms && liftOf(atoms, entrywise),
     symmetry: weights ? undefined : symmetry,
+    rebound: (bounds) => entrywisePenalty(declared, { ...given, ...bounds }, rule),
     bind: (binding) => entrywiseMap(rule, type, weighing, binding),
   };
 }

@@ -7,7 +7,7 @@ import { describe, InputError } from '../input/errors.js';
 import { type Named, reference, required } from '../input/signature.js';
 import type { Pattern } from '../linalg/pattern.js';
 import type { Precision } from '../linalg/spectrum.js';
-import type { Store, Vec } from '../wasm/index.js';
+import type { Mat, Store, Vec } from '../wasm/index.js';
 import type { Kernels } from '../wasm/kernels.generated.js';
 import type { Lift } from './program.js';
 
@@ -61,6 +61,10 @@ export interface FunctionDefinition extends Traits, Forms {
   /** Set for the result of a combinator, which has no forms until `resolve` has put it in its normal form. */
   readonly combination?: Combination;
   readonly shift?: ShiftData;
+  /** The same function with these bounds on its entries in place of its own. */
+  rebound?(bounds: Intervals): FunctionDefinition;
+  /** f(x) + f*(d) − ⟨d, x⟩ or a little more, for a barrier, whose sublevel sets have no radius. */
+  fenchelGap?(x: Mat, direction: Mat): number;
   /** Refuses a shape that f does not apply to. */
   check?(shape: Shape): void;
   bind(binding: Binding): ProxMap;

@@ -12,11 +12,11 @@ const NORM = signature(maxNorm, 'maxNorm', 'function', {});
 
 const l1Norm = (x: Vec): number => scoped(() => x.abs().sum());
 
-/** New variables, one or one for each entry, that are at least |u|. */
-function envelope(program: Program, u: Argument, count: number): Argument {
-  const [own, tops] = [program.asVariables(u), program.addVariables(count)];
-  for (const sign of [1, -1]) program.addBounds(program.addCombination(u.length, [1, tops], [sign, own]), 0, Infinity);
-  return tops;
+/** A new variable that is at least every |uᵢ|. */
+function envelope(program: Program, u: Argument): Argument {
+  const [own, top] = [program.asVariables(u), program.addVariables(1)];
+  for (const sign of [1, -1]) program.addBounds(program.addCombination(u.length, [1, top], [sign, own]), 0, Infinity);
+  return top;
 }
 
 /** Returns the Jacobian of `beyond`: Diag(s²) − s sᵀ/‖s‖², where s holds the signs of the entries that reach the cut. */
@@ -44,8 +44,7 @@ export function l1Ball(options?: { radius?: number }): ProxFunction {
     convex: true,
     copies: 4,
     symmetry: { rising: true },
-    lift: (program, u) =>
-      program.addBounds(program.addCombination(1, [1, envelope(program, u, u.length)]), -Infinity, radius),
+    lift: (program, u) => program.addBounds(program.addCombination(1, [1, program.addParts(u)]), -Infinity, radius),
     bind: (binding) =>
       plainMap(binding, {
         polyhedral: true,
@@ -69,7 +68,7 @@ export function maxNorm(options?: Record<string, never>): ProxFunction {
     convex: true,
     copies: 4,
     symmetry: { rising: true },
-    lift: (program, u, weight) => program.addLinear(envelope(program, u, 1), filled(1, weight)),
+    lift: (program, u, weight) => program.addLinear(envelope(program, u), filled(1, weight)),
     bind: (binding) =>
       plainMap(binding, {
         polyhedral: true,

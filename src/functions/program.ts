@@ -2,7 +2,7 @@
 // variables and on rows of them. A function that has a `lift` writes itself into one.
 
 import type { Intervals } from '../input/bounds.js';
-import type { Triplets } from '../input/sparse.js';
+import { joinedTriplets, selectedTriplets, type Triplets } from '../input/sparse.js';
 import { concatenated, filled, Ints, upload, type Vec, zeros } from '../wasm/index.js';
 
 /** The greatest y (u − kink) − compliance·y²/2 for low ≤ y ≤ high. assembly/interior/atoms.ts has the smooth kinds. */
@@ -19,6 +19,9 @@ const ATOM_KINDS = ['piecewise', 'logistic', 'entropy'] as const;
 export const ABSOLUTE_VALUE: Atom = { low: -1, high: 1 };
 export const HALF_SQUARE: Atom = { low: -Infinity, high: Infinity, compliance: 1 };
 const LINEAR: Atom = { low: 1, high: 1 };
+
+export const expanded = (side: Vec | number, u: Argument): Vec =>
+  typeof side === 'number' ? filled(u.length, side) : side;
 
 /** Consecutive variables or rows, less an offset for each. */
 export class Argument {
@@ -61,7 +64,7 @@ export class Program {
   /** The entries of the quadratic's symmetric matrix, and those of the rows. Repeats add up. */
   readonly hessian: Triplets[] = [];
   readonly coefficients: Triplets[] = [];
-  private readonly limits: { u: Argument; low: Vec; high: Vec }[] = [];
+  protected readonly limits: { u: Argument; low: Vec; high: Vec }[] = [];
   private readonly batches: { u: Argument; kept: Ints; columns: Vec[] }[] = [];
 
   addVariables(count: number): Argument {
@@ -90,16 +93,49 @@ export class Program {
     return new Argument(true, this.rows - count, zeros(count));
   }
 
-  /** u itself if it is plain variables, and else new ones that equalities tie to it. */
-  asVariables(u: Argument): Argument {
-    if (!u.isRow && u.offset.maxAbs() === 0) return u;
-    const [copies, places] = [this.addVariables(u.length), new Int32Array(u.length).map((_, p) => p)];
-    const own = new Argument(false, u.start, copies.offset);
-    const ties = u.isRow ? u : this.addCombination(u.length, [1, own]).minus(u.offset);
-    const [rows, cols] = [ties, copies].map(({ start }) => places.map((p) => start + p));
-    this.coefficients.push({ rows, cols, values: new Float64Array(u.length).fill(-1) });
+  /** The entries of u as a map of the variables, without its offset. */
+  entriesOf({ isRow, start, length }: Argument): Triplets {
+    if (!isRow) {
+      const rows = new Int32Array(length).map((_, i) => i);
+      return { rows, cols: rows.map((i) => start + i), values: new Float64Array(length).fill(1) };
+    }
+    const all = joinedTriplets(this.coefficients);
+    return selectedTriplets({ ...all, rows: all.rows.map((i) => (i < start + length ? i - start : -1)) });
+  }
+
+  /** New rows that equal u. */
+  copyAsRows(u: Argument): Argument {
+    return this.addRows(u.length, this.entriesOf(u), new Argument(false, 0, zeros(0))).minus(u.offset);
+  }
+
+  /** Adds coefficient·variables to the rows. */
+  addToRows(rows: Argument, coefficient: number, variables: Argument): void {
+    const own = this.entriesOf(variables);
+    this.coefficients.push({ ...own, rows: own.rows.map((i) => rows.start + i), values: own.values.fill(coefficient) });
+  }
+
+  /** New variables that equalities tie to u. */
+  copyOf(u: Argument): Argument {
+    const [ties, copies] = [this.copyAsRows(u), this.addVariables(u.length)];
+    this.addToRows(ties, -1, copies);
     this.addBounds(ties, 0, 0);
     return copies;
+  }
+
+  /** u itself if it is plain variables, and else a copy. */
+  asVariables(u: Argument): Argument {
+    return u.isRow || u.offset.maxAbs() > 0 ? this.copyOf(u) : u;
+  }
+
+  /** New variables p, q ≥ 0 with u = p − q, plus the variables of `others`. Nothing may gain by raising both. */
+  addParts(u: Argument, ...others: Argument[]): Argument {
+    const [rows, parts] = [this.copyAsRows(u), this.addVariables(2 * u.length)];
+    this.addToRows(rows, -1, parts.slice(0, u.length));
+    this.addToRows(rows, 1, parts.slice(u.length));
+    for (const other of others) this.addToRows(rows, -1, other);
+    this.addBounds(rows, 0, 0);
+    this.addBounds(parts, 0, Infinity);
+    return parts;
   }
 
   /** Adds weight·uᵀQ u/2, for the entries of a symmetric Q. */
@@ -133,7 +169,7 @@ export class Program {
 
   /** With a `stiffness` they are soft: a violation v costs stiffnessᵢ·v²/2. */
   addBounds(u: Argument, lower: Vec | number, upper: Vec | number, stiffness?: Vec): void {
-    const [low, high] = [lower, upper].map((side) => (typeof side === 'number' ? filled(u.length, side) : side));
+    const [low, high] = [lower, upper].map((side) => expanded(side, u));
     const [isFixed, compliance] = [filled(u.length, 1), stiffness ? 1 : 0];
     const add = (side: Vec, atom: Atom, weights: Vec): void =>
       this.addAtoms(

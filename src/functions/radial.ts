@@ -76,6 +76,7 @@ function shell(lower: number, upper: number, byRow: boolean): FunctionDefinition
       return plainMap(binding, {
         prox: (v, _, x, store) => ({ ...radial.prox(v, 0, x, store), penalty: 0 }),
         support: radial.support,
+        radius: () => upper * Math.sqrt(byRow ? rows : 1),
       });
     },
   };

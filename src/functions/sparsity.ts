@@ -134,6 +134,7 @@ export function selectionDefinition(selection: Selection): FunctionDefinition {
     weighted: true,
     copies: 11,
     supportRules: (count) => [supportRuleOf(selection, count)],
+    rebound: (bounds) => selectionDefinition({ ...selection, intervals: () => bounds }),
     bind: (binding) => selectionMap(selection, binding),
   };
 }

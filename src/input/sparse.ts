@@ -91,6 +91,19 @@ export function tripletsOf(A: Dense | Sparse): Triplets {
   return { rows: places.map((k) => k / A.cols), cols: places.map((k) => k % A.cols), values: A.data };
 }
 
+/** The entries whose row and column are not negative. */
+export function selectedTriplets({ rows, cols, values }: Triplets): Triplets {
+  const kept = new Int32Array(rows.length);
+  let count = 0;
+  for (let p = 0; p < rows.length; p++) if (rows[p] >= 0 && cols[p] >= 0) kept[count++] = p;
+  const places = kept.subarray(0, count);
+  return {
+    rows: places.map((p) => rows[p]),
+    cols: places.map((p) => cols[p]),
+    values: new Float64Array(count).map((_, k) => values[places[k]]),
+  };
+}
+
 /** The entries of all the parts, in their order. */
 export function joinedTriplets(parts: readonly Triplets[]): Triplets {
   const count = parts.reduce((total, { values }) => total + values.length, 0);

@@ -9,6 +9,7 @@
 // them too, whose plane under g leaves a much smaller e than the tangent does. Over a bounded set, convex or not, the
 // support function gives the least value of either plane directly.
 
+import type { RowBlock } from '../constraints/constraint.js';
 import type { Model } from '../dual/model.js';
 import { ROUNDING } from '../verdict/limits.js';
 import type { RowTest } from '../verdict/rows.js';
@@ -52,18 +53,22 @@ export interface Bounded {
   rowTest: RowTest;
   /** Set if the bound need only hold for the points of at most this norm. */
   radius?: number | undefined;
+  /** Fenchel's gap h(x) + h*(d) − ⟨d, x⟩ of the part h of λ f that has any error, if its conjugate is known. */
+  barrier?(x: Vec, direction: Vec): number;
 }
 
 /** An entry of the error within this share of its own terms counts as 0: the proof is exact for data changed by that. */
 const NEGLIGIBLE = ROUNDING;
 
+/** The most that the rows plainly allow of the sum or the trace of x. */
+export const totalOf = (rowBlocks: readonly RowBlock[], along: 'sum' | 'trace'): number =>
+  Math.min(...rowBlocks.map(({ uniform, upper }) => (uniform === along ? upper.reduce((a, b) => a + b) : Infinity)));
+
 /** A bound on the norm of any point that is feasible and has an objective of at most `level`. */
 export function radiusOf({ model, g, lambda }: Omit<Bounded, 'rowTest'>, level: number): number {
   const { map, rowBlocks, definition } = model;
-  const totalOf = (along: 'sum' | 'trace'): number =>
-    Math.min(...rowBlocks.map(({ uniform, upper }) => (uniform === along ? upper.reduce((a, b) => a + b) : Infinity)));
   const penalty = g.nonnegative && !definition.signed ? level / lambda : Infinity;
-  return map.radius?.({ penalty, sum: totalOf('sum'), trace: totalOf('trace') }) ?? Infinity;
+  return map.radius?.({ penalty, sum: totalOf(rowBlocks, 'sum'), trace: totalOf(rowBlocks, 'trace') }) ?? Infinity;
 }
 
 /** The most that ⟨e, x − x'⟩ can be for x' within the radius. */
@@ -78,8 +83,15 @@ function byCurvature({ g }: Bounded, { x, tangent, errorBound }: StepCertificate
   return (roots[0] + 2 * roots[1]) ** 2 + withinRadius(error, noise, x, radius);
 }
 
-function byRadius({ x, errorBound }: StepCertificate, { drop, error, terms }: Plane, radius: number): number {
-  const isNegligible = terms && error.abs().add(errorBound).dropSmall(NEGLIGIBLE, terms) === 0;
+function byRadius(
+  { model }: Bounded,
+  { x, errorBound }: StepCertificate,
+  { drop, error, terms }: Plane,
+  radius: number,
+): number {
+  // A prox that mixes entries gives each the rounding of the largest.
+  const sizes = model.definition.mixing ? terms?.clone().addScalar(terms.maxAbs()) : terms;
+  const isNegligible = sizes && error.abs().add(errorBound).dropSmall(NEGLIGIBLE, sizes) === 0;
   return drop + (isNegligible ? error.magnitudeDot(x) : withinRadius(error, errorBound, x, radius));
 }
 
@@ -97,6 +109,14 @@ function bySupport(
   return plane.drop + lambda * penalty + value + (excess === 0 ? 0 : excess * radius) - direction.dot(x) + rounding;
 }
 
+function byConjugate({ model, barrier }: Bounded, { x, y }: StepCertificate, plane: Plane): number {
+  if (!barrier) return Infinity;
+  const direction = model.stack.addAdjoint(y, plane.slope.scaled(-1));
+  const rounding =
+    ROUNDING * (plane.slope.magnitudeDot(x) + y.magnitudeDot(model.stack.terms(model.stack.pattern.sample(x))));
+  return plane.drop + barrier(x, direction) + rounding;
+}
+
 /** The best bound, or the first that comes within `enough` of the objective, as the later ones cost more. */
 export function boundFrom(problem: Bounded, certificate: StepCertificate, enough: number): Bound {
   const { model, lambda, rowTest } = problem;
@@ -106,7 +126,12 @@ export function boundFrom(problem: Bounded, certificate: StepCertificate, enough
   const radius = problem.radius ?? radiusOf(problem, objective + Math.abs(slack.value));
   const bySet = () => bySupport(problem, certificate, soft, radius);
   const ways = model.definition.convex
-    ? [() => byRadius(certificate, soft, radius), () => byCurvature(problem, certificate, radius), bySet]
+    ? [
+        () => byRadius(problem, certificate, soft, radius),
+        () => byCurvature(problem, certificate, radius),
+        bySet,
+        () => byConjugate(problem, certificate, soft),
+      ]
     : [bySet];
   let gap = Infinity;
   for (const way of ways) {

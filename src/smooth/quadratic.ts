@@ -22,6 +22,14 @@ const SAFETY = 64;
 
 const [TINY_DIAGONAL, SPARSE_ROUNDING] = [1e-280, 1e-12];
 
+/** A B with BᵀB = Q and at least one row, newly allocated. */
+export function rootOf(Q: Mat): Mat {
+  const [n, B] = [Q.rows, Q.blank().fill(0)];
+  const { scaled, roots } = withUnitDiagonal(Q);
+  const rank = kernel.pivotedCholesky(n, scaled.at, n * PIVOT_ROUNDING, B.at);
+  return B.scaleColumns(roots).rowRange(0, Math.max(rank, 1));
+}
+
 /** Q is symmetrised in place. */
 export function quadraticTerm(Q: Mat, c: Vec): SmoothTerm {
   const n = Q.rows;
@@ -41,12 +49,8 @@ export function quadraticTerm(Q: Mat, c: Vec): SmoothTerm {
     gram: { form: () => ({ Q, c, constant: 0 }), cost: 0, rank: n },
     absorb: (e) => (definite().isSafe ? absorbByFactor(definite().factor, e) : 0),
     softForm() {
-      const B = mat(n, n).fill(0);
-      const { scaled, roots } = withUnitDiagonal(Q);
-      const rank = kernel.pivotedCholesky(n, scaled.at, n * PIVOT_ROUNDING, B.at);
-      B.scaleColumns(roots);
-      const rows = Math.max(rank, 1);
-      return { rows: denseRows(B.rowRange(0, rows), zeros(rows)), linear: c };
+      const B = rootOf(Q);
+      return { rows: denseRows(B, zeros(B.rows)), linear: c };
     },
   };
   return {
@@ -76,7 +80,7 @@ export function linearTerm(c: Vec): SmoothTerm {
   const n = c.length;
   return {
     convex: true,
-    nonnegative: false,
+    nonnegative: c.maxAbs() === 0,
     curvatures: zeros(n),
     quadratic: {
       price: 0,

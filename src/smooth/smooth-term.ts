@@ -58,6 +58,8 @@ export interface Gram {
   rank: number;
   /** Present if g is ½‖G x − t‖², which has the root of Q's condition number. `form` gives G's columns and then t. */
   factor?: { form(): Mat; cost: number };
+  /** What g has beyond either form: ⟨c, x⟩ + constant. */
+  tilt?: { c: Vec; constant: number };
 }
 
 /** g(x) = ½‖B x − t‖² + ⟨linear, x⟩ + the strong part, where `rows` says B x = t. */

@@ -34,7 +34,7 @@ function entrywiseOperator(factors: Vec): Operator {
 }
 
 /** The rows factorsᵢ xᵢ = factorsᵢ zᵢ, for nonnegative factors. */
-function entrywiseRows(factors: Vec, z: Vec): RowBlock {
+export function entrywiseRows(factors: Vec, z: Vec): RowBlock {
   const index = factors.nonzeros();
   const isListed = index.length <= TUNING.listedShare * z.length;
   const right = (isListed ? factors.times(z).gathered(index) : factors.times(z)).download();

@@ -77,6 +77,7 @@ function beforeDeadline(run: Run, work: () => Stop): Stop {
 /** Runs the route within the deadline, and concludes. The outcome lives in the caller's scope. */
 export function drive<S extends SolveState>(solve: S, route: (solve: S) => Stop, task: Task = {}): Outcome {
   const { run, verdict } = solve;
+  if (run.isOutermost) run.bestPoint = () => (verdict.point ?? solve.start).clone();
   const usual = (): Stop => solve.attempt(route) ?? 'converged';
   const stop = beforeDeadline(run, () => task.route?.(solve, usual) ?? usual());
   if (!verdict.point) verdict.standIn(solve.start);

@@ -57,6 +57,8 @@ export interface OuterProblem {
   step: number;
   /** Set if a bound need only hold for the points of at most this norm. */
   radius?: number;
+  /** Stands in for `boundFrom`. */
+  bound?: typeof boundFrom;
 }
 
 export class OuterSolve extends SolveState implements Bounded {
@@ -70,9 +72,10 @@ export class OuterSolve extends SolveState implements Bounded {
   /** Where the next stage starts: x0, until there is a feasible point. */
   readonly current: Iterate;
   step: number;
+  private readonly bound: typeof boundFrom;
 
   constructor(
-    { model, g, lambda, x0, step, radius }: OuterProblem,
+    { model, g, lambda, x0, step, radius, bound = boundFrom }: OuterProblem,
     run: Run,
     readonly solveProx: ProxSolver,
     adapt: Task['adapt'] = (standard) => standard,
@@ -100,6 +103,7 @@ export class OuterSolve extends SolveState implements Bounded {
     this.g = g;
     this.lambda = lambda;
     this.radius = radius;
+    this.bound = bound;
     this.step = step;
     this.curvature = model.metric ? 1 : g.curvatures?.typicalEntry() || 1 / step;
     this.rowTest = rowTest;
@@ -119,7 +123,13 @@ export class OuterSolve extends SolveState implements Bounded {
   /** How a loop of this method stands at the iterate, for the history. */
   describe(iterate: Iterate, method: MethodUsed): Step {
     const { lowerBound } = this.verdict;
-    return { method, residual: iterate.residual, objective: this.objectiveOf(iterate), lowerBound };
+    return {
+      method,
+      residual: iterate.residual,
+      objective: this.objectiveOf(iterate),
+      lowerBound,
+      form: (out) => out.set(iterate.x),
+    };
   }
 
   /** Runs an inner solve of that loop. */
@@ -145,7 +155,7 @@ export class OuterSolve extends SolveState implements Bounded {
       const { x, penalty } = iterate;
       const measured = this.refine(x, iterate.value, penalty) ?? { value: iterate.value, rounding: this.g.rounding(x) };
       const certificate = { ...step, ...measured, x, penalty, y: this.model.constraints.toUser(iterate.y) };
-      const bound = boundFrom(this, certificate, (this.run.tolerance * Math.abs(this.objectiveOf(iterate))) / 4);
+      const bound = this.bound(this, certificate, (this.run.tolerance * Math.abs(this.objectiveOf(iterate))) / 4);
       this.verdict.offerBound(bound);
       return bound.value;
     });

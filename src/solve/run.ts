@@ -2,9 +2,17 @@
 
 import type { Monitor, Step } from '../dual/dual.js';
 import { readVector } from '../input/arrays.js';
-import type { VectorInput } from '../input/matrix.js';
+import { InputError } from '../input/errors.js';
+import type { Vector, VectorInput } from '../input/matrix.js';
 import { readBoolean, readChoice, readFunction, readNumber, readOptions } from '../input/options.js';
 import type { Iteration, Method, Stop } from '../verdict/result.js';
+import { scoped, type Vec } from '../wasm/index.js';
+
+/** What `onIteration` is given. */
+export interface Progress extends Iteration {
+  /** A copy of the current x of `minimize`, `proximalGradient` or a prox, flattened by rows. Call it within the callback. */
+  x(): Vector;
+}
 
 /** Options of a solve. */
 export interface Options {
@@ -23,7 +31,7 @@ export interface Options {
   /** A starting multiplier, such as the `y` of a similar solve. */
   y0?: VectorInput;
   /** Called after each step; return `false` to stop. */
-  onIteration?(iteration: Iteration): unknown;
+  onIteration?(iteration: Progress): unknown;
   /** Default true. False ends at the dual solve, even if that leaves a gap. */
   fallback?: boolean;
   /** Default true. False stops at ‖A x − b‖ / (1 + ‖b‖) ≤ tolerance, which depends on units. */
@@ -61,6 +69,9 @@ export class Run implements Monitor {
   readonly warnings: string[] = [];
   evaluations = 0;
   work = 0;
+  /** A copy of the best point so far, of which the first `size` entries are the user's. */
+  bestPoint: (() => Vec) | undefined;
+  size = Infinity;
   /** Set once a limit or the callback has ended the run. */
   stop: Stop | undefined;
   /** The inner solves that are running, outermost first. */
@@ -168,10 +179,28 @@ export class Run implements Monitor {
       if (++this.nesting[depth].steps % INNER_STEPS !== 0) return;
     }
     if (this.history.length === this.maxIterations || this.stop === 'cancelled') return;
-    const { method, residual, objective, lowerBound } = (this.nesting[0]?.describe ?? describe)();
+    const { method, residual, objective, lowerBound, form } = (this.nesting[0]?.describe ?? describe)();
     const iteration = { iteration: this.history.length + 1, method, residual, objective, lowerBound, seconds };
     this.history.push(iteration);
-    if (this.onIteration?.({ ...iteration }) === false) this.stop ??= 'cancelled';
+    if (this.onIteration) this.tell(iteration, form);
     if (this.history.length === this.maxIterations) this.stop ??= 'iteration-limit';
+  }
+
+  private tell(iteration: Iteration, form: Step['form']): void {
+    let { bestPoint } = this;
+    const value = (): Float64Array =>
+      scoped(() => {
+        if (!bestPoint) throw new InputError('iteration.x() can be called only within onIteration');
+        const x = bestPoint();
+        form?.(x);
+        return x.slice(0, Math.min(x.length, this.size)).download();
+      });
+    try {
+      // It is not enumerable, so that the iteration stays plain data.
+      const progress = Object.defineProperty({ ...iteration }, 'x', { value }) as Progress;
+      if (this.onIteration?.(progress) === false) this.stop ??= 'cancelled';
+    } finally {
+      bestPoint = undefined;
+    }
   }
 }

@@ -86,6 +86,11 @@ export class BoundTerm {
     return this.offset ? image.minus(this.offset) : image;
   }
 
+  /** Writes the term into the program, if it `canLift`. */
+  liftInto(program: Program, x: Argument): void {
+    (this.g ?? this.definition)?.lift?.(program, this.argumentIn(program, x), this.weight);
+  }
+
   /** The term at the point of its domain that is nearest to its argument, and by what factor that is too far away. */
   measure(x: Vec, tolerance: number): { value: number; violation: number } {
     const { g, map, stack, offset, weight } = this;
@@ -100,11 +105,11 @@ export class BoundTerm {
     const value = projectOnDomain(map as ProxMap, nearest);
     const excess = u.minus(nearest);
     let violation = 0;
-    if (excess.maxAbs() > 0 && stack) {
+    if (excess.maxAbs() > 0 && stack && this.definition?.entrywise) {
       for (const side of [stack.bounds.lower, stack.bounds.upper]) side.set(offset ? nearest.plus(offset) : nearest);
       const sample = { x, typical: x.typicalEntry(), size: 0, moved: Infinity };
       violation = new RowTest(stack, UNRESTRICTED, zeros(x.length), true).violationRatio(sample, tolerance);
-    } else if (excess.maxAbs() > 0) violation = excess.norm() / (tolerance * x.norm());
+    } else if (excess.maxAbs() > 0) violation = excess.norm() / (tolerance * this.termsAt(x).norm());
     return { value: value && weight * value, violation };
   }
 
@@ -112,7 +117,7 @@ export class BoundTerm {
   rounding(x: Vec): number {
     const { g, map, definition, weight } = this;
     const u = this.argumentAt(x);
-    if (g) return weight * g.rounding(u);
+    if (g) return 4 * weight * g.rounding(u);
     if (!definition?.convex || definition.mixing) return 0;
     const [lower, own, upper] = [-ROUNDING, 0, ROUNDING].map((share) =>
       projectOnDomain(map as ProxMap, u.clone().add(this.termsAt(x), share / 4)),
@@ -131,7 +136,7 @@ export class SumSolve extends SolveState {
   readonly stack: Stack;
   readonly rowTest: RowTest;
   readonly criteria: Criteria;
-  /** Set once the objective is proved to fall for ever along this direction from the verdict's point. */
+  /** Set once the objective is proved to fall for ever along this direction, from any feasible point. */
   ray: Float64Array | undefined;
 
   constructor(
@@ -143,9 +148,21 @@ export class SumSolve extends SolveState {
     const mixing = terms.some(({ definition, stack }) => !stack && definition?.mixing);
     const [stack, definition] = [new Stack(rowBlocks, shape, UNRESTRICTED), { ...UNRESTRICTED, mixing }];
     const rowTest = new RowTest(stack, definition, x0, run.scaling);
-    const nonnegative = terms.every(({ g, definition }) => (g ? g.nonnegative : !definition?.signed));
+    const nonnegative = terms.every(
+      ({ g, definition, weight }) => weight === 0 || (g ? g.nonnegative : !definition?.signed),
+    );
     const rounding = (x: Vec): number => terms.reduce((total, term) => total + scoped(() => term.rounding(x)), 0);
-    const standard = standardCriteria({ stack, definition, rowTest, tolerance: run.tolerance, nonnegative, rounding });
+    // Most entries of a matrix of low rank can be 0 but for the tolerance, and the median is then no measure.
+    const typical = (x: Vec): number => Math.max(x.typicalEntry(), mixing ? scoped(() => x.abs().sum()) / x.length : 0);
+    const standard = standardCriteria({
+      stack,
+      definition,
+      rowTest,
+      tolerance: run.tolerance,
+      nonnegative,
+      rounding,
+      typical,
+    });
     const assess: Criteria['assess'] = (x, offer) => {
       for (const { definition, stack, map } of terms)
         if (!stack && definition?.convex && definition.entrywise) projectOnDomain(map as ProxMap, x);

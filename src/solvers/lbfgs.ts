@@ -21,18 +21,6 @@ interface Pair {
   curvature: number;
 }
 
-/** Multiplies `v` by the inverse Hessian estimate, with the two-loop recursion. */
-function applyInverse(pairs: Pair[], initial: number, preconditioner: Vec | undefined, v: Vec): void {
-  const weights = pairs.map(() => 0);
-  for (let i = pairs.length - 1; i >= 0; i--) {
-    weights[i] = pairs[i].moved.dot(v) / pairs[i].curvature;
-    v.add(pairs[i].change, -weights[i]);
-  }
-  v.scale(initial);
-  if (preconditioner) v.multiply(preconditioner);
-  for (const [i, { moved, change, curvature }] of pairs.entries()) v.add(moved, weights[i] - change.dot(v) / curvature);
-}
-
 function restrict(pairs: Pair[], mask: Vec): Pair[] {
   return pairs.flatMap((pair) => {
     const [moved, change] = [mask.times(pair.moved), mask.times(pair.change)];
@@ -41,21 +29,59 @@ function restrict(pairs: Pair[], mask: Vec): Pair[] {
   });
 }
 
+/** The latest steps and the changes in the gradient along them. It lives in the caller's scope. */
+export class InverseHessian {
+  pairs: Pair[] = [];
+  private stored = 0;
+  private readonly slots: (() => Vec[])[];
+
+  constructor(
+    dimension: number,
+    private readonly preconditioner: Vec | undefined,
+    memory = TUNING.memory,
+  ) {
+    this.slots = Array.from({ length: memory + 1 }, () => lazy(() => [vec(dimension), vec(dimension)]));
+  }
+
+  /** `write` gives a step and the change along it. Returns the step length that they suggest, if their curvature is positive. */
+  update(write: (moved: Vec, change: Vec) => void): number | undefined {
+    const { slots, preconditioner } = this;
+    const [moved, change] = slots[this.stored % slots.length]();
+    write(moved, change);
+    const curvature = moved.dot(change);
+    if (!(curvature > 0)) return undefined;
+    this.pairs = [...this.pairs.slice(2 - slots.length), { moved, change, curvature }];
+    this.stored++;
+    return curvature / (preconditioner ? change.weightedSquares(preconditioner) : change.dot(change));
+  }
+
+  /** Multiplies v by the estimate that starts from this length, on the entries of the mask, with the two-loop recursion. */
+  apply(length: number, v: Vec, mask?: Vec): Vec {
+    const pairs = mask ? restrict(this.pairs, mask) : this.pairs;
+    const weights = pairs.map(() => 0);
+    for (let i = pairs.length - 1; i >= 0; i--) {
+      weights[i] = pairs[i].moved.dot(v) / pairs[i].curvature;
+      v.add(pairs[i].change, -weights[i]);
+    }
+    v.scale(length);
+    if (this.preconditioner) v.multiply(this.preconditioner);
+    for (const [i, { moved, change, curvature }] of pairs.entries())
+      v.add(moved, weights[i] - change.dot(v) / curvature);
+    return v;
+  }
+}
+
 export function lbfgs<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
   const { dimension, kinks, preconditioner } = problem;
   const direction = vec(dimension);
-  const slots = Array.from({ length: TUNING.memory + 1 }, () =>
-    lazy(() => ({ moved: vec(dimension), change: vec(dimension) })),
-  );
-  let pairs: Pair[] = [];
-  let stored = 0;
+  const inverse = new InverseHessian(dimension, preconditioner);
   let length = problem.stepScale;
 
   function propose(from: P): void {
     const mask = kinks?.freeMask(from, length);
     const free = mask ? mask.times(from.gradient) : from.gradient.scaled(-1, direction);
     if (mask) direction.combine(-length, from.gradient, length, free);
-    applyInverse(mask ? restrict(pairs, mask) : pairs, length, preconditioner, free);
+    inverse.apply(length, free, mask);
     if (mask) direction.subtract(free);
   }
 
@@ -63,21 +89,17 @@ export function lbfgs<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
     step(from, to) {
       scoped(() => propose(from));
       let t = searchLine(problem, from, direction, to);
-      if (t === 0 && pairs.length > 0) {
-        pairs = [];
+      if (t === 0 && inverse.pairs.length > 0) {
+        inverse.pairs = [];
         t = searchLine(problem, from, from.gradient.scaled(-problem.stepScale, direction), to);
       }
       if (t === 0) return 0;
-      const { moved, change } = slots[stored % slots.length]();
-      to.y.minus(from.y, moved);
-      to.image.minus(from.image, change);
-      const curvature = moved.dot(change);
-      if (curvature > 0) {
-        pairs = [...pairs.slice(1 - TUNING.memory), { moved, change, curvature }];
-        const squares = preconditioner ? change.weightedSquares(preconditioner) : change.dot(change);
-        length = Math.max(curvature / squares, TUNING.leastScale * problem.stepScale);
-        stored++;
-      } else if (pairs.length === 0) length *= t;
+      const suggested = inverse.update((moved, change) => {
+        to.y.minus(from.y, moved);
+        to.image.minus(from.image, change);
+      });
+      if (suggested !== undefined) length = Math.max(suggested, TUNING.leastScale * problem.stepScale);
+      else if (inverse.pairs.length === 0) length *= t;
       return t;
     },
   };

@@ -64,6 +64,8 @@ export interface Standards {
   definition: FunctionDefinition;
   rowTest: RowTest;
   tolerance: number;
+  /** The size of an entry of x that stands in for the terms of a row where they vanish. By default it is the median. */
+  typical?(x: Vec): number;
   /** Whether the objective without f is never negative. */
   nonnegative: boolean;
   /** The rounding in that part of the objective. */
@@ -71,12 +73,12 @@ export interface Standards {
 }
 
 export function standardCriteria(standards: Standards): Criteria {
-  const { stack, definition, rowTest, tolerance, nonnegative, rounding } = standards;
+  const { stack, definition, rowTest, tolerance, nonnegative, rounding, typical = (x) => x.typicalEntry() } = standards;
   const { pattern } = stack;
 
   function holds(x: Vec, moved: number): boolean {
     if (stack.count === 0) return true;
-    const sample = { x: pattern.sample(x), typical: x.typicalEntry(), size: definition.mixing ? x.norm() : 0, moved };
+    const sample = { x: pattern.sample(x), typical: typical(x), size: definition.mixing ? x.norm() : 0, moved };
     if (rowTest.violationRatio(sample, tolerance) <= 1) return true;
     if (!definition.mixing || !(rowTest.violationRatio(sample, tolerance, true) <= 1)) return false;
     rowTest.snap(sample, tolerance, x);

@@ -47,7 +47,8 @@ export interface Outcome {
 }
 
 /** Whether x meets the constraints. */
-export const isUsable = ({ status }: { status: Status }): boolean => status === 'optimal' || status === 'feasible';
+export const isUsable = ({ status }: { status: Status | 'unbounded' }): boolean =>
+  status === 'optimal' || status === 'feasible';
 
 export class Verdict {
   private best: Candidate | undefined;

@@ -42,12 +42,20 @@ export function compositeProx<Z extends ArrayInput>(
   return callInWorker('compositeProx', [problem, options], 1);
 }
 
-/** `proximalGradient`, in a worker. g must be `leastSquares` or `quadratic`. */
+/** `proximalGradient`, in a worker. g must not be your own. */
 export function proximalGradient<X extends ArrayInput>(
   problem: lib.CompositeObjective<X>,
   options?: RemoteOptions,
 ): Promise<lib.StationaryResult<ShapedLike<X>>> {
   return callInWorker('proximalGradient', [problem, options], 1);
+}
+
+/** `minimize`, in a worker. No term may be your own. */
+export function minimize<X extends ArrayInput>(
+  problem: lib.SumOfTerms<X>,
+  options?: RemoteOptions,
+): Promise<lib.MinimizeResult<ShapedLike<X>>> {
+  return callInWorker('minimize', [problem, options], 1);
 }
 
 /** `nearestCorrelation`, in a worker. */

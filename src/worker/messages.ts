@@ -20,7 +20,7 @@ export interface Recipe {
   options: unknown;
 }
 
-const KINDS = ['penalty', 'set', 'constraint', 'smooth'];
+const KINDS = ['penalty', 'set', 'constraint', 'smooth', 'term'];
 
 /** Copies nested plain data with `visit` applied to each part. Typed arrays are passed as they are. */
 export function mapChildren(value: object, visit: (child: unknown, key: string) => unknown): object {

@@ -1,32 +1,12 @@
 // The program that runs in the worker. It is bundled into a string, so that no bundler has a file to lose.
 
-import { proxBatch } from '../api/batch.js';
-import { CONSTRAINTS, FUNCTIONS, SMOOTH_TERMS } from '../api/registry.js';
-import {
-  completeMatrix,
-  compositeProx,
-  configure,
-  denoiseSeries,
-  embedDistances,
-  type Iteration,
-  nearestCorrelation,
-  nearestCovariance,
-  project,
-  prox,
-  proximalGradient,
-  regressionPath,
-  sparsePortfolio,
-  sparseRegression,
-} from '../index.js';
+import { CONSTRAINTS, TERMS } from '../api/registry.js';
+import * as library from '../index.js';
 import { currentEngine } from '../wasm/arena.js';
 import { nodeThreads } from '../wasm/hosts.js';
 import { type Call, mapChildren, type Recipe, type Reply } from './messages.js';
 
-// biome-ignore format: a list of names
-const CALLS: Record<string, (...args: never[]) => object> = { prox, project, proxBatch, compositeProx,
-  proximalGradient, nearestCorrelation, nearestCovariance, embedDistances, sparsePortfolio, sparseRegression,
-  regressionPath, denoiseSeries, completeMatrix };
-const FACTORIES = new Map([...FUNCTIONS, ...CONSTRAINTS, ...SMOOTH_TERMS]);
+const FACTORIES = new Map([...TERMS, ...CONSTRAINTS]);
 const STARTUP = { polls: 200, milliseconds: 10 };
 
 const port = nodeThreads()?.parentPort;
@@ -51,16 +31,17 @@ async function startPool(): Promise<void> {
 
 async function serve({ name, args, progressAt, configuration }: Call): Promise<void> {
   try {
-    if (!configured) configure(configuration);
+    if (!configured) library.configure(configuration);
     configured = true;
     if (!port) await startPool();
     const decoded = args.map(decode);
     if (progressAt !== undefined)
       decoded[progressAt] = {
         ...(decoded[progressAt] as object),
-        onIteration: (progress: Iteration) => send({ progress }),
+        onIteration: (progress: library.Iteration) => send({ progress }),
       };
-    send({ result: CALLS[name](...(decoded as never[])) });
+    const calls = library as object as Record<string, (...args: unknown[]) => object>;
+    send({ result: calls[name](...decoded) });
   } catch (error) {
     send({ error: { name: (error as Error).name, message: (error as Error).message } });
   }

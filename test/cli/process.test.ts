@@ -92,6 +92,34 @@ describe('solve', () => {
     ]);
   });
 
+  test('takes a sum of terms, and says when that is unbounded', () => {
+    const sum = (terms) => JSON.stringify({ version: 1, terms, x0: [0, 0] });
+    const cost = { type: 'compose', f: { type: 'linearCost', c: [1, -1] }, weight: 2 };
+    const bounded = sum([
+      cost,
+      {
+        type: 'compose',
+        f: { type: 'box', lower: [-1, null], upper: 1 },
+        A: [
+          [1, 0],
+          [0, 2],
+        ],
+      },
+    ]);
+    const validate = new Ajv({ strict: false }).compile(schema);
+    expect([validate(JSON.parse(bounded)), validate({ ...JSON.parse(bounded), z: [1, 2] })]).toEqual([true, false]);
+    expect(resultOf('solve -', bounded)).toMatchObject({ status: 'optimal', objective: expect.closeTo(-3, 5) });
+    const { status, stdout } = run('solve - --json', sum([cost, { type: 'nonnegative' }]));
+    expect([status, JSON.parse(stdout)]).toMatchObject([
+      1,
+      { status: 'unbounded', direction: [expect.closeTo(0, 1), 1] },
+    ]);
+    expect(run('solve -', sum([cost, { type: 'l1', weight: [1, 2, 3] }]))).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('terms[1]'),
+    });
+  });
+
   test('builds functions from functions', () => {
     const f = {
       type: 'translate',

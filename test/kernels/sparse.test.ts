@@ -1,7 +1,7 @@
 // The sparse factorisation of A D Aᵀ + S against the dense one.
 import { describe, expect, test } from 'vitest';
 import { cholesky, solveCholesky } from '../../src/linalg/dense.js';
-import { SparseCholesky } from '../../src/linalg/sparse-cholesky.js';
+import { analyseQuasidefinite, SparseCholesky } from '../../src/linalg/sparse-cholesky.js';
 import { Ints, scoped, upload } from '../../src/wasm/index.js';
 import { distance, flat, norm, random, range, table, times } from '../support/naive.js';
 
@@ -109,4 +109,37 @@ test('the ordering leaves a shuffled band, an arrow and a dense column without f
 test('a factor that would not fit is refused', () => {
   const A = PATTERNS['filled in'](random(5));
   expect(scoped(() => SparseCholesky.analyse(compress(A), 300, 1000))).toBeUndefined();
+});
+
+describe.each(Object.entries(PATTERNS))('a quasidefinite matrix on a pattern %s', (_, pattern) => {
+  const rng = random(5);
+  const M = pattern(rng).map((row) => row.map((entry) => entry && rng.normal()));
+  const [m, n] = [M.length, M[0].length];
+  const entries = M.flatMap((row, i) => row.flatMap((value, j) => (value === 0 ? [] : [[n + i, j, value]])));
+  const factoriser = () =>
+    analyseQuasidefinite(n + m, {
+      rows: Ints.from(entries.map(([i]) => i)),
+      cols: Ints.from(entries.map(([, j]) => j)),
+      values: vec(entries.map(([, , value]) => value)),
+    });
+
+  test('is solved for diagonals of very different sizes', () => {
+    const [diagonal, right] = [
+      range(n + m).map((i) => (i < n ? 1 : -1) * 10 ** (4 * rng.uniform() - 2)),
+      rng.vector(n + m),
+    ];
+    const x = scoped(() => {
+      const out = vec(right);
+      factoriser()(vec(diagonal))(out, out);
+      return out.download();
+    });
+    const image = diagonal.map((own, i) => own * x[i]);
+    for (const [i, j, value] of entries) [image[i], image[j]] = [image[i] + value * x[j], image[j] + value * x[i]];
+    expect(distance(image, right)).toBeLessThan(1e-9 * norm(right));
+  });
+
+  test('is refused with a positive diagonal that leaves it indefinite', () => {
+    const isRefused = scoped(() => factoriser()(vec(range(n + m).map(() => 1e-6))) === undefined);
+    expect(isRefused).toBe(entries.length > 0);
+  });
 });

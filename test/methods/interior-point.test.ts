@@ -2,12 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import * as lib from '../../src/index.js';
 import { add, distance, dot, random, range, table, times, total, transpose } from '../support/naive.js';
-
-function sparseOf(A) {
-  const entries = A.flatMap((row, i) => row.flatMap((value, j) => (value === 0 ? [] : [[i, j, value]])));
-  const [rowIndices, colIndices, values] = range(3).map((k) => entries.map((entry) => entry[k]));
-  return { rows: A.length, cols: A[0].length, rowIndices, colIndices, values };
-}
+import { sparseOf } from '../support/sums.js';
 
 /** Rows and columns in mixed units, around a degenerate vertex far from z, with some rows repeated. */
 function polyhedron(seed, m = 90, n = 120) {

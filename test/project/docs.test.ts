@@ -85,7 +85,7 @@ test('the reference names every function and constraint', () => {
 });
 
 test('the numerical entry point stands alone, in under 200 KB gzipped', () => {
-  const { outputFiles, metafile } = buildSync({
+  const { metafile } = buildSync({
     entryPoints: ['dist/index.js'],
     bundle: true,
     format: 'esm',
@@ -93,7 +93,8 @@ test('the numerical entry point stands alone, in under 200 KB gzipped', () => {
     metafile: true,
   });
   expect(Object.keys(metafile.inputs).filter((input) => !input.startsWith('dist/'))).toEqual([]);
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(200_000);
+  const downloads = Object.keys(metafile.inputs).map((file) => gzipSync(readFileSync(file)).length);
+  expect(downloads.reduce((total, size) => total + size)).toBeLessThan(200_000);
 });
 
 test('importing has no side effects', () => {

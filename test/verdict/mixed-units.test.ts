@@ -39,12 +39,19 @@ describe('stationarity is no proof', () => {
       gradient: ([a, b]) => [1e12 * (a - 1), b - 3],
       convex: true,
     };
-    const result = lib.proximalGradient({ g, f: lib.l1({ weight: 0.1 }), x0: [0, 0] }, { maxIterations: 500 });
-    expect(result).toMatchObject({ status: 'feasible', stop: 'iteration-limit' });
+    const problem = { g, f: lib.l1({ weight: 0.1 }), x0: [0, 0] };
+    const early = lib.proximalGradient({ ...problem, step: 1e-12 }, { maxIterations: 2 });
+    expect(early).toMatchObject({ status: 'feasible', stop: 'iteration-limit', objective: expect.closeTo(4.6, 6) });
+    expect(lib.proximalGradient(problem)).toMatchObject({ status: 'optimal', objective: expect.closeTo(0.395, 6) });
   });
 
   test('your own convex g says what was shown', () => {
-    const g = { value: ([a]) => Math.exp(a) - 2 * a, gradient: ([a]) => [Math.exp(a) - 2], convex: true };
+    // Its gradient is 0 at no double, so that there is no bound.
+    const g = {
+      value: ([a]) => Math.exp(a) - (2 + 1e-20) * a,
+      gradient: ([a]) => [Math.exp(a) - 2 - 1e-20],
+      convex: true,
+    };
     const result = lib.proximalGradient({ g, f: lib.box({}), x0: [0] });
     expect(result).toMatchObject({
       status: 'optimal',

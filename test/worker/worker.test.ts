@@ -27,6 +27,18 @@ test.each([
   ['project', { set: lib.psd(), z: new MlMatrix(C), constraints: [lib.diagonal({ value: 1 })] }, { method: 'lbfgs' }],
   ['compositeProx', { f: lib.l0(), g: lib.squaredDistance({ target: b }), A, z: [1, 0, 0, 1] }],
   ['proximalGradient', { g: lib.leastSquares({ A, b }), f: lib.nonnegative(), x0: [0, 0, 0, 0] }],
+  [
+    'minimize',
+    {
+      terms: [
+        lib.compose({ f: lib.huber({ delta: 1 }), A, b }),
+        lib.compose({ f: lib.linearCost({ c: [1, 0, 0, 2] }), weight: 2 }),
+        lib.l1Ball(),
+      ],
+      x0: [0, 0, 0, 0],
+    },
+  ],
+  ['minimize', { terms: [lib.linearCost({ c: [[1, -1]] })], x0: [[0, 0]] }],
   ['nearestCorrelation', C, { rank: 3 }],
   ['nearestCovariance', new lib.Matrix(8, 8, Float64Array.from(C.flat()))],
   [

@@ -17,14 +17,17 @@ import {
   type Combination,
   defineFunction,
   definitionOf,
+  type Evaluation,
   FUNCTION,
   type FunctionDefinition,
   type Part,
+  type Prox,
   type ProxFunction,
   type Symmetry,
   type Traits,
 } from '../function.js';
 import { joinTraits } from './blocks.js';
+import { type Adaptation, adapted } from './branching.js';
 import { resolve } from './normal-form.js';
 
 /** One term of `blocks`: f on the next `size` entries of x, or on the next rows·cols of them as a matrix. */
@@ -75,6 +78,43 @@ const symmetryAfter = ({ symmetry }: FunctionDefinition, change: PerEntry): Symm
 /** The same for a definition. */
 export const translated = (inner: FunctionDefinition, by: Float64Array): FunctionDefinition =>
   combined({ inner, by: () => by }, { ...inner, symmetry: undefined });
+
+/** The same as `blocks` for definitions. */
+export const joined = (parts: readonly Part[]): FunctionDefinition => combined({ parts }, joinTraits(parts));
+
+/** A weight of 0 is taken for this one, which leaves only the domain. */
+export const WEIGHTLESS = 1e-200;
+
+/** weight·f, for an f in its normal form. */
+export function weighted(base: FunctionDefinition, given: number): FunctionDefinition {
+  const { convex, signed, mixing, copies, symmetric, check, supportRules, shift } = base;
+  const weight = Math.max(given, WEIGHTLESS);
+  const scaled: Adaptation = ({ centre, support, radius }, lift) => ({
+    centre(z, lambda) {
+      const prox = centre(z, weight * lambda);
+      function evaluate(...at: Parameters<Prox['evaluate']>): Evaluation {
+        const found = prox.evaluate(...at);
+        const choice = lift(found);
+        const overcharge = (): number => weight * (found.choice?.overcharge() ?? 0);
+        return { ...found, penalty: weight * found.penalty, choice: choice && { ...choice, overcharge } };
+      }
+      return { ...prox, evaluate };
+    },
+    support,
+    radius: radius && ((limits) => radius({ ...limits, penalty: limits.penalty / weight })),
+  });
+  return {
+    ...{ convex, signed, mixing, copies, symmetric, check, weighted: base.weighted },
+    supportRules:
+      supportRules && !shift
+        ? (count) => supportRules(count).map((rule) => ({ ...rule, prices: rule.prices.map((price) => given * price) }))
+        : undefined,
+    bind(binding) {
+      const { branching, ...map } = adapted(base.bind(binding), scaled);
+      return { ...map, branching: branching && { ...branching, convexUpTo: (branching.convexUpTo ?? 0) / weight } };
+    },
+  };
+}
 
 /** f(x − by), where `by` is one number or one for each entry. A set moves by that much. */
 export function translate(options: { f: ProxFunction; by: PerEntry }): ProxFunction {

@@ -109,6 +109,7 @@ export function shifted(base: FunctionDefinition, shift: ShiftData, { cols }: Sh
     ...base,
     shift,
     symmetric,
+    fenchelGap: undefined,
     signed: base.signed || slopes !== undefined || constant < 0,
     sampled: base.sampled && !slopes && symmetric === base.symmetric,
     copies: base.copies + 4,

@@ -49,19 +49,26 @@ function isSafelyDefinite({ Q, c, constant }: ReturnType<Gram['form']>): boolean
 
 /** g in the variables x − by. */
 function smoothPart(g: SmoothTerm, by: Vec | undefined, n: number, affords: Affords): NodeObjective | undefined {
-  const { form, factor, rank } = (g.quadratic as ConvexQuadratic).gram as Gram;
+  const { form, factor, rank, tilt = { c: zeros(n), constant: 0 } } = (g.quadratic as ConvexQuadratic).gram as Gram;
   const formed = !factor || rank >= n ? form() : undefined;
+  const level = tilt.constant + (by ? tilt.c.dot(by) : 0);
   if (formed && by) {
     formed.c = vec(n);
-    formed.constant = g.evaluate(by, formed.c);
+    formed.constant = g.evaluate(by, formed.c) - level;
+    formed.c.subtract(tilt.c);
   }
   // A given Q is the data itself, and a curvature below its rounding is none.
   if (formed && (!factor || isSafelyDefinite(formed)))
-    return { ...formed, leastCurvature: factor ? SAFE_CURVATURE : EPSILON };
+    return {
+      Q: formed.Q,
+      c: formed.c.plus(tilt.c),
+      constant: formed.constant + level,
+      leastCurvature: factor ? SAFE_CURVATURE : EPSILON,
+    };
   if (!factor || !affords(factor.cost)) return undefined;
   const columns = by ? factor.form().clone() : factor.form();
   if (by) vecmat(-1, columns.rowRange(0, n), by, 1, columns.row(n));
-  return { columns, c: zeros(n), constant: 0 };
+  return { columns, c: tilt.c, constant: level };
 }
 
 /**

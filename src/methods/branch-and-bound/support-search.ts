@@ -8,7 +8,7 @@ import { Budget, SECOND } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Run } from '../../solve/run.js';
 import type { Stop } from '../../verdict/result.js';
-import { mat, scoped, type Vec } from '../../wasm/index.js';
+import { filled, mat, scoped, type Vec } from '../../wasm/index.js';
 import { SearchBudget } from './budget.js';
 import { splitCost, splitDiagonal } from './diagonal-split.js';
 import { Exchanges } from './exchange.js';
@@ -42,8 +42,10 @@ function tighten(solver: NodeSolver, run: Run): boolean {
   const weights = solver.x.slice(0, n).abs();
   weights.addScalar((TUNING.leastWeight * weights.sum()) / n || 1);
   for (let i = 0; i < n; i++) Q.row(i).set(solver.matrix.row(i).slice(0, n));
-  const diagonal = splitDiagonal(Q, weights, () => run.interrupted());
-  if (diagonal) solver.split(diagonal);
+  // A variable with no curvature, such as the size of a trade, stands apart from the others and gets no share.
+  const flat = filled(n, 1).zeroWhere(Q.diagonal());
+  const diagonal = splitDiagonal(Q.setDiagonal(Q.diagonal().add(flat)), weights, () => run.interrupted());
+  if (diagonal) solver.split(diagonal.zeroWhere(flat));
   return diagonal !== undefined;
 }
 

@@ -35,9 +35,6 @@ const TUNING = {
   /** Every atom has this much compliance, in squared units. It keeps the multipliers of dependent rows from running off. */
   compliance: 1e-16,
   refinements: 5,
-
-  /** A ray is tried without its entries below each share of the largest. A product within `cancelled` of its terms is 0. */
-  ray: { traces: [0, 1e-12, 1e-8, 1e-4], cancelled: 1e-13 },
 };
 
 /** It lives in the caller's scope. */
@@ -52,7 +49,7 @@ export class InteriorPoint {
   readonly move: Vec;
   /** What is left of the first residuals, which a step of length t cuts by the factor 1 − t. */
   infeasibility = 1;
-  private readonly kkt: Kkt;
+  readonly kkt: Kkt;
   private readonly atoms: Address;
   private readonly positions: Ints;
 
@@ -187,8 +184,10 @@ export class InteriorPoint {
    * The Lagrangian's least value, where x is a minimiser of it. A residual within the rounding of its terms counts as 0,
    * so the bound is exact for data that is changed by that much. Any other must be taken up by the variable's own atoms.
    */
-  bound(): Bound {
-    const { kkt, x, Y } = this;
+  bound(settled: Vec): Bound {
+    const { kkt, Y } = this;
+    // With no Q every point is one, and that on the kinks has the least rounding.
+    const x = this.program.hessian.length > 0 ? this.x : settled;
     const [n, residual] = [x.length, this.residual.clone()];
     const terms = zeros(Y.length).scatterAdd(this.positions, this.y.abs());
     const own = terms.slice(0, n).clone();
@@ -196,7 +195,8 @@ export class InteriorPoint {
     const rounding = (ROUNDING / 8) * own.magnitudeDot(x) + residual.magnitudeDot(x);
     const sizes = own.add(kkt.units.slice(0, n).reciprocal(), own.times(kkt.units).maxAbs());
     residual.dropSmall(ROUNDING, sizes);
-    const value = this.quadratic + this.program.constant + kernel.boundAtoms(this.atoms, n, this.u.at, residual.at);
+    const value =
+      this.quadratic + this.program.constant + kernel.boundAtoms(this.atoms, n, kkt.apply(x).set(x).at, residual.at);
     return { value: residual.dropSmall(ROUNDING, sizes) === 0 ? value - rounding : -Infinity, rounding };
   }
 
@@ -205,6 +205,12 @@ export class InteriorPoint {
     const [{ units }, u, Y] = [this.kkt, this.u.clone(), zeros(this.u.length)];
     kernel.settleAtoms(this.atoms, units.at, 1, u.at, Y.at);
     return { u, Y };
+  }
+
+  /** The norm of the Lagrangian's gradient at the settled point. */
+  stationarity(): number {
+    const [{ u, Y }, n] = [this.settled(), this.x.length];
+    return this.kkt.addAdjoint(Y.clone().set(u.slice(0, n)), Y.slice(0, n)).norm();
   }
 
   /**
@@ -224,23 +230,6 @@ export class InteriorPoint {
       .evaluate(force.slice(0, point.length).scale(t), CONFIRMED, new Store());
     found.form(point);
     return found.penalty;
-  }
-
-  /** The last step, newly allocated, if the objective falls along it for ever and it meets no bound. */
-  ray(): Vec | undefined {
-    const { kkt, move } = this;
-    const [d, terms] = [move.scaled(1 / move.maxAbs()), this.u.blank()];
-    for (const share of TUNING.ray.traces) {
-      d.dropSmall(share * d.over(kkt.units).maxAbs(), kkt.units);
-      kkt.magnitudes().add(d.abs(), terms.fill(0));
-      const image = kkt.apply(d);
-      image.dropSmall(TUNING.ray.cancelled, terms);
-      if (image.slice(0, d.length).maxAbs() > 0) continue;
-      const slope = kernel.recessionOfAtoms(this.atoms, image.set(d).at);
-      const rounding = TUNING.ray.cancelled * this.y.magnitudeDot(terms.set(d.abs()).gathered(this.positions));
-      if (slope < -rounding) return d;
-    }
-    return undefined;
   }
 
   private update(): void {

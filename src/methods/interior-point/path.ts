@@ -30,10 +30,11 @@ export interface Posed {
   isSettled?(x: Vec, gap: number): boolean;
   /** Returns whether the multiplier proves that there is no x. */
   separates?(x: Vec, y: Vec): boolean;
+  /** Returns whether the objective falls for ever along the last step of the variables, whose units are given. */
+  recedes?(step: Vec, units: Vec): boolean;
 }
 
-/** Returns the direction in which the objective has no lower bound, if that is what it finds. It lives in the caller's scope. */
-export function followPath(solve: SolveState, posed: Posed): Vec | undefined {
+export function followPath(solve: SolveState, posed: Posed): void {
   const { run, verdict } = solve;
   const { program, rows, start } = posed;
   const method = new InteriorPoint(program);
@@ -45,7 +46,8 @@ export function followPath(solve: SolveState, posed: Posed): Vec | undefined {
 
   function offer(isExact: boolean): boolean {
     const { u, Y } = method.settled();
-    if (!posed.isRelaxed) verdict.offerBound({ ...method.bound(), y: multiplier(method.Y) });
+    if (!posed.isRelaxed)
+      verdict.offerBound({ ...method.bound(u.slice(0, program.variables)), y: multiplier(method.Y) });
     if (posed.offer(u.slice(0, x.length), multiplier(Y), method)) return true;
     return !isExact && posed.offer(x.clone(), multiplier(method.Y), method);
   }
@@ -61,6 +63,7 @@ export function followPath(solve: SolveState, posed: Posed): Vec | undefined {
       method: 'interior-point',
       residual: infeasibility,
       objective: estimate + gap,
+      form: posed.isRelaxed ? undefined : (out) => out.set(x),
     }));
     const before = trail.at(-TUNING.patience);
     const isLast =
@@ -68,18 +71,16 @@ export function followPath(solve: SolveState, posed: Posed): Vec | undefined {
     trail.push({ gap, infeasibility });
     if (isLast || method.Y.norm() > TUNING.growth * checked.y) {
       checked.y = method.Y.norm();
-      if (scoped(() => posed.separates?.(x, multiplier(method.Y)))) return undefined;
+      if (scoped(() => posed.separates?.(x, multiplier(method.Y)))) return;
     }
     if (isLast || x.norm() > TUNING.growth * checked.x) {
       checked.x = x.norm();
-      const ray = method.ray();
-      if (ray) return ray;
+      if (scoped(() => posed.recedes?.(method.move.slice(0, x.length), method.kkt.units))) return;
     }
     if (isLast) break;
     const isNear = gap <= TUNING.offering.share * run.tolerance * Math.abs(estimate) + EPSILON ** 2 * trail[0].gap;
     if (!isNear || posed.isSettled?.(x, gap) === false) continue;
-    if (scoped(() => offer(offers++ < TUNING.offering.exact)) || offers > TUNING.patience) return undefined;
+    if (scoped(() => offer(offers++ < TUNING.offering.exact)) || offers > TUNING.patience) return;
   }
   scoped(() => offer(false));
-  return undefined;
 }

@@ -3,6 +3,7 @@
 import { verifyFarkas } from '../../dual/infeasibility.js';
 import { lengthIn, type Model, projectOnDomain } from '../../dual/model.js';
 import { type Argument, HALF_SQUARE, Program } from '../../functions/program.js';
+import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import { ROUNDING, UNSETTLED } from '../../verdict/limits.js';
 import { filled, type Vec } from '../../wasm/index.js';
@@ -85,4 +86,20 @@ export function phaseOne(solve: ProxSolve): void {
   const { program, rows } = programOf(model, 0, model.stack.scales.times(model.stack.scales));
   const separates = separator(solve);
   followPath(solve, { program, start: z, rows, isRelaxed: true, offer: separates });
+}
+
+/** For a g that can be lifted too. It leaves the solve's current point as it is. */
+export function interiorPointOnOuter(solve: OuterSolve): void {
+  const { model, g, lambda, current, verdict, rowTest } = solve;
+  const [{ program, x: variables, rows }, found] = [programOf(model, lambda), new Iterate(model)];
+  g.lift?.(program, variables, 1);
+  function offer(x: Vec, y: Vec, method: InteriorPoint): boolean {
+    found.penalty = finish(model, lambda, found.x.set(x), method);
+    found.value = g.evaluate(found.x, found.gradient);
+    found.slack = rowTest.slack(found.x, y).value;
+    model.constraints.fromUser(y, found.y);
+    solve.offer(found, 'interior-point', { stationarity: method.stationarity() });
+    return verdict.isOptimal;
+  }
+  followPath(solve, { program, start: current.x, rows, offer });
 }

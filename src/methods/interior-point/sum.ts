@@ -8,7 +8,9 @@ import { type Argument, Program } from '../../functions/program.js';
 import { vectorShape } from '../../input/arrays.js';
 import { joinedTriplets } from '../../input/sparse.js';
 import type { ProxSolver } from '../../solve/outer-solve.js';
+import { findRay } from '../../solve/rays.js';
 import type { SumSolve } from '../../solve/sum-solve.js';
+import type { Stop } from '../../verdict/result.js';
 import { scoped, type Vec, zeros } from '../../wasm/index.js';
 import type { InteriorPoint } from './mehrotra.js';
 import { followPath } from './path.js';
@@ -21,9 +23,15 @@ export function programOfSum({ terms, stack, start }: SumSolve): { program: Prog
   program.addBounds(rows, stack.bounds.lower, stack.bounds.upper);
   for (const term of terms) {
     program.owner++;
-    (term.g ?? term.definition)?.lift?.(program, term.argumentIn(program, x), term.weight);
+    term.liftInto(program, x);
   }
   return { program, x, rows };
+}
+
+/** For terms whose bounds leave no x, whatever the constraints are. */
+export function refuteBounds({ verdict, stack }: SumSolve): Stop {
+  verdict.offerInfeasibility({ direction: new Float64Array(stack.count) });
+  return 'unbounded-dual';
 }
 
 /** Projects the start on the program's bounds and rows, which gives a point or proves that there is none. */
@@ -31,10 +39,7 @@ function seekPoint(solve: SumSolve, program: Program, project: ProxSolver): void
   const { run, verdict, start, stack } = solve;
   const { variables: n, rows: m } = program;
   const { lower, upper } = program.bounds();
-  if (lower.some((bound, i) => bound > upper[i])) {
-    verdict.offerInfeasibility({ direction: new Float64Array(stack.count) });
-    return;
-  }
+  if (lower.some((bound, i) => bound > upper[i])) return void refuteBounds(solve);
   const definition = definitionOf(box({ lower: lower.subarray(0, n), upper: upper.subarray(0, n) }), 'f');
   const rows = { lower: lower.subarray(n), upper: upper.subarray(n), triplets: joinedTriplets(program.coefficients) };
   const model = bindModel({ definition, shape: vectorShape(n), rowBlocks: [rows] });
@@ -55,7 +60,8 @@ export function interiorPointOnSum(solve: SumSolve, project: ProxSolver): void {
     solve.offer(x.scatter(settled, kinks), y, 'interior-point');
     return solve.verdict.isOptimal;
   }
-  const ray = scoped(() => followPath(solve, { program, start, rows, offer })?.download());
-  if (!solve.hasUsablePoint) solve.attempt(seekPoint, program, project);
-  if (solve.hasUsablePoint) solve.ray = ray?.slice(0, start.length);
+  scoped(() =>
+    followPath(solve, { program, start, rows, offer, recedes: (step, units) => findRay(solve, step, units) }),
+  );
+  if (!solve.hasUsablePoint && !solve.ray) solve.attempt(seekPoint, program, project);
 }

@@ -3,7 +3,7 @@
 
 import { EntryBounds } from '../../functions/box.js';
 import { HALF_SQUARE, Program } from '../../functions/program.js';
-import type { Triplets } from '../../input/sparse.js';
+import { selectedTriplets, type Triplets } from '../../input/sparse.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import type { ProxSolve } from '../../solve/prox-solve.js';
 import { filled, type Ints, kernel, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
@@ -61,16 +61,10 @@ function solveOn(solve: ProxSolve, set: Ints, A: Triplets, box: EntryBounds, x: 
 }
 
 /** The entries in these columns, which are numbered anew. */
-function columnsOf({ rows, cols, values }: Triplets, set: Int32Array, width: number): Triplets {
-  const [numbers, kept] = [new Int32Array(width).fill(-1), [] as number[]];
+function columnsOf(A: Triplets, set: Int32Array, width: number): Triplets {
+  const numbers = new Int32Array(width).fill(-1);
   for (const [k, j] of set.entries()) numbers[j] = k;
-  for (let p = 0; p < cols.length; p++) if (numbers[cols[p]] >= 0) kept.push(p);
-  const places = Int32Array.from(kept);
-  return {
-    rows: places.map((p) => rows[p]),
-    cols: places.map((p) => numbers[cols[p]]),
-    values: Float64Array.from(kept, (p) => values[p]),
-  };
+  return selectedTriplets({ ...A, cols: A.cols.map((j) => numbers[j]) });
 }
 
 export function workingSet(solve: ProxSolve): void {

@@ -9,9 +9,14 @@ import { isUsable, type Outcome } from '../../verdict/verdict.js';
 import { scoped, upload, type Vec, vec } from '../../wasm/index.js';
 
 /** The centre of the prox of a gradient step from the iterate. */
-export function stepCentre({ metric }: Model, { x, gradient }: Iterate, step: number, out: Vec): void {
+export function stepCentre(
+  { metric }: Model,
+  { x, gradient }: Pick<Iterate, 'x' | 'gradient'>,
+  step: number,
+  out: Vec,
+): Vec {
   if (metric) metric.inverse.times(gradient, out);
-  out.combine(1, x, -step, metric ? out : gradient);
+  return out.combine(1, x, -step, metric ? out : gradient);
 }
 
 /** Takes a gradient step whose prox is solved with every fallback. `to` may be `from`. */

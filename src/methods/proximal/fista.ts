@@ -36,7 +36,7 @@ export class Fista {
   private previous: Iterate;
   private next: Iterate;
   private readonly base: Iterate;
-  private readonly centre: Vec;
+  protected readonly centre: Vec;
   private readonly move: Vec;
   private readonly method: DualMethod | 'auto';
   private ceiling = Infinity;
@@ -45,7 +45,7 @@ export class Fista {
   private streak = 0;
 
   /** Starts at the solve's current point, whose storage it takes turns in using. */
-  constructor(private readonly solve: OuterSolve) {
+  constructor(protected readonly solve: OuterSolve) {
     const { model, run, current } = solve;
     this.method = run.method as DualMethod | 'auto';
     this.current = current;
@@ -55,30 +55,36 @@ export class Fista {
 
   /** Returns whether some step length worked. */
   advance(): boolean {
-    const { solve, move, error, streak } = this;
-    const { metric } = solve.model;
+    const { solve, move, error, streak, current, next } = this;
     const base = this.findStep(streak / (streak + 3));
     if (!base) return false;
-    const { current, next } = this;
-    this.lastMove = lengthIn(metric, move);
     // The restart test of O'Donoghue and Candès: the step went against the momentum.
     next.x.minus(current.x, error);
-    if (metric) error.multiply(metric.weights);
+    if (solve.model.metric) error.multiply(solve.model.metric.weights);
     this.streak = (base === current && streak > 0) || move.dot(error) < 0 ? 0 : streak + 1;
-    solve.pullOf(this.centre, 1 / solve.step, next.x, error, this.errorBound);
-    error.add(next.gradient);
-    this.stationarity = error.norm();
-    [this.previous, this.current, this.next] = [current, next, this.previous];
-    this.ceiling *= TUNING.growth.ceiling;
-    solve.step = Math.min(solve.step * TUNING.growth.step, this.ceiling);
+    this.accept(base);
+    this.lengthen();
     return true;
   }
 
-  /** Takes the prox from `base` into `next`. Returns false if it has no multiplier. */
-  private takeProx(base: Iterate): boolean {
+  /** Moves on to `next`, which a step from `base` has reached. */
+  protected accept(base: Iterate): void {
+    const { solve, error, current, next } = this;
+    this.lastMove = lengthIn(solve.model.metric, next.x.minus(base.x, this.move));
+    solve.pullOf(this.centre, 1 / solve.step, next.x, error, this.errorBound);
+    this.stationarity = error.add(next.gradient).norm();
+    [this.previous, this.current, this.next] = [current, next, this.previous];
+  }
+
+  protected lengthen(): void {
+    this.ceiling *= TUNING.growth.ceiling;
+    this.solve.step = Math.min(this.solve.step * TUNING.growth.step, this.ceiling);
+  }
+
+  /** Takes the prox at `centre` into `next`, from the multiplier of `base`. Returns false if it has none. */
+  protected takeProx(base: Iterate): boolean {
     const { solve, next, centre } = this;
     const { model, run, step, rowTest } = solve;
-    stepCentre(model, base, step, centre);
     return scoped(() => {
       const dual = new Dual(model, centre, step * solve.lambda, run);
       const { share, least } = TUNING.innerAccuracy;
@@ -128,7 +134,7 @@ export class Fista {
   }
 
   /** Whether `next` is no worse than the current point, as far as their accuracy can tell. */
-  private descends(): boolean {
+  protected descends(): boolean {
     const { solve, current, next } = this;
     const before = solve.objectiveOf(current);
     const noise = Math.abs(next.slack) + Math.abs(current.slack) + TUNING.noise.value * Math.abs(before);
@@ -136,11 +142,12 @@ export class Fista {
   }
 
   /** Leaves an accepted step in `next`. Returns the point it was taken from, or nothing if no step length works. */
-  private findStep(momentum: number): Iterate | undefined {
+  protected findStep(momentum: number): Iterate | undefined {
     const { solve, current, next } = this;
     let base = this.extrapolate(momentum);
     let failures = 0;
     for (let tries = 0; tries < TUNING.maxTries && !solve.run.interrupted(); tries++) {
+      stepCentre(solve.model, base, solve.step, this.centre);
       let found = this.takeProx(base);
       // Where f is not prox-regular, as at a point with too few nonzeros, no step is short enough for a multiplier.
       if (!found && base === current && ++failures > TUNING.maxFailures) {

@@ -3,6 +3,7 @@
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Stop } from '../../verdict/result.js';
 import { Fista } from './fista.js';
+import { QuasiNewton } from './quasi-newton.js';
 import { isAtMinimum, stationarityTest } from './stationarity.js';
 
 const TUNING = {
@@ -73,7 +74,8 @@ function iterate(solve: OuterSolve, loop: Fista, price: number): Ending {
 
 /** Gives way to another method once it would take more than `price` further steps. */
 export function fista(solve: OuterSolve, price: number): Ending {
-  const loop = new Fista(solve);
+  // Where the prox jumps, long gradient steps reach better points. A quadratic has Newton's method to give way to.
+  const loop = solve.g.quadratic || solve.model.map.branching ? new Fista(solve) : new QuasiNewton(solve);
   const stop = iterate(solve, loop, price);
   if (stop !== 'converged' && loop.stationarity < Infinity)
     solve.offer(loop.current, 'proximal-gradient', { stationarity: loop.stationarity });

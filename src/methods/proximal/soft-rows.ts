@@ -36,6 +36,11 @@ export class SoftRows {
     return this.solve.g.quadratic?.strong?.modulus ?? 0;
   }
 
+  /** Whether g is linear. */
+  get isFlat(): boolean {
+    return this.hard === this.y.length && this.modulus === 0;
+  }
+
   /** Sets `y` to the multiplier that the iterate would have if it were the solution. */
   startAt({ x, y }: Iterate): void {
     const { stack, constraints } = this.model;

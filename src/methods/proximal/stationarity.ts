@@ -66,7 +66,8 @@ function byGradient(g: SmoothTerm, start: Vec, tolerance: number, mixing: boolea
         changes.abs(changes);
       }
       const sizes = gradient.abs().add(changes).add(floors);
-      sizes.replaceZeros(Number.MIN_VALUE);
+      // A variable that g does not depend on has no scale of its own.
+      sizes.replaceZeros(sizes.typicalEntry() || Number.MIN_VALUE);
       error.over(sizes, other);
       return {
         ratio: size && (mixing ? size / sizes.norm() : other.maxAbs()) / tolerance,

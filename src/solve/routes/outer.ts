@@ -4,11 +4,11 @@ import { startingMultiplier } from '../../dual/model.js';
 import { InputError } from '../../input/errors.js';
 import { isWorthSearching, searchSupports } from '../../methods/branch-and-bound/support-search.js';
 import { fitWeightedFactors } from '../../methods/burer-monteiro/stages.js';
+import { canLift, interiorPointOnOuter } from '../../methods/interior-point/stages.js';
 import { findFeasiblePoint } from '../../methods/proximal/first-step.js';
 import { fista } from '../../methods/proximal/proximal-gradient.js';
 import { boundBySoftRows, proximalPoint } from '../../methods/proximal/proximal-point.js';
 import { fitWeightedPoles, isSeries } from '../../methods/variable-projection/stages.js';
-import type { ConvexQuadratic } from '../../smooth/smooth-term.js';
 import type { Distance } from '../../verdict/criteria.js';
 import type { Stop } from '../../verdict/result.js';
 import type { Outcome } from '../../verdict/verdict.js';
@@ -24,9 +24,16 @@ const search = (solve: OuterSolve): Stop | undefined =>
   isWorthSearching(solve) ? solve.attempt(searchSupports) : undefined;
 
 /** Gradient steps go first, as they are the faster where curvatures are alike. */
-function convexQuadraticRoute(solve: OuterSolve, { price }: ConvexQuadratic): Stop {
-  const trial = solve.attempt(fista, price);
-  solve.attempt(proximalPoint, trial === 'lacks-bound');
+function convexQuadraticRoute(solve: OuterSolve): Stop {
+  const { g, model, verdict, run } = solve;
+  const isProgram = g.lift && canLift(model) && run.fallback && run.method === 'auto';
+  // Newton's method has no use for a sparse Q, and crawls on a linear g or where it has crawled in the first prox.
+  const goesFirst = !g.quadratic || g.curvatures?.maxAbs() === 0 || verdict.method === 'interior-point';
+  if (isProgram && goesFirst) solve.attempt(interiorPointOnOuter);
+  if (!g.quadratic) return descend(solve);
+  const trial = solve.attempt(fista, g.quadratic.price);
+  solve.attempt(proximalPoint, trial === 'lacks-bound' ? 'stationary' : 'feasible');
+  if (isProgram && !goesFirst) solve.attempt(interiorPointOnOuter);
   // Over a box the search is one node, whose active-set method does not mind a condition that stalls the others.
   return search(solve) ?? descend(solve);
 }
@@ -49,11 +56,12 @@ export function routeOuter(solve: OuterSolve, isFeasible = false): Stop {
   const { g, model, run } = solve;
   const fitted = run.fallback && g.distance && model.definition.factored && lowRankRoute(solve, g.distance);
   if (fitted) return fitted;
+
   const first = isFeasible ? 'feasible' : (solve.attempt(findFeasiblePoint) ?? 'converged');
   if (first !== 'feasible') return search(solve) ?? first;
   if (!model.definition.convex) return nonconvexRoute(solve);
-  return g.quadratic && (run.fallback || run.method === 'auto')
-    ? convexQuadraticRoute(solve, g.quadratic)
+  return (g.quadratic || g.lift) && (run.fallback || run.method === 'auto')
+    ? convexQuadraticRoute(solve)
     : descend(solve);
 }
 

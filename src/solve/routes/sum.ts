@@ -1,12 +1,103 @@
 // The routes of a sum of terms. docs/minimize.md says which problems take which.
 
-import { interiorPointOnSum } from '../../methods/interior-point/sum.js';
+import { definitionOf } from '../../functions/function.js';
+import { squaredDistance } from '../../functions/squared-distance.js';
+import { requireLength } from '../../input/arrays.js';
+import { isWorthSearching, searchSupports } from '../../methods/branch-and-bound/support-search.js';
+import { interiorPointOnSum, refuteBounds } from '../../methods/interior-point/sum.js';
+import { proximalPoint } from '../../methods/proximal/proximal-point.js';
+import { fitOffer } from '../../verdict/criteria.js';
 import type { Stop } from '../../verdict/result.js';
-import type { SumSolve } from '../sum-solve.js';
+import { isUsable, type Outcome } from '../../verdict/verdict.js';
+import { upload, zeros } from '../../wasm/index.js';
+import { drive, type SolveState, type Task } from '../driver.js';
+import type { OuterSolve } from '../outer-solve.js';
+import { findRay } from '../rays.js';
+import { DUAL_OPTIONS } from '../run.js';
+import { splitBound } from '../split-bounds.js';
+import { isSearchable, SplitSum } from '../split-sum.js';
+import { SumSolve } from '../sum-solve.js';
+import { solveOuter } from './outer.js';
 import { solveProx } from './prox.js';
 
-export function routeSum(solve: SumSolve): Stop {
-  const { terms } = solve;
-  if (terms.every((term) => term.canLift)) solve.attempt(interiorPointOnSum, solveProx);
+/** A ray is sought each time x has grown by this factor. */
+const GROWTH = 30;
+
+function interiorRoute(solve: SumSolve): Stop {
+  solve.run.ignore(
+    DUAL_OPTIONS.filter((key) => key !== 'scaling'),
+    'this problem is solved by the interior-point method',
+  );
+  solve.attempt(interiorPointOnSum, solveProx);
   return 'stalled';
+}
+
+/** The split problem's points are judged by their x alone. One that runs off along a ray ends the run. */
+function judgedAsSum(solve: SumSolve, split: SplitSum): NonNullable<Task['adapt']> {
+  const { criteria, start, run } = solve;
+  const checked = start.clone();
+  return (standard) => ({
+    ...standard,
+    floor: criteria.floor,
+    isSelfContained: true,
+    rounding: (all, objective) => criteria.rounding(all.slice(0, start.length), objective),
+    assess(all, offer) {
+      split.snap(all);
+      const x = all.slice(0, start.length);
+      const found = criteria.assess(x, offer);
+      if (x.norm() > GROWTH * checked.norm()) {
+        if (findRay(solve, x.minus(checked))) run.stop ??= 'converged';
+        checked.set(x);
+      }
+      return found;
+    },
+  });
+}
+
+function splitRoute(solve: SumSolve): Outcome {
+  const { run, stack, start } = solve;
+  const expands = isSearchable(solve) && run.fallback;
+  const split = new SplitSum(solve, expands);
+  const { lower, upper } = split.program.bounds();
+  if (lower.some((bound, i) => bound > upper[i])) return drive(solve, refuteBounds);
+  const problem = { ...split.pose(), bound: splitBound(solve, split) };
+  const y0 = run.y0 && zeros(problem.model.stack.count).set(upload(run.y0)).download();
+  function stages(given: SolveState, usual: () => Stop): Stop {
+    const outer = given as OuterSolve;
+    if (outer.g.quadratic && outer.model.definition.convex && outer.model.stack.count > 0) {
+      outer.attempt(proximalPoint, 'admm');
+      if (outer.hasUsablePoint) return 'stalled';
+    }
+    return (expands && isWorthSearching(outer) && outer.attempt(searchSupports)) || usual();
+  }
+  const outcome = solveOuter(problem, run, { y0, adapt: judgedAsSum(solve, split), route: stages });
+
+  return { ...outcome, x: outcome.x.slice(0, start.length), y: outcome.y.slice(0, stack.count) };
+}
+
+/** The outcome lives in the caller's scope. If the solve then has a `ray`, that starts at the outcome's x. */
+const route = (solve: SumSolve): Outcome =>
+  solve.terms.every((term) => term.canLift) ? drive(solve, interiorRoute) : splitRoute(solve);
+
+/** A ray proves nothing without a point for it to start from. This seeks the one that is nearest to x0. */
+function startOfRay(solve: SumSolve): Outcome {
+  const { problem, run, criteria } = solve;
+  const { shape, x0 } = problem;
+  const definition = definitionOf(squaredDistance({ target: x0.download() }), 'f');
+  const domains = problem.terms.flatMap((term) => (term.definition ? [{ ...term, weight: 0 }] : []));
+  const terms = [...domains, { definition, shape, weight: 1, rows: undefined, offset: undefined }];
+  if (run.stop === 'converged') run.stop = undefined;
+  const found = route(new SumSolve({ ...problem, terms }, run));
+  const { objective } = criteria.assess(found.x, fitOffer(found.x, false)(found.x));
+  return { ...found, objective, lowerBound: found.status === 'infeasible' ? Infinity : -Infinity };
+}
+
+/** The outcome lives in the caller's scope. It has a `ray` if the objective falls for ever along that from its x. */
+export function solveSum(solve: SumSolve): Outcome & { ray?: Float64Array } {
+  const { run, stack } = solve;
+  if (run.y0) requireLength(run.y0, stack.count, 'options.y0');
+  const outcome = route(solve);
+  if (!solve.ray) return outcome;
+  const start = startOfRay(solve);
+  return isUsable(start) ? { ...start, stop: 'converged', ray: solve.ray } : start;
 }
