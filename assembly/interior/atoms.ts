@@ -11,6 +11,7 @@
 // Two atoms are smooth. The logistic loss has ψ′(y) = log(room₋/room₊). The entropy is φ(slack₊), whose slope stands in
 // for `high`.
 
+import { fill } from '../blas/vector';
 import { exp, log } from '../elementary';
 import { Doubles, reserve } from '../memory';
 import { Indices } from '../sparse/arrays';
@@ -25,6 +26,12 @@ const WEIGHTLESS: f64 = 1e-30;
 @unmanaged
 class Atoms {
   count: i32;
+  /** The positions are the variables and then the rows. Each has the sum of its weights, its reciprocal, and Σ weight·offset. */
+  size: i32;
+  variables: i32;
+  totals: Doubles;
+  shares: Doubles;
+  pulls: Doubles;
   positions: Indices;
   kind: Doubles;
   kink: Doubles;
@@ -37,6 +44,8 @@ class Atoms {
   offset: Doubles;
   slack: Doubles;
   room: Doubles;
+  /** The change in a side's slack for a change in its product slack·room, at a fixed y. */
+  yielding: Doubles;
 
   /** ψ′(y) */
   slope(a: i32): f64 {
@@ -52,11 +61,6 @@ class Atoms {
     return share > 0 && share < 1 ? -this.low[a] * (share * log(share) + (1 - share) * log(1 - share)) : 0;
   }
 
-  /** The change in the product slack·room of a side for a change in its slack, at a fixed y. */
-  stiffness(a: i32, side: i32): f64 {
-    return this.room[side] + (this.kind[a] === ENTROPY ? 1 / this.compliance[a] : 0);
-  }
-
   /** What the room of the entropy's side lacks of the slope at its slack. */
   lag(a: i32): f64 {
     return this.kind[a] === ENTROPY
@@ -65,11 +69,16 @@ class Atoms {
   }
 }
 
-/** `table` has a row of `count` for each array from `kind` to `offset`, and then two each for `slack` and `room`. */
-export function openAtoms(count: i32, positions: usize, table: usize): usize {
+/** `table` has a row of `count` for each array from `kind` to `offset`, and then two for each of the others. */
+export function openAtoms(count: i32, size: i32, variables: i32, positions: usize, table: usize): usize {
   const atoms = changetype<Atoms>(reserve(<f64>offsetof<Atoms>() / 8));
   const rows = changetype<Doubles>(table);
   atoms.count = count;
+  atoms.size = size;
+  atoms.variables = variables;
+  atoms.totals = changetype<Doubles>(reserve(3 * <f64>size));
+  atoms.shares = atoms.totals.from(size);
+  atoms.pulls = atoms.shares.from(size);
   atoms.positions = changetype<Indices>(positions);
   atoms.kind = rows;
   atoms.kink = rows.from(count);
@@ -81,6 +90,7 @@ export function openAtoms(count: i32, positions: usize, table: usize): usize {
   atoms.offset = rows.from(7 * count);
   atoms.slack = rows.from(8 * count);
   atoms.room = rows.from(10 * count);
+  atoms.yielding = rows.from(12 * count);
   return changetype<usize>(atoms);
 }
 
@@ -118,69 +128,98 @@ export function startAtoms(atoms: Atoms, u: Doubles, units: Doubles, reach: f64,
   return sides;
 }
 
-/** Writes each atom's weight, whose reciprocal is at least `least` squared units, and adds them up by position. */
-export function weighAtoms(atoms: Atoms, count: i32, units: Doubles, least: f64, totals: Doubles): void {
-  for (let i = 0; i < count; i++) totals[i] = WEIGHTLESS / (units[i] * units[i]);
-  for (let a = 0; a < atoms.count; a++) {
+/**
+ * Writes each atom's weight, whose reciprocal is at least `least` squared units. For the sums W of the weights by position,
+ * the diagonal of the Newton system is W on the variables and −1/W on the rows.
+ */
+export function weighAtoms(atoms: Atoms, units: Doubles, least: f64, diagonal: Doubles): void {
+  const slack = atoms.slack;
+  const totals = atoms.totals;
+  for (let i = 0; i < atoms.size; i++) totals[i] = WEIGHTLESS / (units[i] * units[i]);
+  for (let a = 0, end = atoms.count; a < end; a++) {
     const i = atoms.positions[a];
-    let compliance = least * units[i] * units[i] + (atoms.kind[a] === 0 ? atoms.compliance[a] : 0);
+    const kind = atoms.kind[a];
+    let compliance = least * units[i] * units[i] + (kind === 0 ? atoms.compliance[a] : 0);
     for (let side = 2 * a; side < 2 * a + 2; side++) {
-      if (atoms.room[side] === 0) continue;
-      compliance +=
-        atoms.slack[side] / atoms.stiffness(a, side) + (atoms.kind[a] === LOGISTIC ? 1 / atoms.room[side] : 0);
+      const room = atoms.room[side];
+      const yielding = room === 0 ? 0 : 1 / (kind === ENTROPY ? room + 1 / atoms.compliance[a] : room);
+      atoms.yielding[side] = yielding;
+      compliance += (slack[side] + (kind === LOGISTIC ? 1 : 0)) * yielding;
     }
-    atoms.weight[a] = atoms.low[a] < atoms.high[a] ? 1 / compliance : 0;
-    totals[i] += atoms.weight[a];
+    const weight = atoms.low[a] < atoms.high[a] ? 1 / compliance : 0;
+    atoms.weight[a] = weight;
+    totals[i] += weight;
+  }
+  for (let i = 0; i < atoms.size; i++) {
+    atoms.shares[i] = 1 / totals[i];
+    diagonal[i] = i < atoms.variables ? totals[i] : -atoms.shares[i];
   }
 }
 
 /**
- * For a step that changes the products slack·room by `change`, and removes `share` of the residual of u: then
- * dy = weight·(du + offset). Writes the offsets, and adds weight·offset to `pulls` by position.
+ * For a step that changes the products slack·room by `change`, dy = weight·(du + offset). Writes the offsets, and the
+ * right side of the Newton system, where the Lagrangian has the gradient `residual`.
  */
-export function pullAtoms(atoms: Atoms, u: Doubles, change: Doubles, share: f64, pulls: Doubles): void {
-  for (let a = 0; a < atoms.count; a++) {
+export function pullAtoms(atoms: Atoms, u: Doubles, change: Doubles, residual: Doubles, right: Doubles): void {
+  const pulls = atoms.pulls;
+  fill(atoms.size, 0, changetype<usize>(pulls));
+  const slack = atoms.slack;
+  const yielding = atoms.yielding;
+  for (let a = 0, end = atoms.count; a < end; a++) {
     const i = atoms.positions[a];
-    const over = atoms.slack[2 * a];
-    let offset = share * (u[i] - atoms.kink[a] - atoms.slope(a) - over + atoms.slack[2 * a + 1]);
-    if (atoms.room[2 * a] > 0) offset -= (change[2 * a] - over * atoms.lag(a)) / atoms.stiffness(a, 2 * a);
-    if (atoms.room[2 * a + 1] > 0) offset += change[2 * a + 1] / atoms.room[2 * a + 1];
+    const over = slack[2 * a];
+    const isSmooth = atoms.kind[a] !== 0;
+    const slope = isSmooth ? atoms.slope(a) : atoms.compliance[a] * atoms.y[a];
+    const rise = (change[2 * a] - (isSmooth ? over * atoms.lag(a) : 0)) * yielding[2 * a];
+    const offset =
+      u[i] - atoms.kink[a] - slope - over + slack[2 * a + 1] - rise + change[2 * a + 1] * yielding[2 * a + 1];
     atoms.offset[a] = offset;
     pulls[i] += atoms.weight[a] * offset;
   }
+  for (let i = 0; i < atoms.size; i++)
+    right[i] = i < atoms.variables ? -pulls[i] - residual[i] : -pulls[i] * atoms.shares[i];
 }
 
 /**
- * Writes the steps of y, the slacks and the rooms to `step`, and returns the longest that keeps the last two positive.
- * du + offset cancels where a weight is large, so each position's atoms then share out what they lack of its `total` dy.
+ * From a solution (dx, dY) of the Newton system, which it overwrites: writes the steps of y, the slacks and the rooms to
+ * `step`, and returns the longest that keeps the last two positive. du + offset cancels where a weight is large, so each
+ * position's atoms then share out what they lack of its total dY.
  */
-export function stepAtoms(
-  atoms: Atoms,
-  du: Doubles,
-  total: Doubles,
-  weights: Doubles,
-  change: Doubles,
-  step: Doubles,
-): f64 {
-  const slacks = step.from(atoms.count);
-  const rooms = step.from(3 * atoms.count);
-  for (let a = 0; a < atoms.count; a++) {
-    step[a] = atoms.weight[a] * (du[atoms.positions[a]] + atoms.offset[a]);
-    total[atoms.positions[a]] -= step[a];
+export function stepAtoms(atoms: Atoms, total: Doubles, change: Doubles, step: Doubles): f64 {
+  const du = atoms.pulls;
+  const shares = atoms.shares;
+  for (let i = 0; i < atoms.size; i++) {
+    const found = total[i];
+    const pull = du[i];
+    du[i] = i < atoms.variables ? found : (found - pull) * shares[i];
+    if (i < atoms.variables) total[i] = found * atoms.totals[i] + pull;
+  }
+  const count = atoms.count;
+  const positions = atoms.positions;
+  const weight = atoms.weight;
+  const slack = atoms.slack;
+  const room = atoms.room;
+  const yielding = atoms.yielding;
+  const slacks = step.from(count);
+  const rooms = step.from(3 * count);
+  for (let a = 0; a < count; a++) {
+    const dy = weight[a] * (du[positions[a]] + atoms.offset[a]);
+    step[a] = dy;
+    total[positions[a]] -= dy;
   }
   let shrinking: f64 = 0;
-  for (let a = 0; a < atoms.count; a++) {
-    const i = atoms.positions[a];
-    step[a] += (atoms.weight[a] / weights[i]) * total[i];
+  for (let a = 0; a < count; a++) {
+    const dy = step[a] + weight[a] * shares[positions[a]] * total[positions[a]];
+    const isEntropy = atoms.kind[a] === ENTROPY;
+    step[a] = dy;
     for (let side = 2 * a; side < 2 * a + 2; side++) {
-      slacks[side] = 0;
-      rooms[side] = 0;
-      if (atoms.room[side] === 0) continue;
-      const own = side & 1 ? step[a] : atoms.lag(a) - step[a];
-      slacks[side] = (change[side] - atoms.slack[side] * own) / atoms.stiffness(a, side);
-      rooms[side] = own + (atoms.kind[a] === ENTROPY ? slacks[side] / (atoms.compliance[a] * atoms.slack[side]) : 0);
-      if (-slacks[side] > shrinking * atoms.slack[side]) shrinking = -slacks[side] / atoms.slack[side];
-      if (-rooms[side] > shrinking * atoms.room[side]) shrinking = -rooms[side] / atoms.room[side];
+      const own = room[side] === 0 ? 0 : side & 1 ? dy : (isEntropy ? atoms.lag(a) : 0) - dy;
+      const dSlack = (change[side] - slack[side] * own) * yielding[side];
+      const dRoom = isEntropy && room[side] > 0 ? own + dSlack / (atoms.compliance[a] * slack[side]) : own;
+      slacks[side] = dSlack;
+      rooms[side] = dRoom;
+      if (-dSlack > shrinking * slack[side]) shrinking = -dSlack / slack[side];
+      if (-dRoom > shrinking * room[side]) shrinking = -dRoom / room[side];
     }
   }
   return 1 / shrinking;
@@ -195,7 +234,7 @@ export function boundAtoms(atoms: Atoms, n: i32, u: Doubles, residual: Doubles):
   for (let a = 0; a < atoms.count; a++) {
     const i = atoms.positions[a];
     const wanted = atoms.y[a] - (i < n ? residual[i] : 0);
-    const y = min(max(wanted, atoms.low[a]), atoms.high[a]);
+    const y = wanted < atoms.low[a] ? atoms.low[a] : wanted > atoms.high[a] ? atoms.high[a] : wanted;
     if (i < n) residual[i] = y - wanted;
     total += y * (u[i] - atoms.kink[a]) - atoms.conjugate(a, y);
   }

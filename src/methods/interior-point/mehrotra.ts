@@ -70,12 +70,12 @@ export class InteriorPoint {
   constructor(private readonly program: Program) {
     const { positions, columns } = program.atoms();
     const count = positions.length;
-    const table = concatenated([...columns.slice(0, -1), zeros(7 * count)]);
+    const table = concatenated([...columns.slice(0, -1), zeros(9 * count)]);
     [, this.kinks, , , this.compliances, this.owners] = columns;
     [this.y, this.slacks, this.rooms] = [
       table.slice(5 * count, 6 * count),
       table.slice(8 * count, 10 * count),
-      table.slice(10 * count),
+      table.slice(10 * count, 12 * count),
     ];
     const curvatures = zeros(program.variables + program.rows).scatterAdd(
       positions,
@@ -83,7 +83,7 @@ export class InteriorPoint {
     );
     [this.positions, this.atoms, this.kkt] = [
       positions,
-      kernel.openAtoms(count, positions.at, table.at),
+      kernel.openAtoms(count, curvatures.length, program.variables, positions.at, table.at),
       new Kkt(program, curvatures),
     ];
     [this.u, this.Y] = [zeros(this.kkt.units.length), zeros(this.kkt.units.length)];
@@ -134,10 +134,9 @@ export class InteriorPoint {
   /** Returns whether there was a step to take. */
   step(): boolean {
     const { kkt, atoms, u, slacks, rooms, gap } = this;
-    const [n, count] = [this.x.length, this.y.length];
-    const [weights, step] = [u.blank(), vec(5 * count)];
-    kernel.weighAtoms(atoms, u.length, kkt.units.at, TUNING.compliance, weights.at);
-    const diagonal = weights.reciprocal().scale(-1).set(weights.slice(0, n));
+    const count = this.y.length;
+    const [diagonal, right, step] = [u.blank(), u.blank(), vec(5 * count)];
+    kernel.weighAtoms(atoms, kkt.units.at, TUNING.compliance, diagonal.at);
     const solve = kkt.factor(diagonal);
     if (!solve) return false;
     const [change, dSlacks, dRooms] = [
@@ -147,16 +146,12 @@ export class InteriorPoint {
     ];
 
     /** Finds the step for the wanted `change` in the products, and returns the longest multiple of it. */
-    const direction = (refinements: number): number =>
-      scoped(() => {
-        const pulls = zeros(u.length);
-        kernel.pullAtoms(atoms, u.at, change.at, 1, pulls.at);
-        const right = pulls.times(diagonal).set(pulls.plus(this.residual).slice(0, n).scale(-1));
-        const solution = solve(right, refinements);
-        const du = solution.minus(pulls).divide(weights).set(this.move.set(solution));
-        solution.slice(0, n).multiply(weights).add(pulls);
-        return kernel.stepAtoms(atoms, du.at, solution.at, weights.at, change.at, step.at);
-      });
+    const direction = (refinements: number): number => {
+      kernel.pullAtoms(atoms, u.at, change.at, this.residual.at, right.at);
+      const solution = solve(right, refinements);
+      this.move.set(solution);
+      return kernel.stepAtoms(atoms, solution.at, change.at, step.at);
+    };
 
     if (this.sides > 0) {
       const reach = Math.min(1, direction(0));
