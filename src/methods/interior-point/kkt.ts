@@ -14,6 +14,8 @@ const TUNING = {
   equilibrationPasses: 10,
   /** The diagonal's term in squared units: its first size, the factor by which a lost pivot raises it, and its largest. */
   regularisation: { first: 1e-13, growth: 30, most: 1e-3, decay: 3 },
+  /** A free variable or an equality has next to no diagonal of its own from the start, and gets this much more. */
+  unheld: { below: 2e-16, factor: 1e3 },
   /** Refinement ends at this relative residual, or when a step does not halve its square. */
   refined: 1e-7,
 };
@@ -76,11 +78,15 @@ export class Kkt {
     const sizes = units.times(units);
     sizes.slice(0, n).reciprocal(sizes.slice(0, n));
     const weights = diagonal.abs().add(sizes).reciprocal();
+    const whole = diagonal.plus(this.curvatures);
+    const firm = whole.abs();
+    firm.dropSmall(TUNING.unheld.below, sizes);
+    sizes.add(sizes.clone().zeroWhere(firm), TUNING.unheld.factor);
     sizes.slice(n).scale(this.backend.allowsHardRows ? 0 : -1);
     let solve: LinearSolver | undefined;
     this.regularisation = Math.max(TUNING.regularisation.first, this.regularisation / TUNING.regularisation.decay);
     for (; !solve && this.regularisation < most; this.regularisation *= solve ? 1 : growth)
-      solve = this.backend.factoriser?.(diagonal.plus(this.curvatures).add(sizes, this.regularisation));
+      solve = this.backend.factoriser?.(whole.clone().add(sizes, this.regularisation));
     return solve && ((right, steps) => this.refine(solve, diagonal, weights, right, steps));
   }
 

@@ -161,7 +161,7 @@ export class InteriorPoint {
       }
       const predicted = (1 - reach) * gap + reach ** 2 * dSlacks.dot(dRooms);
       const centring = Math.min(1, Math.max(0, predicted / gap)) ** 3;
-      change.addScalar((centring * gap) / this.sides).addProducts(dSlacks.scale(-reach), dRooms);
+      change.addScalar((centring * gap) / this.sides).addProducts(dSlacks.scale(-1), dRooms);
     }
     const t = Math.min(1, TUNING.boundary * direction(TUNING.refinements));
     if (!(t > TUNING.shortest && Number.isFinite(step.norm()))) return false;
