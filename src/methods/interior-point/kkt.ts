@@ -15,7 +15,7 @@ const TUNING = {
   /** The diagonal's term in squared units: its first size, the factor by which a lost pivot raises it, and its largest. */
   regularisation: { first: 1e-13, growth: 30, most: 1e-3, decay: 3 },
   /** A free variable or an equality has next to no diagonal of its own from the start, and gets this much more. */
-  unheld: { below: 2e-16, factor: 1e3 },
+  unheld: { below: 2e-16, factor: 30 },
   /** Refinement ends at this relative residual, or when a step does not halve its square. */
   refined: 1e-7,
 };
