@@ -52,8 +52,10 @@ describe.each(range(8))('a degenerate polyhedron in mixed units (seed %i)', (see
   test('is projected onto, with a multiplier that proves it', () => expectProved(p, lib.prox(problemOf(p))));
 
   test('is proved empty once a cut leaves nothing of it', () => {
-    const { x } = lib.prox(problemOf(p));
-    const normal = add(x, -1, p.z);
+    // The normal is a combination of rows and bounds, so the cut is valid however accurate the projection is.
+    const shift = times(transpose(p.A), lib.prox(problemOf(p)).y);
+    const x = add(p.z, 1, shift).map((value, j) => Math.min(p.upper[j], Math.max(p.lower[j], value)));
+    const normal = shift.map((value, j) => (x[j] === p.z[j] + value ? value : x[j] - p.z[j]));
     const cut = {
       ...p,
       A: [...p.A, normal],

@@ -27,7 +27,7 @@ export interface Posed {
   /** Offers the verdict these variables, which it may change, with this multiplier for the constraints. Returns whether that is enough. */
   offer(x: Vec, y: Vec, method: InteriorPoint): boolean;
   /** Whether a gap of this size is small enough for x, beside being so for the objective. */
-  isSettled?(x: Vec, gap: number): boolean;
+  isSettled?(x: Vec, gap: number, method: InteriorPoint): boolean;
   /** Returns whether the multiplier proves that there is no x. */
   separates?(x: Vec, y: Vec): boolean;
   /** Returns whether the objective falls for ever along the last step of the variables, whose units are given. */
@@ -79,7 +79,7 @@ export function followPath(solve: SolveState, posed: Posed): void {
     }
     if (isLast) break;
     const isNear = gap <= TUNING.offering.share * run.tolerance * Math.abs(estimate) + EPSILON ** 2 * trail[0].gap;
-    if (!isNear || posed.isSettled?.(x, gap) === false) continue;
+    if (!isNear || scoped(() => posed.isSettled?.(x, gap, method)) === false) continue;
     if (scoped(() => offer(offers++ < TUNING.offering.exact)) || offers > TUNING.patience) return;
   }
   scoped(() => offer(false));

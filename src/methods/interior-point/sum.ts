@@ -15,6 +15,9 @@ import { scoped, type Vec, zeros } from '../../wasm/index.js';
 import type { InteriorPoint } from './mehrotra.js';
 import { followPath } from './path.js';
 
+/** The steps that are granted for putting entries on their kinks to leave each row within the tolerance of its own terms. */
+const SETTLING_STEPS = 2;
+
 /** The sum under its constraints. Term k owns the atoms k + 1. */
 export function programOfSum({ terms, stack, start }: SumSolve): { program: Program; x: Argument; rows: Argument } {
   const program = new Program();
@@ -50,8 +53,14 @@ function seekPoint(solve: SumSolve, program: Program, project: ProxSolver): void
 }
 
 export function interiorPointOnSum(solve: SumSolve, project: ProxSolver): void {
-  const { terms, start } = solve;
+  const { terms, start, stack: constraints, run } = solve;
   const { program, rows } = programOfSum(solve);
+  let waits = 0;
+  function isSettled({ length }: Vec, _: number, method: InteriorPoint): boolean {
+    const x = method.settled().u.slice(0, length);
+    const violations = constraints.bounds.violation(constraints.apply(x));
+    return violations.dropSmall(run.tolerance, constraints.terms(x)) === 0 || ++waits > SETTLING_STEPS;
+  }
   function offer(x: Vec, y: Vec, method: InteriorPoint): boolean {
     const settled = x.minus(method.x).slice(0, x.length).nonzeros();
     const kinks = x.gathered(settled);
@@ -61,7 +70,14 @@ export function interiorPointOnSum(solve: SumSolve, project: ProxSolver): void {
     return solve.verdict.isOptimal;
   }
   scoped(() =>
-    followPath(solve, { program, start, rows, offer, recedes: (step, units) => findRay(solve, step, units) }),
+    followPath(solve, {
+      program,
+      start,
+      rows,
+      offer,
+      isSettled,
+      recedes: (step, units) => findRay(solve, step, units),
+    }),
   );
   if (!solve.hasUsablePoint && !solve.ray) solve.attempt(seekPoint, program, project);
 }
