@@ -179,10 +179,10 @@ export class InteriorPoint {
    * The Lagrangian's least value, where x is a minimiser of it. A residual within the rounding of its terms counts as 0,
    * so the bound is exact for data that is changed by that much. Any other must be taken up by the variable's own atoms.
    */
-  bound(settled: Vec): Bound {
+  bound(): Bound {
     const { kkt, Y } = this;
     // With no Q every point is one, and that on the kinks has the least rounding.
-    const x = this.program.hessian.length > 0 ? this.x : settled;
+    const x = this.program.hessian.length > 0 ? this.x : this.settled().u.slice(0, this.x.length);
     const [n, residual] = [x.length, this.residual.clone()];
     const terms = zeros(Y.length).scatterAdd(this.positions, this.y.abs());
     const own = terms.slice(0, n).clone();

@@ -44,10 +44,13 @@ export function followPath(solve: SolveState, posed: Posed): void {
       .scaled(-1);
   const x = method.x.slice(0, start.length);
 
+  function offerBound(): void {
+    if (!posed.isRelaxed) verdict.offerBound({ ...method.bound(), y: multiplier(method.Y) });
+  }
+
   function offer(isExact: boolean): boolean {
+    offerBound();
     const { u, Y } = method.settled();
-    if (!posed.isRelaxed)
-      verdict.offerBound({ ...method.bound(u.slice(0, program.variables)), y: multiplier(method.Y) });
     if (posed.offer(u.slice(0, x.length), multiplier(Y), method)) return true;
     return !isExact && posed.offer(x.clone(), multiplier(method.Y), method);
   }
@@ -78,9 +81,12 @@ export function followPath(solve: SolveState, posed: Posed): void {
       if (scoped(() => posed.recedes?.(method.move.slice(0, x.length), method.kkt.units))) return;
     }
     if (isLast) break;
-    const isNear = gap <= TUNING.offering.share * run.tolerance * Math.abs(estimate) + EPSILON ** 2 * trail[0].gap;
-    if (!isNear || scoped(() => posed.isSettled?.(x, gap, method)) === false) continue;
-    if (scoped(() => offer(offers++ < TUNING.offering.exact)) || offers > TUNING.patience) return;
+    const enough = run.tolerance * Math.abs(estimate);
+    const isNear = gap <= TUNING.offering.share * enough + EPSILON ** 2 * trail[0].gap;
+    if (isNear && scoped(() => posed.isSettled?.(x, gap, method)) !== false) {
+      if (scoped(() => offer(offers++ < TUNING.offering.exact)) || offers > TUNING.patience) return;
+      // A bound that is good enough is kept, as the next and worse conditioned step may spoil the residual.
+    } else if (gap <= enough) scoped(offerBound);
   }
   scoped(() => offer(false));
 }
