@@ -13,10 +13,9 @@ import {
 import { explicit } from '../../src/linalg/implicit.js';
 import { configure, eigh, svd } from '../../src/linalg/index.js';
 import { allValues } from '../../src/linalg/spectrum.js';
-import * as vector from '../../src/linalg/vector.js';
 import { currentEngine } from '../../src/wasm/arena.js';
 import { embeddedBinary } from '../../src/wasm/binaries.js';
-import { Ints, kernel, scoped, upload } from '../../src/wasm/index.js';
+import { filled, Ints, kernel, scoped, upload, zeros } from '../../src/wasm/index.js';
 import {
   add,
   distance,
@@ -68,16 +67,15 @@ describe.each(binaries)('%s', (name) => {
   test.each(range(10))('vector operations of length %i', (n) =>
     scoped(() => {
       const [a, b] = [rng.vector(n), rng.vector(n)];
-      const [x, y, out] = [upload(a), upload(b), vector.zeros(n)];
-      expect(vector.dot(x, y)).toBeCloseTo(dot(a, b), 13);
-      expect(vector.sum(x)).toBeCloseTo(total(a), 13);
-      expect(vector.maxAbs(x)).toBe(Math.max(0, ...a.map(Math.abs)));
-      expect(vector.distanceSquared(x, y, y)).toBeCloseTo(total(a.map((value, i) => b[i] * (value - b[i]) ** 2)), 12);
-      vector.combine(1, x, 3, y, out);
-      vector.axpy(-2, y, out);
+      const [x, y, out] = [upload(a), upload(b), zeros(n)];
+      expect(x.dot(y)).toBeCloseTo(dot(a, b), 13);
+      expect(x.sum()).toBeCloseTo(total(a), 13);
+      expect(x.maxAbs()).toBe(Math.max(0, ...a.map(Math.abs)));
+      expect(x.distanceSquared(y, y)).toBeCloseTo(total(a.map((value, i) => b[i] * (value - b[i]) ** 2)), 12);
+      out.combine(1, x, 3, y).add(y, -2);
       expect(distance(out.download(), add(a, 1, b))).toBeLessThan(1e-14);
       for (const factor of [1e-300, 1, 1e300])
-        expect(vector.norm(upload(a.map((value) => value * factor))) / factor).toBeCloseTo(norm(a), 13);
+        expect(upload(a.map((value) => value * factor)).norm() / factor).toBeCloseTo(norm(a), 13);
     }),
   );
 
@@ -86,9 +84,9 @@ describe.each(binaries)('%s', (name) => {
       const [a, b, w] = [7, 11, 13].map((period) => range(n).map((i) => 1 + (i % period)));
       const [x, y, weights] = [a, b, w].map(upload);
       const squares = a.map((value, i) => (value - b[i]) ** 2);
-      expect([vector.sum(x), vector.norm(x)]).toEqual([total(a), norm(a)]);
-      expect(vector.distanceSquared(x, y)).toBe(total(squares));
-      expect(vector.distanceSquared(x, y, weights)).toBe(dot(w, squares));
+      expect([x.sum(), x.norm()]).toEqual([total(a), norm(a)]);
+      expect(x.distanceSquared(y)).toBe(total(squares));
+      expect(x.distanceSquared(y, weights)).toBe(dot(w, squares));
     }),
   );
 
@@ -96,7 +94,7 @@ describe.each(binaries)('%s', (name) => {
     scoped(() => {
       for (const cols of [1, 2, 6, 7]) {
         const A = rng.matrix(rows, cols);
-        const [ofRows, ofColumns] = [vector.filled(rows, Number.NaN), vector.filled(cols, 1)];
+        const [ofRows, ofColumns] = [filled(rows, Number.NaN), filled(cols, 1)];
         kernel.squaresBothWays(rows, cols, put(A).at, ofRows.at, ofColumns.at);
         const [across, down] = [A.map((row) => dot(row, row)), transpose(A).map((column) => 1 + dot(column, column))];
         expect(distance(ofRows.view, across) + distance(ofColumns.view, down)).toBeLessThan(1e-13);
@@ -143,7 +141,7 @@ describe.each(binaries)('%s', (name) => {
     scoped(() => {
       const listed = range(count).map((p) => 2 * p + (p % 2));
       const [B, x] = [rng.matrix(2 * count + 1, 131), rng.vector(2 * count + 1)];
-      const [b, factors, index, out] = [put(B), upload(x), Ints.from(listed), vector.filled(131, Number.NaN)];
+      const [b, factors, index, out] = [put(B), upload(x), Ints.from(listed), filled(131, Number.NaN)];
       kernel.combineRows(1, 131, count, 1, factors.at, 0, 1, b.at, 131, index.at, 0, out.at, 0);
       const exact = range(131).map((j) => total(listed.map((i) => x[i] * B[i][j])));
       expect(distance(out.download(), exact)).toBeLessThan(1e-11);
