@@ -128,7 +128,17 @@ export { averageRuns, isotonic, totalVariationProx } from './prox/runs';
 export { nearestTie, rankEntries, selectionSupport, selectProx, simplexShift } from './prox/select';
 export { openSeparable, separablePenalty, separableWork, solveSeparable } from './prox/separable';
 export { dividedDifferences } from './prox/spectral';
-export { listWorking, openCoordinates, sweepCoordinates } from './regression/descent';
+export { addColumns, gatherColumns, openColumns, standardiseColumns } from './regression/columns';
+export {
+  coordinatePenalty,
+  listWorking,
+  measureColumns,
+  openCoordinates,
+  openFace,
+  stepOnFace,
+  sweepCoordinates,
+} from './regression/descent';
+export { logisticLoss } from './regression/logistic';
 export { swapColumns } from './regression/swaps';
 export { boundNode, branchingEntry, fixEntries, openNodes, priceDropped } from './search/entry';
 export {

@@ -51,7 +51,9 @@ export {
 } from './tasks/embedding/embed.js';
 export type { Mask } from './tasks/options.js';
 export { type PortfolioOptions, type PortfolioResult, sparsePortfolio } from './tasks/portfolio/portfolio.js';
+export { type FitOptions, type FitResult, fitRegression, predict } from './tasks/regression/fit.js';
 export type { RegressionResult } from './tasks/regression/model.js';
+export type { PathPoint } from './tasks/regression/path.js';
 export {
   type PathOptions,
   type PathResult,

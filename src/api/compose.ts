@@ -48,7 +48,7 @@ const compositions = new WeakMap<object, ReturnType<typeof COMPOSE.read>>();
  * of f is a vector, unless b is a matrix. b defaults to 0, and the nonnegative weight to 1.
  */
 export function compose(options: {
-  f: Plain;
+  f: ProxFunction | BuiltInSmooth | SmoothFunction;
   A?: MatrixInput | SparseMatrixInput;
   b?: PerEntry;
   weight?: number;

@@ -5,7 +5,7 @@ import { definePenalty } from './entrywise.js';
 import { ABSOLUTE } from './entrywise-branching.js';
 import { ENTRYWISE, type EntrywiseOptions } from './entrywise-options.js';
 import type { ProxFunction } from './function.js';
-import { type Atom, HALF_SQUARE } from './program.js';
+import { HALF_SQUARE, LOGISTIC_LOSS } from './program.js';
 
 const L1 = signature(l1, 'l1', 'function', ENTRYWISE);
 const ELASTIC_NET = signature(elasticNet, 'elasticNet', 'function', {
@@ -61,7 +61,7 @@ export function hinge(options?: EntrywiseOptions): ProxFunction {
 
 /** Σ log(1 + exp(−xᵢ)) */
 export function logistic(options?: EntrywiseOptions): ProxFunction {
-  const atoms: Atom[] = [{ low: -1, high: 0, kind: 'logistic' }];
+  const atoms = [LOGISTIC_LOSS];
   return definePenalty(LOGISTIC, options, LOGISTIC.read(options), { kernel: 'logisticRule', shape: 'convex', atoms });
 }
 

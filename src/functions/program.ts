@@ -18,6 +18,8 @@ const ATOM_KINDS = ['piecewise', 'logistic', 'entropy'] as const;
 
 export const ABSOLUTE_VALUE: Atom = { low: -1, high: 1 };
 export const HALF_SQUARE: Atom = { low: -Infinity, high: Infinity, compliance: 1 };
+/** log(1 + exp(−u)) */
+export const LOGISTIC_LOSS: Atom = { low: -1, high: 0, kind: 'logistic' };
 const LINEAR: Atom = { low: 1, high: 1 };
 
 export const expanded = (side: Vec | number, u: Argument): Vec =>

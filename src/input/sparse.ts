@@ -104,6 +104,13 @@ export function selectedTriplets({ rows, cols, values }: Triplets): Triplets {
   };
 }
 
+/** The entries of a matrix whose column j has these values. */
+export const columnAt = (j: number, values: Float64Array): Triplets => ({
+  rows: new Int32Array(values.length).map((_, i) => i),
+  cols: new Int32Array(values.length).fill(j),
+  values,
+});
+
 /** The entries of all the parts, in their order. */
 export function joinedTriplets(parts: readonly Triplets[]): Triplets {
   const count = parts.reduce((total, { values }) => total + values.length, 0);

@@ -3,7 +3,7 @@
 // between two fits, so it can be evaluated again in twice the precision.
 
 import { HALF_SQUARE } from '../functions/program.js';
-import type { Triplets } from '../input/sparse.js';
+import { columnAt, joinedTriplets, type Triplets } from '../input/sparse.js';
 import { squaresRounding } from '../verdict/criteria.js';
 import { ROUNDING } from '../verdict/limits.js';
 import { EPSILON, filled, kernel, type Mat, NONE, scoped, type Vec, zeros } from '../wasm/index.js';
@@ -21,10 +21,12 @@ export function denseColumnAdder(columns: () => Mat): ColumnAdder {
   return (j, a, high, low) => kernel.compensatedAxpy(high.length, a, columns().row(j).at, NONE, high.at, low.at);
 }
 
+export const withoutMean = (v: Vec): Vec => v.addScalar(-v.sum() / v.length);
+
 /** A x − b, summed in twice the precision and newly allocated. With `centred`, its mean is taken off before it is rounded. */
 export function compensatedResidual(addColumn: ColumnAdder, x: Vec, b: Vec, centred = false): Vec {
   const [high, low] = [b.scaled(-1), zeros(b.length)];
-  const centre = (v: Vec): Vec => (centred ? v.addScalar(-v.sum() / v.length) : v);
+  const centre = (v: Vec): Vec => (centred ? withoutMean(v) : v);
   for (const j of x.nonzeros().view.slice()) addColumn(j, x.view[j], high, low);
   return centre(centre(high).add(low));
 }
@@ -39,6 +41,8 @@ export interface DesignMatrix {
   applyMagnitudes(x: Vec, out: Vec): void;
   /** Its nonzeros. */
   entries(): Triplets;
+  /** Set if the mean is taken off A x, which `entries` does not show. */
+  centred?: boolean;
   /** A x − b in twice the precision, on the user's own data. */
   exactResidual(x: Vec): Vec;
 }
@@ -55,7 +59,10 @@ export function squaresTerm(design: DesignMatrix, b: Vec, quadratic: ConvexQuadr
     curvatures: design.curvatures,
     quadratic,
     lift(program, u, weight) {
-      const rows = program.addRows(b.length, scoped(design.entries), u);
+      const [entries, x] = [scoped(design.entries), program.asVariables(u)];
+      const intercept =
+        design.centred && columnAt(program.addVariables(1).start - x.start, filled(b.length, 1).download());
+      const rows = program.addRows(b.length, intercept ? joinedTriplets([entries, intercept]) : entries, x);
       program.addAtoms(rows.minus(b), HALF_SQUARE, filled(b.length, weight));
     },
     evaluate(x, gradient) {

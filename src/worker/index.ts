@@ -113,6 +113,11 @@ export function sparsePortfolio(options: RemoteOptions<lib.PortfolioOptions>): P
   return callInWorker('sparsePortfolio', [options], 0);
 }
 
+/** `fitRegression`, in a worker. */
+export function fitRegression(options: RemoteOptions<lib.FitOptions>): Promise<lib.FitResult> {
+  return callInWorker('fitRegression', [options], 0);
+}
+
 /** `regressionPath`, in a worker. */
 export function regressionPath(options: RemoteOptions<lib.PathOptions>): Promise<lib.PathResult[]> {
   return callInWorker('regressionPath', [options], 0);

@@ -1,18 +1,20 @@
-// Penalised least squares by coordinate descent, along a path of falling penalties that ends at the one asked for.
-// Each stage works on the columns that are in use or near to entering, and one pass over A then finds the next.
+// Penalised least squares by coordinate descent on a working set: the columns that are in use or near to entering. Sweeps
+// crawl on correlated columns, so once they have cost as much as a Newton step on the nonzeros, one is taken.
 
-import { projectOnDomain } from '../../dual/model.js';
-import { COORDINATE_KINDS, type CoordinateRule } from '../../functions/function.js';
-import { matvec, product, vecmat } from '../../linalg/dense.js';
-import { Budget, SECOND } from '../../solve/budget.js';
-import type { OuterSolve } from '../../solve/outer-solve.js';
+import type { CoordinateRule } from '../../functions/function.js';
+import type { Design } from '../../linalg/columns.js';
+import { cholesky, gemm, solveCholesky, symmetricGemm, vecmat } from '../../linalg/dense.js';
+import type { Run } from '../../solve/run.js';
+import { ROUNDING } from '../../verdict/limits.js';
 import {
   type Address,
   concatenated,
+  filled,
   Ints,
   kernel,
   type Mat,
   mat,
+  NONE,
   scoped,
   upload,
   type Vec,
@@ -20,183 +22,227 @@ import {
   zeros,
 } from '../../wasm/index.js';
 
+/** A column is near to entering if it would at this share of the level. */
+export const SCREENING = 0.85;
+
 const TUNING = {
-  /** The level falls by this factor at each stage, or by more if there would be over `most` stages. It starts below `top`. */
-  path: { convex: 2, otherwise: 1.15, most: 60, top: 2 ** 100 },
-  /** A column is near to entering if it would at this share of the level. */
-  screening: 0.85,
-  /** A sweep that moves the fit by this share of the residual ends a stage; the last aims at a share of the tolerance. */
-  accuracy: { stage: 1e-3, last: 1e-3 },
-  /** The sweeps of one stage, and how often the last is repeated for columns that were screened out wrongly. */
-  sweeps: { stage: 100, last: 1000 },
+  /** How often a descent is repeated for columns that were screened out wrongly. */
   repeats: 20,
-  /** Rounds of knocking out each nonzero in turn, for each unit of effort, and the share that one must gain. */
-  knockouts: { rounds: 4, gain: 1e-6 },
+  /** The flops of a Newton step run `speed` times as fast as those of a sweep, which has `overhead` more for each entry. */
+  cost: { speed: 3, overhead: 60, setup: 1e5 },
+  /** The most memory for its matrices, the share added to their diagonal, and the most steps on one Hessian. */
+  newton: { doubles: 2e7, ridge: 1e-12, steps: 5 },
+  /** The sweeps between looks at the clock take at most these flops. */
+  batch: 2e8,
 };
 
-/** A by its columns, and b. */
-export interface Design {
-  columns: Mat;
-  b: Vec;
+/** A descent ends once a sweep moves the fit by the share `accuracy` of the residual, or after so many `sweeps`. */
+export interface Demand {
+  accuracy: number;
+  sweeps: number;
 }
 
-/** Rows for each column's square, λ times its weight and its linear term, and then these. It is newly allocated. */
-export function columnTable({ g, lambda, model }: OuterSolve, weights: Float64Array, ...more: Float64Array[]): Vec {
-  const n = weights.length;
-  const table = concatenated([
-    g.curvatures as Vec,
-    upload(weights),
-    model.shift?.slopes ?? zeros(n),
-    ...more.map(upload),
-  ]);
-  table.slice(n, 3 * n).scale(lambda);
-  return table;
-}
+/** It lives in the caller's scope, and changes its x. */
+export class CoordinateDescent {
+  /** b − A x − c·unit for the best c, also on the rows of weight 0. */
+  readonly residual: Vec;
+  /** Aᵀ(weights ∘ residual), as of the last `updatePulls`. */
+  readonly pull: Vec;
+  /** For each column: its centred square, which holds its entry still if it is 0, and the factor on φ's argument. */
+  readonly squares: Vec;
+  readonly scales: Vec;
+  readonly working: Ints;
+  private readonly table: Mat;
+  private mass = 0;
 
-class Descent {
-  private readonly residual: Vec;
-  /** Aᵀ(b − A x) */
-  private readonly pull: Vec;
-  private readonly working: Ints;
-  private readonly nonzeros: Ints;
-  /** The problem at a level as the kernels take it, in the caller's scope. */
-  private readonly at: (level: number) => Address;
-
+  /** The penalty is that of the rule, plus ⟨linear, x⟩. The columns' `squares` save a pass where there is no intercept. */
   constructor(
-    private readonly solve: OuterSolve,
-    private readonly design: Design,
-    { kind, parameters, weights, lower, upper }: CoordinateRule,
-    private readonly x: Vec,
+    readonly run: Run,
+    readonly design: Design,
+    private readonly rule: CoordinateRule,
+    readonly x: Vec,
+    linear = zeros(x.length),
+    squares?: Vec,
   ) {
-    const [table, own] = [columnTable(solve, weights, lower, upper), upload([...parameters, 0, 0])];
-    this.at = (level) => kernel.openCoordinates(x.length, kind, own.at, level, table.at);
-    this.residual = design.b.clone();
-    this.pull = vec(x.length);
-    this.working = new Ints(x.length);
-    this.nonzeros = new Ints(x.length);
-    solve.current.gradient.scaled(-1, this.pull);
-    if (x.maxAbs() > 0) vecmat(-1, design.columns, x, 1, this.residual);
+    const n = x.length;
+    const rows = [zeros(2 * n), upload(rule.weights), linear, upload(rule.lower), upload(rule.upper), filled(n, 1)];
+    this.table = concatenated(rows).asMatrix(7, n);
+    [this.squares, this.scales] = [this.table.row(0), this.table.row(6)];
+    [this.residual, this.pull, this.working] = [design.b.clone(), vec(n), new Ints(n)];
+    if (squares && !design.unit) this.squares.set(squares);
+    else scoped(() => this.measure(filled(n, 1).nonzeros()));
+    this.place(x);
+  }
+
+  /** Moves to these coefficients, which the intercept follows. */
+  moveTo(point: Vec): void {
+    this.place(point);
+  }
+
+  /** The objective at this level. */
+  objective(level: number): number {
+    return this.misfit() + this.penalty(level);
+  }
+
+  penalty(level: number): number {
+    return scoped(() => kernel.coordinatePenalty(this.at(level)));
+  }
+
+  /** The loss on the held-out rows of these weights. */
+  heldOutLoss(weights: Vec): number {
+    return this.misfit(weights);
+  }
+
+  /** A x + c·unit, newly allocated. */
+  scores(): Vec {
+    return this.design.b.minus(this.residual);
   }
 
   /** Lists the working set for this level, and returns its size. */
   list(level: number): number {
-    return scoped(() => kernel.listWorking(this.at(level), this.x.at, this.pull.at, this.working.at));
+    return scoped(() => kernel.listWorking(this.at(level), this.pull.at, this.working.at));
   }
 
   /** Whether some entry at 0 would leave it. */
   hasNewcomers(level: number): boolean {
-    return this.list(level) > this.listNonzeros();
+    return this.list(level) > scoped(() => this.x.nonzeros().length);
   }
 
-  /** Sweeps the working set of this level, and then brings `pull` up to date. */
-  descend(level: number, accuracy: number, sweeps: number): void {
-    const count = this.list(TUNING.screening * level);
-    if (count === 0) return;
-    this.sweep(count, level, accuracy, sweeps);
-    this.updatePull();
+  /** Minimises over the first `count` of the working set. */
+  descend(count: number, level: number, { accuracy, sweeps }: Demand): void {
+    const [{ speed, overhead, setup }, { doubles }] = [TUNING.cost, TUNING.newton];
+    const { columns } = this.design;
+    scoped(() => {
+      const problem = this.at(level);
+      for (let [left, spent] = [sweeps, 0]; left > 0 && !this.run.interrupted(); ) {
+        const k = Math.max(
+          1,
+          scoped(() => this.x.nonzeros().length),
+        );
+        const sweep = k * ((4 * columns.size) / columns.count + overhead);
+        const price = k * (columns.rows + k) > doubles ? Infinity : (k * k * (columns.rows + k / 3)) / speed + setup;
+        const batch = Math.min(left, 2 + Math.ceil(Math.min(Math.max(0, price - spent), TUNING.batch) / sweep));
+        const settled = 2 * accuracy ** 2 * this.misfit();
+        const isSettled = kernel.sweepCoordinates(problem, count, this.working.at, batch, settled, this.residual.at);
+        this.centre();
+        if (isSettled) break;
+        [left, spent] = [left - batch, spent + batch * sweep];
+        if (spent < price) continue;
+        scoped(() => this.takeNewtonSteps(level));
+        spent = 0;
+      }
+    });
   }
 
-  /** Until no column that was screened out would enter. */
-  finish(): void {
-    const { solve } = this;
-    for (let repeat = 0; repeat < TUNING.repeats && !solve.run.interrupted(); repeat++) {
-      this.descend(1, TUNING.accuracy.last * solve.run.tolerance, TUNING.sweeps.last);
-      if (!this.hasNewcomers(1)) break;
-    }
+  /** The listed columns as dense rows, centred and newly allocated. */
+  centredColumns(list: Ints): Mat {
+    const { columns, unit } = this.design;
+    const [rows, means] = [columns.gathered(list), this.table.row(1).gathered(list)];
+    return unit ? gemm(-1, means.asMatrix(list.length, 1), unit.asMatrix(1, unit.length), 'NN', 1, rows) : rows;
   }
 
-  /**
-   * A concave penalty has local minima where a column stands in for a better one. So each nonzero is held at 0 while
-   * the others adjust, and the result is kept if it is lower. Returns whether any was.
-   */
-  knockOut(): boolean {
-    const { design, solve, x, residual, pull, working } = this;
-    const { accuracy, sweeps, knockouts } = TUNING;
-    const size = this.listNonzeros();
-    if (size === 0) return false;
-    const support = this.nonzeros.view.slice(0, size);
-    const [chosen, kept] = [mat(support.length, residual.length), [x, residual, pull].map((v) => v.clone())];
-    for (const [k, j] of support.entries()) chosen.row(k).set(design.columns.row(j));
-    const products = product(chosen, design.columns, 'NT');
-    const objective = (): number =>
+  /** Brings the intercept and the listed columns' squares up to date with the rows' weights. */
+  protected measure(list: Ints): void {
+    const { unit, weights } = this.design;
+    this.mass = !unit ? 0 : weights ? unit.weightedSquares(weights) : unit.dot(unit);
+    scoped(() => kernel.measureColumns(this.at(1), list.length, list.at, unit?.at ?? NONE));
+    this.centre();
+  }
+
+  private place(x: Vec): void {
+    scoped(() => this.design.columns.addProduct(this.x.set(x).scaled(-1), this.residual.set(this.design.b)));
+    this.centre();
+  }
+
+  private misfit(weights = this.design.weights): number {
+    return (weights ? this.residual.weightedSquares(weights) : this.residual.dot(this.residual)) / 2;
+  }
+
+  private centre(): void {
+    const { unit, weights } = this.design;
+    if (unit)
+      scoped(() => this.residual.add(unit, -this.residual.dot(weights ? unit.times(weights) : unit) / this.mass));
+  }
+
+  /** The problem at a level as the kernels take it, in the caller's scope. */
+  private at(level: number): Address {
+    const { columns, weights } = this.design;
+    const [first = 0, second = 0] = this.rule.parameters;
+    return kernel.openCoordinates(
+      columns.open(weights),
+      this.rule.kind,
+      first,
+      second,
+      level,
+      this.mass,
+      this.table.at,
+      this.x.at,
+    );
+  }
+
+  /** An entry that blocks a step is held where it is for the next. The steps are undone unless the objective falls. */
+  private takeNewtonSteps(level: number): void {
+    const { x, residual } = this;
+    const { weights } = this.design;
+    const [problem, list, before, kept] = [
+      this.at(level),
+      x.nonzeros(),
+      this.objective(level),
+      [x.clone(), residual.clone()],
+    ];
+    const [slopes, curvatures] = [vec(list.length), vec(list.length)];
+    const k = kernel.openFace(problem, list.length, list.at, residual.at, slopes.at, curvatures.at);
+    if (k === 0) return;
+    const [rows, hessian, total] = [this.centredColumns(list.first(k)), mat(k, k), zeros(k)];
+    symmetricGemm(1, rows, weights ? rows.clone().scaleColumns(weights) : rows, 'NT', 0, hessian);
+    const diagonal = hessian
+      .diagonal()
+      .scale(1 + TUNING.newton.ridge)
+      .add(curvatures);
+    for (let steps = 0, blocked = 0; blocked >= 0 && steps < TUNING.newton.steps; steps++)
       scoped(() => {
-        const point = x.clone();
-        solve.model.shift?.restore(point);
-        return residual.dot(residual) / 2 + solve.lambda * projectOnDomain(solve.model.map, point);
+        const factor = hessian.setDiagonal(diagonal).clone();
+        blocked = -1;
+        if (cholesky(factor) > 0) return;
+        const step = solveCholesky(factor, slopes.slice(0, k).clone());
+        blocked = kernel.stepOnFace(problem, k, list.at, step.at);
+        total.add(step);
+        if (blocked < 0) return;
+        vecmat(-1, hessian, step, 1, slopes);
+        slopes.view[blocked] = 0;
+        kernel.copyStrided(k, hessian.row(blocked).fill(0).at, 1, hessian.slice(blocked).at, k);
       });
-    const first = objective();
-    let best = first;
-    for (const [k, j] of support.entries()) {
-      const value = x.view[j];
-      if (value === 0 || solve.run.interrupted()) continue;
-      x.view[j] = 0;
-      residual.add(chosen.row(k), value);
-      pull.add(products.row(k), value);
-      pull.view[j] = 0;
-      const count = this.list(TUNING.screening);
-      this.sweep(count, 1, accuracy.stage, sweeps.stage);
-      working.view[count] = j;
-      this.sweep(count + 1, 1, accuracy.stage, sweeps.stage);
-      const reached = objective();
-      const isBetter = reached < best - knockouts.gain * Math.abs(best);
-      if (isBetter) this.updatePull();
-      const [from, to] = isBetter ? [[x, residual, pull], kept] : [kept, [x, residual, pull]];
-      for (const [i, own] of from.entries()) to[i].set(own);
-      best = isBetter ? reached : best;
-    }
-    return best < first;
-  }
-
-  /** About the flops of `knockOut`. */
-  get knockOutCost(): number {
-    const count = this.listNonzeros();
-    return count * this.residual.length * (this.x.length + 100 * count);
-  }
-
-  private updatePull(): void {
-    matvec(1, this.design.columns, this.residual, 0, this.pull);
-    this.solve.run.evaluations++;
-  }
-
-  /** Sweeps over the first `count` of the working set, and between those over the nonzeros alone. */
-  private sweep(count: number, level: number, accuracy: number, sweeps: number): void {
-    const { design, solve, x, residual, working, nonzeros } = this;
-    const problem = this.at(level);
-    const settles = (size: number, list: Ints): boolean =>
-      kernel.sweepCoordinates(problem, residual.length, design.columns.at, size, list.at, x.at, residual.at) <=
-      accuracy ** 2 * residual.dot(residual);
-    for (let left = sweeps; left > 0 && !settles(count, working) && !solve.run.interrupted(); left--) {
-      const size = this.listNonzeros();
-      while (left > 1 && !settles(size, nonzeros) && !solve.run.interrupted()) left--;
-    }
-  }
-
-  private listNonzeros(): number {
-    return kernel.listNonzeros(this.x.length, this.x.at, this.nonzeros.at);
+    vecmat(-1, rows, total, 1, residual);
+    if (this.objective(level) <= before * (1 + Math.sign(before) * ROUNDING)) return;
+    x.set(kept[0]);
+    residual.set(kept[1]);
   }
 }
 
-/** Moves x to a point that no one entry can improve. From 0 it follows the path. The solve's gradient must be that at x. */
-export function descendCoordinates(solve: OuterSolve, design: Design, rule: CoordinateRule, x: Vec): void {
-  const { run, model } = solve;
-  const { path, accuracy, sweeps, knockouts } = TUNING;
-  const descent = new Descent(solve, design, rule, x);
-  let top = 1;
-  if (x.maxAbs() === 0) {
-    // The entries that no level holds at 0 are fitted first.
-    descent.descend(path.top, accuracy.stage, sweeps.stage);
-    while (top < path.top && descent.hasNewcomers(top)) top *= 2;
-  }
-  const fall = model.definition.convex ? path.convex : path.otherwise;
-  const stages = top < path.top ? Math.min(path.most, Math.floor(Math.log(top) / Math.log(fall))) : 0;
-  for (let stage = stages - 1; stage > 0 && !run.interrupted(); stage--)
-    descent.descend(top ** (stage / stages), accuracy.stage, sweeps.stage);
-  descent.finish();
-  if (model.definition.convex || COORDINATE_KINDS[rule.kind] === 'l0') return;
-  const budget = new Budget(run, SECOND);
-  for (let round = 0; round < run.effort * knockouts.rounds && !run.interrupted(); round++) {
-    run.work += descent.knockOutCost;
-    if (!budget.affords() || !scoped(() => descent.knockOut())) break;
-    descent.finish();
+/** Those that share their columns do so in one pass over them. */
+export function updatePulls(descents: readonly CoordinateDescent[]): void {
+  for (const columns of new Set(descents.map(({ design }) => design.columns)))
+    scoped(() => {
+      const own = descents.filter(({ design }) => design.columns === columns);
+      const forces = concatenated(
+        own.map(({ residual, design }) => (design.weights ? residual.times(design.weights) : residual)),
+      );
+      const pulls = columns.correlate(forces.asMatrix(own.length, columns.rows));
+      for (const [k, { pull }] of own.entries()) pull.set(pulls.row(k));
+      own[0].run.evaluations++;
+    });
+}
+
+/** Descends on the working sets of this level, until no column that was screened out would enter. */
+export function descendTogether(
+  descents: readonly CoordinateDescent[],
+  level: number,
+  demand: Demand,
+  repeats = TUNING.repeats,
+): void {
+  for (let open = descents; repeats > 0 && open.length > 0 && !open[0].run.interrupted(); repeats--) {
+    for (const descent of open) descent.descend(descent.list(SCREENING * level), level, demand);
+    updatePulls(open);
+    if (repeats > 1) open = open.filter((descent) => descent.hasNewcomers(level));
   }
 }

@@ -2,12 +2,13 @@
 // Neither knows of constraints, so with any their x is only where the next stage begins.
 
 import type { SupportRule } from '../../functions/function.js';
-import { vecmat } from '../../linalg/dense.js';
+import type { Design } from '../../linalg/columns.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
 import { SECOND } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
-import { concatenated, kernel, Store, upload, type Vec, zeros } from '../../wasm/index.js';
-import { columnTable, type Design, descendCoordinates } from './descent.js';
+import { concatenated, kernel, type Mat, Store, upload, type Vec, zeros } from '../../wasm/index.js';
+import { descendCoordinates } from './continuation.js';
+import { CoordinateDescent } from './descent.js';
 
 const TUNING = {
   /** Swaps are skipped if the support's table would cost more than `setup` flops, and end after `moves` flops. */
@@ -26,7 +27,7 @@ function countingRule({ model, current }: OuterSolve): Pick<SupportRule, 'limit'
   return { limit: rules[0].limit, prices: concatenated(rules.map(({ prices }) => upload(prices))).download() };
 }
 
-function swap(solve: OuterSolve, { columns, b }: Design, limit: number, prices: Float64Array, x: Vec): void {
+function swap(solve: OuterSolve, columns: Mat, b: Vec, limit: number, prices: Float64Array, x: Vec): void {
   const { flops, growth } = TUNING;
   const count = x.nonzeros().length;
   const wanted = limit < Infinity ? limit : Math.ceil(growth.factor * count + growth.more);
@@ -34,20 +35,31 @@ function swap(solve: OuterSolve, { columns, b }: Design, limit: number, prices: 
   if (capacity === 0 || count > capacity || capacity ** 2 * x.length > Math.max(1, effort) * flops.setup) return;
   const moves =
     capacity + Math.min(100 * capacity, (effort * flops.moves) / (x.length * (2 * b.length + 10 * capacity)));
-  kernel.swapColumns(b.length, x.length, columns.at, columnTable(solve, prices).at, b.at, capacity, moves, x.at);
+  const table = concatenated([solve.g.curvatures as Vec, upload(prices).scale(solve.lambda), linearTerm(solve)]);
+  kernel.swapColumns(b.length, x.length, columns.at, table.at, b.at, capacity, moves, x.at);
 }
 
+const linearTerm = ({ model, lambda, current }: OuterSolve): Vec =>
+  model.shift?.slopes?.scaled(lambda) ?? zeros(current.x.length);
+
 /** Returns whether the current point is then feasible. */
-export function sparseFit(solve: OuterSolve, { columns, b }: Design): boolean {
-  const { model, current, g, run } = solve;
+export function sparseFit(solve: OuterSolve, given: Design): boolean {
+  const { model, current, g, run, lambda } = solve;
   const { x } = current;
   const [rule, counting] = [model.definition.coordinateRule?.(x.length), countingRule(solve)];
   if (!rule && !counting) return false;
-  const [design, own] = [{ columns, b: b.clone() }, x.clone()];
-  if (model.shift?.by) vecmat(-1, columns, model.shift.by, 1, design.b);
+  const [design, own] = [{ ...given, b: given.b.clone() }, x.clone()];
+  const { columns, b } = design;
+  if (model.shift?.by) columns.addProduct(model.shift.by.scaled(-1), b);
   model.shift?.remove(own);
-  if (rule) descendCoordinates(solve, design, rule, own);
-  if (counting && !run.interrupted()) swap(solve, design, counting.limit, counting.prices, own);
+  if (rule) {
+    const weights = upload(rule.weights).scale(lambda).download();
+    const descent = new CoordinateDescent(run, design, { ...rule, weights }, own, linearTerm(solve), g.curvatures);
+    current.gradient.scaled(-1, descent.pull);
+    descendCoordinates(descent, rule.kind, model.definition.convex);
+  }
+  if (counting && columns.dense && !run.interrupted())
+    swap(solve, columns.dense, b, counting.limit, counting.prices, own);
   model.shift?.restore(own);
   // The prox of no length puts the entries that no column moves within their bounds.
   const { penalty, form } = model.map.centre(own, 0).evaluate(zeros(x.length), CONFIRMED, new Store());

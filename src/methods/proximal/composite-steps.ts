@@ -16,7 +16,6 @@ import { matvec } from '../../linalg/dense.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import { isUsable } from '../../verdict/verdict.js';
 import { filled, type Mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
-import type { Design } from '../coordinate-descent/descent.js';
 
 const TUNING = {
   /** The steps, relative to the curvature of a typical column. */
@@ -40,7 +39,7 @@ function graphModel({ lambda, model: { metric } }: OuterSolve, A: Mat, b: Vec, p
 }
 
 /** Moves the solve's current point to the best that the steps reach. */
-export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, { columns, b }: Design): void {
+export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, columns: Mat, b: Vec): void {
   const { current, g, lambda, run } = solve;
   const A = columns.transposed();
   const model = graphModel(solve, A, b, penalty);

@@ -5,29 +5,31 @@ import { report } from '../../api/report.js';
 import type { Constraint } from '../../constraints/constraint.js';
 import { bindModel, type Model } from '../../dual/model.js';
 import { definitionOf, type ProxFunction } from '../../functions/function.js';
-import { checkEntries, readMatrix, readVector, requireLength, sizeOf } from '../../input/arrays.js';
+import type { Dense } from '../../input/arrays.js';
 import type { MatrixInput, Vector, VectorInput } from '../../input/matrix.js';
 import { readBoolean } from '../../input/options.js';
+import type { Sparse, SparseMatrixInput } from '../../input/sparse.js';
+import { Columns, type Design } from '../../linalg/columns.js';
 import { uploadTransposed } from '../../linalg/dense.js';
-import type { Design } from '../../methods/coordinate-descent/descent.js';
 import { sparseFit } from '../../methods/coordinate-descent/sparse-fit.js';
 import { compositeSteps } from '../../methods/proximal/composite-steps.js';
 import { leastSquaresTerm, triangularFactor } from '../../smooth/least-squares.js';
 import { estimateStep, metricFor } from '../../smooth/metric.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
+import { sparseSquaresTerm } from '../../smooth/sparse-squares.js';
 import { compensatedResidual, denseColumnAdder } from '../../smooth/sum-of-squares.js';
 import { drive } from '../../solve/driver.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import { openOuter, routeOuter } from '../../solve/routes/outer.js';
 import type { Run } from '../../solve/run.js';
 import type { Result, Stop } from '../../verdict/result.js';
-import { requireRoom } from '../../wasm/engine.js';
-import { EPSILON, lazy, type Mat, mat, scoped, upload, type Vec, zeros } from '../../wasm/index.js';
+import { filled, lazy, mat, scoped, upload, type Vec, zeros } from '../../wasm/index.js';
+import { readObservations, uploadColumns } from './observations.js';
 
 /** What `sparseRegression` and `regressionPath` fit. */
 export interface RegressionData {
-  /** A row for each observation. */
-  A: MatrixInput;
+  /** A row for each observation, dense or sparse. */
+  A: MatrixInput | SparseMatrixInput;
   b: VectorInput;
   /** Such as `l1({ weight })`, `l0({ weight })`, `sparse({ k })`, `scad({ mu })` or `mcp({ mu })`. */
   penalty: ProxFunction;
@@ -49,16 +51,40 @@ export interface RegressionResult extends Result<Vector> {
 /** A tall A with up to this many columns is replaced by its triangular factor, which then costs less than it saves. */
 const REDUCED_COLUMNS = 128;
 
-/** Subtracts each row's mean, and returns the means. A row that was constant but for rounding becomes 0. */
-function centre(rows: Mat): Float64Array {
-  return Float64Array.from({ length: rows.rows }, (_, i) => {
-    const row = rows.rowRange(i, i + 1);
-    const [mean, size] = [row.sum() / row.length, row.norm()];
-    // The second pass takes out the rounding of the first.
-    row.centreRows().centreRows();
-    if (row.norm() <= 2 * EPSILON * size) row.fill(0);
-    return mean;
-  });
+/** A least-squares problem, and the means of A's columns and then of b that were taken off it. */
+interface Squares {
+  design: Design;
+  g: SmoothTerm;
+  means: Vec;
+}
+
+function denseSquares(A: Dense, b: Float64Array, hasIntercept: boolean): Squares {
+  const all = mat(A.cols + 1, A.rows);
+  uploadColumns(A, all.rowRange(0, A.cols));
+  all.row(A.cols).view.set(b);
+  const means = hasIntercept ? new Columns(all, A.rows).standardise(true, false).shifts : zeros(all.rows);
+  const reduced = A.rows > all.rows && A.cols <= REDUCED_COLUMNS ? triangularFactor(all) : all;
+  const [columns, right] = [reduced.rowRange(0, A.cols), reduced.row(A.cols)];
+  const addColumn = denseColumnAdder(hasIntercept || reduced !== all ? lazy(() => uploadTransposed(A)) : () => all);
+  const exactResidual = (x: Vec): Vec => compensatedResidual(addColumn, x, upload(b), hasIntercept);
+  return {
+    design: { columns: new Columns(columns, columns.cols), b: right },
+    g: leastSquaresTerm(columns, right, exactResidual),
+    means,
+  };
+}
+
+function sparseSquares(A: Sparse, given: Float64Array, hasIntercept: boolean): Squares {
+  const [columns, b, means, unit] = [Columns.compressed(A), upload(given), zeros(A.cols + 1), filled(A.rows, 1)];
+  if (!hasIntercept) return { design: { columns, b }, g: sparseSquaresTerm(A, given), means };
+  columns.correlate(unit.scaled(1 / A.rows).asMatrix(1, A.rows), means.asMatrix(1, A.cols));
+  means.slice(A.cols).set(new Columns(b.asMatrix(1, A.rows), A.rows).standardise(true, false).shifts);
+  columns.standardise(true, false);
+  return {
+    design: { columns, b, unit },
+    g: sparseSquaresTerm({ ...A, triplets: columns.entries() }, b.download(), true),
+    means,
+  };
 }
 
 /** Lives in the caller's scope. */
@@ -70,22 +96,13 @@ export class Regression {
   private readonly means: Float64Array;
 
   constructor(private readonly given: RegressionData) {
-    const A = readMatrix(given.A, 'A', { uncheckedAbove: 1e6, onShape: (shape) => requireRoom(sizeOf(shape)) });
-    const b = readVector(given.b, 'b');
-    requireLength(b, A.rows, 'b');
+    const { A, b } = readObservations(given);
     definitionOf(given.penalty, 'penalty');
     const structure = readStructure(given.penalty, given.constraints, new Float64Array(A.cols), 'x', {}, OUTER_COPIES);
-    const all = mat(A.cols + 1, A.rows);
-    uploadTransposed(A, all.rowRange(0, A.cols), (block) => Number.isFinite(block.sum()) || checkEntries(A, 'A'));
-    all.row(A.cols).view.set(b);
     const hasIntercept = readBoolean(given.intercept, 'intercept', false);
-    this.means = hasIntercept ? centre(all) : new Float64Array(all.rows);
-    const reduced = A.rows > all.rows && A.cols <= REDUCED_COLUMNS ? triangularFactor(all) : all;
-    this.design = { columns: reduced.rowRange(0, A.cols), b: reduced.row(A.cols) };
-    const addColumn = denseColumnAdder(hasIntercept || reduced !== all ? lazy(() => uploadTransposed(A)) : () => all);
-    const exactResidual = (x: Vec): Vec => compensatedResidual(addColumn, x, upload(b), hasIntercept);
-    this.g = leastSquaresTerm(this.design.columns, this.design.b, exactResidual);
-    this.model = bindModel(structure, metricFor(this.g, structure.definition, true));
+    const { design, g, means } = 'triplets' in A ? sparseSquares(A, b, hasIntercept) : denseSquares(A, b, hasIntercept);
+    [this.design, this.g, this.means] = [design, g, means.download()];
+    this.model = bindModel(structure, metricFor(g, structure.definition, true));
   }
 
   /** Minimises ½‖A x − b‖² + lambda·penalty(x), from `start` or from where the penalty is centred. */
@@ -98,7 +115,8 @@ export class Regression {
       const step = definition.coordinateRule && stack.count === 0 ? 1 : estimateStep(g, metric, x0);
       const hasRule = definition.convex || definition.coordinateRule || definition.supportRules;
       const route = (solve: OuterSolve): Stop => {
-        if (!hasRule && stack.count === 0) solve.attempt(compositeSteps, this.given.penalty, design);
+        const { dense } = design.columns;
+        if (!hasRule && stack.count === 0 && dense) solve.attempt(compositeSteps, this.given.penalty, dense, design.b);
         return routeOuter(solve, solve.attempt(sparseFit, design));
       };
       const result = report<Float64Array>(drive(openOuter({ model, g, lambda, x0, step }, run), route), shape, run);
