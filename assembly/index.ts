@@ -74,6 +74,7 @@ export { cholesky, pivotedCholesky, solveLower, solveLowerTransposed } from './f
 export { backTransform } from './factor/householder';
 export { factorRows, orthonormaliseRows } from './factor/qr';
 export { annealRows } from './factors/annealing';
+export { completionResidual, orderByKey, subtractGram } from './factors/completion';
 export {
   busiestPoint,
   groupNeighbours,

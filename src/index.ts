@@ -36,6 +36,7 @@ export type { SparseMatrixInput } from './input/sparse.js';
 export type { Component } from './methods/variable-projection/components.js';
 export type { Options, Progress } from './solve/run.js';
 export { type CompletionOptions, type CompletionResult, completeMatrix } from './tasks/completion/complete.js';
+export type { ShrinkagePoint } from './tasks/completion/held-out.js';
 export {
   type CorrelationOptions,
   type CovarianceOptions,

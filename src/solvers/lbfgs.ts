@@ -2,7 +2,7 @@
 
 import { lazy, scoped, type Vec, vec } from '../wasm/index.js';
 import { searchLine } from './line-search.js';
-import type { ConvexProblem, Point, Stepper } from './problem.js';
+import type { FirstOrderProblem, Point, Stepper } from './problem.js';
 
 const TUNING = {
   memory: 20,
@@ -71,10 +71,10 @@ export class InverseHessian {
   }
 }
 
-export function lbfgs<P extends Point>(problem: ConvexProblem<P>): Stepper<P> {
+export function lbfgs<P extends Point>(problem: FirstOrderProblem<P>, memory = TUNING.memory): Stepper<P> {
   const { dimension, kinks, preconditioner } = problem;
   const direction = vec(dimension);
-  const inverse = new InverseHessian(dimension, preconditioner);
+  const inverse = new InverseHessian(dimension, preconditioner, memory);
   let length = problem.stepScale;
 
   function propose(from: P): void {

@@ -3,7 +3,7 @@
 // judged by its slope alone, which for a quadratic is the same test (Hager and Zhang).
 
 import { scoped, type Vec, vec } from '../wasm/index.js';
-import type { ConvexProblem, Point } from './problem.js';
+import type { FirstOrderProblem, Point } from './problem.js';
 
 const TUNING = {
   /** The value must fall by this share of what the slope predicts, and the slope must flatten by this share. */
@@ -25,7 +25,7 @@ const TUNING = {
  * it, if the problem can find that. Returns the step, or 0 if there is none.
  */
 export function searchLine<P extends Point>(
-  problem: ConvexProblem<P>,
+  problem: FirstOrderProblem<P>,
   from: P,
   direction: Vec,
   to: P,

@@ -53,6 +53,12 @@ export interface ConvexProblem<P extends Point = Point> {
   interrupted(): boolean;
 }
 
+/** What a method with no second derivatives needs. */
+export type FirstOrderProblem<P extends Point = Point> = Omit<
+  ConvexProblem<P>,
+  'hessian' | 'gradientScale' | 'gradientTarget'
+>;
+
 /** One method. */
 export interface Stepper<P extends Point = Point> {
   /** Returns the accepted multiple of the proposed step, or 0 if no progress was possible. */

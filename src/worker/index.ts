@@ -90,13 +90,13 @@ export function embedDistances(D: object, options?: object): Promise<object> {
 /** `completeMatrix`, in a worker. */
 export function completeMatrix(
   M: MatrixInput,
-  options: RemoteOptions<lib.CompletionOptions>,
+  options?: RemoteOptions<lib.CompletionOptions>,
 ): Promise<lib.CompletionResult>;
 export function completeMatrix(
   M: lib.SparseMatrixInput,
-  options: RemoteOptions<lib.CompletionOptions>,
+  options?: RemoteOptions<lib.CompletionOptions>,
 ): Promise<lib.CompletionResult<Float64Array>>;
-export function completeMatrix(M: object, options: object): Promise<object> {
+export function completeMatrix(M: object, options?: object): Promise<object> {
   return callInWorker('completeMatrix', [M, options], 1);
 }
 

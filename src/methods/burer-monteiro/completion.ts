@@ -1,15 +1,11 @@
-// Factors for the known entries of a matrix. They follow the path of a falling penalty (λ/2)(‖L‖² + ‖R‖²), which is λ
-// times the nuclear norm: a direction joins once the residual's singular value along it is above λ. Large directions
-// are thus fitted before their sampling noise can pass for small ones, and what the entries leave open stays small.
-
-import { orthonormaliseRows, product, singularDecompose } from '../../linalg/dense.js';
-import { leadingTriplets, type Operand } from '../../linalg/subspace.js';
+import { leadingTriplets } from '../../linalg/subspace.js';
 import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { EPSILON, filled, type Ints, kernel, type Mat, mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
+import { EPSILON, filled, type Ints, type Mat, mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
+import { balance, type KnownEntries, sparseOperand, writeDirection } from './known-entries.js';
 import { searchFactors } from './local-search.js';
-import { type PairData, pairMisfit } from './pairs.js';
+import { pairMisfit } from './pairs.js';
 import { ANYWHERE, ridge } from './riemannian.js';
 import { BurerMonteiro } from './solver.js';
 
@@ -33,23 +29,6 @@ const TUNING = {
   exactHessianBelow: 1e-1,
 };
 
-/** The pairs join row i to row `rows` + j of the factor. */
-export interface KnownEntries extends PairData {
-  rows: number;
-  cols: number;
-}
-
-/** The matrix that has these values at the known entries, and 0 elsewhere. */
-function sparseOperand({ rows, cols, pairs }: KnownEntries, values: Vec): Operand {
-  const between = (from: Ints, first: number, to: Ints, last: number) => (block: Mat, out: Mat) => {
-    // The offsets turn a row of the factor into a place in these vectors.
-    const [x, y] = [block.slice(-first), out.fill(0).slice(-last)];
-    kernel.cooAddProduct(pairs.count, from.at, to.at, values.at, block.rows, x.at, block.cols, y.at, out.cols);
-  };
-  const { first, second } = pairs;
-  return { rows, cols, times: between(second, rows, first, 0), timesTransposed: between(first, 0, second, rows) };
-}
-
 /** Writes, as rows, new columns of the factor for the directions that are above λ. Returns their number, and λ, which it chooses if that is 0. */
 function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat): [number, number] {
   const { rows, cols, pairs, targets } = known;
@@ -62,12 +41,7 @@ function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat):
   const sizes = values.download();
   const lambda = penalty || TUNING.penalty.first * sizes[0];
   const count = sizes.filter((size) => size > TUNING.entry * lambda).length;
-  for (let k = 0; k < count; k++) {
-    const column = out.row(k).set(left.row(k));
-    column.slice(rows, rows + cols).set(right.row(k));
-    // The best length for this direction alone.
-    column.scale(Math.sqrt(sizes[k]) / scoped(() => pairs.entries(column.asMatrix(column.length, 1)).norm()));
-  }
+  for (let k = 0; k < count; k++) writeDirection(known, left.row(k), right.row(k), sizes[k], out.row(k));
   return [count, lambda];
 }
 
@@ -128,20 +102,6 @@ function equilibrated(known: KnownEntries): { scaled: KnownEntries; sizes: Vec }
   scoped(() => shrink(pairs.second, rows, rows + cols));
   scoped(() => shrink(pairs.first, 0, rows));
   return { scaled: { ...known, targets }, sizes };
-}
-
-/** Turns L Rᵀ, in place, into U √Σ and V √Σ of its singular value decomposition. */
-function balance(rows: number, F: Mat): void {
-  scoped(() => {
-    const parts = [F.rowRange(0, rows), F.rowRange(rows, F.rows)];
-    const bases = parts.map((part) => part.transposed());
-    const [first, second] = bases.map((basis) => orthonormaliseRows(basis));
-    const [values, turns] = [vec(F.cols), parts.map(() => mat(F.cols, F.cols))];
-    singularDecompose(product(first, second, 'TN'), F.cols, values, turns[0], turns[1]);
-    values.sqrt(values);
-    for (const [k, part] of parts.entries()) product(turns[k], bases[k], 'NN').transposed(part);
-    F.scaleColumns(values);
-  });
 }
 
 /** Offers the verdict the best factor that it finds, with L above R. Unless `isBounded`, a penalty has held it back. */

@@ -1,75 +1,70 @@
 // A matrix of low rank through the known entries.
 
-import { readProblem } from '../../api/problem.js';
-import { solveProblem } from '../../api/prox.js';
-import { listNames, report } from '../../api/report.js';
-import { rank as rankSet } from '../../functions/singular-values.js';
+import { brief, listNames, report } from '../../api/report.js';
 import { type Dense, readMatrix, requireMagnitude, sizeOf, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
-import { Matrix, type MatrixInput } from '../../input/matrix.js';
-import { readNumber } from '../../input/options.js';
+import { asListInJson, Matrix, type MatrixInput, type Vector } from '../../input/matrix.js';
+import { readBoolean, readChoice, readNumber } from '../../input/options.js';
 import { isSparseInput, readSparse, type Sparse, type SparseMatrixInput } from '../../input/sparse.js';
-import { product } from '../../linalg/dense.js';
-import { denseOperand, writeFactors } from '../../linalg/subspace.js';
-import { fitEntries, type KnownEntries } from '../../methods/burer-monteiro/completion.js';
+import { gemm, matvec } from '../../linalg/dense.js';
+import { entriesOf, type KnownEntries } from '../../methods/burer-monteiro/known-entries.js';
+import { pathsFromHub } from '../../methods/burer-monteiro/landmarks.js';
 import { listKnown, listLoose, Pairs } from '../../methods/burer-monteiro/pairs.js';
-import { drive, SolveState } from '../../solve/driver.js';
 import { NO_DUAL, type Options, Run } from '../../solve/run.js';
-import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
 import type { Result } from '../../verdict/result.js';
-import type { Outcome } from '../../verdict/verdict.js';
 import { requireRoom } from '../../wasm/engine.js';
-import { filled, Ints, mat, scoped, upload, uploadMatrix, type Vec, zeros } from '../../wasm/index.js';
+import { type Address, filled, Ints, kernel, mat, scoped, upload, uploadMatrix, type Vec } from '../../wasm/index.js';
 import { splitOptions } from '../options.js';
+import type { ShrinkagePoint } from './held-out.js';
+import { type Completed, type CompletionModel, completeAtRank, completeWithShrinkage } from './models.js';
 
 /** Options of `completeMatrix`, beside the solver's. */
 export interface CompletionOptions extends Options {
-  rank: number;
+  /** The greatest rank. Without it, the rank is whatever the shrinkage leaves. */
+  rank?: number;
+  /** Adds this multiple of the nuclear norm. `'auto'`, the default without `rank`, chooses it on held-out entries. */
+  shrinkage?: number | 'auto';
+  /** Fits an offset for each row and each column. The default is true if neither `rank` nor `shrinkage` is given. */
+  offsets?: boolean;
 }
 
 /** The result of `completeMatrix`. `x` is the completed matrix, or the fitted values of the entries that a sparse one lists. */
 export interface CompletionResult<X = Matrix> extends Result<X> {
-  /** The completed matrix is left · rightᵀ. Their columns are orthogonal, and fall in norm. */
+  /** The completed matrix is left · rightᵀ, plus any offsets. Their columns are orthogonal, and fall in norm. */
   left: Matrix;
   right: Matrix;
+  /** Entry (i, j) has rowOffsets[i] + colOffsets[j] added to it. They are 0 without `offsets`. */
+  rowOffsets: Vector;
+  colOffsets: Vector;
+  /** The number of columns of `left` and `right`. */
+  rank: number;
+  shrinkage: number;
+  /** If the shrinkage was chosen: its root mean square error on held-out entries, and each value that was tried. Otherwise NaN, and empty. */
+  heldOutError: number;
+  path: ShrinkagePoint[];
   /** The root mean square error of the known entries. */
   rmsError: number;
-  /** The rows and columns with too few known entries to determine the others. */
+  /** The rows and columns with too few known entries to determine the others, or that no known entries join to the rest. */
   loose: { rows: number[]; cols: number[] };
 }
 
 /** Arrays that a solve holds for each known entry, and for each entry of the factors beyond their blocks. */
 const COPIES = { entries: 10, factors: 20 };
 
-const RUNAWAY =
-  'A closer fit would send unknown entries far beyond the known ones, so it was not pursued; try a lower rank.';
+/** An entry is far outside the known ones if it is beyond them by this multiple of their range. */
+const FAR = 1;
 
-function completionCriteria({ rows, cols, pairs, targets }: KnownEntries, rank: number): Criteria {
-  const fitted = (x: Vec): Vec => pairs.entries(x.asMatrix(rows + cols, rank));
-  // The factors mix all entries.
-  const size = ((rank * targets.norm()) / Math.sqrt(pairs.count)) * Math.log2(rows + cols);
-  const rounding = (x: Vec): number => squaresRounding(fitted(x).subtract(targets), targets, size);
-  return fitCriteria((rows + cols) * rank, (x) => ({ objective: fitted(x).distanceSquared(targets) / 2 }), rounding);
-}
-
-/** With every entry known, the singular value decomposition is the answer and its proof. */
-function truncate(M: Dense, rank: number, run: Run): Outcome {
-  const outcome = solveProblem(readProblem({ f: rankSet({ r: rank }), z: M }), run);
-  const F = mat(M.rows + M.cols, rank);
-  writeFactors(denseOperand(outcome.x.asMatrix(M.rows, M.cols)), F);
-  return { ...outcome, x: F };
-}
-
-function fit(known: KnownEntries, rank: number, isLoose: boolean, run: Run): Outcome {
-  if (known.pairs.count === 0) throw new InputError('no entry of M is known');
-  requireMagnitude(known.targets.maxAbs(), 'the entries of M have');
-  run.ignore(['method', 'maxNodes', 'fallback', 'scaling'], NO_DUAL);
-  const criteria = completionCriteria(known, rank);
-  return drive(new SolveState(run, criteria, zeros(criteria.size)), (solve) => {
-    const { converged, isBounded } = fitEntries(known, rank, isLoose, solve);
-    if (!isBounded) run.warn(RUNAWAY);
-    return converged ? 'converged' : 'stalled';
-  });
+function readModel(given: CompletionOptions, { rows, cols }: Dense | Sparse): CompletionModel {
+  const rank =
+    given.rank === undefined
+      ? undefined
+      : readNumber(given.rank, 'rank', { integer: true, atLeast: 1, atMost: Math.min(rows, cols) });
+  const { shrinkage = rank ? 0 : 'auto' } = given;
+  const hasOffsets = readBoolean(given.offsets, 'offsets', !rank && given.shrinkage === undefined);
+  if (typeof shrinkage === 'string')
+    return { rank, hasOffsets, shrinkage: readChoice(shrinkage, 'shrinkage', ['auto'] as const) };
+  if (shrinkage === 0 && !rank) throw new InputError('completeMatrix needs a rank if the shrinkage is 0');
+  return { rank, hasOffsets, shrinkage: readNumber(shrinkage, 'shrinkage', { atLeast: 0 }) };
 }
 
 /** The listed entries as pairs of the factor's rows, and which of them are known. They live in the caller's scope. */
@@ -86,56 +81,124 @@ function listEntries(M: Dense | Sparse): { listed: Pairs; values: Vec; known: In
   return { listed: pairsOf(first, second.view), values, known: positions };
 }
 
-function warnOfLoose({ rows, cols }: CompletionResult['loose'], rank: number, run: Run): void {
+/** In the order of the longer side, so that a pass over them finds its factor in cache. They live in the caller's scope. */
+function sortedEntries(
+  { rows, cols }: Dense | Sparse,
+  { listed, values, known }: ReturnType<typeof listEntries>,
+): KnownEntries {
+  const own = listed.count === known.length ? listed : listed.select(known);
+  const order = new Ints(own.count);
+  kernel.orderByKey(rows + cols, own.count, (rows >= cols ? own.first : own.second).at, order.at);
+  const [pairs, weights] = [own.select(order), filled(own.count, 1)];
+  const targets = values.gathered(known.gathered(order));
+  return { rows, cols, pairs, targets, weights, graph: pairs.link(rows + cols, weights) };
+}
+
+/** The rows and columns with fewer known entries than they need, and those outside the best connected group. */
+function looseLines({ rows, cols, graph }: KnownEntries, need: number): { lines: number[]; hasGroups: boolean } {
+  const [needs, paths] = [filled(rows + cols, need), pathsFromHub(rows + cols, graph as Address).download()];
+  const empty = listLoose(graph as Address, filled(rows + cols, 1));
+  const strays = [...paths.keys()].filter((i) => paths[i] === Infinity);
+  needs.scatter(Ints.from(strays), filled(strays.length, 2 ** 30));
+  return { lines: listLoose(graph as Address, needs), hasGroups: strays.length > empty.length };
+}
+
+function warnOfLoose(
+  { rows, cols }: CompletionResult['loose'],
+  hasGroups: boolean,
+  { rank, shrinkage }: CompletionModel,
+  run: Run,
+): void {
   const names = [rows.length > 0 && listNames('row', rows), cols.length > 0 && listNames('column', cols)].filter(
     Boolean,
   );
-  if (names.length > 0)
+  if (names.length === 0) return;
+  const where = names.join(', and in ');
+  if (hasGroups)
     run.warn(
-      `Too few entries are known in ${names.join(', and in ')} for rank ${rank}, so the others there are guesses.`,
+      `Some groups of rows and columns share no known entry, so nothing determines the entries between them, and shrinkage only keeps those small: see the entries in ${where}.`,
+    );
+  else if (shrinkage === 0)
+    run.warn(`Too few entries are known in ${where} for rank ${rank}, so the others there are guesses.`);
+  else run.warn(`No entry is known in ${where}, so those there are guesses.`);
+}
+
+/** Where the whole matrix is not formed, its longest row and its longest column stand for the entries that are not listed. */
+function warnOfFar({ rows, targets }: KnownEntries, { F, offsets }: Completed, x: Vec, run: Run): void {
+  const sides = [
+    [0, rows],
+    [rows, F.rows],
+  ];
+  const lines = sides.map(([start, end], k) => {
+    const squares = F.rowRange(start, end).rowSquares();
+    const [i, [from, to]] = [start + squares.view.indexOf(squares.max()), sides[1 - k]];
+    return matvec(1, F.rowRange(from, to), F.row(i), 1, offsets.slice(from, to).clone()).addScalar(offsets.view[i]);
+  });
+  const [least, most] = [
+    Math.min(...[x, ...lines].map((v) => v.min())),
+    Math.max(...[x, ...lines].map((v) => v.max())),
+  ];
+  const [low, high] = [targets.min(), targets.max()];
+  if (Math.max(low - least, most - high) > FAR * (high - low || Math.abs(high)))
+    run.warn(
+      `The fit has entries from ${brief(least, 3)} to ${brief(most, 3)}, where the known ones go from ${brief(low, 3)} to ${brief(high, 3)}; if that is implausible, set shrinkage to "auto".`,
     );
 }
 
-/** The matrix of that rank with the least squared error over the known entries of M. NaN is unknown. */
-export function completeMatrix(M: MatrixInput, options: CompletionOptions): CompletionResult;
+/**
+ * Fills in the unknown entries of M, which are NaN. It minimises half the squared error over the known ones, plus
+ * `shrinkage` times the nuclear norm. With no options, there are offsets and the shrinkage is chosen on held-out entries.
+ */
+export function completeMatrix(M: MatrixInput, options?: CompletionOptions): CompletionResult;
 /** The same for a list of entries, with nothing dense formed. To predict an entry, list it as NaN. */
-export function completeMatrix(M: SparseMatrixInput, options: CompletionOptions): CompletionResult<Float64Array>;
-export function completeMatrix(input: object, options: CompletionOptions): CompletionResult<Matrix | Float64Array> {
-  const [given, solver] = splitOptions(options, 'completeMatrix', ['rank']);
+export function completeMatrix(M: SparseMatrixInput, options?: CompletionOptions): CompletionResult<Float64Array>;
+export function completeMatrix(input: object, options?: CompletionOptions): CompletionResult<Matrix | Float64Array> {
+  const [given, solver] = splitOptions(options, 'completeMatrix', ['rank', 'shrinkage', 'offsets']);
   const run = new Run(solver);
   if (run.y0?.length) throw new InputError('completeMatrix has no constraints, so it takes no y0');
   const M = isSparseInput(input)
     ? readSparse(input, 'M', ({ rows, cols }) => requireRoom(COPIES.factors * (rows + cols)), true)
     : readMatrix(input, 'M', { allowNaN: true, onShape: (shape) => requireRoom(3 * sizeOf(shape)) });
-  const { rows, cols } = M;
-  const rank = readNumber(given.rank, 'rank', { integer: true, atLeast: 1, atMost: Math.min(rows, cols) });
+  const [{ rows, cols }, model] = [M, readModel(given, M)];
+  const plainRank = model.shrinkage === 0 && !model.hasOffsets ? model.rank : undefined;
   return scoped(() => {
-    const isWhole = 'data' in M && !M.data.includes(Number.NaN);
-    const { listed, values, known } = listEntries(M);
-    requireRoom(COPIES.entries * known.length + (rows + cols) * rank * (COPIES.factors + (isWhole ? 0 : rank)));
-    const pairs = listed.count === known.length ? listed : listed.select(known);
-    const weights = filled(known.length, 1);
-    const entries = {
-      rows,
-      cols,
-      pairs,
-      targets: values.gathered(known),
-      weights,
-      graph: pairs.link(rows + cols, weights),
-    };
-    const lines = listLoose(entries.graph, filled(rows + cols, rank));
+    const whole = plainRank && 'data' in M && !M.data.includes(Number.NaN) ? M : undefined;
+    const entries = listEntries(M);
+    if (entries.known.length === 0) throw new InputError('no entry of M is known');
+    const width = plainRank ?? 0;
+    requireRoom(COPIES.entries * entries.known.length + (rows + cols) * width * (COPIES.factors + (whole ? 0 : width)));
+    const known = sortedEntries(M, entries);
+    requireMagnitude(known.targets.maxAbs(), 'the entries of M have');
+    if (!whole) run.ignore(['method', 'maxNodes', 'fallback', 'scaling'], NO_DUAL);
+    const { lines, hasGroups } = scoped(() => looseLines(known, model.shrinkage === 0 ? (model.rank as number) : 1));
+    const fit = plainRank
+      ? completeAtRank(known, plainRank, lines.length > 0, whole, run)
+      : completeWithShrinkage(known, model, run);
+
+    const { outcome, F, offsets, ...choice } = fit;
+    const [left, right, down, across] = [
+      F.rowRange(0, rows),
+      F.rowRange(rows),
+      offsets.slice(0, rows),
+      offsets.slice(rows),
+    ];
+    const x =
+      'data' in M
+        ? gemm(1, left, right, 'NT', 1, mat(rows, cols).fill(0).addBroadcast(down, across))
+        : entriesOf(entries.listed, F, offsets);
     const loose = { rows: lines.filter((i) => i < rows), cols: lines.filter((i) => i >= rows).map((i) => i - rows) };
-    const outcome = isWhole ? truncate(M, rank, run) : fit(entries, rank, lines.length > 0, run);
-    const F = outcome.x.asMatrix(rows + cols, rank);
-    const [left, right] = [F.rowRange(0, rows), F.rowRange(rows, rows + cols)];
-    const [shape, x] = 'data' in M ? [M, product(left, right, 'NT')] : [vectorShape(listed.count), listed.entries(F)];
-    warnOfLoose(loose, rank, run);
-    const rmsError = Math.sqrt((2 * outcome.objective) / known.length);
+    warnOfLoose(loose, hasGroups, model, run);
+    // An exact fit that the entries determine is right however far it reaches.
+    if (!(plainRank && outcome.status === 'optimal' && lines.length === 0)) warnOfFar(known, fit, x, run);
     return {
-      ...report<Matrix | Float64Array>(outcome, shape, run, x.download()),
-      left: new Matrix(rows, rank, left.download()),
-      right: new Matrix(cols, rank, right.download()),
-      rmsError,
+      ...report<Matrix | Float64Array>(outcome, 'data' in M ? M : vectorShape(x.length), run, x.download()),
+      left: new Matrix(rows, F.cols, left.download()),
+      right: new Matrix(cols, F.cols, right.download()),
+      rowOffsets: asListInJson(down.download()),
+      colOffsets: asListInJson(across.download()),
+      rank: F.cols,
+      ...choice,
+      rmsError: Math.sqrt(entriesOf(known.pairs, F, offsets).distanceSquared(known.targets) / known.pairs.count),
       loose,
     };
   });

@@ -5,7 +5,8 @@ import { InputError } from '../../input/errors.js';
 import { readNumber } from '../../input/options.js';
 import { Columns, type Design } from '../../linalg/columns.js';
 import { cholesky, symmetricGemm } from '../../linalg/dense.js';
-import { filled, Ints, type Mat, mat, randomFiller, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
+import { filled, Ints, type Mat, mat, scoped, type Vec, zeros } from '../../wasm/index.js';
+import { dealt } from '../folds.js';
 
 const TUNING = {
   count: 10,
@@ -22,18 +23,6 @@ export interface Sample extends Design {
   share: number;
 }
 
-/** Shuffled, and then dealt out in turn, so that each fold has its share of each class. */
-function dealt(count: number, classes: Float64Array): Int32Array {
-  const keys = scoped(() => randomFiller(11)(vec(classes.length)).add(upload(classes), 4).download());
-  const folds = new Int32Array(keys.length);
-  for (const [place, i] of folds
-    .map((_, k) => k)
-    .sort((a, b) => keys[a] - keys[b])
-    .entries())
-    folds[i] = place % count;
-  return folds;
-}
-
 /** The rows of each fold. `labels` are those of a binomial family. */
 export function readFolds(given: unknown, rows: number, labels: Float64Array | undefined): number[][] {
   const folds = isList(given)
@@ -42,7 +31,8 @@ export function readFolds(given: unknown, rows: number, labels: Float64Array | u
         given === undefined
           ? Math.min(TUNING.count, rows)
           : readNumber(given, 'folds', { integer: true, atLeast: 2, atMost: rows }),
-        labels ?? new Float64Array(rows),
+        rows,
+        labels,
       );
   requireLength(folds, rows, 'folds');
   const members = new Map<number, number[]>();
