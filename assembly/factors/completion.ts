@@ -5,15 +5,16 @@ import { Doubles, mark, release } from '../memory';
 import { laneSum, madd } from '../simd';
 import { Indices } from '../sparse/arrays';
 
-/** Writes the positions that put these keys below n in rising order. Equal keys keep theirs. */
-export function orderByKey(n: i32, count: i32, keys: Indices, out: Indices): void {
+/** Writes the positions that put these keys below n in rising order, but for their last `shift` bits. Ties keep their order. */
+export function orderByKey(n: i32, count: i32, keys: Indices, shift: i32, out: Indices): void {
   const position = mark();
   const starts = Indices.filled(n + 1, 0);
-  for (let k = 0; k < count; k++) starts[keys[k] + 1] += 1;
+  for (let k = 0; k < count; k++) starts[(keys[k] >> shift) + 1] += 1;
   for (let i = 0; i < n; i++) starts[i + 1] += starts[i];
   for (let k = 0; k < count; k++) {
-    out[starts[keys[k]]] = k;
-    starts[keys[k]] += 1;
+    const key = keys[k] >> shift;
+    out[starts[key]] = k;
+    starts[key] += 1;
   }
   release(position);
 }

@@ -1,7 +1,7 @@
 // Listed entries of a matrix that is held as a factor F, with a row for each point. Entry k is xₖ = ⟨fᵢ, fⱼ⟩, or
 // ‖fᵢ − fⱼ‖² for distances. Either is quadratic in F, so its gradient ∇xₖ(F) is linear in F.
 
-import { axpy } from '../blas/vector';
+import { axpy, dot } from '../blas/vector';
 import { at, doubles, get, mark, release, reserve, set } from '../memory';
 import { laneSum, madd } from '../simd';
 import { Indices, Lines } from '../sparse/arrays';
@@ -167,33 +167,28 @@ export function addPairBlocks(described: usize, curvatures: usize, f: usize, blo
   release(position);
 }
 
+/** The neighbours that are fetched together, so that their cache misses overlap. */
+const BATCH = 64;
+
 /** The same for inner products, from a graph whose edges carry the curvatures. Each block then stays in cache. */
 export function addNeighbourBlocks(linked: usize, r: i32, f: usize, blocks: usize): void {
   const graph = changetype<Lines>(linked);
+  const position = mark();
+  const columns = doubles((r + 1) * BATCH);
+  const weighted = at(columns, r * BATCH);
   for (let i = 0; i < graph.count; i++) {
-    const block = at(blocks, i * r * r);
-    const end = graph.starts[i + 1];
-    let p = graph.starts[i];
-    for (; p + 2 <= end; p += 2) {
-      const u = at(f, graph.indices[p] * r);
-      const v = at(f, graph.indices[p + 1] * r);
+    for (let p = graph.starts[i], end = graph.starts[i + 1]; p < end; p += BATCH) {
+      const count = min(BATCH, end - p);
+      for (let a = 0; a < r; a++)
+        for (let q = 0; q < count; q++) set(columns, a * BATCH + q, get(f, graph.indices[p + q] * r + a));
       for (let a = 0; a < r; a++) {
-        const first = f64x2.splat(get(graph.values, p) * get(u, a));
-        const second = f64x2.splat(get(graph.values, p + 1) * get(v, a));
-        const row = at(block, a * r);
-        let b = 0;
-        for (; b < a; b += 2)
-          addTo(at(row, b), madd(first, v128.load(at(u, b)), f64x2.mul(second, v128.load(at(v, b)))));
-        if (b === a)
-          set(
-            row,
-            a,
-            get(row, a) + f64x2.extract_lane(first, 0) * get(u, a) + f64x2.extract_lane(second, 0) * get(v, a),
-          );
+        const row = at(blocks, (i * r + a) * r);
+        for (let q = 0; q < count; q++) set(weighted, q, get(graph.values, p + q) * get(columns, a * BATCH + q));
+        for (let b = 0; b <= a; b++) set(row, b, get(row, b) + dot(count, weighted, at(columns, b * BATCH)));
       }
     }
-    if (p < end) addOuter(r, r, get(graph.values, p), at(f, graph.indices[p] * r), block);
   }
+  release(position);
 }
 
 /**

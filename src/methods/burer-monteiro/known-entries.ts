@@ -2,13 +2,31 @@
 
 import { orthonormaliseRows, product, singularDecompose } from '../../linalg/dense.js';
 import type { Operand } from '../../linalg/subspace.js';
-import { type Ints, kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/index.js';
+import { Ints, kernel, type Mat, mat, scoped, type Vec, vec } from '../../wasm/index.js';
 import type { PairData, Pairs } from './pairs.js';
 
-/** The pairs join row i to row `rows` + j of the factor. They are in the order of the longer side. */
+/** The pairs join row i to row `rows` + j of the factor. They are in `cacheOrder`. */
 export interface KnownEntries extends PairData {
   rows: number;
   cols: number;
+}
+
+/** A shorter side of more than `longest` lines is cut into panels of 2^`bits`. */
+export const PANELS = { longest: 8000, bits: 12 };
+
+/**
+ * The order in which a pass over the pairs finds the factor in cache: panel by panel of the shorter side, and in each
+ * along the longer side. It is newly allocated.
+ */
+export function cacheOrder({ rows, cols }: Pick<KnownEntries, 'rows' | 'cols'>, { count, first, second }: Pairs): Ints {
+  const orderBy = (keys: Ints, shift: number): Ints => {
+    const order = new Ints(count);
+    kernel.orderByKey(rows + cols, count, keys.at, shift, order.at);
+    return order;
+  };
+  const [longer, shorter] = rows >= cols ? [first, second] : [second, first];
+  const along = orderBy(longer, 0);
+  return Math.min(rows, cols) <= PANELS.longest ? along : along.gathered(orderBy(shorter.gathered(along), PANELS.bits));
 }
 
 /** ⟨fᵢ, fⱼ⟩ + offsetsᵢ + offsetsⱼ for each pair, newly allocated. */

@@ -9,7 +9,7 @@ import { cholesky, eigendecompose, gemm, product } from '../../linalg/dense.js';
 import type { Run } from '../../solve/run.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { kernel, type Mat, mat, randomFiller, scoped, vec, zeros } from '../../wasm/index.js';
-import { sparseOperand } from './known-entries.js';
+import { PANELS, sparseOperand } from './known-entries.js';
 import type { SoftImpute } from './soft-impute.js';
 
 const TUNING = {
@@ -20,7 +20,7 @@ const TUNING = {
   /** At the end, the passes double each time the proof shows that a direction was missed. */
   end: { rounds: 100, passes: 8, mostPasses: 300, steps: 30 },
   /** The residual's Gram matrix is factorised up to this order, or while that costs no more than the fit has. */
-  gram: { order: 2000, most: 8000 },
+  gramOrder: 2000,
   /** The multiples of the residual's estimated norm that are tried for the bound of a fit that is not proved. */
   margins: [1.003, 1.03, 1.3, 3],
 };
@@ -61,8 +61,8 @@ function confirmNorm(
 ): boolean {
   const { known, residual } = fit;
   const { rows, cols, pairs } = known;
-  const [n, { order, most }] = [Math.min(rows, cols), TUNING.gram];
-  if (n <= order || (n <= most && n ** 3 <= 10 * run.work)) {
+  const n = Math.min(rows, cols);
+  if (n <= TUNING.gramOrder || (n <= PANELS.longest && n ** 3 <= 10 * run.work)) {
     const [lines, places, base] = rows >= cols ? [pairs.first, pairs.second, rows] : [pairs.second, pairs.first, 0];
     const gram = mat(n, n)
       .fill(0)

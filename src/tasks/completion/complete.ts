@@ -7,13 +7,13 @@ import { asListInJson, Matrix, type MatrixInput, type Vector } from '../../input
 import { readBoolean, readChoice, readNumber } from '../../input/options.js';
 import { isSparseInput, readSparse, type Sparse, type SparseMatrixInput } from '../../input/sparse.js';
 import { gemm, matvec } from '../../linalg/dense.js';
-import { entriesOf, type KnownEntries } from '../../methods/burer-monteiro/known-entries.js';
+import { cacheOrder, entriesOf, type KnownEntries } from '../../methods/burer-monteiro/known-entries.js';
 import { pathsFromHub } from '../../methods/burer-monteiro/landmarks.js';
 import { listKnown, listLoose, Pairs } from '../../methods/burer-monteiro/pairs.js';
 import { NO_DUAL, type Options, Run } from '../../solve/run.js';
 import type { Result } from '../../verdict/result.js';
 import { requireRoom } from '../../wasm/engine.js';
-import { type Address, filled, Ints, kernel, mat, scoped, upload, uploadMatrix, type Vec } from '../../wasm/index.js';
+import { type Address, filled, Ints, mat, scoped, upload, uploadMatrix, type Vec } from '../../wasm/index.js';
 import { splitOptions } from '../options.js';
 import type { ShrinkagePoint } from './held-out.js';
 import { type Completed, type CompletionModel, completeAtRank, completeWithShrinkage } from './models.js';
@@ -81,14 +81,11 @@ function listEntries(M: Dense | Sparse): { listed: Pairs; values: Vec; known: In
   return { listed: pairsOf(first, second.view), values, known: positions };
 }
 
-/** In the order of the longer side, so that a pass over them finds its factor in cache. They live in the caller's scope. */
-function sortedEntries(
-  { rows, cols }: Dense | Sparse,
-  { listed, values, known }: ReturnType<typeof listEntries>,
-): KnownEntries {
+/** They live in the caller's scope. */
+function sortedEntries(M: Dense | Sparse, { listed, values, known }: ReturnType<typeof listEntries>): KnownEntries {
+  const { rows, cols } = M;
   const own = listed.count === known.length ? listed : listed.select(known);
-  const order = new Ints(own.count);
-  kernel.orderByKey(rows + cols, own.count, (rows >= cols ? own.first : own.second).at, order.at);
+  const order = cacheOrder(M, own);
   const [pairs, weights] = [own.select(order), filled(own.count, 1)];
   const targets = values.gathered(known.gathered(order));
   return { rows, cols, pairs, targets, weights, graph: pairs.link(rows + cols, weights) };
