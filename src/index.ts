@@ -51,6 +51,7 @@ export {
   type PairEmbeddingOptions,
 } from './tasks/embedding/embed.js';
 export type { Mask } from './tasks/options.js';
+export type { MandateOptions } from './tasks/portfolio/mandate.js';
 export { type PortfolioOptions, type PortfolioResult, sparsePortfolio } from './tasks/portfolio/portfolio.js';
 export { type FitOptions, type FitResult, fitRegression, predict } from './tasks/regression/fit.js';
 export type { RegressionResult } from './tasks/regression/model.js';

@@ -111,6 +111,13 @@ export function meetsRows(node: Node, share: f64): bool {
   return true;
 }
 
+/** Where only x = 0 meets the rows, the steps shrink x for ever and never meet them to a share of their terms. */
+function finishShrinking(node: Node): void {
+  if (node.length > EPSILON * node.longest || meetsRows(node, MET)) return;
+  for (let i = 0; i < node.size; i++) set(node.x, i, node.confine(i, 0));
+  node.refresh();
+}
+
 /** With G: whether the last step has left more rounding in u than u's own, so that another must take it out. */
 function needsRefinement(face: Face): bool {
   return face.node.misfitNorm > 0 && face.misfitMoved > face.node.misfitNorm;
@@ -178,6 +185,7 @@ export function solveNode(face: Face): i32 {
     isRefining = blocked === NONE && !isRefining && needsRefinement(face);
     newest = blocked === NONE && !isRefining ? admitBest(face) : NONE;
     if (blocked !== NONE || isRefining || newest !== NONE) continue;
+    if (maxAbs(node.rows, node.right) === 0) finishShrinking(node);
     const isFeasible = meetsRows(node, MET);
     if (isFeasible ? isStationary(face) : isEmpty(face, step)) {
       status = isFeasible ? SOLVED : EMPTY;

@@ -104,10 +104,10 @@ export function valueBeyond(node: Node): f64 {
     let count: f64 = 0;
     for (let i = 0; i < node.size; i++) {
       const v = get(node.x, i);
-      if (v === 0 || node.group[i] !== g) continue;
+      if (v === 0 || !node.isIn(i, g)) continue;
       if (node.states[i] === FREE) count++;
       if (v < get(node.lower, i) || v > get(node.upper, i) || count > get(node.room, g)) return Infinity;
-      total += (get(node.diagonal, i) * v * v) / 2 + get(node.price, i);
+      if (node.group[i] === g) total += (get(node.diagonal, i) * v * v) / 2 + get(node.price, i);
     }
   }
   return total;
@@ -122,7 +122,7 @@ export function adjustLimitMultipliers(node: Node): bool {
     let price: f64 = 0;
     for (let i = 0; i < node.size; i++) {
       const v = get(node.x, i);
-      if (v === 0 || node.states[i] !== FREE || node.group[i] !== g) continue;
+      if (v === 0 || node.states[i] !== FREE || !node.isIn(i, g)) continue;
       count += min<f64>(1, abs(v) / node.reach(i, v));
       mass += sqrt(get(node.diagonal, i)) * abs(v);
       price = get(node.price, i);

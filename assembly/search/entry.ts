@@ -3,7 +3,7 @@
 import { extreme } from '../blas/entrywise';
 import { copy, fill, norm } from '../blas/vector';
 import { at, doubles, EPSILON, get, mark, release, reserve, set } from '../memory';
-import { Indices } from '../sparse/arrays';
+import { Indices, NONE } from '../sparse/arrays';
 import { EMPTY, meetsRows, SOLVED, solveNode, UNSOLVED } from './active-set';
 import {
   adjustLimitMultipliers,
@@ -19,7 +19,7 @@ import { DROPPED, FREE, KEPT, Node } from './node';
 
 /**
  * `table` has rows for the entries' c, d, lower, upper, price and x. With a positive `height`, `matrix` has G's columns
- * and then t, and d is 0. The solver lives in the caller's scope.
+ * and then t, and d is 0. `group` has the entries' groups and then their second ones. The solver lives in the caller's scope.
  */
 export function openNodes(
   size: i32,
@@ -58,6 +58,7 @@ export function openNodes(
   node.price = at(table, 4 * size);
   node.x = at(table, 5 * size);
   node.group = changetype<Indices>(group);
+  node.secondGroup = changetype<Indices>(group + 4 * size);
   node.states = changetype<Indices>(states);
   node.limitMultiplier = limitMultipliers;
   node.y = y;
@@ -65,6 +66,7 @@ export function openNodes(
   node.gradient = doubles(size);
   node.residual = doubles(rows);
   node.terms = doubles(rows);
+  node.longest = 0;
   node.work = 0;
   return changetype<usize>(Face.of(node));
 }
@@ -72,10 +74,15 @@ export function openNodes(
 /** Counts the room, and drops the free entries of a group that has none. Returns whether the limits hold. */
 function findRoom(node: Node, limits: usize): bool {
   copy(node.groups, limits, node.room);
-  for (let i = 0; i < node.size; i++)
-    if (node.states[i] === KEPT) set(node.room, node.group[i], get(node.room, node.group[i]) - 1);
-  for (let i = 0; i < node.size; i++)
-    if (node.states[i] === FREE && get(node.room, node.group[i]) === 0) node.states[i] = DROPPED;
+  for (let k = 0; k < 2 * node.size; k++) {
+    const g = node.group[k];
+    if (g !== NONE && node.states[k < node.size ? k : k - node.size] === KEPT) set(node.room, g, get(node.room, g) - 1);
+  }
+  for (let k = 0; k < 2 * node.size; k++) {
+    const g = node.group[k];
+    const i = k < node.size ? k : k - node.size;
+    if (g !== NONE && node.states[i] === FREE && get(node.room, g) === 0) node.states[i] = DROPPED;
+  }
   for (let g = 0; g < node.groups; g++) if (get(node.room, g) === 0) set(node.limitMultiplier, g, 0);
   return extreme(node.groups, node.room, false) >= 0;
 }

@@ -13,7 +13,7 @@ import { absolute } from '../blas/entrywise';
 import { axpy, copy, dot, fill, norm, scale } from '../blas/vector';
 import { dropSmall } from '../judge';
 import { at, EPSILON, get, set } from '../memory';
-import { Indices } from '../sparse/arrays';
+import { Indices, NONE } from '../sparse/arrays';
 
 export const FREE = 0;
 export const KEPT = 1;
@@ -39,7 +39,9 @@ export class Node {
   lower: usize;
   upper: usize;
   price: usize;
+  /** For each entry its group, and a second one that it also counts in, or NONE. */
   group: Indices;
+  secondGroup: Indices;
   states: Indices;
   room: usize;
   limitMultiplier: usize;
@@ -52,6 +54,8 @@ export class Node {
   residual: usize;
   terms: usize;
   length: f64;
+  /** The greatest `length` so far. */
+  longest: f64;
   /** With G: t and u, and their norms. */
   target: usize;
   misfit: usize;
@@ -85,7 +89,13 @@ export class Node {
   }
 
   charge(i: i32): f64 {
-    return get(this.price, i) + get(this.limitMultiplier, this.group[i]);
+    const second = this.secondGroup[i];
+    const own = get(this.price, i) + get(this.limitMultiplier, this.group[i]);
+    return second === NONE ? own : own + get(this.limitMultiplier, second);
+  }
+
+  isIn(i: i32, g: i32): bool {
+    return this.group[i] === g || this.secondGroup[i] === g;
   }
 
   /** How far from 0 the line of a free entry goes, on the side of this sign. */
@@ -146,6 +156,7 @@ export class Node {
       axpy(this.size, v, at(this.matrix, i * this.size), this.gradient);
       this.work += this.size;
     }
+    this.longest = max(this.longest, this.length);
     // A step divides the residual of dependent rows by next to nothing, so their rounding must not count.
     dropSmall(this.rows, 2 * EPSILON, this.terms, this.residual);
     if (this.height === 0) return;
@@ -204,6 +215,8 @@ export class Node {
     // A slope that a linear term and the rows alone decide owes nothing to G.
     const linear = abs(get(this.linear, i));
     if (this.height > 0) return FACTOR_NOISE * (this.misfitNorm + this.pullTerms(i, this.y)) + GRAM_NOISE * linear;
-    return GRAM_NOISE * (this.length + abs(get(this.linear, i)) + this.pullTerms(i, this.y));
+    return (
+      GRAM_NOISE * (max(this.length, EPSILON * this.longest) + abs(get(this.linear, i)) + this.pullTerms(i, this.y))
+    );
   }
 }

@@ -44,7 +44,7 @@ export function l1Ball(options?: { radius?: number }): ProxFunction {
     convex: true,
     copies: 4,
     symmetry: { rising: true },
-    lift: (program, u) => program.addBounds(program.addCombination(1, [1, program.addParts(u)]), -Infinity, radius),
+    lift: (program, u) => program.addBounds(program.addSum(program.addParts(u)), -Infinity, radius),
     bind: (binding) =>
       plainMap(binding, {
         polyhedral: true,

@@ -74,9 +74,9 @@ export class Program {
     return new Argument(false, this.variables - count, zeros(count));
   }
 
-  /** The rows A u, for the entries of A. */
-  addRows(count: number, { rows, cols, values }: Triplets, u: Argument): Argument {
-    const { start } = this.asVariables(u);
+  /** The rows A u, for the entries of A. By default u is all the variables. */
+  addRows(count: number, { rows, cols, values }: Triplets, u?: Argument): Argument {
+    const start = u ? this.asVariables(u).start : 0;
     const moved = (indices: Int32Array, by: number): Int32Array => (by === 0 ? indices : indices.map((i) => i + by));
     this.coefficients.push({ rows: moved(rows, this.rows), cols: moved(cols, start), values });
     this.rows += count;
@@ -107,7 +107,13 @@ export class Program {
 
   /** New rows that equal u. */
   copyAsRows(u: Argument): Argument {
-    return this.addRows(u.length, this.entriesOf(u), new Argument(false, 0, zeros(0))).minus(u.offset);
+    return this.addRows(u.length, this.entriesOf(u)).minus(u.offset);
+  }
+
+  /** A new row that is the sum of u. */
+  addSum(u: Argument): Argument {
+    const own = this.entriesOf(u);
+    return this.addRows(1, { ...own, rows: own.rows.fill(0) }).minus(filled(1, u.offset.sum()));
   }
 
   /** Adds coefficient·variables to the rows. */
@@ -129,7 +135,7 @@ export class Program {
     return u.isRow || u.offset.maxAbs() > 0 ? this.copyOf(u) : u;
   }
 
-  /** New variables p, q ≥ 0 with u = p − q, plus the variables of `others`. Nothing may gain by raising both. */
+  /** p ≥ 0 and then q ≥ 0, with u = p − q, plus the variables of `others`. Nothing may gain by raising both. */
   addParts(u: Argument, ...others: Argument[]): Argument {
     const [rows, parts] = [this.copyAsRows(u), this.addVariables(2 * u.length)];
     this.addToRows(rows, -1, parts.slice(0, u.length));

@@ -4,7 +4,7 @@
 
 import type { RowBlock } from '../constraints/constraint.js';
 import { listEntries, sparseRowsOf } from '../constraints/sparse-operator.js';
-import { type Argument, type Atom, expanded, HALF_SQUARE, Program } from '../functions/program.js';
+import { Argument, type Atom, expanded, HALF_SQUARE, Program } from '../functions/program.js';
 import type { Intervals } from '../input/bounds.js';
 import { joinedTriplets, type Triplets } from '../input/sparse.js';
 import { uploadEntries } from '../linalg/sparse-cholesky.js';
@@ -21,9 +21,10 @@ const TUNING = {
   dense: 0.1,
 };
 
-/** An entry of x is at its kink wherever all of these variables have their values in `at`. */
+/** Each of these entries of x has its value in `kinks` wherever all of its `variables` have theirs in `at`. */
 export interface Kinks {
-  x: Argument;
+  entries: Ints;
+  kinks: Vec;
   variables: Argument[];
   at: Vec;
 }
@@ -47,6 +48,9 @@ export class QuadraticProgram extends Program {
   readonly kinks: Kinks[] = [];
   private readonly squares: { u: Argument; weights: Vec }[] = [];
   private readonly slopes: { u: Argument; weights: Vec }[] = [];
+
+  /** The two parts that a variable less an offset has been given, by its number and the offset. */
+  private readonly parts = new Map<string, [number, number]>();
 
   /** The number of rows in `rowBlocks`. */
   get boundedRows(): number {
@@ -78,18 +82,55 @@ export class QuadraticProgram extends Program {
     else this.expand(u, { low, high, compliance }, weights);
   }
 
-  /** The parts get the bounds that those of x imply, since a search needs them for its bounds. */
+  /** The square of shifted variables is multiplied out, since copies of them would take the curvature away from a search. */
+  override addQuadratic(Q: Triplets, u: Argument, weight: number): void {
+    const own = u.isRow ? u : new Argument(false, u.start, zeros(u.length));
+    super.addQuadratic(Q, own, weight);
+    if (u.isRow || u.offset.maxAbs() === 0) return;
+    const { rows, cols, values } = uploadEntries(Q);
+    const pull = zeros(u.length).scatterAdd(rows, values.multiply(u.offset.gathered(cols)).scale(weight));
+    this.constant += pull.dot(u.offset) / 2;
+    this.addLinear(own, pull.scale(-1));
+  }
+
+  /** A search pays for every row. So an entry of one sign is its own part, and terms with the same kink share theirs. */
   override addParts(u: Argument, ...others: Argument[]): Argument {
-    const parts = super.addParts(u, ...others);
-    const { lower, upper } = this.rangeOf(u);
+    if (u.isRow || others.length > 0)
+      return this.addOwnParts(u, u.isRow ? undefined : [...u.offset.view.keys()], others);
+    const [{ lower, upper }, offsets, n] = [this.rangeOf(u), u.offset.download(), u.length];
+    const keyOf = (i: number): string => `${u.start + i} ${offsets[i]}`;
+    const crossing = [...offsets.keys()].filter((i) => lower[i] < 0 && upper[i] > 0 && !this.parts.has(keyOf(i)));
+    const { start } = this.addOwnParts(u, crossing, []);
+    for (const [k, i] of crossing.entries()) this.parts.set(keyOf(i), [start + k, start + crossing.length + k]);
+    const [cols, values, shifts] = [new Int32Array(2 * n), new Float64Array(2 * n), new Float64Array(2 * n)];
+    for (let i = 0; i < n; i++) {
+      const [own, sign] = [this.parts.get(keyOf(i)), lower[i] >= 0 ? 1 : -1];
+      const place = sign > 0 ? i : n + i;
+      if (own) [cols[i], cols[n + i], values[i], values[n + i]] = [...own, 1, 1];
+      else [cols[place], values[place], shifts[place]] = [u.start + i, sign, sign * offsets[i]];
+    }
+    return this.addRows(2 * n, { rows: cols.map((_, p) => p), cols, values }).minus(upload(shifts));
+  }
+
+  /** Variables for the parts of u, or of these entries of it. They get the bounds that those of x imply, which a search needs. */
+  private addOwnParts(u: Argument, places: number[] | undefined, others: Argument[]): Argument {
+    const cols = places && Int32Array.from(places, (i) => u.start + i);
+    const picked = cols && { rows: cols.map((_, k) => k), cols, values: new Float64Array(cols.length).fill(1) };
+    const own = picked ? this.addRows(cols.length, picked).minus(u.offset.gathered(Ints.from(places))) : u;
+    const [parts, { lower, upper }] = [super.addParts(own, ...others), this.rangeOf(own)];
     this.addBounds(parts, 0, concatenated([upload(upper), upload(lower).scale(-1)]).clamp(0, Infinity));
-    if (!u.isRow)
-      this.kinks.push({
-        x: u,
-        variables: [parts.slice(0, u.length), parts.slice(u.length), ...others],
-        at: zeros(u.length),
-      });
+    const variables = [parts.slice(0, own.length), parts.slice(own.length), ...others];
+    if (cols) this.kinks.push({ entries: Ints.from(cols), kinks: own.offset, variables, at: zeros(own.length) });
     return parts;
+  }
+
+  /** Gives the parts of x the values that go with it. */
+  fillParts(all: Vec): void {
+    for (const { entries, kinks, variables } of this.kinks) {
+      const u = all.gathered(entries).subtract(kinks);
+      for (const [k, { start }] of variables.slice(0, variables.length > 1 ? 2 : 0).entries())
+        all.slice(start).set(u.scaled(k === 0 ? 1 : -1).clamp(0, Infinity));
+    }
   }
 
   /** The values that u can take while x is within `range`. */

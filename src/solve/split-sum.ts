@@ -49,9 +49,13 @@ const isPiecewise = ({ kind }: Atom): boolean => kind === undefined;
 const isQuadratic = ({ kind, low, high }: Atom): boolean =>
   !kind && (low === high || (low === -Infinity && high === Infinity));
 
-/** The function that comes first acts on x, which then lies exactly in its domain. */
+/** The function that comes first acts on x, which then lies exactly in its domain. A search branches on it first. */
 const precedence = ({ definition, given }: BoundTerm): number =>
   (definition?.convex ? 4 : 0) + (definition?.lift ? 2 : 0) + (given.isSet ? 0 : 1) + (given.offset ? 0.5 : 0);
+
+/** The most nonzeros that the term allows. The tightest such limit comes before everything else. */
+const limitOf = ({ definition, given }: BoundTerm, size = sizeOf(given.shape)): number =>
+  Math.min(size, definition?.supportRules?.(size)[0].limit ?? size);
 
 /** The bounds that a function has for its entries, unless it is made of blocks. */
 function intervalsOf({ supportRules, entrywise }: FunctionDefinition, count: number): Intervals | undefined {
@@ -140,7 +144,8 @@ export class SplitSum {
     }
     const kept = terms.filter((term) => !isLifted(term));
     for (const term of terms) if (!kept.includes(term)) term.liftInto(program, this.x);
-    const functions = kept.filter(({ definition }) => definition).sort((a, b) => precedence(a) - precedence(b));
+    const functions = kept.filter(({ definition }) => definition);
+    functions.sort((a, b) => (expands ? limitOf(a) - limitOf(b) : 0) || precedence(a) - precedence(b));
     this.main = functions.find(({ stack }) => !stack);
     this.tied = functions.filter((term) => term !== this.main);
     this.smooth = kept.filter((term): term is BoundTerm & SmoothSummand => term.g !== undefined && term.weight > 0);
@@ -166,6 +171,7 @@ export class SplitSum {
     const x0 = zeros(size).set(solve.start);
     for (const [k, { variables }] of this.ties.entries())
       x0.slice(variables.start).set(this.tied[k].argumentAt(solve.start));
+    program.fillParts(x0);
     const metric = metricFor(g, definition, false, x0);
     return {
       model: bindModel({ definition, shape, rowBlocks }, metric),
@@ -180,11 +186,11 @@ export class SplitSum {
   snap(all: Vec): void {
     // A spectral term would lose its low rank, which only a barrier does not have.
     if (this.main?.definition?.mixing && this.main.definition.convex && !this.main.definition.signed) return;
-    for (const { x, variables, at } of this.program.kinks) {
+    for (const { entries, kinks, variables, at } of this.program.kinks) {
       const of = ({ start, length }: Argument): Vec => all.slice(start, start + length);
-      const apart = variables.reduce((sum, own) => sum.add(of(own).minus(at).abs()), zeros(x.length));
-      const places = filled(x.length, 1).zeroWhere(apart).nonzeros();
-      if (x.start < this.x.length) of(x).scatter(places, x.offset.gathered(places));
+      const apart = variables.reduce((sum, own) => sum.add(of(own).minus(at).abs()), zeros(at.length));
+      const places = filled(at.length, 1).zeroWhere(apart).nonzeros();
+      all.scatter(entries.gathered(places), kinks.gathered(places));
     }
   }
 
@@ -195,7 +201,7 @@ export class SplitSum {
     this.ties.push({ row, variables });
     if (stack || !(definition?.entrywise || definition?.supportRules)) return;
     const at = definition.shift?.by ? upload(definition.shift.by) : zeros(x.length);
-    program.kinks.push({ x: x.minus(at), variables: [variables], at });
+    program.kinks.push({ entries: filled(x.length, 1).nonzeros(), kinks: at, variables: [variables], at });
   }
 
   /** The functions on consecutive variables, with boxes between them. Bounds that the main term cannot take become rows. */

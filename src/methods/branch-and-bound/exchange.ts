@@ -147,7 +147,7 @@ export class Exchanges {
   private accepts(support: number[]): boolean {
     const { solver } = this;
     const states = solver.states.view;
-    for (let i = 0; i < states.length; i++) states[i] = solver.rootStates[i] === FREE ? DROPPED : KEPT;
+    for (let i = 0; i < states.length; i++) states[i] = solver.rootStates[i] === KEPT ? KEPT : DROPPED;
     for (const i of support) states[i] = KEPT;
     const before = solver.work;
     const { objective, rounding } = solver.solve();

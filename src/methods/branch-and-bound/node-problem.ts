@@ -2,6 +2,7 @@
 
 import type { Model } from '../../dual/model.js';
 import type { SupportRule } from '../../functions/function.js';
+import { FREE } from '../../functions/function.js';
 import type { Intervals } from '../../input/bounds.js';
 import { isDefinite } from '../../linalg/definite.js';
 import { vecmat } from '../../linalg/dense.js';
@@ -9,7 +10,7 @@ import type { ConvexQuadratic, Gram, SmoothTerm } from '../../smooth/smooth-term
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { typicalDemand } from '../../verdict/rows.js';
-import { EPSILON, filled, kernel, type Mat, mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
+import { EPSILON, filled, type Ints, kernel, type Mat, mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 
 /**
  * A sum of squares is searched on the Gram matrix of [A b] only if that has no eigenvalue below this once its diagonal
@@ -91,6 +92,14 @@ export interface DenseRows extends Intervals {
   matrix: Mat;
 }
 
+/** Rows with the copies taken out of them. */
+export interface Presolved extends DenseRows {
+  /** The numbers of the rows that are left, and how many there were. */
+  kept: Ints;
+  count: number;
+  copies: { original: number; copy: number }[];
+}
+
 /** For the variables that f's support is chosen in, and in the caller's scope. A right side that is rounding beside a point of x's size, or beside the others, becomes 0. */
 export function denseRowsOf({ stack, shift }: Model, x: Vec): DenseRows {
   const [norms, taken] = [stack.norms, shift?.by ? stack.apply(shift.by) : zeros(stack.count)];
@@ -98,6 +107,39 @@ export function denseRowsOf({ stack, shift }: Model, x: Vec): DenseRows {
   const [lower, upper] = [stack.bounds.lower, stack.bounds.upper].map((side) => side.minus(taken));
   for (const side of [lower, upper]) side.dropSmall(ROUNDING * size, norms);
   return { matrix: stack.denseRows(), lower: lower.download(), upper: upper.download() };
+}
+
+/**
+ * Finds the rows v − w = 0 that only give v a second choice of support: w is in no other row and not in the objective,
+ * and both may be 0. The solver then counts v in both choices and needs no row, which would cost it cubic time.
+ */
+export function withoutCopies(
+  rows: DenseRows,
+  rules: readonly SupportRule[],
+  isInert: (i: number) => boolean,
+): Presolved {
+  const { matrix, lower, upper } = rows;
+  const states = rules.flatMap((rule) => [...rule.states]);
+  const [copies, isKept, taken] = [[] as Presolved['copies'], filled(matrix.rows, 1), new Set<number>()];
+  const uses = vec(matrix.cols);
+  kernel.combineMagnitudes(matrix.rows, matrix.cols, matrix.at, isKept.at, uses.at);
+  const first = rules[0].states.length;
+  for (let j = 0; j < matrix.rows && rules.length > 1; j++) {
+    const [original, copy, more] =
+      lower[j] === 0 && upper[j] === 0 ? scoped(() => [...matrix.row(j).nonzeros().view]) : [];
+    if (more !== undefined || !(original < first && copy >= first) || taken.has(original)) continue;
+    const { view } = matrix.row(j);
+    const isCopy = view[original] === -view[copy] && uses.view[copy] === Math.abs(view[copy]) && isInert(copy);
+    if (!isCopy || states[original] !== FREE || states[copy] !== FREE) continue;
+    copies.push({ original, copy });
+    taken.add(original);
+    isKept.view[j] = 0;
+  }
+  const kept = isKept.nonzeros();
+  const [places, left] = [[...kept.view], mat(kept.length, matrix.cols)];
+  for (const [k, j] of places.entries()) left.row(k).set(matrix.row(j));
+  const [low, high] = [lower, upper].map((side) => Float64Array.from(places, (j) => side[j]));
+  return { matrix: left, lower: low, upper: high, kept, count: matrix.rows, copies };
 }
 
 /** The magnitude that each variable's bounds allow it. */

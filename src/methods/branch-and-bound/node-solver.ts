@@ -1,11 +1,11 @@
 // A convex quadratic with a choice of support, in the form that assembly/search solves: every variable scaled to unit
 // curvature, every row to unit norm, and a slack for each inequality.
 
-import { FREE, KEPT, type SupportRule } from '../../functions/function.js';
+import { DROPPED, FREE, KEPT, type SupportRule } from '../../functions/function.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
 import type { Offer } from '../../verdict/criteria.js';
 import { type Address, EPSILON, Ints, kernel, type Mat, mat, upload, type Vec, vec, zeros } from '../../wasm/index.js';
-import type { DenseRows, NodeObjective } from './node-problem.js';
+import type { NodeObjective, Presolved } from './node-problem.js';
 
 /** What a node costs in JavaScript, in flops. */
 const OVERHEAD = 4000;
@@ -66,7 +66,7 @@ export class NodeSolver {
   constructor(
     private readonly owner: OuterSolve,
     private readonly objective: NodeObjective,
-    given: DenseRows,
+    private readonly given: Presolved,
     readonly parts: readonly SupportRule[],
     private readonly roots: Vec,
   ) {
@@ -79,7 +79,7 @@ export class NodeSolver {
     this.table = mat(6, size).fill(0);
     const [linear, , lower, upper, price, x] = [0, 1, 2, 3, 4, 5].map((k) => this.table.row(k));
     this.x = x;
-    const groups = new Int32Array(size).fill(parts.length);
+    const groups = new Int32Array(2 * size).fill(parts.length).fill(-1, size);
     this.rootStates = new Int32Array(size).fill(KEPT);
     let start = 0;
     for (const [k, part] of parts.entries()) {
@@ -90,6 +90,13 @@ export class NodeSolver {
       groups.fill(k, start, end);
       this.rootStates.set(part.states, start);
       start = end;
+    }
+    for (const { original: i, copy } of given.copies) {
+      const [low, high] = [Math.max(lower.view[i], lower.view[copy]), Math.min(upper.view[i], upper.view[copy])];
+      if (low <= high) [lower.view[i], upper.view[i]] = [low, high];
+      else this.rootStates[i] = DROPPED;
+      price.view[i] += price.view[copy];
+      [groups[size + i], this.rootStates[copy]] = [groups[copy], DROPPED];
     }
     const factors = this.roots.reciprocal();
     this.matrix = scaledMatrix(objective, factors, size);
@@ -159,15 +166,18 @@ export class NodeSolver {
   write(out: Vec, roundoffFloor: number): Pick<Offer, 'penalty' | 'y' | 'stationarity'> {
     const [own, roots, x] = [this.x.view, this.roots.view, out.view];
     let [i, penalty] = [0, 0];
+    const originals = new Map(this.given.copies.map(({ original, copy }) => [copy, original]));
     for (const { lower, upper, prices, states } of this.parts) {
       for (let k = 0; k < lower.length; k++, i++) {
         const isRoundoff = Math.abs(own[i]) <= roundoffFloor && states[k] === FREE;
-        x[i] = isRoundoff ? 0 : Math.min(upper[k], Math.max(lower[k], own[i] / roots[i]));
+        const original = originals.get(i);
+        const value = original === undefined ? own[i] / roots[i] : x[original];
+        x[i] = (original === undefined ? isRoundoff : value === 0) ? 0 : Math.min(upper[k], Math.max(lower[k], value));
         if (x[i] !== 0) penalty += prices[k];
       }
     }
     penalty += this.owner.model.shift?.restore(out) ?? 0;
-    const y = this.rowScales.times(this.y);
+    const y = zeros(this.given.count).scatter(this.given.kept, this.rowScales.times(this.y));
     return { penalty, y: y.download(), stationarity: this.figures.view[4] * this.roots.max() };
   }
 

@@ -42,7 +42,11 @@ export class QuadraticRelaxation implements Relaxation<Start> {
     const { objective, rounding, bound: rough } = solver.solve(TUNING.rounds[decision ? 'node' : 'root'], before);
     // The true objective has less rounding than the solver's, and so anchors a better bound.
     const accurate = objective - rounding < before ? this.exchanges.offer() : undefined;
-    const bound = accurate === undefined ? rough - rounding : accurate - Math.max(0, objective - rough);
+    // An offer that has shed the price of an entry that was roundoff is no anchor.
+    const bound = Math.max(
+      rough - rounding,
+      accurate === undefined ? -Infinity : accurate - Math.max(0, objective - rough),
+    );
     const result = bound < verdict.cutoff ? this.split(bound) : { bound };
     const hasTime = this.exchanges.work < TUNING.exchangeShare * solver.work;
     if (verdict.cutoff < before || (objective < Infinity && hasTime)) this.exchanges.improve(solver.x);

@@ -12,14 +12,21 @@ import { filled, mat, scoped, type Vec } from '../../wasm/index.js';
 import { SearchBudget } from './budget.js';
 import { splitCost, splitDiagonal } from './diagonal-split.js';
 import { Exchanges } from './exchange.js';
-import { boundedSizes, denseRowsOf, impliedSizes, nodeObjective, variableScales } from './node-problem.js';
+import {
+  boundedSizes,
+  denseRowsOf,
+  impliedSizes,
+  nodeObjective,
+  variableScales,
+  withoutCopies,
+} from './node-problem.js';
 import { NodeSolver } from './node-solver.js';
 import { QuadraticRelaxation } from './quadratic-relaxation.js';
 import { searchTree } from './tree.js';
 
 const TUNING = {
   /** Larger problems are left to the other methods. */
-  most: { variables: 4000, rows: 300 },
+  most: { variables: 4000, rows: 600 },
   /** A singular objective has weak bounds, and gets only these flops for its setup. */
   singularSetup: SECOND / 16,
   /** The flops of a QR factorisation run this many times as fast as those of a search. */
@@ -76,7 +83,8 @@ export function searchSupports(solve: OuterSolve): Stop | undefined {
   const objective = nodeObjective(solve, (flops) => new SearchBudget(solve, n).affords(flops / TUNING.factorSpeed));
   if (!objective) return undefined;
   const rules = model.definition.supportRules?.(n) as SupportRule[];
-  const rows = denseRowsOf(model, current.x);
+  const isInert = (i: number): boolean => g.curvatures?.view[i] === 0 && objective.c.view[i] === 0;
+  const rows = withoutCopies(denseRowsOf(model, current.x), rules, isInert);
   const scalesFor = (sizes: number[], level: number): Vec =>
     variableScales(g.curvatures as Vec, rows, sizes, Math.abs(level));
   // The first scales rest on the objective at the start, which may be far above the optimum.

@@ -3,7 +3,7 @@
 import { definitionOf } from '../../functions/function.js';
 import { squaredDistance } from '../../functions/squared-distance.js';
 import { requireLength } from '../../input/arrays.js';
-import { isWorthSearching, searchSupports } from '../../methods/branch-and-bound/support-search.js';
+import { hasSupports, searchSupports } from '../../methods/branch-and-bound/support-search.js';
 import { interiorPointOnSum, refuteBounds } from '../../methods/interior-point/sum.js';
 import { proximalPoint } from '../../methods/proximal/proximal-point.js';
 import { fitOffer } from '../../verdict/criteria.js';
@@ -68,7 +68,10 @@ function splitRoute(solve: SumSolve): Outcome {
       outer.attempt(proximalPoint, 'admm');
       if (outer.hasUsablePoint) return 'stalled';
     }
-    return (expands && isWorthSearching(outer) && outer.attempt(searchSupports)) || usual();
+    if (!expands || run.maxNodes === 0 || !hasSupports(outer)) return usual();
+    // Gradient steps would need a search for each prox, so one search comes first whatever it costs. It may begin at x0.
+    outer.verdict.offerPoint(fitOffer(problem.x0, false, 'branch-and-bound'));
+    return outer.attempt(searchSupports) ?? usual();
   }
   const outcome = solveOuter(problem, run, { y0, adapt: judgedAsSum(solve, split), route: stages });
 

@@ -1,93 +1,66 @@
-// Mean-variance portfolios with a limit on the number of holdings.
+// Mean-variance portfolios with limits on their holdings and their trades.
 
-import { OUTER_COPIES, readStructure } from '../../api/problem.js';
-import { outerProblem } from '../../api/proximal-gradient.js';
 import { brief, report } from '../../api/report.js';
-import { type Constraint, readConstraints } from '../../constraints/constraint.js';
+import type { Constraint } from '../../constraints/constraint.js';
 import { linear } from '../../constraints/linear.js';
-import { sum } from '../../constraints/sums.js';
-import { sparse } from '../../functions/sparsity.js';
-import { readVector, requireLength, vectorShape } from '../../input/arrays.js';
-import { type Intervals, readBounds } from '../../input/bounds.js';
+import { type Dense, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
 import type { MatrixInput, Vector, VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
-import { hasSupports, searchSupports } from '../../methods/branch-and-bound/support-search.js';
-import { quadraticTerm } from '../../smooth/quadratic.js';
-import type { SmoothTerm } from '../../smooth/smooth-term.js';
-import { drive } from '../../solve/driver.js';
-import type { OuterSolve } from '../../solve/outer-solve.js';
-import { openOuter, routeOuter } from '../../solve/routes/outer.js';
+import { matvec } from '../../linalg/dense.js';
 import { type Options, Run } from '../../solve/run.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import type { Result, Stop } from '../../verdict/result.js';
-import type { Outcome } from '../../verdict/verdict.js';
-import { type Mat, mat, scoped, upload, uploadMatrix, zeros } from '../../wasm/index.js';
+import type { Result } from '../../verdict/result.js';
+import { type Mat, scoped, upload, uploadMatrix, zeros } from '../../wasm/index.js';
 import { readSquare, splitOptions } from '../options.js';
 import { SYMMETRISED } from '../symmetric.js';
+import { explainInfeasibility, invest, TOLERANCE } from './invest.js';
+import { MANDATE_KEYS, type Mandate, type MandateOptions, readMandate, readPerAsset } from './mandate.js';
 
 /** The argument of `sparsePortfolio`, with the solver's options. */
-export interface PortfolioOptions extends Options {
+export interface PortfolioOptions extends Options, MandateOptions {
   covariance: MatrixInput;
   /** Expected returns; needed with `targetReturn` or `minReturn`. */
   mean?: VectorInput;
-  /** The most assets to hold; by default, all. */
-  maxAssets?: number;
-  /** The expected return to meet exactly. Omit it for the least variance. */
+  /** The expected return to meet exactly. */
   targetReturn?: number;
   /** The least expected return, in place of `targetReturn`. */
   minReturn?: number;
-  /** Bounds on the weight of an asset that is held; defaults 0 and 1. */
-  lower?: number | VectorInput;
-  upper?: number | VectorInput;
-  /** Further conditions on the weights, such as a `linear` cap on each sector. */
-  constraints?: readonly Constraint[];
+  /** γ: minimises γ·variance − return + costs, in place of the variance. */
+  riskAversion?: number;
+  /** Weights to track: the variance is that of x − benchmark. */
+  benchmark?: VectorInput;
 }
 
-/** The result of `sparsePortfolio`. `x` holds the weights; the objective and its bound are variances. */
+/** The result of `sparsePortfolio`. `x` holds the weights. Without `riskAversion`, the objective is the variance. */
 export interface PortfolioResult extends Result<Vector> {
+  /** That of x, or of x − benchmark. */
   variance: number;
-  /** NaN if no mean was given. */
+  /** Before costs. NaN if no mean was given. */
   expectedReturn: number;
   /** The indices of the assets held. */
   assets: number[];
+  /** The indices of the assets whose weights differ from `current`, or that are held if it is not given. */
+  trades: number[];
+  /** Σ|x − current| */
+  turnover: number;
+  /** What `tradeCost` and `tradeFee` come to. */
+  costs: number;
 }
 
-// biome-ignore format: a list of names
-const KEYS = ['covariance', 'mean', 'maxAssets', 'targetReturn', 'minReturn', 'lower', 'upper', 'constraints'] as const;
+const KEYS = ['covariance', 'mean', 'targetReturn', 'minReturn', 'riskAversion', 'benchmark', ...MANDATE_KEYS] as const;
 
-const TUNING = {
-  tolerance: 1e-8,
-  /** Shares of the variances that may make up for rounding. The last, times √n, covers a file with five digits. */
-  shifts: [1e-13, 1e-11, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5],
-  /** The nodes spent on each end of the returns that can be reached. */
-  rangeNodes: 200,
-};
+/** Shares of the variances that may make up for rounding. The last, times √n, covers a file with five digits. */
+const SHIFTS = [1e-13, 1e-11, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5];
 
-/** What is asked of the weights, apart from their return. */
-interface Mandate extends Intervals {
-  limit: number;
-  constraints: readonly Constraint[];
-}
-
-/** The least ½ xᵀQ x + cᵀx over fully invested weights. It lives in the caller's scope. */
-function invest(g: SmoothTerm, mandate: Mandate, returns: Constraint[], run: Run): Outcome {
-  const { limit, lower, upper, constraints } = mandate;
-  const f = sparse({ k: limit, lower, upper });
-  const even = lower.map(() => 1 / lower.length);
-  const structure = readStructure(f, [sum({ value: 1 }), ...returns, ...constraints], even, 'x', {}, OUTER_COPIES);
-  // Caps that are too low have a direct proof, where the search would try every support.
-  const searchesFirst = !explainBounds(mandate);
-  const route = (solve: OuterSolve): Stop =>
-    (searchesFirst && hasSupports(solve) && solve.attempt(searchSupports)) || routeOuter(solve);
-  return drive(openOuter(outerProblem(structure, g, 1, upload(even)), run), route);
-}
+const UNBOUNDED =
+  'sparsePortfolio: some mix of the assets has a return and no variance, and nothing limits its size; give finite lower and upper, or maxGross';
 
 /** Raises the diagonal until Q is semidefinite, if rounding can explain why it is not. Returns the share added. */
 function repairRounding(Q: Mat): number {
   const variances = Q.diagonal();
-  for (const share of [0, ...TUNING.shifts.map((shift) => shift * Math.sqrt(Q.rows))]) {
+  for (const share of [0, ...SHIFTS.map((shift) => shift * Math.sqrt(Q.rows))]) {
     const raised = variances.scaled(1 + share);
     Q.setDiagonal(raised);
     if (isSemidefinite(Q)) return share;
@@ -115,79 +88,63 @@ function readReturns({ targetReturn, minReturn }: PortfolioOptions, mean: Float6
   return [linear({ A: [mean], ...side })];
 }
 
-/** Why no holdings within their bounds can add up to 1, if counting shows it. */
-function explainBounds({ limit, lower, upper }: Mandate): string | undefined {
-  const caps = upper
-    .filter((cap) => cap > 0)
-    .sort()
-    .reverse()
-    .slice(0, limit);
-  const most = caps.reduce((total, cap) => total + cap, 0);
-  if (most < 1 - TUNING.tolerance)
-    return `the caps on ${caps.length} assets add up to ${brief(most)} at most, and the weights must add up to 1`;
-  return lower.every((least) => least > 1)
-    ? 'every least holding is above 1, and the weights must add up to 1'
-    : undefined;
+/** Symmetric and semidefinite, in the caller's scope. */
+function uploadCovariance(covariance: Dense, run: Run): Mat {
+  const Q = uploadMatrix(covariance);
+  if (isAsymmetric(Q)) run.warn(SYMMETRISED);
+  const raised = repairRounding(Q.symmetrise());
+  if (raised > TOLERANCE)
+    run.warn(
+      `Rounding had left the covariance indefinite, so its variances were raised by ${brief(raised, 1)} of themselves.`,
+    );
+  return Q;
 }
 
-function explainInfeasibility(
-  mandate: Mandate,
-  mean: Float64Array | undefined,
-  wanted: number | undefined,
-  run: Run,
-): string {
-  const unmet = `no weights within their bounds add up to 1${mandate.limit < mandate.lower.length ? ` with at most ${mandate.limit} assets` : ''}${mandate.constraints.length > 0 ? ' and meet the constraints' : ''}`;
-  if (!mean || wanted === undefined || run.interrupted()) return unmet;
-  const [least, most] = [1, -1].map((sign) =>
-    scoped(() => {
-      const [n, c] = [mean.length, upload(mean)];
-      c.scale(sign);
-      const own = run.sibling({
-        maxNodes: TUNING.rangeNodes,
-        maxIterations: undefined,
-        y0: undefined,
-        onIteration: undefined,
-      });
-      return sign * invest(quadraticTerm(mat(n, n).fill(0), c), mandate, [], own).lowerBound;
-    }),
-  );
-  if (!Number.isFinite(least + most)) return unmet;
-  const range = `the returns that can be reached lie between ${brief(least)} and ${brief(most)}`;
-  return wanted < least || wanted > most
-    ? `${range}, and ${brief(wanted)} does not`
-    : `${range}, but no allowed holdings give ${brief(wanted)}`;
+function readRiskAversion(given: PortfolioOptions): number | undefined {
+  if (given.riskAversion !== undefined) return readNumber(given.riskAversion, 'riskAversion', { atLeast: 0 });
+  const cost = (['tradeCost', 'tradeFee'] as const).find((key) => given[key] !== undefined);
+  if (cost) throw new InputError(`sparsePortfolio: ${cost} needs riskAversion, which weighs it against the variance`);
+  return undefined;
 }
 
-/** The fully invested weights of least variance, with at most `maxAssets` holdings. docs/tasks.md says when that is proved. */
+function tradesTo(x: Float64Array, mandate: Mandate): Pick<PortfolioResult, 'trades' | 'turnover' | 'costs'> {
+  const { current, tradeCost, tradeFee } = mandate;
+  const sizes = upload(x.map((weight, i) => Math.abs(weight - (current?.[i] ?? 0))));
+  const trades = [...sizes.nonzeros().view];
+  return {
+    trades,
+    turnover: sizes.sum(),
+    costs: tradeFee * trades.length + (tradeCost ? sizes.dot(upload(tradeCost)) : 0),
+  };
+}
+
+/**
+ * The weights of least variance, or of the best balance of variance, return and costs, under limits on the holdings and
+ * the trades. docs/tasks.md says when that is proved.
+ */
 export function sparsePortfolio(options: PortfolioOptions): PortfolioResult {
   const [given, solver] = splitOptions(options, 'sparsePortfolio', KEYS);
-  const run = new Run(solver, TUNING.tolerance);
+  const run = new Run(solver, TOLERANCE);
   const covariance = readSquare(given.covariance, 'covariance', false);
   const n = covariance.rows;
-  const limit = readNumber(given.maxAssets ?? n, 'maxAssets', { integer: true, atLeast: 1 });
-  const bounds = readBounds({ lower: given.lower ?? 0, upper: given.upper ?? 1 }, 'sparsePortfolio')(n);
-  const mean = given.mean === undefined ? undefined : readVector(given.mean, 'mean');
-  if (mean) requireLength(mean, n, 'mean');
+  const [mandate, aversion] = [readMandate(given, n), readRiskAversion(given)];
+  const [mean, benchmark] = [readPerAsset(given.mean, 'mean', n), readPerAsset(given.benchmark, 'benchmark', n)];
   const returns = readReturns(given, mean);
-  readConstraints(vectorShape(n), given.constraints);
-  const mandate = { ...bounds, limit, constraints: given.constraints ?? [] };
   return scoped(() => {
-    const Q = uploadMatrix(covariance);
-    if (isAsymmetric(Q)) run.warn(SYMMETRISED);
-    Q.symmetrise().scale(2);
-    const raised = repairRounding(Q);
-    if (raised > TUNING.tolerance)
-      run.warn(
-        `Rounding had left the covariance indefinite, so its variances were raised by ${brief(raised, 1)} of themselves.`,
-      );
-    const outcome = invest(quadraticTerm(Q, zeros(n)), mandate, returns, run);
-    const explanation =
-      outcome.status === 'infeasible'
-        ? (explainBounds(mandate) ?? explainInfeasibility(mandate, mean, given.targetReturn ?? given.minReturn, run))
-        : undefined;
+    const Q = uploadCovariance(covariance, run);
+    const c = mean && aversion !== undefined ? upload(mean).scale(-1) : zeros(n);
+    const outcome = invest({ Q: Q.scaled(2 * (aversion ?? 1)), c, benchmark }, mandate, returns, run);
+    if (outcome.ray) throw new InputError(UNBOUNDED);
+    const wanted = given.targetReturn ?? given.minReturn;
+    const explanation = outcome.status === 'infeasible' ? explainInfeasibility(mandate, mean, wanted, run) : undefined;
     const result = report<Float64Array>({ ...outcome, explanation }, vectorShape(n), run);
-    const { x, objective: variance } = result;
-    const expectedReturn = mean ? x.reduce((total, weight, i) => total + weight * mean[i], 0) : Number.NaN;
-    return { ...result, variance, expectedReturn, assets: [...x.keys()].filter((i) => x[i] !== 0) };
+    const [{ x }, active] = [result, benchmark ? outcome.x.minus(upload(benchmark)) : outcome.x];
+    return {
+      ...result,
+      variance: aversion === undefined ? result.objective : Math.max(0, active.dot(matvec(1, Q, active))),
+      expectedReturn: mean ? outcome.x.dot(upload(mean)) : Number.NaN,
+      assets: [...outcome.x.nonzeros().view],
+      ...tradesTo(x, mandate),
+    };
   });
 }
