@@ -11,6 +11,7 @@ export {
   fillUnknown,
   reciprocal,
   replaceZeros,
+  splitKnown,
   squareRoot,
   weightedSquares,
 } from './blas/entrywise';

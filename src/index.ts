@@ -51,6 +51,7 @@ export {
   type PairEmbeddingOptions,
 } from './tasks/embedding/embed.js';
 export type { Mask } from './tasks/options.js';
+export { type CovarianceEstimate, type EstimationOptions, estimateCovariance } from './tasks/portfolio/covariance.js';
 export type { MandateOptions } from './tasks/portfolio/mandate.js';
 export { type PortfolioOptions, type PortfolioResult, sparsePortfolio } from './tasks/portfolio/portfolio.js';
 export { type FitOptions, type FitResult, fitRegression, predict } from './tasks/regression/fit.js';
@@ -64,5 +65,6 @@ export {
   sparseRegression,
 } from './tasks/regression/regression.js';
 export { type DenoisingOptions, type DenoisingResult, denoiseSeries } from './tasks/series/denoise.js';
+export type { RankPoint } from './tasks/series/order.js';
 export type { Iteration, Method, MethodUsed, Result, Status, Stop } from './verdict/result.js';
 export { type Configuration, configure } from './wasm/configure.js';

@@ -70,3 +70,12 @@ export function reciprocal(n: i32, x: usize, shift: f64, out: usize): void {
 export function addScalar(n: i32, a: f64, x: usize): void {
   for (let i = 0; i < n; i++) set(x, i, get(x, i) + a);
 }
+
+/** Writes 1 to `known` where x is a number, and 0 to both where it is NaN. */
+export function splitKnown(n: i32, x: usize, known: usize): void {
+  for (let i = 0; i < n; i++) {
+    const isGap = Number.isNaN(get(x, i));
+    set(known, i, isGap ? 0 : 1);
+    if (isGap) set(x, i, 0);
+  }
+}

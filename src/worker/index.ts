@@ -103,7 +103,7 @@ export function completeMatrix(M: object, options?: object): Promise<object> {
 /** `denoiseSeries`, in a worker. */
 export function denoiseSeries(
   series: VectorInput,
-  options: RemoteOptions<lib.DenoisingOptions>,
+  options?: RemoteOptions<lib.DenoisingOptions>,
 ): Promise<lib.DenoisingResult> {
   return callInWorker('denoiseSeries', [series, options], 1);
 }
@@ -111,6 +111,11 @@ export function denoiseSeries(
 /** `sparsePortfolio`, in a worker. */
 export function sparsePortfolio(options: RemoteOptions<lib.PortfolioOptions>): Promise<lib.PortfolioResult> {
   return callInWorker('sparsePortfolio', [options], 0);
+}
+
+/** `estimateCovariance`, in a worker. */
+export function estimateCovariance(options: RemoteOptions<lib.EstimationOptions>): Promise<lib.CovarianceEstimate> {
+  return callInWorker('estimateCovariance', [options], 0);
 }
 
 /** `fitRegression`, in a worker. */

@@ -39,18 +39,21 @@ function triangulation(squares: Mat, marks: number[], dimension: number): Mat {
   return vectors.rowRange(0, axes);
 }
 
-/**
- * Overwrites F. Returns the points that no path joins to the majority, which start together. Throws if there is no such
- * majority.
- */
+/** The points that no path joins to the majority, given the paths from the hub. Throws if there is no such majority. */
+export function listStrays(graph: Address, paths: Vec): number[] {
+  const reach = paths.download();
+  const strays = [...reach.keys()].filter((i) => reach[i] === Infinity);
+  if (2 * strays.length >= reach.length)
+    throw new InputError(`D: no chain of known distances joins points ${kernel.busiestPoint(graph)} and ${strays[0]}`);
+  return strays;
+}
+
+/** Overwrites F. Returns the strays, which start together. */
 export function scaleFromLandmarks({ pairs, lengths }: Edges, F: Mat, run: Run): number[] {
   const { rows: n, cols: dimension } = F;
   const graph = pairs.link(n, lengths);
   const nearest = pathsFromHub(n, graph);
-  const reach = nearest.download();
-  const strays = [...reach.keys()].filter((i) => reach[i] === Infinity);
-  if (2 * strays.length >= n)
-    throw new InputError(`D: no chain of known distances joins points ${kernel.busiestPoint(graph)} and ${strays[0]}`);
+  const strays = listStrays(graph, nearest);
   const [index, none] = [Ints.from(strays), zeros(strays.length)];
   const count = Math.min(n - strays.length, Math.max(LANDMARKS.least, LANDMARKS.perDimension * dimension));
   const [all, marks] = [mat(count, n), [] as number[]];

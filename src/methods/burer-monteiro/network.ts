@@ -27,6 +27,8 @@ export interface Network {
   exact?: PairRows;
   anchors?: Anchors;
   edges: Edges;
+  /** Where to begin, in place of a scaling of the paths. No other start is then tried. */
+  start?: Mat;
 }
 
 function joined(a: Pairs, b: Pairs): Pairs {
@@ -70,10 +72,13 @@ export function placeAnchors({ indices }: Anchors, rows: Mat, F: Mat): void {
   for (const [k, i] of indices.entries()) F.row(i).set(rows.row(k));
 }
 
-/** Moves and turns F so that its anchors are nearest to the centred `target` (Procrustes). */
-export function align({ indices }: Anchors, target: Mat, F: Mat): void {
-  const own = mat(target.rows, target.cols);
-  for (const [k, i] of indices.entries()) F.row(i).scaled(-1, own.row(k));
+/** Newly allocated. */
+export const rowsAt = (F: Mat, indices: ArrayLike<number>): Mat =>
+  concatenated(Array.from(indices, (i) => F.row(i))).asMatrix(indices.length, F.cols);
+
+/** Moves and turns F so that its anchors, or else all its rows, are nearest to the centred `target` (Procrustes). */
+export function align(anchors: Anchors | undefined, target: Mat, F: Mat): void {
+  const own = anchors ? rowsAt(F, anchors.indices).scale(-1) : F.scaled(-1);
   F.addBroadcast(undefined, centre(own));
   const [left, right] = [mat(F.cols, F.cols), mat(F.cols, F.cols)];
   singularDecompose(product(own, target, 'TN'), F.cols, vec(F.cols), left, right);

@@ -3,7 +3,7 @@
 import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
 import { filled, Ints, kernel, type Mat, mat, NONE, scoped, type Vec, zeros } from '../../wasm/index.js';
-import { scaleFromLandmarks } from './landmarks.js';
+import { listStrays, pathsFromHub, scaleFromLandmarks } from './landmarks.js';
 import { searchFactors } from './local-search.js';
 import { align, centre, type Network, placeAnchors, withAnchorsLinked } from './network.js';
 import { type PairData, Pairs, pairMisfit } from './pairs.js';
@@ -28,7 +28,7 @@ const TUNING = {
 const stiffnessOf = ({ targets, weights, roots }: PairData, dimension: number): Vec =>
   roots ? weights.scaled(1 / dimension) : targets.times(weights).scale(4 / dimension);
 
-function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, state: SolveState): BurerMonteiro {
+export function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, state: SolveState): BurerMonteiro {
   const radii = filled(n, ANYWHERE);
   for (const i of anchors?.indices ?? []) radii.view[i] = FROZEN;
   const entry = edges.lengths.typicalEntry() ** 2 || 1;
@@ -40,6 +40,18 @@ function solverFor({ n, dimension, misfit, exact, anchors, edges }: Network, sta
   return new BurerMonteiro({ ...problem, translates: true, damping, exactHessianBelow, correction }, state);
 }
 
+/** Overwrites F with the first start. Returns the points that no path joins to the rest. */
+export function writeStart({ n, edges, start }: Network, solver: BurerMonteiro, F: Mat): number[] {
+  const strays = scoped(() => {
+    if (!start) return scaleFromLandmarks(edges, F, solver.state.run);
+    const graph = edges.pairs.link(n, edges.lengths);
+    centre(F.set(start));
+    return listStrays(graph, pathsFromHub(n, graph));
+  });
+  jitter(solver, F, TUNING.jitter);
+  return strays;
+}
+
 /** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. `present` turns them into what the verdict judges. The `strays` have no path to the rest. */
 export function placePoints(
   network: Network,
@@ -47,7 +59,7 @@ export function placePoints(
   present = (points: Mat): Mat => points,
 ): { converged: boolean; strays: number[] } {
   const { n, dimension, anchors } = network;
-  const { run, verdict } = state;
+  const { verdict } = state;
   const free = withAnchorsLinked(network);
   const solver = solverFor(free, state);
 
@@ -69,15 +81,14 @@ export function placePoints(
     placed.converged = last.converged;
   }
   function start(F: Mat): void {
-    placed.strays = scoped(() => scaleFromLandmarks(free.edges, F, run));
-    jitter(solver, F, TUNING.jitter);
+    placed.strays = writeStart(free, solver, F);
   }
   const { steps, unexplained } = TUNING.doubtful;
   const isThin = n <= TUNING.thin.points && free.misfit.pairs.count < TUNING.thin.pairs * n * dimension;
   const squares = free.misfit.targets.weightedSquares(free.misfit.weights);
   const isDoubtful = (first: FactorSolution): boolean =>
     isThin || first.steps > steps || 2 * first.value > unexplained * squares;
-  searchFactors(solver, { start, offer, isDoubtful });
+  searchFactors(solver, { start, offer, isDoubtful, isSingle: network.start !== undefined });
   return placed;
 }
 

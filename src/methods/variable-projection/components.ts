@@ -109,3 +109,12 @@ export function componentsOf(poles: readonly Pole[], x: Vec): Component[] {
     .filter(({ amplitude }) => amplitude !== 0 || allowed > 0)
     .sort((a, b) => a.frequency - b.frequency || a.degree - b.degree);
 }
+
+/** The sum of the components at so many samples from `first` on. */
+export const sumOfComponents = (components: readonly Component[], first: number, count: number): Float64Array =>
+  new Float64Array(count).map((_, k) => {
+    const t = first + k;
+    const termOf = ({ amplitude, degree, damping, frequency, phase }: Component): number =>
+      Math.exp(Math.log(amplitude) - damping * t) * t ** degree * Math.cos(2 * Math.PI * frequency * t + phase);
+    return components.reduce((total, component) => total + termOf(component), 0);
+  });

@@ -29,7 +29,7 @@ import { filled, Ints, kernel, type Mat, NONE, scoped, upload, uploadMatrix, typ
 import { type Mask, readMask, readSquare, splitOptions } from '../options.js';
 import { SYMMETRISED } from '../symmetric.js';
 import { type DistanceMatrix, embedMatrix } from './matrix.js';
-import { embedPairs, measurementsOf, mergeListing, type Placed } from './pairs.js';
+import { embedPairs, measurementsOf, mergeListing, type PairModel, type Placed } from './pairs.js';
 
 /** Options of `embedDistances`, beside the solver's. */
 export interface EmbeddingOptions extends Options {
@@ -41,8 +41,10 @@ export interface EmbeddingOptions extends Options {
   weights?: MatrixInput;
   /** Default false. Whether the input holds squared distances; the output never does. */
   squared?: boolean;
-  /** Whether an error is that of the squared distance (the default) or of the distance itself. */
-  loss?: 'squared' | 'distance';
+  /** Whether an error is that of the squared distance (the default) or of the distance itself. 'robust' is the second, without the gross errors. */
+  loss?: 'squared' | 'distance' | 'robust';
+  /** Coordinates to descend from, with a row for each point. Without anchors, the result is turned and moved to lie nearest to them. */
+  start?: MatrixInput;
   /** Points whose coordinates are known, with a row for each. */
   anchors?: { indices: VectorInput; coordinates: MatrixInput };
 }
@@ -55,7 +57,7 @@ export interface PairEmbeddingOptions extends Omit<EmbeddingOptions, 'exact' | '
 
 /** The result of `embedDistances`. `x` holds the fitted distances: all of them, or those that a sparse matrix lists. */
 export interface EmbeddingResult<X = Matrix> extends Result<X> {
-  /** A row for each point. Without anchors they are centred and on principal axes. */
+  /** A row for each point. Without anchors or a start they are centred and on principal axes. */
   coordinates: Matrix;
   /** The distances between those points: the same as `x`. */
   distances: X;
@@ -67,12 +69,14 @@ export interface EmbeddingResult<X = Matrix> extends Result<X> {
   rmsError: number;
   /** The points with too few distances to fix their place. */
   loose: number[];
+  /** The pairs, as [lower, higher], that the robust loss has left out of the fit, the objective and `rmsError`. */
+  outliers: [number, number][];
 }
 
 type Given = EmbeddingOptions | PairEmbeddingOptions;
 type Embedding<X> = Omit<EmbeddingResult<X>, 'distances'>;
 
-const KEYS = ['dimension', 'exact', 'weights', 'squared', 'loss', 'anchors'] as const;
+const KEYS = ['dimension', 'exact', 'weights', 'squared', 'loss', 'anchors', 'start'] as const;
 
 interface Request {
   given: Given;
@@ -119,6 +123,15 @@ function readAnchors({ anchors }: Given, n: number, dimension: number): Anchors 
   return { indices, coordinates: uploadMatrix(coordinates) };
 }
 
+/** In the caller's scope. */
+function readModel(given: Given, n: number): PairModel {
+  const dimension = readDimension(given, n);
+  const start = given.start === undefined ? undefined : readArray(given.start, 'start');
+  if (start) requireShape(start, matrixShape(n, dimension), 'start');
+  const [anchors, isRobust] = [readAnchors(given, n, dimension), given.loss === 'robust'];
+  return { n, dimension, anchors, offset: 0, start: start && uploadMatrix(start), isRobust };
+}
+
 function readExact({ exact }: Given, D: Dense, z: Mat): EntryLimits {
   const n = D.rows;
   const marks = exact === undefined ? undefined : readMask(exact, 'exact', D);
@@ -130,7 +143,8 @@ function readExact({ exact }: Given, D: Dense, z: Mat): EntryLimits {
   });
 }
 
-function warnOfInput(run: Run, symmetrised: boolean, loose: number[]): void {
+function warnOfInput(run: Run, symmetrised: boolean, { loose, outliers }: Pick<Placed, 'loose' | 'outliers'>): void {
+  if (outliers.length > 0) run.warn(`Distances left out as gross errors: ${outliers.length}.`);
   if (symmetrised) run.warn(SYMMETRISED);
   if (loose.length > 0) run.warn(`Too few distances fix the place of ${listNames('point', loose)}.`);
 }
@@ -139,18 +153,18 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
   const { given, run, roots } = request;
   const D = readSquare(input, 'D', true);
   const n = D.rows;
-  const dimension = readDimension(given, n);
   const { missing, symmetrised, ...data } = readDistances(D, request);
   const limits = readExact(given, D, data.z);
-  const anchors = readAnchors(given, n, dimension);
-  const hasDual = !roots && !anchors;
+  const model = readModel(given, n);
+  const { dimension } = model;
+  const hasDual = !roots && !model.anchors && !model.start;
   const finish = (
     outcome: Outcome,
     squares: Vec,
-    own: Pick<Placed, 'rmsError' | 'loose'> & { coordinates: Matrix },
+    own: Pick<Placed, 'rmsError' | 'loose' | 'outliers'> & { coordinates: Matrix },
   ) => {
     squares.sqrt(squares);
-    warnOfInput(run, symmetrised, own.loose);
+    warnOfInput(run, symmetrised, own);
     return { ...report<Matrix>(outcome, D, run, squares.download()), ...own, missing, symmetrised };
   };
 
@@ -163,15 +177,19 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
   if (!hasDual || pinsTwin || countKnown(data.z, data.weights, true) < (n * (n - 1)) / 2) {
     const own = data.z.diagonal();
     if (data.weights) own.multiply(data.weights.diagonal());
-    const model = { n, dimension, anchors, offset: own.dot(own) / 2 };
-    const placed = embedPairs(measurementsOf(data, limits, roots), model, run);
+    const placed = embedPairs(measurementsOf(data, limits, roots), { ...model, offset: own.dot(own) / 2 }, run);
     const [fitted, coordinates] = [vec(n * n), new Matrix(n, dimension, placed.x.download())];
     kernel.squaredDistances(n, dimension, placed.x.at, fitted.at);
     loose = placed.loose;
     if (isUsable(placed) || !hasDual || run.interrupted()) {
       run.ignore(DUAL_OPTIONS, NO_DUAL);
       const y = new Float64Array(n + limits.rows.length);
-      return finish({ ...placed, y }, fitted, { coordinates, rmsError: placed.rmsError, loose });
+      return finish({ ...placed, y }, fitted, {
+        coordinates,
+        rmsError: placed.rmsError,
+        loose,
+        outliers: placed.outliers,
+      });
     }
     // The dual may be able to show that the exact distances cannot hold.
     data.weights ??= filled(n * n, 1).asMatrix(n, n);
@@ -179,7 +197,7 @@ function embedDense(input: unknown, request: Request): Embedding<Matrix> {
   }
   const { coordinates, ...outcome } = embedMatrix(data, limits, dimension, run);
   const rmsError = kernel.rootError(n, outcome.x.at, data.z.at, data.weights?.at ?? NONE);
-  return finish(outcome, outcome.x, { coordinates, rmsError, loose });
+  return finish(outcome, outcome.x, { coordinates, rmsError, loose, outliers: [] });
 }
 
 function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Float64Array> {
@@ -191,7 +209,6 @@ function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Floa
   const { rows: n, triplets } = readSparse(input, 'D', check, true);
   const { rows, cols } = triplets;
   const listed = vectorShape(rows.length);
-  const dimension = readDimension(given, n);
   const values = onLossScale(triplets.values, request, (k) => `.values[${k}]`).download();
   const own = values.findIndex((value, k) => value > 0 && rows[k] === cols[k]);
   if (own >= 0)
@@ -202,12 +219,13 @@ function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Floa
   const weights =
     given.weights === undefined ? new Float64Array(rows.length).fill(1) : readWeights(given.weights, listed);
   const { differs, ...measurements } = mergeListing(n, { rows, cols, values, weights, exact }, roots);
-  const anchors = readAnchors(given, n, dimension);
-  const { rmsError, loose, ...outcome } = embedPairs(measurements, { n, dimension, anchors, offset: 0 }, run);
+  const model = readModel(given, n);
+  const { dimension } = model;
+  const { rmsError, loose, outliers, ...outcome } = embedPairs(measurements, model, run);
   const fitted = new Pairs(Ints.from(rows), Ints.from(cols), true).entries(outcome.x.asMatrix(n, dimension));
   fitted.sqrt(fitted);
   run.ignore(DUAL_OPTIONS, NO_DUAL);
-  warnOfInput(run, differs, loose);
+  warnOfInput(run, differs, { loose, outliers });
   return {
     ...report<Float64Array>(outcome, listed, run, fitted.download()),
     coordinates: new Matrix(n, dimension, outcome.x.download()),
@@ -215,6 +233,7 @@ function embedSparse(input: SparseMatrixInput, request: Request): Embedding<Floa
     symmetrised: differs,
     rmsError,
     loose,
+    outliers,
   };
 }
 
@@ -224,7 +243,7 @@ export function embedDistances(D: MatrixInput, options?: EmbeddingOptions): Embe
 export function embedDistances(D: SparseMatrixInput, options?: PairEmbeddingOptions): EmbeddingResult<Float64Array>;
 export function embedDistances(D: object, options?: Given): EmbeddingResult<Matrix | Float64Array> {
   const [given, solver] = splitOptions(options, 'embedDistances', KEYS);
-  const roots = readChoice(given.loss ?? 'squared', 'loss', ['squared', 'distance']) === 'distance';
+  const roots = readChoice(given.loss ?? 'squared', 'loss', ['squared', 'distance', 'robust']) !== 'squared';
   const request = { given, run: new Run(solver), roots };
   const result = scoped(() => (isSparseInput(D) ? embedSparse(D, request) : embedDense(D, request)));
   return { ...result, distances: result.x };

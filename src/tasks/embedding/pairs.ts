@@ -5,7 +5,16 @@ import { requireMagnitude } from '../../input/arrays.js';
 import type { Triplets } from '../../input/sparse.js';
 import type { PairRows } from '../../methods/burer-monteiro/augmented-lagrangian.js';
 import { pathsFromHub } from '../../methods/burer-monteiro/landmarks.js';
-import { type Anchors, type Network, placeAnchors, withAnchorsLinked } from '../../methods/burer-monteiro/network.js';
+import {
+  type Anchors,
+  align,
+  centre,
+  type Network,
+  placeAnchors,
+  rowsAt,
+  withAnchorsLinked,
+} from '../../methods/burer-monteiro/network.js';
+import { findOutliers } from '../../methods/burer-monteiro/outliers.js';
 import { listKnown, listLoose, type PairData, Pairs } from '../../methods/burer-monteiro/pairs.js';
 import { placePoints } from '../../methods/burer-monteiro/placement.js';
 import { toPrincipalAxes } from '../../methods/burer-monteiro/starts.js';
@@ -13,7 +22,7 @@ import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
 import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
 import type { Outcome } from '../../verdict/verdict.js';
-import { concatenated, filled, Ints, type Mat, mat, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
+import { filled, Ints, type Mat, mat, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
 import { followLeaders, type Groups, groupsOf } from './coincident.js';
 import { allowedViolation, type DistanceMatrix } from './matrix.js';
 
@@ -29,9 +38,13 @@ export interface PairModel {
   anchors: Anchors | undefined;
   /** What the objective has beyond the pairs. */
   offset: number;
+  start: Mat | undefined;
+  /** Set if gross errors are to be found and left out. */
+  isRobust: boolean;
 }
 
 export interface Placed extends Outcome {
+  outliers: [number, number][];
   loose: number[];
   rmsError: number;
 }
@@ -90,7 +103,7 @@ function loosePoints({ n, dimension, anchors, misfit }: Network, strays: number[
 }
 
 /** In the caller's scope. */
-function networkOf(all: Measurements, model: Omit<PairModel, 'offset'>): Network {
+function networkOf(all: Measurements, model: Pick<Network, 'n' | 'dimension' | 'anchors' | 'start'>): Network {
   const counted = all.weights.clone();
   if (all.exact) counted.add(all.exact);
   const misfit = selected(all, counted);
@@ -107,18 +120,20 @@ function coincidentPoints({ n, exact }: Network): Groups | undefined {
 }
 
 /** The network with a point for each group, in the caller's scope. */
-function contracted(all: Measurements, { dimension, anchors }: Network, { labels, leaders }: Groups): Network {
+function contracted(all: Measurements, { dimension, anchors, start }: Network, { labels, leaders }: Groups): Network {
   const [first, second] = [all.pairs.first, all.pairs.second].map((ends) => ends.view.map((i) => labels[i]));
   const isApart = upload(first.map((label, k) => Number(label !== second[k])));
   const apart = selected({ ...all, pairs: new Pairs(Ints.from(first), Ints.from(second), true) }, isApart);
   const exact = all.exact?.gathered(isApart.nonzeros());
   const rowOf = new Map(Array.from(anchors?.indices ?? [], (i, k) => [labels[i], k]));
-  const coordinates = anchors && concatenated([...rowOf.values()].map((k) => anchors.coordinates.row(k)));
-  const fixed = coordinates && {
+  const fixed = anchors && {
     indices: Int32Array.from(rowOf.keys()),
-    coordinates: coordinates.asMatrix(rowOf.size, dimension),
+    coordinates: rowsAt(anchors.coordinates, [...rowOf.values()]),
   };
-  return networkOf({ ...apart, exact }, { n: leaders.length, dimension, anchors: fixed });
+  return networkOf(
+    { ...apart, exact },
+    { n: leaders.length, dimension, anchors: fixed, start: start && rowsAt(start, leaders) },
+  );
 }
 
 /** The coordinates of every point from those of the groups, newly allocated. */
@@ -131,18 +146,49 @@ function expanded(merged: Mat, { n, anchors }: Network, groups: Groups): Mat {
   return points;
 }
 
+/** Gives the gross errors the weight 0, and lists them. The fit that found them is newly allocated. */
+function dropOutliers(all: Measurements, model: PairModel, run: Run): { outliers: Placed['outliers']; points: Mat } {
+  const network = { ...networkOf(all, model), misfit: all };
+  const [points, marks] = [mat(model.n, model.dimension).fill(0), zeros(all.pairs.count)];
+  drive(new SolveState(run, placementCriteria(network, 0, run), points), (solve) => {
+    const found = findOutliers(network, solve);
+    points.set(found.points);
+    marks.set(found.marks);
+    return 'converged';
+  });
+  all.weights.zeroWhere(all.exact ? marks.zeroWhere(all.exact) : marks);
+  const gross = all.pairs.select(marks.nonzeros());
+  return { outliers: Array.from(gross.first.view, (i, k) => [i, gross.second.view[k]]), points };
+}
+
+/** Moves and turns the points in place, to lie nearest to the start. */
+function alignedTo(start: Mat, points: Mat): Mat {
+  const target = start.clone();
+  const origin = centre(target);
+  align(undefined, target, points);
+  return points.addBroadcast(undefined, origin);
+}
+
 /** The outcome lives in the caller's scope, and its x holds the coordinates. */
-export function embedPairs(all: Measurements, { offset, ...model }: PairModel, run: Run): Placed {
-  const network = networkOf(all, model);
+export function embedPairs(all: Measurements, model: PairModel, run: Run): Placed {
+  requireMagnitude(
+    lengthsOf(selected(all, all.exact ? all.weights.plus(all.exact) : all.weights)).maxAbs() ** 2,
+    'the squared distances have',
+  );
+  const screened = model.isRobust && all.pairs.count > 0 ? dropOutliers(all, model, run) : undefined;
+  const network = networkOf(all, { ...model, start: screened?.points ?? model.start });
   const { misfit } = network;
   const lengths = lengthsOf(misfit);
-  requireMagnitude(lengths.maxAbs() ** 2, 'the squared distances have');
   const groups = coincidentPoints(network);
   const solved = groups ? contracted(all, network, groups) : network;
   let strays: number[] = [];
-  const start = zeros(model.n * model.dimension);
-  const outcome = drive(new SolveState(run, placementCriteria(network, offset, run), start), (solve) => {
-    const placed = placePoints(solved, solve, groups && ((points) => expanded(points, network, groups)));
+  function present(found: Mat): Mat {
+    const points = groups ? expanded(found, network, groups) : found;
+    return model.start && !model.anchors ? alignedTo(model.start, points) : points;
+  }
+  const start = network.start ?? zeros(model.n * model.dimension);
+  const outcome = drive(new SolveState(run, placementCriteria(network, model.offset, run), start), (solve) => {
+    const placed = placePoints(solved, solve, present);
     strays = placed.strays;
     return placed.converged ? 'converged' : 'stalled';
   });
@@ -151,7 +197,7 @@ export function embedPairs(all: Measurements, { offset, ...model }: PairModel, r
   fitted.sqrt(fitted);
   const rmsError = Math.sqrt(fitted.distanceSquared(lengths) / (fitted.length || 1));
   const members = groups && [...groups.labels.keys()].filter((i) => loose.has(groups.labels[i]));
-  return { ...outcome, rmsError, loose: members ?? [...loose] };
+  return { ...outcome, rmsError, loose: members ?? [...loose], outliers: screened?.outliers ?? [] };
 }
 
 /** Reads the pairs above the diagonal of a symmetric matrix. They live in the caller's scope. */

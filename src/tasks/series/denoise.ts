@@ -1,13 +1,13 @@
 // The nearest series of low rank. Nothing of the size of its trajectory matrix is formed, unless the dual is worth solving on it.
 
 import { readWeights } from '../../api/problem.js';
-import { report } from '../../api/report.js';
+import { brief, report } from '../../api/report.js';
 import { readVector, requireLength, requireMagnitude, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
 import type { Vector, VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { bandLengths } from '../../linalg/hankel.js';
-import { type Component, componentsOf } from '../../methods/variable-projection/components.js';
+import { type Component, componentsOf, sumOfComponents } from '../../methods/variable-projection/components.js';
 import type { SeriesData } from '../../methods/variable-projection/projection.js';
 import { PoleSearch, rankViolation } from '../../methods/variable-projection/search.js';
 import { drive, SolveState } from '../../solve/driver.js';
@@ -19,11 +19,14 @@ import type { Result } from '../../verdict/result.js';
 import { requireRoom } from '../../wasm/engine.js';
 import { filled, kernel, scoped, upload, type Vec, zeros } from '../../wasm/index.js';
 import { splitOptions } from '../options.js';
+import { chooseRank, type RankPoint } from './order.js';
 
 /** Options of `denoiseSeries`, beside the solver's. */
 export interface DenoisingOptions extends Options {
-  /** Of the trajectory matrix: one for each exponential, two for each sinusoid or linear trend. */
-  rank: number;
+  /** Of the trajectory matrix: one for each exponential, two for each sinusoid or linear trend. By default it is chosen from the data. */
+  rank?: number;
+  /** The number of samples to forecast; default 0. */
+  forecast?: number;
   /** Its number of rows. The default is half the series, but no more than 50 or four times the rank. */
   window?: number;
   /** Nonnegative, one for each sample. A sample of weight 0 is a gap. */
@@ -32,7 +35,14 @@ export interface DenoisingOptions extends Options {
 
 /** The result of `denoiseSeries`. `x` is the series; the objective is on its trajectory matrix. */
 export interface DenoisingResult extends Result<Vector> {
+  /** As given or chosen. */
+  rank: number;
   window: number;
+  /** The components, continued after the last sample. */
+  forecast: Vector;
+  /** Where the rank was chosen: the root mean square error of samples that were held out, and the ranks tried. Otherwise NaN and none. */
+  heldOutError: number;
+  path: RankPoint[];
   /** The damped waves that x is the sum of. There are none if the rank is too high to limit x. */
   components: Component[];
 }
@@ -42,6 +52,8 @@ const TUNING = {
   drift: 100,
   /** There is a warning if the fit leaves more than this share of the variation. */
   unexplained: 0.5,
+  /** There is one too if a forecast lies outside the data's range by its width, and by `slope` times what a straight line would add. */
+  slope: 2,
 };
 
 /** x is valid if its trajectory matrix has the rank, to a share of the distance moved. */
@@ -83,18 +95,48 @@ function warnOfPoorFit({ values, weights }: SeriesData, objective: number, rank:
     );
 }
 
+function warnOfRunaway(forecast: Float64Array, { values }: SeriesData, run: Run): void {
+  const [low, high, n] = [values.min(), values.max(), values.length];
+  const width = Math.max(high - low, Math.sqrt(ROUNDING) * values.maxAbs());
+  const k = forecast.findIndex(
+    (value, step) => !(Math.max(low - value, value - high) <= width * (1 + (TUNING.slope * step) / n)),
+  );
+  if (k >= 0)
+    run.warn(
+      `From step ${k + 1} the forecast leaves the data's range, ${brief(low)} to ${brief(high)}, far behind: a component grows. A lower rank may forecast better.`,
+    );
+}
+
 /** The nearest series whose trajectory (Hankel) matrix has low rank. NaN is a gap, which the answer fills. */
-export function denoiseSeries(series: VectorInput, options: DenoisingOptions): DenoisingResult {
-  const [given, solver] = splitOptions(options, 'denoiseSeries', ['rank', 'window', 'weights']);
+export function denoiseSeries(series: VectorInput, options?: DenoisingOptions): DenoisingResult {
+  const [given, solver] = splitOptions(options, 'denoiseSeries', ['rank', 'window', 'weights', 'forecast']);
   const run = new Run(solver);
   const samples = readVector(series, 'series', { allowNaN: true });
   const n = samples.length;
   if (n === 0) throw new InputError('series is empty');
-  const rank = readNumber(given.rank, 'rank', { integer: true, atLeast: 1 });
-  const usual = Math.min(Math.ceil(n / 2), Math.max(50, 4 * rank));
-  const window = readNumber(given.window ?? usual, 'window', { integer: true, atLeast: 1, atMost: n });
+  const steps = readNumber(given.forecast ?? 0, 'forecast', { integer: true, atLeast: 0, atMost: 1e7 });
+  const windowFor = (rank: number): number =>
+    readNumber(given.window ?? Math.min(Math.ceil(n / 2), Math.max(50, 4 * rank)), 'window', {
+      integer: true,
+      atLeast: 1,
+      atMost: n,
+    });
+  const { best, path } =
+    given.rank === undefined
+      ? scoped(() => {
+          const data = readSamples(samples, given.weights);
+          requireMagnitude(data.values.maxAbs() * Math.sqrt(data.weights.max()), 'the series has');
+          return chooseRank(data, Math.min(windowFor(n), n + 1 - windowFor(n)) - 1, run);
+        })
+      : { best: { rank: readNumber(given.rank, 'rank', { integer: true, atLeast: 1 }), error: Number.NaN }, path: [] };
+  const { rank, error: heldOutError } = best;
+  const window = windowFor(rank);
   const cols = n - window + 1;
   const isLimited = rank < Math.min(window, cols);
+  if (steps > 0 && !isLimited)
+    throw new InputError(
+      `forecast needs a rank below both sides of the ${window}×${cols} trajectory matrix, not ${rank}`,
+    );
   if (run.y0) requireLength(run.y0, window * cols, 'options.y0');
   if (isLimited) requireRoom(n * (40 + 12 * rank));
   return scoped(() => {
@@ -112,7 +154,10 @@ export function denoiseSeries(series: VectorInput, options: DenoisingOptions): D
       return 'duality-gap';
     });
     warnOfPoorFit(data, outcome.objective, rank, run);
+    const components = search ? componentsOf(search.best.poles, outcome.x) : [];
+    const forecast = sumOfComponents(components, n, steps);
+    warnOfRunaway(forecast, data, run);
     const result = report<Float64Array>({ ...outcome, y }, vectorShape(n), run);
-    return { ...result, window, components: search ? componentsOf(search.best.poles, outcome.x) : [] };
+    return { ...result, rank, window, components, forecast, heldOutError, path };
   });
 }
