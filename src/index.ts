@@ -37,6 +37,7 @@ export type { Component } from './methods/variable-projection/components.js';
 export type { Options, Progress } from './solve/run.js';
 export { type CompletionOptions, type CompletionResult, completeMatrix } from './tasks/completion/complete.js';
 export type { ShrinkagePoint } from './tasks/completion/held-out.js';
+export { type CovarianceEstimate, type EstimationOptions, estimateCovariance } from './tasks/correlation/estimate.js';
 export {
   type CorrelationOptions,
   type CovarianceOptions,
@@ -51,7 +52,6 @@ export {
   type PairEmbeddingOptions,
 } from './tasks/embedding/embed.js';
 export type { Mask } from './tasks/options.js';
-export { type CovarianceEstimate, type EstimationOptions, estimateCovariance } from './tasks/portfolio/covariance.js';
 export type { MandateOptions } from './tasks/portfolio/mandate.js';
 export { type PortfolioOptions, type PortfolioResult, sparsePortfolio } from './tasks/portfolio/portfolio.js';
 export { type FitOptions, type FitResult, fitRegression, predict } from './tasks/regression/fit.js';

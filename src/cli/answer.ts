@@ -27,12 +27,12 @@ export interface Answer {
   extras?: Partial<Record<Extra, LabelledMatrix>>;
   /** A warning, if the table is no longer an answer once it is rounded like this. */
   checkRounded?(table: LabelledMatrix): string | undefined;
-  /** Set if the plot should show the table's rows as points. */
-  isEmbedding?: boolean;
+  /** Draws what the user would look at. The default is the convergence. */
+  plot?(charts: typeof import('./plot.js')): string;
 }
 
 /** The flags that name a further table to write. */
-export const EXTRAS = ['loadings', 'components', 'left', 'right'] as const;
+export const EXTRAS = ['loadings', 'components', 'left', 'right', 'coefficients', 'means'] as const;
 export type Extra = (typeof EXTRAS)[number];
 
 /** What `--check` has to say, in place of an answer. */

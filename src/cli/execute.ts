@@ -33,12 +33,12 @@ export interface CommonFlags extends ReadFlags, Partial<Record<Extra, string>> {
 
 export type Work = (inputs: Inputs, options: Options) => Promise<Answer | Finding>;
 
-async function drawPlot({ result, table, isEmbedding }: Answer): Promise<string> {
-  const { convergencePlot, pointPlot } = await import('./plot.js');
-  if (isEmbedding) return pointPlot('Embedded points', table);
+async function drawPlot({ result, plot }: Answer): Promise<string> {
+  const charts = await import('./plot.js');
+  if (plot) return plot(charts);
   const runs = new Map<string, Iteration[]>(result.history.map(({ method }) => [method, []]));
   for (const step of result.history) runs.get(step.method)?.push(step);
-  return convergencePlot(`Convergence (${result.status})`, runs);
+  return charts.convergencePlot(`Convergence (${result.status})`, runs);
 }
 
 /** A stream holds on to its chunks. */

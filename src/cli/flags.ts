@@ -27,6 +27,26 @@ export function path(text: string): string {
 export const numberOrPath = (text: string): number | string =>
   text.trim() === '' || Number.isNaN(Number(text)) ? path(text) : Number(text);
 
+export const amount = numeric({ atLeast: 0 });
+
+export const numberOrAuto =
+  (range: Range) =>
+  (text: string): number | 'auto' =>
+    text === 'auto' ? text : numeric(range)(text);
+
+/** For a command whose covariances may be estimated from FILE. */
+export const addHistoryFlags = (command: Command): Command =>
+  command
+    .addOption(new Option('--returns', 'FILE has a row of returns for each period').conflicts(['pairs', 'triangle']))
+    .addOption(
+      new Option('--prices', 'FILE has a row of prices for each period').conflicts(['returns', 'pairs', 'triangle']),
+    )
+    .option(
+      '--shrinkage <share>',
+      'shrink their covariances by this share, or by auto (Ledoit-Wolf)',
+      numberOrAuto({ atLeast: 0, atMost: 1 }),
+    );
+
 /** `shape` says what FILE holds, and so which flags make sense. */
 export function addReadingFlags(command: Command, shape: 'symmetric' | 'entries' | 'table'): void {
   command.optionsGroup('Reading:');
@@ -60,6 +80,6 @@ export function addCommonFlags(command: Command): void {
     .option('-o, --out <file>', 'write the answer to a .csv, .json, .npy, .mtx or .xlsx file', path)
     .option('--json', 'write the whole result as JSON')
     .addOption(digits.argParser(numeric({ integer: true, atLeast: 1, atMost: 17 })).conflicts('json'))
-    .option('--plot <file.svg>', 'draw the convergence, or for embed the points', path)
+    .option('--plot <file.svg>', 'draw the points, the series, the held-out error or else the convergence', path)
     .option('--quiet', 'print warnings, but no report');
 }

@@ -44,6 +44,8 @@ export const FINITE: Meaning = {
     !Number.isFinite(value) && (Number.isNaN(value) ? 'a value is missing' : `${value} is not a finite number`),
   unlisted: Number.NaN,
 };
+export const infiniteProblem = (value: number): string | false =>
+  Math.abs(value) === Infinity && `${value} is not a finite number`;
 export const bound = (none: number): Meaning => ({ problem: () => false, blank: none, unlisted: none });
 
 /** A list whose matrix would have more entries than this is solved as a list. */
@@ -128,6 +130,19 @@ export class Inputs {
     return this.fitVector(data instanceof Listing ? data.summed() : data, request, names, length, meaning).data;
   }
 
+  /** The same for weights, where a labelled file need list only those that are not 0. */
+  async holdings(reference: string, names: string[] | undefined, length: number): Promise<Float64Array> {
+    const { data, request } = await this.other(reference, { isRectangular: true });
+    const source = data instanceof Listing ? data.summed() : data;
+    const [column, meaning] = [asColumn(source), { ...FINITE, blank: 0 }];
+    const labels = column?.matrix.rowLabels;
+    if (!column || !labels || !names || labels.length >= length)
+      return this.fitVector(source, request, names, length, meaning).data;
+    const [weights, values] = [new Float64Array(length), checked(column, meaning).data];
+    for (const [k, i] of findNames(labels, names, request.name).entries()) weights[i] += values[k];
+    return weights;
+  }
+
   private fitVector(
     source: Source,
     request: Request,
@@ -193,11 +208,11 @@ export class Inputs {
   }
 }
 
-/** The index of a column, by its name, in any case if that is unique, or counting from 1. */
-export function findColumn({ cols, colLabels }: LabelledMatrix, wanted: string, file: string): number {
+/** The index of a column, by its name, in any case if that is unique, or else counting from 1. */
+export function findColumn({ cols, colLabels }: LabelledMatrix, wanted: string, file: string, orNumber = true): number {
   const alike = colLabels?.filter((label) => label.trim().toLowerCase() === wanted.toLowerCase());
   const named = colLabels?.indexOf(alike?.length === 1 ? alike[0] : wanted) ?? -1;
-  const j = named >= 0 ? named : Number(wanted) - 1;
+  const j = named >= 0 || !orNumber ? named : Number(wanted) - 1;
   if (Number.isInteger(j) && j >= 0 && j < cols) return j;
   return fail(
     file,

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+
 // The `dualprox` command. It sets no handler for Ctrl-C, so the system ends it at once, even inside a kernel.
 
 import { Command, CommanderError, Option } from 'commander';
@@ -13,7 +14,17 @@ import { portfolio } from './commands/portfolio.js';
 import { PENALTIES, regress } from './commands/regress.js';
 import { solve } from './commands/solve.js';
 import { type CommonFlags, EXIT, execute } from './execute.js';
-import { addCommonFlags, addReadingFlags, count, numberOrPath, numeric, path } from './flags.js';
+import {
+  addCommonFlags,
+  addHistoryFlags,
+  addReadingFlags,
+  amount,
+  count,
+  numberOrAuto,
+  numberOrPath,
+  numeric,
+  path,
+} from './flags.js';
 import type { Inputs } from './inputs.js';
 import { asLines } from './report.js';
 
@@ -73,6 +84,9 @@ function defineNearest(kind: string, mostFloor?: number): Command {
     });
 }
 
+/** The flags of a regression that is fitted as `fitRegression` does. */
+const CHOOSING = ['strength', 'family', 'alpha', 'folds', 'standardize'];
+
 const CONSTRAINT_FILE = 'a JSON list of constraints, as in a problem file';
 
 finish(
@@ -82,7 +96,8 @@ finish(
   'dualprox correlation stressed.csv --min-eigenvalue 1e-6 --out repaired.csv',
 );
 finish(
-  defineNearest('covariance')
+  addHistoryFlags(defineNearest('covariance'))
+    .option('--means <file>', 'write the mean returns of --prices or --returns', path)
     .addOption(
       new Option('--scale <name>', 'measure changes on this scale (default: covariance)').choices([
         'covariance',
@@ -99,20 +114,27 @@ finish(
     .requiredOption('--dimension <d>', 'the number of coordinates', count)
     .option('--squared', 'the file holds squared distances')
     .addOption(
-      new Option('--loss <name>', 'fit the squared distances (default), or the distances').choices([
-        'squared',
-        'distance',
-      ]),
+      new Option(
+        '--loss <name>',
+        'fit the squared distances (default), the distances, or those without gross errors',
+      ).choices(['squared', 'distance', 'robust']),
     )
     .option('--exact <mask>', 'a file of 0 and 1 that marks distances to keep', path)
     .option('--weights <file>', 'a file with a weight for each distance', path)
-    .option('--anchors <file>', 'a file of known points: on each line a name or number, and coordinates', path),
+    .option('--anchors <file>', 'a file of known points: on each line a name or number, and coordinates', path)
+    .option('--start <file>', 'a file of coordinates to begin from, and to stay near', path),
   'symmetric',
   embed,
   'dualprox embed roads.csv --dimension 2 --plot map.svg',
 );
 finish(
-  define('portfolio', 'find the weights of least variance, with few holdings', 'the covariance matrix')
+  addHistoryFlags(
+    define(
+      'portfolio',
+      'find the best weights, with few holdings or few trades',
+      'the covariance matrix, or prices or returns',
+    ),
+  )
     .option('--mean <file>', 'a file with the expected return of each asset', path)
     .option('--max-assets <k>', 'the most holdings', count)
     .option('--target-return <r>', 'the expected return, exactly', numeric())
@@ -125,13 +147,26 @@ finish(
       numberOrPath,
     )
     .option('--upper <bound>', 'the greatest weight (default: 1)', numberOrPath)
+    .option('--budget <total>', 'what the weights add up to (default: 1)', numeric())
+    .option('--max-gross <total>', 'the most that their magnitudes may add up to', amount)
+    .option('--benchmark <file>', 'a file of weights to measure the variance from', path)
+    .option('--risk-aversion <gamma>', 'minimise gamma · variance − return + costs', amount)
+    .option('--current <file>', "a file of today's weights", path)
+    .option('--max-turnover <total>', 'the most weight that is bought and sold', amount)
+    .option('--max-trades <k>', 'the most weights that change', numeric({ integer: true, atLeast: 0 }))
+    .option('--trade-cost <cost>', 'a number or a file: the cost of each unit traded', numberOrPath)
+    .option('--trade-fee <fee>', 'the cost of each trade', amount)
     .option('--constraints <file>', CONSTRAINT_FILE, path),
   'symmetric',
   portfolio,
   'dualprox portfolio risk.csv --mean returns.csv --min-return 0.07 --max-assets 10',
 );
 finish(
-  define('regress', 'fit a regression with few terms', 'a row for each observation')
+  define(
+    'regress',
+    'fit a regression with few terms, by default chosen by cross-validation',
+    'a row for each observation',
+  )
     .option('--response <column>', 'the column to explain, by name or number (default: the last)')
     .addOption(
       new Option('--response-file <file>', 'a file that holds it instead').argParser(path).conflicts('response'),
@@ -139,39 +174,60 @@ finish(
     .addOption(
       new Option('--max-terms <k>', 'find the best subset of at most k columns')
         .argParser(count)
-        .conflicts(['penalty', 'lambda']),
+        .conflicts(['penalty', 'lambda', ...CHOOSING]),
     )
     .addOption(new Option('--penalty <name>', 'the penalty instead (default: l1)').choices(Object.keys(PENALTIES)))
-    .option(
-      '--lambda <strength>',
-      'its weight, or its μ, against half the sum of squared errors',
-      numeric({ atLeast: 0 }),
+    .addOption(
+      new Option('--lambda <strength>', 'its weight, or its μ, against half the sum of squared errors')
+        .argParser(amount)
+        .conflicts(CHOOSING),
     )
-    .option('--intercept', 'fit a constant term too')
+    .option('--strength <lambda>', "in place of that: its strength on glmnet's scale", numeric({ above: 0 }))
+    .addOption(
+      new Option('--family <name>', 'binomial is for a response of 0 and 1 (default: gaussian)').choices([
+        'gaussian',
+        'binomial',
+      ]),
+    )
+    .option('--alpha <share>', 'the share of l1 in elastic-net (default: 0.5)', numeric({ atLeast: 0, atMost: 1 }))
+    .option('--folds <count>', 'of the cross-validation (default: 10)', numeric({ integer: true, atLeast: 2 }))
+    .option('--no-standardize', 'penalise the coefficients in their own units')
+    .option('--intercept', 'fit a constant term too (default, except with --max-terms or --lambda)')
+    .option('--no-intercept', 'fit none')
+    .option('--predict <file>', 'write the predictions for the rows of this file, in place of the coefficients', path)
+    .option('--coefficients <file>', 'write the coefficients', path)
     .option('--constraints <file>', CONSTRAINT_FILE, path),
   'table',
   regress,
-  'dualprox regress houses.csv --response price --max-terms 5 --intercept',
+  'dualprox regress houses.csv --response price --predict listings.csv',
 );
 finish(
   define('denoise', 'fit a series by a few damped waves, and fill its gaps', 'the series')
-    .requiredOption('--rank <r>', 'one for each exponential, and two for each wave or linear trend', count)
+    .option('--rank <r>', 'one for each exponential, and two for each wave or linear trend (default: chosen)', count)
+    .option('--forecast <steps>', 'go on for so many samples', count)
     .option('--column <column>', 'the column that holds the series, by name or number')
     .option('--window <rows>', 'the rows of the trajectory matrix', count)
     .option('--weights <file>', 'a file with a weight for each sample', path)
     .option('--components <file>', 'write the frequency, damping, amplitude and phase of each wave', path),
   'table',
   denoise,
-  'dualprox denoise tides.csv --column height --rank 5',
+  'dualprox denoise tides.csv --column height --forecast 24 --plot tides.svg',
 );
 finish(
   define('complete', 'fill in a matrix of low rank', 'the matrix, with blanks where it is unknown')
-    .requiredOption('--rank <r>', 'the rank', count)
+    .option('--rank <r>', 'the greatest rank', count)
+    .option(
+      '--shrinkage <weight>',
+      'of the nuclear norm, or auto (default without --rank)',
+      numberOrAuto({ atLeast: 0 }),
+    )
+    .option('--offsets', 'fit one for each row and column (default without --rank and --shrinkage)')
+    .option('--no-offsets', 'fit none')
     .option('--left <file>', 'write the factor with a row for each row', path)
     .option('--right <file>', 'write the factor with a row for each column', path),
   'entries',
   complete,
-  'dualprox complete ratings.csv --pairs --rank 3 -o predicted.csv',
+  'dualprox complete ratings.csv --pairs -o predicted.csv',
 );
 finish(
   program

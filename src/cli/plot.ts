@@ -1,6 +1,6 @@
-// Small SVG charts: convergence, and labelled points.
+// Small SVG charts: convergence, labelled points, a series, and the errors along a path.
 
-import { type ScaleContinuousNumeric, scaleLinear } from 'd3-scale';
+import { type ScaleContinuousNumeric, scaleLinear, scaleLog } from 'd3-scale';
 import type { LabelledMatrix } from '../io/source.js';
 import type { Iteration } from '../verdict/result.js';
 
@@ -74,11 +74,11 @@ export function convergencePlot(title: string, runs: Map<string, Iteration[]>): 
     const colour = COLOURS[k % COLOURS.length];
     const drawn = run.filter(({ residual }) => Number.isFinite(residual));
     const path = drawn.map((step, i) => {
-      const at = `${x(step.iteration).toFixed(1)} ${y(level(step)).toFixed(1)}`;
+      const at = pointOf(x(step.iteration), y(level(step)));
       return drawn[i - 1]?.iteration === step.iteration - 1 ? `L${at}` : `M${at}h0`;
     });
     return [
-      `<path d="${path.join('')}" fill="none" stroke="${colour}" stroke-width="2.5" stroke-linecap="round" stroke-linejoin="round"/>`,
+      stroke(path, colour, 2.5),
       text(SIZE.right - 8, SIZE.top + 18 * (k + 1), name, `text-anchor="end" font-size="14" fill="${colour}"`),
     ];
   });
@@ -111,4 +111,72 @@ export function pointPlot(title: string, points: LabelledMatrix): string {
     return dot + text(x(value), y(ys[i]) - 7, points.rowLabels?.[i] ?? String(i + 1), 'text-anchor="middle"');
   });
   return chart(title, { scale: x, title: 'x1' }, { scale: y, title: 'x2' }, marks);
+}
+
+const pointOf = (x: number, y: number): string => `${x.toFixed(1)} ${y.toFixed(1)}`;
+const stroke = (path: string[], colour: string, width: number): string =>
+  `<path d="${path.join('')}" fill="none" stroke="${colour}" stroke-width="${width}" stroke-linecap="round" stroke-linejoin="round"/>`;
+const line = (points: string[]): string[] => points.map((at, k) => (k === 0 ? `M${at}h0` : `L${at}`));
+const legend = (names: string[]): string[] =>
+  names.map((name, k) => text(SIZE.right - 110 * k, 28, name, `text-anchor="end" font-size="14" fill="${COLOURS[k]}"`));
+
+/** Held-out errors against the positive values tried, with a standard error on each side where there is one. */
+export function pathPlot(
+  parameter: string,
+  measure: string,
+  path: { at: number; error: number; standardError?: number }[],
+  chosen: number,
+): string {
+  const points = path.filter(({ error }) => Number.isFinite(error));
+  const ends = points.map(({ error, standardError }) => [error - (standardError || 0), error + (standardError || 0)]);
+  const x = scaleLog(extent(points.map(({ at }) => at)), [SIZE.left, SIZE.right]);
+  const y = scaleLinear(extent(ends.flat()), [SIZE.bottom, SIZE.top]).nice();
+  const bars = points.map(({ at }, k) => `M${pointOf(x(at), y(ends[k][0]))}V${y(ends[k][1]).toFixed(1)}`);
+  return chart(
+    'Held-out error',
+    { scale: x, title: parameter, format: x.tickFormat(8, '~g') },
+    { scale: y, title: measure },
+    [
+      stroke(bars, '#bbbbbb', 1.5),
+      stroke(line(points.map(({ at, error }) => pointOf(x(at), y(error)))), COLOURS[0], 2.5),
+      stroke([`M${pointOf(x(chosen), SIZE.top)}V${SIZE.bottom}`], COLOURS[1], 1.5),
+      ...legend(['error', 'chosen']),
+    ],
+  );
+}
+
+/** The samples to draw: all, or for a long series the least and the greatest of each pixel. */
+function outline(values: Float64Array, start: number, end: number): number[] {
+  const [stride, kept] = [Math.ceil((end - start) / (SIZE.right - SIZE.left)), new Set<number>()];
+  for (let first = start; first < end; first += stride) {
+    const known = Array.from(values.subarray(first, Math.min(end, first + stride)).keys(), (k) => first + k).filter(
+      (t) => Number.isFinite(values[t]),
+    );
+    known.sort((s, t) => values[s] - values[t]);
+    for (const t of [...known.slice(0, 1), ...known.slice(-1)].sort((s, u) => s - u)) kept.add(t);
+  }
+  return [...kept];
+}
+
+/** `fit` may go on beyond the data, as a forecast. */
+export function seriesPlot(title: string, data: Float64Array, fit: Float64Array): string {
+  const n = data.length;
+  const [known, fitted, ahead] = [outline(data, 0, n), outline(fit, 0, n), outline(fit, n - 1, fit.length)];
+  const x = scaleLinear([1, Math.max(2, fit.length)], [SIZE.left, SIZE.right]);
+  const y = scaleLinear(extent([...known.map((t) => data[t]), ...[...fitted, ...ahead].map((t) => fit[t])]), [
+    SIZE.bottom,
+    SIZE.top,
+  ]).nice();
+  const placed = (values: Float64Array, samples: number[]): string[] =>
+    samples.map((t) => pointOf(x(t + 1), y(values[t])));
+  return chart(title, { scale: x, title: 'sample' }, { scale: y, title: 'value' }, [
+    stroke(
+      placed(data, known).map((at) => `M${at}h0`),
+      COLOURS[0],
+      4,
+    ),
+    stroke(line(placed(fit, fitted)), COLOURS[1], 2),
+    ...(fit.length > n ? [stroke(line(placed(fit, ahead)), COLOURS[2], 2)] : []),
+    ...legend(['data', 'fit', 'forecast'].slice(0, fit.length > n ? 3 : 2)),
+  ]);
 }

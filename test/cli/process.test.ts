@@ -171,7 +171,6 @@ test.each([
   ['correlation c.csv --loadings l.csv', '--loadings needs --rank or --factors'],
   ['correlation c.csv --rank 1 --loadings r.csv -o r.csv', 'name the same file'],
   ['correlation c.csv --encoding klingon', 'the encoding "klingon" is unknown'],
-  ['regress c.csv', 'give --max-terms, or --lambda'],
   ['denoise c.csv --rank 1', 'choose one of these with --column: =a, b, c'],
   ['correlation c.csv --rank 1.5', 'must be an integer'],
   ['correlation c.csv --method newton', 'Allowed choices'],

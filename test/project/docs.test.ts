@@ -1,5 +1,5 @@
 // The docs and examples run, and the public surface is the one recorded.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import {
   existsSync,
   mkdirSync,
@@ -14,7 +14,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { CONSTRAINTS, FUNCTIONS } from '../../src/api/registry.js';
 import { PAGES, samplesIn } from '../support/samples.js';
 
@@ -63,7 +63,19 @@ test('every task has an example on its page', () => {
     .join()
     .match(/(?<!type )\b[a-z]+[A-Z]\w+/g);
   const samples = samplesIn('docs/tasks.md', 'js').join();
-  expect([tasks.length, tasks.filter((task) => !samples.includes(`${task}(`))]).toEqual([8, []]);
+  expect([tasks.length, tasks.filter((task) => !samples.includes(`${task}(`))]).toEqual([10, []]);
+});
+
+describe('the commands on the page of tasks', () => {
+  beforeAll(() => node(resolve('examples/data/make.mjs')));
+  test.each(samplesIn('docs/tasks.md', 'sh'))('%s', (line) => {
+    const [, ...args] = line.trim().split(' ');
+    const { status, stderr } = spawnSync(process.execPath, [resolve('dist/cli.js'), ...args], {
+      cwd: folder,
+      encoding: 'utf8',
+    });
+    expect([status, stderr]).toEqual([0, expect.stringMatching(/^(Optimal|Feasible)(?!.*Warning)/s)]);
+  });
 });
 
 test.each(readdirSync('examples').filter((name) => name.endsWith('.mjs') && name !== 'problems.mjs'))(

@@ -1,15 +1,16 @@
+import { denoiseSeries } from '../../index.js';
 import { Matrix } from '../../input/matrix.js';
 import { asColumn, namesOrNumbers } from '../../io/align.js';
 import { fail, fillMatrix, labelled, type Source } from '../../io/source.js';
 import { checkCells } from '../../io/symmetric.js';
 import type { Options } from '../../solve/run.js';
-import { denoiseSeries } from '../../tasks/series/denoise.js';
 import type { Answer } from '../answer.js';
 import { describeChanges, digits, rmsDifference, section } from '../entries.js';
-import { findColumn, type Inputs, WEIGHT } from '../inputs.js';
+import { findColumn, type Inputs, infiniteProblem, WEIGHT } from '../inputs.js';
 
 export interface DenoiseFlags {
-  rank: number;
+  rank?: number;
+  forecast?: number;
   window?: number;
   weights?: string;
   column?: string;
@@ -32,12 +33,25 @@ export async function denoise(file: string, flags: DenoiseFlags, inputs: Inputs,
   const { data, request } = await inputs.main(file, { isRectangular: true, isSeries: true });
   const source = chooseSeries(inputs.asMatrix(data), flags.column, request.name);
   const { matrix } = source;
-  checkCells(source, (value) => Math.abs(value) === Infinity && `${value} is not a finite number`);
+  checkCells(source, infiniteProblem);
   const weights =
     flags.weights === undefined ? undefined : await inputs.vector(flags.weights, matrix.rowLabels, matrix.rows, WEIGHT);
-  const result = denoiseSeries(matrix.data, { ...options, rank: flags.rank, window: flags.window, weights });
-  const { x, components } = result;
-  const table = labelled(new Matrix(x.length, 1, x), matrix.rowLabels, matrix.colLabels);
+  const result = denoiseSeries(matrix.data, {
+    ...options,
+    rank: flags.rank,
+    window: flags.window,
+    forecast: flags.forecast,
+    weights,
+  });
+  const { x, components, forecast, rank, path, heldOutError } = result;
+  const whole = new Matrix(x.length + forecast.length, 1);
+  whole.data.set(x);
+  whole.data.set(forecast, x.length);
+  const table = labelled(
+    whole,
+    matrix.rowLabels?.concat(namesOrNumbers(undefined, forecast.length, 'forecast ')),
+    matrix.colLabels,
+  );
   const parts = Float64Array.from(components.flatMap((component) => COMPONENT_KEYS.map((key) => component[key])));
   return {
     result,
@@ -46,6 +60,7 @@ export async function denoise(file: string, flags: DenoiseFlags, inputs: Inputs,
     extras: {
       components: labelled(new Matrix(components.length, COMPONENT_KEYS.length, parts), undefined, [...COMPONENT_KEYS]),
     },
+    plot: ({ seriesPlot }) => seriesPlot(`Series and its fit at rank ${rank}`, matrix.data, whole.data),
     account() {
       const rmsError = rmsDifference(x, matrix.data);
       const waves = components.map(({ frequency, damping, amplitude, degree }): [string, string] => [
@@ -53,8 +68,14 @@ export async function denoise(file: string, flags: DenoiseFlags, inputs: Inputs,
         `amplitude ${digits(amplitude, 4)}${degree > 0 ? ` · t^${degree}` : ''}, damping ${digits(damping, 3)}`,
       ]);
       return {
-        figures: { 'rms error': `${digits(rmsError)}, in the series' units` },
-        details: [...section('Components:', waves), ...describeChanges(matrix, table, false)],
+        figures: {
+          'rms error': `${digits(rmsError)}, in the series' units`,
+          ...(path.length > 0 && {
+            rank: `${rank}, the best of ${path.length} tried`,
+            'held-out error': digits(heldOutError),
+          }),
+        },
+        details: [...section('Components:', waves), ...describeChanges(matrix, new Matrix(x.length, 1, x), false)],
         fields: { rmsError },
       };
     },

@@ -1,13 +1,13 @@
+import { type EmbeddingOptions, type EmbeddingResult, embedDistances } from '../../index.js';
 import { Matrix } from '../../input/matrix.js';
-import { namesOf, namesOrNumbers } from '../../io/align.js';
+import { matchLabels, namesOf, namesOrNumbers, reorder } from '../../io/align.js';
 import { listLabels } from '../../io/correlations.js';
 import { Listing } from '../../io/listing.js';
 import { fail, labelled, type Request, type Source } from '../../io/source.js';
 import { asSymmetric, checkCells } from '../../io/symmetric.js';
 import type { Options } from '../../solve/run.js';
-import { type EmbeddingOptions, type EmbeddingResult, embedDistances } from '../../tasks/embedding/embed.js';
 import type { Answer } from '../answer.js';
-import { describeChanges, digits } from '../entries.js';
+import { describeChanges, digits, section } from '../entries.js';
 import { asSparse, FINITE, findNames, type Inputs, MASK, WEIGHT } from '../inputs.js';
 
 export interface EmbedFlags {
@@ -17,7 +17,10 @@ export interface EmbedFlags {
   exact?: string;
   weights?: string;
   anchors?: string;
+  start?: string;
 }
+
+const OUTLIERS_SHOWN = 10;
 
 interface Embedded {
   result: EmbeddingResult<Matrix | Float64Array>;
@@ -49,6 +52,23 @@ async function readAnchors(
   return { indices, coordinates: rows.map((row) => row.slice(-dimension)) };
 }
 
+/** A row of coordinates for each point, as this command writes them. */
+async function readStart(
+  { start, dimension }: EmbedFlags,
+  n: number,
+  names: string[] | undefined,
+  inputs: Inputs,
+): Promise<Matrix | undefined> {
+  if (start === undefined) return undefined;
+  const { data, request } = await inputs.other(start, { isRectangular: true });
+  const source = inputs.asMatrix(data);
+  const { rows, cols, rowLabels } = source.matrix;
+  if (rows !== n || cols !== dimension)
+    fail(request.name, `this is ${rows}×${cols}, but ${n}×${dimension} coordinates are needed`);
+  checkCells(source, FINITE.problem);
+  return reorder(source, matchLabels(names, rowLabels, "its labels and the main file's", request), undefined).matrix;
+}
+
 async function fromMatrix(
   read: Source,
   request: Request,
@@ -65,6 +85,7 @@ async function fromMatrix(
     exact: flags.exact === undefined ? undefined : await inputs.symmetric(flags.exact, matrix, MASK),
     weights: flags.weights === undefined ? undefined : await inputs.symmetric(flags.weights, matrix, WEIGHT),
     anchors: await readAnchors(flags, namesOrNumbers(names, n), inputs),
+    start: await readStart(flags, n, names, inputs),
   });
   const given = () => (flags.squared ? labelled(new Matrix(n, n, matrix.data.map(Math.sqrt)), names) : matrix);
   return { result, names, labels: matrix, details: () => describeChanges(given(), result.x, true) };
@@ -86,6 +107,7 @@ async function fromList(
     exact: flags.exact === undefined ? undefined : await inputs.perPair(flags.exact, list, MASK),
     weights: flags.weights === undefined ? undefined : await inputs.perPair(flags.weights, list, WEIGHT),
     anchors: await readAnchors(flags, namesOrNumbers(names, list.rows), inputs),
+    start: await readStart(flags, list.rows, names, inputs),
   });
   if (result.symmetrised)
     inputs.remarks.warnings.push(`${list.name}: some pairs are listed with different values; repeats are averaged`);
@@ -101,18 +123,22 @@ export async function embed(file: string, flags: EmbedFlags, inputs: Inputs, sol
     ? fromList(known, flags, inputs, options)
     : fromMatrix(known, request, flags, inputs, options));
   const { notes, warnings } = inputs.remarks;
-  if (loss !== 'distance') notes.push('the objective and the bound are measured on the squared distances');
+  if ((loss ?? 'squared') === 'squared')
+    notes.push('the objective and the bound are measured on the squared distances');
   if (result.loose.length > 0)
     warnings.push(`too few distances are known to fix the place of ${listLabels(result.loose, names)}`);
+  const [{ coordinates, outliers }, shown] = [result, namesOrNumbers(names, result.coordinates.rows)];
+  const table = labelled(coordinates, names, names && namesOrNumbers(undefined, dimension, 'x'));
+  const leftOut = outliers.slice(0, OUTLIERS_SHOWN).map(([i, j]): [string, string] => [shown[i], `~ ${shown[j]}`]);
   return {
     result,
-    table: labelled(result.coordinates, names, names && namesOrNumbers(undefined, dimension, 'x')),
+    table,
     labels,
     account: () => ({
       figures: { 'rms error': `${digits(result.rmsError)}, in the distances' units` },
-      details: details(),
+      details: [...section('Gross errors:', leftOut, outliers.length), ...details()],
     }),
     fields: { distance: Math.sqrt(2 * result.objective), distances: undefined },
-    isEmbedding: true,
+    plot: ({ pointPlot }) => pointPlot('Embedded points', table),
   };
 }

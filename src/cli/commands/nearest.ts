@@ -1,26 +1,23 @@
 // dualprox correlation, and dualprox covariance.
 
-import type { Matrix } from '../../input/matrix.js';
+import { type CovarianceOptions, type NearestResult, nearestCorrelation, nearestCovariance } from '../../index.js';
+import { InputError } from '../../input/errors.js';
+import { Matrix } from '../../input/matrix.js';
 import { namesOf, namesOrNumbers } from '../../io/align.js';
 import { asCorrelations, warnOfIsolated } from '../../io/correlations.js';
 import { type LabelledMatrix, labelled } from '../../io/source.js';
-import { asSymmetric } from '../../io/symmetric.js';
 import { isSemidefinite } from '../../linalg/definite.js';
 import { leastEigenvalue, MOST_EXACT } from '../../linalg/eigenvalues.js';
 import type { Options } from '../../solve/run.js';
-import {
-  type CovarianceOptions,
-  type NearestResult,
-  nearestCorrelation,
-  nearestCovariance,
-} from '../../tasks/correlation/nearest.js';
 import { scoped, uploadMatrix } from '../../wasm/index.js';
 import type { Account, Answer, Finding } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';
+import { type HistoryFlags, readCovariances } from '../history.js';
 import { bound, type Inputs, MASK, type Meaning, WEIGHT } from '../inputs.js';
 import { check } from './check.js';
 
-export interface NearestFlags {
+export interface NearestFlags extends HistoryFlags {
+  means?: string;
   rank?: number;
   factors?: number;
   minEigenvalue?: number;
@@ -97,8 +94,9 @@ export async function covariance(
   inputs: Inputs,
   options: Options,
 ): Promise<Answer | Finding> {
-  const { data, request } = await inputs.main(file, { diagonal: Number.NaN });
-  const { matrix, missing } = asSymmetric(inputs.asMatrix(data), request);
+  const { source, missing, request, mean } = await readCovariances(file, flags, inputs, options);
+  const { matrix } = source;
+  if (flags.means !== undefined && !mean) throw new InputError('--means needs --prices or --returns');
   if (missing > 0) warnOfIsolated(matrix, 'covariance', request);
   if (flags.check) return check(matrix, { ...flags, kind: 'covariance' });
   const own = {
@@ -106,5 +104,7 @@ export async function covariance(
     scale: flags.scale,
     keepVariances: !flags.freeVariances,
   };
-  return present(matrix, nearestCovariance(matrix, { ...options, ...own }));
+  const answer = present(matrix, nearestCovariance(matrix, { ...options, ...own }));
+  const means = mean && labelled(new Matrix(mean.length, 1, mean), matrix.rowLabels, matrix.rowLabels && ['mean']);
+  return { ...answer, fields: { mean }, extras: { ...answer.extras, means } };
 }

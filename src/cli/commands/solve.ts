@@ -1,6 +1,5 @@
-import { minimize } from '../../api/minimize.js';
-import type { Problem } from '../../api/problem.js';
-import { prox } from '../../api/prox.js';
+import type { Problem } from '../../index.js';
+import { minimize, prox } from '../../index.js';
 import { readArray } from '../../input/arrays.js';
 import { located } from '../../input/errors.js';
 import { Matrix } from '../../input/matrix.js';

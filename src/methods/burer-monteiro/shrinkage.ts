@@ -18,7 +18,7 @@ const TUNING = {
   /** On the way, a direction joins above `entry`·τ, as so few passes find too small a value. */
   stage: { entry: 0.97, passes: 3, steps: 10 },
   /** At the end, the passes double each time the proof shows that a direction was missed. */
-  end: { rounds: 100, passes: 8, mostPasses: 300, steps: 30 },
+  end: { rounds: 100, passes: 8, mostPasses: 300, steps: 30, idle: 10 },
   /** The residual's Gram matrix is factorised up to this order, or while that costs no more than the fit has. */
   gramOrder: 2000,
   /** The multiples of the residual's estimated norm that are tried for the bound of a fit that is not proved. */
@@ -118,7 +118,7 @@ export function shrinkTo(
     takeStage(fit, own);
     onStep(fit.value);
   }
-  let [passes, converged] = [end.passes, false];
+  let [passes, idle, converged] = [end.passes, 0, false];
   for (let round = 0; round < end.rounds && !converged && passes <= end.mostPasses; round++) {
     const before = fit.value;
     const isWider = tau > 0 && !run.interrupted() && fit.widen(tau, round === 0 ? stage.entry : 1, passes);
@@ -128,9 +128,10 @@ export function shrinkTo(
     if (bound !== undefined && bound > -Infinity) return { bound, converged: true };
     if (bound !== undefined && fit.width < fit.model.most) passes *= 2;
     else if (round > 0 && !isWider) {
-      // The gap falls only as the root of the gains, so a fit that can be proved goes on until they are rounding.
-      const small = tau > 0 && !fit.isCapped ? ROUNDING : run.tolerance ** 1.5;
-      converged = !isMoving || before - fit.value <= small * fit.value;
+      // The gap falls only as the root of the gains, so a fit that can be proved goes on for a while after they are rounding.
+      const isProvable = tau > 0 && !fit.isCapped;
+      idle += Number(before - fit.value <= (isProvable ? ROUNDING : run.tolerance ** 1.5) * fit.value);
+      converged = !isMoving || idle > (isProvable ? end.idle : 0);
     }
   }
   const outside = tau > 0 && !run.interrupted() ? scoped(() => fit.outside(1, end.passes).values.max()) / tau : 0;

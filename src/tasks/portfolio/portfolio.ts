@@ -54,6 +54,9 @@ const KEYS = ['covariance', 'mean', 'targetReturn', 'minReturn', 'riskAversion',
 /** Shares of the variances that may make up for rounding. The last, times √n, covers a file with five digits. */
 const SHIFTS = [1e-13, 1e-11, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5];
 
+/** Current weights that add up to this multiple of the budget are probably percentages or money. */
+const FAR = 5;
+
 const UNBOUNDED =
   'sparsePortfolio: some mix of the assets has a return and no variance, and nothing limits its size; give finite lower and upper, or maxGross';
 
@@ -130,6 +133,11 @@ export function sparsePortfolio(options: PortfolioOptions): PortfolioResult {
   const [mandate, aversion] = [readMandate(given, n), readRiskAversion(given)];
   const [mean, benchmark] = [readPerAsset(given.mean, 'mean', n), readPerAsset(given.benchmark, 'benchmark', n)];
   const returns = readReturns(given, mean);
+  const held = mandate.current?.reduce((total, weight) => total + weight, 0) ?? 0;
+  if (held > FAR * Math.max(1, mandate.budget))
+    run.warn(
+      `The current weights add up to ${brief(held)}, and the budget is ${brief(mandate.budget)}; they should be in the same units.`,
+    );
   return scoped(() => {
     const Q = uploadCovariance(covariance, run);
     const c = mean && aversion !== undefined ? upload(mean).scale(-1) : zeros(n);

@@ -10,8 +10,8 @@ import { product, vecmat } from '../../linalg/dense.js';
 import type { Options } from '../../solve/run.js';
 import { requireRoom } from '../../wasm/engine.js';
 import { filled, kernel, type Mat, scoped, uploadMatrix, type Vec } from '../../wasm/index.js';
-import { nearestCovariance } from '../correlation/nearest.js';
 import { splitOptions } from '../options.js';
+import { nearestCovariance } from './nearest.js';
 
 /** The argument of `estimateCovariance`. The solver's options are for the repair. */
 export interface EstimationOptions extends Options {
