@@ -1,9 +1,10 @@
 // `compositeProx` where g(A x) is a sum of squares. The rows of A are then soft: any x is a point of the problem, and a
 // tall dense A can be replaced by its triangular factor.
 
-import { compress, sparseOperator } from '../constraints/sparse-operator.js';
+import { sparseOperator } from '../constraints/sparse-operator.js';
 import { type Dense, matrixShape, requireLength } from '../input/arrays.js';
 import type { Sparse } from '../input/sparse.js';
+import { compress } from '../linalg/compressed.js';
 import { matvec, uploadTransposed } from '../linalg/dense.js';
 import type { Criteria } from '../verdict/criteria.js';
 import { kernel, mat, upload, uploadMatrix, type Vec, vec, zeros } from '../wasm/index.js';

@@ -1,9 +1,10 @@
 // A dense A, stored by columns: a sparse x then reads only the columns it uses, each in one run.
+
 import { checkEntries, type Dense } from '../input/arrays.js';
+import { sparseRowsOf } from '../linalg/compressed.js';
 import { symmetricGemm, uploadTransposed } from '../linalg/dense.js';
 import { filled, Ints, kernel, type Mat, mat, NONE, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { DeadZone, Operator, ScreenedAdjoint } from './constraint.js';
-import { sparseRowsOf } from './sparse-operator.js';
 
 /** Columns are gathered this many at a time for the Gram matrix. */
 const GATHERED = 512;

@@ -5,6 +5,7 @@ import type { Argument, Program } from '../functions/program.js';
 import { type Shape, sizeOf } from '../input/arrays.js';
 import { InputError } from '../input/errors.js';
 import { joinedTriplets, type Triplets } from '../input/sparse.js';
+import { type Compressed, compress, listEntries, sparseRowsOf } from '../linalg/compressed.js';
 import { imagesOfUnits } from '../linalg/implicit.js';
 import { fullPattern, type Pattern, sparsePattern } from '../linalg/pattern.js';
 import type { SparseRows } from '../linalg/sparse-cholesky.js';
@@ -12,16 +13,7 @@ import { RowBounds } from '../solvers/row-bounds.js';
 import { filled, kernel, type Mat, mat, scoped, type Vec, vec, zeros } from '../wasm/index.js';
 import type { DeadZone, Operator, RowBlock } from './constraint.js';
 import { probeRowSquares } from './operator.js';
-import {
-  type Compressed,
-  compress,
-  listEntries,
-  renumber,
-  sparseOperator,
-  sparseRowsOf,
-  stackRows,
-  symmetrised,
-} from './sparse-operator.js';
+import { renumber, sparseOperator, stackRows, symmetrised } from './sparse-operator.js';
 
 /** A pattern with more than this share of the entries is slower than dense arithmetic. */
 const SPARSE_SHARE = 1 / 8;

@@ -1,8 +1,8 @@
 // A matrix by its columns, dense or sparse, as coordinate descent takes it.
 
-import { compress, listEntries, sparseRowsOf, uploadRows } from '../constraints/sparse-operator.js';
 import type { Sparse, Triplets } from '../input/sparse.js';
 import { type Address, type Ints, kernel, Mat, mat, NONE, scoped, type Vec, vec } from '../wasm/index.js';
+import { compress, listEntries, sparseRowsOf, uploadRows } from './compressed.js';
 import { gemm } from './dense.js';
 import type { SparseRows } from './sparse-cholesky.js';
 

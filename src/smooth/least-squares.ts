@@ -1,6 +1,6 @@
 // g(x) = ½‖A x − b‖² for a dense A.
 
-import { listEntries, sparseRowsOf } from '../constraints/sparse-operator.js';
+import { listEntries, sparseRowsOf } from '../linalg/compressed.js';
 import { matvec, symmetricGemm } from '../linalg/dense.js';
 import { concatenated, Ints, kernel, lazy, type Mat, mat, scoped, type Vec, vec } from '../wasm/index.js';
 import { absorbByFactor, densePrice, denseRows, type Gram, type SmoothTerm } from './smooth-term.js';

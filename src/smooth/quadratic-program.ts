@@ -3,10 +3,10 @@
 // high·p − low·q + r²/(2·compliance).
 
 import type { RowBlock } from '../constraints/constraint.js';
-import { listEntries, sparseRowsOf } from '../constraints/sparse-operator.js';
 import { Argument, type Atom, expanded, HALF_SQUARE, Program } from '../functions/program.js';
 import type { Intervals } from '../input/bounds.js';
 import { joinedTriplets, type Triplets } from '../input/sparse.js';
+import { listEntries, sparseRowsOf } from '../linalg/compressed.js';
 import { uploadEntries } from '../linalg/sparse-cholesky.js';
 import { concatenated, filled, Ints, type Mat, mat, scoped, upload, type Vec, zeros } from '../wasm/index.js';
 import { leastSquaresTerm } from './least-squares.js';

@@ -1,9 +1,10 @@
 // g(x) = ½ xᵀ Q x + cᵀ x. Q is judged and factorised with a unit diagonal, so that the variables' units do not matter.
 
 import { pickEntries } from '../constraints/constraint.js';
-import { compress, listEntries, sparseOperator, sparseRowsOf } from '../constraints/sparse-operator.js';
+import { sparseOperator } from '../constraints/sparse-operator.js';
 import type { Lift } from '../functions/program.js';
 import { joinedTriplets, type Sparse, type Triplets } from '../input/sparse.js';
+import { compress, listEntries, sparseRowsOf } from '../linalg/compressed.js';
 import { isSemidefinite, PIVOT_ROUNDING, withUnitDiagonal } from '../linalg/definite.js';
 import { cholesky, matvec } from '../linalg/dense.js';
 import {

@@ -1,8 +1,9 @@
 // g(x) = ½‖A x − b‖² for a sparse A, which stays sparse as the soft rows of a dual too.
 
 import type { Operator } from '../constraints/constraint.js';
-import { type Compressed, compress, sparseOperator } from '../constraints/sparse-operator.js';
+import { sparseOperator } from '../constraints/sparse-operator.js';
 import type { Sparse } from '../input/sparse.js';
+import { type Compressed, compress } from '../linalg/compressed.js';
 import { imagesOfUnits } from '../linalg/implicit.js';
 import { filled, Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
 import { triangularFactor } from './least-squares.js';

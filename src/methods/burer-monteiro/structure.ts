@@ -1,11 +1,11 @@
 // Sorts the rows of a rank-limited problem into those that its factors meet by construction, and the rest.
 
-import { compress } from '../../constraints/sparse-operator.js';
 import type { Structure } from '../../dual/model.js';
 import type { Factored } from '../../functions/function.js';
 import type { Shape } from '../../input/arrays.js';
 import type { Intervals } from '../../input/bounds.js';
 import type { Triplets } from '../../input/sparse.js';
+import { compress } from '../../linalg/compressed.js';
 import { Ints, kernel, type Mat, scoped, upload } from '../../wasm/index.js';
 import type { PairRows } from './augmented-lagrangian.js';
 import { Pairs } from './pairs.js';

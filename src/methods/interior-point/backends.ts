@@ -1,9 +1,9 @@
 // Factors of [Q + Diag(d₁)  Mᵀ; M  Diag(d₂)]. With no Q, the larger block is eliminated first, so that a tall M costs
 // Mᵀ W M and a wide one M W Mᵀ. Otherwise a sparse matrix is factorised whole as L D Lᵀ, in a fixed order.
 
-import { compress, uploadRows } from '../../constraints/sparse-operator.js';
 import type { Program } from '../../functions/program.js';
 import { joinedTriplets, type Triplets } from '../../input/sparse.js';
+import { compress, uploadRows } from '../../linalg/compressed.js';
 import { cholesky, matvec, solveCholesky, symmetricGemm, vecmat } from '../../linalg/dense.js';
 import {
   analyseQuasidefinite,
