@@ -2,26 +2,10 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import asc from 'assemblyscript/asc';
-import { encodeDelta } from './delta.mjs';
-import { textCodeFor } from './embed.mjs';
+import { embedBinaries } from './embed.mjs';
 import { kernelTypes } from './kernel-types.mjs';
 import RotateLoops from './rotate-loops.mjs';
-
-const DATA_SECTION = 11;
-
-/** Each worker would write static data again as it starts, over the memory of a kernel that is running. */
-function hasStaticData(bytes) {
-  for (let at = 8; at < bytes.length; ) {
-    if (bytes[at++] === DATA_SECTION) return true;
-    let size = 0;
-    for (let shift = 0, more = true; more; shift += 7) {
-      size |= (bytes[at] & 127) << shift;
-      more = bytes[at++] > 127;
-    }
-    at += size;
-  }
-  return false;
-}
+import { hasStaticData } from './wasm-sections.mjs';
 
 const { targets } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
 // A scalar rule needs no line in assembly/index.ts.
@@ -42,19 +26,10 @@ for (const [target, { outFile }] of Object.entries(targets)) {
   const { error, stderr } = await asc.main([...rules, '--target', target, '--pedantic'], { transforms: [RotateLoops] });
   if (error) throw new Error(`${target}: ${stderr}`);
   binaries[target] = readFileSync(outFile);
+  // Each worker would write static data again as it starts, over the memory of a kernel that is running.
   if (hasStaticData(binaries[target])) throw new Error(`${target} has static data, as ** and most of Math bring in`);
 }
-const { code, encode } = textCodeFor(binaries.fma);
-const deltas = Object.entries(binaries).map(([target, bytes]) => {
-  const { steps, fresh } = encodeDelta(binaries.fma, bytes);
-  return [target, { steps, fresh: encode(fresh) }];
-});
-writeFileSync(
-  'src/wasm/binaries.generated.ts',
-  `export const BASE: string = '${encode(binaries.fma)}';
-export const CODE = ${JSON.stringify(code)};
-export const DELTAS = ${JSON.stringify(Object.fromEntries(deltas))};\n`,
-);
+writeFileSync('src/wasm/binaries.generated.ts', embedBinaries(binaries));
 writeFileSync(
   'src/wasm/kernels.generated.ts',
   `${kernelTypes('assembly/index.ts', rules)}\nexport const RULE_NAMES: readonly string[] = ${JSON.stringify(ruleNames)};\n`,

@@ -1,13 +1,32 @@
 // Builds dist/: the entry points, which share one engine through common chunks, their types, and the data files.
 // dist/cjs has the same modules and types as CommonJS.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { minify } from 'terser';
+import { embedBinaries } from './embed.mjs';
+import { shortenPrivateNames, shortName } from './private-names.mjs';
+import { renameExports } from './wasm-sections.mjs';
 
 const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-const common = { bundle: true, target: 'es2022', platform: 'neutral', legalComments: 'inline' };
+const { targets } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
+
+rmSync('dist', { recursive: true, force: true });
+// The types come first, since they tell which names are public.
+execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+const names = shortenPrivateNames();
+const binaries = Object.fromEntries(
+  Object.entries(targets).map(([target, { outFile }]) => [target, renameExports(readFileSync(outFile), names)]),
+);
+const embedded = { contents: embedBinaries(binaries), loader: 'ts' };
+const plain = { bundle: true, target: 'es2022', platform: 'neutral', legalComments: 'inline' };
+const common = {
+  ...plain,
+  mangleProps: new RegExp(`^(${[...names.keys()].join('|')})$`),
+  mangleCache: Object.fromEntries(names),
+  plugins: [{ name: 'binaries', setup: ({ onLoad }) => onLoad({ filter: /binaries\.generated/ }, () => embedded) }],
+};
 
 const thread = await build({
   ...common,
@@ -17,7 +36,6 @@ const thread = await build({
   write: false,
 });
 
-rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   ...common,
   metafile: true,
@@ -25,6 +43,7 @@ const { metafile } = await build({
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 120,
+
   entryPoints: {
     index: 'src/index.ts',
     linalg: 'src/linalg/index.ts',
@@ -39,19 +58,34 @@ const { metafile } = await build({
   external: ['node:*', ...Object.keys(dependencies).filter((name) => name !== '@assemblyscript/loader')],
   define: { PACKAGE_VERSION: JSON.stringify(version), THREAD_SOURCE: JSON.stringify(thread.outputFiles[0].text) },
 });
-/** Names from a small alphabet, with the commonest letters first, compress best. */
-const LETTERS = 'etnrsioaculhdfpmgvwybxkjqz';
-const shortName = (k) => LETTERS[k % 26] + (k < 26 ? '' : shortName(Math.floor(k / 26) - 1));
+/** Gives short names to what the chunks export, as only the other files of dist/ know them. */
+function shortenLinks(path) {
+  const shorten = (list, write) =>
+    list.replace(/([\w$]+)(?:\s+as\s+([\w$]+))?/g, (_, first, second = first) => write(first, second));
+  const linkOf = (chunk, name) => shortName(metafile.outputs[chunk].exports.indexOf(name));
+  const text = readFileSync(path, 'utf8').replace(
+    /import\s*\{([^}]*)\}\s*from\s*"\.\/(chunk-\w+\.js)"/g,
+    (_, list, chunk) =>
+      `import{${shorten(list, (name, local) => `${linkOf(`dist/${chunk}`, name)} as ${local}`)}}from"./${chunk}"`,
+  );
+  if (!path.startsWith('dist/chunk-')) return text;
+  return text.replace(
+    /export\s*\{([^}]*)\};\s*$/,
+    (_, list) => `export{${shorten(list, (local, name) => `${local} as ${linkOf(path, name)}`)}};`,
+  );
+}
 
-// Names are a sixth of the compressed size. Those of classes and methods stay, and a stack trace shows them.
-for (const path of Object.keys(metafile.outputs).filter((output) => /^dist\/(chunk-|index)/.test(output))) {
+// Names are a sixth of the compressed size. Those of the classes that users meet stay.
+const keep_classnames = /^_?(Matrix|\w+Error)$/;
+for (const path of Object.keys(metafile.outputs)) {
+  writeFileSync(path, shortenLinks(path));
+  if (!/^dist\/(chunk-|index)/.test(path)) continue;
   const { code } = await minify(readFileSync(path, 'utf8'), {
     module: true,
-    mangle: { nth_identifier: { get: shortName }, keep_classnames: true },
-    // Functions are not inlined, so that traces keep their frames.
-    compress: { inline: false, reduce_funcs: false, passes: 2 },
-    keep_classnames: true,
-    format: { ascii_only: true, max_line_len: 1000 },
+    mangle: { nth_identifier: { get: shortName }, keep_classnames },
+    compress: { passes: 2, sequences: false, conditionals: false, if_return: false },
+    keep_classnames,
+    format: { ascii_only: true, max_line_len: 4000 },
   });
   writeFileSync(path, code);
 }
@@ -66,13 +100,11 @@ await build({
   supported: { 'dynamic-import': false },
 });
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
-cpSync('build', 'dist/wasm', { recursive: true });
+mkdirSync('dist/wasm');
+for (const [target, bytes] of Object.entries(binaries)) writeFileSync(`dist/wasm/${target}.wasm`, bytes);
 
-const schema = await build({ ...common, entryPoints: ['src/api/schema.ts'], format: 'esm', write: false });
+const schema = await build({ ...plain, entryPoints: ['src/api/schema.ts'], format: 'esm', write: false });
 const { problemSchema } = await import(`data:text/javascript,${encodeURIComponent(schema.outputFiles[0].text)}`);
 writeFileSync('dist/problem.schema.json', `${JSON.stringify(problemSchema(), null, 2)}\n`);
 
-if (!process.argv.includes('--no-types')) {
-  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
-  cpSync('dist/types', 'dist/cjs/types', { recursive: true });
-}
+cpSync('dist/types', 'dist/cjs/types', { recursive: true });

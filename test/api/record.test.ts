@@ -1,34 +1,17 @@
 // The public surface is the recorded one. test/stored/api.txt has a section for each entry point and command.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import ts from 'typescript';
 import { expect, test } from 'vitest';
+import { publicDeclarations } from '../../scripts/declarations.mjs';
 
 const UNRELEASED = '// New or widened since the last release\n';
 const COMMANDS = ['correlation', 'embed', 'solve', 'covariance', 'portfolio', 'regress', 'denoise', 'complete'];
 
 /** The declarations of each entry point, which must all have a doc comment. */
 function entryPoints() {
-  const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
-    ([, { types }]) => types,
-  );
-  const program = ts.createProgram(
-    entries.map(([, { types }]) => types),
-    { module: ts.ModuleKind.NodeNext, types: [] },
-  );
-  const [checker, printer] = [program.getTypeChecker(), ts.createPrinter({ removeComments: true })];
-  return entries.map(([entry, { types }]) => {
-    const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)));
-    const declarations = exported
-      .sort((a, b) => (a.name < b.name ? -1 : 1))
-      .flatMap((alias) => {
-        const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
-        expect(symbol.getDocumentationComment(checker), alias.name).not.toEqual([]);
-        return symbol.declarations.map((node) =>
-          printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile()),
-        );
-      });
-    return [`dualprox${entry.slice(1)}`, declarations];
+  return publicDeclarations().map(([entry, exported]) => {
+    expect(exported.filter(({ isDocumented }) => !isDocumented).map(({ name }) => name)).toEqual([]);
+    return [entry, exported.flatMap(({ texts }) => texts)];
   });
 }
 

@@ -77,7 +77,7 @@ describe('memory', () => {
   });
 
   test('a refusal of every size is explained, also to configure', () => {
-    const module = new WebAssembly.Module(readFileSync('dist/wasm/simd.wasm'));
+    const module = new WebAssembly.Module(readFileSync('build/simd.wasm'));
     refuseAbove(0);
     expect(() => lib.nearestCorrelation(BROKEN)).toThrow('--disable-wasm-trap-handler');
     expect(() => lib.configure({ module })).toThrow('--disable-wasm-trap-handler');
@@ -102,7 +102,7 @@ describe('memory', () => {
 });
 
 test('configure gives the cause of a module that cannot start', () => {
-  const module = new WebAssembly.Module(readFileSync('dist/wasm/simd.wasm'));
+  const module = new WebAssembly.Module(readFileSync('build/simd.wasm'));
   vi.spyOn(WebAssembly, 'Instance').mockImplementation(function refuse() {
     throw new TypeError('instances are forbidden');
   });
