@@ -26,7 +26,8 @@ export function generatedReturns() {
 }
 
 /** The sample mean and covariance of the columns. */
-export function asMarket(source, { name, remarks }) {
+export function asMarket(table, { name, remarks }) {
+  const source = table.select();
   const { rows, cols, data, colLabels } = source.matrix;
   checkCells(source, (value) => !Number.isFinite(value) && 'every asset needs a return in every period');
   if (rows < 3 || cols < 2)

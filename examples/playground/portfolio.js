@@ -69,7 +69,7 @@ export function setUpPortfolio(panel) {
   const find = (selector) => panel.querySelector(selector);
   const { holdings, least, effort } = find('form').elements;
   const point = find('#point');
-  const io = new TableIo(panel, generatedReturns(), () => ({ isRectangular: true }));
+  const io = new TableIo(panel, generatedReturns(), () => ({ isRectangular: true, need: 'history' }));
   let draw;
   const choose = (k) => {
     point.value = k + 1;

@@ -1,7 +1,6 @@
 import { denoiseSeries } from 'dualprox/worker';
 import { rmsDifference } from '../../src/cli/entries.js';
-import { asColumn, namesOrNumbers } from '../../src/io/align.js';
-import { checkCells } from '../../src/io/symmetric.js';
+import { checkCells, infiniteProblem } from '../../src/io/symmetric.js';
 import { generator, matrixOf } from '../problems.mjs';
 import { COLOURS, clearChart, dots, drawChart, WHOLE_STEPS } from './chart.js';
 import { brief, element, elementWith } from './dom.js';
@@ -76,22 +75,19 @@ function draw(panel, series, x, parts, times) {
 
 export function setUpSeries(panel) {
   const { column, rank, ahead } = panel.querySelector('form').elements;
-  const io = new TableIo(panel, generatedSeries(), () => ({ isRectangular: true, isSeries: true }));
+  const io = new TableIo(panel, generatedSeries(), () => ({ isRectangular: true, need: 'series' }));
 
   function chooseColumn(read) {
-    const { matrix, locate } = asColumn(read) ?? read;
-    const names = namesOrNumbers(matrix.colLabels, matrix.cols, 'Column ');
+    const { measures, table } = read;
+    const names = table.rows.length === 1 ? ['Series'] : measures.map(({ name }, j) => name || `Column ${j + 1}`);
     const kept = names.indexOf(column.value);
     column.replaceChildren(...names.map((name) => new Option(name, name)));
     column.selectedIndex = kept >= 0 ? kept : names.length - 1;
     column.parentElement.hidden = names.length === 1;
     const j = column.selectedIndex;
-    const chosen = matrixOf(matrix.rows, 1, (i) => matrix.get(i, j));
-    checkCells(
-      { matrix: chosen, locate: (i) => locate(i, j) },
-      (value) => Math.abs(value) === Infinity && `${value} is not a finite number`,
-    );
-    return { data: chosen.data, name: names[j], times: matrix.rowLabels };
+    const source = table.rows.length === 1 ? read.series() : read.selectInTime([measures[j]], false);
+    checkCells(source, infiniteProblem);
+    return { data: source.matrix.data, name: names[j], times: source.matrix.rowLabels };
   }
 
   setUpSolver(panel, () => {

@@ -1,8 +1,9 @@
 // A table that is pasted, chosen or dropped, and read as the command line reads it; and an answer that goes back.
-import { warnOfSummary } from '../../src/io/align.js';
+
 import { csvChunks, guardLabel } from '../../src/io/csv.js';
+import { Observations } from '../../src/io/selection.js';
 import { Remarks } from '../../src/io/source.js';
-import { readCells, readTable } from '../../src/io/table/table.js';
+import { readCells, readTable, readText } from '../../src/io/table/table.js';
 import { wholeText } from '../../src/io/text.js';
 import { readWorkbook } from '../../src/io/workbook/read.js';
 import { Archive } from '../../src/io/zip.js';
@@ -12,9 +13,11 @@ import { element } from './dom.js';
 const MAX_BYTES = 2e6;
 const TOO_LARGE = 'The table is over 2 MB; use the dualprox command line for it.';
 
+const tabbedCell = (text) => (/["\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+
 /** As a spreadsheet takes it from the clipboard, with every digit. */
 export function asTabbed({ rows, cols, data, rowLabels, colLabels }, mark = '.') {
-  const label = (text) => (/["\t\r\n]/.test(text) ? `"${guardLabel(text).replaceAll('"', '""')}"` : guardLabel(text));
+  const label = (text) => tabbedCell(guardLabel(text));
   const number = (value) => (Number.isNaN(value) ? '' : String(value).replace('.', mark));
   const lines = Array.from({ length: rows }, (_, i) => [
     ...(rowLabels ? [label(rowLabels[i])] : []),
@@ -28,7 +31,9 @@ async function textOf(file, request) {
   if (file.size > MAX_BYTES) throw new Error(TOO_LARGE);
   const bytes = new Uint8Array(await file.arrayBuffer());
   if (bytes[0] !== 0x50 || bytes[1] !== 0x4b || bytes[2] !== 3) return wholeText(bytes, request);
-  return asTabbed(readCells(readWorkbook(new Archive(bytes, file.name), request), request).matrix);
+  const cells = readWorkbook(new Archive(bytes, file.name), request);
+  if (!request.need) return asTabbed(readCells(cells, request).matrix);
+  return Array.from(cells.records, (record) => `${record.cells.map(tabbedCell).join('\t')}\n`).join('');
 }
 
 function save(matrix, download) {
@@ -80,14 +85,14 @@ export class TableIo {
     this.text.dispatchEvent(new CustomEvent('input', { bubbles: true, detail }));
   }
 
-  /** Returns what `interpret(source, request)` does, with the `remarks` of both. */
+  /** Returns what `interpret(source, request)` does, with the `remarks` of both. With a `need`, the source is `Observations`. */
   read(interpret) {
     this.text.setAttribute('aria-invalid', true);
     if (this.opened.error) throw this.opened.error;
     if (this.text.value.length > MAX_BYTES) throw new Error(TOO_LARGE);
     const request = { ...this.hints(), name: 'Table', remarks: structuredClone(this.opened.remarks) };
-    const source = readTable(new TextEncoder().encode(this.text.value), request);
-    if (request.isRectangular) warnOfSummary(source.matrix, request);
+    const bytes = new TextEncoder().encode(this.text.value);
+    const source = request.need ? new Observations(readText(bytes, request), request) : readTable(bytes, request);
     const found = interpret(source, request);
     this.text.removeAttribute('aria-invalid');
     return { ...found, remarks: request.remarks };

@@ -56,7 +56,12 @@ export function addReadingFlags(command: Command, shape: 'symmetric' | 'entries'
     .option('--sheet <name>', 'the sheet of an .xlsx file, by name or number')
     .option('--encoding <name>', 'the encoding of text that is not UTF-8 or UTF-16, such as windows-1251')
     .addOption(new Option('--labels <where>', 'which labels the table has, if that is unclear').choices(LABEL_CHOICES))
-    .addOption(new Option('--decimal <mark>', 'the decimal mark, if that is unclear').choices(DECIMAL_MARKS));
+    .addOption(new Option('--decimal <mark>', 'the decimal mark, if that is unclear').choices(DECIMAL_MARKS))
+    .option(
+      '--missing <marker>',
+      'a further way to write a missing value, such as -999; may be repeated',
+      (marker: string, others: string[] = []) => [...others, marker],
+    );
   if (shape === 'symmetric')
     command.addOption(
       new Option('--triangle <kind>', 'whether a triangle has its diagonal (full) or not').choices(TRIANGLES),

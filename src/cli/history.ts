@@ -2,11 +2,11 @@
 
 import { InputError } from '../input/errors.js';
 import { labelled, type Request, type Source } from '../io/source.js';
-import { asSymmetric, checkCells } from '../io/symmetric.js';
+import { asSymmetric, checkCells, infiniteProblem } from '../io/symmetric.js';
 import type { Options } from '../solve/run.js';
 import { estimateCovariance } from '../tasks/correlation/estimate.js';
 import { digits } from './entries.js';
-import { type Inputs, infiniteProblem } from './inputs.js';
+import type { Inputs } from './inputs.js';
 
 export interface HistoryFlags {
   prices?: boolean;
@@ -27,9 +27,9 @@ export async function readCovariances(
     const source = asSymmetric(inputs.asMatrix(data), request);
     return { source, missing: source.missing, request };
   }
-  const { data, request } = await inputs.main(file, { isRectangular: true });
-  const history = inputs.asMatrix(data);
-  const { rows, cols, colLabels: names } = history.matrix;
+  const table = await inputs.table(file, 'history');
+  const [{ request }, history] = [table, table.selectInTime(table.measures, true)];
+  const { colLabels: names } = history.matrix;
   checkCells(
     history,
     (value) => infiniteProblem(value) || (prices === true && value <= 0 && `a price is positive, but this is ${value}`),
@@ -42,7 +42,7 @@ export async function readCovariances(
     onIteration,
   });
   const shrunk = shrinkage === undefined ? '' : `, with a shrinkage of ${digits(estimate.shrinkage, 3)}`;
-  inputs.remarks.notes.push(`means and covariances are for one period, from ${rows} rows of ${cols} assets${shrunk}`);
+  inputs.remarks.notes.push(`means and covariances are for one period${shrunk}`);
   inputs.remarks.warnings.push(
     ...estimate.warnings.map((warning) => `${request.name}: ${warning[0].toLowerCase()}${warning.slice(1, -1)}`),
   );

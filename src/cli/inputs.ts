@@ -3,9 +3,10 @@
 import { existsSync } from 'node:fs';
 import { describe } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
-import { asColumn, matchLabels, namesOf, namesOrNumbers, reorder, warnOfSummary } from '../io/align.js';
+import { asColumn, matchLabels, namesOf, namesOrNumbers, reorder } from '../io/align.js';
 import { Listing } from '../io/listing.js';
-import { parseData, readBytes, readStream } from '../io/read.js';
+import { parseData, parseObservations, readBytes, readStream } from '../io/read.js';
+import { Observations } from '../io/selection.js';
 import {
   fail,
   type LabelledMatrix,
@@ -44,14 +45,12 @@ export const FINITE: Meaning = {
     !Number.isFinite(value) && (Number.isNaN(value) ? 'a value is missing' : `${value} is not a finite number`),
   unlisted: Number.NaN,
 };
-export const infiniteProblem = (value: number): string | false =>
-  Math.abs(value) === Infinity && `${value} is not a finite number`;
 export const bound = (none: number): Meaning => ({ problem: () => false, blank: none, unlisted: none });
 
 /** A list whose matrix would have more entries than this is solved as a list. */
 const MOST_DENSE = 2 ** 24;
 
-type Hints = Pick<Request, 'diagonal' | 'order' | 'isRectangular' | 'isSeries' | 'pairs'>;
+type Hints = Pick<Request, 'diagonal' | 'order' | 'isRectangular' | 'need' | 'pairs'>;
 
 export const nameOf = (file: string): string => (file === '-' ? 'standard input' : file);
 export const bytesOf = (file: string): Promise<Uint8Array> =>
@@ -76,23 +75,47 @@ export class Inputs {
   constructor(private readonly flags: ReadFlags) {}
 
   /** The reading flags are for this file. */
-  async main(file: string, hints: Hints): Promise<{ data: Source | Listing; request: Request }> {
+  private mainRequest(file: string, hints: Hints): Request {
     const { flags, remarks } = this;
     const options = Object.fromEntries(READ_KEYS.map((key) => [key, flags[key]]));
-    const request = { ...options, ...hints, pairs: flags.pairs, name: nameOf(file), remarks };
-    const data = await parseData(await bytesOf(file), request);
-    if (hints.isRectangular && 'matrix' in data) warnOfSummary(data.matrix, request);
-    return { data, request };
+    return { ...options, ...hints, pairs: flags.pairs, name: nameOf(file), remarks };
   }
 
   /** `reference` is a path, which may end in # and the name of a sheet or a variable. */
-  async other(reference: string, hints: Hints): Promise<{ data: Source | Listing; request: Request }> {
+  private otherRequest(reference: string, hints: Hints): [file: string, Request] {
     const cut = [...reference.matchAll(/#/g)].find(({ index }) => existsSync(reference.slice(0, index)))?.index;
     const [file, part] =
       cut === undefined || existsSync(reference) ? [reference] : [reference.slice(0, cut), reference.slice(cut + 1)];
-    const { remarks, flags } = this;
-    const request = { ...hints, name: nameOf(file), part, chooser: `${file}#NAME`, encoding: flags.encoding, remarks };
+    const {
+      remarks,
+      flags: { encoding, missing },
+    } = this;
+    return [file, { ...hints, name: nameOf(file), part, chooser: `${file}#NAME`, encoding, missing, remarks }];
+  }
+
+  async main(file: string, hints: Hints): Promise<{ data: Source | Listing; request: Request }> {
+    const request = this.mainRequest(file, hints);
     return { data: await parseData(await bytesOf(file), request), request };
+  }
+
+  async other(reference: string, hints: Hints): Promise<{ data: Source | Listing; request: Request }> {
+    const [file, request] = this.otherRequest(reference, hints);
+    return { data: await parseData(await bytesOf(file), request), request };
+  }
+
+  /** The main file as a table of observations, unless it is a list. */
+  async tableOrList(file: string, need: Request['need']): Promise<Observations | Listing> {
+    return parseObservations(await bytesOf(file), this.mainRequest(file, { isRectangular: true, need }));
+  }
+
+  /** The same for a command that needs a table, or with `isOther` for a further file. */
+  async table(reference: string, need: Request['need'], isOther = false): Promise<Observations> {
+    const hints = { isRectangular: true, need };
+    const [file, request] = isOther
+      ? this.otherRequest(reference, hints)
+      : [reference, this.mainRequest(reference, hints)];
+    const data = await parseObservations(await bytesOf(file), request);
+    return data instanceof Listing ? new Observations(this.asMatrix(data), request) : data;
   }
 
   /** What a list leaves out is unknown. */
@@ -206,18 +229,6 @@ export class Inputs {
     );
     return main.rowIndices.map((i, k) => values.get(keyOf(i, main.colIndices[k])) ?? (places ? meaning.unlisted : 0));
   }
-}
-
-/** The index of a column, by its name, in any case if that is unique, or else counting from 1. */
-export function findColumn({ cols, colLabels }: LabelledMatrix, wanted: string, file: string, orNumber = true): number {
-  const alike = colLabels?.filter((label) => label.trim().toLowerCase() === wanted.toLowerCase());
-  const named = colLabels?.indexOf(alike?.length === 1 ? alike[0] : wanted) ?? -1;
-  const j = named >= 0 || !orNumber ? named : Number(wanted) - 1;
-  if (Number.isInteger(j) && j >= 0 && j < cols) return j;
-  return fail(
-    file,
-    `there is no column ${describe(wanted)}; the columns are ${namesOrNumbers(colLabels, cols).slice(0, 20).join(', ')}`,
-  );
 }
 
 /** The form that the tasks take. */

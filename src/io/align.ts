@@ -14,17 +14,21 @@ export function namesOf({ rowLabels, colLabels }: LabelledMatrix): string[] | un
 }
 
 /**
- * Where each of `names` stands in `labels`, if those are the same in another order. Others are taken as they stand,
+ * Where each of the `given` names stands among the `others`, if those are the same but for order and case. Any else are taken as they stand,
  * with a warning, unless one of them shows that to be wrong. `what` says whose labels are compared.
  */
 export function matchLabels(
-  names: string[] | undefined,
-  labels: string[] | undefined,
+  given: string[] | undefined,
+  others: string[] | undefined,
   what: string,
   { name, remarks }: Request,
 ): number[] | undefined {
-  const k = names && labels ? labels.findIndex((label, i) => label !== names[i]) : -1;
-  if (!names || !labels || k < 0) return undefined;
+  if (!given || !others) return undefined;
+  const fold = (label: string): string => label.toLowerCase().replace(/\s+/g, ' ');
+  const canFold = [given, others].every((side) => new Set(side.map(fold)).size === new Set(side).size);
+  const [names, labels] = [given, others].map((side) => (canFold ? side.map(fold) : side));
+  const k = labels.findIndex((label, i) => label !== names[i]);
+  if (k < 0) return undefined;
   const places = new Map(labels.map((label, i) => [label, i]));
   if (
     places.size === names.length &&
@@ -35,11 +39,11 @@ export function matchLabels(
     return names.map((label) => places.get(label) as number);
   }
   const differ = (i: number): string =>
-    `number ${i + 1} is ${describe(names[i])} in one and ${describe(labels[i])} in the other`;
+    `number ${i + 1} is ${describe(given[i])} in one and ${describe(others[i])} in the other`;
   const moved = names.findIndex((label, i) => label !== labels[i] && places.has(label));
-  if (moved >= 0 && !(areAutomatic(names) && areAutomatic(labels)))
+  if (moved >= 0 && !(areAutomatic(given) && areAutomatic(others)))
     fail(name, `${what} are neither the same nor a reordering: ${differ(moved)}`);
-  if (!areAutomatic(names) && !areAutomatic(labels))
+  if (!areAutomatic(given) && !areAutomatic(others))
     remarks.warnings.push(`${name}: ${what} differ, and were matched by position: ${differ(k)}`);
   return undefined;
 }
@@ -74,7 +78,7 @@ export const namesOrNumbers = (names: string[] | undefined, count: number, prefi
 
 const SUMMARY = /^(grand )?(total|sum|mean|average)s?:?$/i;
 
-export function warnOfSummary({ rowLabels }: LabelledMatrix, { name, remarks }: Request): void {
+export function warnOfSummary(rowLabels: string[] | undefined, { name, remarks }: Request): void {
   const last = rowLabels?.at(-1);
   if (last && SUMMARY.test(last)) remarks.warnings.push(`${name}: the last row, ${describe(last)}, was read as data`);
 }

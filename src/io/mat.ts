@@ -115,11 +115,16 @@ function listVariables(elements: Elements, file: string): Variable[] {
   return variables;
 }
 
-/** MATLAB tags the entries of a sparse logical as doubles, but writes a byte for each. All are true. */
+/** MATLAB tags the entries of a sparse logical as doubles, but writes a byte for each. */
+function readLogicals(fields: Elements, count: number): Numbers {
+  const stored = fields.isDone ? undefined : fields.numbers();
+  const at = (k: number): number => Number(!stored || (stored.length < count ? stored.bytes[k] : stored.at(k)) !== 0);
+  return { length: count, at };
+}
 function readSparse(variable: Variable, where: string): Listing {
   const fields = variable.open();
   const [indices, starts] = [fields.numbers(), fields.numbers()];
-  const values = variable.flags & FLAGS.logical ? { length: indices.length, at: () => 1 } : fields.numbers();
+  const values = variable.flags & FLAGS.logical ? readLogicals(fields, indices.length) : fields.numbers();
   const listing = new Listing(where, variable.sizes[0], variable.sizes[1]);
   listing.addCompressed(starts, indices, values);
   return listing;

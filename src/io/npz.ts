@@ -10,8 +10,9 @@ export function readNpz(archive: Archive, request: Request): Source | Listing {
   const { name, variable = request.part, chooser = 'the variable option (--variable)' } = request;
   const keys = archive.members.map((member) => member.replace(/\.npy$/, ''));
   const bytesOf = (key: string): Uint8Array =>
-    archive.read(`${key}.npy`, MAX_BYTES) ??
-    fail(name, `there is no variable "${key}"; the file has: ${keys.join(', ')}`);
+    (keys.includes(key) || keys.filter((own) => own.toLowerCase() === key.toLowerCase()).length === 1
+      ? archive.read(`${key}.npy`, MAX_BYTES)
+      : undefined) ?? fail(name, `there is no variable "${key}"; the file has: ${keys.join(', ')}`);
   const read = (key: string): Source => readNpy(bytesOf(key), { ...request, name: `${name}, variable ${key}` });
   if (variable !== undefined || keys.length === 1) return read(variable ?? keys[0]);
   if (!['format', 'shape', 'data'].every((key) => keys.includes(key)))
@@ -21,11 +22,20 @@ export function readNpz(archive: Archive, request: Request): Source | Listing {
   const stored = bytesOf('format');
   const format = ascii(stored, 0, stored.length).replaceAll('\0', '').slice(-3);
   const [shape, values] = [numbers('shape'), numbers('data')];
+  if (shape.length === 1) {
+    const [vector, places] = [
+      new Listing(name, shape.at(0), 1),
+      numbers(['indices', 'coords', 'col'].find((key) => keys.includes(key)) ?? 'coords'),
+    ];
+    for (let k = 0; k < values.length; k++) vector.add(places.at(k), 0, values.at(k));
+    return vector;
+  }
   const listing = new Listing(name, shape.at(0), shape.at(1));
   if (format === 'csr' || format === 'csc')
     listing.addCompressed(numbers('indptr'), numbers('indices'), values, format === 'csr');
   else if (format === 'coo') {
-    const [rows, cols] = [numbers('row'), numbers('col')];
+    const both = keys.includes('coords') ? read('coords').matrix.data : undefined;
+    const [rows, cols] = (both ? [both, both.subarray(values.length)] : [numbers('row'), numbers('col')]) as Numbers[];
     for (let k = 0; k < values.length; k++) listing.add(rows.at(k), cols.at(k), values.at(k));
   } else fail(name, 'save this sparse matrix as CSR, CSC or COO');
   return listing;

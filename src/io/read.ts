@@ -7,6 +7,8 @@ import type { Readable } from 'node:stream';
 import { gunzipSync } from 'node:zlib';
 import { ascii } from './binary.js';
 import { Listing } from './listing.js';
+import { withMarkers } from './markers.js';
+import type { Observations } from './selection.js';
 import { fail, MAX_BYTES, type Request, type Source } from './source.js';
 import type { Cells } from './table/records.js';
 
@@ -101,12 +103,25 @@ async function readContent(bytes: Uint8Array, request: Request): Promise<Source 
   return (await import('./table/table.js')).readText(bytes, request);
 }
 
-/** A sparse file, or a list of pairs, stays a list. */
-export async function parseData(bytes: Uint8Array, request: Request): Promise<Source | Listing> {
+async function unpack(bytes: Uint8Array, request: Request): Promise<Source | Listing | Cells> {
   const content = await readContent(
     bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzip(bytes, request.name) : bytes,
     request,
   );
+  return request.missing?.length ? withMarkers(content, request.missing) : content;
+}
+
+/** A table of observations, unless the file is sparse or a list of pairs. */
+export async function parseObservations(bytes: Uint8Array, request: Request): Promise<Observations | Listing> {
+  const content = await unpack(bytes, request);
+  if (content instanceof Listing) return content;
+  if (request.pairs) return (await import('./table/pairs.js')).readPairs(content, request);
+  return new (await import('./selection.js')).Observations(content, request);
+}
+
+/** A sparse file, or a list of pairs, stays a list. */
+export async function parseData(bytes: Uint8Array, request: Request): Promise<Source | Listing> {
+  const content = await unpack(bytes, request);
   if (content instanceof Listing) return content;
   if (request.pairs) return (await import('./table/pairs.js')).readPairs(content, request);
   return 'records' in content ? (await import('./table/table.js')).readCells(content, request) : content;

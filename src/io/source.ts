@@ -26,15 +26,19 @@ export interface ReadOptions {
   encoding?: string;
   /** Whether a triangle was written with its diagonal ('full') or without ('strict'). */
   triangle?: 'full' | 'strict';
+  /** Further ways in which the file writes a missing value, such as '-999'. */
+  missing?: readonly string[];
 }
 
-export const READ_KEYS = ['variable', 'sheet', 'labels', 'decimal', 'encoding', 'triangle'] as const;
+export const READ_KEYS = ['variable', 'sheet', 'labels', 'decimal', 'encoding', 'triangle', 'missing'] as const;
 export const LABEL_CHOICES = ['both', 'rows', 'columns', 'none'] as const;
 export const DECIMAL_MARKS = ['.', ','] as const;
 export const TRIANGLES = ['full', 'strict'] as const;
 
 /** `prefix` goes before an option's name in messages. */
-export function checkReadChoices({ labels, decimal, triangle }: ReadOptions, prefix = ''): void {
+export function checkReadChoices({ labels, decimal, triangle, missing = [] }: ReadOptions, prefix = ''): void {
+  if (!Array.isArray(missing) || missing.some((marker) => typeof marker !== 'string'))
+    throw new InputError(`${prefix}missing must be a list of strings, not ${describe(missing)}`);
   if (labels !== undefined) readChoice(labels, `${prefix}labels`, LABEL_CHOICES);
   if (decimal !== undefined) readChoice(decimal, `${prefix}decimal`, DECIMAL_MARKS);
   if (triangle !== undefined) readChoice(triangle, `${prefix}triangle`, TRIANGLES);
@@ -47,8 +51,8 @@ export interface Request extends ReadOptions {
   diagonal?: number;
   /** Set if the rows and the columns are different things, so that an empty triangle is missing data. */
   isRectangular?: boolean;
-  /** Set if the rows are times, so that a blank one is a gap. */
-  isSeries?: boolean;
+  /** Set for a table of observations: what the command makes of it. A `history` has a series in each column. */
+  need?: 'series' | 'history' | 'regression' | 'matrix';
   /** Its order, if that is known from another file. */
   order?: number;
   /** The sheet or variable, whichever the format has. */

@@ -8,6 +8,9 @@ import { completeZeroTriangle } from './table/triangle.js';
 const LARGE_ASYMMETRY = 0.01;
 const PAIRS_ADVICE = 'if it is a list of pairs, add --pairs';
 
+export const infiniteProblem = (value: number): string | false =>
+  Math.abs(value) === Infinity && `${value} is not a finite number`;
+
 /** Refuses the first entry for which `problem` has something to say. */
 export function checkCells(
   { matrix, locate }: Source,
@@ -71,7 +74,7 @@ export function alignSquare(read: Source, request: Request): Source {
 
 /** With finite or missing entries. A triangle of zeros is filled in. */
 export function completeSquare(aligned: Source, request: Request): Source {
-  checkCells(aligned, (value) => Math.abs(value) === Infinity && `${value} is not a finite number`);
+  checkCells(aligned, infiniteProblem);
   return completeZeroTriangle(aligned, request);
 }
 

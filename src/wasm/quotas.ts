@@ -19,16 +19,20 @@ const readSystemFile: ReadSystemFile = (path) => {
 export function cpuQuota(read = readSystemFile): number {
   let least = Infinity;
   for (const line of read('/proc/self/cgroup')?.split('\n') ?? []) {
-    const [, controllers, path = ''] = line.split(':');
+    const [, controllers, ...pieces] = line.split(':');
     if (controllers !== '' && !controllers?.split(',').includes('cpu')) continue;
     // Every enclosing group binds too, and a container sees its own group at the root.
-    const steps = path.split('/');
+    const steps = pieces.join(':').split('/');
     for (let depth = 1; depth <= steps.length; depth++) {
       const group = steps.slice(0, depth).join('/');
       const [quota, period] =
         controllers === ''
           ? (read(`${CGROUPS}${group}/cpu.max`)?.split(' ') ?? [])
-          : ['quota', 'period'].map((name) => read(`${CGROUPS}/cpu${group}/cpu.cfs_${name}_us`));
+          : ['quota', 'period'].map(
+              (name) =>
+                read(`${CGROUPS}/cpu${group}/cpu.cfs_${name}_us`) ??
+                read(`${CGROUPS}/${controllers}${group}/cpu.cfs_${name}_us`),
+            );
       const cores = Math.ceil(Number(quota) / Number(period));
       if (cores > 0) least = Math.min(least, cores);
     }

@@ -148,8 +148,10 @@ describe('reading', () => {
     ],
     [
       'a sparse logical, whose bytes MATLAB tags as doubles',
-      matFile([{ ...SPARSE, flags: 0x205, values: [0] }]),
-      M.map((row) => row.map(Math.sign)),
+      matFile([
+        { ...SPARSE, flags: 0x205, values: [...new Float64Array(Uint8Array.of(0, 1, 1, 1, 1, 0, 0, 0).buffer)] },
+      ]),
+      M.map((row, i) => row.map((value, j) => (i + j === 0 ? 0 : Math.sign(value)))),
     ],
     ['unsigned integers', mtx('array unsigned-integer general', '2 3', ...BY_COLUMNS), M],
     ['JSON rows', '[[1, null]]', [[1, Number.NaN]]],

@@ -267,15 +267,6 @@ test('another code page is noted, and can be named', async () => {
 });
 
 test.each([
-  ['level\nNA\n1\n\n3\n# note\n4\n', [_, 1, _, 3, 4]],
-  ['1\n\n2\n\n3\n', [1, 2, 3]],
-  ['0\n""\n2\n', [0, _, 2]],
-  ['day,level\nMon,\nTue,1\nWed,\nThu,2\nFri,\n', [_, 1, _, 2, _]],
-])('a series keeps its gaps in place: %j', async (text, values) => {
-  expect([...(await read(text, { isSeries: true, isRectangular: true })).matrix.data]).toEqual(values);
-});
-
-test.each([
   ['from,to,km\nb,a,3\nb,c,4\n', ['b', 'a', 'c']],
   ['A title\n\nb;a;3,0\n# note\nb;c;4\n', ['b', 'a', 'c']],
   [',level_0,level_1,0\n0,b,a,3\n1,b,c,4\n', ['b', 'a', 'c']],

@@ -51,6 +51,7 @@ test('JSON.stringify writes the vectors of a result as arrays, and a matrix in a
       ],
       { rank: 1 },
     ),
+    lib.estimateCovariance({ returns: BROKEN }),
     eigh(BROKEN),
   ];
   expect(JSON.stringify(results)).not.toMatch(/"0":|\{\}/);
@@ -136,6 +137,15 @@ test.each([
       '/sys/fs/cgroup/cpu/cpu.cfs_period_us': '100000\n',
     },
     Infinity,
+  ],
+  [{ '/proc/self/cgroup': '0::/pod.slice:cri:1\n', '/sys/fs/cgroup/pod.slice:cri:1/cpu.max': '200000 100000' }, 2],
+  [
+    {
+      '/proc/self/cgroup': '4:cpu,cpuacct:/\n',
+      '/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us': '50000\n',
+      '/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us': '100000\n',
+    },
+    1,
   ],
   [{}, Infinity],
 ])('the CPU quota of %j', (files, cores) => expect(cpuQuota((path) => files[path])).toBe(cores));

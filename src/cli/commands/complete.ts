@@ -3,12 +3,14 @@ import { Matrix } from '../../input/matrix.js';
 import { namesOrNumbers } from '../../io/align.js';
 import { listLabels } from '../../io/correlations.js';
 import { Listing } from '../../io/listing.js';
-import { fillMatrix, type LabelledMatrix, labelled } from '../../io/source.js';
-import { checkCells, resemblesPairs } from '../../io/symmetric.js';
+import type { Observations } from '../../io/selection.js';
+import { fail, fillMatrix, type LabelledMatrix, labelled } from '../../io/source.js';
+import { checkCells, infiniteProblem } from '../../io/symmetric.js';
+import { cellsOf } from '../../io/table/kinds.js';
 import type { Options } from '../../solve/run.js';
 import type { Answer } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';
-import { asSparse, type Inputs, infiniteProblem } from '../inputs.js';
+import { asSparse, type Inputs } from '../inputs.js';
 
 /** The list again, with the fitted values. */
 function fittedList(
@@ -20,6 +22,20 @@ function fittedList(
     new Matrix(x.length, 1, x),
     rowIndices.map((i, k) => `${first[i]} ~ ${second[colIndices[k]]}`),
     ['fitted'],
+  );
+}
+
+/** A list has two columns of names that repeat, in pairs that do not, and then a value and perhaps one more column. */
+function doubtPairs({ table, columns, request }: Observations): void {
+  const [first, second] = columns.slice(0, 2).map((column) => cellsOf(table, column));
+  const areNames = (cells: string[], j: number): boolean =>
+    cells.every((cell) => (columns[j].isNumeric ? /^\d+$/.test(cell) : cell)) && new Set(cells).size < cells.length;
+  if (request.labels || columns.length < 3 || columns.length > 4 || ![first, second].every(areNames)) return;
+  if (new Set(first.map((cell, i) => `${cell}\n${second[i]}`)).size <= 0.9 * first.length) return;
+  if (columns[0].kind !== 'number' && columns[1].kind !== 'number')
+    fail(table.name, 'this looks like a list of pairs; add --pairs, or --labels both if it is a matrix');
+  request.remarks.warnings.push(
+    `${table.name} was read as a matrix of ${columns.length} columns; if it is a list of pairs, add --pairs`,
   );
 }
 
@@ -46,14 +62,11 @@ export async function complete(
   inputs: Inputs,
   solver: Options,
 ): Promise<Answer> {
-  const { data, request } = await inputs.main(file, { isRectangular: true });
+  const data = await inputs.tableOrList(file, 'matrix');
   const { warnings } = inputs.remarks;
-  const known = inputs.asKnownEntries(data);
-  if (!(known instanceof Listing)) {
-    checkCells(known, infiniteProblem);
-    if (known === data && resemblesPairs(known.matrix))
-      warnings.push(`${request.name} was read as a matrix of three columns; if it is a list of pairs, add --pairs`);
-  }
+  if (!(data instanceof Listing)) doubtPairs(data);
+  const known = data instanceof Listing ? inputs.asKnownEntries(data) : data.select();
+  if (!(known instanceof Listing)) checkCells(known, infiniteProblem);
   const options = { ...solver, rank, shrinkage, offsets };
   const given = known instanceof Listing ? known : known.matrix;
   const result = given instanceof Listing ? completeMatrix(asSparse(given), options) : completeMatrix(given, options);
@@ -64,7 +77,9 @@ export async function complete(
     ['columns', loose.cols, colLabels],
   ] as const)
     if (indices.length > 0)
-      warnings.push(`too few entries are known to determine these ${side}: ${listLabels(indices, names)}`);
+      warnings.push(
+        `too few known entries join them to the rest to determine these ${side}: ${listLabels(indices, names)}`,
+      );
   const hasOffsets = offsets ?? (rank === undefined && shrinkage === undefined);
   const tried = path.map((point) => ({ ...point, at: point.shrinkage }));
   const table = x instanceof Matrix ? labelled(x, rowLabels, colLabels) : fittedList(given as Listing, x);

@@ -1,12 +1,13 @@
 import { denoiseSeries } from '../../index.js';
 import { Matrix } from '../../input/matrix.js';
-import { asColumn, namesOrNumbers } from '../../io/align.js';
-import { fail, fillMatrix, labelled, type Source } from '../../io/source.js';
-import { checkCells } from '../../io/symmetric.js';
+import { namesOrNumbers } from '../../io/align.js';
+import type { Selection } from '../../io/selection.js';
+import { labelled } from '../../io/source.js';
+import { checkCells, infiniteProblem } from '../../io/symmetric.js';
 import type { Options } from '../../solve/run.js';
 import type { Answer } from '../answer.js';
 import { describeChanges, digits, rmsDifference, section } from '../entries.js';
-import { findColumn, type Inputs, infiniteProblem, WEIGHT } from '../inputs.js';
+import { type Inputs, WEIGHT } from '../inputs.js';
 
 export interface DenoiseFlags {
   rank?: number;
@@ -18,24 +19,20 @@ export interface DenoiseFlags {
 
 const COMPONENT_KEYS = ['frequency', 'damping', 'amplitude', 'phase', 'degree'] as const;
 
-function chooseSeries(source: Source, column: string | undefined, file: string): Source {
-  const { matrix, locate } = source;
-  if (column === undefined) {
-    const choices = namesOrNumbers(matrix.colLabels, matrix.cols).slice(0, 20).join(', ');
-    return asColumn(source) ?? fail(file, `choose one of these with --column: ${choices}`);
-  }
-  const j = findColumn(matrix, column, file);
-  const series = fillMatrix(matrix.rows, 1, false, (i) => matrix.get(i, j));
-  return { matrix: labelled(series, matrix.rowLabels, matrix.colLabels?.slice(j, j + 1)), locate: (i) => locate(i, j) };
+/** The file has one for each row as the series' own file lists them. */
+async function readWeights(file: string, { matrix, order }: Selection, inputs: Inputs): Promise<number[]> {
+  const listed = [...order.keys()].filter((t) => order[t] >= 0).sort((s, t) => order[s] - order[t]);
+  const { rowLabels } = matrix;
+  const weights = await inputs.vector(file, rowLabels && listed.map((t) => rowLabels[t]), listed.length, WEIGHT);
+  return order.map((i) => weights[i] ?? 0);
 }
 
 export async function denoise(file: string, flags: DenoiseFlags, inputs: Inputs, options: Options): Promise<Answer> {
-  const { data, request } = await inputs.main(file, { isRectangular: true, isSeries: true });
-  const source = chooseSeries(inputs.asMatrix(data), flags.column, request.name);
+  const read = await inputs.table(file, 'series');
+  const source = read.series(flags.column);
   const { matrix } = source;
   checkCells(source, infiniteProblem);
-  const weights =
-    flags.weights === undefined ? undefined : await inputs.vector(flags.weights, matrix.rowLabels, matrix.rows, WEIGHT);
+  const weights = flags.weights === undefined ? undefined : await readWeights(flags.weights, source, inputs);
   const result = denoiseSeries(matrix.data, {
     ...options,
     rank: flags.rank,

@@ -29,10 +29,13 @@ interface Embedded {
   details(): string[];
 }
 
+/** A computed distance of a point from itself may be this far from 0. */
+const ROUNDED = 1e-6;
+
 const problemOf = (value: number, onDiagonal: boolean): string | false =>
-  value < 0
+  value < (onDiagonal ? -ROUNDED : 0)
     ? `a distance cannot be negative, but this is ${value}`
-    : onDiagonal && value > 1e-6 && `a point's distance to itself is 0, but this is ${value}`;
+    : onDiagonal && value > ROUNDED && `a point's distance to itself is 0, but this is ${value}`;
 
 /** A row for each anchor: its name, or its number counting from 1, and its coordinates. */
 async function readAnchors(
@@ -80,6 +83,7 @@ async function fromMatrix(
   const { matrix } = source;
   const [n, names] = [matrix.rows, namesOf(matrix)];
   checkCells(source, problemOf);
+  for (let i = 0; i < n; i++) matrix.data[i * n + i] = 0;
   const result = embedDistances(matrix, {
     ...options,
     exact: flags.exact === undefined ? undefined : await inputs.symmetric(flags.exact, matrix, MASK),
@@ -101,6 +105,7 @@ async function fromList(
   for (const [k, value] of list.values.entries()) {
     const problem = problemOf(value, rowIndices[k] === colIndices[k]);
     if (problem) fail(list.locate(rowIndices[k], colIndices[k]), problem);
+    if (rowIndices[k] === colIndices[k]) list.values[k] = 0;
   }
   const result = embedDistances(asSparse(list), {
     ...options,

@@ -6,12 +6,16 @@ import { type FitOptions, type FitResult, fitRegression, predict, sparseRegressi
 import { InputError } from '../../input/errors.js';
 import { Matrix } from '../../input/matrix.js';
 import { namesOrNumbers } from '../../io/align.js';
-import { fail, fillMatrix, type LabelledMatrix, labelled } from '../../io/source.js';
-import { checkCells } from '../../io/symmetric.js';
+import type { Design } from '../../io/design.js';
+import { choosePredictors, designOf, responseIn, rowsToPredict } from '../../io/design.js';
+import { labelled } from '../../io/source.js';
+import { infiniteProblem } from '../../io/symmetric.js';
+
 import type { Options } from '../../solve/run.js';
+import type { RegressionResult } from '../../tasks/regression/model.js';
 import type { Answer } from '../answer.js';
 import { digits, rmsDifference, section } from '../entries.js';
-import { FINITE, findColumn, type Inputs } from '../inputs.js';
+import { FINITE, type Inputs } from '../inputs.js';
 import { readConstraintFile } from '../problem-file.js';
 
 /** Each penalty's name in `fitRegression`, and what it is at `--lambda`. */
@@ -46,47 +50,40 @@ function givenPenalty({ maxTerms, penalty = 'l1', lambda }: RegressFlags): ProxF
   return at(lambda);
 }
 
-/** Takes one column out of the table. */
-function splitResponse(matrix: LabelledMatrix, j: number): { A: LabelledMatrix; b: Float64Array } {
-  const { rows, cols, colLabels } = matrix;
-  const others = [...Array(cols).keys()].filter((k) => k !== j);
-  const A = fillMatrix(rows, cols - 1, false, (k) => matrix.get(Math.floor(k / (cols - 1)), others[k % (cols - 1)]));
-  return {
-    A: labelled(A, undefined, colLabels?.toSpliced(j, 1)),
-    b: Float64Array.from({ length: rows }, (_, i) => matrix.get(i, j)),
-  };
+/** With `expands`, categories become indicators. */
+async function readDesign(file: string, flags: RegressFlags, expands: boolean, inputs: Inputs): Promise<Design> {
+  const { response, responseFile, family } = flags;
+  const table = await inputs.table(file, 'regression');
+  const { name, rows } = table.table;
+  const last = table.columns.findLast(
+    ({ kind }) => kind === 'number' || (family === 'binomial' && kind === 'category'),
+  );
+  const column = responseFile !== undefined ? undefined : response === undefined ? last : table.find(response);
+  const predictors = choosePredictors(table, column, expands);
+  if (column && response === undefined)
+    inputs.remarks.warnings.push(
+      `${name}: the last column${column.name ? `, ${column.name},` : ''} was taken as the response; choose with --response`,
+    );
+  const { labels } = table.account([...predictors.map((own) => own.column), ...(column ? [column] : [])], true);
+  const b = column
+    ? responseIn(table, column, family === 'binomial')
+    : await inputs.vector(responseFile as string, labels, rows.length, { ...FINITE, problem: infiniteProblem });
+  return designOf(table, predictors, b);
 }
 
-async function readData(file: string, { response, responseFile }: RegressFlags, inputs: Inputs) {
-  const { data, request } = await inputs.main(file, { isRectangular: true });
-  const source = inputs.asMatrix(data);
-  const { matrix } = source;
-  checkCells(source, FINITE.problem);
-  if (responseFile !== undefined)
-    return { A: matrix, b: await inputs.vector(responseFile, matrix.rowLabels, matrix.rows, FINITE) };
-  if (matrix.cols < 2) fail(request.name, 'the table needs a column for the response and at least one other');
-  if (response !== undefined) return splitResponse(matrix, findColumn(matrix, response, request.name));
-  const named = matrix.colLabels ? `, ${matrix.colLabels.at(-1)},` : '';
-  inputs.remarks.warnings.push(
-    `${request.name}: the last column${named} was taken as the response; choose with --response`,
+/** A row in which a number that the fit uses is missing gets NaN. */
+function predictRows(fit: RegressionResult, { rows, cols, data }: Matrix): Float64Array {
+  const predictions = predict(
+    fit,
+    new Matrix(
+      rows,
+      cols,
+      data.map((value) => value || 0),
+    ),
   );
-  return splitResponse(matrix, matrix.cols - 1);
-}
-
-/** The rows to predict. If both tables have a header, the columns are found by name and any others are passed over. */
-async function readNewRows(reference: string, A: LabelledMatrix, inputs: Inputs): Promise<LabelledMatrix> {
-  const { data, request } = await inputs.other(reference, { isRectangular: true });
-  const { matrix, locate } = inputs.asMatrix(data);
-  const { rows, cols, rowLabels, colLabels } = matrix;
-  const places = colLabels && A.colLabels?.map((name) => findColumn(matrix, name, request.name, false));
-  if (!places && cols !== A.cols) fail(request.name, `this has ${cols} columns, but the fit has ${A.cols}`);
-  const placeOf = (j: number): number => places?.[j] ?? j;
-  const picked = labelled(
-    fillMatrix(rows, A.cols, false, (k) => matrix.get(Math.floor(k / A.cols), placeOf(k % A.cols))),
-    rowLabels,
+  return predictions.map((value, i) =>
+    fit.support.some((j) => Number.isNaN(data[i * cols + j])) ? Number.NaN : value,
   );
-  checkCells({ matrix: picked, locate: (i, j) => locate(i, placeOf(j)) }, FINITE.problem);
-  return picked;
 }
 
 function choiceFigures({ lambda, path, heldOutError, family }: FitResult): Record<string, string> {
@@ -107,8 +104,11 @@ function plotOf({ lambda, path, family }: FitResult): Answer['plot'] {
 export async function regress(file: string, flags: RegressFlags, inputs: Inputs, options: Options): Promise<Answer> {
   const { family, alpha, folds, standardize, strength } = flags;
   const penalty = givenPenalty(flags);
-  const { A, b } = await readData(file, flags, inputs);
-  const newRows = flags.predict === undefined ? undefined : await readNewRows(flags.predict, A, inputs);
+  const { A, b, predictors } = await readDesign(file, flags, !penalty, inputs);
+  const newRows =
+    flags.predict === undefined
+      ? undefined
+      : rowsToPredict(await inputs.table(flags.predict, 'regression', true), predictors);
   const constraints = await readConstraintFile(flags.constraints, inputs.remarks);
   const common = { ...options, A, b, intercept: flags.intercept ?? !penalty, constraints };
   const [name] = PENALTIES[flags.penalty ?? 'l1'];
@@ -121,7 +121,9 @@ export async function regress(file: string, flags: RegressFlags, inputs: Inputs,
   const terms = common.intercept ? [...names, '(intercept)'] : A.colLabels;
   const values = common.intercept ? Float64Array.from([...x, intercept]) : x;
   const coefficients = labelled(new Matrix(values.length, 1, values), terms, terms && ['coefficient']);
-  const predictions = newRows && predict(result, newRows);
+  const predictions = newRows && predictRows(result, newRows);
+  if (predictions?.includes(Number.NaN))
+    inputs.remarks.warnings.push('rows that lack a value which the fit uses have no prediction');
   const heading = (newRows?.rowLabels ?? A.colLabels) && [family === 'binomial' ? 'probability' : 'prediction'];
   return {
     result,

@@ -16,13 +16,16 @@ const startsLikeComment = ({ cells: [first] }: TableRecord): boolean =>
   COMMENT.test(first) && !isMissing(first) && !SHEET_ERROR.test(first);
 
 /** The first records that are not blank: enough to see what stands above the numbers, and how wide they are. */
-export function readHead(records: Iterator<TableRecord>): TableRecord[] {
+export function readHead(
+  records: Iterator<TableRecord>,
+  keeps = ({ cells }: TableRecord) => usedCells(cells) > 0,
+): TableRecord[] {
   const head: TableRecord[] = [];
   const isLongRow = ({ cells }: TableRecord): boolean => cells.length > 50 && !cells.slice(1, 50).some(isText);
   for (let count = 0; count < HEAD && !(count >= 12 && head.slice(-6).every(isLongRow)); ) {
     const { done, value } = records.next();
     if (done) break;
-    if (usedCells(value.cells) > 0) head.push(value);
+    if (keeps(value)) head.push(value);
     if (usedCells(value.cells) > 0 && !startsLikeComment(value)) count++;
   }
   return head;

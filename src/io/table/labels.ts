@@ -65,10 +65,16 @@ function numericHeader({ firstCells, rows }: Body, square: boolean, where: strin
   if (isText(corner) && !areText(firsts)) {
     // In a symmetric table the first row repeats the first column anyway, so the corner may be a broken number.
     const isName = /^\p{L}\P{N}*$/u.test(corner);
-    return isName && names.length > 1 && rise(names) && indexes(names) ? 'both' : undefined;
+    return isName && names.length > 1 && (rise(names) || (corner.length > 1 && areIntegers(names))) && indexes(names)
+      ? 'both'
+      : undefined;
   }
   if (isText(corner)) {
-    if (square) return rest.length === names.length && rise(names) ? 'both' : undefined;
+    // The first row of a triangle without its diagonal is empty, and its last column may have been left out.
+    if (square)
+      return rest.length === names.length + Number(rest[0].used === 1 && rest.length > names.length) && rise(names)
+        ? 'both'
+        : undefined;
     return names.length > 2 && (countFrom(0, names) || countFrom(1, names)) ? inDoubt(where) : undefined;
   }
   if (width < 2 || !(countFrom(0, cells) || countFrom(1, cells))) return undefined;
@@ -97,12 +103,9 @@ function asTold(body: Body, rows: Row[], labels: NonNullable<Request['labels']>)
   if (labels === 'rows' || labels === 'none') return { rows, hasRowLabels, colLabels: undefined };
   const isAbove = body.heading && usedCells(body.heading.cells) >= widthOf(rows) - 1;
   const cells = isAbove && body.heading ? body.heading.cells : body.firstCells;
-  const data = isAbove ? rows : rows.slice(1);
-  return {
-    rows: data,
-    hasRowLabels,
-    colLabels: cells.slice(0, usedCells(cells)).slice(Number(hasRowLabels) - widthOf(data)),
-  };
+  const [data, names] = [isAbove ? rows : rows.slice(1), cells.slice(0, usedCells(cells))];
+  const hasCorner = hasRowLabels && names.length >= widthOf(data);
+  return { rows: data, hasRowLabels, colLabels: names.slice(Number(hasCorner)) };
 }
 
 function underHeader(cells: string[], rows: Row[], square: boolean): Layout | undefined {
@@ -129,7 +132,7 @@ function underHeader(cells: string[], rows: Row[], square: boolean): Layout | un
   return { rows, hasRowLabels, colLabels: hasRowLabels ? names : cells };
 }
 
-export function findLabels(body: Body, { labels, diagonal }: Request): Layout {
+export function findLabels(body: Body, { labels, diagonal, name, remarks }: Request): Layout {
   const { heading, firstCells, where } = body;
   const square = diagonal !== undefined;
   const rows = withoutFooter(body.rows, heading?.cells ?? firstCells);
@@ -150,6 +153,10 @@ export function findLabels(body: Body, { labels, diagonal }: Request): Layout {
 
   const firsts = firstsOf(rows);
   const width = widthOf(rows);
+  if (heading && width > 2 && usedCells(heading.cells) === width - 1)
+    remarks.warnings.push(
+      `${name}, line ${heading.line}: this has one name too few to be the header, and was passed over`,
+    );
   const counted = square && width === rows.length + 1 && (countFrom(0, firsts) || countFrom(1, firsts));
   const hasRowLabels = width > 1 && (areText(firsts) || counted);
   const unnamed = hasRowLabels ? rows.find(({ first }) => first === '') : undefined;

@@ -22,7 +22,7 @@ export const isWord = (cell = ''): boolean => isText(cell) && !SHEET_ERROR.test(
 const areWhole = (cells: string[]): boolean => cells.every((cell) => /^\d+$/.test(cell));
 
 /** A merged cell leaves its name in the first of its places only. */
-function filledForward(cells: string[]): string[] {
+export function filledForward(cells: string[]): string[] {
   let last = '';
   return cells.map((cell) => (last = cell || last));
 }
@@ -59,7 +59,7 @@ function continuesHeader(
   return !areDistinct(filledForward(upper)) && areDistinct(joined) && areWhole(names) && rows.every(isFractional);
 }
 
-const joinLevels = (levels: string[][]): string[] =>
+export const joinLevels = (levels: string[][]): string[] =>
   levels[0].map((_, j) =>
     levels
       .map((names) => names[j])

@@ -5,7 +5,7 @@ import { fail } from '../source.js';
 
 export type Mark = '.' | ',';
 
-const MISSING = /^(|na|n\/a|#n\/a|<na>|[+-]?nan|null|none|missing|[.?\-–—])$/i;
+const MISSING = /^(|na|n\/a|n\.a\.|#n\/a( [a-z /]+)?|<na>|[+-]?nan|null|none|missing|\.{1,3}|\*{2,9}|[?\-–—…])$/i;
 const INFINITE = /^[+-]?(inf|infinity|∞)$/i;
 const GROUP_SPACE = /(?<=^[+-]?\d{1,3}(?:[ \u00a0\u202f\u2009'’]\d{3})*)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))/g;
 const numberWith = (decimal: string, group: string): RegExp =>
@@ -20,11 +20,12 @@ const MAX_LENGTH = 400;
 /** What a spreadsheet shows for a formula that failed. */
 export const SHEET_ERROR = /^(#(DIV\/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|Err:\d{3})$/;
 
-/** Accountants put a negative number in brackets. */
+/** Accountants put a negative number in brackets, and a currency's sign on either side of it. */
 function normalise(cell: string): string {
   if (cell.length > MAX_LENGTH) return 'x';
   if (/^(true|false)$/i.test(cell)) return cell.length === 4 ? '1' : '0';
   return cell
+    .replace(/(?<=^[-+−(]?)(?:US|[ACR])?\p{Sc}\s?|\s?\p{Sc}(?=\)?$)/u, '')
     .replace(/^\(([\d.,][^()]*)\)(%?)$/, '-$1$2')
     .replace(/[−–‑]/g, '-')
     .replace(GROUP_SPACE, '');
@@ -40,10 +41,13 @@ function valueWith(mark: Mark, text: string): number | undefined {
 
 export const isMissing = (cell: string): boolean => MISSING.test(cell);
 
-export function isNumber(cell: string): boolean {
+/** Under whichever decimal mark gives one, or else NaN. */
+export function roughValue(cell: string): number {
   const text = normalise(cell);
-  return (valueWith('.', text) ?? valueWith(',', text)) !== undefined;
+  return valueWith('.', text) ?? valueWith(',', text) ?? Number.NaN;
 }
+
+export const isNumber = (cell: string): boolean => !Number.isNaN(roughValue(cell));
 
 export const isText = (cell: string): boolean => !isMissing(cell) && !isNumber(cell);
 
@@ -71,11 +75,12 @@ export class NumberReader {
   /** The first cell of the file that is not a number. Cells are not read in that order, so `finish` reports it. */
   private fault: { line: number; j: number; problem: string } | undefined;
 
-  /** `separator` is the table's delimiter, which is the last clue to the mark. */
+  /** `separator` is the table's delimiter, which is the last clue to the mark. With `onText`, a cell that is no number is no fault. */
   constructor(
     public mark: Mark | undefined,
     private readonly separator: string,
     private readonly where: Where,
+    private readonly onText?: (cell: string, line: number, j: number, problem: () => string) => void,
   ) {}
 
   /** Reads the cell at place j of a line into `values[k]`, now or once the mark is known. A missing value is NaN. */
@@ -108,10 +113,10 @@ export class NumberReader {
     if (!this.mark && dot !== comma) this.undecided.push({ cell: text, where: this.where(line, j), store });
     const value = this.mark === ',' ? comma : dot;
     if (value !== undefined) return value;
-    const problem = isNumeric
-      ? `does not have "${this.mark}" as its decimal mark, ${this.evidence}`
-      : 'is not a number';
-    this.fault = { line, j, problem: `${describe(cell)} ${problem}` };
+    const problem = (): string =>
+      `${describe(cell)} ${isNumeric ? `does not have "${this.mark}" as its decimal mark, ${this.evidence}` : 'is not a number'}`;
+    if (this.onText) this.onText(cell, line, j, problem);
+    else this.fault = { line, j, problem: problem() };
     return Number.NaN;
   }
 

@@ -15,7 +15,10 @@ class Names {
   private readonly seen = new Map<string, number>();
 
   add(cell: string): number {
-    const name = cell.normalize().replace(/^(\d+)\.0+$/, '$1');
+    const name = cell
+      .normalize()
+      .replace(/\s+/g, ' ')
+      .replace(/^(\d+)\.0+$/, '$1');
     if (!this.seen.has(name)) this.seen.set(name, this.seen.size);
     return this.seen.get(name) as number;
   }
@@ -36,6 +39,17 @@ function* recordsOf({ matrix }: Source): Generator<TableRecord> {
     const cells = Array.from(data.subarray(i * cols, (i + 1) * cols), String);
     yield { line: i + 1, cells: rowLabels && cols === 2 ? [rowLabels[i], ...cells] : cells };
   }
+}
+
+/** The labels option may say so. And pandas calls unnamed columns 0, 1, 2, which could also be a pair. */
+function isHeader(cells: string[], line: number, { name, labels, remarks }: Request): boolean {
+  if (labels) return (labels === 'both' || labels === 'columns') && cells.length >= 3;
+  const counts = cells.length >= 3 && cells.every((cell, k) => cell === String(k));
+  if (counts)
+    remarks.warnings.push(
+      `${name}, line ${line}: ${cells} was read as a header; if it is a pair, set the labels option (--labels) to none`,
+    );
+  return counts;
 }
 
 /** With `request.diagonal`, both names of a pair come from one set. */
@@ -61,8 +75,12 @@ export function readPairs(content: Cells | Source, request: Request): Listing {
       const isIndexed = cells[0] === '' && used > 3;
       const value = cells[isIndexed ? 3 : skip + 2] ?? '';
       if (isIndexed) skip = 1;
+      if (headers === 0 && !isIndexed && isHeader(cells.slice(0, used), line, request)) {
+        headers++;
+        continue;
+      }
       if (isIndexed && (isText(value) || value === '0')) continue;
-      if (isText(value) && ++headers === 1 && !cells.some(isNumber)) continue;
+      if (isText(value) && ++headers === 1 && !cells.slice(0, 3).some(isNumber)) continue;
       if (cells.length < 3 && headers === 0 && !cells.slice(0, 2).every(isNumber) && line < 10) continue;
     }
     const [first, second, value] = cells.slice(skip, skip + 3);

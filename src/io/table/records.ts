@@ -3,12 +3,14 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { parsePlain } from '../decimal.js';
 import { fail, type Request } from '../source.js';
-import { isNumber, isText, type Mark } from './numbers.js';
+import { isMissing, isNumber, isText, type Mark } from './numbers.js';
 
 export interface TableRecord {
   /** Counts from 1. */
   line: number;
   cells: string[];
+  /** Set for a line with nothing on it, not even an empty cell in quotes. */
+  isBlank?: boolean;
   /** Reads an ordinary line of a large file several times faster than its cells can be, or declines. */
   plain?(mark: Mark | undefined): { first: string; rest: ArrayLike<number> } | undefined;
 }
@@ -25,6 +27,7 @@ export interface Cells {
 /** In order of preference; a space stands for any run of white space. */
 const SEPARATORS = ['\t', ';', '|', ',', ' '];
 const SAMPLE = { lines: 40, characters: 2000 };
+const COMMENT_LINE = /^\s*(#\s|%|\/\/)/;
 /** A quoted label may run over this many lines. */
 const MAX_QUOTED_LINES = 50;
 
@@ -111,6 +114,7 @@ function lazyRecord(line: number, text: string, separator: string): TableRecord 
   let cells: string[] | undefined;
   return {
     line,
+    isBlank: !/\S/.test(text),
     get cells() {
       cells ??= split(text, separator) as string[];
       return cells;
@@ -148,22 +152,61 @@ function detectSeparator(lines: string[], labels: number): string {
   return best.separator;
 }
 
-export function readRecords(lines: Iterator<string>, { name, pairs }: Request): Cells {
+/** The separator that cuts most lines into the same number of cells, with a number among them. It suits tables that also hold text. */
+function evenSeparator(lines: string[]): string | undefined {
+  const rows = lines.filter((line) => /\d/.test(line) && line.length <= SAMPLE.characters);
+  const holdsSeveral = (cell: string): boolean => /^[-+\d.,]+ +[-+\d., ]+$/.test(cell) && !isNumber(cell);
+  return SEPARATORS.slice(0, -1).find((separator) => {
+    const cut = rows
+      .map((line) => split(line, separator) ?? [])
+      .filter((cells) => cells.length > 1 && cells.some(isNumber));
+    const usual = cut[cut.length >> 1]?.length;
+    return 2 * cut.filter((cells) => cells.length === usual && !cells.some(holdsSeveral)).length > rows.length;
+  });
+}
+
+/** Whether the lines are one number each, as 25,06 or 1,352.80 may be. Where two columns are possible too, that draws a warning. */
+function isOneColumn(lines: string[], { name, decimal, need, diagonal, pairs, remarks }: Request): boolean {
+  const filled = lines.map((line) => line.trim()).filter((line) => !isMissing(line));
+  if (need && filled.filter((line) => /^"[^"]*"$/.test(line)).length > filled.length / 2) return true;
+  const first = filled.findIndex(isNumber);
+  const [header, values] = [filled[first - 1], filled.slice(first, filled.findLastIndex(isNumber) + 1)];
+  const isMost = 2 * values.length > filled.filter((line) => /\d/.test(line)).length;
+  if (pairs || diagonal !== undefined || !isMost || !values.every((value) => isNumber(value) && !/\d\s\d/.test(value)))
+    return false;
+  const parted = values.filter((value) => value.includes(','));
+  if (parted.length === 0 || header?.includes(',')) return parted.length === 0 && !header?.includes(',');
+  const areThousands = parted.every((value) => /^\D*\d{1,3}(,\d{3})+(\.\d+)?\D*$/.test(value));
+  const areFractions = parted.every((value) => /,\d+\D*$/.test(value));
+  if (decimal) return decimal === ',' ? areFractions : areThousands;
+  if (!areThousands && !areFractions) return false;
+  if (parted.length < values.length || parted.some((value) => /,0\d/.test(value))) return true;
+  if (need !== 'series' && (header === undefined || values.length < 3)) return false;
+  if (header === undefined || need === undefined)
+    remarks.warnings.push(
+      `${name}: ${parted[0]} was read as one number, and not as two; the decimal option (--decimal) settles it`,
+    );
+  return true;
+}
+
+export function readRecords(lines: Iterator<string>, request: Request): Cells {
+  const { name, pairs } = request;
   const head: string[] = [];
   for (let filled = 0; filled < SAMPLE.lines && head.length < 1e4; ) {
     const { done, value } = lines.next();
     if (done) break;
     head.push(value);
-    if (value.trim()) filled++;
+    if (/\d/.test(value) && !COMMENT_LINE.test(value)) filled++;
   }
   const declared = /^"?sep=(.)"?\s*$/i.exec(head[0] ?? '')?.[1];
-  const sample = head.filter((line) => !/^\s*(#\s|%|\/\/)/.test(line));
+  const sample = head.filter((line) => !COMMENT_LINE.test(line)).map((line) => line.replaceAll('\\"', ''));
+  const hasColons =
+    !declared && 2 * sample.filter((line) => /^[^\t,;]+::[^\t,;]*\d/.test(line)).length > sample.filter(Boolean).length;
   const separator =
     declared ??
-    detectSeparator(
-      sample.map((line) => line.replaceAll('\\"', '')),
-      pairs ? 2 : 1,
-    );
+    (hasColons || isOneColumn(sample, request)
+      ? '\t'
+      : ((request.need && evenSeparator(sample)) ?? detectSeparator(sample, pairs ? 2 : 1)));
   let count = 0;
   const next = (): string | undefined => head[count++] ?? lines.next().value;
 
@@ -172,7 +215,7 @@ export function readRecords(lines: Iterator<string>, { name, pairs }: Request): 
     for (let text = next(); text !== undefined; text = next()) {
       const line = count;
       if (isRule(text)) continue;
-      text = withDoubledQuotes(text, separator);
+      text = withDoubledQuotes(hasColons ? text.replaceAll('::', '\t') : text, separator);
       while (!split(text.slice(0, lastQuoteIn(text) + 1), separator)) {
         const more = count - line < MAX_QUOTED_LINES ? next() : undefined;
         if (more === undefined) fail(`${name}, line ${line}`, 'a quote is never closed');

@@ -1,6 +1,6 @@
 // Separates the rows of numbers from what stands above and below them, and parses them as they arrive.
 
-import { counted, fail, MAX_ENTRIES, type Request } from '../source.js';
+import { fail, MAX_ENTRIES, type Request } from '../source.js';
 import { findColumns } from './columns.js';
 import {
   COMMENT,
@@ -37,30 +37,49 @@ export interface Body {
 }
 
 /** What a row costs beyond its numbers, in entries. */
-const ROW_OVERHEAD = 24;
+export const ROW_OVERHEAD = 24;
 
-/** In a single column, a blank line between two values is an empty cell, unless every other line is blank. */
-function withGaps(rows: Row[], comments: Set<number>, { name, remarks }: Request): Row[] {
-  const step = rows.length > 2 && rows.every(({ line }, k) => k === 0 || line - rows[k - 1].line > 1) ? 2 : 1;
-  const all: Row[] = [];
-  for (const [k, row] of rows.entries()) {
-    for (
-      let line = k > 0 ? rows[k - 1].line + step : Infinity;
-      line <= row.line - step && all.length < MAX_ENTRIES / ROW_OVERHEAD;
-      line += step
-    )
-      if (!comments.has(line)) all.push({ line, first: '', values: new Float64Array(1), used: 0 });
-    all.push(row);
-  }
-  if (all.length > rows.length)
-    remarks.warnings.push(`${name}: blank lines were read as ${counted(all.length - rows.length, 'missing value')}`);
-  return all;
+/** Undoes the apostrophe that keeps a label from being taken for a formula. */
+export const unguard = (label: string): string => label.replace(/^'(?='*[=+\-@])/, '');
+
+/** How far each row is to be moved right. Rows of different lengths must form a triangle. */
+export function alignRows(rows: Row[], skip: number, cols: number, where: Where): (i: number) => number {
+  const lengths = rows.map(({ values }) => Math.min(values.length - skip, cols));
+  if (lengths.every((length) => length === cols)) return () => 0;
+  const usual = lengths.toSorted((a, b) => a - b)[lengths.length >> 1];
+  const shapes = [{ fits: (i: number) => lengths[i] === usual, length: () => usual, shift: (_: number) => 0 }];
+  const lower = (extra: number) => ({
+    fits: (i: number) => rows[i].used - skip <= i + extra && lengths[i] >= i + extra,
+    length: (i: number) => i + extra,
+    shift: () => 0,
+  });
+  const upper = {
+    fits: (i: number) => rows[i].used - skip === cols - i,
+    length: (i: number) => cols - i,
+    shift: (i: number) => i,
+  };
+  const triangles = rows.length > 1 && Math.abs(rows.length - cols) <= 1 ? [lower(1), lower(0), upper] : [];
+  const faultsOf = ({ fits }: (typeof triangles)[number]): number[] => [...rows.keys()].filter((i) => !fits(i));
+  const exact = triangles.find((shape) => faultsOf(shape).length === 0);
+  if (exact) return exact.shift;
+  const [nearest] = [...shapes, ...triangles].sort((a, b) => faultsOf(a).length - faultsOf(b).length);
+  const [odd = 0] = faultsOf(nearest);
+  const wanted = nearest.length(odd);
+  const others =
+    nearest !== shapes[0]
+      ? `a triangle has ${wanted} here`
+      : lengths[odd] === usual
+        ? `the header has ${cols}`
+        : `the other rows have ${usual}`;
+  return fail(
+    where(rows[odd].line, skip + Math.min(lengths[odd], wanted)),
+    `this row has ${lengths[odd]} values, but ${others}`,
+  );
 }
 
 export function readBody({ records, separator, name }: Cells, request: Request): Body {
   const first = readHead(records);
-  const [test, comments] = [commentTest(first, request), new Set<number>()];
-  const isComment = (record: TableRecord): boolean => test(record) && Boolean(comments.add(record.line));
+  const isComment = commentTest(first, request);
   const wide = first.filter((record) => !isComment(record));
   const { isPlain, origin, arrange } = findColumns(wide, separator, request);
   let labelColumns = 1;
@@ -79,9 +98,7 @@ export function readBody({ records, separator, name }: Cells, request: Request):
     .slice(0, start)
     .filter(
       ({ cells }, k) =>
-        (heading &&
-          k > above &&
-          (heading.cells.includes(cells[0], 1) || (request.isSeries && cells.length >= width))) ||
+        (heading && k > above && heading.cells.includes(cells[0], 1)) ||
         (width === 1 && cells.every(isMissing)) ||
         (usedCells(cells) > 1 && !cells.slice(1).some(isText) && !cells.some(isNumber)),
     );
@@ -116,7 +133,7 @@ export function readBody({ records, separator, name }: Cells, request: Request):
           .findLast((record) => !blank.includes(record) && usedCells(record.cells) > Math.min(1, width - 1))
       : heading && chooseHeading(head.slice(0, above + 1), width, request),
     firstCells: leading[0].cells,
-    rows: request.isSeries && width === 1 ? withGaps(rows, comments, request) : rows,
+    rows,
     numbers,
     where,
   };

@@ -6,36 +6,10 @@ import { encodingOf, linesOf } from '../text.js';
 import { readAligned } from './aligned.js';
 import { findLabels } from './labels.js';
 import { readMatlabDisplay } from './matlab-display.js';
-import type { Where } from './numbers.js';
 import { readPhylip } from './phylip.js';
 import { type Cells, readRecords } from './records.js';
-import { type Row, readBody } from './rows.js';
+import { alignRows, readBody, unguard } from './rows.js';
 import { completeTriangle } from './triangle.js';
-
-/** Undoes the apostrophe that keeps a label from being taken for a formula. */
-const unguard = (label: string): string => label.replace(/^'(?='*[=+\-@])/, '');
-
-/** How far each row is to be moved right. Rows of different lengths must form a triangle. */
-function alignRows(rows: Row[], skip: number, cols: number, where: Where): (i: number) => number {
-  const lengths = rows.map(({ values }) => Math.min(values.length - skip, cols));
-  if (lengths.every((length) => length === cols)) return () => 0;
-  if (rows.length > 1 && Math.abs(rows.length - cols) <= 1) {
-    const isLower = (extra: number): boolean =>
-      rows.every(({ used }, i) => used - skip <= i + extra && lengths[i] >= i + extra);
-    if (isLower(1) || isLower(0)) return () => 0;
-    if (rows.every(({ used }, i) => used - skip === cols - i)) return (i) => i;
-  }
-  const usual = lengths.toSorted((a, b) => a - b)[lengths.length >> 1];
-  const odd = Math.max(
-    0,
-    lengths.findIndex((length) => length !== usual),
-  );
-  const others = lengths[odd] === usual ? `the header has ${cols}` : `the other rows have ${usual}`;
-  return fail(
-    where(rows[odd].line, skip + Math.min(lengths[odd], usual)),
-    `this row has ${lengths[odd]} values, but ${others}`,
-  );
-}
 
 export function readCells(cells: Cells, request: Request): Source {
   const { name } = cells;
@@ -50,6 +24,8 @@ export function readCells(cells: Cells, request: Request): Source {
   // A triangle with an empty diagonal has an empty last column, which is not padding.
   const cols = filled === rows.length - 1 && rows[0].used <= skip ? rows.length : filled;
   checkSize(name, rows.length, cols);
+  if (colLabels && cols > filled && colLabels.length === filled && hasRowLabels)
+    colLabels.push(colLabels[0] === rows[0].first ? rows[filled].first : String(Number(colLabels.at(-1)) + 1 || ''));
   if (colLabels && colLabels.length !== cols)
     fail(name, `the header has ${colLabels.length} labels for ${cols} columns`);
   const shiftOf = alignRows(rows, skip, cols, where);

@@ -37,6 +37,12 @@ function namesOfStrictTriangle({ rowLabels, colLabels }: LabelledMatrix, side: S
   return fits ? [full[0], ...shifted] : undefined;
 }
 
+/** The names where the header only numbers the columns of a lower triangle, and so has the first variable's alone. */
+const withFirstName = ({ rowLabels, colLabels }: LabelledMatrix, side: Side): string[] | undefined =>
+  rowLabels &&
+  colLabels &&
+  (side === 'lower' ? [colLabels[0], ...rowLabels] : [...rowLabels, colLabels[colLabels.length - 1]]);
+
 /** Gives a triangle written without its diagonal the row and column that it lacks. The diagonal is missing. */
 function addDiagonal({ matrix, locate }: Source, side: Side, names: string[] | undefined): Source {
   const n = Math.min(matrix.rows, matrix.cols) + 1;
@@ -79,10 +85,23 @@ function guessStrict(matrix: Matrix, { name, diagonal, remarks }: Request): bool
 
 function lacksDiagonal(matrix: LabelledMatrix, request: Request): boolean {
   const { triangle, order, diagonal } = request;
-  if (matrix.rows !== matrix.cols || (matrix.rowLabels && matrix.colLabels)) return false;
+  if (matrix.rows !== matrix.cols || (matrix.rowLabels && matrix.colLabels?.includes(matrix.rowLabels[0])))
+    return false;
   if (order !== undefined) return matrix.rows === order - 1;
   if (triangle) return triangle === 'strict';
   return (diagonal === 0 || diagonal === 1) && guessStrict(matrix, request);
+}
+
+/** Where most rows reach the diagonal, one that does not has probably lost a cell, which shifts its values. */
+function doubtShortRow({ matrix, locate }: Source, side: Side, { remarks }: Request): void {
+  const short = [...Array(matrix.rows).keys()].filter((i) => Number.isNaN(matrix.get(i, i)));
+  const isFilled = (i: number): boolean =>
+    Number.isFinite(side === 'lower' ? i > 0 && matrix.get(i, i - 1) : i + 1 < matrix.cols && matrix.get(i, i + 1));
+  const [i] = 2 * short.length <= matrix.rows ? short.filter(isFilled) : [];
+  if (i !== undefined)
+    remarks.warnings.push(
+      `${locate(i, i)}: this row does not reach the diagonal, so its values may be in the wrong columns`,
+    );
 }
 
 /** Mirrors a triangle whose other half is empty. */
@@ -95,10 +114,11 @@ export function completeTriangle(source: Source, request: Request): Source {
   const isStrict = names !== undefined || lacksDiagonal(matrix, request);
   const isShuffled = rowLabels?.some((label, i) => label !== colLabels?.[i] && colLabels?.includes(label));
   if (!isStrict && (rows !== cols || isShuffled)) return source;
+  if (!isStrict) doubtShortRow(source, side, request);
   request.remarks.notes.push(
     `only the ${side} triangle of ${request.name} is filled${isStrict ? ', without its diagonal,' : ','} and it was mirrored`,
   );
-  return mirror(isStrict ? addDiagonal(source, side, names) : source, side);
+  return mirror(isStrict ? addDiagonal(source, side, names ?? withFirstName(matrix, side)) : source, side);
 }
 
 /** For a matrix known to be symmetric, a triangle of zeros was not filled in either. */

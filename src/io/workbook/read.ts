@@ -4,7 +4,7 @@ import { describe } from '../../input/errors.js';
 import { fail, type Request } from '../source.js';
 import type { Cells } from '../table/records.js';
 import type { Archive } from '../zip.js';
-import { type Book, RichText, readSheet } from './sheet.js';
+import { type Book, EPOCH_1900, RichText, readSheet } from './sheet.js';
 import { Parts } from './xml.js';
 
 interface Sheet {
@@ -60,7 +60,7 @@ function openBook(parts: Parts, name: string): { book: Book; sheets: Sheet[] } {
     fail(name, 'this archive is not an .xlsx workbook');
   const relations = parts.relations(main);
   const sheets: Sheet[] = [];
-  const book: Book = { parts, strings: [], dated: [], epoch: 25569, uncalculated: false };
+  const book: Book = { parts, strings: [], dated: [], epoch: EPOCH_1900, uncalculated: false };
   const isSet = (flag: string | undefined): boolean => flag === '1' || flag === 'true';
   parts.visit(main, {
     open(tag, attributes) {

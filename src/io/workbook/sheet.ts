@@ -16,6 +16,8 @@ export interface Book {
   uncalculated: boolean;
 }
 
+export const EPOCH_1900 = 25569;
+
 /** The rows that hold something, times the columns up to the last that does. */
 const MAX_CELLS = 2 ** 24;
 const MAX_COLUMNS = 16384;
@@ -43,9 +45,11 @@ export class RichText {
 
 /** A date, a time of day, or both, without the parts that are 0. */
 function dateText(serial: number, epoch: number): string {
-  const iso = new Date(Math.round((serial - epoch) * 864e5)).toJSON() ?? '';
+  // Excel counts a 29 February 1900, so its earlier days are off by one. Programs that go below 0 do not.
+  const days = serial - epoch + Number(epoch === EPOCH_1900 && serial >= 1 && serial < 60);
+  const iso = new Date(Math.round(days * 864e5)).toJSON() ?? '';
   const time = iso.slice(11, 23).replace(/(:00)?\.000$/, '');
-  return serial < 1 ? time : `${iso.slice(0, 10)} ${time === '00:00' ? '' : time}`.trim();
+  return serial >= 0 && serial < 1 ? time : `${iso.slice(0, 10)} ${time === '00:00' ? '' : time}`.trim();
 }
 
 function cellText({ t: type = 'n', s: style = '0' }: Attributes, value: string, book: Book): string | undefined {

@@ -16,6 +16,15 @@ export interface Visitor {
 
 const local = (name: string): string => name.slice(name.indexOf(':') + 1);
 
+/** Without its . and .. steps, or a leading slash. */
+function resolved(path: string): string {
+  const steps: string[] = [];
+  for (const step of path.split('/'))
+    if (step === '..') steps.pop();
+    else if (step !== '' && step !== '.') steps.push(step);
+  return steps.join('/');
+}
+
 export class Parts {
   constructor(
     private readonly archive: Archive,
@@ -58,7 +67,7 @@ export class Parts {
       open(tag, { Id = '', Type = '', Target = '' }) {
         const kind = Type.slice(Type.lastIndexOf('/') + 1);
         if (tag === 'Relationship')
-          found.set(Id, { kind, path: Target[0] === '/' ? Target.slice(1) : folder + Target });
+          found.set(Id, { kind, path: resolved(Target[0] === '/' ? Target : folder + Target) });
       },
     });
     return found;

@@ -3,11 +3,12 @@
 import { brief } from '../../api/report.js';
 import { type Dense, describePosition, readMatrix, requireMagnitude, sizeOf } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
-import { Matrix, type MatrixInput, type Vector } from '../../input/matrix.js';
+import { asListInJson, Matrix, type MatrixInput, type Vector } from '../../input/matrix.js';
 import { readChoice, readNumber } from '../../input/options.js';
 import { isSemidefinite } from '../../linalg/definite.js';
 import { product, vecmat } from '../../linalg/dense.js';
 import type { Options } from '../../solve/run.js';
+import { ROUNDING } from '../../verdict/limits.js';
 import { requireRoom } from '../../wasm/engine.js';
 import { filled, kernel, type Mat, scoped, uploadMatrix, type Vec } from '../../wasm/index.js';
 import { splitOptions } from '../options.js';
@@ -59,8 +60,10 @@ function ledoitWolf(Z: Mat, shared: Mat): number {
 
 /** Each pair's covariance over the periods that it shares, about its means there, or 0 if it shares only one. Newly allocated. */
 function pairwiseCovariance(Z: Mat, known: Mat, shared: Mat): Mat {
-  const sums = product(Z, known, 'TN');
-  const centred = product(Z, Z, 'TN').subtract(sums.multiply(sums.transposed()).divide(shared));
+  const [sums, centred] = [product(Z, known, 'TN'), product(Z, Z, 'TN')];
+  const sizes = centred.blank().fill(1).scaleBothSides(centred.diagonal().sqrt());
+  // A constant column, such as cash, has only the rounding of its mean, and that cancels here.
+  centred.subtract(sums.multiply(sums.transposed()).divide(shared)).dropSmall(ROUNDING * Z.rows, sizes);
   return centred.divide(shared.clone().addScalar(-1)).symmetrise();
 }
 
@@ -114,7 +117,13 @@ export function estimateCovariance(options: EstimationOptions): CovarianceEstima
       );
     const needsRepair = known.min() === 0 && (unknown.length > 0 || !isSemidefinite(C));
     const covariance = new Matrix(n, n, C.scatter(unknown, filled(unknown.length, Number.NaN)).download());
-    return { mean: mean.download(), covariance, shrinkage, counts: counts.download(), needsRepair };
+    return {
+      mean: asListInJson(mean.download()),
+      covariance,
+      shrinkage,
+      counts: asListInJson(counts.download()),
+      needsRepair,
+    };
   });
   if (!needsRepair) return { ...estimate, repaired: false, warnings };
   const { x, status, message, distance } = nearestCovariance(estimate.covariance, { ...solver, scale: 'correlation' });

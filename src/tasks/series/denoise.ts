@@ -5,6 +5,7 @@ import { brief, report } from '../../api/report.js';
 import { readVector, requireLength, requireMagnitude, vectorShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
 import type { Vector, VectorInput } from '../../input/matrix.js';
+import { asListInJson } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
 import { bandLengths } from '../../linalg/hankel.js';
 import { type Component, componentsOf, sumOfComponents } from '../../methods/variable-projection/components.js';
@@ -155,7 +156,7 @@ export function denoiseSeries(series: VectorInput, options?: DenoisingOptions): 
     });
     warnOfPoorFit(data, outcome.objective, rank, run);
     const components = search ? componentsOf(search.best.poles, outcome.x) : [];
-    const forecast = sumOfComponents(components, n, steps);
+    const forecast = asListInJson(sumOfComponents(components, n, steps));
     warnOfRunaway(forecast, data, run);
     const result = report<Float64Array>({ ...outcome, y }, vectorShape(n), run);
     return { ...result, rank, window, components, forecast, heldOutError, path };

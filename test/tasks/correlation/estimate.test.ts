@@ -36,6 +36,11 @@ test('a large offset costs no digits beyond those of the data', () => {
   expect(distance(flat(covariance), flat(pairwise(returns)))).toBeLessThan(1e-11);
 });
 
+test.each([0, 0.1])('cash has no variance, with gaps in %f of the periods', (gaps) => {
+  const returns = returnsOf(6, 48, 3, gaps).map(([a, b, c]) => [a, b, 0.002 + 0 * c]);
+  expect(lib.estimateCovariance({ returns }).covariance.toArray()[2]).toEqual([0, 0, 0]);
+});
+
 test('a return needs both of its prices', () => {
   const prices = returnsOf(3, 60, 3, 0.05).map((row) => row.map((value) => 50 * Math.exp(value)));
   const returns = table(59, 3, (t, i) => prices[t + 1][i] / prices[t][i] - 1);
