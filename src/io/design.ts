@@ -20,8 +20,21 @@ export interface Design {
   predictors: Predictor[];
 }
 
-const levelsIn = (table: Observations, column: TypedColumn): string[] =>
-  cellsOf(table.table, column).map((cell) => cell || 'NA');
+const fold = (cell: string): string => cell.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').replace(/\.$/, '');
+
+/** Each cell's level. Spellings that differ only in case, accents' encoding or a final stop are one: the `known` one, or else the first. */
+function levelsIn({ table, request }: Observations, column: TypedColumn, known: string[] = []): string[] {
+  const [spellings, merged] = [new Map(known.map((level) => [fold(level), level])), new Map<string, string>()];
+  const levelOf = (cell: string): string => {
+    const level = spellings.get(fold(cell)) ?? cell;
+    spellings.set(fold(cell), level);
+    const warning = `${table.name}: ${describe(cell)} was taken for ${describe(level)}`;
+    if (level !== cell && !request.remarks.warnings.includes(warning)) request.remarks.warnings.push(warning);
+    merged.set(cell, level);
+    return level;
+  };
+  return cellsOf(table, column).map((cell) => merged.get(cell || 'NA') ?? levelOf(cell || 'NA'));
+}
 
 function numbersIn(table: Observations, columns: TypedColumn[]): Matrix {
   const source = table.numbers(columns);
@@ -40,7 +53,7 @@ function expand(table: Observations, predictors: Predictor[]): LabelledMatrix {
   const A = new Matrix(rows, names.length);
   let [j, next] = [0, 0];
   for (const { column, levels } of predictors) {
-    const cells = levels && levelsIn(table, column);
+    const cells = levels && levelsIn(table, column, levels);
     for (let i = 0; i < rows; i++) {
       const level = cells && levels.indexOf(cells[i]);
       if (level === undefined) A.data[i * A.cols + j] = (numbers as Matrix).get(i, next);
@@ -129,8 +142,9 @@ export function rowsToPredict(table: Observations, predictors: Predictor[]): Lab
     ...own,
     column: areNamed ? table.find(own.column.name ?? '', false) : usable[j],
   }));
-  for (const { column, levels, base } of found) {
-    const unseen = levels && levelsIn(table, column).find((cell) => cell !== base && !levels.includes(cell));
+  for (const { column, levels, base = '' } of found) {
+    const unseen =
+      levels && levelsIn(table, column, [...levels, base]).find((cell) => cell !== base && !levels.includes(cell));
     if (unseen)
       table.request.remarks.warnings.push(
         `${name}: the fit has not seen ${describe(unseen)} in ${table.titleOf(column)}, and takes it as ${describe(base)}`,

@@ -1,6 +1,6 @@
 // Files that hold several things or name their parts: workbooks, archives, Octave's text and data frames in JSON.
 import { readFileSync } from 'node:fs';
-import { zipSync } from 'fflate';
+import { unzipSync, zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { readMatrix } from '../../src/io/index.js';
 import { npyChunks } from '../../src/io/npy.js';
@@ -44,6 +44,22 @@ describe('workbooks', () => {
     const rows = [45000, 45000.4375, 0.5].map((serial) => [number(serial, 1), number(1)]);
     expect((await read(workbook([{ rows }]))).matrix.rowLabels).toEqual(['2023-03-15', '2023-03-15 10:30', '12:00']);
     expect((await read(workbook([{ rows }], '<workbookPr date1904="1"/>'))).matrix.rowLabels[0]).toBe('2027-03-16');
+  });
+
+  test('dates before March 1900 are right', async () => {
+    const rows = [-7302, 1, 59, 61].map((serial) => [number(serial, 1), number(1)]);
+    expect((await read(workbook([{ rows }]))).matrix.rowLabels).toEqual([
+      '1880-01-02',
+      '1900-01-01',
+      '1900-02-28',
+      '1900-03-01',
+    ]);
+  });
+
+  test('a part may be named by way of its parent folder', async () => {
+    const members = unzipSync(workbook([{ rows: plain }]));
+    const links = Buffer.from(members['xl/_rels/book.xml.rels']).toString().replace('"0.xml"', '"../xl/./0.xml"');
+    expect((await read(zip({ ...members, 'xl/_rels/book.xml.rels': links }))).matrix.toArray()).toEqual(M);
   });
 
   test('a formula counts by its stored value, and #N/A is missing with a warning', async () => {
@@ -109,6 +125,19 @@ describe('.npz', () => {
       'indptr.npy': npy(3, 1, 0, 1, 2),
     };
     expect((await read(zip({ ...parts, 'format.npy': `header\n${format}` }))).matrix.toArray()).toEqual(expected);
+  });
+
+  test.each([
+    ['csr', 'indices.npy'],
+    ['coo', 'coords.npy'],
+  ])("SciPy's %s vector", async (format, places) => {
+    const parts = {
+      'shape.npy': npy(1, 1, 3),
+      'data.npy': npy(2, 1, 7, 8),
+      [places]: npy(2, 1, 2, 0),
+      'format.npy': `header\n${format}`,
+    };
+    expect((await read(zip(parts))).matrix.toArray()).toEqual([[8], [0], [7]]);
   });
 });
 
@@ -182,5 +211,25 @@ describe('JSON', () => {
 
   test('one line may be longer than that of a table', async () => {
     expect((await read(`[[1,2],${' '.repeat(2 ** 26 + 2 ** 16)}[3,4]]`)).matrix.toArray()).toEqual(M);
+  });
+});
+
+describe('an archive', () => {
+  const npyOf = (value) =>
+    Buffer.concat(
+      [...npyChunks({ rows: 1, cols: 1, data: Float64Array.of(value) })].map((chunk) => Buffer.from(chunk)),
+    );
+
+  test('tells names apart by their case', async () => {
+    const bytes = zipSync({ 'S.npy': npyOf(1), 's.npy': npyOf(2) });
+    for (const [variable, value] of Object.entries({ S: 1, s: 2 }))
+      expect((await read(bytes, { variable })).matrix.get(0, 0)).toBe(value);
+  });
+
+  test('has its checksums checked', async () => {
+    const bytes = Buffer.from(zipSync({ 'a.npy': npyOf(1), 'b.npy': npyOf(2) }, { level: 0 }));
+    bytes[bytes.indexOf(Buffer.from(Float64Array.of(1).buffer))] ^= 1;
+    await expect(read(bytes, { variable: 'a' })).rejects.toThrow('checksum');
+    expect((await read(bytes, { variable: 'b' })).matrix.get(0, 0)).toBe(2);
   });
 });

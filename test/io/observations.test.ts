@@ -66,6 +66,7 @@ describe('a matrix of observations', () => {
     ['a,b | $1.50,"2.50 €" | £3.5,4.5 |  | Source: a survey, 2020', undefined, ['a', 'b']],
     ['a,b | 1.5,2.5 | 3.5,4.5 |  | Yearly | a,b | 7,8', undefined, ['a', 'b'], /line 5: a second table/],
     ['a,flag,b | 1.5,P,2.5 | 3.5,,4.5', undefined, ['a', 'b'], /left out: flag/],
+    ['site,a,b | ,-,- | A,1.5,2.5 | B,3.5,4.5', ['A', 'B'], ['a', 'b']],
     ['a::b | 1.5::2.5 | 3.5::4.5', undefined, ['a', 'b']],
     ['x,y,a,b | u,p,1.5,2.5 | u,q,3.5,4.5', ['u / p', 'u / q'], ['a', 'b']],
   ])('%j', async (text, rowLabels, colLabels, warning) => {
@@ -99,6 +100,7 @@ describe('a matrix of observations', () => {
     ['1,2x,3 | 4,5,6 | 7,8,9', 'line 1, column 2: "2x" is not a number'],
     ['a,b,c | 1,2,3 | 4,5 | 6,7,8 | 9,1,2 | 3,4,5', 'line 3, column 3: this row has 2 values'],
     ['a,b | 1.5,2,3 | 4.5,5,6', 'the header has 2 names for 3 columns'],
+    ['day,a | 2020-01-01,about 5 | 2020-01-02,6 | 2020-01-03,7', 'line 2, column 2: "about 5" is not a number'],
     ['a,b | x,y', 'no column of numbers'],
   ])('%j is refused', async (text, message) => {
     await expect(observe(lines(text), 'matrix').then(({ table }) => table.select())).rejects.toThrow(message);
@@ -155,6 +157,15 @@ test.each([
 
 describe('a regression', () => {
   const TEXT = lines('Id,kind,x,rare,y | 1,b,1,,yes | 2,a,2,,no | 3,b,,5,no | 4,NA,4,,yes | 5,b,5,, | 6,a,6,,yes');
+
+  test('takes two spellings of a level for one', async () => {
+    const { table, warnings } = await observe(
+      lines('zone,y | in,1 | out,2 | In,3 | out,4 | in,5 | out,6'),
+      'regression',
+    );
+    expect(choosePredictors(table, table.find('y'), true)).toMatchObject([{ base: 'in', levels: ['out'] }]);
+    expect(warnings).toEqual(warned(/"In" was taken for "in"/));
+  });
 
   test('has indicators for its categories, and leaves out what is missing', async () => {
     const { table, warnings } = await observe(TEXT, 'regression');

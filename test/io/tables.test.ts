@@ -220,3 +220,25 @@ test('labels survive writing and reading, and none is left as a formula', async 
   });
   await fc.assert(property, { seed: 1, numRuns: 300 });
 });
+
+test.each([
+  [',1,2,3,4\n2,.5\n3,.3,.2\n4,.1,.2,.3', ['1', '2', '3', '4']],
+  [',1,2,3\nA,,,\nB,.5,,\nC,.3,.2,\nD,.1,.2,.3', ['A', 'B', 'C', 'D']],
+  ['Variable,1,2,3\nA,,,\nB,.5,,\nC,.3,.2,\nD,.1,.2,.3', ['A', 'B', 'C', 'D']],
+  ['Variable,1,2,3\nB,.5,,\nC,.3,.2,\nD,.1,.2,.3', ['1', 'B', 'C', 'D']],
+  [',B,A,C,D\na,.5,1,.3,.1\nb,1,.5,.2,.2\nc,.2,.3,1,.3\nd,.2,.1,.3,1', ['a', 'b', 'c', 'd']],
+  ['Ticker,65,25,29,54\n65,1,.5,.3,.1\n25,.5,1,.2,.2\n29,.3,.2,1,.3\n54,.1,.2,.3,1', ['65', '25', '29', '54']],
+])('%j keeps all four variables in place', async (text, names) => {
+  const { matrix } = await readSquare(text);
+  expect([String(matrix.data), matrix.rowLabels]).toEqual([
+    '1,0.5,0.3,0.1,0.5,1,0.2,0.2,0.3,0.2,1,0.3,0.1,0.2,0.3,1',
+    names,
+  ]);
+});
+
+test.each([
+  ['a,b\n1,.5,.3\n.5,1,.2\n.3,.2,1', 'line 1: this has one name too few'],
+  [',A,B,C\nA,1,,\nB,1,,\nC,.3,.2,1', 'line 3, column 3: this row does not reach the diagonal'],
+])('%j draws a warning', async (text, warning) => {
+  expect((await readSquare(text)).warnings.join()).toContain(warning);
+});

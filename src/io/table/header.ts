@@ -26,7 +26,7 @@ export class Profile {
     const count = (j: number, test: (cell: string) => boolean): number =>
       this.sample.filter((cells) => test(cells[j] ?? '')).length;
     const places = [...Array(Math.max(0, ...full.map(usedCells))).keys()];
-    this.numeric = places.filter((j) => count(j, isNumber) > count(j, isText));
+    this.numeric = places.filter((j) => count(j, isNumber) >= Math.max(1, count(j, isText)));
     this.dated = places.filter((j) => 2 * count(j, (cell) => isText(cell) && isDate(cell)) > this.sample.length);
   }
 
@@ -40,9 +40,17 @@ export class Profile {
     return [...words, ...this.numeric.map((j) => cells[j] ?? '')].filter(isText);
   }
 
+  isDated({ cells }: TableRecord): boolean {
+    return this.dated.some((j) => isDate(cells[j] ?? ''));
+  }
+
   /** Whether the line has more names than numbers where the rows have numbers. */
   isHeading(record: TableRecord): boolean {
-    return this.wordsIn(record).length > this.numbersIn(record) && filledCells(record) >= Math.min(2, this.width - 1);
+    return (
+      !this.isDated(record) &&
+      this.wordsIn(record).length > this.numbersIn(record) &&
+      filledCells(record) >= Math.min(2, this.width - 1)
+    );
   }
 }
 
@@ -58,10 +66,13 @@ function findFirstRow(head: TableRecord[], profile: Profile): number {
     isText(head[k].cells[0]) &&
     head.slice(k + 1, k + 4).some((record) => profile.isHeading(record) && filledCells(record) >= profile.width);
   let start = head.findIndex((record, k) => profile.numbersIn(record) > 0 && !profile.isHeading(record) && !isTitle(k));
+  // A row without numbers is known by its date, or by its missing values.
   const isEmptyRow = (k: number): boolean =>
     head[k].cells.length >= profile.width &&
-    profile.wordsIn(head[k]).length + profile.numbersIn(head[k]) === 0 &&
-    (filledCells(head[k]) >= profile.width || isDate(head[k].cells[0]) || isUnderOneHeading(k));
+    (profile.isDated(head[k]) ||
+      (profile.wordsIn(head[k]).length + profile.numbersIn(head[k]) === 0 &&
+        (head[k].cells[0] !== '' || profile.numeric.includes(0)) &&
+        (filledCells(head[k]) >= profile.width || isUnderOneHeading(k))));
   // Under several header rows, pandas gives the labels' own name a line.
   const isUnderOneHeading = (k: number): boolean =>
     head.slice(0, k).filter((record) => profile.isHeading(record) && filledCells(record) >= profile.width - 1)

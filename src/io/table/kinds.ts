@@ -1,7 +1,7 @@
 // The one step that decides what each column of a table of observations is, from its cells, its name and the command's need.
 
 import type { Request } from '../source.js';
-import { isDate, timesOf } from './dates.js';
+import { isDate } from './dates.js';
 import type { Column, Table } from './observations.js';
 
 export type Kind = 'number' | 'date' | 'identifier' | 'category' | 'text';
@@ -60,7 +60,7 @@ function kindOfNumbers(table: Table, column: Column, { need }: Request): Pick<Ty
   if (!isFirst && !isKey && !isTime) return { kind: 'number' };
   const values = table.rows.map((row) => row[column.place]);
   const [steps, areWhole] = [stepsOf(values), values.every((value) => Number.isInteger(value) || Number.isNaN(value))];
-  const areDates = areWhole && !timesOf(values.map(String)).includes(Number.NaN);
+  const areDates = areWhole && values.every((value) => isDate(String(value)));
   if (
     isKey &&
     areWhole &&

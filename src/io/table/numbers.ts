@@ -6,6 +6,8 @@ import { fail } from '../source.js';
 export type Mark = '.' | ',';
 
 const MISSING = /^(|na|n\/a|n\.a\.|#n\/a( [a-z /]+)?|<na>|[+-]?nan|null|none|missing|\.{1,3}|\*{2,9}|[?\-–—…])$/i;
+/** Settles most words and dates at once. */
+const NEVER_NUMBER = /^(?!true|false|inf|US|[ACR]\p{Sc})\p{L}|^\d+[-/:]\d/iu;
 const INFINITE = /^[+-]?(inf|infinity|∞)$/i;
 const GROUP_SPACE = /(?<=^[+-]?\d{1,3}(?:[ \u00a0\u202f\u2009'’]\d{3})*)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))/g;
 const numberWith = (decimal: string, group: string): RegExp =>
@@ -43,6 +45,7 @@ export const isMissing = (cell: string): boolean => MISSING.test(cell);
 
 /** Under whichever decimal mark gives one, or else NaN. */
 export function roughValue(cell: string): number {
+  if (cell.length <= MAX_LENGTH && /^-?\d+(\.\d+)?$/.test(cell)) return Number(cell);
   const text = normalise(cell);
   return valueWith('.', text) ?? valueWith(',', text) ?? Number.NaN;
 }
@@ -104,7 +107,7 @@ export class NumberReader {
   }
 
   private readSlowly(cell: string, line: number, j: number, store: Undecided['store']): number {
-    const text = normalise(cell);
+    const text = NEVER_NUMBER.test(cell) ? 'x' : normalise(cell);
     const dot = valueWith('.', text);
     const comma = valueWith(',', text);
     const isNumeric = dot !== undefined || comma !== undefined;

@@ -62,6 +62,7 @@ function fit(
 }
 
 export function readPhylip(source: Iterable<string>, request: Request): Source | undefined {
+  if (request.need && request.need !== 'matrix') return undefined;
   const filled = filledLines(source);
   const first = filled.next().value;
   const n = Number(/^\s*(\d+)\s*$/.exec(first?.text ?? '')?.[1]);

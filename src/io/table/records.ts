@@ -99,6 +99,8 @@ function readPlain(
     if (mark !== ',' && rest.includes(',')) return undefined;
     rest = rest.replaceAll(',', '.').replaceAll(separator, ',');
   }
+  // A parser that throws costs more than the line's cells would.
+  if (/[^-+\d.eE,\s]|,,|,$|\d-/.test(rest)) return undefined;
   try {
     const values: unknown[] = JSON.parse(`[${rest}]`);
     return values.length > 0 && values.every((value) => typeof value === 'number')
@@ -177,7 +179,7 @@ function isOneColumn(lines: string[], { name, decimal, need, diagonal, pairs, re
   const parted = values.filter((value) => value.includes(','));
   if (parted.length === 0 || header?.includes(',')) return parted.length === 0 && !header?.includes(',');
   const areThousands = parted.every((value) => /^\D*\d{1,3}(,\d{3})+(\.\d+)?\D*$/.test(value));
-  const areFractions = parted.every((value) => /,\d+\D*$/.test(value));
+  const areFractions = parted.every((value) => /,\d+(e[-+]?\d+)?\D*$/i.test(value));
   if (decimal) return decimal === ',' ? areFractions : areThousands;
   if (!areThousands && !areFractions) return false;
   if (parted.length < values.length || parted.some((value) => /,0\d/.test(value))) return true;
