@@ -6,11 +6,10 @@ import { labelled } from '../../src/io/source.js';
 import { asSymmetric } from '../../src/io/symmetric.js';
 import { leastEigenvalue } from '../../src/linalg/eigenvalues.js';
 import { matrixOf } from '../problems.mjs';
-import { brief, element, elementWith } from './dom.js';
+import { brief, element, elementWith, toldApart } from './dom.js';
 import { HeatMap } from './heat-map.js';
 import { shorten } from './labels.js';
-import { setUpSolver } from './solver.js';
-import { TableIo } from './table-io.js';
+import { TableTab } from './table-io.js';
 import { isUsable } from './verdict.js';
 
 const EXAMPLE = `,Stocks,Tech,Credit,Bonds,Gold,Oil,Dollar,Vol
@@ -54,106 +53,95 @@ function viewOf({ before, after, names }, shown) {
   return { n, names, values, range, shares: scaled.map((value) => value / range) };
 }
 
-const describeValue = (value) => (Number.isNaN(value) ? 'missing' : brief(value, 4));
+const isPinned = (pins, i, j) => pins.some(([a, b]) => a === Math.max(i, j) && b === Math.min(i, j));
+
+function describeEntry({ before, after, names }, pins, i, j) {
+  const [given, repaired] = [before.get(i, j), after?.get(i, j)];
+  const values = Number.isNaN(given)
+    ? ['missing', after && brief(repaired, 4)]
+    : after
+      ? toldApart(given, repaired)
+      : [brief(given, 4)];
+  return `${names[i]} ~ ${names[j]}: ${values.filter(Boolean).join(' → ')}${isPinned(pins, i, j) ? ', pinned' : ''}`;
+}
+
+function listMoves(root, { before, after, names }, onPin) {
+  const moves = after ? findMoves(before, after, true, LISTED_MOVES) : [];
+  const short = shorten(names, 17);
+  const rows = moves.map(({ i, j }) => {
+    const pair = `${names[i]} ~ ${names[j]}`;
+    const pin = Object.assign(element('button', 'Pin'), { type: 'button', ariaLabel: `Pin ${pair}`, hidden: i === j });
+    pin.addEventListener('click', () => onPin(i, j));
+    const values = toldApart(before.get(i, j), after.get(i, j)).map((text) => element('td', text));
+    const head = Object.assign(element('th', `${short[i]} ~ ${short[j]}`), { title: pair });
+    return elementWith('tr', [head, ...values, elementWith('td', [pin])]);
+  });
+  root.querySelector('tbody').replaceChildren(...rows);
+  root.querySelector('table').hidden = rows.length === 0;
+  root.querySelector('p').textContent = rows.length > 0 ? '' : after ? 'No entry moved.' : 'The map shows the input.';
+}
+
+function explainPins({ status }, pins, rank) {
+  if (isUsable({ status }) || pins.length === 0) return undefined;
+  return status === 'infeasible'
+    ? 'No valid matrix keeps all the pinned entries under these settings. Unpin one.'
+    : `No matrix was found that keeps all the pinned entries. Unpin one${rank ? ', or raise the rank' : ''}.`;
+}
 
 export function setUpCorrelation(panel) {
   const find = (selector) => panel.querySelector(selector);
-  const { kind, rank, floor } = find('form').elements;
-  const isCovariance = () => kind.value === 'covariance';
-  const io = new TableIo(panel, EXAMPLE, () => ({ diagonal: isCovariance() ? Number.NaN : 1 }));
   const map = new HeatMap(find('.heat-map'), togglePin);
-  const pins = new Map();
-  const keyOf = (i, j) => `${Math.max(i, j)} ${Math.min(i, j)}`;
-  let pinnedNames;
-  let repair;
 
   function togglePin(i, j) {
-    if (!repair || i === j || Number.isNaN(repair.before.get(i, j))) return;
-    if (!pins.delete(keyOf(i, j))) pins.set(keyOf(i, j), [i, j]);
-    drawMap();
-    schedule();
+    const { fields, job } = tab.state;
+    if (!job || i === j || Number.isNaN(job.before.get(i, j))) return;
+    const others = fields.pins.filter((pin) => !isPinned([pin], i, j));
+    tab.update({ pins: others.length < fields.pins.length ? others : [...others, [Math.max(i, j), Math.min(i, j)]] });
+    map.focus([i, j]);
   }
 
-  function describe(i, j) {
-    const { before, after, names } = repair;
-    const change = [before, after].flatMap((matrix) => (matrix ? describeValue(matrix.get(i, j)) : [])).join(' → ');
-    return `${names[i]} ~ ${names[j]}: ${change}${pins.has(keyOf(i, j)) ? ', pinned' : ''}`;
-  }
-
-  function drawMap() {
-    map.show({ ...viewOf(repair, find('[name="view"]:checked').value), pins: [...pins.values()], describe });
-    find('[name="unpin"]').hidden = pins.size === 0;
-  }
-
-  function listMoves() {
-    const { before, after, names } = repair;
-    const moves = after ? findMoves(before, after, true, LISTED_MOVES) : [];
-    const short = shorten(names, 17);
-    const rows = moves.map(({ i, j }) => {
-      const pair = `${names[i]} ~ ${names[j]}`;
-      const pin = Object.assign(element('button', 'Pin'), {
-        type: 'button',
-        ariaLabel: `Pin ${pair}`,
-        hidden: i === j,
-      });
-      pin.addEventListener('click', () => togglePin(i, j));
-      const values = [before, after].map((matrix) => element('td', brief(matrix.get(i, j), 3)));
-      const head = Object.assign(element('th', `${short[i]} ~ ${short[j]}`), { title: pair });
-      return elementWith('tr', [head, ...values, elementWith('td', [pin])]);
-    });
-    find('.moves tbody').replaceChildren(...rows);
-    find('.moves table').hidden = rows.length === 0;
-    find('.moves p').textContent = rows.length > 0 ? '' : after ? 'No entry moved.' : 'The map shows the input.';
-  }
-
-  function readOptions(before, names) {
-    const n = before.rows;
-    const isUnlimited = rank.value === rank.max;
-    rank.max = n;
-    if (isUnlimited) rank.value = n;
-    if (pinnedNames !== names.join('\n')) pins.clear();
-    pinnedNames = names.join('\n');
-    for (const [key, [i, j]] of pins) if (Number.isNaN(before.get(i, j))) pins.delete(key);
-    if (floor.validity.badInput) throw new Error('The eigenvalue floor is not a number.');
-    return {
-      rank: rank.value === rank.max ? undefined : rank.valueAsNumber,
-      minEigenvalue: floor.valueAsNumber || undefined,
-      fixed: pins.size > 0 ? matrixOf(n, n, (i, j) => Number(pins.has(keyOf(i, j)))) : undefined,
+  function prepare(table, request, { kind, rank, floor, pins }) {
+    const { matrix: before } = (kind === 'covariance' ? asCovariances : asCorrelations)(table, request);
+    const [n, names] = [before.rows, namesOrNumbers(namesOf(before), before.rows)];
+    if (Number.isNaN(Number(floor))) throw new Error('The eigenvalue floor is not a number.');
+    const own = {
+      rank: rank > 0 && rank < n ? rank : undefined,
+      minEigenvalue: Number(floor) || undefined,
+      fixed: pins.length > 0 ? matrixOf(n, n, (i, j) => Number(isPinned(pins, i, j))) : undefined,
     };
-  }
-
-  const schedule = setUpSolver(panel, () => {
-    const { matrix: before, remarks } = io.read(isCovariance() ? asCovariances : asCorrelations);
-    remarks.warnings = remarks.warnings.map((text) => text.replace('use dualprox covariance', 'choose Covariances'));
-    const names = namesOrNumbers(namesOf(before), before.rows);
-    const [nearest, own] = [isCovariance() ? nearestCovariance : nearestCorrelation, readOptions(before, names)];
     return {
-      remarks,
+      before,
       isDual: !before.data.some(Number.isNaN),
-      solve: (options) => nearest(before, { ...own, ...options }),
-      show(result, verdict) {
+      looks: () => ({ rank: { max: n, value: own.rank ?? n } }),
+      solve: (options) =>
+        (kind === 'covariance' ? nearestCovariance : nearestCorrelation)(before, { ...own, ...options }),
+      show(result, { view }) {
         const after = isUsable(result) ? result.x : undefined;
-        repair = { before, after, names };
+        const repair = { before, after, names };
+        map.show({ ...viewOf(repair, view), pins, describe: (i, j) => describeEntry(repair, pins, i, j) });
+        find('[name="unpin"]').hidden = pins.length === 0;
+        listMoves(find('.moves'), repair, togglePin);
         const figures = {
           'Least eigenvalue': [before, after].flatMap((matrix) => (matrix ? describeLeast(matrix) : [])).join(' → '),
           ...(after && { Distance: brief(result.distance, 4) }),
         };
-        const isOverPinned = result.status === 'infeasible' && pins.size > 0;
-        const message = isOverPinned
-          ? 'No valid matrix keeps all the pinned entries under these settings. Unpin one.'
-          : undefined;
-        verdict.report(result, { figures, message });
-        drawMap();
-        listMoves();
-        if (after) io.offer(labelled(after, before.rowLabels, before.colLabels), 'repaired.csv');
+        const table = after && labelled(after, before.rowLabels, before.colLabels);
+        return { result, figures, message: explainPins(result, pins, own.rank), table, filename: 'repaired.csv' };
       },
     };
-  });
+  }
 
-  find('.views').addEventListener('change', () => repair && drawMap());
-  find('[name="unpin"]').addEventListener('click', () => {
-    pins.clear();
-    drawMap();
-    schedule();
+  // A rank of 0 is no limit.
+  const tab = new TableTab(panel, {
+    fields: { text: EXAMPLE, kind: 'correlation', floor: '', rank: 0, view: 'after' },
+    ofTable: { pins: [] },
+    views: ['view'],
+    hints: ({ kind }) => ({ diagonal: kind === 'covariance' ? Number.NaN : 1 }),
+    prepare,
   });
+  find('[name="unpin"]').addEventListener('click', () => {
+    tab.update({ pins: [] });
+    map.focus();
+  });
+  return tab;
 }

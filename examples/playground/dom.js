@@ -26,10 +26,11 @@ export function lane(name, share, value, kind = '') {
   return elementWith('div', [element('span', name), elementWith('div', [bar]), element('span', value)], 'lane');
 }
 
-/** Shows each slider's value beside its label. */
-export function showSliders(root) {
-  for (const output of root.querySelectorAll('output'))
-    output.value = document.getElementById(output.htmlFor.value).value;
+/** Two numbers with enough digits to show their difference. */
+export function toldApart(first, second) {
+  const ratio = Math.max(Math.abs(first), Math.abs(second)) / Math.abs(first - second);
+  const digits = Number.isFinite(ratio) ? Math.max(4, Math.min(15, 2 + Math.ceil(Math.log10(ratio)))) : 4;
+  return [first, second].map((value) => brief(value, digits));
 }
 
 /** Clears a canvas, and returns a context in which it is `width` × `height` units, drawn at twice that. */

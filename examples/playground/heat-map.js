@@ -14,14 +14,20 @@ function colourOf(share) {
   return ENDS.zero.map((zero, k) => zero + Math.min(1, Math.abs(share)) * (end[k] - zero));
 }
 
+const PREFIXES = ['p', 'n', 'µ', 'm', '', 'k', 'M', 'G', 'T'];
+
+/** Far from 1, a number takes a metric prefix, which leaves room for its digits. */
 function cellText(value, isLong) {
   if (Number.isNaN(value)) return '?';
   const size = Math.abs(value);
-  const text =
-    size >= 1000 || (size > 0 && size < 1e-3 && isLong)
-      ? size.toExponential(0).replace('+', '')
-      : size.toFixed(Math.max(0, (isLong ? 3 : 2) - (size >= 1 ? Math.floor(Math.log10(size)) + !isLong : 0)));
-  return (value < 0 && Number(text) > 0 ? '−' : '') + (isLong ? text : text.replace(/^0\./, '.'));
+  const power = size >= 1000 || (size > 0 && size < 1e-3 && isLong) ? Math.floor(Math.log10(size) / 3) : 0;
+  const scaled = size / 1000 ** power;
+  const prefix = PREFIXES[power + 4];
+  if (prefix === undefined) return size < 1 ? '0' : value.toExponential(1);
+  const digits = scaled.toFixed(
+    Math.max(0, (isLong ? 3 : 2) - (scaled >= 1 ? Math.floor(Math.log10(scaled)) + Number(!isLong || power !== 0) : 0)),
+  );
+  return (value < 0 && Number(digits) > 0 ? '−' : '') + (isLong ? digits : digits.replace(/^0\./, '.')) + prefix;
 }
 
 export class HeatMap {
@@ -70,6 +76,11 @@ export class HeatMap {
     this.find('.pins').replaceChildren(...pins.map((pin) => this.place(element('span'), pin)));
     this.annotate();
     this.moveTo(this.cursor);
+  }
+
+  focus(entry = this.cursor) {
+    this.moveTo(entry);
+    this.find('.area').focus();
   }
 
   place(box, [i, j]) {

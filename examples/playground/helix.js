@@ -1,7 +1,7 @@
 import { embedDistances } from 'dualprox/worker';
 import { align, helixData, matrixOf } from '../problems.mjs';
-import { brief, dot, showSliders, surface } from './dom.js';
-import { setUpSolver } from './solver.js';
+import { brief, dot, surface } from './dom.js';
+import { Tab } from './tab.js';
 
 const SIZE = { width: 360, height: 300, perUnit: 19, tilt: 0.35 };
 
@@ -27,32 +27,23 @@ function drawPoints(canvas, points, degrees) {
 }
 
 export function setUpHelix(panel) {
-  const [points, noise, turn] = ['#points', '#noise', '#turn'].map((id) => panel.querySelector(id));
-  const canvases = panel.querySelectorAll('.figures canvas');
-  let shown = [];
-  const draw = () => {
-    showSliders(panel);
-    for (const [k, cloud] of shown.entries()) drawPoints(canvases[k], cloud, turn.valueAsNumber);
-  };
-
-  setUpSolver(panel, () => {
-    const n = points.valueAsNumber;
-    const data = helixData(n, { noise: noise.valueAsNumber / 100 });
+  function prepare({ points: n, noise }) {
+    const data = helixData(n, { noise: noise / 100 });
     const squares = { ...data.z, data: data.z.data.map((value) => Math.max(value, 0)) };
     const exact = matrixOf(n, n, () => 0);
     for (const [k, i] of data.exact.rows.entries()) exact.data[i * n + data.exact.cols[k]] = 1;
     return {
       isDual: true,
       solve: (options) => embedDistances(squares, { dimension: 3, squared: true, exact, ...options }),
-      show(result, verdict) {
-        verdict.report(result);
+      show(result, { turn }) {
         const aligned = align(result.coordinates.toArray(), data.points);
-        shown = [data.points, aligned.points];
-        draw();
+        for (const [k, canvas] of panel.querySelectorAll('.figures canvas').entries())
+          drawPoints(canvas, k === 0 ? data.points : aligned.points, turn);
         panel.querySelector('.caption p').textContent =
           `${data.exact.rows.length} of ${(n * (n - 1)) / 2} distances are exact. After alignment the points are off by ${brief(aligned.error, 2)} (root mean square), on a helix of radius 4.`;
+        return { result };
       },
     };
-  });
-  turn.addEventListener('input', draw);
+  }
+  return new Tab(panel, { fields: { points: 200, noise: 15, turn: 30 }, views: ['turn'], prepare });
 }

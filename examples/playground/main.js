@@ -9,7 +9,7 @@ import { setUpRace } from './race.js';
 import { setUpSeries } from './series.js';
 import { setUpSignal } from './signal.js';
 
-const pending = {
+const SET_UP = {
   correlation: setUpCorrelation,
   portfolio: setUpPortfolio,
   series: setUpSeries,
@@ -17,6 +17,7 @@ const pending = {
   signal: setUpSignal,
   speed: setUpRace,
 };
+const opened = new Map();
 const tabs = [...document.querySelectorAll('[role="tab"]')];
 const panelOf = (tab) => document.getElementById(tab.getAttribute('aria-controls'));
 const addressOf = (tab) => `#/${panelOf(tab).id}`;
@@ -29,8 +30,8 @@ function select(chosen) {
   }
   history.replaceState(null, '', addressOf(chosen));
   const panel = panelOf(chosen);
-  pending[panel.id]?.(panel);
-  delete pending[panel.id];
+  if (!opened.has(panel)) opened.set(panel, SET_UP[panel.id](panel));
+  for (const [own, tab] of opened) tab?.setVisible(own === panel);
 }
 
 for (const [k, tab] of tabs.entries()) {

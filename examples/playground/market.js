@@ -1,9 +1,9 @@
-// A table of returns: a generated one, and the moments of any.
-import { Matrix } from 'dualprox';
-import { matmul } from 'dualprox/linalg';
-import { namesOrNumbers } from '../../src/io/align.js';
-import { checkCells } from '../../src/io/symmetric.js';
-import { generator, matrixOf, transposed } from '../problems.mjs';
+// A market: a generated one, the moments of any, and today's holdings in it.
+import { estimateCovariance } from 'dualprox';
+import { asColumn, namesOrNumbers } from '../../src/io/align.js';
+import { checkCells, infiniteProblem } from '../../src/io/symmetric.js';
+import { readTable } from '../../src/io/table/table.js';
+import { generator } from '../problems.mjs';
 
 const SECTORS = ['Bank', 'Energy', 'Health', 'Retail', 'Tech', 'Utility'];
 
@@ -25,24 +25,44 @@ export function generatedReturns() {
   return [assets.map(({ name }) => name), ...months].join('\n');
 }
 
-/** The sample mean and covariance of the columns. */
-export function asMarket(table, { name, remarks }) {
-  const source = table.select();
+/** The means and covariances of the columns, which hold `'returns'` or `'prices'`. */
+export function asMarket(table, { name, remarks }, content) {
+  const source = table.selectInTime(table.measures, true);
   const { rows, cols, data, colLabels } = source.matrix;
-  checkCells(source, (value) => !Number.isFinite(value) && 'every asset needs a return in every period');
+  const arePrices = content === 'prices';
+  checkCells(
+    source,
+    (value) =>
+      infiniteProblem(value) || (arePrices && value <= 0 && 'a price must be positive; for returns, choose Returns'),
+  );
   if (rows < 3 || cols < 2)
     throw new Error(`${name}: this is ${rows}×${cols}, but three periods of two assets are the least that will do`);
-  const { data: mean } = matmul(new Matrix(1, rows, new Float64Array(rows).fill(1 / rows)), source.matrix);
-  const centred = matrixOf(rows, cols, (i, j) => (data[i * cols + j] - mean[j]) / Math.sqrt(rows - 1));
-  if (data.every((value) => value > 0))
-    remarks.warnings.push(`${name}: no value is negative or 0, so these may be prices. They were read as returns`);
-  else if (data.some((value) => value < -1))
+  if (!arePrices && !data.some((value) => value <= 0))
+    remarks.warnings.push(`${name}: no value is negative or 0. If these are prices, choose Prices`);
+  else if (!arePrices && data.some((value) => value < -1))
     remarks.warnings.push(
       `${name}: a return is below −100%. If these are percentages, the figures shown are 100 times too large`,
     );
-  if (rows <= cols)
-    remarks.warnings.push(
-      `${name}: with ${rows} periods for ${cols} assets, some portfolios will seem less risky than they are`,
-    );
-  return { mean, covariance: matmul(transposed(centred), centred), names: namesOrNumbers(colLabels, cols, 'Asset ') };
+  const { mean, covariance, warnings } = estimateCovariance({ [content]: source.matrix });
+  remarks.warnings.push(...warnings);
+  return { mean, covariance, names: namesOrNumbers(colLabels, cols, 'Asset ') };
+}
+
+/** The weights of a list of names and amounts in any unit, or nothing if it is empty. */
+export function readHoldings(text, names, { decimal, remarks }) {
+  if (text.trim() === '') return undefined;
+  const request = { name: 'Holdings', isRectangular: true, decimal, remarks };
+  const source = asColumn(readTable(new TextEncoder().encode(text), request));
+  const labels = source?.matrix.rowLabels ?? (source?.matrix.rows === names.length ? names : undefined);
+  if (!labels) throw new Error("Holdings: each line needs an asset's name and its amount");
+  checkCells(source, (value) => !(value >= 0 && value < Infinity) && 'an amount is a number, and not negative');
+  const weights = new Float64Array(names.length);
+  const total = source.matrix.data.reduce((sum, amount) => sum + amount);
+  if (total === 0) throw new Error('Holdings: every amount is 0');
+  for (const [k, label] of labels.entries()) {
+    const i = names.findIndex((name) => name.toLowerCase() === label.toLowerCase());
+    if (i < 0) throw new Error(`Holdings: "${label}" is not a column of the table`);
+    weights[i] += source.matrix.data[k] / total;
+  }
+  return weights;
 }

@@ -1,6 +1,8 @@
 // Runs some of the benchmark's jobs, and posts the times of each.
-import { configure } from 'dualprox';
+import { configure, prepareProx } from 'dualprox';
 import { JOBS, requireAgreement, workOf } from '../../bench/jobs.mjs';
+import { CASES } from '../../bench/plain-loops.mjs';
+import { generator } from '../problems.mjs';
 // The same jobs, which site.mjs builds on kernels in JavaScript.
 import { JOBS as PLAIN_JOBS } from './plain-jobs.js';
 
@@ -24,8 +26,23 @@ function bestTime(label, work, expected) {
   return Math.min(...times);
 }
 
+/** Each way projects every input, and returns the norm of the last answer. */
+function raceLoop({ count, n }) {
+  const [problem, plain] = CASES.simplex;
+  const [{ normal }, { into }, out] = [generator(1), prepareProx(problem), new Float64Array(n)];
+  const inputs = Array.from({ length: count }, () => Float64Array.from({ length: n }, normal));
+  const looped = (project) => () => {
+    for (const z of inputs) project(z);
+    return Math.hypot(...out);
+  };
+  const [ours, theirs] = [looped((z) => into(out, z)), looped((z) => plain(z, out))];
+  const times = { ours: bestTime('dualprox', ours, theirs()), plain: bestTime('a plain loop', theirs, ours()) };
+  postMessage({ title: `The prox in a loop: ${count} projections on a simplex of ${n} entries`, times });
+}
+
+configure({ threads: 1 });
+raceLoop({ count: 1000, n: 1000 });
 for (const [title, name, n] of RACES) {
-  configure({ threads: 1 });
   const data = JOBS[name].data(n);
   const [ours, plain, mlMatrix] = [
     workOf(JOBS[name], data),

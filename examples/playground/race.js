@@ -1,8 +1,19 @@
 import { brief, element, elementWith, lane } from './dom.js';
 
 function raceOf(title, { ours, plain, mlMatrix }) {
-  const slowest = Math.max(ours, plain, mlMatrix);
+  const slowest = Math.max(ours, plain, mlMatrix ?? 0);
   const laneOf = (name, time, kind) => lane(name, time / slowest, `${brief(time, 3)} ms`, kind);
+  if (mlMatrix === undefined) {
+    const gain = elementWith('p', [
+      element('b', `${brief(plain / ours, 2)}×`),
+      ' as fast as the loop that you would write',
+    ]);
+    return elementWith(
+      'div',
+      [element('h3', title), gain, laneOf('A plain loop', plain), laneOf('dualprox', ours, 'ours')],
+      'race',
+    );
+  }
   const gains = [
     element('b', `${brief(mlMatrix / plain, 2)}×`),
     ' from the algorithm, and ',
@@ -14,13 +25,17 @@ function raceOf(title, { ours, plain, mlMatrix }) {
 }
 
 export function setUpRace(panel) {
-  const selectors = ['.lanes', '.progress', '.error', '[name="cancel"]', '[name="again"]'];
-  const [lanes, progress, error, cancel, again] = selectors.map((selector) => panel.querySelector(selector));
+  const [lanes, progress, error, button] = ['.lanes', '.progress', '.error', 'button'].map((selector) =>
+    panel.querySelector(selector),
+  );
   let worker;
 
   function setState(isBusy, message) {
     worker?.terminate();
-    [cancel.hidden, again.hidden] = [!isBusy, isBusy];
+    Object.assign(
+      button,
+      isBusy ? { name: 'cancel', textContent: 'Cancel' } : { name: 'again', textContent: 'Run again' },
+    );
     progress.textContent = message;
   }
 
@@ -40,7 +55,6 @@ export function setUpRace(panel) {
     };
   }
 
-  again.addEventListener('click', start);
-  cancel.addEventListener('click', () => setState(false, 'Cancelled.'));
+  button.addEventListener('click', () => (button.name === 'again' ? start() : setState(false, 'Cancelled.')));
   start();
 }

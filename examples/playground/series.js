@@ -4,8 +4,7 @@ import { checkCells, infiniteProblem } from '../../src/io/symmetric.js';
 import { generator, matrixOf } from '../problems.mjs';
 import { COLOURS, clearChart, dots, drawChart, WHOLE_STEPS } from './chart.js';
 import { brief, element, elementWith } from './dom.js';
-import { setUpSolver } from './solver.js';
-import { TableIo } from './table-io.js';
+import { TableTab } from './table-io.js';
 
 const MOST_RANK = 24;
 
@@ -73,34 +72,30 @@ function draw(panel, series, x, parts, times) {
     });
 }
 
+function chooseSeries(read, column) {
+  const { measures, table } = read;
+  const isRow = table.rows.length === 1;
+  const names = isRow ? ['Series'] : measures.map(({ name }, j) => name || `Column ${j + 1}`);
+  const j = names.includes(column) ? names.indexOf(column) : names.length - 1;
+  const source = isRow || j < 0 ? read.series() : read.selectInTime([measures[j]], false);
+  checkCells(source, infiniteProblem);
+  return { data: source.matrix.data, times: source.matrix.rowLabels, names, name: names[j] };
+}
+
 export function setUpSeries(panel) {
-  const { column, rank, ahead } = panel.querySelector('form').elements;
-  const io = new TableIo(panel, generatedSeries(), () => ({ isRectangular: true, need: 'series' }));
-
-  function chooseColumn(read) {
-    const { measures, table } = read;
-    const names = table.rows.length === 1 ? ['Series'] : measures.map(({ name }, j) => name || `Column ${j + 1}`);
-    const kept = names.indexOf(column.value);
-    column.replaceChildren(...names.map((name) => new Option(name, name)));
-    column.selectedIndex = kept >= 0 ? kept : names.length - 1;
-    column.parentElement.hidden = names.length === 1;
-    const j = column.selectedIndex;
-    const source = table.rows.length === 1 ? read.series() : read.selectInTime([measures[j]], false);
-    checkCells(source, infiniteProblem);
-    return { data: source.matrix.data, name: names[j], times: source.matrix.rowLabels };
-  }
-
-  setUpSolver(panel, () => {
-    const { data, name, times, remarks } = io.read(chooseColumn);
-    rank.max = Math.max(1, Math.min(MOST_RANK, Math.floor(data.length / 2) - 1));
-    const series = Float64Array.from({ length: data.length + ahead.valueAsNumber }, (_, t) => data[t] ?? Number.NaN);
+  function prepare(read, _, fields) {
+    const { data, times, names, name } = chooseSeries(read, fields.column);
+    const max = Math.max(1, Math.min(MOST_RANK, Math.floor(data.length / 2) - 1));
+    const rank = Math.min(fields.rank, max);
     return {
-      remarks,
-      solve: (options) => denoiseSeries(series, { rank: rank.valueAsNumber, ...options }),
-      show(result, verdict) {
-        const { x } = result;
-        const parts = partsOf(result, data.length);
-        verdict.report(result, { figures: { 'RMS error': brief(rmsDifference(series, x), 3) } });
+      looks: (result) => ({
+        column: { options: names, value: name, hidden: names.length === 1 },
+        rank: { max, value: rank, text: rank || `${result?.rank ?? ''} (chosen)` },
+      }),
+      solve: (options) => denoiseSeries(data, { rank: rank || undefined, forecast: fields.ahead, ...options }),
+      show(result) {
+        const x = Float64Array.from([...result.x, ...result.forecast]);
+        const [series, parts] = [x.map((_, t) => data[t] ?? Number.NaN), partsOf({ ...result, x }, data.length)];
         draw(panel, series, x, parts, times);
         const columns = [series, x, ...parts.map(({ values }) => values)];
         const table = {
@@ -108,8 +103,15 @@ export function setUpSeries(panel) {
           rowLabels: times && Array.from(x, (_, t) => times[t] ?? `ahead ${t + 1 - times.length}`),
           colLabels: [name, 'Fit', ...parts.map(({ title }) => title.split(',')[0])],
         };
-        io.offer(table, 'fit.csv');
+        const figures = {
+          'RMS error': brief(rmsDifference(series, x), 3),
+          ...(result.path.length > 0 && { 'Held-out error': brief(result.heldOutError, 3) }),
+        };
+        return { result, figures, table, filename: 'fit.csv' };
       },
     };
-  });
+  }
+  // A rank of 0 is chosen from the data.
+  const fields = { text: generatedSeries(), column: '', rank: 0, ahead: 0 };
+  return new TableTab(panel, { fields, hints: () => ({ isRectangular: true, need: 'series' }), prepare });
 }

@@ -3,7 +3,7 @@ import { prox } from 'dualprox/worker';
 import { distanceBetween, sparseSignalData } from '../problems.mjs';
 import { COLOURS, dots, drawChart } from './chart.js';
 import { brief } from './dom.js';
-import { setUpSolver } from './solver.js';
+import { Tab } from './tab.js';
 
 const NOISE = 0.1;
 /** Smaller entries are only the solve's tolerance. */
@@ -22,27 +22,27 @@ function drawSignal(host, { z, truth }, x) {
 }
 
 export function setUpSignal(panel) {
-  const { lambda } = panel.querySelector('form').elements;
   const data = sparseSignalData(600, { noise: NOISE });
   const { A, b, z, truth } = data;
-  setUpSolver(panel, () => {
+  function prepare({ lambda }) {
     const problem = {
       f: scad({ mu: 1.5 * NOISE, a: 3.7 }),
       z,
-      lambda: lambda.valueAsNumber,
+      lambda,
       constraints: [linear({ A, b })],
     };
     return {
       isDual: true,
       solve: (options) => prox(problem, options),
-      show(result, verdict) {
+      show(result) {
         const { x } = result;
-        verdict.report(result);
         drawSignal(panel.querySelector('.figures .chart'), data, x);
         const [kept, planted] = [x, truth].map((signal) => signal.filter(isNonzero).length);
         panel.querySelector('.caption').textContent =
           `${kept} entries are nonzero, against ${planted} in the truth. The distance to the truth fell from ${brief(distanceBetween(z, truth), 3)} to ${brief(distanceBetween(x, truth), 3)}.`;
+        return { result };
       },
     };
-  });
+  }
+  return new Tab(panel, { fields: { lambda: 1.5 }, prepare });
 }

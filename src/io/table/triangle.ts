@@ -56,6 +56,8 @@ function addDiagonal({ matrix, locate }: Source, side: Side, names: string[] | u
   };
 }
 
+const TO_BE_SURE = 'set the triangle option (--triangle) to full or strict to be sure';
+
 /** How far a computed diagonal may be from its value: as a share of 1 or 100, or of the largest distance. */
 const NEAR = 1e-3;
 
@@ -76,11 +78,21 @@ function guessStrict(matrix: Matrix, { name, diagonal, remarks }: Request): bool
     apparent.includes(largest);
   const isStrict = !isCovariance && 2 * apparent.filter(isNear).length <= apparent.length;
   const order = matrix.rows + Number(isStrict);
+  const advice =
+    diagonal === 1 && isStrict && holdsVariances(matrix) ? '. If these are covariances, use dualprox covariance' : '';
   remarks.warnings.push(
-    `${name}: the triangle was read as ${order}×${order}, ${isStrict ? 'written without' : 'with'} its diagonal; ` +
-      'set the triangle option (--triangle) to full or strict to be sure',
+    `${name}: the triangle was read as ${order}×${order}, ${isStrict ? 'written without' : 'with'} its diagonal; ${TO_BE_SURE}${advice}`,
   );
   return isStrict;
+}
+
+/** Whether the entries where the diagonal would be could be the variances of the others. */
+function holdsVariances(matrix: Matrix): boolean {
+  const { rows: n, data } = matrix;
+  return data.every(
+    (value, k) =>
+      !(value ** 2 > data[(k % n) * (n + 1)] * data[Math.floor(k / n) * (n + 1)]) && !(k % (n + 1) === 0 && value < 0),
+  );
 }
 
 function lacksDiagonal(matrix: LabelledMatrix, request: Request): boolean {
@@ -89,6 +101,10 @@ function lacksDiagonal(matrix: LabelledMatrix, request: Request): boolean {
     return false;
   if (order !== undefined) return matrix.rows === order - 1;
   if (triangle) return triangle === 'strict';
+  if (Number.isNaN(diagonal) && !holdsVariances(matrix))
+    request.remarks.warnings.push(
+      `${request.name}: the triangle was read as ${matrix.rows}×${matrix.rows}, with its diagonal, though that is too small for its variances; ${TO_BE_SURE}`,
+    );
   return (diagonal === 0 || diagonal === 1) && guessStrict(matrix, request);
 }
 

@@ -112,6 +112,10 @@ function chooseSheet(sheets: Sheet[], parts: Parts, request: Request): Sheet {
   return first;
 }
 
+/** The names of the sheets that have cells. */
+export const listSheets = (archive: Archive, name: string): string[] =>
+  openBook(new Parts(archive, name), name).sheets.flatMap((sheet) => (sheet.path ? sheet.name : []));
+
 export function readWorkbook(archive: Archive, request: Request): Cells {
   const parts = new Parts(archive, request.name);
   const { book, sheets } = openBook(parts, request.name);

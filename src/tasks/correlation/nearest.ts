@@ -1,6 +1,6 @@
 // The nearest correlation or covariance matrix.
 
-import { report } from '../../api/report.js';
+import { brief, report } from '../../api/report.js';
 import { collectLimits, type EntryLimits } from '../../constraints/entry-limits.js';
 import { type Dense, readMatrix, requireShape } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
@@ -149,6 +149,11 @@ function present(outcome: Outcome, data: CovarianceData, run: Run, unknown: Near
 function repair(data: CovarianceData, given: CovarianceOptions, kept: Kept, run: Run): NearestResult {
   const [model, factors] = readModel(data, given, kept);
   const { n, floor, rank } = model;
+  const raised = kept === 'variances' ? [...Array(n).keys()].filter((i) => data.given.data[i * (n + 1)] < floor) : [];
+  if (floor > 0 && raised.length > 0)
+    run.warn(
+      `The floor on the eigenvalues has raised ${raised.length} of the variances, the first from ${brief(data.given.data[raised[0] * (n + 1)])}.`,
+    );
   const solve = readSolver(given, n);
   const outcome = factors ? solveScaled(solve, data, model, factors, run) : solve(data, model, run, run.y0);
   const x = outcome.x.asMatrix(n, n);
