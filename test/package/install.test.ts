@@ -70,10 +70,9 @@ describe.each([
     run(folder, 'npm', ['install', '--no-audit', '--no-fund', source()]);
   });
 
-  test("the README's example runs", () => {
-    expect(run(folder, process.execPath, ['--input-type=module', '-e', samplesIn('README.md', 'js')[0]])).toMatch(
-      'optimal',
-    );
+  test("the README's three ways in run", () => {
+    const output = run(folder, process.execPath, ['--input-type=module', '-e', samplesIn('README.md', 'js')[0]]);
+    expect(output).toBe('optimal 0.608\noptimal 0.55 0\noptimal 2.00\n');
   });
 
   test('the command runs, with the readers and the plot that it loads late', () => {
