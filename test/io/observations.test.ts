@@ -67,6 +67,7 @@ describe('a matrix of observations', () => {
     ['a,b | 1.5,2.5 | 3.5,4.5 |  | Yearly | a,b | 7,8', undefined, ['a', 'b'], /line 5: a second table/],
     ['a,flag,b | 1.5,P,2.5 | 3.5,,4.5', undefined, ['a', 'b'], /left out: flag/],
     ['site,a,b | ,-,- | A,1.5,2.5 | B,3.5,4.5', ['A', 'B'], ['a', 'b']],
+    ['a,b | A,1.5,2.5 | B,3.5,4.5', ['A', 'B'], ['a', 'b'], /one name too few/],
     ['a::b | 1.5::2.5 | 3.5::4.5', undefined, ['a', 'b']],
     ['x,y,a,b | u,p,1.5,2.5 | u,q,3.5,4.5', ['u / p', 'u / q'], ['a', 'b']],
   ])('%j', async (text, rowLabels, colLabels, warning) => {

@@ -58,7 +58,7 @@ class Body {
 
   constructor(
     private readonly name: string,
-    separator: string,
+    readonly separator: string,
     { decimal }: Request,
   ) {
     this.where = (line, j) => `${name}, line ${line}, column ${j + 1}`;
@@ -165,13 +165,17 @@ function withGaps(
   };
 }
 
-/** The names, one for each cell of a row. R leaves out that of its row labels. */
-function fitNames(names: string[], { rows, columns }: Body, width: number, name: string): string[] {
+/** The names, one for each cell of a row. R leaves out that of its row labels, but seldom between commas. */
+function fitNames(names: string[], { rows, columns, separator }: Body, width: number, { name, remarks }: Request): string[] {
   const [first] = columns;
   const isIndex =
     2 * first.words > rows.length ||
     rows.every(({ values }, i) => values[0] > (rows[i - 1]?.values[0] ?? -1) && values[0] % 1 === 0);
-  if (names.length === width - 1 && isIndex) return ['', ...names];
+  if (names.length === width - 1 && isIndex) {
+    if (separator === ',' || separator === ';')
+      remarks.warnings.push(`${name}: the header has one name too few, and was taken to lack that of the first column`);
+    return ['', ...names];
+  }
   if (names.length < width) fail(name, `the header has ${counted(names.length, 'name')} for ${width} columns`);
   return names;
 }
@@ -214,7 +218,7 @@ export function readObservations({ records, separator, name }: Cells, given: Req
   const { rows, columns, where } = body;
   if (rows.length === 0) fail(name, 'the table has a header and no rows');
   const filled = rows.reduce((most, { used }) => Math.max(most, used), 1);
-  const fitted = names && fitNames(names, body, Math.min(filled, Math.max(profile.width, names.length)), name);
+  const fitted = names && fitNames(names, body, Math.min(filled, Math.max(profile.width, names.length)), request);
   const width = rows.length === 1 && !names ? columns.length : Math.max(filled, usedCells(fitted ?? []));
   const skip = Number(!profile.numeric.includes(0) && width > 1);
   const shiftOf = alignRows(rows, skip, width - skip, where);
