@@ -119,10 +119,10 @@ export class Regression {
         if (!hasRule && stack.count === 0 && dense) solve.attempt(compositeSteps, this.given.penalty, dense, design.b);
         return routeOuter(solve, solve.attempt(sparseFit, design));
       };
-      const result = report<Float64Array>(drive(openOuter({ model, g, lambda, x0, step }, run), route), shape, run);
-      const { x } = result;
-      const intercept = x.reduce((total, value, j) => total - value * means[j], means[x.length]);
-      return Object.assign(result, { intercept, support: [...x.keys()].filter((j) => x[j] !== 0) });
+      const outcome = drive(openOuter({ model, g, lambda, x0, step }, run), route);
+      const [result, support] = [report<Float64Array>(outcome, shape, run), [...outcome.x.nonzeros().view]];
+      const intercept = support.reduce((total, j) => total - result.x[j] * means[j], means[shape.rows]);
+      return Object.assign(result, { intercept, support });
     });
   }
 }
