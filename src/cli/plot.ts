@@ -33,10 +33,16 @@ interface Axis {
   format?(tick: number): string | false;
 }
 
+/** Very large and very small ticks take an SI prefix, so that they fit the margin. */
+function compactFormat(scale: Scale): (tick: number) => string {
+  const size = Math.max(...scale.domain().map(Math.abs));
+  return scale.tickFormat(8, size >= 1e5 || (size > 0 && size < 0.01) ? 's' : undefined);
+}
+
 function chart(title: string, x: Axis, y: Axis, marks: string[]): string {
   const { width, height, left, right, top, bottom } = SIZE;
   const ticks = (
-    { scale, format = scale.tickFormat(8) }: Axis,
+    { scale, format = compactFormat(scale) }: Axis,
     draw: (at: number, label: string) => string,
   ): string[] => scale.ticks(8).map((tick) => (format(tick) ? draw(scale(tick), format(tick) as string) : ''));
   return [
