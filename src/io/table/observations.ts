@@ -166,7 +166,12 @@ function withGaps(
 }
 
 /** The names, one for each cell of a row. R leaves out that of its row labels, but seldom between commas. */
-function fitNames(names: string[], { rows, columns, separator }: Body, width: number, { name, remarks }: Request): string[] {
+function fitNames(
+  names: string[],
+  { rows, columns, separator }: Body,
+  width: number,
+  { name, remarks }: Request,
+): string[] {
   const [first] = columns;
   const isIndex =
     2 * first.words > rows.length ||
