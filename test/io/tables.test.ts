@@ -242,3 +242,9 @@ test.each([
 ])('%j draws a warning', async (text, warning) => {
   expect((await readSquare(text)).warnings.join()).toContain(warning);
 });
+
+test.each([', ', ',  ', ' , '])('numbered labels do not make spaces the separator beside %j', async (separator) => {
+  const towns = range(4).map((i) => `town ${i + 1}`);
+  const { matrix } = await readSquare(join(withLabels(D, towns), separator), 0);
+  expect([matrix.toArray(), matrix.rowLabels]).toEqual([D, towns]);
+});

@@ -142,11 +142,13 @@ function detectSeparator(lines: string[], labels: number): string {
     for (const line of lines) {
       const cells = sampleCells(line.slice(0, SAMPLE.characters), separator);
       const rest = cells.slice(labels, line.length > SAMPLE.characters ? -1 : undefined);
-      const numbers = rest.filter(isNumber).length;
+      // Between spaces, the "1," of "town 1, town 2" speaks for commas, although it could be a number.
+      const isCut = (cell: string): boolean => separator === ' ' && cell.endsWith(',');
+      const numbers = rest.filter((cell) => isNumber(cell) && !isCut(cell)).length;
       // Squared, so that one clean line outweighs several that merely contain a number.
       if (numbers > 0)
         score +=
-          (numbers / (numbers + rest.filter(isText).length)) ** 2 *
+          (numbers / (numbers + rest.filter((cell) => isText(cell) || isCut(cell)).length)) ** 2 *
           (isText(cells[0]) && /\d[\t;|,]/.test(cells[0]) ? 0.5 : 1);
     }
     if (score > 1.001 * best.score) best = { separator, score };
