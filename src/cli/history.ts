@@ -1,7 +1,7 @@
 // Covariances for a command: read from its file, or estimated from the prices or returns in it.
 
 import { InputError } from '../input/errors.js';
-import { labelled, type Request, type Source } from '../io/source.js';
+import { fail, labelled, type Request, type Source } from '../io/source.js';
 import { asSymmetric, checkCells, infiniteProblem } from '../io/symmetric.js';
 import type { Options } from '../solve/run.js';
 import { estimateCovariance } from '../tasks/correlation/estimate.js';
@@ -29,11 +29,16 @@ export async function readCovariances(
   }
   const table = await inputs.table(file, 'history');
   const [{ request }, history] = [table, table.selectInTime(table.measures, true)];
-  const { colLabels: names } = history.matrix;
+  const { rows, cols, colLabels: names } = history.matrix;
   checkCells(
     history,
     (value) => infiniteProblem(value) || (prices === true && value <= 0 && `a price is positive, but this is ${value}`),
   );
+  // The library's own check gives an index among the assets, which is not the file's column.
+  for (let j = 0; j < cols; j++) {
+    const isEmpty = Array.from({ length: rows }).every((_, i) => Number.isNaN(history.matrix.get(i, j)));
+    if (isEmpty) fail(history.locate(0, j), `${names?.[j] ?? 'this column'} has no values, and so no variance`);
+  }
   const { timeLimit, onIteration } = options;
   const estimate = estimateCovariance({
     [prices ? 'prices' : 'returns']: history.matrix,

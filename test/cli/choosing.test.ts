@@ -124,6 +124,12 @@ describe('from prices', () => {
     );
   });
 
+  test('an asset with no prices is named', () => {
+    save('unlisted.csv', 'day,old,new\nd1,10,\nd2,11,\nd3,13,\nd4,12,\n');
+    const { status, stderr } = run('portfolio unlisted.csv --prices');
+    expect([status, stderr]).toEqual([2, expect.stringContaining('column 3: new has no values')]);
+  });
+
   test('holdings in percent draw a warning', () => {
     save('percent.csv', 'asset,weight\nd,70\na,30\n');
     expect(resultOf('portfolio prices.csv --prices --current percent.csv').message).toContain('add up to 100');
