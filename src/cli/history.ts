@@ -29,16 +29,15 @@ export async function readCovariances(
   }
   const table = await inputs.table(file, 'history');
   const [{ request }, history] = [table, table.selectInTime(table.measures, true)];
-  const { rows, cols, colLabels: names } = history.matrix;
+  const { colLabels: names } = history.matrix;
   checkCells(
     history,
     (value) => infiniteProblem(value) || (prices === true && value <= 0 && `a price is positive, but this is ${value}`),
   );
   // The library's own check gives an index among the assets, which is not the file's column.
-  for (let j = 0; j < cols; j++) {
-    const isEmpty = Array.from({ length: rows }).every((_, i) => Number.isNaN(history.matrix.get(i, j)));
-    if (isEmpty) fail(history.locate(0, j), `${names?.[j] ?? 'this column'} has no values, and so no variance`);
-  }
+  const empty = table.measures.findIndex(({ numbers }) => numbers === 0);
+  if (empty >= 0)
+    fail(history.locate(0, empty), `${names?.[empty] ?? 'this column'} has no values, and so no variance`);
   const { timeLimit, onIteration } = options;
   const estimate = estimateCovariance({
     [prices ? 'prices' : 'returns']: history.matrix,

@@ -20,6 +20,8 @@ export interface Selection extends Source {
 export class Observations {
   readonly table: Table;
   readonly columns: TypedColumn[];
+  /** The columns whose cells are numbers, which are the ones that a command counts. */
+  private readonly numeric: TypedColumn[];
 
   constructor(
     content: Cells | Source,
@@ -27,6 +29,7 @@ export class Observations {
   ) {
     this.table = 'records' in content ? readObservations(content, request) : tableOf(content, request.name);
     this.columns = withKinds(this.table, request);
+    this.numeric = this.columns.filter(({ isNumeric }) => isNumeric);
   }
 
   /** The columns that hold measurements. */
@@ -36,8 +39,9 @@ export class Observations {
 
   /** Its name, or else its number among the columns of numbers. */
   titleOf(column: TypedColumn): string {
-    const counted = this.columns.filter(({ isNumeric }) => isNumeric).indexOf(column) + 1;
-    return column.name || (counted > 0 ? String(counted) : `column ${Math.max(0, column.place) + 1}`);
+    if (column.name) return column.name;
+    const position = this.numeric.indexOf(column) + 1;
+    return position > 0 ? String(position) : `column ${Math.max(0, column.place) + 1}`;
   }
 
   list(columns: TypedColumn[]): string {
@@ -52,7 +56,7 @@ export class Observations {
 
   /** By its name, in any case if that is unique, or else by its number from 1 among the columns of numbers. */
   find(wanted: string, orNumber = true): TypedColumn {
-    const numeric = this.columns.filter(({ isNumeric }) => isNumeric);
+    const { numeric } = this;
     const exact = this.columns.filter(({ name }) => name === wanted);
     const alike =
       exact.length > 0 ? exact : this.columns.filter(({ name }) => name?.toLowerCase() === wanted.toLowerCase());
@@ -155,7 +159,7 @@ export class Observations {
       return series;
     }
     if (table.rows.length > 1) fail(table.name, `choose one of these with --column: ${this.list(measures)}`);
-    const { matrix, locate } = this.select(this.columns.filter(({ isNumeric }) => isNumeric));
+    const { matrix, locate } = this.select(this.numeric);
     const column = labelled(new Matrix(matrix.cols, 1, matrix.data), matrix.colLabels, matrix.rowLabels);
     return { matrix: column, locate: (i) => locate(0, i), order: [...matrix.data.keys()] };
   }

@@ -2,6 +2,7 @@
 
 import { counted, type Request } from './source.js';
 import { DAY, type Times, timesOf } from './table/dates.js';
+import { stepsOf } from './table/steps.js';
 
 /** For each place in time, its row or −1, and its label. */
 export interface Timeline {
@@ -43,7 +44,6 @@ const CLOCK: Calendar = {
   spare: 0,
 };
 
-const stepsOf = (counts: number[]): number[] => counts.slice(1).map((count, k) => count - counts[k]);
 const medianOf = (values: number[]): number => values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];
 
 function calendarFor(times: number[]): Calendar {

@@ -7,6 +7,7 @@ import { areDistinct, filledCells, usedCells } from './head.js';
 import { filledForward, joinLevels } from './levels.js';
 import { isNumber, isText, roughValue } from './numbers.js';
 import type { TableRecord } from './records.js';
+import { isMonotone, stepsOf } from './steps.js';
 
 /** What most of the first rows are like. */
 export class Profile {
@@ -87,8 +88,7 @@ function oddsOfHeader(record: TableRecord, profile: Profile): 'sure' | 'likely' 
   const [cells, words] = [places.map((j) => record.cells[j]), profile.wordsIn(record)];
   const below = profile.sample.filter((row) => row !== record.cells);
   const values = cells.map(roughValue);
-  const steps = values.slice(1).map((value, k) => value - values[k]);
-  const isOrdered = steps.every((step) => step > 0) || steps.every((step) => step < 0);
+  const isOrdered = isMonotone(stepsOf(values));
   const standsOut = (j: number, k: number): boolean => {
     const others = below.map((row) => roughValue(row[j] ?? '')).filter(Number.isFinite);
     const [low, high] = [Math.min(...others), Math.max(...others)];

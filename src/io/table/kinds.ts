@@ -3,6 +3,7 @@
 import type { Request } from '../source.js';
 import { isDate } from './dates.js';
 import type { Column, Table } from './observations.js';
+import { isMonotone, stepsOf } from './steps.js';
 
 export type Kind = 'number' | 'date' | 'identifier' | 'category' | 'text';
 
@@ -36,10 +37,6 @@ export function cellAt({ rows }: Table, { texts, place }: Column, i: number): st
 }
 
 export const cellsOf = (table: Table, column: Column): string[] => table.rows.map((_, i) => cellAt(table, column, i));
-
-const stepsOf = (values: ArrayLike<number>): number[] =>
-  Array.from(values, (value, k) => value - values[k - 1]).slice(1);
-const isMonotone = (steps: number[]): boolean => steps.every((step) => step > 0) || steps.every((step) => step < 0);
 
 function kindOfText(cells: string[]): Kind {
   const filled = cells.filter(Boolean);
