@@ -74,6 +74,7 @@ export function openNodes(
 /** Counts the room, and drops the free entries of a group that has none. Returns whether the limits hold. */
 function findRoom(node: Node, limits: usize): bool {
   copy(node.groups, limits, node.room);
+  // The second groups follow the first in memory, so k runs over both.
   for (let k = 0; k < 2 * node.size; k++) {
     const g = node.group[k];
     if (g !== NONE && node.states[k < node.size ? k : k - node.size] === KEPT) set(node.room, g, get(node.room, g) - 1);

@@ -118,8 +118,8 @@ export class BoundTerm {
     const { g, map, definition, weight } = this;
     const u = this.argumentAt(x);
     // Where u cancels to 0, its rounding still counts through the curvature.
-    const shaken = g?.curvatures && this.offset ? ROUNDING * g.curvatures.sqrt().dot(this.termsAt(x)) : 0;
-    if (g) return weight * (4 * g.rounding(u) + shaken ** 2);
+    const curvedRounding = g?.curvatures && this.offset ? ROUNDING * g.curvatures.sqrt().dot(this.termsAt(x)) : 0;
+    if (g) return weight * (4 * g.rounding(u) + curvedRounding ** 2);
     if (!definition?.convex || definition.mixing) return 0;
     const [lower, own, upper] = [-ROUNDING, 0, ROUNDING].map((share) =>
       projectOnDomain(map as ProxMap, u.clone().add(this.termsAt(x), share / 4)),

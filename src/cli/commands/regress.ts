@@ -6,11 +6,9 @@ import { type FitOptions, type FitResult, fitRegression, predict, sparseRegressi
 import { InputError } from '../../input/errors.js';
 import { Matrix } from '../../input/matrix.js';
 import { namesOrNumbers } from '../../io/align.js';
-import type { Design } from '../../io/design.js';
-import { choosePredictors, designOf, responseIn, rowsToPredict } from '../../io/design.js';
+import { choosePredictors, type Design, designOf, responseIn, rowsToPredict } from '../../io/design.js';
 import { labelled } from '../../io/source.js';
 import { infiniteProblem } from '../../io/symmetric.js';
-
 import type { Options } from '../../solve/run.js';
 import type { RegressionResult } from '../../tasks/regression/model.js';
 import type { Answer } from '../answer.js';

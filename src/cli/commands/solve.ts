@@ -1,5 +1,4 @@
-import type { Problem } from '../../index.js';
-import { minimize, prox } from '../../index.js';
+import { minimize, type Problem, prox } from '../../index.js';
 import { readArray } from '../../input/arrays.js';
 import { located } from '../../input/errors.js';
 import { Matrix } from '../../input/matrix.js';

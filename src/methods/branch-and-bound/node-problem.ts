@@ -1,8 +1,7 @@
 // The problem as the node solver gets it: its objective as a Hessian or a factor, dense rows, and units for its variables.
 
 import type { Model } from '../../dual/model.js';
-import type { SupportRule } from '../../functions/function.js';
-import { FREE } from '../../functions/function.js';
+import { FREE, type SupportRule } from '../../functions/function.js';
 import type { Intervals } from '../../input/bounds.js';
 import { isDefinite } from '../../linalg/definite.js';
 import { vecmat } from '../../linalg/dense.js';

@@ -1,3 +1,7 @@
+// Factors for the known entries of a matrix. They follow the path of a falling penalty (λ/2)(‖L‖² + ‖R‖²), which is λ
+// times the nuclear norm: a direction joins once the residual's singular value along it is above λ. Large directions
+// are thus fitted before their sampling noise can pass for small ones, and what the entries leave open stays small.
+
 import { leadingTriplets } from '../../linalg/subspace.js';
 import type { SolveState } from '../../solve/driver.js';
 import { fitOffer } from '../../verdict/criteria.js';
