@@ -7,7 +7,7 @@ import { backTransform } from '../factor/householder';
 import { at, doubles, get, ints, mark, release, set } from '../memory';
 import { mergeHalves, newMerge, permuteRows, sortDescending } from './merge';
 import { tridiagonalQl } from './ql';
-import { smallEigh } from './small';
+import { smallEigh, smallTridiagonal } from './small';
 import { tridiagonalise } from './tridiagonalise';
 
 const LEAF = 24;
@@ -18,7 +18,7 @@ const CLEARLY: f64 = 1e-6;
 
 /** T = Diag(T₁, T₂) + |β| u uᵀ, where β joins the halves and u = e_split−1 ± e_split. */
 function divide(n: i32, d: usize, e: usize, q: usize, ld: i32): bool {
-  if (n <= LEAF) return tridiagonalQl(n, d, e, q, n, ld);
+  if (n <= LEAF) return smallTridiagonal(n, d, e, q, ld);
   const split = n / 2;
   const beta = get(e, split - 1);
   set(d, split - 1, get(d, split - 1) - abs(beta));
@@ -80,7 +80,7 @@ export function eigh(n: i32, a: usize, wanted: i32, values: usize, vectors: usiz
   else {
     tridiagonalise(n, a, d, e, tau);
     if (wanted > 0) identity(n, n, vectors);
-    converged = wanted > 0 ? divide(n, d, e, vectors, n) : tridiagonalQl(n, d, e, vectors, 0, 0);
+    converged = wanted > 0 ? divide(n, d, e, vectors, n) : tridiagonalQl(n, d, e, 0);
   }
   sortDescending(n, d, 1 / factor, order, values);
   if (wanted > 0) permuteRows(n, n, order, vectors);
