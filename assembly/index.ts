@@ -71,7 +71,7 @@ export { formCorrelation, measureCorrelation, openCorrelation, stepCorrelation }
 export { firstNegative, fromDifferences, rootError, squaredDistances, toDifferences } from './distances';
 export { eigh } from './eigen/eigh';
 export { eigenvalues } from './eigen/general';
-export { cholesky, pivotedCholesky, solveLower, solveLowerTransposed } from './factor/cholesky';
+export { cholesky, pivotedCholesky, solveCholeskyRows, solveLower, solveLowerTransposed } from './factor/cholesky';
 export { backTransform } from './factor/householder';
 export { factorRows, orthonormaliseRows } from './factor/qr';
 export { annealRows } from './factors/annealing';

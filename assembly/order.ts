@@ -34,27 +34,33 @@ export function argsort(n: i32, keys: usize, order: usize): void {
   sortIndices(n, keys, 0, order);
 }
 
+/** Moves the entries above the pivot, and with `orEqual` those at it, to the front. No branch depends on the data. */
+function partition(low: i32, high: i32, x: usize, pivot: f64, orEqual: bool): i32 {
+  let front = low;
+  for (let i = low; i < high; i++) {
+    const value = get(x, i);
+    set(x, i, get(x, front));
+    set(x, front, value);
+    front += i32(value > pivot) | (i32(orEqual) & i32(!(value < pivot)));
+  }
+  return front;
+}
+
 /** Moves the `rank` + 1 largest to the front and returns the least of them, in expected linear time. */
 export function selectLargest(n: i32, x: usize, rank: i32): f64 {
   let low = 0;
-  let high = n - 1;
+  let high = n;
   let state: u32 = 2463534242;
-  while (low < high) {
+  while (high - low > 1) {
     state = state * 1664525 + 1013904223;
-    const pivot = get(x, low + <i32>((state >> 3) % <u32>(high - low + 1)));
-    let i = low;
-    let j = high;
-    while (i <= j) {
-      while (get(x, i) > pivot) i++;
-      while (get(x, j) < pivot) j--;
-      if (i > j) break;
-      const held = get(x, i);
-      set(x, i++, get(x, j));
-      set(x, j--, held);
+    const pivot = get(x, low + <i32>((state >> 3) % <u32>(high - low)));
+    let front = partition(low, high, x, pivot, false);
+    if (front === low) {
+      front = partition(low, high, x, pivot, true);
+      if (rank < front) break;
     }
-    if (rank <= j) high = j;
-    else if (rank >= i) low = i;
-    else break;
+    if (rank < front) high = front;
+    else low = front;
   }
   return get(x, rank);
 }

@@ -205,7 +205,7 @@ export function gemm(
   if (m === 0 || n === 0) return;
   if (k === 0) {
     scaleBlock(m, n, beta, c, ldc);
-  } else if (!single && min(m, n) > 1 && n <= NARROW && bCol === 1 && 2.0 * m * n * k < ONE_TILE) {
+  } else if (!single && n > 1 && n <= NARROW && bCol === 1 && 2.0 * m * n * k < ONE_TILE) {
     narrowGemm(m, n, k, alpha, a, aRow, aCol, b, bRow, beta, c, ldc);
   } else if (min(m, n) <= THIN && aCol === 1 && bRow === 1) {
     if (m <= n) dotRows(m, n, k, alpha, a, aRow, b, bCol, 0, beta, c, ldc, 1);

@@ -95,10 +95,15 @@ function sumOfSquares(n: i32, x: usize): f64 {
   return n > LONG ? sumOfSquares(n / 2, x) + sumOfSquares(n - n / 2, at(x, n / 2)) : dot(n, x, x);
 }
 
+/** Whether a plain sum of squares has lost nothing to overflow or underflow. */
+export function isSafeSquare(squares: f64): bool {
+  return squares > 1e-280 && squares < 1e300;
+}
+
 /** The Euclidean norm, free of overflow and underflow. */
 export function norm(n: i32, x: usize): f64 {
   const plain = sumOfSquares(n, x);
-  if (plain > 1e-280 && plain < 1e300) return sqrt(plain);
+  if (isSafeSquare(plain)) return sqrt(plain);
   const factor = unitFactor(maxAbs(n, x));
   let total: f64 = 0;
   for (let i = 0; i < n; i++) total += get(x, i) * factor * (get(x, i) * factor);

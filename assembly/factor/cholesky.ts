@@ -13,30 +13,45 @@ export function solveLower(count: i32, l: usize, ld: i32, x: usize): void {
   for (let i = 0; i < count; i++) set(x, i, (get(x, i) - dot(i, at(l, i * ld), x)) / get(l, i * ld + i));
 }
 
-/** `solveLower` for four rows that are `ld` apart. One alone would wait on each of its divisions. */
-function solveFourRows(count: i32, l: usize, ld: i32, x0: usize): void {
-  const x1 = at(x0, ld);
-  const x2 = at(x1, ld);
-  const x3 = at(x2, ld);
-  for (let i = 0; i < count; i++) {
-    const row = at(l, i * ld);
-    let s0 = get(x0, i);
-    let s1 = get(x1, i);
-    let s2 = get(x2, i);
-    let s3 = get(x3, i);
-    for (let k = 0; k < i; k++) {
-      const entry = get(row, k);
-      s0 -= entry * get(x0, k);
-      s1 -= entry * get(x1, k);
-      s2 -= entry * get(x2, k);
-      s3 -= entry * get(x3, k);
+/**
+ * Substitutes in `rows` vectors that are `ldx` apart, four at a time, since one alone would wait on each of its divisions.
+ * Entry (i, k) of the triangle is at i·down + k·along from `l`, and entry i of a vector at i·step.
+ */
+function substitute(count: i32, l: usize, down: i32, along: i32, rows: i32, x: usize, ldx: i32, step: i32): void {
+  for (let first = 0; first < rows; first += 4) {
+    // Past the last row, that row is solved again.
+    const x0 = at(x, first * ldx);
+    const x1 = at(x, min(first + 1, rows - 1) * ldx);
+    const x2 = at(x, min(first + 2, rows - 1) * ldx);
+    const x3 = at(x, min(first + 3, rows - 1) * ldx);
+    for (let i = 0; i < count; i++) {
+      const own = at(0, i * step);
+      let entry = at(l, i * down);
+      let low = pairAt(x0 + own, x1 + own);
+      let high = pairAt(x2 + own, x3 + own);
+      for (let p: usize = 0; p !== own; p = at(p, step), entry = at(entry, along)) {
+        const factor = v128.load64_splat(entry);
+        low = f64x2.sub(low, f64x2.mul(factor, pairAt(x0 + p, x1 + p)));
+        high = f64x2.sub(high, f64x2.mul(factor, pairAt(x2 + p, x3 + p)));
+      }
+      low = f64x2.div(low, v128.load64_splat(entry));
+      high = f64x2.div(high, v128.load64_splat(entry));
+      v128.store64_lane(x0 + own, low, 0);
+      v128.store64_lane(x1 + own, low, 1);
+      v128.store64_lane(x2 + own, high, 0);
+      v128.store64_lane(x3 + own, high, 1);
     }
-    const pivot = get(row, i);
-    set(x0, i, s0 / pivot);
-    set(x1, i, s1 / pivot);
-    set(x2, i, s2 / pivot);
-    set(x3, i, s3 / pivot);
   }
+}
+
+function pairAt(first: usize, second: usize): v128 {
+  return v128.load64_lane(second, v128.load64_zero(first), 1);
+}
+
+/** Solves L Lᵀ x = b in place for each of the rows. */
+export function solveCholeskyRows(n: i32, l: usize, rows: i32, x: usize): void {
+  substitute(n, l, n, 1, rows, x, n, 1);
+  substitute(n, at(l, n * n - 1), -1, -n, rows, at(x, n - 1), n, -1);
 }
 
 /** Solves Lᵀ x = b in place. */
@@ -88,10 +103,8 @@ export function choleskyPanel(height: i32, n: i32, a: usize, floor: f64, signs: 
       if (!(pivot > floor)) replaced++;
       set(row, i, pivot > floor ? sqrt(pivot) : 1);
     }
-    let i = width;
-    for (; i + 4 <= height - first; i += 4) solveFourRows(width, corner, n, at(corner, i * n));
-    for (; i < height - first; i++) solveLower(width, corner, n, at(corner, i * n));
-    for (i = width; signs && i < height - first; i++) multiply(width, own, at(corner, i * n), at(corner, i * n));
+    substitute(width, corner, n, 1, height - first - width, at(corner, width * n), n, 1);
+    for (let i = width; signs && i < height - first; i++) multiply(width, own, at(corner, i * n), at(corner, i * n));
   }
   return replaced;
 }

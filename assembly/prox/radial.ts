@@ -1,7 +1,7 @@
 // Proxes that change only the length of each group of consecutive entries: ρ → clamp(ρ − shrink, lower, upper).
 // On a group with direction u the Jacobian is ratio·I + (slope − ratio) u uᵀ, where ratio = new length / ρ.
 
-import { combine, dot, fill, norm, scale } from '../blas/vector';
+import { combine, dot, fill, isSafeSquare, norm, scale } from '../blas/vector';
 import { at, get, getInt, set } from '../memory';
 
 /** Writes x and each group's ρ, ratio and slope. Returns the sum of the new lengths. A zero group grows along e₁. */
@@ -18,18 +18,19 @@ export function radialProx(
   slopes: usize,
 ): f64 {
   let total: f64 = 0;
+  groupLengths(groups, starts, v, lengths);
   for (let g = 0; g < groups; g++) {
     const first = getInt(starts, g);
     const size = getInt(starts, g + 1) - first;
-    const length = norm(size, at(v, first));
-    const target = min(max(length - shrink, lower), upper);
-    const slope: f64 = target === length - shrink && lower < upper ? 1 : 0;
+    const length = get(lengths, g);
+    const shrunk = length - shrink;
+    const target = shrunk < lower ? lower : shrunk > upper ? upper : shrunk;
+    const slope: f64 = target === shrunk && lower < upper ? 1 : 0;
     const negligible = length <= 1e-200 * target || length === 0;
     if (negligible) {
-      fill(size, 0, at(x, first));
+      inline.always(fill(size, 0, at(x, first)));
       set(x, first, target);
-    } else scale(size, target / length, at(v, first), at(x, first));
-    set(lengths, g, length);
+    } else inline.always(scale(size, target / length, at(v, first), at(x, first)));
     set(ratios, g, negligible ? slope : target / length);
     set(slopes, g, slope);
     total += target;
@@ -51,8 +52,9 @@ export function radialJacobian(
     const first = getInt(starts, g);
     const size = getInt(starts, g + 1) - first;
     const bend = get(slopes, g) - get(ratios, g);
-    const along = bend === 0 ? 0 : (bend * (dot(size, at(v, first), at(h, first)) / get(lengths, g))) / get(lengths, g);
-    combine(size, get(ratios, g), at(h, first), along, at(v, first), at(out, first));
+    const product = inline.always(dot(size, at(v, first), at(h, first)));
+    const along = bend === 0 ? 0 : (bend * (product / get(lengths, g))) / get(lengths, g);
+    inline.always(combine(size, get(ratios, g), at(h, first), along, at(v, first), at(out, first)));
   }
 }
 
@@ -62,7 +64,14 @@ export function sumOfLengths(groups: i32, starts: usize, v: usize): f64 {
   return total;
 }
 
+/** Up to this size, a call costs as much as a group's arithmetic. */
+const SHORT = 32;
+
 export function groupLengths(groups: i32, starts: usize, v: usize, out: usize): void {
-  for (let g = 0; g < groups; g++)
-    set(out, g, norm(getInt(starts, g + 1) - getInt(starts, g), at(v, getInt(starts, g))));
+  for (let g = 0; g < groups; g++) {
+    const group = at(v, getInt(starts, g));
+    const size = getInt(starts, g + 1) - getInt(starts, g);
+    const squares = size <= SHORT ? inline.always(dot(size, group, group)) : 0;
+    set(out, g, isSafeSquare(squares) ? sqrt(squares) : norm(size, group));
+  }
 }

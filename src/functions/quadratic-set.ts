@@ -20,7 +20,7 @@ import { cholesky, gemm, matvec, product, solveCholesky, vecmat } from '../linal
 import { semismoothNewton } from '../solvers/newton.js';
 import { type ConvexProblem, type Hessian, Point } from '../solvers/problem.js';
 import { RowBounds } from '../solvers/row-bounds.js';
-import { type Mat, mat, type Store, scoped, upload, vec, zeros } from '../wasm/index.js';
+import { kernel, type Mat, mat, type Store, scoped, upload, vec, zeros } from '../wasm/index.js';
 import { defineFunction, type Jacobian, type ProxFunction } from './function.js';
 import { type PlainProx, plainMap } from './plain.js';
 
@@ -60,7 +60,7 @@ class InnerPoint extends Point {
   /** Multiplies consecutive vectors by S⁻¹. */
   divide(rows: Mat): Mat {
     const n = this.factor.rows;
-    for (let start = 0; start < rows.length; start += n) solveCholesky(this.factor, rows.slice(start, start + n));
+    kernel.solveCholeskyRows(n, this.factor.at, rows.length / n, rows.at);
     return rows;
   }
 
@@ -172,9 +172,10 @@ function quadraticProx(conditions: Condition[], shape: Shape): PlainProx {
         let [point, spare] = [found, new InnerPoint(dual.dimension, shape, { vec, mat })];
         for (let step = 0; step < MAX_STEPS && !dual.suffices(point) && newton.step(point, spare) > 0; step++)
           [point, spare] = [spare, point];
+        if (point === found) return;
         found.y.set(point.y);
+        dual.evaluate(found);
       });
-      dual.evaluate(found);
       const reached = found.gradientNorm <= STALLED_TOLERANCE * dual.gradientScale;
       found.y.scaled(Number(reached), start);
       found.solution.transposed(x.asMatrix(shape.rows, shape.cols));

@@ -102,6 +102,20 @@ describe.each(binaries)('%s', (name) => {
     }),
   );
 
+  test.each([1, 2, 7, 200])('selection among %i entries, with many ties or none', (n) => {
+    for (const values of [rng.vector(n), rng.vector(n).map((value) => Math.round(value) + 0.5), range(n).fill(1)]) {
+      const descending = (list) => [...list].sort((a, b) => b - a);
+      const sorted = descending(values);
+      for (const rank of new Set([0, n >> 1, n - 1]))
+        scoped(() => {
+          const x = upload(values);
+          expect(kernel.selectLargest(n, x.at, rank)).toBe(sorted[rank]);
+          expect(descending(x.view.subarray(0, rank + 1))).toEqual(sorted.slice(0, rank + 1));
+          expect(descending(x.view)).toEqual(sorted);
+        });
+    }
+  });
+
   const edges = [1, 2, ...around(4, 12, 64, 96, 256)];
   test.each(['NN', 'NT', 'TN'])('products in layout %s', (layout) => {
     const shapes = [
@@ -112,6 +126,7 @@ describe.each(binaries)('%s', (name) => {
         [3, size, 7],
         [3, 7, size],
       ]),
+      ...range(15).flatMap((n) => [1, 2, 5].map((m) => [m, n + 1, 3])),
       [257, 259, 261],
       [5, 2049, 70],
       [5, 301, 303],
@@ -178,6 +193,12 @@ describe.each(binaries)('%s', (name) => {
       expect(cholesky(factor)).toBe(0);
       solveCholesky(factor, x);
       expect(distance(times(gram, x.download()), b)).toBeLessThan(1e-12);
+      for (const rows of [1, 3, 4, 5]) {
+        const B = rng.matrix(rows, m);
+        const X = put(B);
+        kernel.solveCholeskyRows(m, factor.at, rows, X.at);
+        expect(distance(multiply(take(X), gram), B)).toBeLessThan(1e-12);
+      }
       expect(cholesky(put(scaled(gram, -1)))).toBeGreaterThan(0);
 
       A[m - 1] = A[0];
@@ -188,7 +209,7 @@ describe.each(binaries)('%s', (name) => {
     }),
   );
 
-  test.each([1, 2, 3, ...around(8, 16, 24, 41, 49, 177, 301), 599, 601, 1201])('eigh of size %i', (n) => {
+  test.each([1, 2, 3, 4, 5, ...around(8, 16, 24, 32, 41, 44, 49, 177, 301), 599, 601, 1201])('eigh of size %i', (n) => {
     const A = rng.symmetric(n);
     const { values, vectors } = eigh(A);
     expect(decompositionError(A, vectors, values, vectors)).toBeLessThan(1e-14);
@@ -218,8 +239,7 @@ describe.each(binaries)('%s', (name) => {
     expect(s.every((value, i) => value >= (s[i + 1] ?? 0))).toBe(true);
   });
 
-  const n = 130;
-  test.each([
+  const hardSpectra = [
     ['zero', () => 0],
     ['identity', (i, j) => Number(i === j)],
     ['all ones', () => 1],
@@ -231,7 +251,9 @@ describe.each(binaries)('%s', (name) => {
       (i, j) => (i === j ? Math.abs((i % 21) - 10) : Math.abs(i - j) === 1 ? (Math.max(i, j) % 21 ? 1 : 1e-12) : 0),
     ],
     ['cluster', (i, j) => Number(i === j) + 1e-14 * Math.sin(i * j)],
-  ])('hard spectrum at any scale: %s', (_, entry) => {
+  ];
+  const hardCases = [30, 130].flatMap((n) => hardSpectra.map(([kind, entry]) => [n, kind, entry]));
+  test.each(hardCases)('hard spectrum of size %i at any scale: %s', (n, _, entry) => {
     const A = table(n, n, entry);
     for (const factor of [1, 1e-290, 1e290]) {
       const { values, vectors } = eigh(scaled(A, factor));
@@ -256,6 +278,7 @@ describe.each(binaries)('%s', (name) => {
   });
 
   test('eigenvalues alone, with clusters at 0 beside large ones', () => {
+    const n = 130;
     for (const seed of range(40)) {
       const [rank, noise] = [1 + (seed % 30), 10 ** -(10 + (seed % 9))];
       const B = random(seed).matrix(n, rank);
