@@ -24,7 +24,7 @@ function entryName(matrix: LabelledMatrix, i: number, j: number, isSymmetric: bo
   return matrix.cols === 1 ? row : `${row}${rows && cols ? ' ~' : ','} ${cols?.[j] ?? `column ${j + 1}`}`;
 }
 
-/** The known entries that moved most, largest first. */
+/** The known entries that moved most, largest first. Moves that differ only by rounding keep the order of the file. */
 export function findMoves(before: Matrix, after: Matrix, isSymmetric: boolean, count = SHOWN.moves) {
   const moves: { i: number; j: number; size: number }[] = [];
   const { rows, cols, data } = after;
@@ -33,8 +33,8 @@ export function findMoves(before: Matrix, after: Matrix, isSymmetric: boolean, c
       const given = before.data[i * cols + j];
       const size = Math.abs(data[i * cols + j] - given);
       if (!(size > least && size > 1e-12 * Math.abs(given))) continue;
-      moves.push({ i, j, size });
-      moves.sort((a, b) => b.size - a.size).splice(count);
+      moves.splice(moves.findLastIndex((move) => move.size >= (1 - 1e-9) * size) + 1, 0, { i, j, size });
+      moves.splice(count);
       least = moves[count - 1]?.size ?? 0;
     }
   }
