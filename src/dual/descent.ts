@@ -62,12 +62,14 @@ export class Descent implements ConvexProblem<DualPoint> {
     const jacobian = point.evaluation.jacobian();
     this.modelled = Boolean(jacobian.model);
     const hessian = this.dual.constraints.hessian(jacobian, this.dual.ridge);
-    const { times } = hessian;
-    hessian.times = (v, out) => {
-      this.products++;
-      times(v, out);
+    // V8 allocates a closure that is assigned to a property as long-lived, and with it all that it can reach.
+    return {
+      ...hessian,
+      times: (v, out) => {
+        this.products++;
+        hessian.times(v, out);
+      },
     };
-    return hessian;
   }
 
   searchExactly(point: DualPoint, move: Vec, slope: number): number | undefined {

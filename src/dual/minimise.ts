@@ -174,8 +174,9 @@ export function minimise(dual: Dual, start: Vec, goal: Goal, plan: Plan): Ending
     const { point, farkas, steps } = minimiser;
     const { provisional } = point;
     const wasTooLow = descent.confirm(point) || stop === 'misled';
-    const isInDoubt = stop === 'converged' ? !descent.arriveAt(point) : stop === 'stalled' || wasTooLow;
-    if (stop === 'misled' || (provisional && isInDoubt && !farkas)) {
+    const isInDoubt =
+      provisional && (stop === 'converged' ? !descent.arriveAt(point) : stop === 'stalled' || wasTooLow);
+    if (stop === 'misled' || (isInDoubt && !farkas)) {
       descent.precision.certain = true;
       if (wasTooLow && point.value > firstValue) minimiser.moveTo(start);
     } else if (stop === 'stalled' && descent.ignoreRounding(point)) descent.evaluate(point);

@@ -5,7 +5,7 @@ import type { MethodUsed, Stop } from '../verdict/result.js';
 import { type Outcome, Verdict } from '../verdict/verdict.js';
 import { currentEngine, distrustEngine } from '../wasm/arena.js';
 import { scoped, type Vec } from '../wasm/index.js';
-import { GRACE, type Run } from './run.js';
+import type { Run } from './run.js';
 
 /** What the stages of one solve share. */
 export class SolveState {
@@ -24,6 +24,10 @@ export class SolveState {
   /** False once the verdict is settled or a limit is reached, provided that there is some point to return. */
   get isOpen(): boolean {
     return !this.verdict.point || !(this.verdict.isDecided || this.run.interrupted());
+  }
+
+  get bestPoint(): Vec {
+    return this.verdict.point ?? this.start;
   }
 
   get hasUsablePoint(): boolean {
@@ -58,10 +62,8 @@ export interface Task {
 function beforeDeadline(run: Run, work: () => Stop): Stop {
   if (!run.isOutermost) return work();
   const engine = currentEngine();
-  const outer = engine.watch;
-  engine.watch = () => {
-    if (run.seconds > run.timeLimit + GRACE) throw run;
-  };
+  const outer = engine.deadline;
+  engine.deadline = run;
   try {
     return work();
   } catch (thrown) {
@@ -70,14 +72,14 @@ function beforeDeadline(run: Run, work: () => Stop): Stop {
     run.stop ??= 'time-limit';
     return run.stop;
   } finally {
-    engine.watch = outer;
+    engine.deadline = outer;
   }
 }
 
 /** Runs the route within the deadline, and concludes. The outcome lives in the caller's scope. */
 export function drive<S extends SolveState>(solve: S, route: (solve: S) => Stop, task: Task = {}): Outcome {
   const { run, verdict } = solve;
-  if (run.isOutermost) run.bestPoint = () => (verdict.point ?? solve.start).clone();
+  if (run.isOutermost) run.solve = solve;
   const usual = (): Stop => solve.attempt(route) ?? 'converged';
   const stop = beforeDeadline(run, () => task.route?.(solve, usual) ?? usual());
   if (!verdict.point) verdict.standIn(solve.start);

@@ -49,7 +49,7 @@ export const METHODS: readonly Method[] = ['auto', 'ssn', 'lbfgs', 'gd', 'admm']
 const INNER_STEPS = 20;
 
 /** A step may run past the time limit by this many seconds, so that it can finish and have its point and bound confirmed. */
-export const GRACE = 0.8;
+const GRACE = 0.8;
 
 /** The options that only a dual solve heeds, with the reason why they have no effect elsewhere. */
 export const DUAL_OPTIONS = ['method', 'maxNodes', 'y0', 'fallback', 'scaling'] as const;
@@ -69,8 +69,8 @@ export class Run implements Monitor {
   readonly warnings: string[] = [];
   evaluations = 0;
   work = 0;
-  /** A copy of the best point so far, of which the first `size` entries are the user's. */
-  bestPoint: (() => Vec) | undefined;
+  /** The outermost solve. The first `size` entries of its point are the user's. */
+  solve: { readonly bestPoint: Vec } | undefined;
   size = Infinity;
   /** Set once a limit or the callback has ended the run. */
   stop: Stop | undefined;
@@ -137,6 +137,11 @@ export class Run implements Monitor {
     return this.stop !== undefined;
   }
 
+  /** Throws the run itself, which the driver catches. */
+  throwIfOverdue(): void {
+    if (this.seconds > this.timeLimit + GRACE) throw this;
+  }
+
   /** A further solve of the same call, with these options in place of the user's. It has what is left of the time. */
   sibling(own: Options): Run {
     const timeLimit = Math.max(0, this.timeLimit - this.seconds);
@@ -187,11 +192,11 @@ export class Run implements Monitor {
   }
 
   private tell(iteration: Iteration, form: Step['form']): void {
-    let { bestPoint } = this;
+    let { solve } = this;
     const value = (): Float64Array =>
       scoped(() => {
-        if (!bestPoint) throw new InputError('iteration.x() can be called only within onIteration');
-        const x = bestPoint();
+        if (!solve) throw new InputError('iteration.x() can be called only within onIteration');
+        const x = solve.bestPoint.clone();
         form?.(x);
         return x.slice(0, Math.min(x.length, this.size)).download();
       });
@@ -200,7 +205,7 @@ export class Run implements Monitor {
       const progress = Object.defineProperty({ ...iteration }, 'x', { value }) as Progress;
       if (this.onIteration?.(progress) === false) this.stop ??= 'cancelled';
     } finally {
-      bestPoint = undefined;
+      solve = undefined;
     }
   }
 }

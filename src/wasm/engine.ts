@@ -70,8 +70,8 @@ function createMemory(shared: boolean): WebAssembly.Memory {
 
 export class Engine {
   pool: Pool | undefined;
-  /** Called before each job of a kernel, such as a panel of a decomposition. It ends the kernel by throwing. */
-  watch: (() => void) | undefined;
+  /** Asked before each job of a kernel, such as a panel of a decomposition. It ends the kernel by throwing. */
+  deadline: { throwIfOverdue(): void } | undefined;
   readonly kernels: Kernels;
   readonly memory: WebAssembly.Memory;
   private current: ArrayBuffer;
@@ -126,7 +126,7 @@ export class Engine {
   }
 
   private share(job: number, count: number, flops: number): void {
-    this.watch?.();
+    this.deadline?.throwIfOverdue();
     if (count === 0) return;
     if (flops >= WORTH_WORKERS.job) this.sharedFlops += flops;
     if (this.sharedFlops >= WORTH_WORKERS.flops) this.startWorkers();

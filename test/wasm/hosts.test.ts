@@ -179,11 +179,11 @@ describe('a time limit within a long step', () => {
   function withSlowKernels(work) {
     let jobs = 0;
     const engine = currentEngine();
-    let watch;
-    Object.defineProperty(engine, 'watch', {
-      get: () => watch && Object.assign(() => [jobs++, watch()], { inner: watch }),
+    let deadline;
+    Object.defineProperty(engine, 'deadline', {
+      get: () => deadline && { throwIfOverdue: () => [jobs++, deadline.throwIfOverdue()], inner: deadline },
       set(next) {
-        watch = next?.inner ?? next;
+        deadline = next?.inner ?? next;
       },
     });
     vi.spyOn(performance, 'now').mockImplementation(() => 1000 * jobs);

@@ -100,10 +100,9 @@ export function solveDual(solve: ProxSolve): DualStop {
   if (dual.dimension === 0) return solve.minimise(y, { method: method === 'admm' ? 'auto' : method }, 'closed-form');
   const single = y.norm() === 0;
   if (method === 'auto') {
-    const plan = { method, impatient: fallback };
-    return solve.attempt(startUniformly)
-      ? solve.minimise(y, plan, 'closed-form')
-      : solve.minimise(y, { ...plan, single });
+    const isSolved = solve.attempt(startUniformly);
+    const plan = { method, impatient: fallback, single: single && !isSolved };
+    return solve.minimise(y, plan, isSolved ? 'closed-form' : undefined);
   }
   const stop = method === 'admm' ? scoped(() => solveByAdmm(solve)) : solve.minimise(y, { method, single });
   // A single method can jam at a kink short of the best bound, or crawl along a ray that Newton would follow.
