@@ -29,7 +29,16 @@ for (const [target, { outFile }] of Object.entries(targets)) {
   // Each worker would write static data again as it starts, over the memory of a kernel that is running.
   if (hasStaticData(binaries[target])) throw new Error(`${target} has static data, as ** and most of Math bring in`);
 }
-writeFileSync('src/wasm/binaries.generated.ts', embedBinaries(binaries));
+const unpacker = await asc.compileString(readFileSync('assembly/text/unpack.ts', 'utf8'), {
+  optimizeLevel: 3,
+  shrinkLevel: 2,
+  runtime: 'stub',
+  importMemory: true,
+  noExportMemory: true,
+});
+if (unpacker.error) throw new Error(`unpack: ${unpacker.stderr}`);
+writeFileSync('build/unpack.bin', unpacker.binary);
+writeFileSync('src/wasm/binaries.generated.ts', embedBinaries(binaries, unpacker.binary));
 writeFileSync(
   'src/wasm/kernels.generated.ts',
   `${kernelTypes('assembly/index.ts', rules)}\nexport const RULE_NAMES: readonly string[] = ${JSON.stringify(ruleNames)};\n`,

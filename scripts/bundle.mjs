@@ -19,7 +19,7 @@ const names = shortenPrivateNames();
 const binaries = Object.fromEntries(
   Object.entries(targets).map(([target, { outFile }]) => [target, renameExports(readFileSync(outFile), names)]),
 );
-const embedded = { contents: embedBinaries(binaries), loader: 'ts' };
+const embedded = { contents: embedBinaries(binaries, readFileSync('build/unpack.bin')), loader: 'ts' };
 const plain = { bundle: true, target: 'es2022', platform: 'neutral', legalComments: 'inline' };
 const common = {
   ...plain,

@@ -1,4 +1,4 @@
-// Writes bytes as text that gzip compresses as well as the bytes themselves. src/wasm/binaries.ts has the decoder.
+// Writes bytes as text that gzip compresses as well as the bytes themselves. assembly/text/unpack.ts is the decoder.
 
 import { encodeDelta } from './delta.mjs';
 
@@ -25,14 +25,16 @@ function textCodeFor(sample) {
   return { code, encode: (bytes) => Array.from(bytes, (byte) => texts[byte]).join('') };
 }
 
-/** A TypeScript module that holds the binaries, which are given by their targets. */
-export function embedBinaries(binaries) {
+/** A TypeScript module that holds the binaries, which are given by their targets, and the decoder's own. */
+export function embedBinaries(binaries, unpacker) {
   const { code, encode } = textCodeFor(binaries.fma);
-  const deltas = Object.entries(binaries).map(([target, bytes]) => {
-    const { steps, fresh } = encodeDelta(binaries.fma, bytes);
-    return [target, { steps, fresh: encode(fresh) }];
+  const bytes = [...binaries.fma];
+  const deltas = Object.entries(binaries).map(([target, binary]) => {
+    const { steps, fresh } = encodeDelta(binaries.fma, binary);
+    return [target, { steps, freshAt: bytes.push(...fresh) - fresh.length }];
   });
-  return `export const BASE: string = '${encode(binaries.fma)}';
+  return `export const TEXT: string = '${encode(bytes)}';
+export const UNPACKER = [${[...unpacker]}];
 export const CODE = ${JSON.stringify(code)};
 export const DELTAS = ${JSON.stringify(Object.fromEntries(deltas))};\n`;
 }

@@ -6,7 +6,7 @@ import ts from 'typescript';
 import { publicDeclarations } from './declarations.mjs';
 
 /** These files deal with other programs, which know properties by their names. */
-const OUTWARD = /^(cli|io|worker)\/|^api\/schema|^input\/signature|^wasm\/(engine|hosts|pool|quotas)/;
+const OUTWARD = /^(cli|io|worker)\/|^api\/schema|^input\/signature|^wasm\/(engine|hosts|pool|quotas|runtime)/;
 
 const { resolve } = createRequire(import.meta.url);
 const parse = (path) => ts.createSourceFile(path, readFileSync(path, 'utf8'), ts.ScriptTarget.Latest, true);

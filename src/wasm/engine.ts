@@ -7,13 +7,10 @@ import { embeddedBinary } from './binaries.js';
 import { findThreadHost, type ThreadHost } from './hosts.js';
 import type { Kernels } from './kernels.generated.js';
 import { Pool, SCRATCH_BYTES, SCRATCH_START } from './pool.js';
+import { compile, createMemory, MAX_PAGES, PAGE } from './runtime.js';
 
-const PAGE = 65536;
-const MAX_PAGES = 65536;
 /** One page short of 4 GiB, so that the end of every array is a 32-bit address too. */
 const MAX_BYTES = (MAX_PAGES - 1) * PAGE;
-/** A host may reserve a memory's whole maximum at once, so smaller ones are tried too: down to 64 MiB. */
-const MAXIMA = [MAX_PAGES, 32768, 16384, 8192, 4096, 1024];
 const DEFAULT_THREAD_LIMIT = 8;
 /**
  * Starting workers costs the caller about what they would save it on this many `flops`, so they start once the jobs
@@ -36,35 +33,6 @@ export function requireRoom(doubles: number): void {
   const needed = (Math.ceil((80 * doubles) / 2 ** 30) / 10).toFixed(1);
   throw new InputError(
     `the problem is too large: it needs ${needed} GiB of memory, and WebAssembly is limited to 4 GiB`,
-  );
-}
-
-function compile(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
-  try {
-    return new WebAssembly.Module(bytes);
-  } catch (cause) {
-    throw new HostError(
-      "this host does not let dualprox compile its WebAssembly. Under a content security policy, add 'wasm-unsafe-eval' " +
-        'to script-src. Where the host imports modules itself, pass dualprox/wasm/simd.wasm to configure({ module })',
-      { cause },
-    );
-  }
-}
-
-function createMemory(shared: boolean): WebAssembly.Memory {
-  let cause: unknown;
-  for (const maximum of MAXIMA) {
-    try {
-      return new WebAssembly.Memory({ initial: 1, maximum, shared });
-    } catch (error) {
-      cause = error;
-    }
-  }
-  if ((cause as Error).name !== 'RangeError') throw cause;
-  throw new HostError(
-    'this host refuses to reserve memory for WebAssembly. Node asks for 10 GB of address space, however little it ' +
-      'uses: raise ulimit -v, or set NODE_OPTIONS=--disable-wasm-trap-handler',
-    { cause },
   );
 }
 
@@ -136,9 +104,9 @@ export class Engine {
 }
 
 function fromEmbedded(shared: boolean, threads: number, settings: EngineSettings): Engine {
-  for (const name of ['fma', 'simd'] as const) {
+  for (const name of typeof WebAssembly === 'undefined' ? [] : (['fma', 'simd'] as const)) {
     const bytes = embeddedBinary(shared ? `${name}-shared` : name);
-    if (typeof WebAssembly === 'undefined' || !WebAssembly.validate(bytes)) continue;
+    if (!WebAssembly.validate(bytes)) continue;
     const engine = new Engine(compile(bytes), shared, threads, settings);
     if (engine.kernels.probeMadd(2, 3, 4) === 10) return engine;
   }

@@ -21,16 +21,18 @@ export function nodeThreads(): typeof import('node:worker_threads') | undefined 
 }
 
 function nodeHost(): ThreadHost | undefined {
-  const threads = nodeThreads();
-  if (!threads) return undefined;
+  const os = globalThis.process?.getBuiltinModule?.('node:os');
+  if (!os) return undefined;
   return {
     get cores() {
-      return Math.min(process.getBuiltinModule('node:os').availableParallelism(), cpuQuota());
+      return Math.min(os.availableParallelism(), cpuQuota());
     },
     room: threadsThatFit,
     spawn(source, workerData) {
       const script = `(${source})(process.getBuiltinModule('node:worker_threads').workerData)`;
-      const worker = new threads.Worker(script, { ...BARE_THREAD, workerData });
+      // Loading this takes milliseconds, which a process that never needs a thread is spared.
+      const { Worker } = process.getBuiltinModule('node:worker_threads');
+      const worker = new Worker(script, { ...BARE_THREAD, workerData });
       // The pool notices a missing worker by itself; an unheard error event would end the process.
       worker.on('error', () => {});
       worker.unref();

@@ -1,6 +1,6 @@
 // Every binary against naive code, at sizes on both sides of each block boundary.
 import { readdirSync, readFileSync } from 'node:fs';
-import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import {
   cholesky,
   gemm,
@@ -302,13 +302,4 @@ describe.each(binaries)('%s', (name) => {
 
 test.each(['fma', 'fma-shared', 'simd', 'simd-shared'])('the embedded %s binary is the one that was built', (name) => {
   expect(Buffer.from(embeddedBinary(name)).equals(readFileSync(`build/${name}.wasm`))).toBe(true);
-});
-
-test("a host without Node's decoder gets the same binary", async () => {
-  vi.resetModules();
-  const fresh = await import('../../src/wasm/binaries.js');
-  const lookUp = vi.spyOn(process, 'getBuiltinModule').mockReturnValue(undefined);
-  const bytes = fresh.embeddedBinary('simd');
-  lookUp.mockRestore();
-  expect(Buffer.from(bytes).equals(readFileSync('build/simd.wasm'))).toBe(true);
 });
