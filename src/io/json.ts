@@ -5,7 +5,7 @@ import { describe, located } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { isRecord, parseJson, unmarked } from './json-text.js';
 import { checkSize, fail, fillMatrix, labelled, plainSource, type Request, type Source } from './source.js';
-import { LEVEL_JOINT } from './table/levels.js';
+import { LEVEL_JOINT } from './table/header.js';
 import { isNumber } from './table/numbers.js';
 import type { Cells } from './table/records.js';
 

@@ -124,7 +124,7 @@ export async function parseData(bytes: Uint8Array, request: Request): Promise<So
   const content = await unpack(bytes, request);
   if (content instanceof Listing) return content;
   if (request.pairs) return (await import('./table/pairs.js')).readPairs(content, request);
-  return 'records' in content ? (await import('./table/table.js')).readCells(content, request) : content;
+  return 'records' in content ? (await import('./table/matrix.js')).readCells(content, request) : content;
 }
 
 /** What a sparse file does not list is 0. */

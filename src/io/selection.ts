@@ -4,8 +4,8 @@ import { describe, InputError } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { warnOfSummary } from './align.js';
 import { checkSize, counted, fail, labelled, type Request, type Source } from './source.js';
+import { filledForward, joinLevels } from './table/header.js';
 import { cellsOf, type TypedColumn, withKinds } from './table/kinds.js';
-import { LEVEL_JOINT } from './table/levels.js';
 import { readObservations, type Table, tableOf } from './table/observations.js';
 import type { Cells } from './table/records.js';
 import { timelineOf } from './timeline.js';
@@ -41,7 +41,7 @@ export class Observations {
   titleOf(column: TypedColumn): string {
     if (column.name) return column.name;
     const position = this.numeric.indexOf(column) + 1;
-    return position > 0 ? String(position) : `column ${Math.max(0, column.place) + 1}`;
+    return position > 0 ? String(position) : `column ${(this.table.margin ?? 0) + Math.max(0, column.place) + 1}`;
   }
 
   list(columns: TypedColumn[]): string {
@@ -124,13 +124,10 @@ export class Observations {
       leftOut.length > 0 && `left out: ${this.list(leftOut)}`,
     ];
     request.remarks.notes.push(parts.filter(Boolean).join('; '));
-    const levels = naming.map((column) => cellsOf(table, column));
-    const labels = levels[0]?.map((_, i) =>
-      levels
-        .map((cells) => cells[i])
-        .filter(Boolean)
-        .join(LEVEL_JOINT),
-    );
+    const levels = naming
+      .map((column) => cellsOf(table, column))
+      .map((cells, k, all) => (k < all.length - 1 ? filledForward(cells) : cells));
+    const labels = levels[0]?.map((_, i) => joinLevels(levels.map((cells) => cells[i])));
     warnOfSummary(labels, request);
     return { labels, areDates: dates !== undefined };
   }

@@ -26,7 +26,7 @@ export function checkCells(
 }
 
 /** Whether three columns could be two whole numbers that name a pair, and a value. */
-export function resemblesPairs({ rows, cols, data }: LabelledMatrix): boolean {
+function resemblesPairs({ rows, cols, data }: LabelledMatrix): boolean {
   if (cols !== 3 || !data.every((value, k) => k % 3 === 2 || (Number.isInteger(value) && value >= 0))) return false;
   return new Set(Array.from({ length: rows }, (_, i) => `${data[3 * i]} ${data[3 * i + 1]}`)).size > 0.9 * rows;
 }

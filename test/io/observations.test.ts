@@ -70,6 +70,14 @@ describe('a matrix of observations', () => {
     ['a,b | A,1.5,2.5 | B,3.5,4.5', ['A', 'B'], ['a', 'b'], /one name too few/],
     ['a::b | 1.5::2.5 | 3.5::4.5', undefined, ['a', 'b']],
     ['x,y,a,b | u,p,1.5,2.5 | u,q,3.5,4.5', ['u / p', 'u / q'], ['a', 'b']],
+    [',,a,b | u,1,1.5,2.5 | ,2,3.5,4.5', ['u / 1', 'u / 2'], ['a', 'b']],
+    [',x,x | ,2020,2021 | A,1.5,2.5 | B,3.5,4.5', ['A', 'B'], ['x / 2020', 'x / 2021']],
+    ['n,25 |  | ,a,b | A,1.5,2.5 | B,3.5,4.5', ['A', 'B'], ['a', 'b']],
+    ['2024 | a,b | 1.5,2.5 | 3.5,4.5', undefined, ['a', 'b']],
+    ['item,a,b | (1),1.5,2.5 | (2),3.5,4.5', ['(1)', '(2)'], ['a', 'b']],
+    [',65,25 | 65,1.5,2.5 | 25,3.5,4.5', ['65', '25'], ['65', '25']],
+    ['a,b, | A,1.5,2.5, | B,3.5,4.5,', ['A', 'B'], ['a', 'b'], /one name too few/],
+    [',a,b | A,1.5,2.5 | B,3.5,4.5 | N = 2,,', ['A', 'B'], ['a', 'b']],
   ])('%j', async (text, rowLabels, colLabels, warning) => {
     const { table, warnings } = await observe(lines(text), 'matrix');
     expect(contentOf(table.select())).toEqual([DATA, rowLabels, colLabels]);
@@ -116,6 +124,8 @@ test.each([
   [',1,2,,', [_, 1, 2, _, _]],
   ['day,level\nMon,\nTue,1\nWed,\nThu,2\nFri,\n', [_, 1, _, 2, _]],
   ['day,level\n2020-01,\n2020-02,1\n2020-03,2\n2020-04,\n', [_, 1, 2, _]],
+  ['day,level\nMon,1\nTue,2\n# revised\nWed,NA\n', [1, 2, _]],
+  ['day,level\n\nMon,1\n\nTue,2\n\nWed,\n', [1, 2, _]],
   ['t\n25,06\n24,27\n', [25.06, 24.27]],
   ['25,16\n24,27\n', [25.16, 24.27], /one number/],
   ['1,352.80\n987.5\n', [1352.8, 987.5]],

@@ -139,6 +139,13 @@ test.each([
   ['a column of descriptions', lines('id,name,a,b,c', 'a,Ant,0,3,5', 'b,Bee,3,0,4', 'c,Cat,5,4,0'), D, ABC],
   ['a row of units', lines(',a,b,c', ',km,km,km', 'a,0,3,5', 'b,3,0,4', 'c,5,4,0'), D, ABC],
   ['dashes for units', lines('id,a,b,c', ',-,-,-', 'a,0,3,5', 'b,3,0,4', 'c,5,4,0'), D, ABC],
+  [
+    'a title with a number, and a note',
+    lines('n,25', '', ',a,b,c', 'a,0,3,5', 'b,3,0,4', 'c,5,4,0', '', 'By,us'),
+    D,
+    ABC,
+  ],
+  ['a bare triangle above a padded note', lines(',a,b,c', 'a', 'b,3', 'c,5,4', 'Notes,,,'), D, ABC],
   ['columns in another order', lines(',c,a,b', 'a,5,0,3', 'b,4,3,0', 'c,0,5,4'), D, ABC],
 ])('%s', async (_name, text, expected, names) => {
   const source = await readSquare(text, 0);
@@ -192,6 +199,8 @@ test.each([
 test('a mistake in the first row of a series is not taken for its header', async () => {
   await expect(read('2024-01-01,about 1\n2024-01-02,2\n2024-01-03,3')).rejects.toThrow('line 1, column 2');
   expect((await read('level\n~1\n2\n3')).warnings).toEqual([expect.stringMatching('"~1" was read as a header')]);
+  await expect(read('12:00,about 1\n12:30,2\n13:00,3')).rejects.toThrow('line 1, column 2');
+  await expect(read('a,b\nA,x,8\nB,2,3\nC,4,5')).rejects.toThrow('line 2, column 2');
   await expect(read('t,note,y\n1,ok,2\n2,ok,3\n3,ok,x')).rejects.toThrow('line 4, column 3');
 });
 

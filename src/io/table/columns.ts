@@ -1,68 +1,69 @@
-// Which of a table's columns are read, and in what order. Empty ones on the left are dropped. So are those of text
-// among the numbers, unless the table has no other labels.
+// Which columns of a matrix hold its labels, and which its numbers. Several columns of labels are joined into one. Those of
+// text among the numbers are dropped, unless the table has no other labels.
 
 import { describe } from '../../input/errors.js';
-import { fail, type Request } from '../source.js';
-import { filledCells } from './head.js';
-import { isWord } from './levels.js';
+import type { Request } from '../source.js';
+import { areDistinct, type Head, usedCells } from './head.js';
+import { joinLevels } from './header.js';
 import { isNumber, isText } from './numbers.js';
+import { isWord, type Profile } from './profile.js';
 import type { TableRecord } from './records.js';
 
 export interface Columns {
-  /** Set if every column stays where it is. */
-  isPlain: boolean;
-  /** Where the column j of an arranged record stood in the file. */
+  /** How many hold labels, if the first does. */
+  levels: number;
+  /** Where the cell j of an arranged record stood. */
   origin(j: number): number;
-  arrange(record: TableRecord): TableRecord;
+  /** Nothing, if every cell stays where it is. It must see the rows in order. */
+  arrange?(cells: string[]): string[];
 }
 
 /** A number with a unit or a mark beside it is a mistake to report, not text to skip. */
-const isRemark = (cell = ''): boolean => isWord(cell) && !/^[^\p{L}\d]{0,3}[\d.,]+\D{0,3}$/u.test(cell);
+const isRemark = (cell: string): boolean => isWord(cell) && !/^[^\p{L}\d]{0,3}[\d.,]+\D{0,3}$/u.test(cell);
 
-function findTextColumns(head: TableRecord[]): { text: number[]; hasLabels: boolean } {
-  const rows = head.map(({ cells }) => cells).filter((cells) => cells.some(isNumber));
-  const sample = rows.slice(Math.min(2, rows.length >> 2));
-  const first = Math.min(...sample.map((cells) => cells.findIndex(isNumber)));
-  const width = Math.max(0, ...sample.map((cells) => cells.length));
-  const isTextual = (j: number): boolean =>
-    sample.every((cells) => !cells[j] || isRemark(cells[j])) && sample.filter((cells) => cells[j]).length > 1;
-  return {
-    text: [...Array(width).keys()].filter((j) => j > first && isTextual(j)),
-    hasLabels: sample.some((cells) => cells.slice(0, first).some(isText)),
-  };
-}
-
-export function findColumns(head: TableRecord[], separator: string, { name, remarks }: Request): Columns {
-  const spanning = head.filter((record) => filledCells(record) > 1 || !record.cells.some(isText));
-  const indent = spanning.length > 0 ? Math.min(...spanning.map(({ cells }) => cells.findIndex(Boolean))) : 0;
-  const { text, hasLabels } = separator === ' ' ? { text: [], hasLabels: true } : findTextColumns(head);
-  const label = hasLabels ? undefined : text[0];
+/** `lines` are the header's. */
+export function findColumns(
+  { records, margin, separator }: Head,
+  profile: Profile,
+  lines: TableRecord[],
+  { name, labels, remarks }: Request,
+): Columns {
+  const { sample, rows, places } = profile;
+  const [first] = profile.numeric;
+  const text = separator === ' ' ? [] : places.filter((j) => j > first && profile.holdsOnly(j, isRemark));
+  const hasLabels =
+    lines[0]?.cells[0] === '' || labels === 'rows' || rows.some((cells) => cells.slice(0, first).some(isText));
+  const moved = hasLabels ? undefined : text[0];
   for (const j of text) {
-    const title = head.find(({ cells }) => cells[j])?.cells[j];
-    remarks.warnings.push(
-      `${name}: column ${j + 1}, which starts with ${describe(title)}, is text, and was ${j === label ? 'read as labels' : 'left out'}`,
-    );
+    const title = describe(records.find(({ cells }) => cells[j])?.cells[j]);
+    const fate = j === moved ? 'read as labels' : 'left out';
+    remarks.warnings.push(`${name}: column ${margin + j + 1}, which starts with ${title}, is text, and was ${fate}`);
   }
+  const mayJoin = moved === undefined && labels !== 'none' && labels !== 'columns';
+  const levels = mayJoin ? profile.labelColumns(lines[0]?.cells) : 1;
+  if (levels === 1 && text.length === 0) return { levels, origin: (j) => j };
+
+  // Of a ticker and a description, the label is the one that the header uses too.
+  const key = places.slice(0, lines.length === 1 ? levels : 0).findIndex((j) => {
+    const own = sample.map((cells) => cells[j]);
+    return areDistinct(own) && own.every((label) => lines[0].cells.includes(label, levels));
+  });
+  if (
+    Math.max(1, lines.length) < levels &&
+    key < 0 &&
+    (lines.at(-1)?.cells[levels - 1] !== '' || isNumber(sample[0][levels - 1]))
+  )
+    remarks.warnings.push(`${name}: the first ${levels} columns were read as labels`);
+  const skipped = moved === undefined ? levels : 0;
+  let above: string[] = [];
   return {
-    isPlain: indent === 0 && text.length === 0,
-    origin(j) {
-      if (label !== undefined && j === 0) return label;
-      return text.reduce(
-        (place, skipped) => place + Number(skipped <= place),
-        indent + j - Number(label !== undefined),
-      );
-    },
-    arrange({ line, cells }) {
-      if (indent === 0 && text.length === 0) return { line, cells };
-      const stray = cells.slice(0, indent).findIndex(Boolean);
-      if (stray >= 0 && cells.some(isNumber))
-        fail(
-          `${name}, line ${line}, column ${stray + 1}`,
-          'this column is empty in the rows above; write NA for a missing value',
-        );
-      const kept = cells.filter((_, j) => j >= indent && !text.includes(j));
-      if (label !== undefined && (cells[label] || filledCells({ line, cells }) > 1)) kept.unshift(cells[label] ?? '');
-      return { line, cells: kept.length > 0 ? kept : [''] };
+    levels,
+    origin: (j) => (j === 0 ? (moved ?? 0) : text.reduce((place, k) => place + Number(k <= place), skipped + j - 1)),
+    arrange(cells) {
+      if (usedCells(cells) <= 1 && !isNumber(cells[0])) return cells.filter((_, j) => !text.includes(j));
+      above = cells.slice(0, levels).map((cell, j) => cell || (j < levels - 1 && above[j]) || '');
+      const label = moved === undefined ? (above[key] ?? joinLevels(above)) : (cells[moved] ?? '');
+      return [label, ...cells.filter((_, j) => j >= skipped && !text.includes(j))];
     },
   };
 }

@@ -1,9 +1,9 @@
-// The first lines of a table: which are comments, and where the numbers start.
+// The first lines of a table, and which of them are comments.
 
 import { describe } from '../../input/errors.js';
 import { fail, type Request } from '../source.js';
-import { isEnumeration, isMissing, isNumber, isText, SHEET_ERROR, type Where } from './numbers.js';
-import type { TableRecord } from './records.js';
+import { isMissing, isNumber, isText, SHEET_ERROR, type Where } from './numbers.js';
+import type { Cells, TableRecord } from './records.js';
 
 /** Titles, comments and the header must end within this many lines. */
 const HEAD = 200;
@@ -16,16 +16,13 @@ const startsLikeComment = ({ cells: [first] }: TableRecord): boolean =>
   COMMENT.test(first) && !isMissing(first) && !SHEET_ERROR.test(first);
 
 /** The first records that are not blank: enough to see what stands above the numbers, and how wide they are. */
-export function readHead(
-  records: Iterator<TableRecord>,
-  keeps = ({ cells }: TableRecord) => usedCells(cells) > 0,
-): TableRecord[] {
+function readFirst(records: Iterator<TableRecord>): TableRecord[] {
   const head: TableRecord[] = [];
   const isLongRow = ({ cells }: TableRecord): boolean => cells.length > 50 && !cells.slice(1, 50).some(isText);
   for (let count = 0; count < HEAD && !(count >= 12 && head.slice(-6).every(isLongRow)); ) {
     const { done, value } = records.next();
     if (done) break;
-    if (keeps(value)) head.push(value);
+    if (!value.isBlank) head.push(value);
     if (usedCells(value.cells) > 0 && !startsLikeComment(value)) count++;
   }
   return head;
@@ -35,7 +32,11 @@ export function readHead(
  * Returns the test for a comment. A line that starts like one is a row all the same if the header names it, or if it
  * is a label and numbers like the other rows. It is the header if it names the rows.
  */
-export function commentTest(head: TableRecord[], { name, remarks }: Request): (record: TableRecord) => boolean {
+function commentTest(
+  head: TableRecord[],
+  separator: string,
+  { name, need, remarks }: Request,
+): (record: TableRecord) => boolean {
   const others = head.filter((record) => !startsLikeComment(record));
   const rows = others.filter(({ cells }) => cells.some(isNumber) && !cells.slice(1).some(isText));
   const labels = new Set(rows.map(({ cells }) => cells[0]).filter(isText));
@@ -53,6 +54,8 @@ export function commentTest(head: TableRecord[], { name, remarks }: Request): (r
     const [first, ...rest] = record.cells;
     const isMark = /^(#+|%+|\/\/)$/.test(first);
     if (names.has(first) && !isMark && usedCells(rest) > 0) return false;
+    // Observations may be numbered as #1, and have text beside their numbers.
+    if (need && separator !== ' ' && /^#\w/.test(first) && rest.some(isNumber)) return false;
     if (rest.some(isText) || !rest.some(isNumber)) return true;
     if (!/^(#+|%+|\/\/)(\s|$)/.test(first)) return false;
     const isRow =
@@ -65,72 +68,44 @@ export function commentTest(head: TableRecord[], { name, remarks }: Request): (r
   };
 }
 
-/** Whether the cells after the first are numbers, or missing. */
-const isNumeric = (cells: string[]): boolean => !cells.slice(1).some(isText) && !isEnumeration(cells);
+export interface Head {
+  /** The first records that hold something and are no comments. */
+  records: TableRecord[];
+  /** Those that are, as far as the table has been read. */
+  comments: Set<TableRecord>;
+  /** The number of empty columns on the left, which are dropped. */
+  margin: number;
+  separator: string;
+  where: Where;
+  /** All the records after this line but the comments. It can be called once. */
+  after(line: number): Iterable<TableRecord>;
+}
 
-/** The index of the first row of numbers. */
-export function findStart(head: TableRecord[], name: string, where: Where): number {
-  const isHeader = ({ cells }: TableRecord): boolean => cells.filter(isText).length >= 2 && !cells.some(isNumber);
-  const start = head.findIndex((record, k) => {
-    const { cells } = record;
-    if (!isNumeric(cells) || !cells.some(isNumber)) return false;
-    const mayBeTitle = filledCells(record) <= (isText(cells[0]) ? 2 : 1);
-    return !(mayBeTitle && head.slice(k + 1, k + 4).some(isHeader));
-  });
-  const above = start < 0 ? head : head.slice(0, start);
-  for (const [k, { line, cells }] of above.entries()) {
-    // A line that an earlier one names is a row, however little of it is numbers.
-    const isNamed = isText(cells[0]) && above.slice(0, k).some((earlier) => earlier.cells.includes(cells[0], 1));
-    const j = cells.findIndex(
-      (cell, column) => SHEET_ERROR.test(cell) || (isNamed && cells.some(isNumber) && column > 0 && isText(cell)),
-    );
-    if (j >= 0) fail(where(line, j), `${describe(cells[j])} is not a number`);
+export function readHead({ name, records, separator }: Cells, request: Request): Head {
+  const first = readFirst(records);
+  const filled = first.filter(({ cells }) => usedCells(cells) > 0);
+  const isComment = commentTest(filled, separator, request);
+  const comments = new Set(filled.filter(isComment));
+  const kept = filled.filter((record) => !comments.has(record));
+  const spanning = kept.filter((record) => filledCells(record) > 1 || !record.cells.some(isText));
+  // In a series of one row, empty cells are gaps.
+  const mayHaveMargin = spanning.length > (request.need ? 1 : 0);
+  const margin = mayHaveMargin ? Math.min(...spanning.map(({ cells }) => cells.findIndex(Boolean))) : 0;
+  const where: Where = (line, j) => `${name}, line ${line}, column ${margin + j + 1}`;
+  function withoutMargin(record: TableRecord): TableRecord {
+    if (margin === 0) return record;
+    const { line, cells } = record;
+    const stray = cells.slice(0, margin).findIndex(Boolean);
+    if (stray >= 0 && cells.some(isNumber))
+      fail(where(line, stray - margin), 'this column is empty in the rows above; write NA for a missing value');
+    return { line, cells: cells.length > margin ? cells.slice(margin) : [''] };
   }
-  if (start >= 0) return start;
-  const width = Math.max(...head.map(({ cells }) => usedCells(cells)));
-  const wide = head.filter(({ cells }) => usedCells(cells) >= width - 1);
-  const { line, cells } =
-    wide.find((record) => record.cells.some(isNumber)) ?? wide[1] ?? wide[0] ?? fail(name, 'the file holds no numbers');
-  const j = Math.max(
-    0,
-    cells.findIndex((cell, column) => column > 0 && isText(cell)),
-  );
-  return fail(where(line, j), `${describe(cells[j])} is not a number, and no row of numbers was found`);
-}
-
-/** A line above the numbers that is itself half numbers is a row with a mistake in it, not a title. */
-export function refuseBrokenRow({ line, cells }: TableRecord, width: number, where: Where): void {
-  if (usedCells(cells) < width - 1 || 2 * cells.filter(isNumber).length < Math.max(width, 2)) return;
-  const j = cells.findIndex((cell, column) => column > 0 && isText(cell));
-  if (j > 0) fail(where(line, j), `${describe(cells[j])} is not a number`);
-}
-
-/**
- * In a narrow table, a first row with a mistake in it looks like a header. It is refused if its label is a date like
- * that of the `row` below. If it has a digit in it and lies under another header, that draws a warning.
- */
-export function doubtHeading(above: TableRecord[], row: TableRecord, where: Where, { remarks }: Request): void {
-  const [{ line, cells }, previous] = above.toReversed();
-  const width = usedCells(cells);
-  const formOf = (cell: string): string => cell.replace(/\d+/g, '0');
-  const j = cells.findIndex((cell, column) => isText(cell) && (column > 0 || width === 1));
-  if (j < 0 || width > 3 || cells[0] === '') return;
-  if (j > 0 && /\d\D+\d/.test(cells[0]) && formOf(cells[0]) === formOf(row.cells[0]))
-    fail(where(line, j), `${describe(cells[j])} is not a number`);
-  if (previous && usedCells(previous.cells) === width && /\p{N}/u.test(cells[j]))
-    remarks.warnings.push(`${where(line, j)}: ${describe(cells[j])} was read as a header, and not as a value`);
-}
-
-/**
- * The header among the lines `above` the numbers. It is the last, unless that repeats itself under a full line of distinct
- * names, as a row of units does. If either of two full lines could be the header, that draws a warning.
- */
-export function chooseHeading(above: TableRecord[], width: number, { name, remarks }: Request): TableRecord {
-  const [lower, upper] = above.toReversed();
-  const isFull = (record: TableRecord): boolean => filledCells(record) === width && usedCells(record.cells) === width;
-  const tellsApart = ({ cells }: TableRecord): boolean => areDistinct(cells.slice(0, width));
-  if (width < 3 || !upper || !isFull(upper) || !isFull(lower) || !tellsApart(upper)) return lower;
-  if (!tellsApart(lower)) return upper;
-  remarks.warnings.push(`${name}, line ${lower.line}: this was read as the header, and line ${upper.line} as a title`);
-  return lower;
+  function* after(line: number): Generator<TableRecord> {
+    yield* first.filter((record) => record.line > line && !comments.has(record)).map(withoutMargin);
+    for (const record of records) {
+      if (record.mayBeComment !== false && isComment(record)) comments.add(record);
+      else if (!record.isBlank) yield withoutMargin(record);
+    }
+  }
+  return { records: kept.map(withoutMargin), comments, margin, separator, where, after };
 }

@@ -1,173 +1,159 @@
-// Where the rows of a table of observations begin, and what its columns are called. A line belongs to the rows if it has
-// numbers and dates where most lines have them.
+// Where the rows of a table begin, and what its columns are called. A line belongs to the rows if it has numbers and
+// dates where most lines have them.
 
+import { describe } from '../../input/errors.js';
 import type { Request } from '../source.js';
-import { isDate } from './dates.js';
-import { areDistinct, filledCells, usedCells } from './head.js';
-import { filledForward, joinLevels } from './levels.js';
-import { isNumber, isText, roughValue } from './numbers.js';
+import { areDistinct, filledCells, type Head, usedCells } from './head.js';
+import { isEnumeration, isNumber, isText } from './numbers.js';
+import { hasMarks, isWhole, isWord, MAX_LEVELS, type Profile } from './profile.js';
 import type { TableRecord } from './records.js';
-import { isMonotone, stepsOf } from './steps.js';
 
-/** What most of the first rows are like. */
-export class Profile {
-  /** The number of cells that a row has at the least. */
-  readonly width: number;
-  readonly numeric: number[];
-  private readonly dated: number[];
-  readonly sample: string[][];
+export const LEVEL_JOINT = ' / ';
+export const joinLevels = (levels: string[]): string => levels.filter(Boolean).join(LEVEL_JOINT);
 
-  constructor(head: TableRecord[]) {
-    const rows = head.map(({ cells }) => cells).filter((cells) => cells.some(isNumber));
-    const lengths = rows.map(({ length }) => length).sort((a, b) => a - b);
-    const usual = lengths[lengths.length >> 1] ?? 1;
-    const full = rows.filter(({ length }) => length >= usual);
-    this.sample = full.slice(Math.min(2, full.length >> 1));
-    this.width = Math.min(usual, Math.max(1, ...full.map(usedCells)));
-    const count = (j: number, test: (cell: string) => boolean): number =>
-      this.sample.filter((cells) => test(cells[j] ?? '')).length;
-    const places = [...Array(Math.max(0, ...full.map(usedCells))).keys()];
-    this.numeric = places.filter((j) => count(j, isNumber) >= Math.max(1, count(j, isText)));
-    this.dated = places.filter((j) => 2 * count(j, (cell) => isText(cell) && isDate(cell)) > this.sample.length);
-  }
+/** A merged cell leaves its name in the first of its places only. */
+export function filledForward(cells: string[]): string[] {
+  let last = '';
+  return cells.map((cell) => (last = cell || last));
+}
 
-  numbersIn({ cells }: TableRecord): number {
-    return this.numeric.filter((j) => isNumber(cells[j] ?? '')).length;
-  }
+/** R leaves out the corner, so a header may be one cell short. */
+const isWide = (record: TableRecord, profile: Profile): boolean =>
+  profile.isHeading(record) && usedCells(record.cells) >= profile.width - 1;
 
-  /** The cells that are words where the rows have numbers or dates. */
-  wordsIn({ cells }: TableRecord): string[] {
-    const words = this.dated.map((j) => cells[j] ?? '').filter((cell) => !/\d/.test(cell));
-    return [...words, ...this.numeric.map((j) => cells[j] ?? '')].filter(isText);
-  }
+/** A title may hold a number. It is then known by the header that follows: one of names, or with a blank corner. */
+function isTitleAbove(record: TableRecord, following: TableRecord[], profile: Profile): boolean {
+  const [{ width }, [next], startsWithText] = [profile, following, isText(record.cells[0])];
+  const isShort = filledCells(record) <= Math.min(width - 1, 1) + Number(startsWithText);
+  const hasNames = (own: TableRecord): boolean =>
+    isWide(own, profile) && (!own.cells.some(isNumber) || isEnumeration(own.cells));
+  if ((isShort || profile.wordsIn(record).length > 0) && following.some(hasNames)) return true;
+  const hasBlankCorner = next?.cells[0] === '' && filledCells(next) >= Math.max(2, width - 1);
+  return isShort && startsWithText && hasBlankCorner && next.line > record.line + 1;
+}
 
-  isDated({ cells }: TableRecord): boolean {
-    return this.dated.some((j) => isDate(cells[j] ?? ''));
-  }
+/** A row without numbers is known by its date, by its missing values, or in a square table by its name in the header. */
+function isEmptyRow(record: TableRecord, above: TableRecord[], profile: Profile): boolean {
+  const [{ cells }, { width }] = [record, profile];
+  const namesIt = (own: TableRecord): boolean => own.cells.includes(cells[0], Number(own.cells.length >= width));
+  if (profile.isDated(record)) return cells.length >= width;
+  if (isText(cells[0]) && above.some(namesIt)) return true;
+  if (profile.wordsIn(record).length + profile.numbersIn(record) > 0) return false;
+  // Dashes after a blank are units.
+  if (!cells[0]) return cells.some(isText) || !above.slice(-1).some((own) => profile.isHeading(own));
+  // Under several header rows, pandas gives the labels' own name a line.
+  const headings = above.filter((own) => profile.isHeading(own) && (filledCells(own) >= width - 1 || !own.cells[0]));
+  return hasMarks(cells) || (cells.length >= width && (filledCells(record) >= width || headings.length === 1));
+}
 
-  /** Whether the line has more names than numbers where the rows have numbers. */
-  isHeading(record: TableRecord): boolean {
-    return (
-      !this.isDated(record) &&
-      this.wordsIn(record).length > this.numbersIn(record) &&
-      filledCells(record) >= Math.min(2, this.width - 1)
-    );
-  }
+/** In a matrix, a line of numbers alone is a row wherever they stand, since it may be R's short header. */
+function findFirstRow(head: TableRecord[], profile: Profile, { need }: Request): number {
+  const isRow = (record: TableRecord): boolean =>
+    (profile.numbersIn(record) > 0 || (!need && record.cells.some(isNumber) && !record.cells.some(isText))) &&
+    !profile.isHeading(record);
+  const lastRow = head.findLastIndex(isRow);
+  const following = (k: number): TableRecord[] => head.slice(k + 1, Math.min(k + 4, lastRow));
+  let start = head.findIndex((record, k) => isRow(record) && !isTitleAbove(record, following(k), profile));
+  while (start > 0 && isEmptyRow(head[start - 1], head.slice(0, start - 1), profile)) start--;
+  return Math.max(0, start);
+}
+
+/** Whether a line with numbers under a header is a further level of it. It must have a blank corner, or tell repeats apart. */
+function continuesHeader(header: string[], { cells }: TableRecord, columns: number, profile: Profile): boolean {
+  const [places, filled] = [profile.numeric.filter((j) => j >= columns), filledForward(header)];
+  const [upper, names] = [places.map((j) => filled[j]), places.map((j) => cells[j] ?? '')];
+  const isDistinct = areDistinct(upper);
+  const below = profile.rows.filter((row) => row !== cells && row !== header);
+  if (!names.at(-1) || !names.some(isNumber) || below.length === 0) return false;
+  if (columns === 1 && (upper.includes(cells[0]) || (cells[0] && isDistinct))) return false;
+  if (names.some(isText)) return names.filter(isWord).length >= names.filter(isNumber).length;
+  // Under a full row of distinct names, numbers after a blank are a row with its first cell missing.
+  if (header[columns - 1] && isDistinct) return false;
+  if (!cells[columns - 1])
+    return below.length > 1 && below.slice(-2).every((row) => row.slice(0, columns).some(Boolean));
+  const joined = upper.map((name, j) => joinLevels([name, names[j]]));
+  const isFractional = (row: string[]): boolean =>
+    hasMarks(row) || places.some((j) => isNumber(row[j] ?? '') && !isWhole(row[j]));
+  return !isDistinct && areDistinct(joined) && names.every(isWhole) && below.slice(-MAX_LEVELS).every(isFractional);
 }
 
 export interface Header {
-  /** Where the first row is in the head. */
+  /** Where the first row is in the head. That may still be a header of numbers. */
   start: number;
-  names: string[] | undefined;
+  /** The header's lines, from the top. */
+  lines: TableRecord[];
 }
 
-function findFirstRow(head: TableRecord[], profile: Profile): number {
-  const isTitle = (k: number): boolean =>
-    filledCells(head[k]) <= Math.min(2, profile.width) &&
-    isText(head[k].cells[0]) &&
-    head.slice(k + 1, k + 4).some((record) => profile.isHeading(record) && filledCells(record) >= profile.width);
-  let start = head.findIndex((record, k) => profile.numbersIn(record) > 0 && !profile.isHeading(record) && !isTitle(k));
-  // A row without numbers is known by its date, or by its missing values.
-  const isEmptyRow = (k: number): boolean =>
-    head[k].cells.length >= profile.width &&
-    (profile.isDated(head[k]) ||
-      (profile.wordsIn(head[k]).length + profile.numbersIn(head[k]) === 0 &&
-        (head[k].cells[0] !== '' || profile.numeric.includes(0)) &&
-        (filledCells(head[k]) >= profile.width || isUnderOneHeading(k))));
-  // Under several header rows, pandas gives the labels' own name a line.
-  const isUnderOneHeading = (k: number): boolean =>
-    head.slice(0, k).filter((record) => profile.isHeading(record) && filledCells(record) >= profile.width - 1)
-      .length === 1;
-  while (start > 0 && isEmptyRow(start - 1)) start--;
-  return start;
-}
-
-/** Whether a first line with numbers in it is a header: surely, probably, possibly or not. */
-function oddsOfHeader(record: TableRecord, profile: Profile): 'sure' | 'likely' | 'possible' | undefined {
-  const places = profile.numeric.filter((j) => isNumber(record.cells[j] ?? ''));
-  const [cells, words] = [places.map((j) => record.cells[j]), profile.wordsIn(record)];
-  const below = profile.sample.filter((row) => row !== record.cells);
-  const values = cells.map(roughValue);
-  const isOrdered = isMonotone(stepsOf(values));
-  const standsOut = (j: number, k: number): boolean => {
-    const others = below.map((row) => roughValue(row[j] ?? '')).filter(Number.isFinite);
-    const [low, high] = [Math.min(...others), Math.max(...others)];
-    const isOnlyWhole =
-      !/[.,]/.test(cells[k]) &&
-      below.filter((row) => isNumber(row[j] ?? '') && /[.,]/.test(row[j])).length > 0.7 * others.length;
-    return isOnlyWhole || Math.max(low - values[k], values[k] - high) > high - low;
-  };
-  const isApart = below.length > 1 && 2 * places.filter(standsOut).length > places.length;
-  const areDates = isOrdered && cells.every(isDate);
-  const counts = values.length > 1 && values[0] <= 1 && values.every((value, k) => value === values[0] + k);
-  if (words.length > 0)
-    return areDates || (isOrdered && isApart) ? 'sure' : words.some((word) => /\d/.test(word)) ? undefined : 'likely';
-  if (below.length === 0 || !isOrdered || profile.width === 1) return undefined;
-  const hasBlankCorner = record.cells[0] === '' && below.every((row) => row[0] !== '');
-  if (values.length < 2)
-    return (areDates && isApart) || (hasBlankCorner && (isApart || !profile.numeric.includes(0)))
-      ? 'likely'
-      : undefined;
-  if (
-    areDates
-      ? isApart || hasBlankCorner
-      : counts && (hasBlankCorner || (isApart && values[0] === 0 && values.length > 2))
-  )
-    return 'sure';
-  if (
-    !profile.numeric.includes(0) &&
-    (areDates || hasBlankCorner || (isApart && values.length > 2 && below.length > 3))
-  )
-    return 'likely';
-  return hasBlankCorner || (counts && values.length > 2 && (isApart || !profile.numeric.includes(0)))
-    ? 'possible'
-    : undefined;
-}
-
-/** Of several header lines, the one that tells the columns apart, or else all of them joined. */
-function namesIn(lines: TableRecord[], profile: Profile, { name, remarks }: Request): string[] {
-  const tellsApart = ({ cells }: TableRecord): boolean => {
-    const own = profile.numeric.filter((j) => j > 0 || cells[0] !== '').map((j) => cells[j] ?? '');
-    return !own.includes('') && areDistinct(own);
-  };
-  const telling = lines.filter(tellsApart);
-  const full = telling.filter((record) => filledCells(record) >= profile.width);
-  const [chosen, other] = (full.length > 0 ? full : telling).toReversed();
-  if (other)
-    remarks.warnings.push(
-      `${name}, line ${chosen.line}: this was read as the header, and line ${other.line} as a title`,
-    );
-  if (chosen || lines.length === 1) return (chosen ?? lines[0]).cells;
-  return joinLevels(lines.map(({ cells }, k) => (k < lines.length - 1 ? filledForward(cells) : cells)));
-}
-
-/** `head` has no blank lines and no comments, and must have a row of numbers. */
-export function findHeader(head: TableRecord[], profile: Profile, request: Request): Header {
-  const { name, labels, remarks } = request;
-  const start = Math.max(0, findFirstRow(head, profile));
-  const above = head.slice(0, start);
-  const isWide = (record: TableRecord): boolean =>
-    profile.isHeading(record) && usedCells(record.cells) >= profile.width - 1;
-  // One cell alone is a title, unless it stands right above the rows or is a single word over a single column.
-  const isTitle = (record: TableRecord): boolean =>
-    filledCells(record) === 1 &&
-    (profile.width === 1
-      ? record.line + 1 < head[start].line && /\s/.test(record.cells.join(''))
-      : profile.width > 2 ||
-        (record.cells[0] !== '' && (record.line + 1 < head[start].line || /\s/.test(record.cells[0]))));
-  const last = above.findLastIndex((record) => isWide(record) && !isTitle(record));
-  if (labels === 'rows' || labels === 'none') return { start, names: undefined };
-  if (last >= 0) {
-    const first = above.findLastIndex(
-      (record, k) => k < last && !(isWide(record) && record.line + 1 === above[k + 1].line && filledCells(record) > 1),
-    );
-    return { start, names: namesIn(above.slice(first + 1, last + 1), profile, request) };
+/** The last run of lines above the first row that could name the columns. */
+function findLines(head: TableRecord[], start: number, profile: Profile, { need }: Request): TableRecord[] {
+  const [above, { line }] = [head.slice(0, start), head[start]];
+  const spacing = Math.min(2, (head[start + 1]?.line ?? line + 1) - line);
+  // One cell alone is a title, unless it stands right above narrow rows or is a word over a single column. Above
+  // observations, so is a line that stands apart and does not fit them.
+  function isTitle(record: TableRecord): boolean {
+    const [first] = record.cells;
+    const [isApart, isPhrase, used] = [record.line + spacing < line, /\s/.test(first), usedCells(record.cells)];
+    const fits = used >= profile.width - Math.sign(profile.numeric[0]) && used <= profile.sample[0].length;
+    if (filledCells(record) > 1 || !first) return need !== undefined && isApart && !fits;
+    return profile.width === 1 ? isApart && isPhrase && need !== undefined : profile.width > 2 || isApart || isPhrase;
   }
-  const odds = labels ? 'sure' : oddsOfHeader(head[start], profile);
-  const isHeader = odds === 'sure' || odds === 'likely';
-  if (odds === 'likely' || odds === 'possible')
-    remarks.warnings.push(
-      `${name}, line ${head[start].line}: this was read as ${isHeader ? 'the header, and not as data' : 'data, and not as a header'}; the labels option (--labels) settles it`,
-    );
-  return isHeader ? { start: start + 1, names: head[start].cells } : { start, names: undefined };
+  const last = above.findLastIndex((record) => isWide(record, profile) && !isTitle(record));
+  const isLevel = (record: TableRecord, k: number): boolean =>
+    isWide(record, profile) &&
+    (!record.cells[0] || above[k + 1].line - record.line <= spacing) &&
+    usedCells(record.cells) > 1;
+  return above.slice(above.findLastIndex((record, k) => k < last && !isLevel(record, k)) + 1, last + 1);
+}
+
+/** In a narrow table, a row with a mistake in it looks like a header. */
+function doubtHeader(lowest: TableRecord, { records, where }: Head, profile: Profile, { remarks }: Request): void {
+  const [{ line, cells }, previous] = [lowest, records[records.indexOf(lowest) - 1]];
+  if (profile.width > 3 || !cells[0] || !previous || usedCells(previous.cells) !== usedCells(cells)) return;
+  const isUnderRow = previous.line === line - 1 && profile.numbersIn(previous) > 0;
+  const j = profile.numeric.find((place) => isWord(cells[place]) && (isUnderRow || /\p{N}/u.test(cells[place])));
+  if (j !== undefined)
+    remarks.warnings.push(`${where(line, j)}: ${describe(cells[j])} was read as a header, and not as a value`);
+}
+
+export function findHeader(head: Head, profile: Profile, request: Request): Header {
+  const { records } = head;
+  const first = findFirstRow(records, profile, request);
+  const lines = findLines(records, first, profile, request);
+  if (lines.length === 0) return { start: first, lines };
+  doubtHeader(lines[lines.length - 1], head, profile, request);
+  // A title may be as wide as a header, but a header of several levels names the last column or has a blank corner.
+  const [{ cells: top }] = lines;
+  if (top[0] && !isWord(top[profile.width - 1])) return { start: first, lines };
+  const columns = profile.labelColumns(top);
+  let start = first;
+  const mayGoOn = (): boolean =>
+    lines.length < MAX_LEVELS && start + 1 < records.length && lines.includes(records[start - 1]);
+  while (mayGoOn() && continuesHeader(records[start - 1].cells, records[start], columns, profile))
+    lines.push(records[start++]);
+  const namesLabels = start > first && mayGoOn() && usedCells(records[start].cells) <= columns;
+  return { start: start + Number(namesLabels), lines };
+}
+
+/** Of several header lines, the one that tells the columns apart, or else as many as do so together, and at least `least`. */
+export function namesIn(lines: TableRecord[], profile: Profile, { name, remarks }: Request, least = 1): string[] {
+  const tellsApart = (cells: string[]): boolean => {
+    const own = profile.numeric.filter((j) => j > 0 || cells[0] !== '').map((j) => cells[j] ?? '');
+    return !own.includes('') && areDistinct(own) && own.some(isText);
+  };
+  const lowest = lines[lines.length - 1];
+  const isNumbered = lines.length > 1 && profile.wordsIn(lowest).length === 0;
+  const telling = least > 1 || isNumbered ? [] : lines.filter(({ cells }) => tellsApart(cells));
+  const full = telling.filter((record) => filledCells(record) >= profile.width && !record.cells.some(isNumber));
+  const [chosen, other] = (full.length > 0 ? full : telling).toReversed();
+  const warn = ({ line }: TableRecord, what: string): number => remarks.warnings.push(`${name}, line ${line}: ${what}`);
+  if (other) warn(chosen, `this was read as the header, and line ${other.line} as a title`);
+  if (chosen) return chosen.cells;
+  if (isNumbered && (lowest.cells[least - 1] || tellsApart(lines[0].cells)))
+    warn(lowest, 'these numbers were read as a second header row');
+  let names = lowest.cells.slice(0, lines.length > 1 ? usedCells(lowest.cells) : undefined);
+  for (let k = lines.length - 2; k >= 0 && (k >= lines.length - least || !tellsApart(names)); k--) {
+    const upper = filledForward(lines[k].cells);
+    names = names.map((own, j) => joinLevels([upper[j] ?? upper.at(-1), own]));
+  }
+  return names;
 }

@@ -2,7 +2,9 @@
 
 import type { Request } from '../source.js';
 import { isDate } from './dates.js';
+import { isEnumeration, isNumber } from './numbers.js';
 import type { Column, Table } from './observations.js';
+import { isWhole } from './profile.js';
 import { isMonotone, stepsOf } from './steps.js';
 
 export type Kind = 'number' | 'date' | 'identifier' | 'category' | 'text';
@@ -78,15 +80,29 @@ function kindOfNumbers(table: Table, column: Column, { need }: Request): Pick<Ty
   return { kind: isLabel ? 'identifier' : 'number', isDoubtful: counts };
 }
 
+/** pandas and R leave the columns of an index unnamed, and a square table's first column repeats its header. */
+function countIndexColumns({ columns }: Table, { labels }: Request): number {
+  if (labels === 'columns' || labels === 'none') return 0;
+  const [{ texts }, named] = [columns[0], columns.findIndex(({ name }) => !INDEX_NAME.test(name ?? 'x'))];
+  const repeatsHeader = texts.length > 1 && texts.every((text, i) => text === columns[i + 1]?.name);
+  // A name in the corner, before a header of numbers, stands above labels if they are whole numbers in order.
+  const areKeys =
+    columns.length > 2 &&
+    columns.every(({ name = '' }, j) => isNumber(name) === j > 0) &&
+    texts.every(isWhole) &&
+    isMonotone(stepsOf(texts.map(Number)));
+  const isIndex =
+    labels !== undefined || named < 0 || repeatsHeader || areKeys || (texts[0] === '(1)' && isEnumeration(texts));
+  return Math.min(Math.max(named, Number(isIndex)), columns.length - 1);
+}
+
 /** The labels option settles the first column, and leaves all other numbers as they are. */
 export function withKinds(table: Table, request: Request): TypedColumn[] {
   const { labels } = request;
+  const indexes = countIndexColumns(table, request);
   return table.columns.map((column, j) => {
     const isTextual = column.words > column.numbers || column.place < 0;
-    const isIndex =
-      j === 0 &&
-      table.columns.length > 1 &&
-      (labels ? labels === 'both' || labels === 'rows' : INDEX_NAME.test(column.name ?? 'x'));
+    const isIndex = j < indexes;
     if (isTextual || isIndex) {
       const kind = kindOfText(cellsOf(table, column));
       return { ...column, isNumeric: false, kind: isIndex && kind !== 'date' ? 'identifier' : kind };

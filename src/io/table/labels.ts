@@ -3,9 +3,21 @@
 
 import { describe } from '../../input/errors.js';
 import { fail, type Request } from '../source.js';
-import { areDistinct, refuseBrokenRow, usedCells } from './head.js';
-import { isEnumeration, isNumber, isText } from './numbers.js';
-import type { Body, Row } from './rows.js';
+import { areDistinct, usedCells } from './head.js';
+import { isEnumeration, isNumber, isText, type NumberReader, type Where } from './numbers.js';
+import type { TableRecord } from './records.js';
+import type { Row } from './rows.js';
+
+export interface Sheet {
+  /** The line of names above the rows, which may be a header. */
+  heading: TableRecord | undefined;
+  /** The cells of `rows[0]`, which may be a header of numbers. */
+  firstCells: string[];
+  rows: Row[];
+  /** It has read all but the first column. */
+  numbers: NumberReader;
+  where: Where;
+}
 
 export interface Layout {
   rows: Row[];
@@ -25,6 +37,13 @@ const areText = (cells: string[]): boolean =>
 const firstsOf = (rows: Row[]): string[] => rows.map(({ first }) => first);
 const widthOf = (rows: Row[]): number => rows.reduce((most, { used }) => Math.max(most, used), 0);
 
+/** A line above the numbers that is itself half numbers is a row with a mistake in it, not a title. */
+function refuseBrokenRow({ line, cells }: TableRecord, width: number, where: Where): void {
+  if (usedCells(cells) < width - 1 || 2 * cells.filter(isNumber).length < Math.max(width, 2)) return;
+  const j = cells.findIndex((cell, column) => column > 0 && isText(cell));
+  if (j > 0) fail(where(line, j), `${describe(cells[j])} is not a number`);
+}
+
 function inDoubt(where: string): never {
   return fail(
     where,
@@ -33,7 +52,7 @@ function inDoubt(where: string): never {
 }
 
 /** Whether a first row of numbers is a header, and if so whether a column of labels goes with it. */
-function numericHeader({ firstCells, rows }: Body, square: boolean, where: string): 'both' | 'columns' | undefined {
+function numericHeader({ firstCells, rows }: Sheet, square: boolean, where: string): 'both' | 'columns' | undefined {
   const rest = rows.slice(1);
   const cells = firstCells.slice(0, usedCells(firstCells));
   const [corner, ...names] = cells;
@@ -91,14 +110,14 @@ function withoutFooter(rows: Row[], header: string[] | undefined): Row[] {
   const last = rows.findLastIndex(({ used, first }) => used > 1 || !isText(first) || header?.includes(first, 1));
   const kept = rows.slice(0, last + 1);
   const width = widthOf(kept);
-  const needed = areText(firstsOf(kept)) && kept.length !== width - 1;
+  const needed = areText(firstsOf(kept)) && kept.length !== width - 1 && !header?.includes(rows[last].first, 1);
   // In a single column, text can only be a mistake.
   return width === 1
     ? rows
     : [...kept, ...rows.slice(last + 1).filter(({ values }) => needed && values.length >= width)];
 }
 
-function asTold(body: Body, rows: Row[], labels: NonNullable<Request['labels']>): Layout {
+function asTold(body: Sheet, rows: Row[], labels: NonNullable<Request['labels']>): Layout {
   const hasRowLabels = labels === 'both' || labels === 'rows';
   if (labels === 'rows' || labels === 'none') return { rows, hasRowLabels, colLabels: undefined };
   const isAbove = body.heading && usedCells(body.heading.cells) >= widthOf(rows) - 1;
@@ -132,7 +151,7 @@ function underHeader(cells: string[], rows: Row[], square: boolean): Layout | un
   return { rows, hasRowLabels, colLabels: hasRowLabels ? names : cells };
 }
 
-export function findLabels(body: Body, { labels, diagonal, name, remarks }: Request): Layout {
+export function findLabels(body: Sheet, { labels, diagonal, name, remarks }: Request): Layout {
   const { heading, firstCells, where } = body;
   const square = diagonal !== undefined;
   const rows = withoutFooter(body.rows, heading?.cells ?? firstCells);

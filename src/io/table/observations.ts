@@ -2,12 +2,13 @@
 // since it is a fault only if a command uses its column.
 
 import { counted, fail, MAX_ENTRIES, type Request, type Source } from '../source.js';
-import { isDate } from './dates.js';
-import { COMMENT, commentTest, readHead, usedCells } from './head.js';
-import { findHeader, Profile } from './header.js';
-import { isMissing, isNumber, NumberReader, type Where } from './numbers.js';
-import type { Cells, TableRecord } from './records.js';
-import { alignRows, ROW_OVERHEAD, type Row, unguard } from './rows.js';
+import { oddsOfHeader } from './first-line.js';
+import { type Head, readHead, usedCells } from './head.js';
+import { findHeader, namesIn } from './header.js';
+import { isEnumeration, isMissing, NumberReader } from './numbers.js';
+import { Profile } from './profile.js';
+import type { Cells } from './records.js';
+import { alignRows, Body, ROW_OVERHEAD, type Row, unguard } from './rows.js';
 
 export interface Column {
   name: string | undefined;
@@ -27,6 +28,8 @@ export interface Table {
   columns: Column[];
   /** NaN where a cell is no number. */
   rows: Float64Array[];
+  /** The empty columns that stood before the first. */
+  margin?: number;
   locate(i: number, place: number): string;
 }
 
@@ -48,90 +51,52 @@ export function tableOf({ matrix, locate }: Source, name: string): Table {
   return countNumbers({ name, columns, rows: views, locate });
 }
 
-/** Collects the rows. */
-class Body {
-  readonly rows: Row[] = [];
-  readonly columns: Column[] = [];
-  readonly where: Where;
-  readonly numbers: NumberReader;
-  private size = 0;
-
-  constructor(
-    private readonly name: string,
-    readonly separator: string,
-    { decimal }: Request,
-  ) {
-    this.where = (line, j) => `${name}, line ${line}, column ${j + 1}`;
-    this.numbers = new NumberReader(decimal, separator, this.where, (cell, line, j, problem) => {
-      const column = this.columns[j];
-      column.texts[this.rows.length - 1] = cell;
-      column.words++;
-      column.fault ??= `${this.where(line, j)}: ${problem()}`;
-    });
+/** The header's cells and its last line, if there is one, and the line after which the rows begin. */
+function findNames(head: Head, profile: Profile, request: Request) {
+  const { records, comments, separator } = head;
+  const { name, labels, remarks } = request;
+  const { start, lines } = findHeader(head, profile, request);
+  const [first, above] = [records[start], records[start - 1]?.line ?? 0];
+  if (labels === 'rows' || labels === 'none') return { above };
+  if (lines.length > 0) {
+    // The columns of a MultiIndex have their own names in the lowest line.
+    const levels = lines.length > 1 ? profile.labelColumns(lines[0].cells) : 1;
+    const names = namesIn(lines, profile, request, lines[0].cells[0] ? 1 : Math.min(levels, lines.length));
+    return {
+      above,
+      top: above,
+      names: names.map((own, j) => (levels > 1 && j < levels && !lines[0].cells[0] ? '' : own)),
+    };
   }
-
-  /** `rest` has the cells after the first, as text or as numbers. */
-  add(line: number, first: string, rest: string[] | ArrayLike<number>): void {
-    const values = new Float64Array(rest.length + 1);
-    this.size += values.length + ROW_OVERHEAD;
-    if (this.size > MAX_ENTRIES)
-      fail(`${this.name}, line ${line}`, `the table is over the limit of ${MAX_ENTRIES} entries`);
-    while (this.columns.length < values.length) this.columns.push(columnAt(this.columns.length));
-    const cells = typeof rest[0] === 'number' ? undefined : (rest as string[]);
-    // A copy, since a slice of a string keeps the whole of it alive.
-    const own = [...first].join('');
-    this.rows.push({ line, first: own, values, used: cells ? usedCells([own, ...cells]) : values.length });
-    this.numbers.read(own, line, 0, values);
-    this.columns[0].texts[this.rows.length - 1] = isMissing(own) && own !== 'NA' ? '' : unguard(own);
-    if (!cells) values.set(rest as ArrayLike<number>, 1);
-    else for (let j = 1; j < values.length; j++) this.numbers.read(cells[j - 1], line, j, values);
-  }
+  const odds = labels ? 'sure' : oddsOfHeader(first, profile);
+  const isHeader = odds === 'sure' || odds === 'likely';
+  if (odds === 'likely' || odds === 'possible')
+    remarks.warnings.push(
+      `${name}, line ${first.line}: this was read as ${isHeader ? 'the header, and not as data' : 'data, and not as a header'}; the labels option (--labels) settles it`,
+    );
+  if (isHeader) return { above: first.line, top: first.line, names: first.cells };
+  // NumPy writes its header as a comment, and # is a usual name for the column that counts the rows.
+  const marked = [...comments].find(({ line, cells }) => line === first.line - 1 && cells.length === profile.width);
+  const isMarked = marked && separator !== ' ' && profile.width > 1 && profile.isHeading(marked);
+  return { above, names: isMarked ? marked.cells.with(0, marked.cells[0].replace(/^#\s+/, '')) : undefined };
 }
 
-/** Adds the rows up to the end, or to a second table. Lines without numbers wait, as they may be notes below the table. */
-function readRows(
-  records: Iterable<TableRecord>,
-  body: Body,
-  profile: Profile,
-  names: string[] | undefined,
-  isComment: (record: TableRecord) => boolean,
-  request: Request,
-): void {
-  const [{ width }, waiting] = [profile, [] as TableRecord[]];
-  const add = ({ line, cells }: TableRecord): void => body.add(line, cells[0], cells.slice(1));
-  const repeatsHeader = ({ cells }: TableRecord): boolean => String(cells) === String(names);
-  const isApart = ({ line }: TableRecord): boolean => line > (body.rows.at(-1)?.line ?? line) + 1;
-  const isProse = (record: TableRecord): boolean => profile.wordsIn(record).some((word) => /\p{L}[\s:]/u.test(word));
-  for (const record of records) {
-    const plain = waiting.length === 0 && !isApart(record) ? record.plain?.(body.numbers.mark) : undefined;
-    if (plain && !COMMENT.test(plain.first)) body.add(record.line, plain.first, plain.rest);
-    else if (record.isBlank || (width > 1 && usedCells(record.cells) === 0) || isComment(record)) continue;
-    else if (
-      (width > 1 && profile.numbersIn(record) === 0) ||
-      (isApart(record) && (repeatsHeader(record) || isProse(record)))
-    )
-      waiting.push(record);
-    else {
-      const heading = waiting.find((own) => repeatsHeader(own) || (profile.isHeading(own) && isApart(waiting[0])));
-      if (heading) {
-        request.remarks.warnings.push(
-          `${request.name}, line ${heading.line}: a second table starts here, and only the first was read`,
-        );
-        return;
-      }
-      waiting.splice(0).forEach(add);
-      add(record);
-    }
-  }
-  const isNote = (record: TableRecord): boolean =>
-    !isDate(record.cells[0]) &&
-    (isApart(record) ||
-      record.cells.length < width ||
-      (usedCells(record.cells) === 1 && (profile.wordsIn(record).length > 0 || /[:.]/.test(record.cells[0]))));
-  for (const record of waiting) {
-    if (isNote(record)) break;
-    add(record);
-  }
+/** The rows, and the columns that have text. */
+function readColumns(head: Head, above: number, names: string[] | undefined, profile: Profile, request: Request) {
+  const { separator, where } = head;
+  const columns = [columnAt(0)];
+  const numbers = new NumberReader(request.decimal, separator, where, (cell, line, j, problem) => {
+    columns[j] ??= columnAt(j);
+    if (j > 0) columns[j].texts[body.rows.length - 1] = cell;
+    columns[j].words++;
+    columns[j].fault ??= `${where(line, j)}: ${problem()}`;
+  });
+  const body = new Body(numbers, profile, request);
+  const rows = body.read(head.after(above), names);
+  for (const { first, line, values } of rows) numbers.read(first, line, 0, values);
+  numbers.finish();
+  columns[0].texts = rows.map(({ first }) => (isMissing(first) && first !== 'NA' ? '' : unguard(first)));
+  return { rows, columns };
 }
 
 /** In a single column, a blank line is an empty cell, unless every other line is blank. `top` is the header's line. */
@@ -168,15 +133,19 @@ function withGaps(
 /** The names, one for each cell of a row. R leaves out that of its row labels, but seldom between commas. */
 function fitNames(
   names: string[],
-  { rows, columns, separator }: Body,
+  { rows, columns }: { rows: Row[]; columns: Column[] },
+  separator: string,
   width: number,
-  { name, remarks }: Request,
+  { name, labels, remarks }: Request,
 ): string[] {
   const [first] = columns;
   const isIndex =
+    labels === 'both' ||
+    first.texts.every((text, i) => text === names[i]) ||
     2 * first.words > rows.length ||
+    isEnumeration(first.texts) ||
     rows.every(({ values }, i) => values[0] > (rows[i - 1]?.values[0] ?? -1) && values[0] % 1 === 0);
-  if (names.length === width - 1 && isIndex) {
+  if ((rows[0].values.length > width ? usedCells(names) : names.length) === width - 1 && isIndex) {
     if (separator === ',' || separator === ';')
       remarks.warnings.push(`${name}: the header has one name too few, and was taken to lack that of the first column`);
     return ['', ...names];
@@ -185,46 +154,19 @@ function fitNames(
   return names;
 }
 
-export function readObservations({ records, separator, name }: Cells, given: Request): Table {
-  const request = { ...given, name };
-  const read = readHead(records, (record) => !record.isBlank);
-  const [test, comments] = [
-    commentTest(
-      read.filter(({ cells }) => usedCells(cells) > 0),
-      request,
-    ),
-    new Set<number>(),
-  ];
-  const isRowLike = ({ cells }: TableRecord): boolean =>
-    /^#\w/.test(cells[0]) && cells.some(isNumber) && separator !== ' ';
-  const isComment = (record: TableRecord): boolean =>
-    !isRowLike(record) && test(record) && Boolean(comments.add(record.line));
-  const head = read.filter((record) => usedCells(record.cells) > 0 && !isComment(record));
-  const profile = new Profile(head);
-  if (profile.numeric.length === 0) fail(name, 'the file holds no column of numbers');
-  const header = findHeader(head, profile, request);
-  const top = header.names && head[header.start - 1].line;
-  const line = top === undefined ? head[header.start].line : top + 1;
-  const above = read.findLast((record) => record.line < line && usedCells(record.cells) > 0)?.line ?? 0;
-  // NumPy writes its header as a comment, and # is a usual name for the column that counts the rows.
-  const marked = read.find(
-    (record) => record.line === line - 1 && record.cells.length === profile.width && comments.has(record.line),
-  );
-  const isMarked = marked && separator !== ' ' && profile.width > 1 && profile.isHeading(marked) && !request.labels;
-  const names = header.names ?? (isMarked ? marked.cells.with(0, marked.cells[0].replace(/^#\s+/, '')) : undefined);
-
-  const body = new Body(name, separator, request);
-  function* rest(): Generator<TableRecord> {
-    yield* read.filter((record) => record.line > above);
-    yield* records;
-  }
-  readRows(rest(), body, profile, names, isComment, request);
-  body.numbers.finish();
-  const { rows, columns, where } = body;
+export function readObservations(cells: Cells, given: Request): Table {
+  const request = { ...given, name: cells.name };
+  const head = readHead(cells, request);
+  const [{ name }, { separator, where, margin }] = [request, head];
+  const profile = new Profile(head, name);
+  const { above, top, names } = findNames(head, profile, request);
+  const body = readColumns(head, above, names, profile, request);
+  const { rows, columns } = body;
   if (rows.length === 0) fail(name, 'the table has a header and no rows');
   const filled = rows.reduce((most, { used }) => Math.max(most, used), 1);
-  const fitted = names && fitNames(names, body, Math.min(filled, Math.max(profile.width, names.length)), request);
-  const width = rows.length === 1 && !names ? columns.length : Math.max(filled, usedCells(fitted ?? []));
+  const fitted =
+    names && fitNames(names, body, separator, Math.min(filled, Math.max(profile.width, names.length)), request);
+  const width = rows.length === 1 && !names ? rows[0].values.length : Math.max(filled, usedCells(fitted ?? []));
   const skip = Number(!profile.numeric.includes(0) && width > 1);
   const shiftOf = alignRows(rows, skip, width - skip, where);
   const aligned = rows.map(({ values }, i) => {
@@ -242,15 +184,11 @@ export function readObservations({ records, separator, name }: Cells, given: Req
     name,
     columns: all,
     rows: aligned,
+    margin,
     locate: (i, place) => where(lines[i], Math.max(0, place - shiftOf(i))),
   });
-  const isFilled = (column: Column): boolean => Boolean(column.name) || column.numbers + column.words > 0;
-  // Empty columns on the left are a margin, but in one row they are gaps.
-  table.columns =
-    rows.length === 1 && !names
-      ? all
-      : all.filter((column, j) => isFilled(column) || (!names && all.slice(0, j).some(isFilled)));
+  if (names) table.columns = all.filter((column) => column.name || column.numbers + column.words > 0);
   return request.need === 'series' && table.columns.length === 1
-    ? withGaps(table, lines, top, comments, request)
+    ? withGaps(table, lines, top, new Set(Array.from(head.comments, ({ line }) => line)), request)
     : table;
 }

@@ -11,6 +11,8 @@ export interface TableRecord {
   cells: string[];
   /** Set for a line with nothing on it, not even an empty cell in quotes. */
   isBlank?: boolean;
+  /** False if that is known without splitting it. */
+  mayBeComment?: boolean;
   /** Reads an ordinary line of a large file several times faster than its cells can be, or declines. */
   plain?(mark: Mark | undefined): { first: string; rest: ArrayLike<number> } | undefined;
 }
@@ -117,6 +119,7 @@ function lazyRecord(line: number, text: string, separator: string): TableRecord 
   return {
     line,
     isBlank: !/\S/.test(text),
+    mayBeComment: /^[\s"]*[#%/]/.test(text),
     get cells() {
       cells ??= split(text, separator) as string[];
       return cells;
@@ -135,7 +138,10 @@ function sampleCells(text: string, separator: string): string[] {
 }
 
 /** The separator under which the cells after the labels are most often numbers. */
-function detectSeparator(lines: string[], labels: number): string {
+function detectSeparator(sample: string[], labels: number): string {
+  // Above or below tabbed rows, a line such as "Table 3" does not speak for spaces.
+  const tabbed = sample.filter((line) => /\S\t/.test(line));
+  const lines = 2 * tabbed.length > sample.filter((line) => /\d/.test(line)).length ? tabbed : sample;
   let best = { separator: ',', score: 0 };
   for (const separator of SEPARATORS) {
     let score = 0;

@@ -1,20 +1,11 @@
-// Separates the rows of numbers from what stands above and below them, and parses them as they arrive.
+// Collects a table's rows, up to the notes or the second table below them, and parses their cells as they arrive.
 
 import { fail, MAX_ENTRIES, type Request } from '../source.js';
-import { findColumns } from './columns.js';
-import {
-  COMMENT,
-  chooseHeading,
-  commentTest,
-  doubtHeading,
-  findStart,
-  readHead,
-  refuseBrokenRow,
-  usedCells,
-} from './head.js';
-import { findLevels } from './levels.js';
-import { isMissing, isNumber, isText, NumberReader, type Where } from './numbers.js';
-import type { Cells, TableRecord } from './records.js';
+import { isDate } from './dates.js';
+import { usedCells } from './head.js';
+import type { NumberReader, Where } from './numbers.js';
+import { hasMarks, type Profile } from './profile.js';
+import type { TableRecord } from './records.js';
 
 export interface Row {
   line: number;
@@ -25,22 +16,85 @@ export interface Row {
   used: number;
 }
 
-export interface Body {
-  /** The last line above the numbers that has more than one cell; it may be a header. */
-  heading: TableRecord | undefined;
-  /** The cells of `rows[0]`, which may be a header of numbers. */
-  firstCells: string[];
-  rows: Row[];
-  /** It has read all but the first column. */
-  numbers: NumberReader;
-  where: Where;
-}
-
 /** What a row costs beyond its numbers, in entries. */
 export const ROW_OVERHEAD = 24;
 
 /** Undoes the apostrophe that keeps a label from being taken for a formula. */
 export const unguard = (label: string): string => label.replace(/^'(?='*[=+\-@])/, '');
+
+export class Body {
+  readonly rows: Row[] = [];
+  private size = 0;
+
+  /** `arrange` picks and orders a record's cells, if that is needed. */
+  constructor(
+    private readonly numbers: NumberReader,
+    private readonly profile: Profile,
+    private readonly request: Request,
+    private readonly arrange?: (cells: string[]) => string[],
+  ) {}
+
+  /** Lines without numbers wait, as they may be notes. `names` are the header's cells. */
+  read(records: Iterable<TableRecord>, names: string[] | undefined): Row[] {
+    const { rows, profile } = this;
+    const { name, need, remarks } = this.request;
+    const [{ width }, waiting] = [profile, [] as TableRecord[]];
+    const repeatsHeader = ({ cells }: TableRecord): boolean => String(cells) === String(names);
+    const isApart = ({ line }: TableRecord): boolean =>
+      line - (rows.at(-1)?.line ?? line) > Math.min(2, rows[1] ? rows[1].line - rows[0].line : 1);
+    const isProse = (record: TableRecord): boolean => profile.wordsIn(record).some((word) => /\p{L}[\s:]/u.test(word));
+    for (const record of records) {
+      const plain = waiting.length === 0 && !this.arrange ? record.plain?.(this.numbers.mark) : undefined;
+      if (plain && !isApart(record)) this.newRow(record.line, plain.first, plain.rest.length + 1).set(plain.rest, 1);
+      else if ((width > 1 || !need) && usedCells(record.cells) === 0) continue;
+      else if (
+        (width > 1 && profile.numbersIn(record) === 0) ||
+        (isApart(record) && (repeatsHeader(record) || isProse(record)))
+      )
+        waiting.push(record);
+      else {
+        const heading = waiting.find((own) => repeatsHeader(own) || (profile.isHeading(own) && isApart(waiting[0])));
+        if (heading && (names || rows.length > 2)) {
+          remarks.warnings.push(
+            `${name}, line ${heading.line}: a second table starts here, and only the first was read`,
+          );
+          return rows;
+        }
+        for (const own of [...waiting.splice(0), record]) this.add(own);
+      }
+    }
+    // A matrix has a row for every label, so there a line that is only a label is left for its reader to judge.
+    const isNote = (record: TableRecord): boolean =>
+      !isDate(record.cells[0]) &&
+      !hasMarks(record.cells) &&
+      (need !== undefined || (usedCells(record.cells) > 1 && profile.wordsIn(record).length > 0)) &&
+      (isApart(record) ||
+        record.cells.length < width ||
+        (usedCells(record.cells) === 1 &&
+          (profile.wordsIn(record).length > 0 || /[:.=]|^notes?$/i.test(record.cells[0]))));
+    for (const record of waiting) {
+      if (isNote(record)) break;
+      this.add(record);
+    }
+    return rows;
+  }
+
+  private add(record: TableRecord): void {
+    const cells = this.arrange?.(record.cells) ?? record.cells;
+    const values = this.newRow(record.line, cells[0], cells.length, usedCells(cells));
+    for (let j = 1; j < cells.length; j++) this.numbers.read(cells[j], record.line, j, values);
+  }
+
+  private newRow(line: number, first: string, length: number, used = length): Float64Array {
+    this.size += length + ROW_OVERHEAD;
+    if (this.size > MAX_ENTRIES)
+      fail(`${this.request.name}, line ${line}`, `the table is over the limit of ${MAX_ENTRIES} entries`);
+    const values = new Float64Array(length);
+    // A copy, since a slice of a string keeps the whole of it alive.
+    this.rows.push({ line, first: [...first].join(''), values, used });
+    return values;
+  }
+}
 
 /** How far each row is to be moved right. Rows of different lengths must form a triangle. */
 export function alignRows(rows: Row[], skip: number, cols: number, where: Where): (i: number) => number {
@@ -75,66 +129,4 @@ export function alignRows(rows: Row[], skip: number, cols: number, where: Where)
     where(rows[odd].line, skip + Math.min(lengths[odd], wanted)),
     `this row has ${lengths[odd]} values, but ${others}`,
   );
-}
-
-export function readBody({ records, separator, name }: Cells, request: Request): Body {
-  const first = readHead(records);
-  const isComment = commentTest(first, request);
-  const wide = first.filter((record) => !isComment(record));
-  const { isPlain, origin, arrange } = findColumns(wide, separator, request);
-  let labelColumns = 1;
-  const where: Where = (line, j) => `${name}, line ${line}, column ${origin(j > 0 ? j + labelColumns - 1 : 0) + 1}`;
-  const numbers = new NumberReader(request.decimal, separator, where);
-  const { head, columns, join } = findLevels(wide.map(arrange), request);
-  labelColumns = columns;
-  const start = findStart(head, name, where);
-  const width = Math.max(...head.slice(start).map(({ cells }) => usedCells(cells)));
-  const above = head.slice(0, start).findLastIndex(({ cells }) => usedCells(cells) > Math.min(1, width - 1));
-  for (const record of head.slice(0, Math.max(above, 0))) refuseBrokenRow(record, width, where);
-  const heading = head[above];
-  if (heading) doubtHeading(head.slice(0, above + 1), head[start], where, request);
-  // Rows between the header and the first number count if they are missing values, or have a label that it names.
-  const blank = head
-    .slice(0, start)
-    .filter(
-      ({ cells }, k) =>
-        (heading && k > above && heading.cells.includes(cells[0], 1)) ||
-        (width === 1 && cells.every(isMissing)) ||
-        (usedCells(cells) > 1 && !cells.slice(1).some(isText) && !cells.some(isNumber)),
-    );
-  const leading = [...blank, ...head.slice(start)];
-
-  const rows: Row[] = [];
-  let cellCount = 0;
-  const newRow = (line: number, first: string, length: number, used: number): Float64Array => {
-    cellCount += length + ROW_OVERHEAD;
-    if (cellCount > MAX_ENTRIES) fail(`${name}, line ${line}`, `the table is over the limit of ${MAX_ENTRIES} entries`);
-    const values = new Float64Array(length);
-    // A copy, since a slice of a string keeps the whole of it alive.
-    rows.push({ line, first: [...first].join(''), values, used });
-    return values;
-  };
-  const add = ({ line, cells }: TableRecord): void => {
-    const values = newRow(line, cells[0], cells.length, usedCells(cells));
-    for (let j = 1; j < cells.length; j++) numbers.read(cells[j], line, j, values);
-  };
-  for (const record of leading) add(record);
-  for (const record of records) {
-    const plain = isPlain && columns === 1 ? record.plain?.(numbers.mark) : undefined;
-    if (plain && !COMMENT.test(plain.first))
-      newRow(record.line, plain.first, plain.rest.length + 1, plain.rest.length + 1).set(plain.rest, 1);
-    else if (usedCells(record.cells) > 0 && !isComment(record)) add(join(arrange(record)));
-  }
-  const isRow = heading && blank.includes(heading);
-  return {
-    heading: isRow
-      ? head
-          .slice(0, above)
-          .findLast((record) => !blank.includes(record) && usedCells(record.cells) > Math.min(1, width - 1))
-      : heading && chooseHeading(head.slice(0, above + 1), width, request),
-    firstCells: leading[0].cells,
-    rows,
-    numbers,
-    where,
-  };
 }
