@@ -114,18 +114,28 @@ function readPlain(
 }
 
 /** A line with no open quote, split only if that is needed. */
-function lazyRecord(line: number, text: string, separator: string): TableRecord {
-  let cells: string[] | undefined;
-  return {
-    line,
-    isBlank: !/\S/.test(text),
-    mayBeComment: /^[\s"]*[#%/]/.test(text),
-    get cells() {
-      cells ??= split(text, separator) as string[];
-      return cells;
-    },
-    plain: (mark) => readPlain(text, separator, mark),
-  };
+class LazyRecord implements TableRecord {
+  readonly isBlank: boolean;
+  readonly mayBeComment: boolean;
+  private known: string[] | undefined;
+
+  constructor(
+    readonly line: number,
+    private readonly text: string,
+    private readonly separator: string,
+  ) {
+    this.isBlank = !/\S/.test(text);
+    this.mayBeComment = /^[\s"]*[#%/]/.test(text);
+  }
+
+  get cells(): string[] {
+    this.known ??= split(this.text, this.separator) as string[];
+    return this.known;
+  }
+
+  plain(mark: Mark | undefined) {
+    return readPlain(this.text, this.separator, mark);
+  }
 }
 
 /** Beside tabs, a space is taken to part only numbers, and not the words of a label such as "Asset 1". */
@@ -231,7 +241,7 @@ export function readRecords(lines: Iterator<string>, request: Request): Cells {
         if (more === undefined) fail(`${name}, line ${line}`, 'a quote is never closed');
         text += `\n${more}`;
       }
-      yield lazyRecord(line, text.replace('\x1a', ''), separator);
+      yield new LazyRecord(line, text.replace('\x1a', ''), separator);
     }
   }
   return { name, separator, records: records() };
