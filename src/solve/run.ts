@@ -61,7 +61,6 @@ export class Run implements Monitor {
   readonly tolerance: number;
   readonly maxIterations: number | undefined;
   readonly maxNodes: number | undefined;
-  readonly effort: number;
   readonly fallback: boolean;
   readonly scaling: boolean;
   readonly history: Iteration[] = [];
@@ -75,10 +74,11 @@ export class Run implements Monitor {
   /** Set once a limit or the callback has ended the run. */
   stop: Stop | undefined;
   /** The inner solves that are running, outermost first. */
-  private readonly nesting: { describe(): Step; steps: number }[] = [];
+  private readonly nesting: { describe(): Step; steps: number; effort: number }[] = [];
   /** The time limit, if the user has set one for this solve alone. */
   secondsGiven: number | undefined;
   private readonly given: Options;
+  private readonly outerEffort: number;
   private readonly firstMultiplier: Float64Array | undefined;
   /** When the last step ended, and how long it took. */
   private lastStep = { end: 0, seconds: 0 };
@@ -98,7 +98,7 @@ export class Run implements Monitor {
     this.tolerance = readNumber(given.tolerance ?? defaultTolerance, 'options.tolerance', { above: 0, below: 1 });
     this.maxIterations = count('maxIterations');
     this.maxNodes = count('maxNodes');
-    this.effort = readNumber(given.effort ?? 1, 'options.effort', { atLeast: 0 });
+    this.outerEffort = readNumber(given.effort ?? 1, 'options.effort', { atLeast: 0 });
     this.timeLimit = readNumber(given.timeLimit ?? 600, 'options.timeLimit', { atLeast: 0, infinite: true });
     this.secondsGiven = given.timeLimit;
     this.given = given;
@@ -113,6 +113,11 @@ export class Run implements Monitor {
   /** The user's starting multiplier, which is not meant for an inner solve. */
   get y0(): Float64Array | undefined {
     return this.isOutermost ? this.firstMultiplier : undefined;
+  }
+
+  /** That of the innermost solve. */
+  get effort(): number {
+    return this.nesting.at(-1)?.effort ?? this.outerEffort;
   }
 
   /** Whether the user leaves the method free, and has no wish to see or to limit its steps. */
@@ -167,8 +172,8 @@ export class Run implements Monitor {
   }
 
   /** Runs an inner solve. `describe` tells how the loop around it stands. */
-  nested<T>(describe: () => Step, work: () => T): T {
-    this.nesting.push({ describe, steps: 0 });
+  nested<T>(describe: () => Step, work: () => T, effort = this.effort): T {
+    this.nesting.push({ describe, steps: 0, effort });
     try {
       return work();
     } finally {

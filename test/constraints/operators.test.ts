@@ -115,3 +115,25 @@ test('hankel on a 200×2000 matrix needs no constraint matrix', () => {
   expect(x.get(150, 50)).toBeCloseTo(x.get(0, 200), 4);
   expect(x.get(150, 50)).toBeCloseTo(Math.sin(10), 1);
 });
+
+describe('an operator with too many rows to probe each, in mixed units', () => {
+  const rng = random(6);
+  const A = rng.matrix(80, 120).map((row, i) => row.map((value) => value * 10 ** ((i % 7) - 3)));
+  const [z, b] = [rng.vector(120), times(A, rng.vector(120))];
+  const projectOnto = (rows, right) => {
+    const columns = transpose(rows);
+    const rule = lib.operator({ apply: (x) => times(rows, x), adjoint: (y) => times(columns, y), b: right });
+    return lib.prox({ f: lib.box({}), z, constraints: [rule] });
+  };
+
+  test('is projected onto', () => {
+    const { status, x } = projectOnto(A, b);
+    expect(status).toBe('optimal');
+    expect(distance(x, projectAffine(z, A, b))).toBeLessThan(1e-4);
+  });
+
+  test('is infeasible if a repeated row has another right side, and not if it has the same', () => {
+    expect(projectOnto([...A, A[0]], [...b, 2 * b[0]]).status).toBe('infeasible');
+    expect(projectOnto([...A, A[0]], [...b, b[0]]).status).toBe('optimal');
+  });
+});

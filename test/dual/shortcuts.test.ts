@@ -17,8 +17,10 @@ import {
   random,
   range,
   table,
+  total,
   transpose,
 } from '../support/naive.js';
+import { bisect } from '../support/proxes.js';
 
 const uploaded = (A) => upload(flat(A)).asMatrix(A.length, A[0].length);
 
@@ -124,4 +126,14 @@ test.each(['rank', 'edm'])('products carried from step to step leave the answer 
   expect([newton.status, lib.certify(problem, newton.y).status]).toEqual(['optimal', 'optimal']);
   expect(distance(newton.x, plain.x) / norm(z)).toBeLessThan(1e-7);
   expect(newton.iterations).toBeLessThan(10);
+});
+
+test.each([1, -3])('a simplex translated by a total of %d agrees with bisection on its multiplier', (moved) => {
+  const rng = random(3);
+  const [z, by] = [rng.vector(9), range(9).map((i) => (moved * i) / 36)];
+  const at = (shift) => z.map((value, i) => Math.max(by[i], value + shift));
+  const expected = at(bisect((shift) => total(at(shift)) - 2, -10, 10));
+  const problem = { f: lib.translate({ f: lib.nonnegative(), by }), z, constraints: [lib.sum({ value: 2 })] };
+  for (const options of [{}, { maxIterations: 50 }])
+    expect(distance(lib.prox(problem, options).x, expected)).toBeLessThan(1e-9);
 });

@@ -150,3 +150,17 @@ test('a limit inside the interior-point method ends it with a point', () => {
   const result = lib.prox(problemOf(polyhedron(1)), { onIteration: ({ method }) => method !== 'interior-point' });
   expect([result.stop, result.x.every(Number.isFinite)]).toEqual(['cancelled', true]);
 });
+
+test.each(range(2))('a transport plan with few nonzeros meets the optimality conditions (seed %i)', (seed) => {
+  const [rng, n] = [random(seed), 150];
+  const [from, to] = [rng.matrix(n, 3), rng.matrix(n, 3)];
+  const z = table(n, n, (i, j) => -1e3 * distance(from[i], to[j]) ** 2);
+  const constraints = [lib.rowSums({ value: 1 }), lib.columnSums({ value: 1 })];
+  const { x, y, status, history } = lib.project({ set: lib.nonnegative(), z, constraints }, { tolerance: 1e-10 });
+  const plan = x.toArray();
+  expect(status).toBe('optimal');
+  expect(history.map(({ method }) => method)).toContain('interior-point');
+  for (const line of [...plan, ...transpose(plan)]) expect(total(line)).toBeCloseTo(1, 7);
+  const priced = table(n, n, (i, j) => Math.max(0, z[i][j] + y[i] + y[n + j]));
+  expect(distance(plan, priced)).toBeLessThan(1e-5);
+});

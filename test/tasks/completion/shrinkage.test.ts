@@ -72,6 +72,18 @@ describe('a given shrinkage', () => {
     expect(Math.max(...ratios) / Math.min(...ratios)).toBeCloseTo(1, 2);
   });
 
+  test('is proved on a matrix too large to factorise, whose known blocks can be thresholded one by one', () => {
+    const [rng, tau] = [random(1), 8];
+    const blocks = range(700).map((k) => mapped(rng.matrix(3, 3), (value) => (k % 300 === 0 ? 6 * value : value)));
+    const entries = blocks.flatMap((block, k) => mapped(block, (value, i, j) => [3 * k + i, 3 * k + j, value]).flat());
+    const [rowIndices, colIndices, values] = transpose(entries);
+    const best = total(blocks.flatMap(singularValues).map((s) => (s > tau ? tau * (s - tau / 2) : (s * s) / 2)));
+    const result = lib.completeMatrix({ rows: 2100, cols: 2100, rowIndices, colIndices, values }, { shrinkage: tau });
+    expect(result.status).toBe('optimal');
+    expect(result.objective / best).toBeCloseTo(1, 5);
+    expect(result.lowerBound).toBeLessThanOrEqual(best);
+  });
+
   test('above the largest singular value leaves nothing', () => {
     const M = random(2).matrix(6, 5);
     const result = lib.completeMatrix(M, { shrinkage: 1.01 * singularValues(M)[0] });
