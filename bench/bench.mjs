@@ -53,24 +53,35 @@ const BESIDE_NATIVE = Object.entries({ lowRank: 1000, helix: 1000, scad: 10000, 
   series: 10000, completion: 8000, portfolio: 30, lasso: 2000, isotonic: 10000,
   leastAbsolute: 5000, logisticLasso: 2000, robustComponents: 300, maxCut: 800 });
 
-const timed = (command, ...inputs) =>
-  JSON.parse(execFileSync(command, inputs, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }));
+const THREADS = Math.min(8, cpus().length);
+
+const timed = (command, inputs, env = process.env) =>
+  JSON.parse(execFileSync(command, inputs, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'], env }));
 const milliseconds = (seconds) => String(Number((1000 * seconds).toPrecision(3)));
 const multiple = (ratio) => `${Number(ratio.toPrecision(2))}×`;
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 
 /** The bundles are written by run.mjs. The plain one runs with WebAssembly taken out of the engine. */
-const inWasm = (...inputs) => timed(process.execPath, join(import.meta.dirname, 'measure.mjs'), ...inputs);
+const inWasm = (...inputs) => timed(process.execPath, [join(import.meta.dirname, 'measure.mjs'), ...inputs]);
 const inPlain = (...inputs) =>
-  timed(
-    process.execPath,
+  timed(process.execPath, [
     '--import',
     'data:text/javascript,delete globalThis.WebAssembly',
     join(import.meta.dirname, 'measure-plain.mjs'),
     ...inputs,
-  );
+  ]);
 
-const inPython = (...inputs) => timed(process.env.PYTHON ?? 'python3', '-B', 'bench/native/measure.py', ...inputs);
+const inPython = (threads, ...inputs) =>
+  timed(process.env.PYTHON ?? 'python3', ['-B', 'bench/native/measure.py', ...inputs], {
+    ...process.env,
+    OPENBLAS_NUM_THREADS: String(threads),
+  });
+
+/** A method that makes many small products can be several times as fast with OpenBLAS on one thread. */
+function fastestInPython(name, folder) {
+  const [one, all] = [1, THREADS].map((threads) => inPython(threads, name, folder));
+  return one.warm < all.warm ? one : all;
+}
 
 /** Makes the runs, each of which times all the rivals in turn. Returns the first, and the median of any figure over all. */
 function repeated(measure) {
@@ -93,8 +104,8 @@ function besideJavaScript(name, folder, withMlMatrix) {
 
 function besideNative(name, folder) {
   const [{ ours, theirs }, median] = repeated(() => ({
-    ours: inWasm(name, folder, 'ours', Math.min(8, cpus().length)),
-    theirs: inPython(name, folder),
+    ours: inWasm(name, folder, 'ours', THREADS),
+    theirs: fastestInPython(name, folder),
   }));
   const [{ method, answer }, calls] = [theirs, ['first', 'warm']];
   const times = calls.map((call) => milliseconds(median((run) => run.ours[call])));
@@ -109,7 +120,7 @@ const columns = native
   ? ['first call', 'warm', 'native method', 'its warm time', 'gain, first call', 'gain, warm']
   : ['first call', '2 threads', '1 thread', 'same algorithm in JS', 'ml-matrix'];
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model}. Times are in milliseconds.\n`);
-if (native) console.log(`OpenBLAS chose the kernel ${inPython('--kernel')}.\n`);
+if (native) console.log(`OpenBLAS chose the kernel ${inPython(1, '--kernel')}.\n`);
 row('job', 'n', ...columns);
 row('---', '--:', ...columns.map(() => '--:'));
 for (const [name, n, withMlMatrix] of native ? BESIDE_NATIVE : BESIDE_JAVASCRIPT) {
