@@ -15,11 +15,10 @@ export interface Plan {
   /** A gap is recognised when this many steps near a tie have raised the bound by less than `flat` of itself. */
   window: number;
   flat: number;
-  /** With the objective of a known point, so it is when they have closed less than `closing` of the gap to that. */
-  ceiling?: number;
-  closing?: number;
-  /** While this `lasts` at the bound so far, no gap is recognised as long as its `window` of steps raises that by `rise` of itself. */
-  patience?: { window: number; rise: number; lasts(bound: number): boolean };
+  /** Stands in for `flat`. It is told the bound, and by how much any number of the last steps have raised it. */
+  isSlow?(bound: number, riseIn: (steps: number) => number): boolean;
+  /** Set if a feasible point is known. */
+  hasPoint?: boolean;
   /** The run may end once its bound reaches this. */
   cutoff?: number;
   /** Set if the run should end when Newton crawls, where another method can take over. */
@@ -72,15 +71,11 @@ class Progress {
   }
 
   /** The bound has stopped rising and the residual has not fallen. */
-  isFlat({ window, flat, ceiling = 0, closing = 0, patience }: Plan): boolean {
-    const earlier = (patience && this.trail.at(-1 - patience.window)?.value) ?? Infinity;
-    if (patience?.lasts(-this.value) && earlier - this.value > patience.rise * Math.abs(this.value)) return false;
+  isFlat({ window, flat, isSlow }: Plan): boolean {
     const before = this.trail.at(-1 - window);
-    return (
-      before !== undefined &&
-      before.value - this.value <= Math.max(flat * Math.abs(this.value), closing * (ceiling + this.value)) &&
-      this.leastResidual > before.residual / 2
-    );
+    if (!before || !(this.leastResidual > before.residual / 2)) return false;
+    const riseIn = (steps: number): number => (this.trail.at(-1 - steps)?.value ?? Infinity) - this.value;
+    return isSlow ? isSlow(-this.value, riseIn) : riseIn(window) <= flat * Math.abs(this.value);
   }
 }
 
@@ -152,7 +147,7 @@ class Minimiser {
     const { point } = this;
     const { dual } = this.descent;
     // Soft rows have no part in a proof, and a known point rules one out.
-    if (dual.ridge || this.plan.ceiling !== undefined) return false;
+    if (dual.ridge || this.plan.hasPoint) return false;
     this.farkas = scoped(() => {
       const downhill = point.gradient.scaled(-1);
       return verifyFarkas(dual, downhill, point.evaluation.x) ?? verifyFarkas(dual, point.y, point.evaluation.x);

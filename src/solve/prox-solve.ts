@@ -19,11 +19,17 @@ const TUNING = {
   plan: { maxSteps: 1000, window: 10, flat: 3e-5 },
   /** A solve that has converged without satisfying the verdict goes on, with a tolerance this much tighter. */
   tightening: 1e-2,
-  /** The test for a gap beside a known point. For a second, while the gap is `wide`, it is enough that a window raises the bound so much. */
-  bounding: { method: 'lbfgs' as const, window: 4, closing: 0.15 },
-  patient: { window: 10, rise: 1e-3, wide: 1e-2 },
-  /** Below this share of the objective, a gap is narrow. */
-  narrow: { gap: 1e-4, plan: { method: 'lbfgs' as const, window: 10, flat: 0, closing: 0.2 } },
+  /**
+   * Beside a known point, the dual goes on while so many `steps` raise the bound by this `share` of the gap that is left.
+   * A relative gap is `small` or `narrow` below its `gap`.
+   */
+  closing: {
+    wide: { steps: 4, share: 0.15 },
+    small: { steps: 2, share: 1, gap: 1e-2 },
+    narrow: { steps: 10, share: 0.2, gap: 1e-4 },
+  },
+  /** For a second, it is enough in a wide gap that so many steps raise the bound by this share of itself. */
+  rising: { steps: 10, share: 1e-3 },
 };
 
 /** Why a minimisation of the dual ended. `crawling` means that Newton's method has given way to another. */
@@ -111,28 +117,29 @@ export class ProxSolve extends SolveState {
   }
 
   /**
-   * Raises the bound on a known point from y, which it overwrites. The dual goes on while it closes the gap quickly,
-   * and within its budget also while the bound itself rises.
+   * Raises the bound on a known point from y, which it overwrites. A small gap must keep halving, as it does on the way
+   * to a proof. In a wide one the dual goes on more patiently.
    */
   raiseBound(y: Vec): void {
     const { run, verdict } = this;
     if (!this.isOpen || run.effort === 0) return;
-    const { window, rise, wide } = TUNING.patient;
+    const [{ wide, small }, { rising }] = [TUNING.closing, TUNING];
     const budget = new Budget(run, run.isOutermost ? SECOND : 0);
-    const patience = {
-      window,
-      rise: rise / run.effort,
-      lasts: (bound: number) =>
-        verdict.upperBound - bound > (wide / run.effort) * Math.abs(bound) &&
-        budget.affords(window * evaluationFlops(this.dual.model)),
+    const isSlow: Plan['isSlow'] = (bound, riseIn) => {
+      const [gap, scale] = [verdict.upperBound - bound, Math.abs(bound) / run.effort];
+      if (gap <= small.gap * scale) return riseIn(small.steps) <= small.share * gap;
+      const isAffordable = budget.affords(rising.steps * evaluationFlops(this.dual.model));
+      return riseIn(wide.steps) <= wide.share * gap && !(isAffordable && riseIn(rising.steps) > rising.share * scale);
     };
     const maxSteps = run.cap(Math.max(1, run.effort) * TUNING.plan.maxSteps);
-    this.minimise(y, { ...TUNING.bounding, ceiling: verdict.upperBound, patience, maxSteps });
+    this.minimise(y, { method: 'lbfgs', hasPoint: true, window: small.steps, isSlow, maxSteps });
   }
 
   /** A narrow gap may be no more than what a brief dual solve left undone. This goes on from its `y` while the gap closes. */
   closeNarrowGap(y: Vec): void {
-    const { gap, plan } = TUNING.narrow;
-    if (this.isOpen && this.verdict.relativeGap < gap) this.minimise(y, { ...plan, ceiling: this.verdict.upperBound });
+    const [{ verdict }, { steps, share, gap }] = [this, TUNING.closing.narrow];
+    const isSlow: Plan['isSlow'] = (bound, riseIn) => riseIn(steps) <= share * (verdict.upperBound - bound);
+    if (this.isOpen && verdict.relativeGap < gap)
+      this.minimise(y, { method: 'lbfgs', hasPoint: true, window: steps, isSlow });
   }
 }

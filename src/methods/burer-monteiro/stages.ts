@@ -74,7 +74,7 @@ export function fitFactors(solve: ProxSolve): void {
     y.set(multiplier);
     const estimate = scoped(() => -dual.at(y, roughly(dual)).value);
     if (verdict.upperBound - estimate <= TUNING.promising * Math.abs(verdict.upperBound))
-      solve.minimise(y, { method: 'lbfgs', maxSteps: 0, ceiling: verdict.upperBound }, 'trust-region');
+      solve.minimise(y, { method: 'lbfgs', maxSteps: 0, hasPoint: true }, 'trust-region');
     if (before === Infinity) solve.raiseBound(y);
   };
 

@@ -56,7 +56,7 @@ export function boundOnTrajectory(solve: ProxSolve, search: PoleSearch, y: Vec):
     const penalty = dual.model.shift?.restore(x) ?? 0;
     return { method: 'trust-region', penalty, ...dual.measure(x, penalty) };
   });
-  if (solve.isOpen) solve.minimise(y, { method: 'lbfgs', maxSteps: 0, ceiling: verdict.upperBound });
+  if (solve.isOpen) solve.minimise(y, { method: 'lbfgs', maxSteps: 0, hasPoint: true });
   solve.raiseBound(y);
   solve.closeNarrowGap(y);
 }
