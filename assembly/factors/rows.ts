@@ -1,7 +1,7 @@
 // The rows of a factor, each with its own freedom and its own block of the Hessian. A row's radius says where it may be:
 // anywhere if that is infinite, on the sphere of that radius, or where it is if that is negative.
 
-import { axpy, dot, fill, norm, scale } from '../blas/vector';
+import { axpy, copy, dot, fill, norm, scale } from '../blas/vector';
 import { checkpoint } from '../jobs';
 import { at, doubles, get, getInt, mark, release, set } from '../memory';
 
@@ -39,20 +39,11 @@ export function rowOuters(n: i32, r: i32, width: i32, f: usize, out: usize): voi
   }
 }
 
-/** B = P B P + c u uᵀ in the lower triangle, where P projects out the row's direction u, and c keeps B's scale. */
-function restrictToTangent(r: i32, row: usize, radius: f64, block: usize, image: usize): void {
-  let trace: f64 = 0;
-  fill(r, 0, image);
-  for (let a = 0; a < r; a++) {
-    axpy(a, get(row, a) / radius, at(block, a * r), image);
-    set(image, a, get(image, a) + dot(a + 1, at(block, a * r), row) / radius);
-    trace += get(block, a * r + a);
-  }
-  axpy(r, -(dot(r, image, row) / radius + trace / r) / 2 / radius, row, image);
-  for (let a = 0; a < r; a++) {
-    axpy(a + 1, -get(row, a) / radius, image, at(block, a * r));
-    axpy(a + 1, -get(image, a) / radius, row, at(block, a * r));
-  }
+/** Turns B⁻¹ into the inverse of B on the tangent space at the row f, which is B⁻¹ − w wᵀ / ⟨f, w⟩ with w = B⁻¹ f. */
+function restrictToTangent(r: i32, row: usize, inverse: usize, w: usize): void {
+  applyBlocks(1, r, inverse, row, w);
+  const along = dot(r, row, w);
+  for (let a = 0; a < r && along > 0; a++) axpy(r, -get(w, a) / along, w, at(inverse, a * r));
 }
 
 /** Inverts a semidefinite block in place, by Gauss-Jordan steps. A pivot that is not positive becomes 1. */
@@ -71,22 +62,40 @@ function invert(r: i32, block: usize): void {
   }
 }
 
-/** Replaces each block, given by its lower triangle, by its inverse, once `damping` of its mean diagonal is added. */
+/** Completes a block from its lower triangle, and adds `damping` of its mean diagonal. */
+function damp(r: i32, damping: f64, block: usize): void {
+  let trace: f64 = 0;
+  for (let a = 0; a < r; a++) trace += get(block, a * r + a);
+  for (let a = 0; a < r; a++) {
+    set(block, a * r + a, get(block, a * r + a) + (damping * trace) / r);
+    for (let b = 0; b < a; b++) set(block, b * r + a, get(block, a * r + b));
+  }
+}
+
+function isEqual(n: i32, x: usize, y: usize): bool {
+  for (let k = 0; k < n; k++) if (get(x, k) !== get(y, k)) return false;
+  return true;
+}
+
+/**
+ * Replaces each block, given by its lower triangle, by its damped inverse on the directions in which the row may move.
+ * Without weights the blocks are all alike, so a run of equal ones is inverted once.
+ */
 export function invertBlocks(n: i32, r: i32, radii: usize, f: usize, damping: f64, blocks: usize): void {
   const position = mark();
-  const image = doubles(r);
-  for (let i = 0; i < n; i++) {
-    if (i % 64 === 0) checkpoint();
-    const block = at(blocks, i * r * r);
-    const radius = get(radii, i);
-    if (radius > 0 && radius < Infinity) restrictToTangent(r, at(f, i * r), radius, block, image);
-    let trace: f64 = 0;
-    for (let a = 0; a < r; a++) trace += get(block, a * r + a);
-    for (let a = 0; a < r; a++) {
-      set(block, a * r + a, get(block, a * r + a) + (damping * trace) / r);
-      for (let b = 0; b < a; b++) set(block, b * r + a, get(block, a * r + b));
-    }
+  const work = doubles(r);
+  for (let first = 0, end = 0; first < n; first = end) {
+    const block = at(blocks, first * r * r);
+    for (end = first + 1; end < n && isEqual(r * r, block, at(blocks, end * r * r)); ) end++;
+    damp(r, damping, block);
     invert(r, block);
+    for (let i = end - 1; i >= first; i--) {
+      if (i % 64 === 0) checkpoint();
+      const own = at(blocks, i * r * r);
+      const radius = get(radii, i);
+      if (i > first) copy(r * r, block, own);
+      if (radius > 0 && radius < Infinity) restrictToTangent(r, at(f, i * r), own, work);
+    }
   }
   release(position);
 }

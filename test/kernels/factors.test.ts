@@ -215,3 +215,21 @@ test.each([1, 1e-2, 1e-6])('a misfit without weights keeps its digits when the r
     expect(value / ((size * norm(residual)) ** 2 / 2)).toBeCloseTo(1, 8);
   }),
 );
+
+test.each([1, 2, 7])('blocks of order %i, equal or not, are inverted on the directions that each row has', (r) =>
+  scoped(() => {
+    const rng = random(r);
+    const distinct = range(3).map(() => rng.matrix(r + 2, r));
+    const blocks = [0, 0, 0, 1, 2, 2].map((k) => multiply(transpose(distinct[k]), distinct[k]));
+    const F = rng.matrix(blocks.length, r);
+    const radii = F.map((row, i) => (i % 3 === 1 ? ANYWHERE : norm(row)));
+    const tangent = (v, i) => (radii[i] === ANYWHERE ? v : add(v, -dot(v, F[i]) / dot(F[i], F[i]), F[i]));
+    const moves = rng.matrix(blocks.length, r).map(tangent);
+    const residuals = moves.map((v, i) => tangent(times(blocks[i], v), i));
+    const lower = blocks.flatMap((B) => flat(table(r, r, (a, b) => (b <= a ? B[a][b] : 0))));
+    const [inverses, out] = [upload(lower), vec(blocks.length * r)];
+    kernel.invertBlocks(blocks.length, r, upload(radii).at, uploaded(F).at, 0, inverses.at);
+    kernel.applyBlocks(blocks.length, r, inverses.at, uploaded(residuals).at, out.at);
+    expect(distance(out.download(), flat(moves))).toBeLessThan(1e-11);
+  }),
+);
