@@ -153,3 +153,17 @@ describe.each([
     expect(result.objective).toBeGreaterThanOrEqual(solve({}).objective);
   });
 });
+
+test.each(range(4))('a rank limit that does not bind is proved in a few steps (seed %i)', (seed) => {
+  const [rng, n] = [random(seed), 40];
+  const z = invalidCorrelation(n, seed);
+  const sizes = rng.symmetric(n).map((row) => row.map(Math.exp));
+  for (const options of [{}, { weights: sizes }]) {
+    const free = lib.nearestCorrelation(z, options);
+    const limited = lib.nearestCorrelation(z, { ...options, rank: 30 });
+    expect(svd(free.x).s[25]).toBeLessThan(1e-5);
+    expect(limited.status).toBe('optimal');
+    expect(limited.objective / free.objective).toBeCloseTo(1, 5);
+    expect(limited.history.length).toBeLessThan(60);
+  }
+});

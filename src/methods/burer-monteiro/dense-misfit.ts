@@ -57,6 +57,15 @@ class Sides {
   blocksOf(F: Mat, blocks: Vec, side: number): Mat {
     return this.rowsOf(blocks.asMatrix(F.rows, F.cols * F.cols), side);
   }
+
+  /**
+   * Adds `gram` + η I to each block of a side. A semidefinite X may not need all its rank. Columns of F then vanish, and
+   * S alone gives them a curvature, so η is the typical eigenvalue of an S of this norm (Zhang, Fattahi and Zhang).
+   */
+  addToBlocks(F: Mat, blocks: Vec, side: number, slopeNorm: number, gram = mat(F.cols, F.cols).fill(0)): void {
+    const block = gram.clone().addDiagonal(this.data.symmetric ? slopeNorm / Math.sqrt(F.rows) : 0);
+    this.blocksOf(F, blocks, side).addBroadcast(undefined, block.scale(this.times));
+  }
 }
 
 /** How a matrix like Z meets the columns of the side opposite. */
@@ -75,8 +84,9 @@ function plainMisfit(z: Mat, sides: Sides): Term {
       const image = gemm(1, columns[1], z, 'NT', 0, store.mat(F.cols, z.rows));
       const expanded = (grams[0].dot(grams[1]) + size) / 2 - columns[0].dot(image);
       const cancels = !(expanded > CANCELLING * size);
+      const value = cancels ? scoped(() => residualOf(columns, z, mat(z.rows, z.cols)).norm() ** 2 / 2) : expanded;
       return {
-        value: cancels ? scoped(() => residualOf(columns, z, mat(z.rows, z.cols)).norm() ** 2 / 2) : expanded,
+        value,
         roundoffFloor: EPSILON ** 2 * size * (cancels ? 1 : size / expanded),
         addGradient: (out) =>
           scoped(() =>
@@ -87,8 +97,7 @@ function plainMisfit(z: Mat, sides: Sides): Term {
             }),
           ),
         expand(exact, blocks) {
-          for (const side of sides.each)
-            sides.blocksOf(F, blocks, side).addBroadcast(undefined, grams[1 - side].scaled(sides.times));
+          for (const side of sides.each) sides.addToBlocks(F, blocks, side, Math.sqrt(2 * value), grams[1 - side]);
           return (V, out) =>
             scoped(() => {
               const moves = sides.columnsOf(V);
@@ -111,12 +120,13 @@ function plainMisfit(z: Mat, sides: Sides): Term {
 function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides): Term {
   const roundoffFloor = EPSILON ** 2 * z.weightedSquares(squares);
 
-  function addBlocks(F: Mat, blocks: Vec): void {
+  function addBlocks(F: Mat, slopeNorm: number, blocks: Vec): void {
     for (const side of sides.each) {
       const partners = sides.rowsOf(F, 1 - side);
       const outers = mat(partners.rows, F.cols * F.cols);
       kernel.rowOuters(partners.rows, F.cols, F.cols - spare, partners.at, outers.at);
       gemm(sides.times, squares, outers, side === 0 ? 'NN' : 'TN', 1, sides.blocksOf(F, blocks, side));
+      sides.addToBlocks(F, blocks, side, slopeNorm);
     }
   }
 
@@ -142,7 +152,7 @@ function weightedMisfit({ z, spare = 0 }: DenseData, squares: Mat, sides: Sides)
         addGradient: (out) =>
           scoped(() => sides.addTo(out, (side, sum) => gemm(1, columns[1 - side], slopes, layoutOf(side), 1, sum))),
         expand(exact, blocks) {
-          scoped(() => addBlocks(F, blocks));
+          scoped(() => addBlocks(F, slopes.norm(), blocks));
           return (V, out) => scoped(() => addProduct(columns, exact ? slopes : undefined, V, out));
         },
       };

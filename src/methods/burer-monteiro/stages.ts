@@ -89,7 +89,7 @@ export function fitFactors(solve: ProxSolve): void {
   solve.closeNarrowGap(y);
 }
 
-/** A step inverts a block of the rank's order for each row. At a high rank, that costs more than a step of the dual. */
+/** Each row has a block of the rank's order in the preconditioner. At a high rank, the dual's steps cost less. */
 const isLow = (rank: number, n: number): boolean => rank <= Math.max(TUNING.alwaysLow, Math.cbrt(n * n));
 
 /** With a fixed diagonal, every Gram factor with rows of the right length is feasible, and at a low rank nothing is cheaper. */
