@@ -167,3 +167,16 @@ test.each(range(4))('a rank limit that does not bind is proved in a few steps (s
     expect(limited.history.length).toBeLessThan(60);
   }
 });
+
+test.each(range(3))('so is a dimension that weighted distances do not need (seed %i)', (seed) => {
+  const [rng, n] = [random(seed), 40];
+  const [points, noise] = [rng.matrix(n, 3), rng.symmetric(n)];
+  const z = table(n, n, (i, j) => distance(points[i], points[j]) ** 2 * (1 + 0.1 * noise[i][j]));
+  const weights = rng.symmetric(n).map((row) => row.map(Math.exp));
+  const [free, limited] = [lib.edm(), lib.edm({ dimension: 30 })].map((f) =>
+    lib.prox({ f, z, weights, constraints: [lib.diagonal({ value: 0 })] }),
+  );
+  expect(limited.status).toBe('optimal');
+  expect(limited.objective / free.objective).toBeCloseTo(1, 5);
+  expect(limited.history.length).toBeLessThan(60);
+});

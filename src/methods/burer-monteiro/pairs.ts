@@ -94,7 +94,7 @@ export const PAIR_COST = 30;
 
 export function pairMisfit({ pairs, targets, weights, roots, graph }: PairData): Term {
   const { count } = pairs;
-  const roundoffFloor = EPSILON ** 2 * targets.weightedSquares(weights);
+  const size = targets.weightedSquares(weights);
   return {
     cost: PAIR_COST * count,
     at(F, store) {
@@ -108,9 +108,12 @@ export function pairMisfit({ pairs, targets, weights, roots, graph }: PairData):
         } else slopes.fill(0);
         return [slopes, curvatures];
       };
+      const value = fitted.distanceSquared(targets, weights) / 2;
       return {
-        value: fitted.distanceSquared(targets, weights) / 2,
-        roundoffFloor,
+        value,
+        roundoffFloor: EPSILON ** 2 * size,
+        // In a dimension that the points do not need, the residual alone gives them a curvature.
+        damping: pairs.distances ? Math.sqrt(value / (size + value)) || 0 : 0,
         addGradient: (out) => scoped(() => kernel.addPairForces(pairs.for(F), termsOf(true)[0].at, F.at, out.at)),
         expand(exact, blocks) {
           const [described, [slopes, curvatures]] = [pairs.for(F), termsOf(exact)];

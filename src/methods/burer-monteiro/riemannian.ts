@@ -12,6 +12,8 @@ export interface Term {
 }
 
 export interface TermPoint extends Pick<TrustRegionPoint, 'value' | 'roundoffFloor'> {
+  /** The share of its mean diagonal that each block should gain, for the curvature that it leaves out. The terms' least counts. */
+  readonly damping?: number;
   addGradient(out: Mat): void;
   /** Adds each row's semidefinite block, and returns a way to add H V to `out`. It lives in the caller's scope. */
   expand(exact: boolean, blocks: Vec): (V: Mat, out: Mat) => void;
@@ -25,7 +27,7 @@ export const ANYWHERE = Infinity;
 export const FROZEN = -1;
 
 const TUNING = {
-  /** The share of its mean diagonal that each block gains, unless the caller knows better. */
+  /** The least share of its mean diagonal that each block gains, unless the caller knows better. */
   damping: 1e-10,
   /** The flops that would take as long as the calls around one product, and the products that a step adds. */
   overhead: { flops: 3e4, products: 3 },
@@ -40,7 +42,7 @@ export class RiemannianProblem implements TrustRegionProblem {
   constructor(
     private readonly terms: readonly Term[],
     private readonly radii: Vec,
-    private readonly damping = TUNING.damping,
+    private readonly damping?: number,
     private readonly correction?: Correction,
   ) {
     this.cost = terms.reduce((total, { cost }) => total + cost, 0);
@@ -80,7 +82,8 @@ export class RiemannianProblem implements TrustRegionProblem {
     const { gradient, along } = this.gradientAt(F, points);
     const blocks = zeros(F.length * cols);
     const parts = points.map((point) => point.expand(exact, blocks));
-    kernel.invertBlocks(rows, cols, this.radii.at, F.at, this.damping, blocks.at);
+    const damping = this.damping ?? Math.max(TUNING.damping, Math.min(...points.map((point) => point.damping ?? 0)));
+    kernel.invertBlocks(rows, cols, this.radii.at, F.at, damping, blocks.at);
     // The spheres' own curvature.
     along.scale(exact ? -1 : 0);
     const project = (v: Vec): void => kernel.projectRows(rows, cols, this.radii.at, F.at, v.at, NONE);
