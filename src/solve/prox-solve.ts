@@ -25,7 +25,7 @@ const TUNING = {
    */
   closing: {
     wide: { steps: 4, share: 0.15 },
-    small: { steps: 2, share: 1, gap: 1e-2 },
+    small: { steps: 2, share: 1, gap: 5e-3 },
     narrow: { steps: 10, share: 0.2, gap: 1e-4 },
   },
   /** For a second, it is enough in a wide gap that so many steps raise the bound by this share of itself. */

@@ -107,23 +107,26 @@ test.each(METHODS)('%s is not misled by an eigenvector outside its warm start', 
   expect(distance(eigh(result.x).values.slice(-3), [0, 10, 30])).toBeLessThan(1e-4);
 });
 
-test.each([99, 100, 130, 400])('an eigenvalue that is missed while y grows does not lose the bound (n = %i)', (n) => {
-  const rows = [8, 14, 21, 31, 40, 50];
-  const z = table(n, n, (i, j) => (i === j ? 1 : Math.floor(i / 10) === Math.floor(j / 10) ? 0.5 : 0));
-  const problem = {
-    f: lib.psd({ rank: 4 }),
-    z,
-    constraints: [lib.entries({ rows, cols: rows, values: [1, 40, 1, 5, 5, 5] })],
-  };
-  const result = lib.prox(problem);
-  expect(result.gap / result.objective).toBeLessThan(1e-4);
-  expect(result.lowerBound).toBeGreaterThan(
-    lib.certify(
-      problem,
-      rows.map(() => 0),
-    ).lowerBound,
-  );
-});
+test.each([99, 100, 130, 330, 400])(
+  'an eigenvalue that is missed while y grows does not lose the bound (n = %i)',
+  (n) => {
+    const rows = [8, 14, 21, 31, 40, 50];
+    const z = table(n, n, (i, j) => (i === j ? 1 : Math.floor(i / 10) === Math.floor(j / 10) ? 0.5 : 0));
+    const problem = {
+      f: lib.psd({ rank: 4 }),
+      z,
+      constraints: [lib.entries({ rows, cols: rows, values: [1, 40, 1, 5, 5, 5] })],
+    };
+    const result = lib.prox(problem);
+    expect(result.gap / result.objective).toBeLessThan(1e-4);
+    expect(result.lowerBound).toBeGreaterThan(
+      lib.certify(
+        problem,
+        rows.map(() => 0),
+      ).lowerBound,
+    );
+  },
+);
 
 describe('closed forms', () => {
   const simplex = (z, k, options) =>

@@ -25,8 +25,11 @@ const TUNING = {
   wide: 1e-2,
   /** Up to this rank, the factors come first at any order. */
   alwaysLow: 32,
-  /** The first solve aims no higher than `first`. It goes on to the tolerance only if the gap is below `narrow`. */
-  accuracy: { first: 1e-7, narrow: 1e-6 },
+  /**
+   * The first solve aims no higher than `first`. At a tie, the bound is off by as much as the multiplier, which is about
+   * the root of that. So a gap below `narrow` gets a last solve, to the tolerance or to `last` if that is tighter.
+   */
+  accuracy: { first: 1e-7, narrow: 1e-3, last: 1e-10 },
 } as const;
 
 /** In the caller's scope. There is none if the factors cannot meet the rows. */
@@ -82,9 +85,9 @@ export function fitFactors(solve: ProxSolve): void {
   const accuracy = Math.max(solver.accuracy, TUNING.accuracy.first);
   const isDoubtful = (): boolean => verdict.relativeGap > TUNING.wide;
   const found = searchFactors(solver, { start, offer, suggest: start, accuracy, isDoubtful });
-  if (solve.isOpen && verdict.relativeGap < TUNING.accuracy.narrow && solver.accuracy < accuracy) {
+  if (solve.isOpen && verdict.relativeGap < TUNING.accuracy.narrow) {
     const F = solver.factorOf(found);
-    offer(F, solver.solve(F, solver.accuracy, found));
+    offer(F, solver.solve(F, Math.min(solver.accuracy, TUNING.accuracy.last), found));
   }
   solve.closeNarrowGap(y);
 }
