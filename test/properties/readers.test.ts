@@ -35,3 +35,29 @@ test('both readings find the numbers and the labels', async () => {
     expect(contentOf((await observe(text, 'matrix')).table.select()), text).toEqual(expected);
   }
 });
+
+test.each(['Source,a bank,March', 'Year,2020,final'])(
+  'years under the wide title %s are never data in silence',
+  async (title) => {
+    const values = [
+      [1.5, 2.25],
+      [7.5, 0.5],
+      [3.25, 4.5],
+      [6.5, 1.75],
+    ];
+    const textOf = (header, labels) => [title, header, ...values.map((row, i) => [labels[i], ...row])].join('\n');
+    const named = await observe(textOf(',1990,1991', 'pqrs'), 'matrix');
+    expect(contentOf(named.table.select())).toEqual([values, [...'pqrs'], ['1990', '1991']]);
+    expect(named.warnings).toEqual([expect.stringMatching(/line 2: this was read as the header/)]);
+
+    const numbered = textOf(',1990,1991', '0123');
+    for (const { warnings } of [await observe(numbered, 'matrix'), await read(numbered, { isRectangular: true })])
+      expect(warnings).toContainEqual(expect.stringMatching(/line 2: this was read as data/));
+  },
+);
+
+test('a first row that only lacks its first value draws no warning', async () => {
+  const text = 'a,b,c\n,2.5,3.5\n1.5,2.25,4.5\n7.5,0.5,3.25\n3.25,4.5,1.5';
+  for (const { warnings } of [await observe(text, 'matrix'), await read(text, { isRectangular: true })])
+    expect(warnings).toEqual([]);
+});

@@ -7,6 +7,8 @@ import type { Profile } from './profile.js';
 import type { TableRecord } from './records.js';
 import { isMonotone, stepsOf } from './steps.js';
 
+type Odds = 'sure' | 'likely' | 'possible' | undefined;
+
 const hasFraction = (cell = ''): boolean => isNumber(cell) && /[.,]/.test(cell);
 
 /** Whether the cell is whole above fractions, or far outside the range of the cells below it. */
@@ -17,7 +19,19 @@ function standsOut(cell: string, below: string[]): boolean {
   return isOnlyWhole || Math.max(low - value, value - high) > high - low;
 }
 
-export function oddsOfHeader(record: TableRecord, profile: Profile): 'sure' | 'likely' | 'possible' | undefined {
+/**
+ * A title as wide as the table passes for the header, and a true header of numbers below it for the first row.
+ * These are the odds of that, for the rows under a header.
+ */
+export function oddsUnderTitle([first, ...rest]: TableRecord[], profile: Profile): Odds {
+  const odds = first?.cells[0] === '' && rest.every(({ cells }) => cells[0]) && oddsOfHeader(first, profile);
+  return odds === 'sure' || odds === 'likely' ? odds : undefined;
+}
+
+export const doubtAboutTitle = (name: string, line: number, isHeader = false): string =>
+  `${name}, line ${line}: this was read as ${isHeader ? 'the header, and what is above it as a title' : 'data; if it is the header, remove the title above it'}`;
+
+export function oddsOfHeader(record: TableRecord, profile: Profile): Odds {
   const places = profile.numeric.filter((j) => isNumber(record.cells[j] ?? ''));
   const [cells, words] = [places.map((j) => record.cells[j]), profile.wordsIn(record)];
   const below = profile.sample.filter((row) => row !== record.cells);

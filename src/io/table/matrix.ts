@@ -3,6 +3,7 @@
 import { Matrix } from '../../input/matrix.js';
 import { checkSize, fail, labelled, type Request, type Source } from '../source.js';
 import { findColumns } from './columns.js';
+import { doubtAboutTitle, oddsUnderTitle } from './first-line.js';
 import { readHead, usedCells } from './head.js';
 import { findHeader, type Header, namesIn } from './header.js';
 import { findLabels, type Sheet } from './labels.js';
@@ -20,7 +21,8 @@ function withMixedLine({ start, lines }: Header, records: TableRecord[], profile
   return isMixed && areTitles && start + 1 < records.length ? { start: start + 1, lines: [first] } : { start, lines };
 }
 
-function readSheet(content: Cells, request: Request): Sheet {
+/** `doubtfulLine` is that of a first row that may be the true header. */
+function readSheet(content: Cells, request: Request): Sheet & { doubtfulLine?: number } {
   const head = readHead(content, request);
   const { records } = head;
   const profile = new Profile(head, request.name);
@@ -35,7 +37,8 @@ function readSheet(content: Cells, request: Request): Sheet {
   const heading = lowest && { line: lowest.line, cells: isMarked ? cells.with(0, '') : cells };
   const numbers = new NumberReader(request.decimal, head.separator, where);
   const rows = new Body(numbers, profile, request, arrange).read(head.after(records[start].line - 1), names);
-  return { heading, firstCells, rows, numbers, where };
+  const doubtfulLine = heading && oddsUnderTitle(records.slice(start), profile) && records[start].line;
+  return { heading, firstCells, rows, numbers, where, doubtfulLine };
 }
 
 export function readCells(cells: Cells, request: Request): Source {
@@ -43,6 +46,7 @@ export function readCells(cells: Cells, request: Request): Source {
   const sheet = readSheet(cells, { ...request, name });
   const { numbers, where } = sheet;
   const { rows, hasRowLabels, colLabels } = findLabels(sheet, request);
+  if (rows[0].line === sheet.doubtfulLine) request.remarks.warnings.push(doubtAboutTitle(name, rows[0].line));
   const skip = Number(hasRowLabels);
   if (!hasRowLabels) for (const { first, values, line } of rows) numbers.read(first, line, 0, values);
   numbers.finish();
