@@ -84,11 +84,14 @@ function isEqual(n: i32, x: usize, y: usize): bool {
 export function invertBlocks(n: i32, r: i32, radii: usize, f: usize, damping: f64, blocks: usize): void {
   const position = mark();
   const work = doubles(r);
-  for (let first = 0, end = 0; first < n; first = end) {
+  let end = 0;
+  while (end < n) {
+    const first = end++;
     const block = at(blocks, first * r * r);
-    for (end = first + 1; end < n && isEqual(r * r, block, at(blocks, end * r * r)); ) end++;
+    while (end < n && isEqual(r * r, block, at(blocks, end * r * r))) end++;
     damp(r, damping, block);
     invert(r, block);
+    // The first row comes last, as the others copy its inverse before that is restricted.
     for (let i = end - 1; i >= first; i--) {
       if (i % 64 === 0) checkpoint();
       const own = at(blocks, i * r * r);

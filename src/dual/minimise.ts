@@ -15,9 +15,9 @@ export interface Plan {
   /** A gap is recognised when this many steps near a tie have raised the bound by less than `flat` of itself. */
   window: number;
   flat: number;
-  /** Stands in for `flat`. It is told the bound, and by how much any number of the last steps have raised it. */
+  /** Replaces the test by `flat`. `riseIn(k)` is what the last k steps have added to the bound, or Infinity before k steps. */
   isSlow?(bound: number, riseIn: (steps: number) => number): boolean;
-  /** Set if a feasible point is known. */
+  /** Set if a feasible point is known, so that no Farkas certificate is sought. */
   hasPoint?: boolean;
   /** The run may end once its bound reaches this. */
   cutoff?: number;

@@ -21,14 +21,14 @@ const TUNING = {
   tightening: 1e-2,
   /**
    * Beside a known point, the dual goes on while so many `steps` raise the bound by this `share` of the gap that is left.
-   * A relative gap is `small` or `narrow` below its `gap`.
+   * `raiseBound` uses the first rule, and the second once the relative gap is below `gap`. The third is `closeNarrowGap`'s.
    */
   closing: {
-    wide: { steps: 4, share: 0.15 },
-    small: { steps: 2, share: 1, gap: 5e-3 },
+    steady: { steps: 4, share: 0.15 },
+    halving: { steps: 2, share: 1, gap: 5e-3 },
     narrow: { steps: 10, share: 0.2, gap: 1e-4 },
   },
-  /** For a second, it is enough in a wide gap that so many steps raise the bound by this share of itself. */
+  /** While its budget lasts, the `steady` rule is also met if so many steps raise the bound by this share of itself. */
   rising: { steps: 10, share: 1e-3 },
 };
 
@@ -123,21 +123,24 @@ export class ProxSolve extends SolveState {
   raiseBound(y: Vec): void {
     const { run, verdict } = this;
     if (!this.isOpen || run.effort === 0) return;
-    const [{ wide, small }, { rising }] = [TUNING.closing, TUNING];
+    const { steady, halving } = TUNING.closing;
+    const { rising } = TUNING;
     const budget = new Budget(run, run.isOutermost ? SECOND : 0);
     const isSlow: Plan['isSlow'] = (bound, riseIn) => {
       const [gap, scale] = [verdict.upperBound - bound, Math.abs(bound) / run.effort];
-      if (gap <= small.gap * scale) return riseIn(small.steps) <= small.share * gap;
+      if (gap <= halving.gap * scale) return riseIn(halving.steps) <= halving.share * gap;
       const isAffordable = budget.affords(rising.steps * evaluationFlops(this.dual.model));
-      return riseIn(wide.steps) <= wide.share * gap && !(isAffordable && riseIn(rising.steps) > rising.share * scale);
+      if (isAffordable && riseIn(rising.steps) > rising.share * scale) return false;
+      return riseIn(steady.steps) <= steady.share * gap;
     };
     const maxSteps = run.cap(Math.max(1, run.effort) * TUNING.plan.maxSteps);
-    this.minimise(y, { method: 'lbfgs', hasPoint: true, window: small.steps, isSlow, maxSteps });
+    this.minimise(y, { method: 'lbfgs', hasPoint: true, window: halving.steps, isSlow, maxSteps });
   }
 
   /** A narrow gap may be no more than what a brief dual solve left undone. This goes on from its `y` while the gap closes. */
   closeNarrowGap(y: Vec): void {
-    const [{ verdict }, { steps, share, gap }] = [this, TUNING.closing.narrow];
+    const { verdict } = this;
+    const { steps, share, gap } = TUNING.closing.narrow;
     const isSlow: Plan['isSlow'] = (bound, riseIn) => riseIn(steps) <= share * (verdict.upperBound - bound);
     if (this.isOpen && verdict.relativeGap < gap)
       this.minimise(y, { method: 'lbfgs', hasPoint: true, window: steps, isSlow });

@@ -171,8 +171,8 @@ export class Run implements Monitor {
     return (this.isOutermost ? this.maxIterations : undefined) ?? ordinary;
   }
 
-  /** Runs an inner solve. `describe` tells how the loop around it stands. */
-  nested<T>(describe: () => Step, work: () => T, effort = this.effort): T {
+  /** Runs an inner solve. `describe` tells how the loop around it stands. It inherits the effort, unless given its own. */
+  nested<T>(describe: () => Step, work: () => T, { effort = this.effort } = {}): T {
     this.nesting.push({ describe, steps: 0, effort });
     try {
       return work();

@@ -168,7 +168,7 @@ test.each(range(4))('a rank limit that does not bind is proved in a few steps (s
   }
 });
 
-test.each(range(3))('so is a dimension that weighted distances do not need (seed %i)', (seed) => {
+test.each(range(3))('weighted distances with dimensions to spare are proved in a few steps (seed %i)', (seed) => {
   const [rng, n] = [random(seed), 40];
   const [points, noise] = [rng.matrix(n, 3), rng.symmetric(n)];
   const z = table(n, n, (i, j) => distance(points[i], points[j]) ** 2 * (1 + 0.1 * noise[i][j]));

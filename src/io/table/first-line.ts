@@ -20,15 +20,15 @@ function standsOut(cell: string, below: string[]): boolean {
 }
 
 /**
- * A title as wide as the table passes for the header, and a true header of numbers below it for the first row.
- * These are the odds of that, for the rows under a header.
+ * Given the rows below what was taken for the header, the odds that the first of them is the true header.
+ * That happens under a title as wide as the table, and shows in a first cell that is blank in this row alone.
  */
 export function oddsUnderTitle([first, ...rest]: TableRecord[], profile: Profile): Odds {
   const odds = first?.cells[0] === '' && rest.every(({ cells }) => cells[0]) && oddsOfHeader(first, profile);
   return odds === 'sure' || odds === 'likely' ? odds : undefined;
 }
 
-export const doubtAboutTitle = (name: string, line: number, isHeader = false): string =>
+export const wideTitleWarning = (name: string, line: number, isHeader = false): string =>
   `${name}, line ${line}: this was read as ${isHeader ? 'the header, and what is above it as a title' : 'data; if it is the header, remove the title above it'}`;
 
 export function oddsOfHeader(record: TableRecord, profile: Profile): Odds {

@@ -3,7 +3,7 @@
 import { Matrix } from '../../input/matrix.js';
 import { checkSize, fail, labelled, type Request, type Source } from '../source.js';
 import { findColumns } from './columns.js';
-import { doubtAboutTitle, oddsUnderTitle } from './first-line.js';
+import { oddsUnderTitle, wideTitleWarning } from './first-line.js';
 import { readHead, usedCells } from './head.js';
 import { findHeader, type Header, namesIn } from './header.js';
 import { findLabels, type Sheet } from './labels.js';
@@ -46,7 +46,7 @@ export function readCells(cells: Cells, request: Request): Source {
   const sheet = readSheet(cells, { ...request, name });
   const { numbers, where } = sheet;
   const { rows, hasRowLabels, colLabels } = findLabels(sheet, request);
-  if (rows[0].line === sheet.doubtfulLine) request.remarks.warnings.push(doubtAboutTitle(name, rows[0].line));
+  if (rows[0].line === sheet.doubtfulLine) request.remarks.warnings.push(wideTitleWarning(name, rows[0].line));
   const skip = Number(hasRowLabels);
   if (!hasRowLabels) for (const { first, values, line } of rows) numbers.read(first, line, 0, values);
   numbers.finish();

@@ -2,7 +2,7 @@
 // since it is a fault only if a command uses its column.
 
 import { counted, fail, MAX_ENTRIES, type Request, type Source } from '../source.js';
-import { doubtAboutTitle, oddsOfHeader, oddsUnderTitle } from './first-line.js';
+import { oddsOfHeader, oddsUnderTitle, wideTitleWarning } from './first-line.js';
 import { type Head, readHead, usedCells } from './head.js';
 import { findHeader, namesIn } from './header.js';
 import { isEnumeration, isMissing, NumberReader } from './numbers.js';
@@ -81,14 +81,14 @@ function findNames(head: Head, profile: Profile, request: Request) {
   return { above, names: isMarked ? marked.cells.with(0, marked.cells[0].replace(/^#\s+/, '')) : undefined };
 }
 
-/** The header that was found may be a title above the true one. Beside labels of text, a row without one gives that away. */
-function pastTitle(found: ReturnType<typeof findNames>, { records }: Head, profile: Profile, request: Request) {
+/** Warns if the names found may be a title above the true header. If that is sure and the labels are text, takes the true one. */
+function skipWideTitle(found: ReturnType<typeof findNames>, { records }: Head, profile: Profile, request: Request) {
   const rows = records.filter(({ line }) => line > found.above);
   const odds = found.names && oddsUnderTitle(rows, profile);
   if (!odds) return found;
   const [{ line, cells }] = rows;
   const isHeader = odds === 'sure' && !profile.numeric.includes(0);
-  request.remarks.warnings.push(doubtAboutTitle(request.name, line, isHeader));
+  request.remarks.warnings.push(wideTitleWarning(request.name, line, isHeader));
   return isHeader ? { above: line, top: line, names: cells } : found;
 }
 
@@ -170,7 +170,7 @@ export function readObservations(cells: Cells, given: Request): Table {
   const head = readHead(cells, request);
   const [{ name }, { separator, where, margin }] = [request, head];
   const profile = new Profile(head, name);
-  const { above, top, names } = pastTitle(findNames(head, profile, request), head, profile, request);
+  const { above, top, names } = skipWideTitle(findNames(head, profile, request), head, profile, request);
   const body = readColumns(head, above, names, profile, request);
   const { rows, columns } = body;
   if (rows.length === 0) fail(name, 'the table has a header and no rows');

@@ -12,7 +12,10 @@ export interface Term {
 }
 
 export interface TermPoint extends Pick<TrustRegionPoint, 'value' | 'roundoffFloor'> {
-  /** The share of its mean diagonal that each block should gain, for the curvature that it leaves out. The terms' least counts. */
+  /**
+   * Levenberg-Marquardt damping for the preconditioner, as a share of each block's mean diagonal. The default is 0.
+   * A sum takes the least that its terms ask for, since the large blocks of a penalty term would be damped too.
+   */
   readonly damping?: number;
   addGradient(out: Mat): void;
   /** Adds each row's semidefinite block, and returns a way to add H V to `out`. It lives in the caller's scope. */

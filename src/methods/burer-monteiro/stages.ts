@@ -25,11 +25,13 @@ const TUNING = {
   wide: 1e-2,
   /** Up to this rank, the factors come first at any order. */
   alwaysLow: 32,
+  /** The relative accuracy of the first solve is no tighter than this. */
+  firstAccuracy: 1e-7,
   /**
-   * The first solve aims no higher than `first`. At a tie, the bound is off by as much as the multiplier, which is about
-   * the root of that. So a gap below `narrow` gets a last solve, to the tolerance or to `last` if that is tighter.
+   * At a tie, the bound errs by as much as the multiplier, which errs by about the square root of the solve's accuracy.
+   * So a relative gap below `gap` gets one more solve, at least this accurate.
    */
-  accuracy: { first: 1e-7, narrow: 1e-3, last: 1e-10 },
+  polish: { gap: 1e-3, accuracy: 1e-10 },
 } as const;
 
 /** In the caller's scope. There is none if the factors cannot meet the rows. */
@@ -82,12 +84,12 @@ export function fitFactors(solve: ProxSolve): void {
   };
 
   const start = (F: Mat): void => startFromDual(fit, dual, y, F);
-  const accuracy = Math.max(solver.accuracy, TUNING.accuracy.first);
+  const accuracy = Math.max(solver.accuracy, TUNING.firstAccuracy);
   const isDoubtful = (): boolean => verdict.relativeGap > TUNING.wide;
   const found = searchFactors(solver, { start, offer, suggest: start, accuracy, isDoubtful });
-  if (solve.isOpen && verdict.relativeGap < TUNING.accuracy.narrow) {
+  if (solve.isOpen && verdict.relativeGap < TUNING.polish.gap) {
     const F = solver.factorOf(found);
-    offer(F, solver.solve(F, Math.min(solver.accuracy, TUNING.accuracy.last), found));
+    offer(F, solver.solve(F, Math.min(solver.accuracy, TUNING.polish.accuracy), found));
   }
   solve.closeNarrowGap(y);
 }

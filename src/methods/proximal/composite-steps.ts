@@ -54,7 +54,7 @@ export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, columns
     matvec(1, A, current.x, 0, z.slice(A.cols));
     const dual = new Dual(model, z, lambda * step * (1 + 1 / solve.curvature), run);
     // A step is only a start, so its first local solution serves: a search gains a few percent in 50 times the time.
-    const outcome = run.nested(describe, () => solve.solveProx(dual, zeros(dual.dimension), run), 0);
+    const outcome = run.nested(describe, () => solve.solveProx(dual, zeros(dual.dimension), run), { effort: 0 });
     const x = outcome.x.slice(0, A.cols);
     const isBetter = isUsable(outcome) && lambda * outcome.penalty < best;
     const changed = support(x) !== support(current.x);

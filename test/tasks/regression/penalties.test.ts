@@ -5,7 +5,7 @@ import { add, distance, dot, halfResidual, random, range, subsets, times, transp
 import { sparseOf } from '../../support/sums.js';
 
 /** Each column is correlated with its neighbour. */
-function observe(rng, rows, truth) {
+function regressionData(rng, rows, truth) {
   const A = rng.matrix(rows, truth.length + 1).map((row) => truth.map((_, j) => row[j] + 0.6 * row[j + 1]));
   return { A, b: add(times(A, truth), 0.3, rng.vector(rows)) };
 }
@@ -16,7 +16,7 @@ const inGroups = (rng, count, chosen) => range(4 * count).map((j) => (chosen.inc
 describe.each(range(4))('seed %i', (seed) => {
   test('groupSparse finds the best groups', () => {
     const rng = random(seed);
-    const [data, groups] = [observe(rng, 24, inGroups(rng, 8, [1, 6])), groupsOf(8)];
+    const [data, groups] = [regressionData(rng, 24, inGroups(rng, 8, [1, 6])), groupsOf(8)];
     const columnsIn = (kept) => kept.flatMap((group) => groups[group].map((j) => transpose(data.A)[j]));
     const pairs = subsets(8).filter((kept) => kept.length === 2);
     const best = Math.min(...pairs.map((kept) => halfResidual(columnsIn(kept), data.b)));
@@ -28,13 +28,15 @@ describe.each(range(4))('seed %i', (seed) => {
   test('integers finds planted whole numbers', () => {
     const rng = random(seed);
     const truth = rng.vector(20).map((value) => Math.round(3 * value));
-    expect(distance(lib.sparseRegression({ ...observe(rng, 50, truth), penalty: lib.integers() }).x, truth)).toBe(0);
+    expect(
+      distance(lib.sparseRegression({ ...regressionData(rng, 50, truth), penalty: lib.integers() }).x, truth),
+    ).toBe(0);
   });
 
   test('blocks of different penalties do at least as well as the planted answer', () => {
     const rng = random(seed);
     const truth = range(30).map((j) => (j % 7 === 0 ? 10 : 0));
-    const data = observe(rng, 60, truth);
+    const data = regressionData(rng, 60, truth);
     const parts = [lib.cappedL1({ weight: 20, cap: 1 }), lib.l0({ weight: 20 })].map((f) => ({ f, size: 15 }));
     const { objective, support } = lib.sparseRegression({ ...data, penalty: lib.blocks({ parts }) });
     expect(support).toEqual([0, 7, 14, 21, 28]);
@@ -43,7 +45,7 @@ describe.each(range(4))('seed %i', (seed) => {
 
   test('blocks of a lasso, free and bounded coefficients meet the optimality conditions', () => {
     const rng = random(seed);
-    const { A, b } = observe(rng, 30, [0, 3, 0, -2, 0, 0, -4, 1, -2, 0.5, 5]);
+    const { A, b } = regressionData(rng, 30, [0, 3, 0, -2, 0, 0, -4, 1, -2, 0.5, 5]);
     const parts = [
       { f: lib.l1({ weight: 6 }), size: 6 },
       { f: lib.box({}), size: 2 },
@@ -60,7 +62,7 @@ describe.each(range(4))('seed %i', (seed) => {
 
 test('the steps that start a wide fit do not search', () => {
   const rng = random(1);
-  const data = observe(rng, 50, inGroups(rng, 30, [2, 11, 25]));
+  const data = regressionData(rng, 50, inGroups(rng, 30, [2, 11, 25]));
   const penalty = lib.groupSparse({ groups: groupsOf(30), k: 3 });
   const { support, evaluations } = lib.sparseRegression({ ...data, penalty });
   expect(support).toEqual([2, 11, 25].flatMap((group) => groupsOf(30)[group]));
@@ -68,7 +70,7 @@ test('the steps that start a wide fit do not search', () => {
 });
 
 test('a small sparse A with repeated entries is fitted as their sums are', () => {
-  const { A, b } = observe(random(2), 20, [1, 0, -2, 0]);
+  const { A, b } = regressionData(random(2), 20, [1, 0, -2, 0]);
   const once = sparseOf(A.map((row) => row.map((value) => value / 2)));
   const twice = Object.fromEntries(
     ['rowIndices', 'colIndices', 'values'].map((key) => [key, [...once[key], ...once[key]]]),
