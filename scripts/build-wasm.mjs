@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import asc from 'assemblyscript/asc';
 import { embedBinaries } from './embed.mjs';
+import KeepCalls from './keep-calls.mjs';
 import { kernelTypes } from './kernel-types.mjs';
 import RotateLoops from './rotate-loops.mjs';
 import { hasStaticData } from './wasm-sections.mjs';
@@ -23,7 +24,9 @@ ${ruleNames.map((name, k) => `    case ${k}: return ${name}(job);\n`).join('')} 
 );
 const binaries = {};
 for (const [target, { outFile }] of Object.entries(targets)) {
-  const { error, stderr } = await asc.main([...rules, '--target', target, '--pedantic'], { transforms: [RotateLoops] });
+  const { error, stderr } = await asc.main([...rules, '--target', target, '--pedantic'], {
+    transforms: [RotateLoops, KeepCalls],
+  });
   if (error) throw new Error(`${target}: ${stderr}`);
   binaries[target] = readFileSync(outFile);
   // Each worker would write static data again as it starts, over the memory of a kernel that is running.
