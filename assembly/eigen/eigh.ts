@@ -1,10 +1,12 @@
-// The symmetric eigendecomposition: tridiagonalise, divide and conquer (Cuppen), transform back.
+// The symmetric eigendecomposition: tridiagonalise, divide and conquer (Cuppen), transform back. Where few vectors are
+// wanted, the QL iteration and inverse iteration take the place of divide and conquer.
 
 import { useSinglePrecision } from '../blas/gemm';
 import { identity } from '../blas/matrix';
-import { maxAbs, scale, unitFactor } from '../blas/vector';
+import { copy, maxAbs, scale, unitFactor } from '../blas/vector';
 import { backTransform } from '../factor/householder';
 import { at, doubles, get, ints, mark, release, set } from '../memory';
+import { inverseIteration } from './inverse-iteration';
 import { mergeHalves, newMerge, permuteRows, sortDescending } from './merge';
 import { tridiagonalQl } from './ql';
 import { smallEigh, smallTridiagonal } from './small';
@@ -13,6 +15,8 @@ import { tridiagonalise } from './tridiagonalise';
 const LEAF = 24;
 /** Up to this order the unblocked method is faster. */
 const SMALL = 44;
+/** Inverse iteration is faster if the order is at least this many times the number of vectors. */
+const FEW = 8;
 /** Below this share of the largest magnitude, an eigenvalue is negative beyond any rounding. */
 const CLEARLY: f64 = 1e-6;
 
@@ -39,6 +43,17 @@ function divide(n: i32, d: usize, e: usize, q: usize, ld: i32): bool {
   scale(n, 1 / factor, d, d);
   release(position);
   return true;
+}
+
+/** All the values of T, descending, and its first `wanted` vectors. It leaves T as it is, and allocates in the caller's scope. */
+function fewVectors(n: i32, d: usize, e: usize, order: usize, wanted: i32, values: usize, vectors: usize): bool {
+  const roots = doubles(n);
+  set(e, n - 1, 0);
+  copy(n, d, roots);
+  copy(n, e, values);
+  if (!tridiagonalQl(n, roots, values, 0)) return false;
+  sortDescending(n, roots, 1, order, values);
+  return inverseIteration(n, d, e, values, wanted, vectors);
 }
 
 function transformBack(
@@ -74,16 +89,21 @@ export function eigh(n: i32, a: usize, wanted: i32, values: usize, vectors: usiz
   const order = ints(n);
   const factor = unitFactor(maxAbs(n * n, a));
   scale(n * n, factor, a, a);
-  const isSmall = n <= SMALL && wanted > 0;
-  let converged: bool;
+  const isFew = FEW * wanted <= n;
+  const isSmall = n <= SMALL && !isFew;
+  let converged = true;
   if (isSmall) converged = smallEigh(n, a, d, e, tau, vectors);
+  else tridiagonalise(n, a, d, e, tau);
+  if (isFew && fewVectors(n, d, e, order, wanted, values, vectors)) scale(n, 1 / factor, values, values);
+  else if (wanted === 0) converged = false;
   else {
-    tridiagonalise(n, a, d, e, tau);
-    if (wanted > 0) identity(n, n, vectors);
-    converged = wanted > 0 ? divide(n, d, e, vectors, n) : tridiagonalQl(n, d, e, 0);
+    if (!isSmall) {
+      identity(n, n, vectors);
+      converged = divide(n, d, e, vectors, n);
+    }
+    sortDescending(n, d, 1 / factor, order, values);
+    permuteRows(n, n, order, vectors);
   }
-  sortDescending(n, d, 1 / factor, order, values);
-  if (wanted > 0) permuteRows(n, n, order, vectors);
   if (!isSmall) transformBack(n, a, tau, wanted, values, vectors, roughNegatives);
   release(position);
   return converged;

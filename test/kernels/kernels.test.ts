@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import {
   cholesky,
+  eigendecompose,
   gemm,
   matvec,
   orthonormaliseRows,
@@ -15,7 +16,7 @@ import { configure, eigh, svd } from '../../src/linalg/index.js';
 import { allValues } from '../../src/linalg/spectrum.js';
 import { currentEngine } from '../../src/wasm/arena.js';
 import { embeddedBinary } from '../../src/wasm/binaries.js';
-import { filled, Ints, kernel, scoped, upload, zeros } from '../../src/wasm/index.js';
+import { filled, Ints, kernel, mat, scoped, upload, vec, zeros } from '../../src/wasm/index.js';
 import {
   add,
   distance,
@@ -275,6 +276,25 @@ describe.each(binaries)('%s', (name) => {
         ),
       ).toBeLessThan(2e-14);
     }
+  });
+
+  const fewCases = [...hardCases, ...[16, 45, 201].map((n) => [n, 'random', (i, j) => Math.sin(i * j + i + j)])];
+  test.each(fewCases)('a few eigenvectors of size %i at any scale: %s', (n, _, entry) => {
+    const A = table(n, n, entry);
+    for (const [wanted, factor] of [
+      [1, 1e-290],
+      [2, 1e290],
+      [n >> 3, 1],
+    ])
+      scoped(() => {
+        const [found, vectors] = [vec(n), mat(n, n)];
+        eigendecompose(put(scaled(A, factor)), wanted, found, vectors);
+        const [values, V] = [found.download().map((value) => value / factor), take(vectors.rowRange(0, wanted))];
+        const images = V.map((row, k) => row.map((value) => value * values[k]));
+        expect(distance(multiply(V, A), images)).toBeLessThanOrEqual(1e-14 * norm(A));
+        expect(distance(multiply(V, transpose(V)), identity(wanted))).toBeLessThan(1e-14);
+        expect(distance(values.reverse(), eigh(A).values)).toBeLessThanOrEqual(1e-14 * norm(A));
+      });
   });
 
   test('eigenvalues alone, with clusters at 0 beside large ones', () => {
