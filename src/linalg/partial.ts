@@ -87,16 +87,22 @@ export class PartialSolver {
   /**
    * At most `limit` values above `floor`, with the truncated matrix accurate to about `accuracy`. With `certain`,
    * it is also confirmed that nothing larger was missed. Returns nothing if the dense route should take over.
-   * The vectors are valid until the next call.
+   * The vectors are valid until the next call. The rows of `guess`, no more than `limit`, join the first space.
    */
-  solve(matrix: ImplicitMatrix, floor: number, accuracy: number, certain: boolean): Decomposition | undefined {
+  solve(
+    matrix: ImplicitMatrix,
+    floor: number,
+    accuracy: number,
+    certain: boolean,
+    guess?: Mat,
+  ): Decomposition | undefined {
     if (!(matrix.size > 0) || !this.applies) return undefined;
     const rounding = roundingOf(matrix);
     if (!this.warm && this.showsTooMany(matrix, floor + Math.max(rounding, accuracy))) return undefined;
     return scoped(() => {
       const missed = vec(this.dimensions.cols);
       for (let misses = 0; misses <= MAX_MISSES; misses++) {
-        const extra = misses > 0 ? missed.asMatrix(1, missed.length) : undefined;
+        const extra = misses > 0 ? missed.asMatrix(1, missed.length) : guess;
         const found = this.converge(matrix, floor + rounding, { accuracy, certain }, extra);
         if (!found || !certain) return found;
         const { values, active } = found;

@@ -19,6 +19,8 @@ export interface Precision {
   /** Unless `certain`, the dense route may use single precision where the accuracy allows. So it may in any case for the
    * vectors that only a Jacobian needs. */
   single?: boolean;
+  /** Rows that are likely to span the leading right vectors. The Krylov method starts with them. */
+  guess?: Mat;
 }
 
 /** Exact to rounding, by whichever route is cheaper. */
@@ -57,7 +59,7 @@ export class Spectrum {
     // A miss tells of repeated values or of a matrix in blocks, and there will be more.
     const { hasMissed } = this.solver;
     if (hasMissed && this.dimension <= DENSE_AFTER_MISS) return undefined;
-    const found = this.solver.solve(matrix, floor, precision.accuracy, precision.certain || hasMissed);
+    const found = this.solver.solve(matrix, floor, precision.accuracy, precision.certain || hasMissed, precision.guess);
     this.krylovIsSlow = !found && matrix.size > 0;
     if (!found) return undefined;
     const kept = (vectors: Mat): Mat => store.mat(vectors.rows, vectors.cols).set(vectors);

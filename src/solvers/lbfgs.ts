@@ -35,9 +35,10 @@ export class InverseHessian {
   private stored = 0;
   private readonly slots: (() => Vec[])[];
 
+  /** The estimate starts from a multiple of what `precondition` does to a vector, which it may allocate. */
   constructor(
     dimension: number,
-    private readonly preconditioner: Vec | undefined,
+    private readonly precondition: (v: Vec) => Vec,
     memory = TUNING.memory,
   ) {
     this.slots = Array.from({ length: memory + 1 }, () => lazy(() => [vec(dimension), vec(dimension)]));
@@ -45,14 +46,14 @@ export class InverseHessian {
 
   /** `write` gives a step and the change along it. Returns the step length that they suggest, if their curvature is positive. */
   update(write: (moved: Vec, change: Vec) => void): number | undefined {
-    const { slots, preconditioner } = this;
+    const { slots } = this;
     const [moved, change] = slots[this.stored % slots.length]();
     write(moved, change);
     const curvature = moved.dot(change);
     if (!(curvature > 0)) return undefined;
     this.pairs = [...this.pairs.slice(2 - slots.length), { moved, change, curvature }];
     this.stored++;
-    return curvature / (preconditioner ? change.weightedSquares(preconditioner) : change.dot(change));
+    return scoped(() => curvature / change.dot(this.precondition(change)));
   }
 
   /** Multiplies v by the estimate that starts from this length, on the entries of the mask, with the two-loop recursion. */
@@ -63,8 +64,7 @@ export class InverseHessian {
       weights[i] = pairs[i].moved.dot(v) / pairs[i].curvature;
       v.add(pairs[i].change, -weights[i]);
     }
-    v.scale(length);
-    if (this.preconditioner) v.multiply(this.preconditioner);
+    this.precondition(v).scaled(length, v);
     for (const [i, { moved, change, curvature }] of pairs.entries())
       v.add(moved, weights[i] - change.dot(v) / curvature);
     return v;
@@ -74,7 +74,7 @@ export class InverseHessian {
 export function lbfgs<P extends Point>(problem: FirstOrderProblem<P>, memory = TUNING.memory): Stepper<P> {
   const { dimension, kinks, preconditioner } = problem;
   const direction = vec(dimension);
-  const inverse = new InverseHessian(dimension, preconditioner, memory);
+  const inverse = new InverseHessian(dimension, (v) => preconditioner?.times(v) ?? v, memory);
   let length = problem.stepScale;
 
   function propose(from: P): void {

@@ -78,6 +78,14 @@ describe.each([true, false])('a warm start in an invariant subspace (symmetric: 
       expect(solver.solve(matrix(30), 0, 1e-6, true).values[0]).toBeCloseTo(30);
     }));
 
+  test('finds the new top value from a guess', () =>
+    scoped(() => {
+      const solver = new PartialSolver(dimensions, 2);
+      const guess = upload(identity(n)[150]).asMatrix(1, n);
+      solver.solve(matrix(0), 0, 0, false);
+      expect(solver.solve(matrix(30), 0, 1e-6, false, guess).values[0]).toBeCloseTo(30);
+    }));
+
   test.each([
     [8.4, 'confirmed'],
     [8.6, 'missed'],

@@ -19,7 +19,8 @@ import { onFactor, type SortedRows } from './structure.js';
 
 const TUNING = {
   jitter: 1e-6,
-  exactHessianBelow: { product: 1, gram: 1, points: 1e-2 },
+  /** For distances. Products take the exact Hessian from the start. */
+  exactHessianBelow: 1e-2,
 };
 
 /** The same distance on symmetric matrices, less a constant, with the floor taken from z. It is newly allocated. */
@@ -54,7 +55,8 @@ export class MatrixFit {
       columns: rank,
       rows: onFactor(sorted, shape, form),
       typical: { entry: distance.z.typicalEntry() || 1, weight: distance.squares?.typicalEntry() || 1 },
-      exactHessianBelow: TUNING.exactHessianBelow[form],
+      exactHessianBelow: form === 'points' ? TUNING.exactHessianBelow : 1,
+      isDense: form !== 'points',
     };
     this.solver = new BurerMonteiro(problem, state);
   }
@@ -71,6 +73,11 @@ export class MatrixFit {
       if (factored.form === 'points') F.scale(Math.SQRT1_2);
     });
     jitter(this.solver, F, TUNING.jitter);
+  }
+
+  /** Rows that span the row space of F's matrix, newly allocated. Distances have their spectrum in other coordinates. */
+  rightVectors(F: Mat): Mat | undefined {
+    return this.factored.form === 'points' ? undefined : F.rowRange(F.rows - this.structure.shape.cols).transposed();
   }
 
   /** Writes the matrix of F. */

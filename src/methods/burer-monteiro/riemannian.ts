@@ -1,6 +1,7 @@
 // The Riemannian gradient and Hessian, on a product of spheres, of a sum of terms in a factor F, which has a row for each point or variable. A matrix that is not symmetric has its left
 // factor above its right one. The preconditioner is the block of the Hessian that each row has with itself.
 
+import type { RiemannianPoint } from '../../solvers/riemannian-lbfgs.js';
 import type { QuadraticModel, TrustRegionPoint, TrustRegionProblem } from '../../solvers/trust-region.js';
 import { kernel, type Mat, mat, NONE, Store, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 
@@ -32,8 +33,8 @@ export const FROZEN = -1;
 const TUNING = {
   /** The least share of its mean diagonal that each block gains, unless the caller knows better. */
   damping: 1e-10,
-  /** The flops that would take as long as the calls around one product, and the products that a step adds. */
-  overhead: { flops: 3e4, products: 3 },
+  /** The flops that would take as long as the calls around one product, and the products that take as long as an expansion. */
+  overhead: { flops: 3e4, products: 2 },
 };
 
 export class RiemannianProblem implements TrustRegionProblem {
@@ -51,14 +52,15 @@ export class RiemannianProblem implements TrustRegionProblem {
     this.cost = terms.reduce((total, { cost }) => total + cost, 0);
   }
 
-  evaluate(parameters: Vec, store: Store): TrustRegionPoint {
+  evaluate(parameters: Vec, store: Store): RiemannianPoint {
     const F = parameters.asMatrix(this.radii.length, parameters.length / this.radii.length);
     kernel.normaliseRows(F.rows, F.cols, this.radii.at, F.at);
     const points = this.terms.map((term) => term.at(F, store));
-    this.work += TUNING.overhead.products * this.costAt(F);
+    this.work += this.costAt(F);
     return {
       value: points.reduce((total, { value }) => total + value, 0),
       roundoffFloor: points.reduce((total, { roundoffFloor }) => total + roundoffFloor, 0),
+      gradient: () => this.gradientAt(F, points).gradient,
       expand: (exact) => this.expand(F, points, exact),
     };
   }
@@ -83,6 +85,7 @@ export class RiemannianProblem implements TrustRegionProblem {
   private expand(F: Mat, points: TermPoint[], exact: boolean): QuadraticModel {
     const { rows, cols } = F;
     const { gradient, along } = this.gradientAt(F, points);
+    this.work += TUNING.overhead.products * this.costAt(F);
     const blocks = zeros(F.length * cols);
     const parts = points.map((point) => point.expand(exact, blocks));
     const damping = this.damping ?? Math.max(TUNING.damping, Math.min(...points.map((point) => point.damping ?? 0)));

@@ -3,6 +3,7 @@
 
 import type { SolveState } from '../../solve/driver.js';
 import { descentOptions, type LocalSolution, ROUGH } from '../../solve/local-model.js';
+import { riemannianLbfgs } from '../../solvers/riemannian-lbfgs.js';
 import { type TrustRegionInfo, type TrustRegionOptions, trustRegion } from '../../solvers/trust-region.js';
 import { type Mat, randomFiller, Store, scoped, upload, type Vec, vec, zeros } from '../../wasm/index.js';
 import { AugmentedLagrangian, type LagrangianState, type PairRows } from './augmented-lagrangian.js';
@@ -26,6 +27,8 @@ export interface FactorProblem {
   /** Of the blocks, and of the descent. */
   damping?: number;
   exactHessianBelow: number;
+  /** Set if a product with the Hessian costs as much as a gradient. Without rows, a solve then starts by L-BFGS. */
+  isDense?: boolean;
   correction?: Correction;
 }
 
@@ -89,7 +92,9 @@ export class BurerMonteiro {
     const whole = lagrangian ? [...problem.terms, lagrangian] : problem.terms;
     return scoped(() => {
       lagrangian?.reset(state ?? { rho: initialPenalty * TUNING.penalty.first * problem.typical.weight });
-      const info = lagrangian ? this.meetRows(lagrangian, whole, F, accuracy) : this.descend(whole, F, accuracy);
+      const info = lagrangian
+        ? this.meetRows(lagrangian, whole, F, accuracy)
+        : this.descend(whole, F, accuracy, {}, problem.isDense);
       const reached = lagrangian?.state;
       const multipliers = this.multipliersAt(whole, F);
       const restored = lagrangian ? this.restore(F) : { violation: 0, factor: F.download() };
@@ -128,10 +133,17 @@ export class BurerMonteiro {
     return { spheres: spheres.download(), rows: (this.lagrangian?.multiplier() ?? vec(0)).download() };
   }
 
-  private descend(terms: readonly Term[], F: Mat, accuracy: number, options?: Overrides): TrustRegionInfo {
+  private descend(
+    terms: readonly Term[],
+    F: Mat,
+    accuracy: number,
+    options: Overrides,
+    startsByLbfgs = false,
+  ): TrustRegionInfo {
     const { radii, damping, exactHessianBelow, correction } = this.problem;
     const fit = new RiemannianProblem(terms, radii, damping, this.lagrangian ? undefined : correction);
     const usual = descentOptions(this.state, { accuracy, maxSteps: TUNING.maxSteps, exactHessianBelow });
+    if (startsByLbfgs) riemannianLbfgs(fit, F, usual);
     const info = trustRegion(fit, F, { ...usual, ...options });
     this.state.run.work += fit.work;
     return info;

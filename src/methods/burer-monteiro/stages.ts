@@ -77,7 +77,7 @@ export function fitFactors(solve: ProxSolve): void {
     });
     if (!(verdict.upperBound <= before && verdict.upperBound < Infinity)) return;
     y.set(multiplier);
-    const estimate = scoped(() => -dual.at(y, roughly(dual)).value);
+    const estimate = scoped(() => -dual.at(y, { ...roughly(dual), guess: fit.rightVectors(F) }).value);
     if (verdict.upperBound - estimate <= TUNING.promising * Math.abs(verdict.upperBound))
       solve.minimise(y, { method: 'lbfgs', maxSteps: 0, hasPoint: true }, 'trust-region');
     if (before === Infinity) solve.raiseBound(y);

@@ -24,7 +24,7 @@ export class QuasiNewton extends Fista {
     super(solve);
     const [size, { doubles, least, most }] = [this.error.length, TUNING.memory];
     const memory = Math.min(most, Math.max(least, Math.floor(doubles / size)));
-    this.inverse = new InverseHessian(size, solve.model.metric?.inverse, memory);
+    this.inverse = new InverseHessian(size, (v) => solve.model.metric?.inverse.times(v) ?? v, memory);
   }
 
   override advance(): boolean {
