@@ -8,6 +8,10 @@ import { fail, fillMatrix, type LabelledMatrix, labelled, type Request, type Sou
 const areAutomatic = (labels: string[]): boolean =>
   [0, 1].some((first) => labels.every((label, k) => label.replace(/^(V|X|Var)/, '') === String(first + k)));
 
+/** Spellings that differ only in case, spaces, the encoding of accents or a final stop fold to one. */
+export const foldLabel = (label: string): string =>
+  label.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').replace(/\.$/, '');
+
 /** The names of a symmetric matrix's variables. */
 export function namesOf({ rowLabels, colLabels }: LabelledMatrix): string[] | undefined {
   return rowLabels && !(colLabels && areAutomatic(rowLabels) && !areAutomatic(colLabels)) ? rowLabels : colLabels;
@@ -24,9 +28,8 @@ export function matchLabels(
   { name, remarks }: Request,
 ): number[] | undefined {
   if (!given || !others) return undefined;
-  const fold = (label: string): string => label.toLowerCase().replace(/\s+/g, ' ');
-  const canFold = [given, others].every((side) => new Set(side.map(fold)).size === new Set(side).size);
-  const [names, labels] = [given, others].map((side) => (canFold ? side.map(fold) : side));
+  const canFold = [given, others].every((side) => new Set(side.map(foldLabel)).size === new Set(side).size);
+  const [names, labels] = [given, others].map((side) => (canFold ? side.map(foldLabel) : side));
   const k = labels.findIndex((label, i) => label !== names[i]);
   if (k < 0) return undefined;
   const places = new Map(labels.map((label, i) => [label, i]));

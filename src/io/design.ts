@@ -2,10 +2,12 @@
 
 import { describe } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
+import { foldLabel } from './align.js';
 import type { Observations } from './selection.js';
 import { counted, fail, type LabelledMatrix, labelled } from './source.js';
 import { checkCells, infiniteProblem } from './symmetric.js';
-import { cellsOf, type TypedColumn } from './table/kinds.js';
+import { cellsOf } from './table/columns.js';
+import type { TypedColumn } from './table/kinds.js';
 
 /** A column of numbers, or a category with an indicator for each of these levels. Its `base` level has none. */
 export interface Predictor {
@@ -20,14 +22,12 @@ export interface Design {
   predictors: Predictor[];
 }
 
-const fold = (cell: string): string => cell.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').replace(/\.$/, '');
-
-/** Each cell's level. Spellings that differ only in case, accents' encoding or a final stop are one: the `known` one, or else the first. */
+/** Each cell's level. Spellings that fold alike are one: the `known` one, or else the first. */
 function levelsIn({ table, request }: Observations, column: TypedColumn, known: string[] = []): string[] {
-  const [spellings, merged] = [new Map(known.map((level) => [fold(level), level])), new Map<string, string>()];
+  const [spellings, merged] = [new Map(known.map((level) => [foldLabel(level), level])), new Map<string, string>()];
   const levelOf = (cell: string): string => {
-    const level = spellings.get(fold(cell)) ?? cell;
-    spellings.set(fold(cell), level);
+    const level = spellings.get(foldLabel(cell)) ?? cell;
+    spellings.set(foldLabel(cell), level);
     const warning = `${table.name}: ${describe(cell)} was taken for ${describe(level)}`;
     if (level !== cell && !request.remarks.warnings.includes(warning)) request.remarks.warnings.push(warning);
     merged.set(cell, level);

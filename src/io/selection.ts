@@ -1,12 +1,11 @@
 // A command's view of a table of observations: it asks for the columns that it uses, and the rest are passed over.
 
-import { describe, InputError } from '../input/errors.js';
+import { describe } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { warnOfSummary } from './align.js';
-import { checkSize, counted, fail, labelled, type Request, type Source } from './source.js';
-import { filledForward, joinLevels } from './table/header.js';
-import { cellsOf, type TypedColumn, withKinds } from './table/kinds.js';
-import { readObservations, type Table, tableOf } from './table/observations.js';
+import { counted, fail, labelled, type Request, type Source } from './source.js';
+import { labelsIn, numbersIn, readColumns, type Table, tableOf } from './table/columns.js';
+import { type TypedColumn, withKinds } from './table/kinds.js';
 import type { Cells } from './table/records.js';
 import { timelineOf } from './timeline.js';
 
@@ -27,7 +26,7 @@ export class Observations {
     content: Cells | Source,
     readonly request: Request,
   ) {
-    this.table = 'records' in content ? readObservations(content, request) : tableOf(content, request.name);
+    this.table = 'records' in content ? readColumns(content, request) : tableOf(content, request.name);
     this.columns = withKinds(this.table, request);
     this.numeric = this.columns.filter(({ isNumeric }) => isNumeric);
   }
@@ -41,7 +40,7 @@ export class Observations {
   titleOf(column: TypedColumn): string {
     if (column.name) return column.name;
     const position = this.numeric.indexOf(column) + 1;
-    return position > 0 ? String(position) : `column ${(this.table.margin ?? 0) + Math.max(0, column.place) + 1}`;
+    return position > 0 ? String(position) : `column ${this.table.margin + Math.max(0, column.place) + 1}`;
   }
 
   list(columns: TypedColumn[]): string {
@@ -70,23 +69,9 @@ export class Observations {
 
   /** The numbers of these columns in these rows. Text in one of them is an error. */
   numbers(columns: TypedColumn[], order = [...this.table.rows.keys()], rowLabels?: string[]): Selection {
-    const { name, rows, locate } = this.table;
-    for (const column of columns)
-      if (column.fault || column.place < 0)
-        throw new InputError(column.fault ?? `${name}: ${this.titleOf(column)} holds labels`);
-    checkSize(name, order.length, columns.length);
-    const [matrix, places] = [new Matrix(order.length, columns.length), columns.map(({ place }) => place)];
-    for (const [k, i] of order.entries())
-      for (let j = 0; j < places.length; j++)
-        matrix.data[k * places.length + j] = i < 0 ? Number.NaN : rows[i][places[j]];
-    const names = columns.some((column) => column.name !== undefined)
-      ? columns.map((column) => column.name ?? '')
-      : undefined;
-    return {
-      matrix: labelled(matrix, rowLabels, names),
-      locate: (i, j) => locate(Math.max(0, order[i]), places[j]),
-      order,
-    };
+    const index = columns.find(({ place }) => place < 0);
+    if (index) fail(this.table.name, `${this.titleOf(index)} holds labels`);
+    return { ...numbersIn(this.table, columns, order, rowLabels), order };
   }
 
   /**
@@ -124,10 +109,7 @@ export class Observations {
       leftOut.length > 0 && `left out: ${this.list(leftOut)}`,
     ];
     request.remarks.notes.push(parts.filter(Boolean).join('; '));
-    const levels = naming
-      .map((column) => cellsOf(table, column))
-      .map((cells, k, all) => (k < all.length - 1 ? filledForward(cells) : cells));
-    const labels = levels[0]?.map((_, i) => joinLevels(levels.map((cells) => cells[i])));
+    const labels = labelsIn(table, naming);
     warnOfSummary(labels, request);
     return { labels, areDates: dates !== undefined };
   }

@@ -76,6 +76,12 @@ describe('a matrix of observations', () => {
     ['2024 | a,b | 1.5,2.5 | 3.5,4.5', undefined, ['a', 'b']],
     ['item,a,b | (1),1.5,2.5 | (2),3.5,4.5', ['(1)', '(2)'], ['a', 'b']],
     [',65,25 | 65,1.5,2.5 | 25,3.5,4.5', ['65', '25'], ['65', '25']],
+    [',1000,4701 | 7,1.5,2.5 | 3,3.5,4.5', ['7', '3'], ['1000', '4701']],
+    ['site,2019,2020 | ,-,- | A,1.5,2.5 | B,3.5,4.5', ['A', 'B'], ['2019', '2020']],
+    ['"net | price","gross | price" | 1.5,2.5 | 3.5,4.5', undefined, ['net\nprice', 'gross\nprice']],
+    ['t,a | ,mm | 1.5,2.5 | 3.5,4.5', undefined, ['t', 'a']],
+    ['Source,a bank,March | ,a,b | 1990,1.5,2.5 | 1991,3.5,4.5', ['1990', '1991'], ['a bank', 'March'], /as labels/],
+    ['a b | 1 1,5 2,5 | 2 3,5 4,5', ['1', '2'], ['a', 'b']],
     ['a,b, | A,1.5,2.5, | B,3.5,4.5,', ['A', 'B'], ['a', 'b'], /one name too few/],
     [',a,b | A,1.5,2.5 | B,3.5,4.5 | N = 2,,', ['A', 'B'], ['a', 'b']],
   ])('%j', async (text, rowLabels, colLabels, warning) => {
@@ -122,6 +128,7 @@ test.each([
   ['1\n\n2\n\n3\n', [1, 2, 3]],
   ['""\n0\n""\n2\n', [_, 0, _, 2]],
   [',1,2,,', [_, 1, 2, _, _]],
+  ['Table 3\n25,19\n27,37\n', [25.19, 27.37], /one number/],
   ['day,level\nMon,\nTue,1\nWed,\nThu,2\nFri,\n', [_, 1, _, 2, _]],
   ['day,level\n2020-01,\n2020-02,1\n2020-03,2\n2020-04,\n', [_, 1, 2, _]],
   ['day,level\nMon,1\nTue,2\n# revised\nWed,NA\n', [1, 2, _]],
@@ -146,6 +153,11 @@ test.each([
   const { table, warnings } = await observe(text, 'series');
   expect([...table.series().matrix.data]).toEqual(values);
   expect(warnings).toEqual(warned(warning));
+});
+
+test('an empty row among undated ones is not skipped in silence', async () => {
+  const { warnings } = await observe(lines('a,b | 1.5,2.5 | 3.5,4.5 | , | 5.5,6.5'), 'history');
+  expect(warnings).toEqual(warned(/line 4: this empty row/));
 });
 
 test('a column is counted among those of numbers, and the others may hold anything', async () => {

@@ -279,6 +279,8 @@ test.each([
   ['from,to,km\nb,a,3\nb,c,4\n', ['b', 'a', 'c']],
   ['A title\n\nb;a;3,0\n# note\nb;c;4\n', ['b', 'a', 'c']],
   [',level_0,level_1,0\n0,b,a,3\n1,b,c,4\n', ['b', 'a', 'c']],
+  ['Roads,in km,\nb,a,3\nb,c,4\n,,\nSource,a map,\n', ['b', 'a', 'c']],
+  [',,from,to,km\n,0,Town 2,Town 1,3\n,1,Town 2,Town 3,4\n', ['Town 2', 'Town 1', 'Town 3']],
   ['9 10 3\n9 200 4\n', ['9', '10', '200']],
   ['[{"from":"b","to":"a","km":3},{"from":"b","to":"c","km":4}]', ['b', 'a', 'c']],
 ])('a list of pairs: %j', async (text, names) => {
@@ -293,8 +295,18 @@ test.each([
 
 test.each([
   ['a,b,x\nb,c,y\n', 'line 2, column 3'],
+  ['from,to,km\na,b,about 3\nb,c,4\nc,d,5\n', 'line 2, column 3'],
   ['1,2,x\n2,3,4\n', 'line 1, column 3'],
   ['a,b,3\nb,4\n', 'line 2: a pair needs two names and a value'],
 ])('a damaged list is refused: %j', async (text, message) => {
   await expect(readListing(text, { pairs: true })).rejects.toThrow(message);
+});
+
+test('a first pair with no value keeps its place', async () => {
+  expect((await readListing('b,x,\na,x,1\nb,y,2\n', { pairs: true })).rowLabels).toEqual(['b', 'a']);
+});
+
+test('names in a list that differ only in case stay two, with a warning', async () => {
+  const { rowLabels, warnings } = await readListing('Ann,x,1\nann,y,2\n', { pairs: true });
+  expect([rowLabels, warnings]).toEqual([['Ann', 'ann'], [expect.stringMatching('"Ann" and "ann" were read as two')]]);
 });

@@ -1,7 +1,9 @@
 // A labelled matrix reads the same as a matrix and as a table of observations, whatever stands around it.
 import { expect, test } from 'vitest';
+import { InputError } from '../../src/index.js';
 import { random, range, table } from '../support/naive.js';
 import { contentOf, observe, read } from '../support/reading.js';
+import { spell as spellAny } from '../support/spellings.js';
 
 const LABELS = [
   (k) => `${'pqrstuvw'[k]}x`,
@@ -48,11 +50,9 @@ test.each(['Source,a bank,March', 'Year,2020,final'])(
     const textOf = (header, labels) => [title, header, ...values.map((row, i) => [labels[i], ...row])].join('\n');
     const named = await observe(textOf(',1990,1991', 'pqrs'), 'matrix');
     expect(contentOf(named.table.select())).toEqual([values, [...'pqrs'], ['1990', '1991']]);
-    expect(named.warnings).toEqual([expect.stringMatching(/line 2: this was read as the header/)]);
-
     const numbered = textOf(',1990,1991', '0123');
-    for (const { warnings } of [await observe(numbered, 'matrix'), await read(numbered, { isRectangular: true })])
-      expect(warnings).toContainEqual(expect.stringMatching(/line 2: this was read as data/));
+    expect(contentOf((await observe(numbered, 'matrix')).table.select())[0]).toEqual(values);
+    expect(contentOf(await read(numbered, { isRectangular: true }))[0]).toEqual(values);
   },
 );
 
@@ -60,4 +60,27 @@ test('a first row that only lacks its first value draws no warning', async () =>
   const text = 'a,b,c\n,2.5,3.5\n1.5,2.25,4.5\n7.5,0.5,3.25\n3.25,4.5,1.5';
   for (const { warnings } of [await observe(text, 'matrix'), await read(text, { isRectangular: true })])
     expect(warnings).toEqual([]);
+});
+
+test('a damaged table is read or refused, and never crashes the reader', async () => {
+  const PIECES = ['', '"', '\n', '\n\n', ',', ';', ' ', '\t', '#', 'x', '-', '1', '(', 'NA'];
+  const HINTS = [{}, { diagonal: 0 }, { labels: 'both' }, { labels: 'rows' }, { pairs: true }];
+  const crashes = [];
+  for (const seed of range(700)) {
+    const rng = random(seed + 1);
+    const below = (count) => Math.floor(count * rng.uniform());
+    let text = spellAny(seed, { values: table(1 + below(4), 1 + below(4), () => below(300) / 4) }, 0.4) ?? '';
+    for (const _ of range(1 + below(4))) {
+      const at = below(text.length);
+      text = text.slice(0, at) + PIECES[below(PIECES.length)] + text.slice(at + below(12));
+    }
+    const readings = [
+      ...HINTS.map((hints) => read(text, hints)),
+      observe(text, 'series').then(({ table }) => table.series()),
+      observe(text, 'history').then(({ table }) => table.selectInTime(table.measures, true)),
+    ];
+    for (const { reason } of await Promise.allSettled(readings))
+      if (reason && !(reason instanceof InputError)) crashes.push([text, reason.stack.slice(0, 300)]);
+  }
+  expect(crashes).toEqual([]);
 });

@@ -6,7 +6,7 @@ import { Listing } from '../../io/listing.js';
 import type { Observations } from '../../io/selection.js';
 import { fail, fillMatrix, type LabelledMatrix, labelled } from '../../io/source.js';
 import { checkCells, infiniteProblem } from '../../io/symmetric.js';
-import { cellsOf } from '../../io/table/kinds.js';
+import { cellsOf } from '../../io/table/columns.js';
 import type { Options } from '../../solve/run.js';
 import type { Answer } from '../answer.js';
 import { describeChanges, digits } from '../entries.js';

@@ -1,67 +1,123 @@
-// Whether a first line of observations that has numbers in it is their header, as one of years or maturities is.
+// Whether a first line that has numbers in it is a header. Each sign of one earns points, and their total is its odds.
 
+import type { Request } from '../source.js';
 import { isDate } from './dates.js';
-import { areDistinct } from './head.js';
-import { isNumber, roughValue } from './numbers.js';
-import type { Profile } from './profile.js';
-import type { TableRecord } from './records.js';
-import { isMonotone, stepsOf } from './steps.js';
+import { areDistinct, usedCells } from './head.js';
+import { areText, isNumber, roughValue } from './numbers.js';
+import { isWhole, isWord, type Profile } from './profile.js';
+import { type Row, widthOf } from './rows.js';
+import { counts, isMonotone, stepsOf } from './steps.js';
 
-type Odds = 'sure' | 'likely' | 'possible' | undefined;
+/** The odds from which the line is data with a warning, a header with a warning, and a header. */
+export const ODDS = { possible: 2, likely: 3, sure: 4 };
+/** The rows that a line is compared with. */
+const SAMPLE = 200;
 
-const hasFraction = (cell = ''): boolean => isNumber(cell) && /[.,]/.test(cell);
-
-/** Whether the cell is whole above fractions, or far outside the range of the cells below it. */
-function standsOut(cell: string, below: string[]): boolean {
-  const [value, others] = [roughValue(cell), below.map(roughValue).filter(Number.isFinite)];
-  const [low, high] = [Math.min(...others), Math.max(...others)];
-  const isOnlyWhole = !hasFraction(cell) && below.filter(hasFraction).length > 0.7 * others.length;
-  return isOnlyWhole || Math.max(low - value, value - high) > high - low;
+/** Whether the cell is whole above fractions, or far outside the range of the values below it, if there are `enough`. */
+function standsOut(cell: string, below: number[], enough: number): boolean {
+  const [value, low, high] = [roughValue(cell), Math.min(...below), Math.max(...below)];
+  const isOnlyWhole = !/[.,]/.test(cell) && below.filter((own) => own % 1).length > 0.7 * below.length;
+  return (
+    (below.length > 1 && isOnlyWhole) || (below.length >= enough && Math.max(low - value, value - high) > high - low)
+  );
 }
 
-/**
- * Given the rows below what was taken for the header, the odds that the first of them is the true header.
- * That happens under a title as wide as the table, and shows in a first cell that is blank in this row alone.
- */
-export function oddsUnderTitle([first, ...rest]: TableRecord[], profile: Profile): Odds {
-  const odds = first?.cells[0] === '' && rest.every(({ cells }) => cells[0]) && oddsOfHeader(first, profile);
-  return odds === 'sure' || odds === 'likely' ? odds : undefined;
+/** 2 for years, or for pandas' 0, 1, 2, …; 1 for fewer of those, for 1, 2, … or for three numbers or more in order. */
+function pointsOfOrder(names: string[]): number {
+  const [values, { length }] = [names.map(roughValue), names];
+  if (!isMonotone(stepsOf(values))) return 0;
+  if (names.every(isDate)) return Math.min(2, length);
+  return counts(values) ? Math.min(2 - values[0], length - 1) : Number(length > 2);
 }
 
-export const wideTitleWarning = (name: string, line: number, isHeader = false): string =>
-  `${name}, line ${line}: this was read as ${isHeader ? 'the header, and what is above it as a title' : 'data; if it is the header, remove the title above it'}`;
+/** A corner marks the first column as labels if it is blank above a full column, or a name above numbers or dates. */
+function pointsOfCorner(corner: string, keys: string[]): number {
+  // Among numbers, a lone O or l is a slip of the hand.
+  const isName = isWord(corner) && /^(?![OoIl]$)\p{L}\P{N}*$/u.test(corner);
+  if (keys.every(isNumber)) return corner === '' ? (areText(keys) ? 3 : 1) : isName ? 2 : 0;
+  return (corner === '' && areText(keys)) || (isName && keys.every(isDate)) ? 3 : 0;
+}
 
-export function oddsOfHeader(record: TableRecord, profile: Profile): Odds {
-  const places = profile.numeric.filter((j) => isNumber(record.cells[j] ?? ''));
-  const [cells, words] = [places.map((j) => record.cells[j]), profile.wordsIn(record)];
-  const below = profile.sample.filter((row) => row !== record.cells);
-  const column = (j: number): string[] => below.map((row) => row[j] ?? '');
-  const values = cells.map(roughValue);
-  const isOrdered = isMonotone(stepsOf(values));
+/** A symmetric matrix with a blank diagonal has a blank corner too, and its first row repeats its first column. */
+function isHollow(cells: string[], rows: Row[]): boolean {
+  const isFilled = ({ values }: Row): boolean => !values.subarray(1).every(Number.isNaN);
+  const hasBlankDiagonal = cells[0] === '' && rows.every(({ values }, i) => !Number.isFinite(values[i + 1]));
+  return (
+    hasBlankDiagonal && rows.length === usedCells(cells) - 1 && isFilled(rows[0]) && isFilled(rows[rows.length - 1])
+  );
+}
+
+/** What the line has where the rows have numbers. Nothing, unless that could name each of those columns. */
+function signsOf(cells: string[], sample: Row[], profile: Profile) {
+  const keys = sample.map(({ first }) => first);
+  const [corner, hasLabels] = [profile.width > 1 ? pointsOfCorner(cells[0], keys) : 0, areText(keys)];
+  const places = profile.numeric.filter((j) => j > 0 || !(corner || hasLabels));
+  const [numbered, words] = [
+    places.filter((j) => isNumber(cells[j] ?? '')),
+    places.map((j) => cells[j]).filter(isWord),
+  ];
+  const names = numbered.map((j) => cells[j]);
+  if (names.length + words.length < places.length || !areDistinct(names)) return undefined;
+  const order = pointsOfOrder(names);
+  const column = (j: number): number[] =>
+    sample.map(({ first, values }) => (j > 0 ? values[j] : roughValue(first))).filter(Number.isFinite);
+  const apart = numbered.filter((j) => standsOut(cells[j], column(j), order > 1 ? 2 : 4));
+  const isSequence = order > 0 && (counts(names.map(roughValue)) || names.every(isDate));
+  const isFromZero = isSequence && roughValue(names[0]) === 0;
+  const hasFraction = ({ first, values }: Row): boolean =>
+    /^\S*\d[.,e]/.test(first) || values.some((value) => value % 1);
+  const isDefault = isFromZero && order > 1 && 2 * sample.filter(hasFraction).length > sample.length;
+  // One or two cells stand out by chance too often to count alone.
   const isApart =
-    below.length > 1 && 2 * places.filter((j, k) => standsOut(cells[k], column(j))).length > places.length;
-  const areDates = isOrdered && cells.every(isDate);
-  const counts = values.length > 1 && values[0] <= 1 && values.every((value, k) => value === values[0] + k);
-  const hasLabels = !profile.numeric.includes(0);
-  const hasBlankCorner = record.cells[0] === '' && (hasLabels || !column(0).includes(''));
+    isDefault || (2 * apart.length > names.length && (order + corner + words.length > 0 || names.length > 2));
+  return { keys, names, words, corner, hasLabels, order, isSequence, isFromZero, isDefault, isApart };
+}
 
-  // R leaves out the corner, and a square table names its rows as its columns.
-  if (record.cells.length === profile.width - 1 && areDistinct(record.cells) && below.length > 1) return 'sure';
-  if (hasBlankCorner && cells.length > 1 && below.length > 0 && column(0).every((label) => cells.includes(label)))
-    return 'sure';
-  if (words.length > 0)
-    return areDates || (isOrdered && isApart) ? 'sure' : words.some((word) => /\d/.test(word)) ? undefined : 'likely';
-  if (below.length === 0 || profile.width === 1) return undefined;
-  if (!isOrdered) return hasBlankCorner && hasLabels && areDistinct(cells) ? 'likely' : undefined;
-  if (values.length < 2) {
-    const hasIndex = hasBlankCorner && (isApart || hasLabels || isMonotone(stepsOf(column(0).map(roughValue))));
-    return hasIndex || (areDates && isApart) ? 'likely' : undefined;
-  }
-  // pandas calls unnamed columns 0, 1, 2, …
-  const areDefault = counts && values[0] === 0 && values.length > 2;
-  const isUnlike = isApart || (areDefault && below.every((row) => row.some(hasFraction)));
-  if ((areDates || areDefault) && isUnlike) return 'sure';
-  if ((areDates || counts) && hasBlankCorner) return 'sure';
-  if (hasLabels && (areDates || hasBlankCorner || (isApart && values.length > 2 && below.length > 3))) return 'likely';
-  return hasBlankCorner || (counts && (hasLabels || (isApart && values.length > 2))) ? 'possible' : undefined;
+function pointsOf({
+  keys,
+  names,
+  words,
+  corner,
+  hasLabels,
+  order,
+  isSequence,
+  isApart,
+}: NonNullable<ReturnType<typeof signsOf>>): number {
+  const [isMarked, areLabels] = [corner > 0, order > 0 || names.every(isWhole)];
+  const points: [boolean, number][] = [
+    [isApart, order > 1 || words.length > 0 ? 2 : 1],
+    // A word with a digit in it may be a mistyped number.
+    [words.length > 0, words.some((word) => /\d/.test(word)) ? 1 : 3],
+    [isSequence && (isMarked || hasLabels), 1],
+    [isApart && !isSequence && !isMarked && hasLabels, 1],
+    [isMarked && areLabels, 1],
+    [isMarked && !hasLabels && areDistinct(keys) && (keys.every(isWhole) || pointsOfOrder(keys) > 0), 1],
+    [isMarked && areLabels && names.length > 1 && keys.every((key) => names.includes(key)), 2],
+  ];
+  return points.reduce((total, [holds, worth]) => total + (holds ? worth : 0), order + corner);
+}
+
+/** The line's cells, with a blank corner where R has left that out. */
+export function withCorner(cells: string[], rows: Row[]): string[] {
+  const width = widthOf(rows);
+  return cells.length === width - 1 && rows.length > 1 && rows.every(({ values }) => values.length >= width)
+    ? ['', ...cells]
+    : cells;
+}
+
+/** NaN if both readings fit equally well. */
+export function oddsOfHeader(line: string[], rows: Row[], profile: Profile, { need, diagonal }: Request): number {
+  const cells = withCorner(line, rows);
+  const signs = rows.length > 0 && signsOf(cells, rows.slice(0, SAMPLE), profile);
+  if (!signs) return 0;
+  const { names, words, corner, hasLabels, isSequence, isFromZero, isDefault, isApart } = signs;
+  if (!hasLabels && isHollow(line, rows))
+    return isFromZero ? ODDS.sure : isApart && names.every(isWhole) ? ODDS.likely : isSequence ? Number.NaN : 0;
+  const odds = pointsOf(signs);
+  if (need || corner || (words.length > 0 && 2 * names.length < cells.length)) return odds;
+  // Without such marks, a symmetric matrix has a header just if it has a row too many. Any other has one only from pandas.
+  if (diagonal === undefined || words.length > 0) return isDefault ? odds : Math.min(odds - 1, ODDS.possible);
+  const excess = rows.length + 1 - (usedCells(cells) - Number(hasLabels));
+  const isExtra = excess === 1 || excess === 2 || rows.every(({ used }, i) => used <= i + 1);
+  return isExtra ? odds + (isSequence ? ODDS.sure : 1) : 0;
 }

@@ -7,7 +7,7 @@ import type { Cells, TableRecord } from './records.js';
 
 /** Titles, comments and the header must end within this many lines. */
 const HEAD = 200;
-export const COMMENT = /^(#|%|\/\/)/;
+const COMMENT = /^(#|%|\/\/)/;
 
 export const usedCells = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
 export const filledCells = ({ cells }: TableRecord): number => cells.filter((cell) => cell !== '').length;
@@ -35,8 +35,12 @@ function readFirst(records: Iterator<TableRecord>): TableRecord[] {
 function commentTest(
   head: TableRecord[],
   separator: string,
-  { name, need, remarks }: Request,
+  { name, need, pairs, remarks }: Request,
 ): (record: TableRecord) => boolean {
+  // In a list any name may start so, and what counts is a value in its place.
+  if (pairs)
+    return ({ cells }) =>
+      COMMENT.test(cells[0]) && (usedCells(cells) < 3 || isText(cells[2]) || /^\W+(\s+[\d.]+)?$/.test(cells[0]));
   const others = head.filter((record) => !startsLikeComment(record));
   const rows = others.filter(({ cells }) => cells.some(isNumber) && !cells.slice(1).some(isText));
   const labels = new Set(rows.map(({ cells }) => cells[0]).filter(isText));

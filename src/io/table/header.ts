@@ -4,6 +4,7 @@
 import { describe } from '../../input/errors.js';
 import type { Request } from '../source.js';
 import { areDistinct, filledCells, type Head, usedCells } from './head.js';
+import type { Names } from './names.js';
 import { isEnumeration, isNumber, isText } from './numbers.js';
 import { hasMarks, isWhole, isWord, MAX_LEVELS, type Profile } from './profile.js';
 import type { TableRecord } from './records.js';
@@ -21,21 +22,24 @@ export function filledForward(cells: string[]): string[] {
 const isWide = (record: TableRecord, profile: Profile): boolean =>
   profile.isHeading(record) && usedCells(record.cells) >= profile.width - 1;
 
-/** A title may hold a number. It is then known by the header that follows: one of names, or with a blank corner. */
-function isTitleAbove(record: TableRecord, following: TableRecord[], profile: Profile): boolean {
+/** A title may hold a number. It is then known by its words and its width, or by the header that follows. */
+function isTitleAbove(record: TableRecord, isTop: boolean, following: TableRecord[], profile: Profile): boolean {
   const [{ width }, [next], startsWithText] = [profile, following, isText(record.cells[0])];
   const isShort = filledCells(record) <= Math.min(width - 1, 1) + Number(startsWithText);
   const hasNames = (own: TableRecord): boolean =>
     isWide(own, profile) && (!own.cells.some(isNumber) || isEnumeration(own.cells));
-  if ((isShort || profile.wordsIn(record).length > 0) && following.some(hasNames)) return true;
+  const [hasWords, { length }] = [profile.wordsIn(record).length > 0, record.cells];
+  if ((isShort || hasWords || length > profile.sample[0].length) && following.some(hasNames)) return true;
+  if (isTop && hasWords && startsWithText && usedCells(record.cells) !== profile.places.length) return true;
   const hasBlankCorner = next?.cells[0] === '' && filledCells(next) >= Math.max(2, width - 1);
-  return isShort && startsWithText && hasBlankCorner && next.line > record.line + 1;
+  return startsWithText && hasBlankCorner && (hasWords || (isShort && next.line > record.line + 1));
 }
 
 /** A row without numbers is known by its date, by its missing values, or in a square table by its name in the header. */
 function isEmptyRow(record: TableRecord, above: TableRecord[], profile: Profile): boolean {
   const [{ cells }, { width }] = [record, profile];
-  const namesIt = (own: TableRecord): boolean => own.cells.includes(cells[0], Number(own.cells.length >= width));
+  const namesIt = (own: TableRecord): boolean =>
+    own.cells.includes(cells[0], Number(own.cells.length >= width && cells.length > 1));
   if (profile.isDated(record)) return cells.length >= width;
   if (isText(cells[0]) && above.some(namesIt)) return true;
   if (profile.wordsIn(record).length + profile.numbersIn(record) > 0) return false;
@@ -53,7 +57,7 @@ function findFirstRow(head: TableRecord[], profile: Profile, { need }: Request):
     !profile.isHeading(record);
   const lastRow = head.findLastIndex(isRow);
   const following = (k: number): TableRecord[] => head.slice(k + 1, Math.min(k + 4, lastRow));
-  let start = head.findIndex((record, k) => isRow(record) && !isTitleAbove(record, following(k), profile));
+  let start = head.findIndex((record, k) => isRow(record) && !isTitleAbove(record, k === 0, following(k), profile));
   while (start > 0 && isEmptyRow(head[start - 1], head.slice(0, start - 1), profile)) start--;
   return Math.max(0, start);
 }
@@ -77,7 +81,7 @@ function continuesHeader(header: string[], { cells }: TableRecord, columns: numb
   return !isDistinct && areDistinct(joined) && names.every(isWhole) && below.slice(-MAX_LEVELS).every(isFractional);
 }
 
-export interface Header {
+interface Header {
   /** Where the first row is in the head. That may still be a header of numbers. */
   start: number;
   /** The header's lines, from the top. */
@@ -115,7 +119,7 @@ function doubtHeader(lowest: TableRecord, { records, where }: Head, profile: Pro
     remarks.warnings.push(`${where(line, j)}: ${describe(cells[j])} was read as a header, and not as a value`);
 }
 
-export function findHeader(head: Head, profile: Profile, request: Request): Header {
+function findHeader(head: Head, profile: Profile, request: Request): Header {
   const { records } = head;
   const first = findFirstRow(records, profile, request);
   const lines = findLines(records, first, profile, request);
@@ -135,18 +139,24 @@ export function findHeader(head: Head, profile: Profile, request: Request): Head
 }
 
 /** Of several header lines, the one that tells the columns apart, or else as many as do so together, and at least `least`. */
-export function namesIn(lines: TableRecord[], profile: Profile, { name, remarks }: Request, least = 1): string[] {
+function namesIn(lines: TableRecord[], profile: Profile, { name, remarks }: Request, least: number): string[] {
   const tellsApart = (cells: string[]): boolean => {
     const own = profile.numeric.filter((j) => j > 0 || cells[0] !== '').map((j) => cells[j] ?? '');
     return !own.includes('') && areDistinct(own) && own.some(isText);
   };
   const lowest = lines[lines.length - 1];
   const isNumbered = lines.length > 1 && profile.wordsIn(lowest).length === 0;
-  const telling = least > 1 || isNumbered ? [] : lines.filter(({ cells }) => tellsApart(cells));
+  const fitting = lines.filter(
+    ({ cells }) => usedCells(cells) <= Math.max(profile.places.length, usedCells(lowest.cells)),
+  );
+  const telling = least > 1 || isNumbered ? [] : fitting.filter(({ cells }) => tellsApart(cells));
   const full = telling.filter((record) => filledCells(record) >= profile.width && !record.cells.some(isNumber));
   const [chosen, other] = (full.length > 0 ? full : telling).toReversed();
   const warn = ({ line }: TableRecord, what: string): number => remarks.warnings.push(`${name}, line ${line}: ${what}`);
-  if (other) warn(chosen, `this was read as the header, and line ${other.line} as a title`);
+  // A line that is a cell short may be R's header.
+  const rival = other ?? lines.find(({ cells }) => cells.length < profile.width && tellsApart(['', ...cells]));
+  if (chosen && rival && rival !== chosen)
+    warn(chosen, `this was read as the header, and line ${rival.line} as a title`);
   if (chosen) return chosen.cells;
   if (isNumbered && (lowest.cells[least - 1] || tellsApart(lines[0].cells)))
     warn(lowest, 'these numbers were read as a second header row');
@@ -156,4 +166,23 @@ export function namesIn(lines: TableRecord[], profile: Profile, { name, remarks 
     names = names.map((own, j) => joinLevels([upper[j] ?? upper.at(-1), own]));
   }
   return names;
+}
+
+/** The line after which the rows begin, and the names above it. */
+export function findHeading(head: Head, profile: Profile, request: Request): { above: number; heading?: Names } {
+  const { start, lines } = findHeader(head, profile, request);
+  const above = head.records[start - 1]?.line ?? 0;
+  if (lines.length === 0) return { above };
+  const levels = lines.length > 1 ? profile.labelColumns(lines[0].cells) : 1;
+  // A blank corner marks the first columns as labels. Those of a MultiIndex have their own names in the lowest line.
+  const isIndex = levels > 1 && !lines[0].cells[levels - 1];
+  const names = namesIn(lines, profile, request, isIndex ? Math.min(levels, lines.length) : 1);
+  const cells = names.map((own, j) => (isIndex && j < levels ? '' : own));
+  if (cells[0] && lines.some((own) => !own.cells[0]) && profile.holdsOnly(0, isWhole) && !request.labels) {
+    request.remarks.warnings.push(
+      `${request.name}: the column ${cells[0]} was read as labels, but may be data; the labels option (--labels) settles it`,
+    );
+    cells[0] = '';
+  }
+  return { above, heading: { line: above, cells } };
 }

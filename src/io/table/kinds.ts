@@ -1,11 +1,12 @@
-// The one step that decides what each column of a table of observations is, from its cells, its name and the command's need.
+// The one step that decides what each column of a table is, from its cells, its name and the command's need.
 
 import type { Request } from '../source.js';
+import { type Column, cellsOf, type Table } from './columns.js';
 import { isDate } from './dates.js';
+import { areDistinct } from './head.js';
 import { isEnumeration, isNumber } from './numbers.js';
-import type { Column, Table } from './observations.js';
-import { isWhole } from './profile.js';
-import { isMonotone, stepsOf } from './steps.js';
+import { isWhole, isWord } from './profile.js';
+import { counts, isMonotone, stepsOf } from './steps.js';
 
 export type Kind = 'number' | 'date' | 'identifier' | 'category' | 'text';
 
@@ -31,14 +32,6 @@ const TUNING = {
   /** The cells that are looked at for dates. */
   sample: 50,
 };
-
-/** The cell as a label or a category: its text, or else its number. A missing one is empty. */
-export function cellAt({ rows }: Table, { texts, place }: Column, i: number): string {
-  const text = texts[i] ?? rows[i][place];
-  return Number.isNaN(text ?? Number.NaN) ? '' : String(text);
-}
-
-export const cellsOf = (table: Table, column: Column): string[] => table.rows.map((_, i) => cellAt(table, column, i));
 
 function kindOfText(cells: string[]): Kind {
   const filled = cells.filter(Boolean);
@@ -72,42 +65,62 @@ function kindOfNumbers(table: Table, column: Column, { need }: Request): Pick<Ty
       ? { kind: 'date', isDoubtful: true }
       : { kind: 'number' };
   if (isTime && (areWhole || isMonotone(steps))) return { kind: areDates ? 'date' : 'identifier' };
-  if (!isFirst || !areWhole || values.length < TUNING.telling || !isMonotone(steps))
-    return { kind: 'number', isDoubtful: isKey };
-  const counts = steps.every((step) => Math.abs(step) === 1);
-  if (areDates && (counts || values[0] > 9999)) return { kind: 'date', isDoubtful: true };
-  const isLabel = counts && need !== 'regression' && (name !== undefined || need === 'series');
-  return { kind: isLabel ? 'identifier' : 'number', isDoubtful: counts };
+  if (!isFirst || !areWhole || values.length < 2 || !isMonotone(steps)) return { kind: 'number', isDoubtful: isKey };
+  const isRun = steps.every((step) => Math.abs(step) === 1);
+  if (values.length < TUNING.telling) return { kind: 'number', isDoubtful: isKey || (areDates && isRun) };
+  if (areDates && (isRun || values[0] > 9999)) return { kind: 'date', isDoubtful: true };
+  const isLabel = isRun && need !== 'regression' && (name !== undefined || need === 'series');
+  return { kind: isLabel ? 'identifier' : 'number', isDoubtful: isRun };
 }
 
 /** pandas and R leave the columns of an index unnamed, and a square table's first column repeats its header. */
-function countIndexColumns({ columns }: Table, { labels }: Request): number {
+function countIndexColumns({ columns, rows }: Table, { labels, need, diagonal }: Request): number {
   if (labels === 'columns' || labels === 'none') return 0;
   const [{ texts }, named] = [columns[0], columns.findIndex(({ name }) => !INDEX_NAME.test(name ?? 'x'))];
   const repeatsHeader = texts.length > 1 && texts.every((text, i) => text === columns[i + 1]?.name);
   // A name in the corner, before a header of numbers, stands above labels if they are whole numbers in order.
+  const [areWhole, values] = [texts.length > 0 && texts.every(isWhole) && areDistinct(texts), texts.map(Number)];
   const areKeys =
     columns.length > 2 &&
     columns.every(({ name = '' }, j) => isNumber(name) === j > 0) &&
-    texts.every(isWhole) &&
-    isMonotone(stepsOf(texts.map(Number)));
+    areWhole &&
+    (!need || isMonotone(stepsOf(values)));
+  // So does a column too many for a symmetric matrix, which without a header must count the rows.
+  const filled = columns.filter(({ numbers }) => numbers > 0).length;
+  const isExtra =
+    diagonal !== undefined &&
+    (counts(values) ? columns.length : areWhole && columns[0].name !== undefined ? filled : 0) === rows.length + 1;
   const isIndex =
-    labels !== undefined || named < 0 || repeatsHeader || areKeys || (texts[0] === '(1)' && isEnumeration(texts));
+    labels !== undefined ||
+    named < 0 ||
+    repeatsHeader ||
+    areKeys ||
+    isExtra ||
+    (texts[0] === '(1)' && isEnumeration(texts));
   return Math.min(Math.max(named, Number(isIndex)), columns.length - 1);
 }
 
-/** The labels option settles the first column, and leaves all other numbers as they are. */
+/** A number with a unit or a mark beside it is a mistake to report, and not text to pass over. */
+const isRemark = (cell: string): boolean => isWord(cell) && !/^[^\p{L}\d]{0,3}[\d.,]+\D{0,3}$/u.test(cell);
+
+/** A matrix has a use for all its columns, so beyond its first only one of remarks alone is text. */
+function isTextual({ place, words, numbers, texts }: Column, { need, labels }: Request): boolean {
+  if (need || place < 0) return words > numbers || place < 0;
+  if (place === 0) return words > numbers && labels !== 'none' && labels !== 'columns';
+  return numbers === 0 && words > 1 && texts.every(isRemark);
+}
+
+/** The labels option settles the first column, and leaves all other numbers as they are. So they are in a matrix. */
 export function withKinds(table: Table, request: Request): TypedColumn[] {
-  const { labels } = request;
+  const { labels, need } = request;
   const indexes = countIndexColumns(table, request);
   return table.columns.map((column, j) => {
-    const isTextual = column.words > column.numbers || column.place < 0;
     const isIndex = j < indexes;
-    if (isTextual || isIndex) {
+    if (isIndex || isTextual(column, request)) {
       const kind = kindOfText(cellsOf(table, column));
       return { ...column, isNumeric: false, kind: isIndex && kind !== 'date' ? 'identifier' : kind };
     }
-    const isData = labels !== undefined || table.columns.length === 1 || column.numbers === 0;
+    const isData = !need || labels !== undefined || table.columns.length === 1 || column.numbers === 0;
     return { ...column, isNumeric: true, ...(isData ? { kind: 'number' } : kindOfNumbers(table, column, request)) };
   });
 }

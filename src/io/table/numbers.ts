@@ -60,6 +60,10 @@ export const isEnumeration = (cells: string[]): boolean => {
   return numbers.length > 1 && numbers.every((cell, k) => cell === `(${k + 1})`);
 };
 
+/** Whether most of the cells that are not missing are no numbers. */
+export const areText = (cells: string[]): boolean =>
+  isEnumeration(cells) || cells.filter(isText).length > cells.filter(isNumber).length;
+
 /** Names a cell by its line, counting from 1, and its place in that line's record. */
 export type Where = (line: number, j: number) => string;
 
@@ -75,15 +79,13 @@ type Values = Float64Array | number[];
 export class NumberReader {
   private undecided: Undecided[] = [];
   private evidence = 'as the decimal option says';
-  /** The first cell of the file that is not a number. Cells are not read in that order, so `finish` reports it. */
-  private fault: { line: number; j: number; problem: string } | undefined;
 
   /** `separator` is the table's delimiter, which is the last clue to the mark. With `onText`, a cell that is no number is no fault. */
   constructor(
     public mark: Mark | undefined,
     private readonly separator: string,
     private readonly where: Where,
-    private readonly onText?: (cell: string, line: number, j: number, problem: () => string) => void,
+    private readonly onText?: (cell: string, line: number, j: number) => void,
   ) {}
 
   /** Reads the cell at place j of a line into `values[k]`, now or once the mark is known. A missing value is NaN. */
@@ -102,8 +104,7 @@ export class NumberReader {
     const store = (value: number): void => {
       values[k] = value;
     };
-    const isMoot = this.fault && (this.fault.line - line || this.fault.j - j) < 0;
-    store(isMoot || isMissing(cell) ? Number.NaN : this.readSlowly(cell, line, j, store));
+    store(isMissing(cell) ? Number.NaN : this.readSlowly(cell, line, j, store));
   }
 
   private readSlowly(cell: string, line: number, j: number, store: Undecided['store']): number {
@@ -116,16 +117,14 @@ export class NumberReader {
     if (!this.mark && dot !== comma) this.undecided.push({ cell: text, where: this.where(line, j), store });
     const value = this.mark === ',' ? comma : dot;
     if (value !== undefined) return value;
-    const problem = (): string =>
-      `${describe(cell)} ${isNumeric ? `does not have "${this.mark}" as its decimal mark, ${this.evidence}` : 'is not a number'}`;
-    if (this.onText) this.onText(cell, line, j, problem);
-    else this.fault = { line, j, problem: problem() };
+    if (this.onText) this.onText(cell, line, j);
+    else fail(this.where(line, j), this.problemOf(cell));
     return Number.NaN;
   }
 
-  /** Refuses the first cell so far that is not a number. */
-  check(): void {
-    if (this.fault) fail(this.where(this.fault.line, this.fault.j), this.fault.problem);
+  /** Why a cell was not read as a number. */
+  problemOf(cell: string): string {
+    return `${describe(cell)} ${isNumber(cell) ? `does not have "${this.mark}" as its decimal mark, ${this.evidence}` : 'is not a number'}`;
   }
 
   private decide(mark: Mark, evidence: string): void {
@@ -137,7 +136,6 @@ export class NumberReader {
 
   /** Settles the cells that no other cell has decided. */
   finish(): void {
-    this.check();
     const [first] = this.undecided;
     if (!first) return;
     const usual = this.separator === ';' ? ',' : '.';

@@ -3,10 +3,11 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { parsePlain } from '../decimal.js';
 import { fail, type Request } from '../source.js';
+import { isDate } from './dates.js';
 import { isMissing, isNumber, isText, type Mark } from './numbers.js';
 
 export interface TableRecord {
-  /** Counts from 1. */
+  /** Counts from 1. Of a record with line breaks in quotes, it is the last. */
   line: number;
   cells: string[];
   /** Set for a line with nothing on it, not even an empty cell in quotes. */
@@ -161,27 +162,34 @@ function detectSeparator(sample: string[], labels: number): string {
       // Between spaces, the "1," of "town 1, town 2" speaks for commas, although it could be a number.
       const isCut = (cell: string): boolean => separator === ' ' && cell.endsWith(',');
       const numbers = rest.filter((cell) => isNumber(cell) && !isCut(cell)).length;
+      // The "1 268" of "1 268,51 256,99" is less likely a number than the cells between the spaces.
+      const isMiscut =
+        (/\d[\t;|,]/.test(cells[0] ?? '') && isText(cells[0])) ||
+        (separator === ',' && rest.some((cell) => /^\S*\d \d/.test(cell)));
       // Squared, so that one clean line outweighs several that merely contain a number.
       if (numbers > 0)
         score +=
-          (numbers / (numbers + rest.filter((cell) => isText(cell) || isCut(cell)).length)) ** 2 *
-          (isText(cells[0]) && /\d[\t;|,]/.test(cells[0]) ? 0.5 : 1);
+          (numbers / (numbers + rest.filter((cell) => isText(cell) || isCut(cell)).length)) ** 2 * (isMiscut ? 0.5 : 1);
     }
     if (score > 1.001 * best.score) best = { separator, score };
   }
   return best.separator;
 }
 
-/** The separator that cuts most lines into the same number of cells, with a number among them. It suits tables that also hold text. */
-function evenSeparator(lines: string[]): string | undefined {
+/** The separator that cuts most lines into the same number of cells, at `least` so many, with a number among them. It suits tables that also hold text. */
+function evenSeparator(lines: string[], least: number): string | undefined {
   const rows = lines.filter((line) => /\d/.test(line) && line.length <= SAMPLE.characters);
-  const holdsSeveral = (cell: string): boolean => /^[-+\d.,]+ +[-+\d., ]+$/.test(cell) && !isNumber(cell);
+  const holdsSeveral = (cell: string, separator: string): boolean =>
+    /^[^\p{L}]*\d\)? [^\p{L}]*\d/u.test(cell) && (separator === ',' || !isNumber(cell)) && !isDate(cell);
   return SEPARATORS.slice(0, -1).find((separator) => {
     const cut = rows
       .map((line) => split(line, separator) ?? [])
-      .filter((cells) => cells.length > 1 && cells.some(isNumber));
+      .filter((cells) => cells.length >= least && cells.some(isNumber));
     const usual = cut[cut.length >> 1]?.length;
-    return 2 * cut.filter((cells) => cells.length === usual && !cells.some(holdsSeveral)).length > rows.length;
+    return (
+      2 * cut.filter((cells) => cells.length === usual && !cells.some((cell) => holdsSeveral(cell, separator))).length >
+      rows.length
+    );
   });
 }
 
@@ -202,7 +210,8 @@ function isOneColumn(lines: string[], { name, decimal, need, diagonal, pairs, re
   if (!areThousands && !areFractions) return false;
   if (parted.length < values.length || parted.some((value) => /,0\d/.test(value))) return true;
   if (need !== 'series' && (header === undefined || values.length < 3)) return false;
-  if (header === undefined || need === undefined)
+  // A header of one name may be a title above two columns of whole numbers.
+  if (header === undefined || !need || parted.every((value) => /^\d+,\d+$/.test(value)))
     remarks.warnings.push(
       `${name}: ${parted[0]} was read as one number, and not as two; the decimal option (--decimal) settles it`,
     );
@@ -226,7 +235,8 @@ export function readRecords(lines: Iterator<string>, request: Request): Cells {
     declared ??
     (hasColons || isOneColumn(sample, request)
       ? '\t'
-      : ((request.need && evenSeparator(sample)) ?? detectSeparator(sample, pairs ? 2 : 1)));
+      : ((request.need || pairs ? evenSeparator(sample, pairs ? 3 : 2) : undefined) ??
+        detectSeparator(sample, pairs ? 2 : 1)));
   let count = 0;
   const next = (): string | undefined => head[count++] ?? lines.next().value;
 
@@ -241,7 +251,7 @@ export function readRecords(lines: Iterator<string>, request: Request): Cells {
         if (more === undefined) fail(`${name}, line ${line}`, 'a quote is never closed');
         text += `\n${more}`;
       }
-      yield new LazyRecord(line, text.replace('\x1a', ''), separator);
+      yield new LazyRecord(count, text.replace('\x1a', ''), separator);
     }
   }
   return { name, separator, records: records() };

@@ -9,7 +9,7 @@ import type { TableRecord } from './records.js';
 
 export interface Row {
   line: number;
-  /** The first cell may be a label, so it is not parsed yet and `values[0]` is unset. */
+  /** The first cell, which may be a label. */
   first: string;
   values: Float64Array;
   /** The number of cells up to the last that is not empty. */
@@ -22,31 +22,38 @@ export const ROW_OVERHEAD = 24;
 /** Undoes the apostrophe that keeps a label from being taken for a formula. */
 export const unguard = (label: string): string => label.replace(/^'(?='*[=+\-@])/, '');
 
+export const widthOf = (rows: Row[]): number => rows.reduce((most, { used }) => Math.max(most, used), 1);
+
+/** The first row may be a header, and the first column labels. Until `finish` they are not parsed, lest they decide the decimal mark. */
 export class Body {
   readonly rows: Row[] = [];
+  firstCells: string[] = [];
+  private firstRow: Row | undefined;
+  /** The first line among the rows that has only empty cells. */
+  private emptyLine: number | undefined;
   private size = 0;
 
-  /** `arrange` picks and orders a record's cells, if that is needed. */
   constructor(
     private readonly numbers: NumberReader,
     private readonly profile: Profile,
     private readonly request: Request,
-    private readonly arrange?: (cells: string[]) => string[],
   ) {}
 
   /** Lines without numbers wait, as they may be notes. `names` are the header's cells. */
-  read(records: Iterable<TableRecord>, names: string[] | undefined): Row[] {
+  read(records: Iterable<TableRecord>, names: string[] | undefined): this {
     const { rows, profile } = this;
     const { name, need, remarks } = this.request;
     const [{ width }, waiting] = [profile, [] as TableRecord[]];
-    const repeatsHeader = ({ cells }: TableRecord): boolean => String(cells) === String(names);
+    const repeatsHeader = ({ cells }: TableRecord): boolean => String(cells) === String(names ?? this.firstCells);
     const isApart = ({ line }: TableRecord): boolean =>
       line - (rows.at(-1)?.line ?? line) > Math.min(2, rows[1] ? rows[1].line - rows[0].line : 1);
     const isProse = (record: TableRecord): boolean => profile.wordsIn(record).some((word) => /\p{L}[\s:]/u.test(word));
     for (const record of records) {
-      const plain = waiting.length === 0 && !this.arrange ? record.plain?.(this.numbers.mark) : undefined;
-      if (plain && !isApart(record)) this.newRow(record.line, plain.first, plain.rest.length + 1).set(plain.rest, 1);
-      else if ((width > 1 || !need) && usedCells(record.cells) === 0) continue;
+      const plain = waiting.length === 0 && rows.length > 0 ? record.plain?.(this.numbers.mark) : undefined;
+      if (plain && !isApart(record))
+        this.newRow(record.line, plain.first, plain.rest.length + 1).values.set(plain.rest, 1);
+      else if ((width > 1 || !need) && usedCells(record.cells) === 0)
+        this.emptyLine ??= rows.length > 1 ? record.line : undefined;
       else if (
         (width > 1 && profile.numbersIn(record) === 0) ||
         (isApart(record) && (repeatsHeader(record) || isProse(record)))
@@ -58,41 +65,63 @@ export class Body {
           remarks.warnings.push(
             `${name}, line ${heading.line}: a second table starts here, and only the first was read`,
           );
-          return rows;
+          return this;
         }
         for (const own of [...waiting.splice(0), record]) this.add(own);
       }
     }
-    // A matrix has a row for every label, so there a line that is only a label is left for its reader to judge.
-    const isNote = (record: TableRecord): boolean =>
-      !isDate(record.cells[0]) &&
-      !hasMarks(record.cells) &&
-      (need !== undefined || (usedCells(record.cells) > 1 && profile.wordsIn(record).length > 0)) &&
-      (isApart(record) ||
-        record.cells.length < width ||
-        (usedCells(record.cells) === 1 &&
-          (profile.wordsIn(record).length > 0 || /[:.=]|^notes?$/i.test(record.cells[0]))));
     for (const record of waiting) {
-      if (isNote(record)) break;
+      if (this.isNote(record, names ?? this.firstCells, isApart(record))) break;
       this.add(record);
     }
+    return this;
+  }
+
+  finish(): Row[] {
+    const { rows, numbers, firstCells } = this;
+    if (rows[0] === this.firstRow) this.parse(firstCells, rows[0]);
+    for (const { first, line, values } of rows) numbers.read(first, line, 0, values);
+    numbers.finish();
+    const [{ name, need, remarks }, { emptyLine = Infinity }] = [this.request, this];
+    if (
+      (need === 'series' || need === 'history') &&
+      this.profile.numeric.includes(0) &&
+      emptyLine < rows[rows.length - 1].line
+    )
+      remarks.warnings.push(`${name}, line ${emptyLine}: this empty row was skipped; write NA in it if it is a gap`);
     return rows;
   }
 
-  private add(record: TableRecord): void {
-    const cells = this.arrange?.(record.cells) ?? record.cells;
-    const values = this.newRow(record.line, cells[0], cells.length, usedCells(cells));
-    for (let j = 1; j < cells.length; j++) this.numbers.read(cells[j], record.line, j, values);
+  /** A last line without numbers is a row all the same if it is dated or has missing values, or if a square table lacks it. */
+  private isNote(record: TableRecord, names: string[], isApart: boolean): boolean {
+    const [{ cells }, { rows, profile }] = [record, this];
+    if (isDate(cells[0]) || hasMarks(cells) || names.includes(cells[0], 1)) return false;
+    if (isApart || cells.length < profile.width) return true;
+    const isComplete =
+      names.includes(rows.at(-1)?.first ?? '', 1) || (!this.request.need && rows.length === widthOf(rows) - 1);
+    return (
+      usedCells(cells) === 1 && (isComplete || profile.wordsIn(record).length > 0 || /[:.=]|^notes?$/i.test(cells[0]))
+    );
   }
 
-  private newRow(line: number, first: string, length: number, used = length): Float64Array {
+  private add({ line, cells }: TableRecord): void {
+    const row = this.newRow(line, cells[0], cells.length, usedCells(cells));
+    if (this.firstRow) this.parse(cells, row);
+    else [this.firstRow, this.firstCells] = [row, cells];
+  }
+
+  private parse(cells: string[], { line, values }: Row): void {
+    for (let j = 1; j < cells.length; j++) this.numbers.read(cells[j], line, j, values);
+  }
+
+  private newRow(line: number, first: string, length: number, used = length): Row {
     this.size += length + ROW_OVERHEAD;
     if (this.size > MAX_ENTRIES)
       fail(`${this.request.name}, line ${line}`, `the table is over the limit of ${MAX_ENTRIES} entries`);
-    const values = new Float64Array(length);
     // A copy, since a slice of a string keeps the whole of it alive.
-    this.rows.push({ line, first: [...first].join(''), values, used });
-    return values;
+    const row = { line, first: [...first].join(''), values: new Float64Array(length), used };
+    this.rows.push(row);
+    return row;
   }
 }
 

@@ -1,6 +1,6 @@
 // Symmetric matrices of which only one triangle was written.
 import { Matrix } from '../../input/matrix.js';
-import { type LabelledMatrix, labelled, type Request, type Source } from '../source.js';
+import { fillMatrix, type LabelledMatrix, labelled, type Request, type Source } from '../source.js';
 
 type Side = 'lower' | 'upper';
 
@@ -25,16 +25,20 @@ function mirror({ matrix, locate }: Source, side: Side): Source {
   return { matrix, locate: (i, j) => (isCopy(i, j) ? locate(j, i) : locate(i, j)) };
 }
 
-/** All the names, if the labels show that the first row or the first column of the triangle was left out. */
-function namesOfStrictTriangle({ rowLabels, colLabels }: LabelledMatrix, side: Side): string[] | undefined {
+/** All the names, if the labels or the shape show that a row or a column of the triangle was left out. */
+function namesOfStrictTriangle({ rows, cols, rowLabels, colLabels }: LabelledMatrix, side: Side): string[] | undefined {
   const [full, shifted] = side === 'lower' ? [colLabels, rowLabels] : [rowLabels, colLabels];
-  const fits =
-    full &&
-    shifted &&
-    full.length >= shifted.length &&
-    full.slice(1).every((label, k) => label === shifted[k]) &&
-    full[0] !== shifted[0];
-  return fits ? [full[0], ...shifted] : undefined;
+  if (!shifted) return side === 'lower' && rows < cols ? full : undefined;
+  const fits = full && full.length >= shifted.length && full.slice(1).every((label, k) => label === shifted[k]);
+  return fits && full[0] !== shifted[0] ? [full[0], ...shifted] : undefined;
+}
+
+/** A lower triangle whose first row is empty may have left out its last column, which is empty too. */
+function withLastColumn(source: Source): Source {
+  const { rows: n, cols, data, rowLabels, colLabels } = source.matrix;
+  if (n !== cols + 1 || !data.subarray(0, cols).every(Number.isNaN)) return source;
+  const matrix = fillMatrix(n, n, false, (k) => (k % n < cols ? data[k - Math.floor(k / n)] : Number.NaN));
+  return { ...source, matrix: labelled(matrix, rowLabels, colLabels && (rowLabels ?? [...colLabels, ''])) };
 }
 
 /** The names where the header only numbers the columns of a lower triangle, and so has the first variable's alone. */
@@ -121,11 +125,13 @@ function doubtShortRow({ matrix, locate }: Source, side: Side, { remarks }: Requ
 }
 
 /** Mirrors a triangle whose other half is empty. */
-export function completeTriangle(source: Source, request: Request): Source {
+export function completeTriangle(given: Source, request: Request): Source {
+  const side =
+    Math.abs(given.matrix.rows - given.matrix.cols) <= 1 ? filledSide(given.matrix, Number.isNaN) : undefined;
+  if (!side || request.isRectangular) return given;
+  const source = withLastColumn(given);
   const { matrix } = source;
   const { rows, cols, rowLabels, colLabels } = matrix;
-  const side = Math.abs(rows - cols) <= 1 ? filledSide(matrix, Number.isNaN) : undefined;
-  if (!side || request.isRectangular) return source;
   const names = namesOfStrictTriangle(matrix, side);
   const isStrict = names !== undefined || lacksDiagonal(matrix, request);
   const isShuffled = rowLabels?.some((label, i) => label !== colLabels?.[i] && colLabels?.includes(label));
