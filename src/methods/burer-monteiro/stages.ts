@@ -25,13 +25,6 @@ const TUNING = {
   wide: 1e-2,
   /** Up to this rank, the factors come first at any order. */
   alwaysLow: 32,
-  /** The relative accuracy of the first solve is no tighter than this. */
-  firstAccuracy: 1e-7,
-  /**
-   * At a tie, the bound errs by as much as the multiplier, which errs by about the square root of the solve's accuracy.
-   * So a relative gap below `gap` gets one more solve, at least this accurate.
-   */
-  polish: { gap: 1e-3, accuracy: 1e-10 },
 } as const;
 
 /** In the caller's scope. There is none if the factors cannot meet the rows. */
@@ -62,7 +55,6 @@ export function fitFactors(solve: ProxSolve): void {
   const { model } = dual;
   const fit = matrixFitOf(solve, model, { z: dual.z }, dual.lambda);
   if (!fit) return;
-  const { solver } = fit;
   const y = solve.y.clone();
 
   /** Offers the point at F, and if it is the best so far, goes on to the dual from its multiplier. */
@@ -84,13 +76,8 @@ export function fitFactors(solve: ProxSolve): void {
   };
 
   const start = (F: Mat): void => startFromDual(fit, dual, y, F);
-  const accuracy = Math.max(solver.accuracy, TUNING.firstAccuracy);
   const isDoubtful = (): boolean => verdict.relativeGap > TUNING.wide;
-  const found = searchFactors(solver, { start, offer, suggest: start, accuracy, isDoubtful });
-  if (solve.isOpen && verdict.relativeGap < TUNING.polish.gap) {
-    const F = solver.factorOf(found);
-    offer(F, solver.solve(F, Math.min(solver.accuracy, TUNING.polish.accuracy), found));
-  }
+  searchFactors(fit.solver, { start, offer, suggest: start, isDoubtful });
   solve.closeNarrowGap(y);
 }
 
