@@ -3,7 +3,7 @@
 import { describe } from '../input/errors.js';
 import { Matrix } from '../input/matrix.js';
 import { warnOfSummary } from './align.js';
-import { counted, fail, labelled, type Request, type Source } from './source.js';
+import { counted, fail, LABELS_ADVICE, labelled, type Request, type Source } from './source.js';
 import { labelsIn, numbersIn, readColumns, type Table, tableOf } from './table/columns.js';
 import { type TypedColumn, withKinds } from './table/kinds.js';
 import type { Cells } from './table/records.js';
@@ -101,7 +101,7 @@ export class Observations {
     if (isExpected && words.length > 0) warn(`these columns hold no numbers, and were left out: ${this.list(words)}`);
     for (const column of this.columns.filter((own) => own.isDoubtful && (isExpected || naming.includes(own))))
       warn(
-        `the column ${this.titleOf(column)} was read as ${taken.has(column) ? 'data, but may be labels' : 'labels, but may be data'}; the labels option (--labels) settles it`,
+        `the column ${this.titleOf(column)} was read as ${taken.has(column) ? 'data, but may be labels' : 'labels, but may be data'}; ${LABELS_ADVICE}`,
       );
     const parts = [
       `${counted(table.rows.length, 'row')} and ${counted(used.length, 'column')} were read from ${table.name}`,

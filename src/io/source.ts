@@ -84,6 +84,8 @@ export const MAX_BYTES = 2 ** 30 + 2 ** 20;
 /** Of a format that must be held as one string. */
 export const MAX_DOCUMENT_BYTES = 2 ** 28;
 
+export const LABELS_ADVICE = 'the labels option (--labels) settles it';
+
 export function fail(where: string, problem: string): never {
   throw new InputError(`${where}: ${problem}`);
 }

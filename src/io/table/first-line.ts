@@ -47,16 +47,31 @@ function isHollow(cells: string[], rows: Row[]): boolean {
   );
 }
 
-/** What the line has where the rows have numbers. Nothing, unless that could name each of those columns. */
-function signsOf(cells: string[], sample: Row[], profile: Profile) {
+interface Signs {
+  /** The first cells of the rows, and whether they are text. */
+  keys: string[];
+  hasLabels: boolean;
+  /** The line's numbers and words, where the rows have numbers. */
+  names: string[];
+  words: string[];
+  /** The points for its corner, and for the order of its numbers. */
+  corner: number;
+  order: number;
+  /** Set if they are years or a count, if that count is from 0, and if it is also above fractions, as pandas writes it. */
+  isSequence: boolean;
+  isFromZero: boolean;
+  isDefault: boolean;
+  /** Set if they are unlike the values below them. */
+  isApart: boolean;
+}
+
+/** Nothing, unless the line could name each column of numbers. */
+function signsOf(cells: string[], sample: Row[], profile: Profile): Signs | undefined {
   const keys = sample.map(({ first }) => first);
   const [corner, hasLabels] = [profile.width > 1 ? pointsOfCorner(cells[0], keys) : 0, areText(keys)];
   const places = profile.numeric.filter((j) => j > 0 || !(corner || hasLabels));
-  const [numbered, words] = [
-    places.filter((j) => isNumber(cells[j] ?? '')),
-    places.map((j) => cells[j]).filter(isWord),
-  ];
-  const names = numbered.map((j) => cells[j]);
+  const numbered = places.filter((j) => isNumber(cells[j] ?? ''));
+  const [names, words] = [numbered.map((j) => cells[j]), places.map((j) => cells[j]).filter(isWord)];
   if (names.length + words.length < places.length || !areDistinct(names)) return undefined;
   const order = pointsOfOrder(names);
   const column = (j: number): number[] =>
@@ -73,23 +88,15 @@ function signsOf(cells: string[], sample: Row[], profile: Profile) {
   return { keys, names, words, corner, hasLabels, order, isSequence, isFromZero, isDefault, isApart };
 }
 
-function pointsOf({
-  keys,
-  names,
-  words,
-  corner,
-  hasLabels,
-  order,
-  isSequence,
-  isApart,
-}: NonNullable<ReturnType<typeof signsOf>>): number {
+function pointsOf({ keys, names, words, corner, hasLabels, order, isSequence, isApart }: Signs): number {
   const [isMarked, areLabels] = [corner > 0, order > 0 || names.every(isWhole)];
   const points: [boolean, number][] = [
     [isApart, order > 1 || words.length > 0 ? 2 : 1],
     // A word with a digit in it may be a mistyped number.
     [words.length > 0, words.some((word) => /\d/.test(word)) ? 1 : 3],
-    [isSequence && (isMarked || hasLabels), 1],
-    [isApart && !isSequence && !isMarked && hasLabels, 1],
+    // Beside row labels, column labels are to be expected.
+    [isSequence ? isMarked || hasLabels : isApart && hasLabels && !isMarked, 1],
+    // A corner that marks labels is borne out if the line looks like labels, if the first column does, or if they are the same.
     [isMarked && areLabels, 1],
     [isMarked && !hasLabels && areDistinct(keys) && (keys.every(isWhole) || pointsOfOrder(keys) > 0), 1],
     [isMarked && areLabels && names.length > 1 && keys.every((key) => names.includes(key)), 2],

@@ -2,7 +2,7 @@
 // dates where most lines have them.
 
 import { describe } from '../../input/errors.js';
-import type { Request } from '../source.js';
+import { LABELS_ADVICE, type Request } from '../source.js';
 import { areDistinct, filledCells, type Head, usedCells } from './head.js';
 import type { Names } from './names.js';
 import { isEnumeration, isNumber, isText } from './numbers.js';
@@ -180,7 +180,7 @@ export function findHeading(head: Head, profile: Profile, request: Request): { a
   const cells = names.map((own, j) => (isIndex && j < levels ? '' : own));
   if (cells[0] && lines.some((own) => !own.cells[0]) && profile.holdsOnly(0, isWhole) && !request.labels) {
     request.remarks.warnings.push(
-      `${request.name}: the column ${cells[0]} was read as labels, but may be data; the labels option (--labels) settles it`,
+      `${request.name}: the column ${cells[0]} was read as labels, but may be data; ${LABELS_ADVICE}`,
     );
     cells[0] = '';
   }

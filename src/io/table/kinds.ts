@@ -73,30 +73,28 @@ function kindOfNumbers(table: Table, column: Column, { need }: Request): Pick<Ty
   return { kind: isLabel ? 'identifier' : 'number', isDoubtful: isRun };
 }
 
-/** pandas and R leave the columns of an index unnamed, and a square table's first column repeats its header. */
-function countIndexColumns({ columns, rows }: Table, { labels, need, diagonal }: Request): number {
-  if (labels === 'columns' || labels === 'none') return 0;
-  const [{ texts }, named] = [columns[0], columns.findIndex(({ name }) => !INDEX_NAME.test(name ?? 'x'))];
+/** Whether the shape of the table shows its first column to be labels, though they may be numbers. */
+function startsWithKeys({ columns, rows }: Table, { need, diagonal }: Request): boolean {
+  const [{ texts, name }] = columns;
   const repeatsHeader = texts.length > 1 && texts.every((text, i) => text === columns[i + 1]?.name);
-  // A name in the corner, before a header of numbers, stands above labels if they are whole numbers in order.
-  const [areWhole, values] = [texts.length > 0 && texts.every(isWhole) && areDistinct(texts), texts.map(Number)];
-  const areKeys =
-    columns.length > 2 &&
-    columns.every(({ name = '' }, j) => isNumber(name) === j > 0) &&
-    areWhole &&
-    (!need || isMonotone(stepsOf(values)));
-  // So does a column too many for a symmetric matrix, which without a header must count the rows.
-  const filled = columns.filter(({ numbers }) => numbers > 0).length;
-  const isExtra =
-    diagonal !== undefined &&
-    (counts(values) ? columns.length : areWhole && columns[0].name !== undefined ? filled : 0) === rows.length + 1;
-  const isIndex =
-    labels !== undefined ||
-    named < 0 ||
-    repeatsHeader ||
-    areKeys ||
-    isExtra ||
-    (texts[0] === '(1)' && isEnumeration(texts));
+  if (repeatsHeader || (texts[0] === '(1)' && isEnumeration(texts))) return true;
+  if (texts.length === 0 || !texts.every(isWhole) || !areDistinct(texts)) return false;
+  const values = texts.map(Number);
+  // A name before a header of numbers is that of the labels. Observations must have those in order.
+  const isSetApart = columns.length > 2 && columns.every((own, j) => isNumber(own.name ?? '') === j > 0);
+  if (isSetApart && (!need || isMonotone(stepsOf(values)))) return true;
+  // A symmetric matrix may have a column too many, which without a header must count the rows.
+  if (diagonal === undefined) return false;
+  if (counts(values)) return columns.length === rows.length + 1;
+  return name !== undefined && columns.filter(({ numbers }) => numbers > 0).length === rows.length + 1;
+}
+
+/** pandas and R leave the columns of an index unnamed. */
+function countIndexColumns(table: Table, request: Request): number {
+  const [{ columns }, { labels }] = [table, request];
+  if (labels === 'columns' || labels === 'none') return 0;
+  const named = columns.findIndex(({ name }) => !INDEX_NAME.test(name ?? 'x'));
+  const isIndex = labels !== undefined || named < 0 || startsWithKeys(table, request);
   return Math.min(Math.max(named, Number(isIndex)), columns.length - 1);
 }
 

@@ -1,6 +1,6 @@
 // The names of a table's columns: those of its header lines, or else its first line of numbers, or a comment above that.
 
-import { counted, fail, type Request } from '../source.js';
+import { counted, fail, LABELS_ADVICE, type Request } from '../source.js';
 import { ODDS, oddsOfHeader, withCorner } from './first-line.js';
 import { type Head, usedCells } from './head.js';
 import { areText } from './numbers.js';
@@ -13,8 +13,6 @@ export interface Names {
   cells: string[];
   line: number;
 }
-
-const SETTLE = 'the labels option (--labels) settles it';
 
 /** NumPy writes its header as a comment, and # is a usual name for the column that counts the rows. */
 function namesInComment({ comments, separator }: Head, first: number, profile: Profile): Names | undefined {
@@ -45,13 +43,13 @@ function namesInFirstRow(
   const odds = isRow ? 0 : oddsOfHeader(firstCells, rest, profile, request);
   const isUnder = heading !== undefined && usedCells(heading.cells) === width;
   if (Number.isNaN(odds) && !isUnder)
-    fail(`${name}, line ${line}`, `cannot tell whether the first row and column are labels or data; ${SETTLE}`);
+    fail(`${name}, line ${line}`, `cannot tell whether the first row and column are labels or data; ${LABELS_ADVICE}`);
   // A line that a blank one sets apart from the rows may be a title.
   const isApart = !heading && rest.length > 1 && rows[1].line - line > rest[1].line - rest[0].line;
   const isHeader = isUnder ? odds > ODDS.sure : odds >= ODDS.likely;
   if (isApart || (odds >= ODDS.possible && (isUnder || odds < ODDS.sure)))
     remarks.warnings.push(
-      `${name}, line ${line}: this was read as ${isHeader ? 'the header, and not as data' : 'data, and not as a header'}; ${isUnder ? 'if the line above is a title, remove it' : SETTLE}`,
+      `${name}, line ${line}: this was read as ${isHeader ? 'the header, and not as data' : 'data, and not as a header'}; ${isUnder ? 'if the line above is a title, remove it' : LABELS_ADVICE}`,
     );
   return isHeader ? { line: units?.line ?? line, cells } : undefined;
 }
