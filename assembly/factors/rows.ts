@@ -3,7 +3,7 @@
 
 import { axpy, copy, dot, fill, norm, scale } from '../blas/vector';
 import { checkpoint } from '../jobs';
-import { at, doubles, get, getInt, mark, release, set } from '../memory';
+import { at, get, getInt, set } from '../memory';
 
 /** Scales each row that has a sphere onto it. */
 export function normaliseRows(n: i32, r: i32, radii: usize, f: usize): void {
@@ -17,15 +17,16 @@ export function normaliseRows(n: i32, r: i32, radii: usize, f: usize): void {
   }
 }
 
-/** Projects V onto the directions in which F may move. `along` gets the multiple of each row of F that this takes away. */
-export function projectRows(n: i32, r: i32, radii: usize, f: usize, v: usize, along: usize): void {
+/** Projects V along the rows of W onto the directions in which F may move. `along` gets the multiple of each that this takes away. */
+export function projectRows(n: i32, r: i32, radii: usize, f: usize, w: usize, v: usize, along: usize): void {
   for (let i = 0; i < n; i++) {
     const radius = get(radii, i);
     let multiple: f64 = 0;
     if (radius <= 0) fill(r, 0, at(v, i * r));
     else if (radius < Infinity) {
-      multiple = dot(r, at(f, i * r), at(v, i * r)) / radius / radius;
-      axpy(r, -multiple, at(f, i * r), at(v, i * r));
+      const reach = w === f ? radius * radius : dot(r, at(f, i * r), at(w, i * r));
+      if (reach > 0) multiple = dot(r, at(f, i * r), at(v, i * r)) / reach;
+      axpy(r, -multiple, at(w, i * r), at(v, i * r));
     }
     if (along) set(along, i, multiple);
   }
@@ -37,13 +38,6 @@ export function rowOuters(n: i32, r: i32, width: i32, f: usize, out: usize): voi
   for (let i = 0; i < n; i++) {
     for (let a = 0; a < width; a++) scale(width, get(f, i * r + a), at(f, i * r), at(out, (i * r + a) * r));
   }
-}
-
-/** Turns B⁻¹ into the inverse of B on the tangent space at the row f, which is B⁻¹ − w wᵀ / ⟨f, w⟩ with w = B⁻¹ f. */
-function restrictToTangent(r: i32, row: usize, inverse: usize, w: usize): void {
-  applyBlocks(1, r, inverse, row, w);
-  const along = dot(r, row, w);
-  for (let a = 0; a < r && along > 0; a++) axpy(r, -get(w, a) / along, w, at(inverse, a * r));
 }
 
 /** Inverts a semidefinite block in place, by Gauss-Jordan steps. A pivot that is not positive becomes 1. */
@@ -77,30 +71,18 @@ function isEqual(n: i32, x: usize, y: usize): bool {
   return true;
 }
 
-/**
- * Replaces each block, given by its lower triangle, by its damped inverse on the directions in which the row may move.
- * Without weights the blocks are all alike, so a run of equal ones is inverted once.
- */
-export function invertBlocks(n: i32, r: i32, radii: usize, f: usize, damping: f64, blocks: usize): void {
-  const position = mark();
-  const work = doubles(r);
+/** Replaces each block, given by its lower triangle, by its damped inverse. A run of equal ones is inverted once. */
+export function invertBlocks(n: i32, r: i32, damping: f64, blocks: usize): void {
   let end = 0;
   while (end < n) {
     const first = end++;
     const block = at(blocks, first * r * r);
     while (end < n && isEqual(r * r, block, at(blocks, end * r * r))) end++;
+    if (first % 64 === 0) checkpoint();
     damp(r, damping, block);
     invert(r, block);
-    // The first row comes last, as the others copy its inverse before that is restricted.
-    for (let i = end - 1; i >= first; i--) {
-      if (i % 64 === 0) checkpoint();
-      const own = at(blocks, i * r * r);
-      const radius = get(radii, i);
-      if (i > first) copy(r * r, block, own);
-      if (radius > 0 && radius < Infinity) restrictToTangent(r, at(f, i * r), own, work);
-    }
+    for (let i = first + 1; i < end; i++) copy(r * r, block, at(blocks, i * r * r));
   }
-  release(position);
 }
 
 /** Multiplies each row of V by its block. */

@@ -33,6 +33,8 @@ const MAX_MISSES = 6;
 const CORNER = 3;
 /** Within this multiple of the rounding level, a residual that a step fails to halve is as small as it will get. */
 const STALLED = 8;
+/** A smaller relative gap at the cut asks for no more accuracy than this one. */
+const NEAR_TIE = 0.1;
 
 /** With one or two guards; the product kernels take vectors in pairs. */
 const blockFor = (wanted: number): number => wanted + 2 - (wanted & 1);
@@ -196,9 +198,9 @@ export class PartialSolver {
     const truncated = active === this.limit;
     if (active === 0 && truncated) return true;
     if (i >= active) return residual <= accuracy || values[i] + residual < (truncated ? values[active - 1] : floor);
-    // Cutting at a rank magnifies a vector's error by value / gap.
+    // Cutting at a rank magnifies a vector's error by value / gap. Near a tie, one truncation is as good as another.
     const relativeGap = truncated ? (values[i] - values[active]) / Math.abs(values[i]) : 1;
-    return residual <= accuracy * Math.min(1, Math.max(relativeGap, 1e-3));
+    return residual <= accuracy * Math.min(1, Math.max(relativeGap, NEAR_TIE));
   }
 }
 

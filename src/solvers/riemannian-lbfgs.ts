@@ -1,5 +1,5 @@
 // L-BFGS on a manifold, with backtracking. Steps and gradients are compared as they lie in the surrounding space, with no
-// transport. Along a curved valley it takes a third of the products of the trust region, whose model misleads it there,
+// transport. Along a curved valley it takes a half to a third of the products of the trust region, whose model misleads it there,
 // but it cannot tell a minimum from a slow passage or a saddle.
 
 import { Store, scoped, type Vec } from '../wasm/index.js';
@@ -18,7 +18,7 @@ const TUNING = {
   /** A step must gain this share of what its slope predicts, in one of so many trials, each `shrink` of the last. */
   search: { decrease: 1e-4, trials: 8, shrink: 0.3 },
   /** The descent ends at this share of the accuracy, since the estimate misses the flattest directions. */
-  margin: 0.01,
+  margin: 1e-3,
 };
 
 /** Descends from the parameters, and overwrites them with the best that it finds. To the options, a round is one step. */

@@ -228,8 +228,11 @@ test.each([1, 2, 7])('blocks of order %i, equal or not, are inverted on the dire
     const residuals = moves.map((v, i) => tangent(times(blocks[i], v), i));
     const lower = blocks.flatMap((B) => flat(table(r, r, (a, b) => (b <= a ? B[a][b] : 0))));
     const [inverses, out] = [upload(lower), vec(blocks.length * r)];
-    kernel.invertBlocks(blocks.length, r, upload(radii).at, uploaded(F).at, 0, inverses.at);
+    const normals = out.blank();
+    kernel.invertBlocks(blocks.length, r, 0, inverses.at);
     kernel.applyBlocks(blocks.length, r, inverses.at, uploaded(residuals).at, out.at);
+    kernel.applyBlocks(blocks.length, r, inverses.at, uploaded(F).at, normals.at);
+    kernel.projectRows(blocks.length, r, upload(radii).at, uploaded(F).at, normals.at, out.at, 0);
     expect(distance(out.download(), flat(moves))).toBeLessThan(1e-11);
   }),
 );

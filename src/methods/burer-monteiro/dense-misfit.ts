@@ -55,7 +55,8 @@ class Sides {
   }
 
   blocksOf(F: Mat, blocks: Vec, side: number): Mat {
-    return this.rowsOf(blocks.asMatrix(F.rows, F.cols * F.cols), side);
+    const all = blocks.asMatrix(blocks.length / F.cols ** 2, F.cols ** 2);
+    return this.data.symmetric ? all : this.rowsOf(all, side);
   }
 
   /**
@@ -78,6 +79,7 @@ function plainMisfit(z: Mat, sides: Sides): Term {
   const size = z.dot(z);
   return {
     cost: 2 * z.length * sides.each.length,
+    isUniform: sides.each.length === 1,
     at(F, store) {
       const columns = sides.columnsOf(F, (rows, cols) => store.mat(rows, cols));
       const grams = columns.map((own) => gemm(1, own, own, 'NT', 0, store.mat(F.cols, F.cols)));

@@ -26,6 +26,8 @@ export interface FactorTask {
   suggest?(F: Mat): void;
   /** Whether a better minimum than the first is likely. The default is that it is not. */
   isDoubtful?(first: FactorSolution): boolean;
+  /** Of the first and the last solve. */
+  accuracy?: number;
   /** Set if only the first start should be tried. */
   isSingle?: boolean;
 }
@@ -82,7 +84,7 @@ export function searchFactors(solver: BurerMonteiro, task: FactorTask): FactorSo
     },
     solve({ F, restored, ...penaltyStart }, isRough) {
       if (restored?.violation) return restored;
-      const found = solver.solve(F, isRough ? ROUGH : solver.accuracy, penaltyStart);
+      const found = solver.solve(F, isRough ? ROUGH : task.accuracy, penaltyStart);
       return restored && found.violation > 0 ? restored : found;
     },
     offer: (solution) => task.offer(solver.factorOf(solution), solution),

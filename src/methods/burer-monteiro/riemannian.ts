@@ -1,6 +1,7 @@
 // The Riemannian gradient and Hessian, on a product of spheres, of a sum of terms in a factor F, which has a row for each point or variable. A matrix that is not symmetric has its left
 // factor above its right one. The preconditioner is the block of the Hessian that each row has with itself.
 
+import { gemm } from '../../linalg/dense.js';
 import type { RiemannianPoint } from '../../solvers/riemannian-lbfgs.js';
 import type { QuadraticModel, TrustRegionPoint, TrustRegionProblem } from '../../solvers/trust-region.js';
 import { kernel, type Mat, mat, NONE, Store, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
@@ -8,6 +9,8 @@ import { kernel, type Mat, mat, NONE, Store, scoped, type Vec, vec, zeros } from
 export interface Term {
   /** About the flops of a product with its Hessian, for each column of F. */
   readonly cost: number;
+  /** Set if every row has the same block. If all terms do, they are given just one to add to. */
+  readonly isUniform?: boolean;
   /** F is kept by reference, and the point's arrays come from `store`. */
   at(F: Mat, store: Store): TermPoint;
 }
@@ -78,7 +81,7 @@ export class RiemannianProblem implements TrustRegionProblem {
   private gradientAt(F: Mat, points: TermPoint[]): { gradient: Mat; along: Vec } {
     const [gradient, along] = [zeros(F.length).asMatrix(F.rows, F.cols), vec(F.rows)];
     for (const point of points) point.addGradient(gradient);
-    kernel.projectRows(F.rows, F.cols, this.radii.at, F.at, gradient.at, along.at);
+    kernel.projectRows(F.rows, F.cols, this.radii.at, F.at, F.at, gradient.at, along.at);
     return { gradient, along };
   }
 
@@ -86,26 +89,38 @@ export class RiemannianProblem implements TrustRegionProblem {
     const { rows, cols } = F;
     const { gradient, along } = this.gradientAt(F, points);
     this.work += TUNING.overhead.products * this.costAt(F);
-    const blocks = zeros(F.length * cols);
+    const count = this.terms.every(({ isUniform }) => isUniform) ? 1 : rows;
+    const blocks = zeros(count * cols * cols);
     const parts = points.map((point) => point.expand(exact, blocks));
     const damping = this.damping ?? Math.max(TUNING.damping, Math.min(...points.map((point) => point.damping ?? 0)));
-    kernel.invertBlocks(rows, cols, this.radii.at, F.at, damping, blocks.at);
+    kernel.invertBlocks(count, cols, damping, blocks.at);
+    const solve = (V: Mat, out: Mat): Mat => {
+      if (count < rows) return gemm(1, V, blocks.asMatrix(cols, cols), 'NN', 0, out);
+      kernel.applyBlocks(rows, cols, blocks.at, V.at, out.at);
+      return out;
+    };
+    // The inverse of a block B on the tangent space at f is B⁻¹ followed by the projection along B⁻¹ f.
+    // It keeps a copy of F, since L-BFGS goes on using it from other points.
+    const anchor = F.clone();
+    const normals = this.radii.min() < ANYWHERE ? solve(F, mat(rows, cols)) : anchor;
     // The spheres' own curvature.
     along.scale(exact ? -1 : 0);
-    const project = (v: Vec): void => kernel.projectRows(rows, cols, this.radii.at, F.at, v.at, NONE);
+    const project = (v: Vec, W: Mat): void =>
+      kernel.projectRows(rows, cols, this.radii.at, anchor.at, W.at, v.at, NONE);
     return {
       gradient,
       times: (v, out) => {
         const [V, image] = [v.asMatrix(rows, cols), out.asMatrix(rows, cols)];
         image.scaleRows(along, V);
         for (const addProduct of parts) addProduct(V, image);
-        project(image);
+        project(image, anchor);
         this.work += this.costAt(F);
       },
       precondition: (residual, out) => {
-        kernel.applyBlocks(rows, cols, blocks.at, residual.at, out.at);
-        this.correction?.(residual.asMatrix(rows, cols), out.asMatrix(rows, cols));
-        project(out);
+        const [R, solved] = [residual.asMatrix(rows, cols), out.asMatrix(rows, cols)];
+        solve(R, solved);
+        this.correction?.(R, solved);
+        project(solved, normals);
       },
     };
   }
@@ -116,13 +131,14 @@ export function ridge(weights: Vec): Term {
   const addWeighted = (V: Mat, out: Mat): Mat => scoped(() => out.add(V.clone().scaleColumns(weights)));
   return {
     cost: 0,
+    isUniform: true,
     at: (F) => ({
       value: scoped(() => weights.dot(F.transposed().rowSquares()) / 2),
       roundoffFloor: 0,
       addGradient: (out) => addWeighted(F, out),
       expand(_, blocks) {
         const block = mat(F.cols, F.cols).fill(0).setDiagonal(weights);
-        blocks.asMatrix(F.rows, block.length).addBroadcast(undefined, block);
+        blocks.asMatrix(blocks.length / block.length, block.length).addBroadcast(undefined, block);
         return addWeighted;
       },
     }),

@@ -25,6 +25,8 @@ const TUNING = {
   wide: 1e-2,
   /** Up to this rank, the factors come first at any order. */
   alwaysLow: 32,
+  /** The search aims at no higher an accuracy than `first`. Only a relative gap below `narrow` earns a solve to the tolerance. */
+  accuracy: { first: 1e-7, narrow: 1e-6 },
 } as const;
 
 /** In the caller's scope. There is none if the factors cannot meet the rows. */
@@ -55,7 +57,7 @@ export function fitFactors(solve: ProxSolve): void {
   const { model } = dual;
   const fit = matrixFitOf(solve, model, { z: dual.z }, dual.lambda);
   if (!fit) return;
-  const y = solve.y.clone();
+  const [{ solver }, y] = [fit, solve.y.clone()];
 
   /** Offers the point at F, and if it is the best so far, goes on to the dual from its multiplier. */
   const offer = (F: Mat, found: FactorSolution): void => {
@@ -77,7 +79,12 @@ export function fitFactors(solve: ProxSolve): void {
 
   const start = (F: Mat): void => startFromDual(fit, dual, y, F);
   const isDoubtful = (): boolean => verdict.relativeGap > TUNING.wide;
-  searchFactors(fit.solver, { start, offer, suggest: start, isDoubtful });
+  const accuracy = Math.max(solver.accuracy, TUNING.accuracy.first);
+  const found = searchFactors(solver, { start, offer, suggest: start, accuracy, isDoubtful });
+  if (solve.isOpen && verdict.relativeGap < TUNING.accuracy.narrow && solver.accuracy < accuracy) {
+    const F = solver.factorOf(found);
+    offer(F, solver.solve(F, solver.accuracy, found));
+  }
   solve.closeNarrowGap(y);
 }
 
