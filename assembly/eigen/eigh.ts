@@ -48,7 +48,6 @@ function divide(n: i32, d: usize, e: usize, q: usize, ld: i32): bool {
 /** All the values of T, descending, and its first `wanted` vectors. It leaves T as it is, and allocates in the caller's scope. */
 function fewVectors(n: i32, d: usize, e: usize, order: usize, wanted: i32, values: usize, vectors: usize): bool {
   const roots = doubles(n);
-  set(e, n - 1, 0);
   copy(n, d, roots);
   copy(n, e, values);
   if (!tridiagonalQl(n, roots, values, 0)) return false;

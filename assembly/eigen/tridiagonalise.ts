@@ -34,6 +34,7 @@ function reduceRow(
   swapPairs(held, at(pairs, i), n, small);
   vecmat(held, rest + 1, -1, at(pairs, i), n, small, 1, 1, row);
   set(d, i, get(row, 0));
+  set(e, i, 0);
   if (rest === 0) return;
   const v = at(pairs, held * n + i + 1);
   const w = at(v, n);
@@ -47,7 +48,7 @@ function reduceRow(
   axpy(rest, -0.5 * get(tau, i) * dot(rest, w, v), v, w);
 }
 
-/** Reads the upper triangle. Leaves reflector i in row i, from column i + 1. */
+/** Reads the upper triangle. Leaves reflector i in row i, from column i + 1. The last of the n entries of e is 0. */
 export function tridiagonalise(n: i32, a: usize, d: usize, e: usize, tau: usize): void {
   const position = mark();
   const panel = n < 600 ? 8 : 16;

@@ -102,6 +102,11 @@ describe('a matrix of observations', () => {
     expect(notes).toEqual(['3 rows and 3 columns were read from t.csv; labels from id']);
   });
 
+  test('has two columns of whole numbers under names with line breaks', async () => {
+    const { table, warnings } = await observe('"a\nnet","b\nnet"\n1,2\n3,4\n5,6', 'matrix');
+    expect([table.select().matrix.cols, warnings]).toEqual([2, []]);
+  });
+
   test('keeps a column of identifiers as data if it is told to', async () => {
     const { table } = await observe(lines('id,a | 7,1 | 8,2'), 'matrix', { labels: 'columns' });
     expect(table.select().matrix.toArray()).toEqual([

@@ -203,7 +203,9 @@ function isOneColumn(lines: string[], { name, decimal, need, diagonal, pairs, re
   if (pairs || diagonal !== undefined || !isMost || !values.every((value) => isNumber(value) && !/\d\s\d/.test(value)))
     return false;
   const parted = values.filter((value) => value.includes(','));
-  if (parted.length === 0 || header?.includes(',')) return parted.length === 0 && !header?.includes(',');
+  // The end of a header with line breaks in its names does not show its commas.
+  const hasNames = /,|^[^"]*"$/.test(header ?? '');
+  if (parted.length === 0 || hasNames) return parted.length === 0 && !header?.includes(',');
   const areThousands = parted.every((value) => /^\D*\d{1,3}(,\d{3})+(\.\d+)?\D*$/.test(value));
   const areFractions = parted.every((value) => /,\d+(e[-+]?\d+)?\D*$/i.test(value));
   if (decimal) return decimal === ',' ? areFractions : areThousands;

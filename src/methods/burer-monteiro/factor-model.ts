@@ -78,6 +78,7 @@ export function fitFactorModel(solve: SolveState, model: FactorModel, loadings: 
     rows: onFactor(sortRows(model, { form: 'gram', rank: k, floor }), shape, 'gram', 1),
     typical: { entry: z.typicalEntry() || 1, weight: squares?.typicalEntry() || 1 },
     isRigid: true,
+    isDense: true,
     damping: TUNING.damping,
     exactHessianBelow: 1,
   };
