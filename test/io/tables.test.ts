@@ -246,6 +246,11 @@ test.each([
   expect((await readSquare(text)).warnings.join()).toContain(warning);
 });
 
+test('a numbered title in a margin does not make spaces the separator', async () => {
+  const { matrix } = await readSquare(',Table 3\n,day,a,b\n,a,1,.5\n,b,.5,1');
+  expect([...matrix.data]).toEqual([1, 0.5, 0.5, 1]);
+});
+
 test.each([', ', ',  ', ' , '])('numbered labels do not make spaces the separator beside %j', async (separator) => {
   const towns = range(4).map((i) => `town ${i + 1}`);
   const { matrix } = await readSquare(join(withLabels(D, towns), separator), 0);

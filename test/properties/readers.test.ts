@@ -84,3 +84,30 @@ test('a damaged table is read or refused, and never crashes the reader', async (
   }
   expect(crashes).toEqual([]);
 });
+
+test.each([2, 3, 4])(
+  'a word in place of any entry of a symmetric matrix of %i is never passed over in silence',
+  async (n) => {
+    const names = [...'ABCD'.slice(0, n)];
+    const silent = [];
+    for (const [header, hasLabels] of [
+      [undefined, false],
+      [names, false],
+      [undefined, true],
+      [['', ...names], true],
+    ]) {
+      for (const [i, j] of range(n).flatMap((i) => range(i + 1).map((j) => [i, j]))) {
+        // A name before a header of numbers is how pandas writes a named index.
+        if (!header && !hasLabels && i === 0 && n > 2) continue;
+        const cells = table(n, n, (a, b) =>
+          Math.max(a, b) === i && Math.min(a, b) === j ? 'oops' : a === b ? 1 : a + b + 2,
+        );
+        const text = [header, ...cells.map((row, a) => (hasLabels ? [names[a], ...row] : row))]
+          .filter(Boolean)
+          .join('\n');
+        if ((await read(text).catch(() => undefined))?.warnings.length === 0) silent.push(text);
+      }
+    }
+    expect(silent).toEqual([]);
+  },
+);

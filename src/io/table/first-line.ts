@@ -33,7 +33,7 @@ function pointsOfOrder(names: string[]): number {
 /** A corner marks the first column as labels if it is blank above a full column, or a name above numbers or dates. */
 function pointsOfCorner(corner: string, keys: string[]): number {
   // Among numbers, a lone O or l is a slip of the hand.
-  const isName = isWord(corner) && /^(?![OoIl]$)\p{L}\P{N}*$/u.test(corner);
+  const isName = keys.length > 1 && isWord(corner) && /^(?![OoIl]$)\p{L}\P{N}*$/u.test(corner);
   if (keys.every(isNumber)) return corner === '' ? (areText(keys) ? 3 : 1) : isName ? 2 : 0;
   return (corner === '' && areText(keys)) || (isName && keys.every(isDate)) ? 3 : 0;
 }
@@ -42,9 +42,9 @@ function pointsOfCorner(corner: string, keys: string[]): number {
 function isHollow(cells: string[], rows: Row[]): boolean {
   const isFilled = ({ values }: Row): boolean => !values.subarray(1).every(Number.isNaN);
   const hasBlankDiagonal = cells[0] === '' && rows.every(({ values }, i) => !Number.isFinite(values[i + 1]));
-  return (
-    hasBlankDiagonal && rows.length === usedCells(cells) - 1 && isFilled(rows[0]) && isFilled(rows[rows.length - 1])
-  );
+  // A triangle below the line is no part of a full matrix, but two rows are too few to show one.
+  const isTriangle = rows.length > 2 && !(isFilled(rows[0]) && isFilled(rows[rows.length - 1]));
+  return hasBlankDiagonal && rows.length === usedCells(cells) - 1 && !isTriangle;
 }
 
 interface Signs {
@@ -121,9 +121,11 @@ export function oddsOfHeader(line: string[], rows: Row[], profile: Profile, { ne
   if (!hasLabels && isHollow(line, rows))
     return isFromZero ? ODDS.sure : isApart && names.every(isWhole) ? ODDS.likely : isSequence ? Number.NaN : 0;
   const odds = pointsOf(signs);
-  if (need || corner || (words.length > 0 && 2 * names.length < cells.length)) return odds;
-  // Without such marks, a symmetric matrix has a header just if it has a row too many. Any other has one only from pandas.
-  if (diagonal === undefined || words.length > 0) return isDefault ? odds : Math.min(odds - 1, ODDS.possible);
+  if (need || corner) return odds;
+  // In a matrix, words beside as many numbers are mistakes.
+  if (words.length > 0) return 2 * cells.filter(isNumber).length < cells.length ? odds : 0;
+  // With no corner to mark it, a symmetric matrix has a header just if it has a row too many. Any other has one only from pandas.
+  if (diagonal === undefined) return isDefault ? odds : Math.min(odds - 1, ODDS.possible);
   const excess = rows.length + 1 - (usedCells(cells) - Number(hasLabels));
   const isExtra = excess === 1 || excess === 2 || rows.every(({ used }, i) => used <= i + 1);
   return isExtra ? odds + (isSequence ? ODDS.sure : 1) : 0;

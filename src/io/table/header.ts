@@ -2,7 +2,7 @@
 // dates where most lines have them.
 
 import { describe } from '../../input/errors.js';
-import { LABELS_ADVICE, type Request } from '../source.js';
+import { fail, LABELS_ADVICE, type Request } from '../source.js';
 import { areDistinct, filledCells, type Head, usedCells } from './head.js';
 import type { Names } from './names.js';
 import { isEnumeration, isNumber, isText } from './numbers.js';
@@ -110,8 +110,15 @@ function findLines(head: TableRecord[], start: number, profile: Profile, { need 
 }
 
 /** In a narrow table, a row with a mistake in it looks like a header. */
-function doubtHeader(lowest: TableRecord, { records, where }: Head, profile: Profile, { remarks }: Request): void {
+function doubtHeader(
+  lowest: TableRecord,
+  { records, where }: Head,
+  profile: Profile,
+  { need, labels, remarks }: Request,
+): void {
   const [{ line, cells }, previous] = [lowest, records[records.indexOf(lowest) - 1]];
+  if (!need && !labels && cells.length === 2 && isNumber(cells[0]) && isWord(cells[1]))
+    fail(where(line, 1), `${describe(cells[1])} is not a number`);
   if (profile.width > 3 || !cells[0] || !previous || usedCells(previous.cells) !== usedCells(cells)) return;
   const isUnderRow = previous.line === line - 1 && profile.numbersIn(previous) > 0;
   const j = profile.numeric.find((place) => isWord(cells[place]) && (isUnderRow || /\p{N}/u.test(cells[place])));

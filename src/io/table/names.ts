@@ -30,18 +30,17 @@ function namesInFirstRow(
   request: Request,
 ) {
   const [{ name, labels, remarks }, { line }, width] = [request, rows[0], widthOf(rows)];
-  if (labels) return heading ? undefined : { line, cells: firstCells };
   const isUnits = (record: TableRecord): boolean =>
     profile.numbersIn(record) === 0 && (!record.cells[0] || profile.isHeading(record));
   const units = head.records.find((record) => record.line === rows[1]?.line && isUnits(record));
   const rest = rows.slice(units ? 2 : 1);
   const cells = withCorner(firstCells, rest);
-  // Below a heading, words among the numbers are mistakes, and a line that it names is a row.
-  const isRow =
-    heading &&
-    (profile.numeric.some((j) => j > 0 && isWord(cells[j])) || (cells[0] && heading.cells.includes(cells[0], 1)));
-  const odds = isRow ? 0 : oddsOfHeader(firstCells, rest, profile, request);
   const isUnder = heading !== undefined && usedCells(heading.cells) === width;
+  // Below a heading, a line that it names is a row, and words among the numbers are mistakes. In a matrix that it fits, so is a corner.
+  const hasWords = profile.numeric.some((j) => (j > 0 || (isUnder && !request.need)) && isWord(cells[j]));
+  const isRow = heading && (hasWords || (cells[0] && heading.cells.includes(cells[0], 1)));
+  const odds = isRow ? 0 : oddsOfHeader(firstCells, rest, profile, request);
+  if (labels) return !heading || (!isUnder && odds >= ODDS.sure) ? { line, cells: firstCells } : undefined;
   if (Number.isNaN(odds) && !isUnder)
     fail(`${name}, line ${line}`, `cannot tell whether the first row and column are labels or data; ${LABELS_ADVICE}`);
   // A line that a blank one sets apart from the rows may be a title.

@@ -164,7 +164,7 @@ function detectSeparator(sample: string[], labels: number): string {
       const numbers = rest.filter((cell) => isNumber(cell) && !isCut(cell)).length;
       // The "1 268" of "1 268,51 256,99" is less likely a number than the cells between the spaces.
       const isMiscut =
-        (/\d[\t;|,]/.test(cells[0] ?? '') && isText(cells[0])) ||
+        (/(^|\d)[\t;|,]/.test(cells[0] ?? '') && isText(cells[0])) ||
         (separator === ',' && rest.some((cell) => /^\S*\d \d/.test(cell)));
       // Squared, so that one clean line outweighs several that merely contain a number.
       if (numbers > 0)
@@ -204,7 +204,7 @@ function isOneColumn(lines: string[], { name, decimal, need, diagonal, pairs, re
     return false;
   const parted = values.filter((value) => value.includes(','));
   // The end of a header with line breaks in its names does not show its commas.
-  const hasNames = /,|^[^"]*"$/.test(header ?? '');
+  const hasNames = header?.includes(',') || (need !== 'series' && /^[^"]*"$/.test(header ?? ''));
   if (parted.length === 0 || hasNames) return parted.length === 0 && !header?.includes(',');
   const areThousands = parted.every((value) => /^\D*\d{1,3}(,\d{3})+(\.\d+)?\D*$/.test(value));
   const areFractions = parted.every((value) => /,\d+(e[-+]?\d+)?\D*$/i.test(value));
