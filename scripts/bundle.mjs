@@ -7,6 +7,7 @@ import { build } from 'esbuild';
 import { minify } from 'terser';
 import { embedBinaries } from './embed.mjs';
 import { shortenPrivateNames, shortName } from './private-names.mjs';
+import { isolateThrows } from './throw-lines.mjs';
 import { renameExports } from './wasm-sections.mjs';
 
 const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -75,19 +76,18 @@ function shortenLinks(path) {
   );
 }
 
-// Names are a sixth of the compressed size. Those of the classes that users meet stay.
-const keep_classnames = /^_?(Matrix|\w+Error)$/;
+// Names are a sixth of the compressed size. Those that users meet stay, for their logs and stack traces.
+const reserved = ['HostError', ...metafile.outputs['dist/index.js'].exports];
 for (const path of Object.keys(metafile.outputs)) {
   writeFileSync(path, shortenLinks(path));
   if (!/^dist\/(chunk-|index)/.test(path)) continue;
   const { code } = await minify(readFileSync(path, 'utf8'), {
     module: true,
-    mangle: { nth_identifier: { get: shortName }, keep_classnames },
+    mangle: { nth_identifier: { get: shortName }, reserved },
     compress: { passes: 2, sequences: false, conditionals: false, if_return: false },
-    keep_classnames,
     format: { ascii_only: true, max_line_len: 4000 },
   });
-  writeFileSync(path, code);
+  writeFileSync(path, isolateThrows(code));
 }
 chmodSync('dist/cli.js', 0o755);
 

@@ -109,6 +109,19 @@ test('the numerical entry point stands alone, in under 200 KB gzipped', () => {
   expect(downloads.reduce((total, size) => total + size)).toBeLessThan(200_000);
 });
 
+test('exports keep their names in the bundle', () => {
+  const script = `const all = Object.entries(await import('dualprox'));
+    console.log(all.length > 50, all.filter(([key, { name }]) => name !== key).map(([key]) => key));`;
+  expect(node('--input-type=module', '-e', script)).toBe('true []\n');
+});
+
+test('an uncaught error shows its cause in a few short lines', () => {
+  const script = `(await import('dualprox')).l1({ wieght: 1 })`;
+  const { stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' });
+  expect(stderr).toMatch(/^InputError: l1: unknown option "wieght"/m);
+  expect(stderr.split('\n').filter((line) => line.length > 200 && !line.includes('file:'))).toEqual([]);
+});
+
 test('importing has no side effects', () => {
   const script = `const before = Reflect.ownKeys(globalThis).length;
     for (const name of ['Module', 'Instance', 'Memory', 'validate']) WebAssembly[name] = undefined;
