@@ -47,6 +47,29 @@ test.each([
   expect((await observe(text, need)).table.columns.map(({ kind }) => kind).join(' ')).toBe(kinds);
 });
 
+test.each([
+  ['series', '3 | 1 | 4 |  | 3 | 5', undefined, [3, 1, 4, _, 3, 5], /blank lines/],
+  ['series', '3 | 1 | 4 | 2 |  | 3', undefined, [3, 1, 4, 2, _, 3], /blank lines/],
+  ['matrix', '5,2 | 3,9 | 7,6 |  | 5,2', undefined, [5, 2, 3, 9, 7, 6, 5, 2]],
+  ['matrix', '5,2 | 3,9 | 7,6 |  | 5,2 | 1,8', undefined, [5, 2, 3, 9, 7, 6, 5, 2, 1, 8]],
+  ['matrix', '5,2 | 3,9 | 7,6 |  | 5,2 | 1,8', 'columns', [3, 9, 7, 6], /line 5: a second table/],
+  [
+    'matrix',
+    '0,1,2 | 4,.5,6 | 7,.8,9 |  | 0,1,2 | 3,.2,1',
+    undefined,
+    [4, 0.5, 6, 7, 0.8, 9],
+    /line 5: a second table/,
+  ],
+  ['matrix', '0,1,2 | 4,.5,6 | 7,.8,9 |  | 0,1,2', 'none', [0, 1, 2, 4, 0.5, 6, 7, 0.8, 9, 0, 1, 2]],
+])(
+  'a first line that comes again ends a %s only if it is the header: %j, labels %s',
+  async (need, text, labels, values, warning) => {
+    const { table, warnings } = await observe(lines(text), need, { labels });
+    expect(table.select().matrix.toArray().flat()).toEqual(values);
+    expect(warnings).toEqual(warned(warning));
+  },
+);
+
 describe('a matrix of observations', () => {
   const DATA = [
     [1.5, 2.5],

@@ -44,6 +44,16 @@ function observations(rng, entry = (size) => size * rng.normal()) {
   };
 }
 
+/** Small whole numbers, with the first row again among the last. */
+function counts(rng) {
+  const values = table(between(rng, 8, 20), between(rng, 2, 5), () => between(rng, 0, 9));
+  return { values: values.with(-between(rng, 1, 3), values[0]) };
+}
+
+const countSeries = (rng) => ({
+  values: table(24, 1, (t) => (t > 1 && t < 23 && rng.uniform() < 0.1 ? Number.NaN : between(rng, 0, 4))),
+});
+
 const prices = (rng) => observations(rng, (size) => size * (2 + rng.uniform()));
 
 function series(rng) {
@@ -80,6 +90,9 @@ test.each([
   ['portfolio', portfolio, {}, covariances],
   ['portfolio --prices', portfolio, { prices: true }, prices],
   ['regress', regress, { lambda: 0.1 }, observations],
+  ['regress, on counts', regress, { lambda: 0.1 }, counts],
+  ['covariance --returns, on counts', covariance, { returns: true }, counts],
+  ['denoise, on counts', denoise, { rank: 3 }, countSeries],
   ['denoise', denoise, { rank: 3 }, series],
   ['complete', complete, { shrinkage: 1 }, ratings],
   ['complete --pairs', complete, { shrinkage: 1, pairs: true }, ratings],

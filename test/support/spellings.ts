@@ -77,6 +77,7 @@ function traitsOf(seed, { diagonal }, rate) {
     missing: maybe(['NA', '-', '..', '#N/A', 'NaN'], '', 2 * rate),
     quotesAll: maybe([true], false, rate / 2),
     ending: maybe(['\r\n'], '\n'),
+    lastBlock: maybe([1, 2, 3], 0, rate / 2),
   };
 }
 
@@ -113,7 +114,7 @@ function writerOf({ number, hasCommas, missing, separator }, isAlone = false) {
 }
 
 function cellsOf({ values }, traits) {
-  const { rows, cols, corner, triangle, isRagged, hasUnits } = traits;
+  const { rows, cols, corner, triangle, isRagged, hasUnits, lastBlock } = traits;
   const write = writerOf(traits, values[0].length === 1 && !rows);
   const has = TRIANGLES[triangle] ?? (() => true);
   const absent = isRagged && /lower/i.test(triangle) ? [] : [write(Number.NaN)];
@@ -125,6 +126,8 @@ function cellsOf({ values }, traits) {
   const places = range(values[0].length);
   const header = cols ? [[...first, ...places.map(LABELS[cols].at)]] : [];
   const units = cols && hasUnits ? [[...first.map(() => ''), ...places.map(() => 'mm')]] : [];
+  // A blank line sets the last rows apart. In a single column it would be a gap.
+  if (lastBlock > 0 && lastBlock < body.length && body.at(-1).length > 1) body.splice(-lastBlock, 0, []);
   return [...header, ...units, ...body];
 }
 

@@ -39,12 +39,24 @@ export class Body {
     private readonly request: Request,
   ) {}
 
-  /** Lines without numbers wait, as they may be notes. `names` are the header's cells. */
-  read(records: Iterable<TableRecord>, names: string[] | undefined): this {
+  /**
+   * Lines without numbers wait, as they may be notes. `names` are the header's cells. Without them the first row may be the
+   * header, which `isHeader` judges from the rows below it. Only a header starts a second table when it comes again.
+   */
+  read(
+    records: Iterable<TableRecord>,
+    names: string[] | undefined,
+    isHeader: (cells: string[], below: Row[]) => boolean,
+  ): this {
     const { rows, profile } = this;
     const { name, need, remarks } = this.request;
     const [{ width }, waiting] = [profile, [] as TableRecord[]];
-    const repeatsHeader = ({ cells }: TableRecord): boolean => String(cells) === String(names ?? this.firstCells);
+    let hasHeader: boolean | undefined = names && true;
+    const repeatsHeader = ({ cells }: TableRecord): boolean => {
+      if (String(cells) !== String(names ?? this.firstCells)) return false;
+      hasHeader ??= isHeader(this.firstCells, rows.slice(1));
+      return hasHeader;
+    };
     const isApart = ({ line }: TableRecord): boolean =>
       line - (rows.at(-1)?.line ?? line) > Math.min(2, rows[1] ? rows[1].line - rows[0].line : 1);
     const isProse = (record: TableRecord): boolean => profile.wordsIn(record).some((word) => /\p{L}[\s:]/u.test(word));
