@@ -105,6 +105,8 @@ describe('a matrix of observations', () => {
     ['t,a | ,mm | 1.5,2.5 | 3.5,4.5', undefined, ['t', 'a']],
     ['Source,a bank,March | ,a,b | 1990,1.5,2.5 | 1991,3.5,4.5', ['1990', '1991'], ['a bank', 'March'], /as labels/],
     ['a b | 1 1,5 2,5 | 2 3,5 4,5', ['1', '2'], ['a', 'b']],
+    ['a b | A 1,5e+0 2,5e+0 | B 3,5e+0 4,5e+0', ['A', 'B'], ['a', 'b']],
+    [',a,b | "A | net",1.5,2.5 | "B | net",3.5,4.5 |  | Source,a bank,', ['A\nnet', 'B\nnet'], ['a', 'b']],
     ['a,b, | A,1.5,2.5, | B,3.5,4.5,', ['A', 'B'], ['a', 'b'], /one name too few/],
     [',a,b | A,1.5,2.5 | B,3.5,4.5 | N = 2,,', ['A', 'B'], ['a', 'b']],
   ])('%j', async (text, rowLabels, colLabels, warning) => {
@@ -129,6 +131,19 @@ describe('a matrix of observations', () => {
     const { table, warnings } = await observe('"a\nnet","b\nnet"\n1,2\n3,4\n5,6', 'matrix');
     expect([table.select().matrix.cols, warnings]).toEqual([2, []]);
   });
+
+  test.each(['', '\nnet'])('doubts a first row that stands apart, above labels that end in %j', async (end) => {
+    const { warnings } = await observe(`n,25\n\n,1000\n"A${end}",1.5\n"B${end}",2.5\n"C${end}",3.5`, 'matrix');
+    expect(warnings).toEqual(warned(/line 1: this was read as data/));
+  });
+
+  test.each(['A', '2020-01-02'])(
+    'is not cut at the thousands of its last column, after the label %s',
+    async (label) => {
+      const { table, warnings } = await observe(`${label} 21.8 2,353.99\n`.repeat(3), 'matrix');
+      expect([table.select().matrix.toArray()[0], warnings]).toEqual([[21.8, 2353.99], []]);
+    },
+  );
 
   test('keeps a column of identifiers as data if it is told to', async () => {
     const { table } = await observe(lines('id,a | 7,1 | 8,2'), 'matrix', { labels: 'columns' });
@@ -163,6 +178,7 @@ test.each([
   ['day,level\n\nMon,1\n\nTue,2\n\nWed,\n', [1, 2, _]],
   ['t\n25,06\n24,27\n', [25.06, 24.27]],
   ['25,16\n24,27\n', [25.16, 24.27], /one number/],
+  ['t,a\n02.01.2020 13,353.5\n03.01.2020 13,354.5', [353.5, 354.5]],
   ['1,352.80\n987.5\n', [1352.8, 987.5]],
   [
     lines('m,v | 2020-01,1 | 2020-02,2 | 2020-04,4 | 2020-05,5'),
@@ -181,6 +197,10 @@ test.each([
   const { table, warnings } = await observe(text, 'series');
   expect([...table.series().matrix.data]).toEqual(values);
   expect(warnings).toEqual(warned(warning));
+});
+
+test.each([',4 | ,3', '1,2e+0 | 2,3e+0'])('a series such as %j may be two columns under a title', async (rows) => {
+  expect((await observe(lines(`Prices | ${rows}`), 'series')).warnings).toEqual(warned(/one number, and not as two/));
 });
 
 test('an empty row among undated ones is not skipped in silence', async () => {

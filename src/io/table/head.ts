@@ -98,11 +98,11 @@ export function readHead({ name, records, separator }: Cells, request: Request):
   const where: Where = (line, j) => `${name}, line ${line}, column ${margin + j + 1}`;
   function withoutMargin(record: TableRecord): TableRecord {
     if (margin === 0) return record;
-    const { line, cells } = record;
+    const { line, breaks, cells } = record;
     const stray = cells.slice(0, margin).findIndex(Boolean);
     if (stray >= 0 && cells.some(isNumber))
       fail(where(line, stray - margin), 'this column is empty in the rows above; write NA for a missing value');
-    return { line, cells: cells.length > margin ? cells.slice(margin) : [''] };
+    return { line, breaks, cells: cells.length > margin ? cells.slice(margin) : [''] };
   }
   function* after(line: number): Generator<TableRecord> {
     yield* first.filter((record) => record.line > line && !comments.has(record)).map(withoutMargin);

@@ -7,7 +7,7 @@ import { areDistinct, filledCells, type Head, usedCells } from './head.js';
 import type { Names } from './names.js';
 import { isEnumeration, isNumber, isText } from './numbers.js';
 import { hasMarks, isWhole, isWord, MAX_LEVELS, type Profile } from './profile.js';
-import type { TableRecord } from './records.js';
+import { stride, type TableRecord } from './records.js';
 
 export const LEVEL_JOINT = ' / ';
 export const joinLevels = (levels: string[]): string => levels.filter(Boolean).join(LEVEL_JOINT);
@@ -32,7 +32,7 @@ function isTitleAbove(record: TableRecord, isTop: boolean, following: TableRecor
   if ((isShort || hasWords || length > profile.sample[0].length) && following.some(hasNames)) return true;
   if (isTop && hasWords && startsWithText && usedCells(record.cells) !== profile.places.length) return true;
   const hasBlankCorner = next?.cells[0] === '' && filledCells(next) >= Math.max(2, width - 1);
-  return startsWithText && hasBlankCorner && (hasWords || (isShort && next.line > record.line + 1));
+  return startsWithText && hasBlankCorner && (hasWords || (isShort && stride(record, next) > 1));
 }
 
 /** A row without numbers is known by its date, by its missing values, or in a square table by its name in the header. */
@@ -90,13 +90,13 @@ interface Header {
 
 /** The last run of lines above the first row that could name the columns. */
 function findLines(head: TableRecord[], start: number, profile: Profile, { need }: Request): TableRecord[] {
-  const [above, { line }] = [head.slice(0, start), head[start]];
-  const spacing = Math.min(2, (head[start + 1]?.line ?? line + 1) - line);
+  const [above, [row, next]] = [head.slice(0, start), head.slice(start)];
+  const spacing = next ? Math.min(2, stride(row, next)) : 1;
   // One cell alone is a title, unless it stands right above narrow rows or is a word over a single column. Above
   // observations, so is a line that stands apart and does not fit them.
   function isTitle(record: TableRecord): boolean {
     const [first] = record.cells;
-    const [isApart, isPhrase, used] = [record.line + spacing < line, /\s/.test(first), usedCells(record.cells)];
+    const [isApart, isPhrase, used] = [stride(record, row) > spacing, /\s/.test(first), usedCells(record.cells)];
     const fits = used >= profile.width - Math.sign(profile.numeric[0]) && used <= profile.sample[0].length;
     if (filledCells(record) > 1 || !first) return need !== undefined && isApart && !fits;
     return profile.width === 1 ? isApart && isPhrase && need !== undefined : profile.width > 2 || isApart || isPhrase;
@@ -104,7 +104,7 @@ function findLines(head: TableRecord[], start: number, profile: Profile, { need 
   const last = above.findLastIndex((record) => isWide(record, profile) && !isTitle(record));
   const isLevel = (record: TableRecord, k: number): boolean =>
     isWide(record, profile) &&
-    (!record.cells[0] || above[k + 1].line - record.line <= spacing) &&
+    (!record.cells[0] || stride(record, above[k + 1]) <= spacing) &&
     usedCells(record.cells) > 1;
   return above.slice(above.findLastIndex((record, k) => k < last && !isLevel(record, k)) + 1, last + 1);
 }
@@ -120,7 +120,7 @@ function doubtHeader(
   if (!need && !labels && cells.length === 2 && isNumber(cells[0]) && isWord(cells[1]))
     fail(where(line, 1), `${describe(cells[1])} is not a number`);
   if (profile.width > 3 || !cells[0] || !previous || usedCells(previous.cells) !== usedCells(cells)) return;
-  const isUnderRow = previous.line === line - 1 && profile.numbersIn(previous) > 0;
+  const isUnderRow = stride(previous, lowest) === 1 && profile.numbersIn(previous) > 0;
   const j = profile.numeric.find((place) => isWord(cells[place]) && (isUnderRow || /\p{N}/u.test(cells[place])));
   if (j !== undefined)
     remarks.warnings.push(`${where(line, j)}: ${describe(cells[j])} was read as a header, and not as a value`);

@@ -5,7 +5,7 @@ import { ODDS, oddsOfHeader, withCorner } from './first-line.js';
 import { type Head, usedCells } from './head.js';
 import { areText } from './numbers.js';
 import { isWhole, isWord, type Profile } from './profile.js';
-import type { TableRecord } from './records.js';
+import { stride, type TableRecord } from './records.js';
 import { type Body, type Row, widthOf } from './rows.js';
 
 /** The cells that name the columns, and the last line that they stand on. */
@@ -44,7 +44,7 @@ function namesInFirstRow(
   if (Number.isNaN(odds) && !isUnder)
     fail(`${name}, line ${line}`, `cannot tell whether the first row and column are labels or data; ${LABELS_ADVICE}`);
   // A line that a blank one sets apart from the rows may be a title.
-  const isApart = !heading && rest.length > 1 && rows[1].line - line > rest[1].line - rest[0].line;
+  const isApart = !heading && rest.length > 1 && stride(rows[0], rows[1]) > stride(rest[0], rest[1]);
   const isHeader = isUnder ? odds > ODDS.sure : odds >= ODDS.likely;
   if (isApart || (odds >= ODDS.possible && (isUnder || odds < ODDS.sure)))
     remarks.warnings.push(

@@ -6,9 +6,17 @@ import { fail, type Request } from '../source.js';
 import { isDate } from './dates.js';
 import { isMissing, isNumber, isText, type Mark } from './numbers.js';
 
-export interface TableRecord {
+export interface Lines {
   /** Counts from 1. Of a record with line breaks in quotes, it is the last. */
   line: number;
+  /** The number of those breaks. */
+  breaks?: number;
+}
+
+/** How far `below` starts under the end of `above`: 1 if nothing stands between them. */
+export const stride = (above: Lines, below: Lines): number => below.line - (below.breaks ?? 0) - above.line;
+
+export interface TableRecord extends Lines {
   cells: string[];
   /** Set for a line with nothing on it, not even an empty cell in quotes. */
   isBlank?: boolean;
@@ -122,6 +130,7 @@ class LazyRecord implements TableRecord {
 
   constructor(
     readonly line: number,
+    readonly breaks: number,
     private readonly text: string,
     private readonly separator: string,
   ) {
@@ -148,6 +157,9 @@ function sampleCells(text: string, separator: string): string[] {
   });
 }
 
+/** A line whose first comma marks thousands among numbers that spaces part, as in "A 21.8 2,353.99". */
+const SPACED_THOUSANDS = /^[^,]* [^\s,.]*\d\.\d+\)? [^\s,.]*\d(,\d{3})+\.\d/;
+
 /** The separator under which the cells after the labels are most often numbers. */
 function detectSeparator(sample: string[], labels: number): string {
   // Above or below tabbed rows, a line such as "Table 3" does not speak for spaces.
@@ -165,7 +177,8 @@ function detectSeparator(sample: string[], labels: number): string {
       // The "1 268" of "1 268,51 256,99" is less likely a number than the cells between the spaces.
       const isMiscut =
         (/(^|\d)[\t;|,]/.test(cells[0] ?? '') && isText(cells[0])) ||
-        (separator === ',' && rest.some((cell) => /^\S*\d \d/.test(cell)));
+        (separator === ',' &&
+          (SPACED_THOUSANDS.test(line.slice(0, SAMPLE.characters)) || rest.some((cell) => /^\S*\d \d/.test(cell))));
       // Squared, so that one clean line outweighs several that merely contain a number.
       if (numbers > 0)
         score +=
@@ -180,9 +193,10 @@ function detectSeparator(sample: string[], labels: number): string {
 function evenSeparator(lines: string[], least: number): string | undefined {
   const rows = lines.filter((line) => /\d/.test(line) && line.length <= SAMPLE.characters);
   const holdsSeveral = (cell: string, separator: string): boolean =>
-    /^[^\p{L}]*\d\)? [^\p{L}]*\d/u.test(cell) && (separator === ',' || !isNumber(cell)) && !isDate(cell);
+    /^[^\p{L}]*\d(e[-+]?\d+)?\)? [^\p{L}]*\d/iu.test(cell) && (separator === ',' || !isNumber(cell)) && !isDate(cell);
   return SEPARATORS.slice(0, -1).find((separator) => {
     const cut = rows
+      .filter((line) => separator !== ',' || !SPACED_THOUSANDS.test(line))
       .map((line) => split(line, separator) ?? [])
       .filter((cells) => cells.length >= least && cells.some(isNumber));
     const usual = cut[cut.length >> 1]?.length;
@@ -213,7 +227,7 @@ function isOneColumn(lines: string[], { name, decimal, need, diagonal, pairs, re
   if (parted.length < values.length || parted.some((value) => /,0\d/.test(value))) return true;
   if (need !== 'series' && (header === undefined || values.length < 3)) return false;
   // A header of one name may be a title above two columns of whole numbers.
-  if (header === undefined || !need || parted.every((value) => /^\d+,\d+$/.test(value)))
+  if (header === undefined || !need || parted.every((value) => /^\d*,\d+(e[-+]?\d+)?$/i.test(value)))
     remarks.warnings.push(
       `${name}: ${parted[0]} was read as one number, and not as two; the decimal option (--decimal) settles it`,
     );
@@ -253,7 +267,7 @@ export function readRecords(lines: Iterator<string>, request: Request): Cells {
         if (more === undefined) fail(`${name}, line ${line}`, 'a quote is never closed');
         text += `\n${more}`;
       }
-      yield new LazyRecord(count, text.replace('\x1a', ''), separator);
+      yield new LazyRecord(count, count - line, text.replace('\x1a', ''), separator);
     }
   }
   return { name, separator, records: records() };

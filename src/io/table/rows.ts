@@ -5,10 +5,9 @@ import { isDate } from './dates.js';
 import { usedCells } from './head.js';
 import type { NumberReader, Where } from './numbers.js';
 import { hasMarks, type Profile } from './profile.js';
-import type { TableRecord } from './records.js';
+import { type Lines, stride, type TableRecord } from './records.js';
 
-export interface Row {
-  line: number;
+export interface Row extends Lines {
   /** The first cell, which may be a label. */
   first: string;
   values: Float64Array;
@@ -57,13 +56,12 @@ export class Body {
       hasHeader ??= isHeader(this.firstCells, rows.slice(1));
       return hasHeader;
     };
-    const isApart = ({ line }: TableRecord): boolean =>
-      line - (rows.at(-1)?.line ?? line) > Math.min(2, rows[1] ? rows[1].line - rows[0].line : 1);
+    const isApart = (record: TableRecord): boolean =>
+      rows.length > 0 && stride(rows[rows.length - 1], record) > Math.min(2, rows[1] ? stride(rows[0], rows[1]) : 1);
     const isProse = (record: TableRecord): boolean => profile.wordsIn(record).some((word) => /\p{L}[\s:]/u.test(word));
     for (const record of records) {
       const plain = waiting.length === 0 && rows.length > 0 ? record.plain?.(this.numbers.mark) : undefined;
-      if (plain && !isApart(record))
-        this.newRow(record.line, plain.first, plain.rest.length + 1).values.set(plain.rest, 1);
+      if (plain && !isApart(record)) this.newRow(record, plain.first, plain.rest.length + 1).values.set(plain.rest, 1);
       else if ((width > 1 || !need) && usedCells(record.cells) === 0)
         this.emptyLine ??= rows.length > 1 ? record.line : undefined;
       else if (
@@ -116,8 +114,9 @@ export class Body {
     );
   }
 
-  private add({ line, cells }: TableRecord): void {
-    const row = this.newRow(line, cells[0], cells.length, usedCells(cells));
+  private add(record: TableRecord): void {
+    const { cells } = record;
+    const row = this.newRow(record, cells[0], cells.length, usedCells(cells));
     if (this.firstRow) this.parse(cells, row);
     else [this.firstRow, this.firstCells] = [row, cells];
   }
@@ -126,12 +125,12 @@ export class Body {
     for (let j = 1; j < cells.length; j++) this.numbers.read(cells[j], line, j, values);
   }
 
-  private newRow(line: number, first: string, length: number, used = length): Row {
+  private newRow({ line, breaks }: Lines, first: string, length: number, used = length): Row {
     this.size += length + ROW_OVERHEAD;
     if (this.size > MAX_ENTRIES)
       fail(`${this.request.name}, line ${line}`, `the table is over the limit of ${MAX_ENTRIES} entries`);
     // A copy, since a slice of a string keeps the whole of it alive.
-    const row = { line, first: [...first].join(''), values: new Float64Array(length), used };
+    const row = { line, breaks, first: [...first].join(''), values: new Float64Array(length), used };
     this.rows.push(row);
     return row;
   }
