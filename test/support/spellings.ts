@@ -102,7 +102,7 @@ function isAmbiguous({ rows, cols, corner, triangle, separator, hasCommas, title
     isShort ||
     ['fromZero', 'bracketed'].includes(cols) ||
     (cols === 'years' && !rows) ||
-    (separator === ' ' && hasCommas)
+    (separator === ' ' && hasCommas && !['dates', 'years'].includes(rows))
   );
 }
 

@@ -1,10 +1,10 @@
 // Splits delimited text into records of trimmed cells.
 
-import { CsvError, parse } from 'csv-parse/sync';
 import { parsePlain } from '../decimal.js';
 import { fail, type Request } from '../source.js';
-import { isDate } from './dates.js';
-import { isMissing, isNumber, isText, type Mark } from './numbers.js';
+import type { Mark } from './numbers.js';
+import { findSeparator, readSample } from './separator.js';
+import { lastQuoteIn, split } from './split.js';
 
 export interface Lines {
   /** Counts from 1. Of a record with line breaks in quotes, it is the last. */
@@ -35,10 +35,6 @@ export interface Cells {
   records: IterableIterator<TableRecord>;
 }
 
-/** In order of preference; a space stands for any run of white space. */
-const SEPARATORS = ['\t', ';', '|', ',', ' '];
-const SAMPLE = { lines: 40, characters: 2000 };
-const COMMENT_LINE = /^\s*(#\s|%|\/\/)/;
 /** A quoted label may run over this many lines. */
 const MAX_QUOTED_LINES = 50;
 
@@ -53,44 +49,6 @@ function withDoubledQuotes(text: string, separator: string): string {
     at >= text.length ||
     (separator !== ' ' ? text[at] === separator : /^\s+("|[-\d.]|$)/.test(text.slice(at, at + 40)));
   return text.replace(/\\"/g, (pair, at) => ((text[at + 2] === '"' ? ends(at + 3) : !ends(at + 2)) ? '""' : pair));
-}
-
-/** Searching forwards is much the faster, and most lines have their quotes near the start or none at all. */
-function lastQuoteIn(text: string): number {
-  let last = -1;
-  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) last = at;
-  return last;
-}
-
-/** Returns nothing if a quote is left open. Only the part of a line that holds quotes needs the full parser. */
-function split(text: string, separator: string): string[] | undefined {
-  const lastQuote = lastQuoteIn(text);
-  if (separator === ' ') {
-    if (lastQuote < 0) return text.trim().split(/[ \t]+/);
-    return Array.from(text.matchAll(/"((?:[^"]|"")*)"|[^ \t]+/g), (match) =>
-      (match[1]?.replaceAll('""', '"') ?? match[0]).trim(),
-    );
-  }
-  let cells: string[] = [];
-  const cut = lastQuote < 0 ? -1 : (text + separator).indexOf(separator, lastQuote);
-  if (lastQuote >= 0) {
-    try {
-      cells = parse(text.slice(0, cut), {
-        delimiter: separator,
-        relax_quotes: true,
-        ltrim: separator !== '\t',
-        record_delimiter: '\0',
-      })[0];
-    } catch (error) {
-      if (error instanceof CsvError && error.code === 'CSV_QUOTE_NOT_CLOSED') return undefined;
-      cells = text.slice(0, cut).split(separator);
-    }
-    // The parser keeps the quotes of a cell that has spaces after them.
-    cells = cells.map((cell) => cell.replace(/^"(.*)"\s+$/s, '$1'));
-  }
-  if (cut < text.length) cells = cells.concat(text.slice(cut + 1).split(separator));
-  for (let j = 0; j < cells.length; j++) cells[j] = cells[j].trim();
-  return cells;
 }
 
 /** A first cell, then nothing but plain numbers. Where WASM declines them they may be a JSON array, for which engines have a fast parser. */
@@ -148,111 +106,13 @@ class LazyRecord implements TableRecord {
   }
 }
 
-/** Beside tabs, a space is taken to part only numbers, and not the words of a label such as "Asset 1". */
-function sampleCells(text: string, separator: string): string[] {
-  if (separator !== ' ' || !text.includes('\t')) return split(text, separator) ?? [];
-  return (split(text, '\t') ?? []).flatMap((cell) => {
-    const words = cell.split(/ +/);
-    return words.every(isNumber) ? words : [cell];
-  });
-}
-
-/** A line whose first comma marks thousands among numbers that spaces part, as in "A 21.8 2,353.99". */
-const SPACED_THOUSANDS = /^[^,]* [^\s,.]*\d\.\d+\)? [^\s,.]*\d(,\d{3})+\.\d/;
-
-/** The separator under which the cells after the labels are most often numbers. */
-function detectSeparator(sample: string[], labels: number): string {
-  // Above or below tabbed rows, a line such as "Table 3" does not speak for spaces.
-  const tabbed = sample.filter((line) => /\S\t/.test(line));
-  const lines = 2 * tabbed.length > sample.filter((line) => /\d/.test(line)).length ? tabbed : sample;
-  let best = { separator: ',', score: 0 };
-  for (const separator of SEPARATORS) {
-    let score = 0;
-    for (const line of lines) {
-      const cells = sampleCells(line.slice(0, SAMPLE.characters), separator);
-      const rest = cells.slice(labels, line.length > SAMPLE.characters ? -1 : undefined);
-      // Between spaces, the "1," of "town 1, town 2" speaks for commas, although it could be a number.
-      const isCut = (cell: string): boolean => separator === ' ' && cell.endsWith(',');
-      const numbers = rest.filter((cell) => isNumber(cell) && !isCut(cell)).length;
-      // The "1 268" of "1 268,51 256,99" is less likely a number than the cells between the spaces.
-      const isMiscut =
-        (/(^|\d)[\t;|,]/.test(cells[0] ?? '') && isText(cells[0])) ||
-        (separator === ',' &&
-          (SPACED_THOUSANDS.test(line.slice(0, SAMPLE.characters)) || rest.some((cell) => /^\S*\d \d/.test(cell))));
-      // Squared, so that one clean line outweighs several that merely contain a number.
-      if (numbers > 0)
-        score +=
-          (numbers / (numbers + rest.filter((cell) => isText(cell) || isCut(cell)).length)) ** 2 * (isMiscut ? 0.5 : 1);
-    }
-    if (score > 1.001 * best.score) best = { separator, score };
-  }
-  return best.separator;
-}
-
-/** The separator that cuts most lines into the same number of cells, at `least` so many, with a number among them. It suits tables that also hold text. */
-function evenSeparator(lines: string[], least: number): string | undefined {
-  const rows = lines.filter((line) => /\d/.test(line) && line.length <= SAMPLE.characters);
-  const holdsSeveral = (cell: string, separator: string): boolean =>
-    /^[^\p{L}]*\d(e[-+]?\d+)?\)? [^\p{L}]*\d/iu.test(cell) && (separator === ',' || !isNumber(cell)) && !isDate(cell);
-  return SEPARATORS.slice(0, -1).find((separator) => {
-    const cut = rows
-      .filter((line) => separator !== ',' || !SPACED_THOUSANDS.test(line))
-      .map((line) => split(line, separator) ?? [])
-      .filter((cells) => cells.length >= least && cells.some(isNumber));
-    const usual = cut[cut.length >> 1]?.length;
-    return (
-      2 * cut.filter((cells) => cells.length === usual && !cells.some((cell) => holdsSeveral(cell, separator))).length >
-      rows.length
-    );
-  });
-}
-
-/** Whether the lines are one number each, as 25,06 or 1,352.80 may be. Where two columns are possible too, that draws a warning. */
-function isOneColumn(lines: string[], { name, decimal, need, diagonal, pairs, remarks }: Request): boolean {
-  const filled = lines.map((line) => line.trim()).filter((line) => !isMissing(line));
-  if (need && filled.filter((line) => /^"[^"]*"$/.test(line)).length > filled.length / 2) return true;
-  const first = filled.findIndex(isNumber);
-  const [header, values] = [filled[first - 1], filled.slice(first, filled.findLastIndex(isNumber) + 1)];
-  const isMost = 2 * values.length > filled.filter((line) => /\d/.test(line)).length;
-  if (pairs || diagonal !== undefined || !isMost || !values.every((value) => isNumber(value) && !/\d\s\d/.test(value)))
-    return false;
-  const parted = values.filter((value) => value.includes(','));
-  // The end of a header with line breaks in its names does not show its commas.
-  const hasNames = header?.includes(',') || (need !== 'series' && /^[^"]*"$/.test(header ?? ''));
-  if (parted.length === 0 || hasNames) return parted.length === 0 && !header?.includes(',');
-  const areThousands = parted.every((value) => /^\D*\d{1,3}(,\d{3})+(\.\d+)?\D*$/.test(value));
-  const areFractions = parted.every((value) => /,\d+(e[-+]?\d+)?\D*$/i.test(value));
-  if (decimal) return decimal === ',' ? areFractions : areThousands;
-  if (!areThousands && !areFractions) return false;
-  if (parted.length < values.length || parted.some((value) => /,0\d/.test(value))) return true;
-  if (need !== 'series' && (header === undefined || values.length < 3)) return false;
-  // A header of one name may be a title above two columns of whole numbers.
-  if (header === undefined || !need || parted.every((value) => /^\d*,\d+(e[-+]?\d+)?$/i.test(value)))
-    remarks.warnings.push(
-      `${name}: ${parted[0]} was read as one number, and not as two; the decimal option (--decimal) settles it`,
-    );
-  return true;
-}
-
 export function readRecords(lines: Iterator<string>, request: Request): Cells {
-  const { name, pairs } = request;
-  const head: string[] = [];
-  for (let filled = 0; filled < SAMPLE.lines && head.length < 1e4; ) {
-    const { done, value } = lines.next();
-    if (done) break;
-    head.push(value);
-    if (/\d/.test(value) && !COMMENT_LINE.test(value)) filled++;
-  }
+  const { name } = request;
+  const head = readSample(lines);
   const declared = /^"?sep=(.)"?\s*$/i.exec(head[0] ?? '')?.[1];
-  const sample = head.filter((line) => !COMMENT_LINE.test(line)).map((line) => line.replaceAll('\\"', ''));
-  const hasColons =
-    !declared && 2 * sample.filter((line) => /^[^\t,;]+::[^\t,;]*\d/.test(line)).length > sample.filter(Boolean).length;
-  const separator =
-    declared ??
-    (hasColons || isOneColumn(sample, request)
-      ? '\t'
-      : ((request.need || pairs ? evenSeparator(sample, pairs ? 3 : 2) : undefined) ??
-        detectSeparator(sample, pairs ? 2 : 1)));
+  const found = declared ?? findSeparator(head, request);
+  const hasColons = found === '::';
+  const separator = hasColons ? '\t' : found;
   let count = 0;
   const next = (): string | undefined => head[count++] ?? lines.next().value;
 
