@@ -145,6 +145,11 @@ describe('a matrix of observations', () => {
     },
   );
 
+  test('doubts a header above a line that numbers the columns and names the first', async () => {
+    const { warnings } = await observe(lines('Source,a bank,March | id,(1),(2) | 7,1.5,2.5 | 3,3.5,4.5'), 'matrix');
+    expect(warnings).toEqual(warned(/line 1: this was read as the header, and line 2/));
+  });
+
   test('keeps a column of identifiers as data if it is told to', async () => {
     const { table } = await observe(lines('id,a | 7,1 | 8,2'), 'matrix', { labels: 'columns' });
     expect(table.select().matrix.toArray()).toEqual([

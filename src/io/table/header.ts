@@ -160,8 +160,10 @@ function namesIn(lines: TableRecord[], profile: Profile, { name, remarks }: Requ
   const full = telling.filter((record) => filledCells(record) >= profile.width && !record.cells.some(isNumber));
   const [chosen, other] = (full.length > 0 ? full : telling).toReversed();
   const warn = ({ line }: TableRecord, what: string): number => remarks.warnings.push(`${name}, line ${line}: ${what}`);
-  // A line that is a cell short may be R's header.
-  const rival = other ?? lines.find(({ cells }) => cells.length < profile.width && tellsApart(['', ...cells]));
+  // A line that is a cell short may be R's header. So may (1), (2), … be the only names, if they have a corner.
+  const mayBeHeader = ({ cells }: TableRecord): boolean =>
+    cells.length < profile.width ? tellsApart(['', ...cells]) : isWord(cells[0]) && isEnumeration(cells);
+  const rival = other ?? lines.find(mayBeHeader);
   if (chosen && rival && rival !== chosen)
     warn(chosen, `this was read as the header, and line ${rival.line} as a title`);
   if (chosen) return chosen.cells;

@@ -126,12 +126,14 @@ export function readSample(lines: Iterator<string>): string[] {
 /** The lines that are no comments, each with a whole record on it. */
 function sampleOf(head: string[]): string[] {
   const sample: string[] = [];
-  let isOpen = false;
+  let opened: number | undefined;
   for (const text of head.filter((line) => !COMMENT_LINE.test(line))) {
     const line = text.replaceAll('\\"', '');
-    sample.push(isOpen ? `${sample.pop()} ${line}` : line);
+    sample.push(line);
+    if (line.split('"').length % 2 === 1) continue;
+    if (opened !== undefined) sample.push(sample.splice(opened).join(' '));
     // A quote within a cell, as in 5" pipe, opens nothing.
-    if (line.split('"').length % 2 === 0) isOpen = !isOpen && /(^|[\s,;|])"/.test(line);
+    opened = opened === undefined && /(^|[\s,;|])"/.test(line) ? sample.length - 1 : undefined;
   }
   return sample;
 }
