@@ -79,7 +79,7 @@ function isOneColumn(lines: string[], { name, decimal, need, diagonal, pairs, re
   if (pairs || diagonal !== undefined || !isMost || !values.every((value) => isNumber(value) && !/\d\s\d/.test(value)))
     return false;
   const parted = values.filter((value) => value.includes(','));
-  if (header?.includes(',')) return false;
+  if (header?.replace(/"[^"]*"/g, '').includes(',')) return false;
   if (parted.length === 0) return true;
   const areThousands = parted.every((value) => /^\D*\d{1,3}(,\d{3})+(\.\d+)?\D*$/.test(value));
   const areFractions = parted.every((value) => /,\d+(e[-+]?\d+)?\D*$/i.test(value));
