@@ -3,10 +3,9 @@
 
 import { Matrix } from '../../input/matrix.js';
 import { checkSize, counted, fail, labelled, MAX_ENTRIES, type Request, type Source } from '../source.js';
-import { ODDS, oddsOfHeader } from './first-line.js';
 import { readHead, usedCells } from './head.js';
 import { filledForward, findHeading, joinLevels } from './header.js';
-import { findNames } from './names.js';
+import { findNames, headerTest } from './names.js';
 import { isMissing, NumberReader } from './numbers.js';
 import { Profile } from './profile.js';
 import type { Cells } from './records.js';
@@ -130,15 +129,14 @@ function withTexts(column: Column, words: Map<number, string> | undefined, rows:
 export function readColumns(cells: Cells, given: Request): Table {
   const request = { ...given, name: cells.name };
   const head = readHead(cells, request);
-  const [{ name, need, labels }, { separator, where, margin }] = [request, head];
+  const [{ name, need }, { separator, where, margin }] = [request, head];
   const profile = new Profile(head, name);
   const { above, heading } = findHeading(head, profile, request);
   const words: Map<number, string>[] = [];
   const numbers = new NumberReader(request.decimal, separator, where, (cell, line, j) => {
     words[j] = (words[j] ?? new Map()).set(line, cell);
   });
-  const isHeader = (line: string[], below: Row[]): boolean =>
-    labels ? labels === 'both' || labels === 'columns' : oddsOfHeader(line, below, profile, request) >= ODDS.likely;
+  const isHeader = headerTest(profile, request);
   const body = new Body(numbers, profile, request).read(head.after(above), heading?.cells, isHeader);
   const names = findNames(body, heading, head, profile, request);
   const rows = body.finish();

@@ -160,7 +160,7 @@ function namesIn(lines: TableRecord[], profile: Profile, { name, remarks }: Requ
   const full = telling.filter((record) => filledCells(record) >= profile.width && !record.cells.some(isNumber));
   const [chosen, other] = (full.length > 0 ? full : telling).toReversed();
   const warn = ({ line }: TableRecord, what: string): number => remarks.warnings.push(`${name}, line ${line}: ${what}`);
-  // A line that is a cell short may be R's header. So may (1), (2), … be the only names, if they have a corner.
+  // A line may be the real header if it is a cell short, as from R, or if it is like "id, (1), (2)".
   const mayBeHeader = ({ cells }: TableRecord): boolean =>
     cells.length < profile.width ? tellsApart(['', ...cells]) : isWord(cells[0]) && isEnumeration(cells);
   const rival = other ?? lines.find(mayBeHeader);

@@ -14,6 +14,14 @@ export interface Names {
   line: number;
 }
 
+const allowsHeader = ({ labels }: Request): boolean => labels !== 'rows' && labels !== 'none';
+
+/** Returns the test of whether a first row, with no names above it, is the header of the rows `below`. */
+export function headerTest(profile: Profile, request: Request): (cells: string[], below: Row[]) => boolean {
+  return (cells, below) =>
+    request.labels ? allowsHeader(request) : oddsOfHeader(cells, below, profile, request) >= ODDS.likely;
+}
+
 /** NumPy writes its header as a comment, and # is a usual name for the column that counts the rows. */
 function namesInComment({ comments, separator }: Head, first: number, profile: Profile): Names | undefined {
   const found = [...comments].find(({ line, cells }) => line === first - 1 && cells.length === profile.width);
@@ -78,8 +86,8 @@ function fit({ cells, line }: Names, rows: Row[], { separator }: Head, request: 
 
 /** Takes the body's first row out of it, if that is the header. `heading` has the names above the rows. */
 export function findNames(body: Body, heading: Names | undefined, head: Head, profile: Profile, request: Request) {
-  const { name, need, labels } = request;
-  const mayHaveNames = labels !== 'rows' && labels !== 'none';
+  const { name, need } = request;
+  const mayHaveNames = allowsHeader(request);
   const first = mayHaveNames && body.rows[0] && namesInFirstRow(body, heading, head, profile, request);
   while (first && body.rows[0]?.line <= first.line) body.rows.shift();
   if (body.rows.length === 0) fail(name, 'the table has a header and no rows');

@@ -6,7 +6,8 @@ import type { Mark } from './numbers.js';
 import { findSeparator, readSample } from './separator.js';
 import { lastQuoteIn, split } from './split.js';
 
-export interface Lines {
+/** The lines of a file that a record takes up. */
+export interface LineSpan {
   /** Counts from 1. Of a record with line breaks in quotes, it is the last. */
   line: number;
   /** The number of those breaks. */
@@ -14,9 +15,9 @@ export interface Lines {
 }
 
 /** How far `below` starts under the end of `above`: 1 if nothing stands between them. */
-export const stride = (above: Lines, below: Lines): number => below.line - (below.breaks ?? 0) - above.line;
+export const stride = (above: LineSpan, below: LineSpan): number => below.line - (below.breaks ?? 0) - above.line;
 
-export interface TableRecord extends Lines {
+export interface TableRecord extends LineSpan {
   cells: string[];
   /** Set for a line with nothing on it, not even an empty cell in quotes. */
   isBlank?: boolean;

@@ -5,9 +5,9 @@ import { isDate } from './dates.js';
 import { usedCells } from './head.js';
 import type { NumberReader, Where } from './numbers.js';
 import { hasMarks, type Profile } from './profile.js';
-import { type Lines, stride, type TableRecord } from './records.js';
+import { type LineSpan, stride, type TableRecord } from './records.js';
 
-export interface Row extends Lines {
+export interface Row extends LineSpan {
   /** The first cell, which may be a label. */
   first: string;
   values: Float64Array;
@@ -50,11 +50,13 @@ export class Body {
     const { rows, profile } = this;
     const { name, need, remarks } = this.request;
     const [{ width }, waiting] = [profile, [] as TableRecord[]];
-    let hasHeader: boolean | undefined = names && true;
+    // It is judged once, as the first row may come again many times.
+    let isFirstRowHeader: boolean | undefined;
     const repeatsHeader = ({ cells }: TableRecord): boolean => {
-      if (String(cells) !== String(names ?? this.firstCells)) return false;
-      hasHeader ??= isHeader(this.firstCells, rows.slice(1));
-      return hasHeader;
+      if (names) return String(cells) === String(names);
+      if (String(cells) !== String(this.firstCells)) return false;
+      isFirstRowHeader ??= isHeader(this.firstCells, rows.slice(1));
+      return isFirstRowHeader;
     };
     const isApart = (record: TableRecord): boolean =>
       rows.length > 0 && stride(rows[rows.length - 1], record) > Math.min(2, rows[1] ? stride(rows[0], rows[1]) : 1);
@@ -125,7 +127,7 @@ export class Body {
     for (let j = 1; j < cells.length; j++) this.numbers.read(cells[j], line, j, values);
   }
 
-  private newRow({ line, breaks }: Lines, first: string, length: number, used = length): Row {
+  private newRow({ line, breaks }: LineSpan, first: string, length: number, used = length): Row {
     this.size += length + ROW_OVERHEAD;
     if (this.size > MAX_ENTRIES)
       fail(`${this.request.name}, line ${line}`, `the table is over the limit of ${MAX_ENTRIES} entries`);

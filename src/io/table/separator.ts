@@ -31,7 +31,8 @@ function detectSeparator(sample: string[], labels: number): string {
   for (const separator of SEPARATORS) {
     let score = 0;
     for (const line of lines) {
-      const cells = sampleCells(line.slice(0, SAMPLE.characters), separator);
+      const start = line.slice(0, SAMPLE.characters);
+      const cells = sampleCells(start, separator);
       const rest = cells.slice(labels, line.length > SAMPLE.characters ? -1 : undefined);
       // Between spaces, the "1," of "town 1, town 2" speaks for commas, although it could be a number.
       const isCut = (cell: string): boolean => separator === ' ' && cell.endsWith(',');
@@ -39,8 +40,7 @@ function detectSeparator(sample: string[], labels: number): string {
       // The "1 268" of "1 268,51 256,99" is less likely a number than the cells between the spaces.
       const isMiscut =
         (/(^|\d)[\t;|,]/.test(cells[0] ?? '') && isText(cells[0])) ||
-        (separator === ',' &&
-          (SPACED_THOUSANDS.test(line.slice(0, SAMPLE.characters)) || rest.some((cell) => /^\S*\d \d/.test(cell))));
+        (separator === ',' && (SPACED_THOUSANDS.test(start) || rest.some((cell) => /^\S*\d \d/.test(cell))));
       // Squared, so that one clean line outweighs several that merely contain a number.
       if (numbers > 0)
         score +=
@@ -95,7 +95,10 @@ function isOneColumn(lines: string[], { name, decimal, need, diagonal, pairs, re
   return true;
 }
 
-/** Whether such a column has a date and a space before each number. Where dates repeat, an hour may follow them instead. */
+/**
+ * Whether the lines are a date, a space and one number with a comma in it, as in "2001-01-01 2,353.99". The dates must differ,
+ * since after one that repeats, as in "2001-01-01 9,35", the 9 is more likely an hour.
+ */
 function isDatedColumn(lines: string[], request: Request): boolean {
   const dates = new Set<string>();
   const rests = lines.map((line) => {
@@ -123,17 +126,17 @@ export function readSample(lines: Iterator<string>): string[] {
   return head;
 }
 
-/** The lines that are no comments, each with a whole record on it. */
+/** The lines that are no comments. Those that a quoted cell runs over are joined, unless its quote never closes. */
 function sampleOf(head: string[]): string[] {
   const sample: string[] = [];
-  let opened: number | undefined;
+  let openQuoteAt: number | undefined;
   for (const text of head.filter((line) => !COMMENT_LINE.test(line))) {
     const line = text.replaceAll('\\"', '');
     sample.push(line);
     if (line.split('"').length % 2 === 1) continue;
-    if (opened !== undefined) sample.push(sample.splice(opened).join(' '));
+    if (openQuoteAt !== undefined) sample.push(sample.splice(openQuoteAt).join(' '));
     // A quote within a cell, as in 5" pipe, opens nothing.
-    opened = opened === undefined && /(^|[\s,;|])"/.test(line) ? sample.length - 1 : undefined;
+    openQuoteAt = openQuoteAt === undefined && /(^|[\s,;|])"/.test(line) ? sample.length - 1 : undefined;
   }
   return sample;
 }
