@@ -108,6 +108,15 @@ describe('correlation and covariance', () => {
 });
 
 describe('embed', () => {
+  test('takes a diagonal of rounding errors for 0, but not a negative one', () => {
+    const triangle = (own) => `${own},3,4\n3,2e-16,5\n4,5,0`;
+    close(resultOf('embed - --dimension 2', triangle(-2e-16)).x, rows('0 3 4; 3 0 5; 4 5 0'));
+    expect(run('embed - --dimension 2', triangle(-1e-5))).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching('cannot be negative'),
+    });
+  });
+
   const points = rows('0 0; 3 0; 3 4; 0 4; 6 8');
   const pairs = range(5)
     .flatMap((i) => range(i).map((j) => [i + 1, j + 1, distance(points[i], points[j])]))
