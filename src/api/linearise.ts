@@ -7,7 +7,7 @@ import { metricOf } from '../functions/function.js';
 import { InputError } from '../input/errors.js';
 import { EXACTLY } from '../linalg/spectrum.js';
 import { Run } from '../solve/run.js';
-import { filled, kernel, scoped, upload, type Vec, vec } from '../wasm/index.js';
+import { filled, kernel, scoped, upload, type Vec } from '../wasm/index.js';
 import type { CheckedProblem } from './problem.js';
 import { squaresOf } from './prox.js';
 
@@ -16,8 +16,10 @@ const TUNING = {
   agreement: { moved: 1e-2, size: 1e-9 },
   /** A tie is within this many times the error of the answer, or this share of its size. */
   tie: { errors: 10, size: 1e-10 },
-  /** A derivative depends on the choice of multiplier if it changes at this share of the multiplier's rate. */
+  /** A derivative is refused if it changes at this share of the multiplier's rate. */
   dependence: 1e-2,
+  /** It is also refused above this error. A nearly singular system magnifies the residual once in y, and so in a curved J, and again in dy. */
+  magnified: 10,
 };
 
 const NO_MULTIPLIER =
@@ -42,18 +44,20 @@ function bindingRows({ constraints: { bounds } }: Dual, y: Vec, gradient: Vec): 
   return upload(multipliers.map((value, i) => Number(lower[i] === upper[i] || Math.abs(value) > Math.abs(slacks[i]))));
 }
 
-/** `Sensitivity.solve`, which throws `failure` if there is no answer, or if another multiplier gives another. */
+/** `Sensitivity.solve`, which throws `failure` if there is no answer, or if the multiplier's error or its choice would change it. */
 function responseAt(dual: Dual, point: DualPoint, mask: Vec, roots: Vec | undefined) {
-  const jacobian = point.evaluation.jacobian();
-  const own = new Sensitivity(dual.constraints, jacobian, mask, roots);
-  const other = jacobian.entrywise || mask.length === 0 ? undefined : otherMultiplier(dual, point, own, mask);
-  const second = other && new Sensitivity(dual.constraints, other.point.evaluation.jacobian(), mask, roots);
+  const [{ constraints, model }, jacobian] = [dual, point.evaluation.jacobian()];
+  const own = new Sensitivity(constraints, jacobian, mask, roots);
+  const other = jacobian.entrywise ? undefined : otherMultiplier(dual, point, own);
+  const residual = model.definition.mixing ? point.gradientNorm / dual.dataNorm : 0;
   return (force: Vec, change: Vec, dx: Vec, dy: Vec, failure: string): void => {
-    if (!own.solve(force, change, dx, dy)) throw new InputError(failure);
-    const rival = vec(dx.length);
-    if (!second?.solve(force, change, rival, vec(dy.length))) return;
-    const allowed = TUNING.dependence * (other?.share ?? 0) * (dx.norm() + TUNING.dependence * force.norm());
-    if (Math.sqrt(dx.distanceSquared(rival)) > allowed) throw new InputError(failure);
+    const { dependence } = TUNING;
+    const [isSolved, rival] = [own.solve(force, change, dx, dy), dx.blank()];
+    const gain = constraints.adjoint(dy).norm() / (dx.norm() + force.norm());
+    if (!isSolved || residual * gain ** 2 > TUNING.magnified) throw new InputError(failure);
+    if (!other?.system.solve(force, change, rival, dy.blank())) return;
+    if (rival.subtract(dx).norm() > dependence * other.share * (dx.norm() + dependence * force.norm()))
+      throw new InputError(failure);
   };
 }
 

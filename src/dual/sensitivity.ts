@@ -6,7 +6,7 @@
 //
 // That is a symmetric system in dy and e. Where the prox takes the weights as they are, it is A J A* dy = db − A J u.
 
-import type { Jacobian } from '../functions/function.js';
+import type { Evaluation, Jacobian } from '../functions/function.js';
 import { EXACTLY } from '../linalg/spectrum.js';
 import { minres } from '../solvers/krylov.js';
 import { cheapestFactoriser } from '../solvers/newton-system.js';
@@ -36,7 +36,7 @@ export class Sensitivity {
   constructor(
     private readonly constraints: ScaledConstraints,
     private readonly jacobian: Jacobian,
-    private readonly mask: Vec,
+    readonly mask: Vec,
     private readonly roots: Vec | undefined,
   ) {
     this.hessian = constraints.hessian(jacobian);
@@ -46,6 +46,11 @@ export class Sensitivity {
     const factoriser = mask.length > 0 ? cheapestFactoriser(this.hessian, mask.length) : undefined;
     this.unspent = factoriser?.cost ?? Infinity;
     this.factor = lazy(() => ({ solve: factoriser?.factor(filled(mask.length, TUNING.damping), mask) }));
+  }
+
+  /** The same system with another Jacobian. */
+  with(jacobian: Jacobian): Sensitivity {
+    return new Sensitivity(this.constraints, jacobian, this.mask, this.roots);
   }
 
   /** dx = J (force + A* dy + B e) */
@@ -110,39 +115,57 @@ export class Sensitivity {
 
 // A second multiplier with the same x. Where f is curved, as a spectral f is, the prox's Jacobian can differ between two
 // such multipliers, and the derivative that either gives is then wrong.
+//
+// They differ by a null vector of A J A*, so a random d is projected on its null space. But a solve often ends at the edge
+// of the set of multipliers, where the prox has a kink and only the J of the inner side has that null vector. With p₊ and p₋
+// for the projections at y + t d and y − t d, the direction 2 p₊ − p₋ then points inwards, whichever side that is.
 
 const SECOND_MULTIPLIER = {
   /** The multiplier is moved until A*y has changed by these shares of the prox's argument, on either side. */
   moves: [1e-2, -1e-2, 1e-4, -1e-4],
+  /** The same share for t d, which covers the shortest move. A kink shows in a second difference of x above `bend`·t. */
+  kink: { reach: 5e-4, bend: 0.1 },
   /** Eigenvalues of A J A* below about this are 0, and so is a change in x below this share of that in A*y. */
   nullity: 1e-5,
   unmoved: 1e-3,
 };
 
-/** Returns the point of another multiplier, in the caller's scope, and the share by which it has moved; if there is one. */
+/** Returns the system at another multiplier, in the caller's scope, and the share by which that has moved; if there is one. */
 export function otherMultiplier(
   dual: Dual,
   { y, evaluation }: DualPoint,
-  sensitivity: Sensitivity,
-  mask: Vec,
-): { point: DualPoint; share: number } | undefined {
+  own: Sensitivity,
+): { system: Sensitivity; share: number } | undefined {
   const { constraints, z } = dual;
-  // What the system does not cancel of a random multiplier lies in the null space of A J A*.
-  const [direction, correction] = [randomFiller(13)(y.blank()).multiply(mask), y.blank()];
-  const shift = constraints.adjoint(direction);
-  const whole = shift.norm();
-  scoped(() => sensitivity.solve(shift, zeros(y.length), vec(z.length), correction, SECOND_MULTIPLIER.nullity));
-  constraints.adjoint(direction.add(correction), shift);
-  if (!(shift.norm() > SECOND_MULTIPLIER.unmoved * whole)) return undefined;
-  const size = dual.zNorm + y.norm();
-  const moved = (share: number): DualPoint => {
-    const other = y.clone().add(direction, (share * size) / shift.norm());
+  const { moves, kink, nullity, unmoved } = SECOND_MULTIPLIER;
+  const [d, direction] = [randomFiller(13)(y.blank()).multiply(own.mask), y.blank()];
+  // An entry near 0 would reach no kink.
+  const shift = constraints.adjoint(d.add(d.over(d.abs())));
+  const [whole, size] = [shift.norm(), dual.zNorm + y.norm()];
+  if (whole === 0) return undefined;
+
+  function projected(system: Sensitivity): Vec {
+    const correction = y.blank();
+    system.solve(shift, zeros(y.length), vec(z.length), correction, nullity);
+    return correction.add(d);
+  }
+  function moved(along: Vec, t: number): Evaluation {
+    const other = y.clone().add(along, t);
     constraints.bounds.admit(other);
-    return dual.at(other, EXACTLY);
-  };
-  const change = (share: number): number => Math.sqrt(moved(share).evaluation.x.distanceSquared(evaluation.x));
-  const keepsX = (share: number): boolean =>
-    scoped(() => change(share)) <= SECOND_MULTIPLIER.unmoved * Math.abs(share) * size;
-  const share = SECOND_MULTIPLIER.moves.find(keepsX);
-  return share === undefined ? undefined : { point: moved(share), share: Math.abs(share) };
+    return dual.at(other, EXACTLY).evaluation;
+  }
+
+  scoped(() => {
+    const t = (kink.reach * size) / whole;
+    const [plus, minus] = [moved(d, t), moved(d, -t)];
+    if (plus.x.plus(minus.x).add(evaluation.x, -2).norm() <= kink.bend * t) direction.set(projected(own));
+    else direction.combine(2, projected(own.with(plus.jacobian())), -1, projected(own.with(minus.jacobian())));
+  });
+  const length = constraints.adjoint(direction, shift).norm();
+  if (!(length > unmoved * whole)) return undefined;
+  direction.scale(size / length);
+  const change = (share: number): number => Math.sqrt(moved(direction, share).x.distanceSquared(evaluation.x));
+  const keepsX = (share: number): boolean => scoped(() => change(share)) <= unmoved * Math.abs(share) * size;
+  const share = moves.find(keepsX);
+  return share ? { system: own.with(moved(direction, share).jacobian()), share: Math.abs(share) } : undefined;
 }
