@@ -42,3 +42,10 @@ test.each(Object.keys(SCALED_CASES))('%s over twelve decades', (name) => {
   expect(shareOf('optimal', 'infeasible')).toBeGreaterThanOrEqual(PROVED[name]);
   expect(shareOf('unsolved')).toBeLessThanOrEqual(Math.min(0.15, 1 - PROVED[name]));
 });
+
+test.each([2472, 3789, 531916, 627304])(
+  'an own function is not optimal short of its flattest direction (seed %i)',
+  (seed) => {
+    expect(falseClaim(SCALED_CASES.ownFunction(seed))).toBeUndefined();
+  },
+);

@@ -91,6 +91,8 @@ const DECREMENT = {
   /** A probe changes no entry of x by more than this share. */
   reach: 1e-4,
   maxSteps: 100,
+  /** The least curvature that is assumed, as a share of the largest. Nearly dependent columns have some far below its rounding. */
+  flattest: 1e-6 * EPSILON,
   /** At a minimum of 0, what is left is rounding: this share of x, squared, or of how far the objective has fallen. */
   vanished: { share: 1e4 * EPSILON, fall: 1e-24 },
 };
@@ -116,8 +118,7 @@ export function isAtMinimum(g: SmoothTerm, probe: Probe, objective: number, fall
     const stiffness = image.norm() / direction.norm();
     const vanished = DECREMENT.vanished.share ** 2 * stiffness + DECREMENT.vanished.fall * fall;
     if (Math.abs(objective) <= vanished) return true;
-    // No curvature below the rounding of the largest can be told from that.
-    const leastCurvature = EPSILON * (stiffness + gradient.magnitudeDot(x));
+    const leastCurvature = DECREMENT.flattest * (stiffness + gradient.magnitudeDot(x));
     let room = tolerance * Math.abs(objective) + vanished;
     const residual = x.times(error);
     direction.set(residual);
