@@ -114,6 +114,18 @@ export function provesRow(
   );
 }
 
+/** As `LOOSEST` in src/verdict/limits.ts. */
+const LOOSEST: f64 = 1e-6;
+
+/**
+ * Whether the gap ⟨y, A x − b⟩ is small enough, once every row is proved. The multipliers of nearly dependent rows can be
+ * huge and cancel, and then even violations that are rounding leave a gap. `terms` is ⟨|Aᵀy|, |x|⟩, which sets the rounding
+ * in the objective itself.
+ */
+export function provesGap(gap: f64, terms: f64, moved: f64, tolerance: f64): bool {
+  return abs(gap) <= (max(tolerance, LOOSEST) * moved * moved) / 4 + ROUNDOFF * terms;
+}
+
 /** out = the bound of each row that is nearest to its value, or that value itself if it lies within the bounds. */
 export function nearestSides(m: i32, image: usize, lower: usize, upper: usize, out: usize): void {
   for (let i = 0; i < m; i++) set(out, i, min(max(get(image, i), get(lower, i)), get(upper, i)));

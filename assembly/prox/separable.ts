@@ -5,7 +5,7 @@
 import { weightedSquares } from '../blas/entrywise';
 import { axpy, copy, distanceSquared, dot, fill, maxAbs, multiply } from '../blas/vector';
 import { cholesky, solveLower, solveLowerTransposed } from '../factor/cholesky';
-import { magnitudeDot, provesRow } from '../judge';
+import { magnitudeDot, provesGap, provesRow } from '../judge';
 import { at, EPSILON, get, reserve, set } from '../memory';
 import { applyRule } from '../rules.generated';
 import { Pass, Task } from './pass';
@@ -229,7 +229,8 @@ function solveRows(problem: Separable, pass: Pass, y: usize, tolerance: f64): bo
     pass.y = 0;
     applyRule(problem.rule, changetype<usize>(pass));
     const moved = sqrt(distanceSquared(n, pass.x, centre, at(problem.table, n)));
-    if (provesRows(problem, pass.x, y, moved, 1, tolerance, residuals)) return true;
+    if (provesRows(problem, pass.x, y, moved, 1, tolerance, residuals))
+      return provesGap(dot(m, y, residuals), magnitudeDot(n, pass.row, pass.x), moved, tolerance);
 
     findStep(problem, pass, y, residuals, at(step, m), step);
     let longest = Infinity;

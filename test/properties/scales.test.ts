@@ -49,3 +49,7 @@ test.each([2472, 3789, 531916, 627304])(
     expect(falseClaim(SCALED_CASES.ownFunction(seed))).toBeUndefined();
   },
 );
+
+test.each([2003804, 2086412, 2122259, 2151873])('multipliers that cancel do not excuse a gap (seed %i)', (seed) => {
+  expect(falseClaim(SCALED_CASES.projection(seed))).toBeUndefined();
+});
