@@ -1,5 +1,5 @@
 // Finds the poles of the nearest series of a given rank. ESPRIT gives a start, which is enough where the signal stands
-// clear of the noise. Otherwise other windows are tried, and exchanges of the weakest poles for stronger ones.
+// clear of the noise. Otherwise the weakest poles are exchanged for stronger ones.
 
 import { bandLengths, Fourier } from '../../linalg/hankel.js';
 import { leadingTriplets } from '../../linalg/subspace.js';
@@ -12,8 +12,7 @@ import { dampingOf, orderOf, type Pole, parametersOf, polesOf, shiftPoles } from
 import { PoleFit, type SeriesData } from './projection.js';
 
 const TUNING = {
-  /** ESPRIT's windows as shares of the length, and the passes of its subspace iteration. */
-  windows: [1 / 2, 1 / 3, 1 / 6],
+  /** Of ESPRIT's subspace iteration. */
   passes: 2,
   /** The signal stands clear if its last singular value is this many times the next. */
   clearance: 2.5,
@@ -42,8 +41,7 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   private readonly fit: PoleFit;
   /** 1 where ESPRIT may trust a sample, and else 0. */
   private readonly trusted: Vec;
-  private readonly windows: number[];
-  /** Whether ESPRIT's last poles stood clear of the noise. */
+  /** Whether ESPRIT's poles stood clear of the noise. */
   private isClear = false;
 
   /** The rank must be below both sides of the trajectory matrix. */
@@ -62,8 +60,6 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     this.trusted.dropSmall(TUNING.faint, filled(n, this.trusted.typicalEntry()));
     this.trusted.divide(this.trusted);
     kernel.bridgeGaps(n, this.trusted.at, this.x.at);
-    const windows = [...TUNING.windows.map((share) => share * n), Math.min(window, n + 1 - window)];
-    this.windows = [...new Set(windows.map((rows) => Math.max(rank + 1, Math.floor(rows))))];
   }
 
   /** The weight of a sample's entry in the trajectory matrix, newly allocated. */
@@ -73,10 +69,11 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     return own;
   }
 
-  /** The poles that ESPRIT finds in a series. */
-  start(series = this.x, window = this.windows[0]): Pole[] {
-    const { rank } = this;
-    const { values, left } = leadingTriplets(this.fourier.trajectory(series, window), rank + 1, TUNING.passes);
+  /** The poles that ESPRIT finds, with a window of half the length. */
+  start(): Pole[] {
+    const { rank, x } = this;
+    const window = Math.max(rank + 1, x.length >> 1);
+    const { values, left } = leadingTriplets(this.fourier.trajectory(x, window), rank + 1, TUNING.passes);
     this.isClear = values.view[rank - 1] > TUNING.clearance * values.view[rank];
     return shiftPoles(left.rowRange(0, rank));
   }
@@ -109,29 +106,20 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   }
 
   restarts(): Restart<Pole[], PoleSolution>[] {
-    const others = this.windows.slice(1);
-    // With gaps, the fit fills them better than a line did.
-    const windows = this.isClear ? others.slice(0, this.trusted.min() === 0 ? 1 : 0) : others;
-    const reframe: Restart<Pole[], PoleSolution> = (best, pass) =>
-      pass < windows.length ? this.start(this.patched(this.seriesOf(best.poles).x), windows[pass]) : undefined;
-    const exchange: typeof reframe = ({ poles }, pass) => this.exchanged(poles, pass % 2 === 1);
-    const moveSpare: typeof reframe = ({ poles }, pass) => {
+    const exchange: Restart<Pole[], PoleSolution> = ({ poles }) => this.exchanged(poles);
+    const moveSpare: typeof exchange = ({ poles }, pass) => {
       const { transients } = TUNING;
       const spare = poles.filter((pole) => orderOf(pole) === 1)[Math.floor(pass / transients.length)];
       const moved = { centre: transients[pass % transients.length], square: 0 };
       return spare && [...poles.filter((pole) => pole !== spare), moved];
     };
-    return this.isClear ? [reframe] : [reframe, exchange, moveSpare];
+    // A line through the gaps can make wrong poles stand clear.
+    return this.isClear && this.trusted.min() > 0 ? [] : [exchange, moveSpare];
   }
 
   /** In the caller's scope. */
   private seriesOf(poles: readonly Pole[]): { x: Vec; value: number } {
     return this.fit.evaluate(upload(parametersOf(poles)), new Store());
-  }
-
-  /** The data, with this fit where it is not trusted. Newly allocated. */
-  private patched(x: Vec): Vec {
-    return x.clone().addProducts(this.trusted, this.data.values.minus(x));
   }
 
   private descend(poles: readonly Pole[], accuracy = ROUGH, maxSteps = TUNING.roughSteps): PoleSolution {
@@ -143,23 +131,19 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     });
   }
 
-  /** An undamped pair at the strongest frequency of the residual; or, for `variant`, the pair that ESPRIT finds in it. */
-  private newcomers(x: Vec, variant: boolean): Pole[] {
+  /** An undamped pair at the strongest frequency of the trusted residuals. */
+  private newcomers(x: Vec): Pole[] {
     const { fourier } = this;
-    const residual = this.patched(x).subtract(x);
-    if (variant) {
-      const window = Math.max(3, Math.floor(x.length / 6));
-      return shiftPoles(leadingTriplets(fourier.trajectory(residual, window), 2, TUNING.passes).left);
-    }
+    const residual = this.data.values.minus(x).multiply(this.trusted);
     const angle =
       (2 * Math.PI * kernel.strongestFrequency(fourier.size, fourier.transform(residual).at)) / fourier.size;
     return polesOf(Float64Array.of(Math.cos(angle), Math.sin(angle) ** 2));
   }
 
   /** Adds two poles, lets all settle, and drops the two that are missed least. */
-  private exchanged(given: readonly Pole[], variant: boolean): Pole[] | undefined {
+  private exchanged(given: readonly Pole[]): Pole[] | undefined {
     if (this.x.length <= 4) return undefined;
-    const { poles } = this.descend([...given, ...this.newcomers(this.seriesOf(given).x, variant)]);
+    const { poles } = this.descend([...given, ...this.newcomers(this.seriesOf(given).x)]);
     const reals = poles.filter((pole) => orderOf(pole) === 1);
     const drops = [
       ...poles.filter((pole) => orderOf(pole) === 2).map((pole) => [pole]),

@@ -86,17 +86,17 @@ test('a search that is cut short has a bound below a planted series, which the v
   fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
-test('a rank so high that most poles fit the noise still gives a series of that rank', () => {
-  let state = 1;
-  const noise = range(3600).map(() => {
-    state = (state * 16807) % 2147483647;
-    return state / 2147483647 - 0.5;
-  });
-  const series = noise.slice(2600).map((value, t) => Math.cos(t / 3) + value);
-  const { status, x, objective, window } = lib.denoiseSeries(series, { rank: 60 });
-  expect(status).toBe('feasible');
-  expect(svd(trajectory(x, window)).s[60]).toBeLessThan(1e-6 * Math.sqrt(2 * objective));
-});
+// With the last of these seeds, rounding spoils the fit until the most damped poles are given up.
+test.each([6, 7, 8])(
+  'a rank so high that most poles fit the noise still gives a series of that rank (seed %i)',
+  (seed) => {
+    const rng = random(seed);
+    const series = range(1000).map((t) => Math.cos(t / 3) + rng.uniform() - 0.5);
+    const { status, x, objective, window } = lib.denoiseSeries(series, { rank: 60, effort: 0 });
+    expect(status).toBe('feasible');
+    expect(svd(trajectory(x, window)).s[60]).toBeLessThan(1e-6 * Math.sqrt(2 * objective));
+  },
+);
 
 test.each([1, 2, 3, 4, 5, 6])('at rank 1 it finds the best pole of a scan (seed %i)', (seed) => {
   const series = noisy(
