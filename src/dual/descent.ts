@@ -1,9 +1,9 @@
 // The dual as the solvers see it during one run: it chooses the precision of each evaluation.
 
-import { CONFIRMED, type Precision } from '../linalg/spectrum.js';
+import type { Precision } from '../linalg/spectrum.js';
 import type { ConvexProblem, Hessian } from '../solvers/problem.js';
 import type { RowBounds } from '../solvers/row-bounds.js';
-import { Store, scoped, type Vec } from '../wasm/index.js';
+import type { Vec } from '../wasm/index.js';
 import type { Dual, DualPoint, Shortcuts } from './dual.js';
 import type { Goal } from './goal.js';
 
@@ -72,13 +72,6 @@ export class Descent implements ConvexProblem<DualPoint> {
     };
   }
 
-  searchExactly(point: DualPoint, move: Vec, slope: number): number | undefined {
-    const { dual, shortcuts } = this;
-    return dual.model.map.polyhedral && !shortcuts.screenedAdjoint
-      ? searchExactly(dual, point, move, slope)
-      : undefined;
-  }
-
   /** Sets the scales and the precision for the steps from this point. Returns whether it meets the goal. */
   arriveAt(point: DualPoint): boolean {
     const { isMet, scale, target } = this.goal(point);
@@ -119,40 +112,4 @@ export class Descent implements ConvexProblem<DualPoint> {
   interrupted(): boolean {
     return this.dual.run.interrupted();
   }
-}
-
-// Where f is made of quadratic pieces, Φ is piecewise quadratic, and its slope along a line piecewise linear. Newton's
-// method finds the zero of that exactly, at a pass over x for each trial and no product with A.
-
-const EXACT_SEARCH = {
-  maxTrials: 40,
-  /** A slope within this share of the first is 0. */
-  flat: 1e-9,
-};
-
-/** The t in (0, 1] at which Φ is least from y along `move`, which stays in one orthant. `slope` is that at y. */
-function searchExactly(dual: Dual, { y, evaluation }: DualPoint, move: Vec, slope: number): number {
-  return scoped(() => {
-    const { constraints, ridge } = dual;
-    const [shift, change, work, store] = [
-      constraints.adjoint(y),
-      constraints.adjoint(move),
-      dual.z.blank(),
-      new Store(),
-    ];
-    const softness = ridge ? move.weightedSquares(ridge) : 0;
-    let [low, high, t] = [0, 1, 1];
-    for (let trial = 0; trial < EXACT_SEARCH.maxTrials; trial++) {
-      store.clear();
-      const found = dual.prox.evaluate(work.combine(1, shift, t, change), CONFIRMED, store);
-      const reached = slope + change.dot(found.x.minus(evaluation.x, work)) + t * softness;
-      if (Math.abs(reached) <= -EXACT_SEARCH.flat * slope || (t === 1 && reached < 0)) return t;
-      if (reached < 0) low = t;
-      else high = t;
-      scoped(() => found.jacobian().times(change, work));
-      const next = t - reached / (change.dot(work) + softness);
-      t = next > low && next < high ? next : low === 0 ? high / 16 : Math.sqrt(low * high);
-    }
-    return low;
-  });
 }

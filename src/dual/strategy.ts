@@ -28,8 +28,6 @@ const TUNING = {
    * costs above `free`.
    */
   crawling: { few: 3, many: 15, flops: 1e6, width: 20, free: 100, products: 10 },
-  /** Up to this size, `ssn` replaces a poor model by the exact Jacobian. */
-  denseEntries: 1500 ** 2,
 };
 
 /** Near a solution the residual falls below the distance to the nearest jump of the prox; at a kink it never does. */
@@ -85,7 +83,7 @@ export class Strategy {
   /** Returns whether there was a step to take. */
   step(from: DualPoint, to: DualPoint): boolean {
     const { descent } = this;
-    if (this.isDueToChange(from)) this.change(from);
+    if (this.mayChange && this.isDueToChange(from)) this.change(from);
     // At most twice: a method that fails gives way to the other, once.
     for (;;) {
       this.stepper ??= STEPPERS[this.method](descent);
@@ -109,23 +107,18 @@ export class Strategy {
   private isDueToChange(point: DualPoint): boolean {
     const { poorSteps } = this;
     const { nearTie, model, otherwise } = TUNING.poorSteps;
-    if (this.method !== 'ssn')
-      return this.mayChange && this.steps >= Math.max(TUNING.lbfgsTurn, this.newtonPrice) && !isAtTie(point, 1);
+    if (this.method !== 'ssn') return this.steps >= Math.max(TUNING.lbfgsTurn, this.newtonPrice) && !isAtTie(point, 1);
     if (poorSteps >= (this.descent.modelled ? model : otherwise)) return true;
-    return this.mayChange && poorSteps >= nearTie && isAtTie(point);
+    return poorSteps >= nearTie && isAtTie(point);
   }
 
   /** Returns whether there was anything else to try. */
   private change(point: DualPoint): boolean {
-    const { descent } = this;
-    if (this.mayChange && this.switches < TUNING.maxSwitches) {
-      this.switches++;
-      this.method = this.adopt(this.method === 'ssn' ? 'lbfgs' : 'ssn');
-    } else if (this.method === 'ssn' && descent.modelled && descent.dual.z.length <= TUNING.denseEntries) {
-      descent.precision.dense = true;
-    } else return false;
+    if (!this.mayChange || this.switches === TUNING.maxSwitches) return false;
+    this.switches++;
+    this.method = this.adopt(this.method === 'ssn' ? 'lbfgs' : 'ssn');
     // Newton needs vectors that the last evaluation may have left out.
-    if (this.method === 'ssn') descent.evaluate(point);
+    if (this.method === 'ssn') this.descent.evaluate(point);
     this.restart();
     return true;
   }

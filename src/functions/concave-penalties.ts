@@ -68,7 +68,6 @@ export function cappedL1(options: { cap: number } & EntrywiseOptions): ProxFunct
     kernel: 'cappedL1Rule',
     parameters: [cap],
     shape: 'concave',
-    breaks: [cap],
     deadZone: (step) => Math.min(step, Math.sqrt(2 * step * cap)),
   });
 }

@@ -24,9 +24,7 @@ function forkOf(lifted: Lifted, v: Vec, lambda: number, x: Vec): Fork | undefine
   const entry = margins.view.indexOf(margin);
   const [first, second] = [x.view[entry], rivals.view[entry]];
   const [middle, reach] = [(first + second) / 2, Math.abs(first - second) / 2];
-  if (!(reach > SAME * Math.abs(middle))) return undefined;
-  const breaks = lifted.rule.breaks?.map((magnitude) => Math.sign(middle) * magnitude);
-  return { entry, at: breaks?.find((point) => Math.abs(point - middle) < reach * (1 - SAME)) ?? middle };
+  return reach > SAME * Math.abs(middle) ? { entry, at: middle } : undefined;
 }
 
 /** The weighted ℓ1 norm that touches f at `x`. Its evaluations offer the same again, at their own x. */

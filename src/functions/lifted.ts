@@ -19,8 +19,6 @@ export interface ScalarRule {
   signed?: boolean;
   /** Set if φ is finite only for x ≥ 0. */
   positive?: boolean;
-  /** The magnitudes at which φ's formula changes, where branching gains most. */
-  breaks?: number[];
   /** Set if, at this step, a stretch of step·φ(x) + x²/2 is straight and none is concave. */
   convexUpTo?: number;
   /** A bound on ‖x‖ where Σ φ(xᵢ) is at most `level`. */

@@ -21,8 +21,7 @@ const TUNING = {
 
 /**
  * Searches from `from` along `direction`, starting at step 1, and leaves the accepted point in `to`.
- * `reference` is the value to get below. With `exactly`, a step that is too long is cut back to the least point on
- * it, if the problem can find that. Returns the step, or 0 if there is none.
+ * `reference` is the value to get below. Returns the step, or 0 if there is none.
  */
 export function searchLine<P extends Point>(
   problem: FirstOrderProblem<P>,
@@ -30,7 +29,6 @@ export function searchLine<P extends Point>(
   direction: Vec,
   to: P,
   reference = from.value,
-  exactly = false,
 ): number {
   return scoped(() => {
     const moved = vec(problem.dimension);
@@ -61,13 +59,6 @@ export function searchLine<P extends Point>(
           : to.value <= reference - TUNING.decrease * predicted || bent <= (1 - TUNING.decrease) * predicted);
       if (decreased && (bent >= TUNING.flattening * predicted || predicted === lastPredicted || problem.suffices(to)))
         return t;
-      const share =
-        exactly && !decreased && predicted > 0 ? problem.searchExactly?.(from, moved, -predicted) : undefined;
-      if (share && share < 1) {
-        to.y.combine(1, from.y, share, moved);
-        problem.evaluate(to);
-        if (to.value <= from.value + from.noise + to.noise && to.y.distanceSquared(from.y) > 0) return share * t;
-      }
       if (decreased) {
         low = t;
         lastPredicted = predicted;

@@ -71,7 +71,7 @@ export function semismoothNewton<P extends Point>(problem: ConvexProblem<P>): St
   return {
     step(from, to) {
       scoped(() => propose(from));
-      const t = searchLine(problem, from, direction, to, from.value, true);
+      const t = searchLine(problem, from, direction, to);
       const { fall, rise } = TUNING.adaptation;
       const adapted = t >= 1 ? damping / (fall * t) : damping * Math.min(rise, 2 / t);
       damping = Math.min(TUNING.damping.most, Math.max(TUNING.damping.least, adapted));

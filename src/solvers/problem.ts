@@ -46,8 +46,6 @@ export interface ConvexProblem<P extends Point = Point> {
   /** Fills in the point from its y. Outside the domain the value is Infinity. */
   evaluate(point: P): void;
   hessian(point: P): Hessian;
-  /** Where that can be done exactly: the t in (0, 1] that minimises along `move`, whose slope at the point is given. */
-  searchExactly?(point: P, move: Vec, slope: number): number | undefined;
   /** Whether the search may end at this point, whatever its slope. */
   suffices(point: P): boolean;
   interrupted(): boolean;

@@ -201,3 +201,19 @@ test.each([
   for (const { gap, objective } of results) expect(gap / objective).toBeLessThan(1e-3);
   expect(results.filter(({ status }) => status === 'optimal').length).toBeGreaterThan(2);
 });
+
+test.each([0, 1, 2])(
+  'where a nonzero is dear, a short search keeps about as many as there are rows (seed %i)',
+  (seed) => {
+    const rng = random(seed);
+    const A = rng.matrix(12, 100);
+    const b = times(
+      A,
+      range(100).map((i) => Number(i <= 12)),
+    );
+    const problem = { f: lib.l0(), z: rng.vector(100), lambda: 30, constraints: [lib.linear({ A, b })] };
+    const { x } = lib.prox(problem, { maxNodes: 20 });
+    expect(distance(times(A, x), b)).toBeLessThan(1e-4);
+    expect(x.filter((value) => value !== 0).length).toBeLessThan(24);
+  },
+);

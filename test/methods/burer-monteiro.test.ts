@@ -180,3 +180,16 @@ test.each(range(3))('weighted distances with dimensions to spare are proved in a
   expect(limited.objective / free.objective).toBeCloseTo(1, 5);
   expect(limited.history.length).toBeLessThan(60);
 });
+
+test('a point at a tie is polished until the dual proves it', () => {
+  const C = table(4, 4, (i, j) => (i === j ? 1 : i + j === 1 ? 0.5 : 0));
+  const { status, objective } = lib.nearestCorrelation(C, { rank: 2, tolerance: 1e-12 });
+  expect([status, objective]).toEqual(['optimal', expect.closeTo(1.25, 11)]);
+});
+
+test('a distance and a rank limit as terms of a sum are proved at the truncated decomposition', () => {
+  const target = random(1).matrix(8, 6);
+  const terms = [lib.squaredDistance({ target, weight: 2 }), lib.rank({ r: 2 })];
+  const { status, objective } = lib.minimize({ terms, x0: target });
+  expect([status, objective]).toEqual(['optimal', expect.closeTo(norm(svd(target).s.slice(2)) ** 2, 5)]);
+});
