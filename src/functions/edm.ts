@@ -134,7 +134,7 @@ export function edm(options?: { dimension?: number }): ProxFunction {
     symmetric: true,
     sampled: true,
     mixing: true,
-    factored: limit < Infinity ? { form: 'points', rank: limit, floor: 0 } : undefined,
+    factored: limit < Infinity ? { form: 'points', rank: limit, floor: 0, unlimited: edm } : undefined,
     copies: limit <= 100 ? 0 : 4,
     check: (shape) => requireSquare(shape, 'z for edm'),
     bind: ({ pattern }) => edmMap(pattern, limit),

@@ -107,6 +107,8 @@ export interface Factored {
   readonly form: 'product' | 'gram' | 'points';
   readonly rank: number;
   readonly floor: number;
+  /** The convex set that is left without the limit, unless that is everything. */
+  unlimited?(): ProxFunction;
 }
 
 /** The distance ½ Σ weightsᵢ (xᵢ − zᵢ)², for positive weights. */

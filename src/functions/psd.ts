@@ -172,12 +172,13 @@ export function psd(options?: { rank?: number; minEigenvalue?: number }): ProxFu
 /** With `fromFactors`, x is always a Gram matrix, whose rounding in an entry is that of its own row and column. */
 export function psdSet(options: Parameters<typeof psd>[0], fromFactors: boolean): ProxFunction {
   const { rank: limit, minEigenvalue: floor } = SIGNATURE.read(options);
+  const unlimited = (): ProxFunction => psdSet({ minEigenvalue: floor }, fromFactors);
   return defineFunction('set', SIGNATURE, options, {
     convex: limit === Infinity,
     symmetric: true,
     sampled: true,
     mixing: true,
-    factored: limit < Infinity ? { form: 'gram', rank: limit, floor } : undefined,
+    factored: limit < Infinity ? { form: 'gram', rank: limit, floor, unlimited } : undefined,
     copies: limit <= 100 ? 0 : 4,
     check: (shape) => requireSquare(shape, 'z for psd'),
     bind: ({ pattern }) => psdMap(pattern, limit, floor, !fromFactors),

@@ -193,3 +193,40 @@ test('a distance and a rank limit as terms of a sum are proved at the truncated 
   const { status, objective } = lib.minimize({ terms, x0: target });
   expect([status, objective]).toEqual(['optimal', expect.closeTo(norm(svd(target).s.slice(2)) ** 2, 5)]);
 });
+
+describe.each(range(3))('a high rank limit under weights (seed %i)', (seed) => {
+  const [rng, n] = [random(seed), 16];
+  const [z, draws] = [invalidCorrelation(n, seed), rng.symmetric(n)];
+  const weights = draws.map((row) => row.map(Math.exp));
+  const constraints = [lib.diagonal({ value: 1 })];
+
+  test('is proved with unknown entries, if it does not bind', () => {
+    const holed = table(n, n, (i, j) => (i !== j && draws[i][j] > 1.2 ? NaN : z[i][j]));
+    const [free, limited] = [undefined, n - 1].map((rank) => lib.nearestCorrelation(holed, { rank }));
+    expect([limited.status, limited.objective / free.objective]).toEqual(['optimal', expect.closeTo(1, 5)]);
+    expect(svd(limited.x).s[n - 1]).toBeLessThan(1e-12);
+  });
+
+  test('is proved under a shift and a floor', () => {
+    const [by, c] = [rng.symmetric(n), rng.symmetric(n)].map((M) => M.map((row) => row.map((v) => v / 20)));
+    const [free, limited] = [undefined, n - 1].map((rank) => {
+      const f = lib.addLinear({ f: lib.translate({ f: lib.psd({ rank, minEigenvalue: 0.1 }), by }), c });
+      return lib.prox({ f, z, weights, constraints });
+    });
+    expect([limited.status, limited.objective / free.objective]).toEqual(['optimal', expect.closeTo(1, 5)]);
+  });
+
+  test('has at least the bound of the problem without it, if it binds', () => {
+    const near = table(n, n, (i, j) => (i === j ? 1 : z[i][j] / n));
+    const [free, limited] = [undefined, n - 4].map((rank) => lib.nearestCorrelation(near, { rank, weights }));
+    expect(svd(limited.x).s[n - 4]).toBeLessThan(1e-12);
+    expect(limited.lowerBound).toBeGreaterThanOrEqual(free.lowerBound);
+    expect(limited.objective).toBeGreaterThan(0.1);
+  });
+
+  test('is infeasible if the problem without it is', () => {
+    const tooLarge = lib.entries({ rows: [0], cols: [1], values: [1.5] });
+    const f = lib.psd({ rank: n - 1 });
+    expect(lib.prox({ f, z, weights, constraints: [...constraints, tooLarge] }).status).toBe('infeasible');
+  });
+});

@@ -3,6 +3,7 @@
 import { startingMultiplier } from '../../dual/model.js';
 import { InputError } from '../../input/errors.js';
 import { isWorthSearching, searchSupports } from '../../methods/branch-and-bound/support-search.js';
+import { dropRankLimit } from '../../methods/burer-monteiro/relaxation.js';
 import { fitWeightedFactors } from '../../methods/burer-monteiro/stages.js';
 import { canLift, interiorPointOnOuter } from '../../methods/interior-point/stages.js';
 import { findFeasiblePoint } from '../../methods/proximal/first-step.js';
@@ -46,6 +47,8 @@ function nonconvexRoute(solve: OuterSolve): Stop {
 
 /** For a weighted distance under a rank limit. Returns nothing if the factors give no point. */
 function lowRankRoute(solve: OuterSolve, distance: Distance): Stop | undefined {
+  solve.attempt(dropRankLimit, solveOuter);
+  if (!solve.isOpen) return 'converged';
   const stop = solve.attempt(isSeries(solve.model) ? fitWeightedPoles : fitWeightedFactors, distance);
   if (stop) solve.attempt(boundBySoftRows);
   return stop;
