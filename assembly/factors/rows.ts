@@ -17,7 +17,10 @@ export function normaliseRows(n: i32, r: i32, radii: usize, f: usize): void {
   }
 }
 
-/** Projects V along the rows of W onto the directions in which F may move. `along` gets the multiple of each that this takes away. */
+/**
+ * Projects V along the rows of W onto the directions in which F may move. `along` gets the multiple of each that this
+ * takes away.
+ */
 export function projectRows(n: i32, r: i32, radii: usize, f: usize, w: usize, v: usize, along: usize): void {
   for (let i = 0; i < n; i++) {
     const radius = get(radii, i);

@@ -64,8 +64,8 @@ function neglectedGain(node: Node, i: i32, slope: f64): f64 {
 }
 
 /**
- * The bound, less the plane's value at x. Writes for each entry that is not dropped what keeping it would add, or if that is negative what dropping
- * it would take away.
+ * The bound, less the plane's value at x. Writes for each entry that is not dropped what keeping it would add, or if
+ * that is negative what dropping it would take away.
  */
 export function boundBeyond(face: Face, isSolved: bool, costs: usize): f64 {
   const node = face.node;

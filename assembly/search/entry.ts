@@ -89,9 +89,9 @@ function findRoom(node: Node, limits: usize): bool {
 }
 
 /**
- * Solves the node with up to `rounds` multipliers of the cardinality limits, or until its bound reaches `cutoff`. Writes the bound, which is
- * Infinity if there is no point, the objective at x or Infinity, their rounding, the work so far and the largest slope
- * that is left.
+ * Solves the node with up to `rounds` multipliers of the cardinality limits, or until its bound reaches `cutoff`.
+ * Writes the bound, which is Infinity if there is no point, the objective at x or Infinity, their rounding, the work so
+ * far and the largest slope that is left.
  */
 export function boundNode(address: usize, limits: usize, rounds: i32, cutoff: f64, costs: usize, out: usize): void {
   const face = changetype<Face>(address);

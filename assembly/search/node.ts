@@ -4,7 +4,8 @@
 //
 // A dropped entry is 0. A free one may also be 0 at no cost, and then has the convex envelope of its φ: a line from the
 // origin to where it touches, which is the perspective relaxation. Each group of entries has room for so many more
-// nonzeros, and that limit enters through its multiplier, on top of the price. An inequality is a row with a kept entry as its slack.
+// nonzeros, and that limit enters through its multiplier, on top of the price. An inequality is a row with a kept entry
+// as its slack.
 //
 // An ill-conditioned sum of squares ½‖G x − t‖² is given by G in place of R = GᵀG. Its residual u is then an iterate of
 // its own, which the steps keep orthogonal to the moving columns. The slopes Gᵀu are as accurate as u, however large x is.

@@ -61,7 +61,7 @@ export function lastStepOf(checked: CheckedProblem, multiplier: Float64Array, ru
 // g(x) + λ f(x) − ⟨y, A x − b⟩, which is an outer problem with no constraints.
 
 /** For a weighted distance, and a y in the user's units whose signs are admissible. It lives in the caller's scope. */
-export function lagrangianOf(problem: OuterProblem, y: Vec): OuterProblem {
+function lagrangianOf(problem: OuterProblem, y: Vec): OuterProblem {
   const { model, g, x0 } = problem;
   const { stack } = model;
   const constant = stack.bounds.admit(y);

@@ -2,14 +2,13 @@
 // tolerance of |A||x|, which where A's terms cancel can be more than all of u.
 
 import type { Stack } from '../constraints/stack.js';
-import { bindModel } from '../dual/model.js';
+import { bindModel, proxAt } from '../dual/model.js';
 import type { FunctionDefinition } from '../functions/function.js';
 import { type Dense, vectorShape } from '../input/arrays.js';
 import type { Sparse } from '../input/sparse.js';
-import { CONFIRMED } from '../linalg/spectrum.js';
 import type { Criteria } from '../verdict/criteria.js';
 import { ROUNDING } from '../verdict/limits.js';
-import { Store, scoped, upload, type Vec, zeros } from '../wasm/index.js';
+import { scoped, upload, type Vec } from '../wasm/index.js';
 
 /** A prox of this length moves a point into the domain, and no further. */
 const SHORTEST_PROX = 1e-30;
@@ -33,8 +32,7 @@ export function compositeCriteria(
 ): Criteria {
   const { map } = bindModel({ definition: g, shape: vectorShape(A.rows), rowBlocks: [] });
   const centre = upload(w);
-  const penaltyOf = (v: Vec): number =>
-    scoped(() => map.centre(v, SHORTEST_PROX * lambda).evaluate(zeros(v.length), CONFIRMED, new Store()).penalty);
+  const penaltyOf = (v: Vec): number => scoped(() => proxAt(map, v, SHORTEST_PROX * lambda).penalty);
   const costOf = (v: Vec): number => lambda * penaltyOf(v) + v.distanceSquared(centre) / 2;
   return {
     ...standard,

@@ -18,7 +18,10 @@ const TUNING = {
   tie: { errors: 10, size: 1e-10 },
   /** A derivative is refused if it changes at this share of the multiplier's rate. */
   dependence: 1e-2,
-  /** It is also refused above this error. A nearly singular system magnifies the residual once in y, and so in a curved J, and again in dy. */
+  /**
+   * It is also refused above this error. A nearly singular system magnifies the residual once in y, and so in a curved
+   * J, and again in dy.
+   */
   magnified: 10,
 };
 
@@ -44,7 +47,10 @@ function bindingRows({ constraints: { bounds } }: Dual, y: Vec, gradient: Vec): 
   return upload(multipliers.map((value, i) => Number(lower[i] === upper[i] || Math.abs(value) > Math.abs(slacks[i]))));
 }
 
-/** `Sensitivity.solve`, which throws `failure` if there is no answer, or if the multiplier's error or its choice would change it. */
+/**
+ * `Sensitivity.solve`, which throws `failure` if there is no answer, or if the multiplier's error or its choice would
+ * change it.
+ */
 function responseAt(dual: Dual, point: DualPoint, mask: Vec, roots: Vec | undefined) {
   const [{ constraints, model }, jacobian] = [dual, point.evaluation.jacobian()];
   const own = new Sensitivity(constraints, jacobian, mask, roots);

@@ -9,7 +9,7 @@ import type { Iteration } from '../verdict/result.js';
 import type { Account } from './answer.js';
 import { digits, section } from './entries.js';
 
-export const RESULT_VERSION = 1;
+const RESULT_VERSION = 1;
 const PROGRESS = { afterSeconds: 0.5, everySeconds: 0.1 };
 
 /** Text from a file must not drive the terminal. */

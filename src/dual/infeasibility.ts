@@ -157,7 +157,7 @@ export function verifyFarkas(dual: Dual, candidate: Vec, x: Vec): FarkasCertific
 }
 
 /** Verifies that a row of zeros asks for something else than 0, and by more than rounding. */
-export function verifyEmptyRows(dual: Dual, x: Vec): FarkasCertificate | undefined {
+function verifyEmptyRows(dual: Dual, x: Vec): FarkasCertificate | undefined {
   const { squares, bounds, count } = dual.model.stack;
   if (squares.min() > 0) return undefined;
   return scoped(() => {

@@ -3,7 +3,7 @@
 import { type RowBlock, withSides } from '../constraints/constraint.js';
 import { countRows, isSampled, Stack } from '../constraints/stack.js';
 import { Shift } from '../functions/combinators/shift.js';
-import type { FunctionDefinition, Metric, ProxMap } from '../functions/function.js';
+import type { Evaluation, FunctionDefinition, Metric, ProxMap } from '../functions/function.js';
 import { requireLength, type Shape, sizeOf } from '../input/arrays.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
 import type { Distance } from '../verdict/criteria.js';
@@ -68,12 +68,16 @@ export function unshifted({ shift }: Model, x: Vec): Vec {
   return shift?.by ? x.minus(shift.by) : x.clone();
 }
 
+/** The prox of λ f at z, with no constraints. It lives in the caller's scope. */
+export const proxAt = (map: ProxMap, z: Vec, lambda: number): Evaluation =>
+  map.centre(z, lambda).evaluate(zeros(z.length), CONFIRMED, new Store());
+
 const SHORTEST_PROX = 1e-200;
 
 /** Moves x to the nearest point of dom f, by a prox too short to do more, and returns f there. */
 export function projectOnDomain(map: ProxMap, x: Vec): number {
   return scoped(() => {
-    const found = map.centre(x.clone(), SHORTEST_PROX).evaluate(zeros(x.length), CONFIRMED, new Store());
+    const found = proxAt(map, x.clone(), SHORTEST_PROX);
     found.form(x);
     return found.outside ? Infinity : found.penalty;
   });

@@ -16,7 +16,10 @@ import type { Dual, DualPoint } from './dual.js';
 import type { ScaledConstraints } from './scaled-constraints.js';
 
 const TUNING = {
-  /** The relative residual that is sought, and the largest that is accepted. J may cancel a force, so a share of that counts too. */
+  /**
+   * The relative residual that is sought, and the largest that is accepted. J may cancel a force, so a share of that
+   * counts too.
+   */
   accuracy: { sought: 1e-11, accepted: 1e-6, cancelling: 1e-4 },
   /** Added to the unit rows' A J A* in a preconditioner, since rows may repeat each other. */
   damping: 1e-10,

@@ -24,7 +24,7 @@ export interface Groups {
 
 const LISTS = listOf(INDICES, 'index lists');
 
-export const GROUPS = required(LISTS.schema, (value, name): Groups => {
+const GROUPS = required(LISTS.schema, (value, name): Groups => {
   const groups = LISTS.read(value, name);
   const starts = new Int32Array(groups.length + 1);
   for (const [g, group] of groups.entries()) {

@@ -14,7 +14,7 @@ export interface RadialProx {
 }
 
 /** The starts of `count` groups of `size`, and the end of the last. */
-export const equalGroups = (count: number, size: number): Int32Array =>
+const equalGroups = (count: number, size: number): Int32Array =>
   Int32Array.from({ length: count + 1 }, (_, g) => g * size);
 
 export function radialProx(starts: Int32Array, lower: number, upper: number): RadialProx {

@@ -66,7 +66,7 @@ function singularMap(rule: SingularRule, pattern: Pattern): ProxMap {
   };
 }
 
-export function singularDefinition({ type }: Signature, rule: SingularRule): FunctionDefinition {
+function singularDefinition({ type }: Signature, rule: SingularRule): FunctionDefinition {
   return {
     convex: rule.convex,
     sampled: true,

@@ -13,7 +13,7 @@ function editDistance(a: string, b: string): number {
 }
 
 /** The end of a message about the unknown `name`: the likely intention, or else the choices. */
-export function suggest(name: string, known: readonly string[]): string {
+function suggest(name: string, known: readonly string[]): string {
   const typed = name.slice(0, 40).toLowerCase();
   const close = known.find((candidate) => {
     const plain = candidate.toLowerCase();

@@ -14,7 +14,10 @@ import { InputError } from './errors.js';
 import type { VectorInput } from './matrix.js';
 import { readNumber, readOptions } from './options.js';
 
-/** A sparse matrix: compressed rows (`rowPointers`) or triplets (`rowIndices`). As coefficients, repeated entries add up. As data, what is not listed is unknown. */
+/**
+ * A sparse matrix: compressed rows (`rowPointers`) or triplets (`rowIndices`). As coefficients, repeated entries add
+ * up. As data, what is not listed is unknown.
+ */
 export interface SparseMatrixInput {
   rows: number;
   cols: number;
@@ -110,6 +113,8 @@ export const columnAt = (j: number, values: Float64Array): Triplets => ({
   cols: new Int32Array(values.length).fill(j),
   values,
 });
+
+export const transposedTriplets = ({ rows, cols, values }: Triplets): Triplets => ({ rows: cols, cols: rows, values });
 
 /** The entries of all the parts, in their order. */
 export function joinedTriplets(parts: readonly Triplets[]): Triplets {

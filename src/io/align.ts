@@ -18,8 +18,9 @@ export function namesOf({ rowLabels, colLabels }: LabelledMatrix): string[] | un
 }
 
 /**
- * Where each of the `given` names stands among the `others`, if those are the same but for order and case. Labels that differ otherwise are taken as they stand,
- * with a warning, unless one of them shows that to be wrong. `what` says whose labels are compared.
+ * Where each of the `given` names stands among the `others`, if those are the same but for order and case. Labels that
+ * differ otherwise are taken as they stand, with a warning, unless one of them shows that to be wrong. `what` says
+ * whose labels are compared.
  */
 export function matchLabels(
   given: string[] | undefined,

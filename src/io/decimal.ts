@@ -77,11 +77,9 @@ export function* formatMatrix(
   for (let first = 0; first < rows; first += height) {
     const count = Math.min(height, rows - first);
     yield withPowers((table) => {
-      const [values, text, lengths] = [
-        upload(data.subarray(first * cols, (first + count) * cols)),
-        vec(Math.ceil((ROOM * count * cols) / 8)),
-        new Ints(count),
-      ];
+      const values = upload(data.subarray(first * cols, (first + count) * cols));
+      const text = vec(Math.ceil((ROOM * count * cols) / 8));
+      const lengths = new Ints(count);
       kernel.formatRows(table.at, count, cols, values.at, ROOM * cols, text.at, lengths.at);
       // Out of shared memory, only a copy between aligned places is quick.
       const bytes = scratch(8 * text.length);

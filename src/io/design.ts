@@ -83,7 +83,10 @@ export function responseIn(table: Observations, column: TypedColumn, isBinomial:
   return Float64Array.from(cells, (cell) => (cell ? classes.indexOf(cell) : Number.NaN));
 }
 
-/** Every column but the response that holds measurements, and with `expands` every category. One that is mostly missing is left out. */
+/**
+ * Every column but the response that holds measurements, and with `expands` every category. One that is mostly missing
+ * is left out.
+ */
 export function choosePredictors(
   table: Observations,
   response: TypedColumn | undefined,

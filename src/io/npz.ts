@@ -23,10 +23,8 @@ export function readNpz(archive: Archive, request: Request): Source | Listing {
   const format = ascii(stored, 0, stored.length).replaceAll('\0', '').slice(-3);
   const [shape, values] = [numbers('shape'), numbers('data')];
   if (shape.length === 1) {
-    const [vector, places] = [
-      new Listing(name, shape.at(0), 1),
-      numbers(['indices', 'coords', 'col'].find((key) => keys.includes(key)) ?? 'coords'),
-    ];
+    const vector = new Listing(name, shape.at(0), 1);
+    const places = numbers(['indices', 'coords', 'col'].find((key) => keys.includes(key)) ?? 'coords');
     for (let k = 0; k < values.length; k++) vector.add(places.at(k), 0, values.at(k));
     return vector;
   }

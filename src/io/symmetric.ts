@@ -78,7 +78,10 @@ export function completeSquare(aligned: Source, request: Request): Source {
   return completeZeroTriangle(aligned, request);
 }
 
-/** Fills a missing entry from its mirror image, or on the diagonal with what belongs there. Returns the number of pairs still missing. */
+/**
+ * Fills a missing entry from its mirror image, or on the diagonal with what belongs there. Returns the number of pairs
+ * still missing.
+ */
 export function fillSymmetric({ matrix, locate }: Source, { diagonal = Number.NaN, pairs, remarks }: Request): number {
   const { rows: n, data } = matrix;
   let missing = 0;

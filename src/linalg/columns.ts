@@ -1,6 +1,6 @@
 // A matrix by its columns, dense or sparse, as coordinate descent takes it.
 
-import type { Sparse, Triplets } from '../input/sparse.js';
+import { type Sparse, type Triplets, transposedTriplets } from '../input/sparse.js';
 import { type Address, type Ints, kernel, Mat, mat, NONE, scoped, type Vec, vec } from '../wasm/index.js';
 import { compress, listEntries, sparseRowsOf, uploadRows } from './compressed.js';
 import { gemm } from './dense.js';
@@ -34,7 +34,7 @@ export class Columns {
 
   /** Newly allocated. */
   static compressed({ rows, cols, triplets }: Sparse): Columns {
-    return new Columns(uploadRows(compress({ ...triplets, rows: triplets.cols, cols: triplets.rows }, cols)), rows);
+    return new Columns(uploadRows(compress(transposedTriplets(triplets), cols)), rows);
   }
 
   /** As the kernels take them with these weights on the rows, in the caller's scope. */
@@ -83,7 +83,6 @@ export class Columns {
   /** The nonzeros of A. */
   entries(): Triplets {
     if (this.dense) return scoped(() => listEntries(sparseRowsOf(this.dense as Mat)));
-    const { rows, cols, values } = listEntries(this.sparse as SparseRows);
-    return { rows: cols, cols: rows, values };
+    return transposedTriplets(listEntries(this.sparse as SparseRows));
   }
 }

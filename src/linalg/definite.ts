@@ -33,7 +33,7 @@ export function isDefinite(a: Mat, floor = 0, margin = 0): boolean {
 }
 
 /** The transpose of L⁻¹ for a lower triangular L, newly allocated. */
-export function transposedInverse(factor: Mat): Mat {
+function transposedInverse(factor: Mat): Mat {
   const n = factor.rows;
   const columns = mat(n, n).fill(0).addDiagonal(1);
   for (let i = 0; i < n; i++)

@@ -7,7 +7,18 @@ import { squaresRounding } from '../verdict/criteria.js';
 import { kernel, scoped, type Vec, zeros } from '../wasm/index.js';
 import type { SmoothTerm } from './smooth-term.js';
 
-/** Σ weightsᵢ loss(bᵢ, aᵢ·x + c·unitᵢ), where the loss is half the squared error, or is logistic with labels of 0 and 1. */
+/** Returns Σ sharesᵢ min(lossᵢ, cap), and writes the weighted least squares that model the loss at these scores. */
+export function logisticLoss(
+  labels: Vec,
+  scores: Vec,
+  shares: Vec,
+  { weights, residual }: { weights: Vec; residual: Vec },
+  { cap = Infinity, damping = 0 } = {},
+): number {
+  return kernel.logisticLoss(labels.length, labels.at, scores.at, shares.at, cap, damping, weights.at, residual.at);
+}
+
+/** Σ weightsᵢ loss(bᵢ, aᵢ·x + c·unitᵢ), for half the squared error, or the logistic loss with labels of 0 and 1. */
 export function lossTerm(
   { columns, b, weights, unit = zeros(b.length) }: Design & { weights: Vec },
   isLogistic: boolean,
@@ -18,7 +29,7 @@ export function lossTerm(
     const [scores, own] = [scoresAt(x), weights.clone()];
     const residual = b.minus(scores);
     const value = isLogistic
-      ? kernel.logisticLoss(b.length, b.at, scores.at, weights.at, Infinity, 0, own.at, residual.at)
+      ? logisticLoss(b, scores, weights, { weights: own, residual })
       : residual.weightedSquares(weights) / 2;
     columns.correlate(residual.multiply(own).scale(-1).asMatrix(1, b.length), gradient.asMatrix(1, n));
     gradient.view[n] = residual.dot(unit);

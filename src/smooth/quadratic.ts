@@ -3,7 +3,7 @@
 import { pickEntries } from '../constraints/constraint.js';
 import { sparseOperator } from '../constraints/sparse-operator.js';
 import type { Lift } from '../functions/program.js';
-import { joinedTriplets, type Sparse, type Triplets } from '../input/sparse.js';
+import { joinedTriplets, type Sparse, type Triplets, transposedTriplets } from '../input/sparse.js';
 import { compress, listEntries, sparseRowsOf } from '../linalg/compressed.js';
 import { isSemidefinite, PIVOT_ROUNDING, withUnitDiagonal } from '../linalg/definite.js';
 import { cholesky, matvec } from '../linalg/dense.js';
@@ -113,7 +113,7 @@ function isSparseSemidefinite(entries: SparseEntries, diagonal: Vec): boolean {
 
 /** The same for a sparse Q, of which the symmetric part counts. */
 export function sparseQuadraticTerm({ rows: n, triplets }: Sparse, c: Vec): SmoothTerm {
-  const both = joinedTriplets([triplets, { ...triplets, rows: triplets.cols, cols: triplets.rows }]);
+  const both = joinedTriplets([triplets, transposedTriplets(triplets)]);
   const Q = sparseOperator(compress(both, n), n);
   const compressed = Q.sparseRows?.(n) as SparseRows;
   compressed.values.scale(1 / 2);

@@ -2,7 +2,7 @@
 
 import type { Operator } from '../constraints/constraint.js';
 import { sparseOperator } from '../constraints/sparse-operator.js';
-import type { Sparse } from '../input/sparse.js';
+import { type Sparse, transposedTriplets } from '../input/sparse.js';
 import { type Compressed, compress } from '../linalg/compressed.js';
 import { imagesOfUnits } from '../linalg/implicit.js';
 import { filled, Ints, kernel, type Mat, mat, scoped, upload, type Vec, vec, zeros } from '../wasm/index.js';
@@ -61,7 +61,7 @@ const withCentring = (A: Operator): Operator => ({
 /** With `centred`, A stands for its columns less their means, and the right side must have the mean 0. */
 export function sparseSquaresTerm({ rows, cols, triplets }: Sparse, right: Float64Array, centred = false): SmoothTerm {
   const byRows = compress(triplets, rows);
-  const byColumns = compress({ ...triplets, rows: triplets.cols, cols: triplets.rows }, cols);
+  const byColumns = compress(transposedTriplets(triplets), cols);
   const bind = (): Operator => (centred ? withCentring(sparseOperator(byRows, cols)) : sparseOperator(byRows, cols));
   const [A, transposed] = [bind(), sparseOperator(byColumns, rows)];
   const [b, curvatures, means] = [upload(right), vec(cols), zeros(cols)];

@@ -12,13 +12,16 @@ export const ROUGH = 1e-5;
 
 const TUNING = {
   /**
-   * The restarts of an outermost solve get at least `least` flops. A gain earns twice what they have taken, up to `renewed`, or else
-   * their first allowance again. While the constraints are unmet they get `unmet`.
+   * The restarts of an outermost solve get at least `least` flops. A gain earns twice what they have taken, up to
+   * `renewed`, or else their first allowance again. While the constraints are unmet they get `unmet`.
    */
   flops: { least: SECOND / 100, renewed: SECOND / 10, unmet: 5 * SECOND },
   /** A relative gain of this much renews the budget. */
   progress: 1e-3,
-  /** A costly restart is begun if half a usual one fits in the budget; where no better minimum is likely, this many first solutions. */
+  /**
+   * A costly restart is begun if half a usual one fits in the budget; where no better minimum is likely, this many
+   * first solutions.
+   */
   price: 3,
   /** For each unit of effort. */
   maxRestarts: 200,

@@ -22,7 +22,10 @@ export interface Options {
   tolerance?: number;
   /** Limits the steps of all stages together. By default the dual solve takes up to 1000, and later stages have their own caps. */
   maxIterations?: number;
-  /** Limits branch and bound. By default `effort` times 20000, fewer on large problems, or about a second for a quadratic objective. */
+  /**
+   * Limits branch and bound. By default `effort` times 20000, fewer on large problems, or about a second for a
+   * quadratic objective.
+   */
   maxNodes?: number;
   /** Multiplies every budget for searching and bounding. Default 1; 0 returns the first local solution. */
   effort?: number;

@@ -25,8 +25,8 @@ export interface Summand {
   /** That of the argument of f. */
   shape: Shape;
   /** A x = offset. Omitted if A is the identity. */
-  rows: RowBlock | undefined;
-  offset: Float64Array | undefined;
+  rows?: RowBlock;
+  offset?: Float64Array;
   smooth?(): SmoothTerm;
   definition?: FunctionDefinition;
   isSet?: boolean;

@@ -1,5 +1,6 @@
-// The Riemannian trust-region method, for a smooth function that need not be convex. Each step minimises a quadratic model by preconditioned
-// CG, which ends at the edge of the trust region or where the model curves down (Steihaug and Toint).
+// The Riemannian trust-region method, for a smooth function that need not be convex. Each step minimises a quadratic
+// model by preconditioned CG, which ends at the edge of the trust region or where the model curves down (Steihaug and
+// Toint).
 
 import { EPSILON, Store, scoped, type Vec } from '../wasm/index.js';
 import type { LinearSystem } from './krylov.js';
@@ -45,7 +46,10 @@ export interface TrustRegionInfo {
 }
 
 const TUNING = {
-  /** A step is taken if it keeps `accept` of its predicted decrease. Below `poor` the region shrinks, and above `good` it may grow, most of all within `close` of 1. */
+  /**
+   * A step is taken if it keeps `accept` of its predicted decrease. Below `poor` the region shrinks, and above `good`
+   * it may grow, most of all within `close` of 1.
+   */
   ratio: { accept: 0.05, poor: 0.25, good: 0.75, close: 0.05 },
   radius: { shrink: 1 / 4, grow: 2, leap: 8 },
   /** CG cuts the residual to a share between these, which falls with the gradient, or its energy to `negligible` of the goal. */

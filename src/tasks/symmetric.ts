@@ -12,7 +12,10 @@ export interface SymmetricData {
   symmetrised: boolean;
 }
 
-/** Replaces each pair of mirror entries by the mean that leaves the nearest symmetric matrix the same. z may be the input itself. */
+/**
+ * Replaces each pair of mirror entries by the mean that leaves the nearest symmetric matrix the same. z may be the
+ * input itself.
+ */
 export function makeSymmetric({ rows: n, data }: Dense, given: Float64Array | undefined): SymmetricData {
   return scoped(() => {
     const [z, weights] = [upload(data), given && upload(given)];

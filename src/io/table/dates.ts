@@ -27,7 +27,7 @@ const FORMS = [
 ].map((form) => new RegExp(`^${form}$`, 'i'));
 
 /** NaN if the cell is no date. */
-export function timeOf(cell: string, isDayFirst = true): number {
+function timeOf(cell: string, isDayFirst = true): number {
   const parts = cell.length <= 40 ? FORMS.find((form) => form.test(cell))?.exec(cell)?.groups : undefined;
   if (!parts) return Number.NaN;
   const {

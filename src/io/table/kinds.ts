@@ -45,10 +45,8 @@ function kindOfText(cells: string[]): Kind {
 function kindOfNumbers(table: Table, column: Column, { need }: Request): Pick<TypedColumn, 'kind' | 'isDoubtful'> {
   const { name } = column;
   const isFirst = column === table.columns[0];
-  const [isKey, isTime] = [
-    name !== undefined && (KEY_NAME.test(name) || CAMEL_KEY.test(name)),
-    TIME_NAME.test(name ?? ''),
-  ];
+  const isKey = name !== undefined && (KEY_NAME.test(name) || CAMEL_KEY.test(name));
+  const isTime = TIME_NAME.test(name ?? '');
   if (!isFirst && !isKey && !isTime) return { kind: 'number' };
   const values = table.rows.map((row) => row[column.place]);
   const [steps, areWhole] = [stepsOf(values), values.every((value) => Number.isInteger(value) || Number.isNaN(value))];

@@ -44,7 +44,8 @@ function namesInFirstRow(
   const rest = rows.slice(units ? 2 : 1);
   const cells = withCorner(firstCells, rest);
   const isUnder = heading !== undefined && usedCells(heading.cells) === width;
-  // Below a heading, a line that it names is a row, and words among the numbers are mistakes. In a matrix that it fits, so is a corner.
+  // Below a heading, a line that it names is a row, and words among the numbers are mistakes. In a matrix that it fits,
+  // so is a corner.
   const hasWords = profile.numeric.some((j) => (j > 0 || (isUnder && !request.need)) && isWord(cells[j]));
   const isRow = heading && (hasWords || (cells[0] && heading.cells.includes(cells[0], 1)));
   const odds = isRow ? 0 : oddsOfHeader(firstCells, rest, profile, request);
@@ -61,7 +62,10 @@ function namesInFirstRow(
   return isHeader ? { line: units?.line ?? line, cells } : undefined;
 }
 
-/** With a name for each cell of a row, or nothing if they cannot be a header. R leaves out that of its row labels, but seldom between commas. */
+/**
+ * With a name for each cell of a row, or nothing if they cannot be a header. R leaves out that of its row labels, but
+ * seldom between commas.
+ */
 function fit({ cells, line }: Names, rows: Row[], { separator }: Head, request: Request): Names | undefined {
   const { name, need, labels, remarks } = request;
   const [keys, width] = [rows.map(({ first }) => first), widthOf(rows)];

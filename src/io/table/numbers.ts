@@ -80,7 +80,10 @@ export class NumberReader {
   private undecided: Undecided[] = [];
   private evidence = 'as the decimal option says';
 
-  /** `separator` is the table's delimiter, which is the last clue to the mark. With `onText`, a cell that is no number is no fault. */
+  /**
+   * `separator` is the table's delimiter, which is the last clue to the mark. With `onText`, a cell that is no number
+   * is no fault.
+   */
   constructor(
     public mark: Mark | undefined,
     private readonly separator: string,

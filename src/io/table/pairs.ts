@@ -57,8 +57,8 @@ function* recordsOf({ matrix }: Source): Generator<TableRecord> {
 }
 
 /**
- * The line after which the pairs begin, and how many cells stand before each: pandas and R put the row's number first, under no name.
- * A header has no numbers, unless the labels option says that there is one, or it is pandas' 0, 1, 2.
+ * The line after which the pairs begin, and how many cells stand before each: pandas and R put the row's number first,
+ * under no name. A header has no numbers, unless the labels option says that there is one, or it is pandas' 0, 1, 2.
  */
 function findStart({ records }: Head, { name, labels, remarks }: Request): { above: number; skip: number } {
   const full = records.filter(({ cells }) => usedCells(cells) >= 3);

@@ -52,7 +52,10 @@ function withDoubledQuotes(text: string, separator: string): string {
   return text.replace(/\\"/g, (pair, at) => ((text[at + 2] === '"' ? ends(at + 3) : !ends(at + 2)) ? '""' : pair));
 }
 
-/** A first cell, then nothing but plain numbers. Where WASM declines them they may be a JSON array, for which engines have a fast parser. */
+/**
+ * A first cell, then nothing but plain numbers. Where WASM declines them they may be a JSON array, for which engines
+ * have a fast parser.
+ */
 function readPlain(
   text: string,
   separator: string,

@@ -23,7 +23,10 @@ export const unguard = (label: string): string => label.replace(/^'(?='*[=+\-@])
 
 export const widthOf = (rows: Row[]): number => rows.reduce((most, { used }) => Math.max(most, used), 1);
 
-/** The first row may be a header, and the first column labels. Until `finish` they are not parsed, lest they decide the decimal mark. */
+/**
+ * The first row may be a header, and the first column labels. Until `finish` they are not parsed, lest they decide the
+ * decimal mark.
+ */
 export class Body {
   readonly rows: Row[] = [];
   firstCells: string[] = [];

@@ -51,7 +51,10 @@ function detectSeparator(sample: string[], labels: number): string {
   return best.separator;
 }
 
-/** The separator that cuts most lines into the same number of cells, at `least` so many, with a number among them. It suits tables that also hold text. */
+/**
+ * The separator that cuts most lines into the same number of cells, at `least` so many, with a number among them. It
+ * suits tables that also hold text.
+ */
 function evenSeparator(lines: string[], least: number): string | undefined {
   const rows = lines.filter((line) => /\d/.test(line) && line.length <= SAMPLE.characters);
   const holdsSeveral = (cell: string, separator: string): boolean =>

@@ -103,7 +103,7 @@ function alternate(solve: ProxSolve, start: Vec): void {
 }
 
 /** From the nearest point so far, and then from random ones. Returns whether a feasible point was found. */
-export function alternatingProjections(solve: ProxSolve, randomise: Randomiser): boolean {
+function alternatingProjections(solve: ProxSolve, randomise: Randomiser): boolean {
   const { dual, run, verdict } = solve;
   const [start, budget] = [(verdict.point as Vec).clone(), new Budget(run, ALTERNATING.restarts.flops)];
   // The nearest point may be running off along an asymptote, so its own size comes last.

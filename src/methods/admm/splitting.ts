@@ -55,7 +55,6 @@ export class Splitting {
   private readonly anderson: () => Anderson;
 
   /** Starts at x with the scaled multiplier y, or with 0. */
-
   constructor(
     private readonly solve: ProxSolve,
     private readonly method: 'admm' | 'alternating-projections',

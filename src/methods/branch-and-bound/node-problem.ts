@@ -99,7 +99,10 @@ export interface Presolved extends DenseRows {
   copies: { original: number; copy: number }[];
 }
 
-/** For the variables that f's support is chosen in, and in the caller's scope. A right side that is rounding beside a point of x's size, or beside the others, becomes 0. */
+/**
+ * For the variables that f's support is chosen in, and in the caller's scope. A right side that is rounding beside a
+ * point of x's size, or beside the others, becomes 0.
+ */
 export function denseRowsOf({ stack, shift }: Model, x: Vec): DenseRows {
   const [norms, taken] = [stack.norms, shift?.by ? stack.apply(shift.by) : zeros(stack.count)];
   const size = Math.max(x.typicalEntry(), shift?.by?.maxAbs() ?? 0) || typicalDemand(stack);

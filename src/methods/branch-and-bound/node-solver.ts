@@ -59,6 +59,8 @@ export class NodeSolver {
   private readonly rowScales: Vec;
   private readonly limits: Vec;
   private readonly groups: Ints;
+  /** For each entry that is a copy, the entry whose value it has. */
+  private readonly originals = new Map<number, number>();
   private readonly figures = vec(5);
   private address: Address;
 
@@ -95,6 +97,7 @@ export class NodeSolver {
       const [low, high] = [Math.max(lower.view[i], lower.view[copy]), Math.min(upper.view[i], upper.view[copy])];
       if (low <= high) [lower.view[i], upper.view[i]] = [low, high];
       else this.rootStates[i] = DROPPED;
+      this.originals.set(copy, i);
       price.view[i] += price.view[copy];
       [groups[size + i], this.rootStates[copy]] = [groups[copy], DROPPED];
     }
@@ -131,7 +134,10 @@ export class NodeSolver {
     this.address = this.open();
   }
 
-  /** Solves the node that `states` and `limitMultipliers` describe. It may drop entries, and tries up to `rounds` such multipliers. */
+  /**
+   * Solves the node that `states` and `limitMultipliers` describe. It may drop entries, and tries up to `rounds` such
+   * multipliers.
+   */
   solve(rounds = 1, cutoff = Infinity): Solved {
     const { objective, figures } = this;
     const { constant } = objective;
@@ -166,11 +172,10 @@ export class NodeSolver {
   write(out: Vec, roundoffFloor: number): Pick<Offer, 'penalty' | 'y' | 'stationarity'> {
     const [own, roots, x] = [this.x.view, this.roots.view, out.view];
     let [i, penalty] = [0, 0];
-    const originals = new Map(this.given.copies.map(({ original, copy }) => [copy, original]));
     for (const { lower, upper, prices, states } of this.parts) {
       for (let k = 0; k < lower.length; k++, i++) {
         const isRoundoff = Math.abs(own[i]) <= roundoffFloor && states[k] === FREE;
-        const original = originals.get(i);
+        const original = this.originals.get(i);
         const value = original === undefined ? own[i] / roots[i] : x[original];
         x[i] = (original === undefined ? isRoundoff : value === 0) ? 0 : Math.min(upper[k], Math.max(lower[k], value));
         if (x[i] !== 0) penalty += prices[k];

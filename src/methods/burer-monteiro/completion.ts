@@ -33,7 +33,10 @@ const TUNING = {
   exactHessianBelow: 1e-1,
 };
 
-/** Writes, as rows, new columns of the factor for the directions that are above λ. Returns their number, and λ, which it chooses if that is 0. */
+/**
+ * Writes, as rows, new columns of the factor for the directions that are above λ. Returns their number, and λ, which it
+ * chooses if that is 0.
+ */
 function findDirections(known: KnownEntries, F: Mat, penalty: number, out: Mat): [number, number] {
   const { rows, cols, pairs, targets } = known;
   const passes = Math.ceil(TUNING.passes * Math.log10(1 + Math.min(rows, cols)));

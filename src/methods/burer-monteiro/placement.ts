@@ -19,7 +19,10 @@ const TUNING = {
   doubtful: { steps: 25, unexplained: 3e-2 },
   /** So it is in a network of up to this many points, with fewer than `pairs` distances for each coordinate. */
   thin: { points: 200, pairs: 5 },
-  /** Above this many points, groups of them move together too. The plain loss then keeps to its convex model, as some pair always buckles. */
+  /**
+   * Above this many points, groups of them move together too. The plain loss then keeps to its convex model, as some
+   * pair always buckles.
+   */
   large: 2000,
   exactHessianBelow: 1e-2,
 };
@@ -52,7 +55,10 @@ export function writeStart({ n, edges, start }: Network, solver: BurerMonteiro, 
   return strays;
 }
 
-/** Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes. `present` turns them into what the verdict judges. The `strays` have no path to the rest. */
+/**
+ * Offers the verdict the best coordinates that it finds: at the anchors, or else centred and on principal axes.
+ * `present` turns them into what the verdict judges. The `strays` have no path to the rest.
+ */
 export function placePoints(
   network: Network,
   state: SolveState,
@@ -104,7 +110,7 @@ const GROUPING = {
 };
 
 /** For n points whose pairs resist this much. It lives in the caller's scope. */
-export function groupCorrection(n: number, pairs: Pairs, stiffness: Vec): Correction | undefined {
+function groupCorrection(n: number, pairs: Pairs, stiffness: Vec): Correction | undefined {
   if (n <= GROUPING.few) return undefined;
   const groups = new Ints(n);
   const count = scoped(() => kernel.groupNeighbours(pairs.link(n, stiffness), groups.at));

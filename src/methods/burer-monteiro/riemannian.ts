@@ -1,5 +1,6 @@
-// The Riemannian gradient and Hessian, on a product of spheres, of a sum of terms in a factor F, which has a row for each point or variable. A matrix that is not symmetric has its left
-// factor above its right one. The preconditioner is the block of the Hessian that each row has with itself.
+// The Riemannian gradient and Hessian, on a product of spheres, of a sum of terms in a factor F, which has a row for
+// each point or variable. A matrix that is not symmetric has its left factor above its right one. The preconditioner is
+// the block of the Hessian that each row has with itself.
 
 import { gemm } from '../../linalg/dense.js';
 import type { RiemannianPoint } from '../../solvers/riemannian-lbfgs.js';

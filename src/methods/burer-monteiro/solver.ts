@@ -1,5 +1,6 @@
-// The Burer-Monteiro method: a local solve of a rank-limited problem in its factors. Constraints that the factors do not meet by construction go through an
-// augmented Lagrangian, and a last descent on their violation alone makes them exact.
+// The Burer-Monteiro method: a local solve of a rank-limited problem in its factors. Constraints that the factors do
+// not meet by construction go through an augmented Lagrangian, and a last descent on their violation alone makes them
+// exact.
 
 import type { SolveState } from '../../solve/driver.js';
 import { descentOptions, type LocalSolution, ROUGH } from '../../solve/local-model.js';

@@ -17,7 +17,7 @@ const TUNING = {
 };
 
 /** The root mean square of F's entries, or a guess if they are all 0. */
-export const spreadOf = (F: Mat, { problem }: BurerMonteiro): number =>
+const spreadOf = (F: Mat, { problem }: BurerMonteiro): number =>
   F.norm() / Math.sqrt(F.length) || Math.sqrt(problem.typical.entry);
 
 /** Overwrites F with random entries of this root mean square. */

@@ -184,12 +184,10 @@ export class CoordinateDescent {
   private takeNewtonSteps(level: number): void {
     const { x, residual } = this;
     const { weights } = this.design;
-    const [problem, list, before, kept] = [
-      this.at(level),
-      x.nonzeros(),
-      this.objective(level),
-      [x.clone(), residual.clone()],
-    ];
+    const problem = this.at(level);
+    const list = x.nonzeros();
+    const before = this.objective(level);
+    const kept = [x.clone(), residual.clone()];
     const [slopes, curvatures] = [vec(list.length), vec(list.length)];
     const k = kernel.openFace(problem, list.length, list.at, residual.at, slopes.at, curvatures.at);
     if (k === 0) return;

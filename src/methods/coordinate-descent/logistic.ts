@@ -3,9 +3,10 @@
 
 import type { CoordinateRule } from '../../functions/function.js';
 import type { Design } from '../../linalg/columns.js';
+import { logisticLoss } from '../../smooth/linear-model.js';
 import type { Run } from '../../solve/run.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { kernel, scoped, type Vec, zeros } from '../../wasm/index.js';
+import { scoped, type Vec, zeros } from '../../wasm/index.js';
 import { CoordinateDescent, type Demand } from './descent.js';
 
 const TUNING = {
@@ -39,10 +40,8 @@ export class LogisticDescent extends CoordinateDescent {
   }
 
   override heldOutLoss(weights: Vec): number {
-    const { b } = this.design;
-    return scoped(() =>
-      kernel.logisticLoss(b.length, b.at, this.eta.at, weights.at, TUNING.cap, 0, b.blank().at, b.blank().at),
-    );
+    const [{ b }, { cap }] = [this.design, TUNING];
+    return scoped(() => logisticLoss(b, this.eta, weights, { weights: b.blank(), residual: b.blank() }, { cap }));
   }
 
   override descend(count: number, level: number, demand: Demand): void {
@@ -59,11 +58,8 @@ export class LogisticDescent extends CoordinateDescent {
         const next = Math.max(0, damping - 1);
         const reached = this.linearise(dampings[next]) + this.penalty(level);
         if (reached <= best * (1 + ROUNDING)) {
-          [isSettled, best, damping] = [
-            best - reached <= Math.max(demand.accuracy ** 2, ROUNDING) * best,
-            reached,
-            next,
-          ];
+          isSettled = best - reached <= Math.max(demand.accuracy ** 2, ROUNDING) * best;
+          [best, damping] = [reached, next];
           return;
         }
         x.set(kept[0]);
@@ -76,15 +72,6 @@ export class LogisticDescent extends CoordinateDescent {
   /** Sets the weights and the residual of the model at the current scores, and returns the loss. */
   private linearise(damping: number): number {
     const { b, weights } = this.design;
-    return kernel.logisticLoss(
-      b.length,
-      b.at,
-      this.eta.at,
-      this.shares.at,
-      Infinity,
-      damping,
-      (weights as Vec).at,
-      this.residual.at,
-    );
+    return logisticLoss(b, this.eta, this.shares, { weights: weights as Vec, residual: this.residual }, { damping });
   }
 }

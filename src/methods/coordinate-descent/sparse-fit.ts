@@ -1,12 +1,12 @@
 // The start of a penalised least-squares solve: coordinate descent, and then swaps where the penalty counts nonzeros.
 // Neither knows of constraints, so with any their x is only where the next stage begins.
 
+import { proxAt } from '../../dual/model.js';
 import type { SupportRule } from '../../functions/function.js';
 import type { Design } from '../../linalg/columns.js';
-import { CONFIRMED } from '../../linalg/spectrum.js';
 import { SECOND } from '../../solve/budget.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
-import { concatenated, kernel, type Mat, Store, upload, type Vec, zeros } from '../../wasm/index.js';
+import { concatenated, kernel, type Mat, upload, type Vec, zeros } from '../../wasm/index.js';
 import { descendCoordinates } from './continuation.js';
 import { CoordinateDescent } from './descent.js';
 
@@ -62,7 +62,7 @@ export function sparseFit(solve: OuterSolve, given: Design): boolean {
     swap(solve, columns.dense, b, counting.limit, counting.prices, own);
   model.shift?.restore(own);
   // The prox of no length puts the entries that no column moves within their bounds.
-  const { penalty, form } = model.map.centre(own, 0).evaluate(zeros(x.length), CONFIRMED, new Store());
+  const { penalty, form } = proxAt(model.map, own, 0);
   form(x);
   current.penalty = penalty;
   current.value = g.evaluate(x, current.gradient);

@@ -2,7 +2,7 @@
 // Mᵀ W M and a wide one M W Mᵀ. Otherwise a sparse matrix is factorised whole as L D Lᵀ, in a fixed order.
 
 import type { Program } from '../../functions/program.js';
-import { joinedTriplets, type Triplets } from '../../input/sparse.js';
+import { joinedTriplets, type Triplets, transposedTriplets } from '../../input/sparse.js';
 import { compress, uploadRows } from '../../linalg/compressed.js';
 import { cholesky, matvec, solveCholesky, symmetricGemm, vecmat } from '../../linalg/dense.js';
 import {
@@ -118,8 +118,7 @@ export function backendOf(program: Program, entries: SparseEntries, isDefinite: 
   if (entries.values.length >= TUNING.dense * (m * n + (keepsRows ? m : n) ** 2))
     return denseBackend(n, m, entries, hessian.length > 0);
   const M = keepsRows || (hessian.length === 0 && isDefinite) ? joinedTriplets(coefficients) : undefined;
-  const complement =
-    M && (keepsRows ? sparseComplement(M, m, n) : sparseComplement({ ...M, rows: M.cols, cols: M.rows }, n, m));
+  const complement = M && (keepsRows ? sparseComplement(M, m, n) : sparseComplement(transposedTriplets(M), n, m));
   if (!complement) return { products: sparseProducts(entries), factoriser: analyseQuasidefinite(n + m, entries) };
   const own = sparseProducts({ ...entries, rows: Ints.from(M.rows) });
   return {

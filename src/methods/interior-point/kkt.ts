@@ -129,11 +129,9 @@ export class Kkt {
   private equilibrate(skipped: number, curvatures: Vec): Vec {
     const { n, entries } = this;
     const [scales, largest] = [filled(curvatures.length, 1), curvatures.blank()];
-    const [rows, cols, values] = [
-      entries.rows.from(skipped),
-      entries.cols.from(skipped),
-      entries.values.slice(skipped),
-    ];
+    const rows = entries.rows.from(skipped);
+    const cols = entries.cols.from(skipped);
+    const values = entries.values.slice(skipped);
     const own = curvatures.slice(0, n);
     for (let pass = 0; pass < TUNING.equilibrationPasses; pass++) {
       own.times(scales, largest.fill(0)).multiply(scales);

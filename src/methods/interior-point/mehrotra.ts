@@ -72,20 +72,16 @@ export class InteriorPoint {
     const count = positions.length;
     const table = concatenated([...columns.slice(0, -1), zeros(9 * count)]);
     [, this.kinks, , , this.compliances, this.owners] = columns;
-    [this.y, this.slacks, this.rooms] = [
-      table.slice(5 * count, 6 * count),
-      table.slice(8 * count, 10 * count),
-      table.slice(10 * count, 12 * count),
-    ];
+    this.y = table.slice(5 * count, 6 * count);
+    this.slacks = table.slice(8 * count, 10 * count);
+    this.rooms = table.slice(10 * count, 12 * count);
     const curvatures = zeros(program.variables + program.rows).scatterAdd(
       positions,
       filled(count, 1).divide(this.compliances),
     );
-    [this.positions, this.atoms, this.kkt] = [
-      positions,
-      kernel.openAtoms(count, curvatures.length, program.variables, positions.at, table.at),
-      new Kkt(program, curvatures),
-    ];
+    this.positions = positions;
+    this.atoms = kernel.openAtoms(count, curvatures.length, program.variables, positions.at, table.at);
+    this.kkt = new Kkt(program, curvatures);
     [this.u, this.Y] = [zeros(this.kkt.units.length), zeros(this.kkt.units.length)];
     [this.residual, this.move] = [vec(program.variables), zeros(program.variables)];
   }
@@ -139,11 +135,9 @@ export class InteriorPoint {
     kernel.weighAtoms(atoms, kkt.units.at, TUNING.compliance, diagonal.at);
     const solve = kkt.factor(diagonal);
     if (!solve) return false;
-    const [change, dSlacks, dRooms] = [
-      slacks.times(rooms).scale(-1),
-      step.slice(count, 3 * count),
-      step.slice(3 * count),
-    ];
+    const change = slacks.times(rooms).scale(-1);
+    const dSlacks = step.slice(count, 3 * count);
+    const dRooms = step.slice(3 * count);
 
     /** Finds the step for the wanted `change` in the products, and returns the longest multiple of it. */
     const direction = (refinements: number): number => {

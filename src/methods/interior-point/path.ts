@@ -24,7 +24,10 @@ export interface Posed {
   rows: Argument;
   /** Set if the program's bounds are not the problem's. */
   isRelaxed?: boolean;
-  /** Offers the verdict these variables, which it may change, with this multiplier for the constraints. Returns whether that is enough. */
+  /**
+   * Offers the verdict these variables, which it may change, with this multiplier for the constraints. Returns whether
+   * that is enough.
+   */
   offer(x: Vec, y: Vec, method: InteriorPoint): boolean;
   /** Whether a gap of this size is small enough for x, beside being so for the objective. */
   isSettled?(x: Vec, gap: number, method: InteriorPoint): boolean;

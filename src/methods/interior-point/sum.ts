@@ -19,7 +19,7 @@ import { followPath } from './path.js';
 const SETTLING_STEPS = 2;
 
 /** The sum under its constraints. Term k owns the atoms k + 1. */
-export function programOfSum({ terms, stack, start }: SumSolve): { program: Program; x: Argument; rows: Argument } {
+function programOfSum({ terms, stack, start }: SumSolve): { program: Program; x: Argument; rows: Argument } {
   const program = new Program();
   const x = program.addVariables(start.length);
   const rows = stack.lift(program, x);

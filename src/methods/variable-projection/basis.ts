@@ -7,7 +7,10 @@ import { type Mat, mat, type Store, scoped, type Vec } from '../../wasm/index.js
 import { orderOf, type Pole, poleDistance, rankOf, respond } from './poles.js';
 
 const TUNING = {
-  /** The share of a candidate that is new: above `clean` one pass has left no rounding, below `good` others are tried, and below `least` it is dropped. */
+  /**
+   * The share of a candidate that is new: above `clean` one pass has left no rounding, below `good` others are tried,
+   * and below `least` it is dropped.
+   */
   fresh: { clean: 0.3, good: 0.05, least: 1e-6 },
   /** A vector whose weighted norm is this far below what the weights would give lives in the gaps, and is dropped. */
   hidden: 1e-6,

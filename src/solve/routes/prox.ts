@@ -73,7 +73,7 @@ export function solveProx(dual: Dual, y: Vec, run: Run, task: Task = {}): Outcom
 const NEGLIGIBLE_SHIFT = 1e-9;
 
 /** Rows that are known to depend on each other may contradict each other, and then no step is worth taking. */
-export function checkRows(solve: ProxSolve): void {
+function checkRows(solve: ProxSolve): void {
   const { dual, y, verdict } = solve;
   const contradiction = findContradiction(dual, dual.constraints.pattern.sample(dual.z));
   if (contradiction) solve.minimise(y, { method: 'lbfgs', maxSteps: 0 });
@@ -94,7 +94,7 @@ function startUniformly({ dual, y }: ProxSolve): boolean {
 }
 
 /** By the method that the user asked for. */
-export function solveDual(solve: ProxSolve): DualStop {
+function solveDual(solve: ProxSolve): DualStop {
   const { run, dual, y } = solve;
   const { method, fallback } = run;
   if (dual.dimension === 0) return solve.minimise(y, { method: method === 'admm' ? 'auto' : method }, 'closed-form');
@@ -110,7 +110,7 @@ export function solveDual(solve: ProxSolve): DualStop {
 }
 
 /** Resumes Newton's method if what took over from it has failed too, and then meets rows that rounding has kept it from. */
-export function finishDual(solve: ProxSolve, ending: DualStop): Stop {
+function finishDual(solve: ProxSolve, ending: DualStop): Stop {
   const resumed = ending === 'crawling' && solve.isOpen ? solve.minimise(solve.y, { method: 'auto' }) : ending;
   const stop = resumed === 'crawling' ? 'stalled' : resumed;
   if (stop === 'stalled' && !solve.hasUsablePoint) solve.attempt(shortStep);

@@ -23,7 +23,10 @@ import type { Run } from '../run.js';
 const TUNING = {
   /** Up to this many entries, the trajectory matrix may be formed, and the result has its multiplier. */
   formed: 9e6,
-  /** The dual is solved if this many evaluations fit in the flops of a `promising` proof, or for a `wide` gap in the `usual` ones. */
+  /**
+   * The dual is solved if this many evaluations fit in the flops of a `promising` proof, or for a `wide` gap in the
+   * `usual` ones.
+   */
   bounding: { evaluations: 8, promising: 15 * SECOND, usual: SECOND / 4, wide: 0.15 },
 };
 

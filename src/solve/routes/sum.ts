@@ -88,7 +88,7 @@ function startOfRay(solve: SumSolve): Outcome {
   const { shape, x0 } = problem;
   const definition = definitionOf(squaredDistance({ target: x0.download() }), 'f');
   const domains = problem.terms.flatMap((term) => (term.definition ? [{ ...term, weight: 0 }] : []));
-  const terms = [...domains, { definition, shape, weight: 1, rows: undefined, offset: undefined }];
+  const terms = [...domains, { definition, shape, weight: 1 }];
   if (run.stop === 'converged') run.stop = undefined;
   const found = route(new SumSolve({ ...problem, terms }, run));
   const { objective } = criteria.assess(found.x, fitOffer(found.x, false)(found.x));

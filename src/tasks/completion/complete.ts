@@ -39,7 +39,10 @@ export interface CompletionResult<X = Matrix> extends Result<X> {
   /** The number of columns of `left` and `right`. */
   rank: number;
   shrinkage: number;
-  /** If the shrinkage was chosen: its root mean square error on held-out entries, and each value that was tried. Otherwise NaN, and empty. */
+  /**
+   * If the shrinkage was chosen: its root mean square error on held-out entries, and each value that was tried.
+   * Otherwise NaN, and empty.
+   */
   heldOutError: number;
   path: ShrinkagePoint[];
   /** The root mean square error of the known entries. */
@@ -131,10 +134,8 @@ function warnOfFar({ rows, targets }: KnownEntries, { F, offsets }: Completed, x
     const [i, [from, to]] = [start + squares.view.indexOf(squares.max()), sides[1 - k]];
     return matvec(1, F.rowRange(from, to), F.row(i), 1, offsets.slice(from, to).clone()).addScalar(offsets.view[i]);
   });
-  const [least, most] = [
-    Math.min(...[x, ...lines].map((v) => v.min())),
-    Math.max(...[x, ...lines].map((v) => v.max())),
-  ];
+  const least = Math.min(...[x, ...lines].map((v) => v.min()));
+  const most = Math.max(...[x, ...lines].map((v) => v.max()));
   const [low, high] = [targets.min(), targets.max()];
   if (Math.max(low - least, most - high) > FAR * (high - low || Math.abs(high)))
     run.warn(
@@ -173,12 +174,10 @@ export function completeMatrix(input: object, options?: CompletionOptions): Comp
       : completeWithShrinkage(known, model, run);
 
     const { outcome, F, offsets, ...choice } = fit;
-    const [left, right, down, across] = [
-      F.rowRange(0, rows),
-      F.rowRange(rows),
-      offsets.slice(0, rows),
-      offsets.slice(rows),
-    ];
+    const left = F.rowRange(0, rows);
+    const right = F.rowRange(rows);
+    const down = offsets.slice(0, rows);
+    const across = offsets.slice(rows);
     const x =
       'data' in M
         ? gemm(1, left, right, 'NT', 1, mat(rows, cols).fill(0).addBroadcast(down, across))

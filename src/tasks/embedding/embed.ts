@@ -41,9 +41,15 @@ export interface EmbeddingOptions extends Options {
   weights?: MatrixInput;
   /** Default false. Whether the input holds squared distances; the output never does. */
   squared?: boolean;
-  /** Whether an error is that of the squared distance (the default) or of the distance itself. 'robust' is the second, without the gross errors. */
+  /**
+   * Whether an error is that of the squared distance (the default) or of the distance itself. 'robust' is the second,
+   * without the gross errors.
+   */
   loss?: 'squared' | 'distance' | 'robust';
-  /** Coordinates to descend from, with a row for each point. Without anchors, the result is turned and moved to lie nearest to them. */
+  /**
+   * Coordinates to descend from, with a row for each point. Without anchors, the result is turned and moved to lie
+   * nearest to them.
+   */
   start?: MatrixInput;
   /** Points whose coordinates are known, with a row for each. */
   anchors?: { indices: VectorInput; coordinates: MatrixInput };

@@ -50,7 +50,10 @@ function explainBounds({ maxAssets, lower, upper, budget }: Mandate): string | u
     : undefined;
 }
 
-/** Weights that take few trades, and so are likely to be allowed: the smallest holdings are sold, and the largest takes up the rest. */
+/**
+ * Weights that take few trades, and so are likely to be allowed: the smallest holdings are sold, and the largest takes
+ * up the rest.
+ */
 function trimmed(current: Float64Array, { maxAssets, lower, budget }: Mandate): Float64Array {
   const order = [...current.keys()].sort((i, j) => Math.abs(current[j]) - Math.abs(current[i]));
   const weights = current.map((weight, i) => (weight < lower[i] && lower[i] > 0 ? 0 : weight));
@@ -74,13 +77,7 @@ export function invest(
   const mayFallForEver = hasSlopes && lower.some((least, i) => upper[i] - least === Infinity);
   if (benchmark || mayFallForEver || !isPlain(mandate)) {
     const shape = vectorShape(lower.length);
-    const term = (g: SmoothTerm, offset?: Float64Array): Summand => ({
-      smooth: () => g,
-      shape,
-      weight: 1,
-      rows: undefined,
-      offset,
-    });
+    const term = (g: SmoothTerm, offset?: Float64Array): Summand => ({ smooth: () => g, shape, weight: 1, offset });
     const terms = [
       term(quadraticTerm(Q, zeros(c.length)), benchmark),
       ...(hasSlopes ? [term(linearTerm(c))] : []),

@@ -97,7 +97,7 @@ function tradeChoice({ lower, upper, maxTrades, tradeFee }: Mandate, current: Fl
     upper: upper.map((most, i) => Math.max(most, 0) - current[i]),
   });
   const definition = selectionDefinition({ limit: maxTrades, weight: tradeFee, intervals, strict: true });
-  return { definition, shape: vectorShape(current.length), weight: 1, rows: undefined, offset: current };
+  return { definition, shape: vectorShape(current.length), weight: 1, offset: current };
 }
 
 /** The mandate as terms of a sum, apart from its budget and its constraints. */

@@ -80,10 +80,8 @@ function reduced({ columns, b, unit }: Design, folds: number[][]): Sample[] {
           .slice(side * width)
           .set(part.row(j).slice(0, j + 1));
     }
-    const [weights, heldOut] = [
-      zeros(2 * width).set(filled(width, 1 / (m - size))),
-      filled(2 * width, 1 / size).set(zeros(width)),
-    ];
+    const weights = zeros(2 * width).set(filled(width, 1 / (m - size)));
+    const heldOut = filled(2 * width, 1 / size).set(zeros(width));
     const own = new Columns(lines.rowRange(1, width - 1), 2 * width);
     return { columns: own, b: lines.row(width - 1), unit: unit && lines.row(0), weights, heldOut, share: size / m };
   });

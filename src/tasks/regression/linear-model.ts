@@ -21,13 +21,13 @@ import type { SparseMatrixInput } from '../../input/sparse.js';
 import { Columns, type Design } from '../../linalg/columns.js';
 import { CoordinateDescent } from '../../methods/coordinate-descent/descent.js';
 import { LogisticDescent } from '../../methods/coordinate-descent/logistic.js';
-import { lossTerm } from '../../smooth/linear-model.js';
+import { logisticLoss, lossTerm } from '../../smooth/linear-model.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
 import type { Run } from '../../solve/run.js';
 import { SumSolve } from '../../solve/sum-solve.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Bound } from '../../verdict/verdict.js';
-import { filled, Ints, kernel, upload, type Vec, zeros } from '../../wasm/index.js';
+import { filled, Ints, upload, type Vec, zeros } from '../../wasm/index.js';
 import type { Sample } from './folds.js';
 import { columnsOf, readObservations } from './observations.js';
 
@@ -54,7 +54,7 @@ export interface ModelOptions {
 }
 
 export const MODEL_KEYS = ['A', 'b', 'penalty', 'family', 'alpha', 'standardize', 'intercept', 'constraints'] as const;
-export const FIT_PENALTIES = ['lasso', 'elasticNet', 'mcp', 'scad', 'subset'] as const;
+const FIT_PENALTIES = ['lasso', 'elasticNet', 'mcp', 'scad', 'subset'] as const;
 
 const TUNING = {
   /** A column is constant on a fold's rows if it keeps less than this share of its variance there. */
@@ -180,10 +180,9 @@ export class LinearModel {
   /** The whole problem at λ, for `minimize`'s methods. */
   pose(design: Design & { weights: Vec }, lambda: number, x0: Vec, run: Run): SumSolve {
     const [shape, { rowBlocks }] = [vectorShape(x0.length), this];
-    const placed = { weight: 1, shape, rows: undefined, offset: undefined };
     const terms = [
-      { ...placed, smooth: () => this.lossOn(design) },
-      { ...placed, definition: this.penalty(lambda) },
+      { weight: 1, shape, smooth: () => this.lossOn(design) },
+      { weight: 1, shape, definition: this.penalty(lambda) },
     ];
     return new SumSolve({ shape, terms, rowBlocks, x0 }, run);
   }
@@ -198,17 +197,7 @@ export class LinearModel {
     const [g, n, gradient] = [this.lossOn(design), x.length - 1, x.blank()];
     const scores = design.columns.addProduct(x, filled(design.b.length, x.view[n]));
     const [weights, residual] = [scores.blank(), scores.blank()];
-    if (this.isLogistic)
-      kernel.logisticLoss(
-        scores.length,
-        design.b.at,
-        scores.at,
-        design.weights.at,
-        Infinity,
-        0,
-        weights.at,
-        residual.at,
-      );
+    if (this.isLogistic) logisticLoss(design.b, scores, design.weights, { weights, residual });
     const curvature = this.isLogistic ? weights.sum() : 1;
     let value = g.evaluate(x, gradient);
     const terms = this.isLogistic
@@ -220,10 +209,8 @@ export class LinearModel {
       value = g.evaluate(x, gradient);
     }
     const [absolute = 1, square = 0] = rule.parameters;
-    const [own, slopes] = [
-      upload(rule.weights).scale(lambda),
-      gradient.slice(0, n).abs().multiply(upload(rule.upper).clamp(0, 1)),
-    ];
+    const own = upload(rule.weights).scale(lambda);
+    const slopes = gradient.slice(0, n).abs().multiply(upload(rule.upper).clamp(0, 1));
     if (!isLevel() || slopes.clone().zeroWhere(own).max() > 0) return { value: -Infinity };
     const s = square > 0 ? 1 : 1 / Math.max(1, slopes.over(own).max() / absolute);
     const conjugate =

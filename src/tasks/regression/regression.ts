@@ -1,12 +1,12 @@
 // Penalised least squares: one fit, or a path of them.
 
+import { proxAt } from '../../dual/model.js';
 import { readVector } from '../../input/arrays.js';
 import { InputError } from '../../input/errors.js';
 import type { VectorInput } from '../../input/matrix.js';
 import { readNumber } from '../../input/options.js';
-import { CONFIRMED } from '../../linalg/spectrum.js';
 import { type Options, Run } from '../../solve/run.js';
-import { Store, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
+import { scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 import { splitOptions } from '../options.js';
 import { REGRESSION_KEYS, Regression, type RegressionData, type RegressionResult } from './model.js';
 
@@ -52,14 +52,7 @@ function firstLambda({ model, g }: Regression): number {
   const step = model.metric ? 1 : 1 / ((g.curvatures as Vec).max() || 1);
   if (model.metric) centre.multiply(model.metric.inverse);
   centre.scale(-step);
-  const stays = (lambda: number): boolean =>
-    scoped(
-      () =>
-        model.map
-          .centre(centre, step * lambda)
-          .evaluate(origin, CONFIRMED, new Store())
-          .x.maxAbs() === 0,
-    );
+  const stays = (lambda: number): boolean => scoped(() => proxAt(model.map, centre, step * lambda).x.maxAbs() === 0);
   if (!stays(range))
     throw new InputError('regressionPath: no multiple of this penalty makes every coefficient 0, so give lambda');
   let [low, high] = [1 / range, range];

@@ -23,7 +23,10 @@ import { chooseRank, type RankPoint } from './order.js';
 
 /** Options of `denoiseSeries`, beside the solver's. */
 export interface DenoisingOptions extends Options {
-  /** Of the trajectory matrix: one for each exponential, two for each sinusoid or linear trend. By default it is chosen from the data. */
+  /**
+   * Of the trajectory matrix: one for each exponential, two for each sinusoid or linear trend. By default it is chosen
+   * from the data.
+   */
   rank?: number;
   /** The number of samples to forecast; default 0. */
   forecast?: number;
@@ -40,7 +43,10 @@ export interface DenoisingResult extends Result<Vector> {
   window: number;
   /** The components, continued after the last sample. */
   forecast: Vector;
-  /** Where the rank was chosen: the root mean square error of samples that were held out, and the ranks tried. Otherwise NaN and none. */
+  /**
+   * Where the rank was chosen: the root mean square error of samples that were held out, and the ranks tried. Otherwise
+   * NaN and none.
+   */
   heldOutError: number;
   path: RankPoint[];
   /** The damped waves that x is the sum of. There are none if the rank is too high to limit x. */
@@ -52,7 +58,10 @@ const TUNING = {
   drift: 100,
   /** There is a warning if the fit leaves more than this share of the variation. */
   unexplained: 0.5,
-  /** There is one too if a forecast lies outside the data's range by its width, and by `slope` times what a straight line would add. */
+  /**
+   * There is one too if a forecast lies outside the data's range by its width, and by `slope` times what a straight
+   * line would add.
+   */
   slope: 2,
 };
 
