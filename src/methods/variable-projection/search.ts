@@ -106,7 +106,13 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   }
 
   restarts(): Restart<Pole[], PoleSolution>[] {
-    const exchange: Restart<Pole[], PoleSolution> = ({ poles }) => this.exchanged(poles);
+    let tried: PoleSolution | undefined;
+    const exchange: Restart<Pole[], PoleSolution> = (best) => {
+      // An exchange from the same poles would only repeat itself.
+      if (best === tried) return undefined;
+      tried = best;
+      return this.exchanged(best.poles);
+    };
     const moveSpare: typeof exchange = ({ poles }, pass) => {
       const { transients } = TUNING;
       const spare = poles.filter((pole) => orderOf(pole) === 1)[Math.floor(pass / transients.length)];
