@@ -43,6 +43,8 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   private readonly trusted: Vec;
   /** Whether ESPRIT's poles stood clear of the noise. */
   private isClear = false;
+  /** The last series whose rank was checked. The verdict mostly asks about the one that the search did. */
+  private readonly checked: { x: Vec; violation: number };
 
   /** The rank must be below both sides of the trajectory matrix. */
   constructor(
@@ -56,6 +58,7 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     this.fourier = new Fourier(n);
     this.fit = new PoleFit(data, state.run);
     this.x = values.clone();
+    this.checked = { x: filled(n, Number.NaN), violation: Infinity };
     this.trusted = this.ownWeights();
     this.trusted.dropSmall(TUNING.faint, filled(n, this.trusted.typicalEntry()));
     this.trusted.divide(this.trusted);
@@ -67,6 +70,23 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     const own = bandLengths(this.window, this.x.length - this.window + 1);
     this.data.weights.over(own, own);
     return own;
+  }
+
+  /**
+   * By what factor the trajectory matrix of x misses the rank: 1 or less if its next singular value is within the
+   * tolerance of the distance from the data, or is rounding.
+   */
+  rankViolation(x: Vec): number {
+    const { checked, window, rank } = this;
+    const n = x.length;
+    scoped(() => {
+      if (x.minus(checked.x).norm() === 0) return;
+      const sizes = leadingTriplets(this.fourier.trajectory(x, window), rank + 1, 1).values.download();
+      const moved = Math.sqrt(x.distanceSquared(this.data.values, bandLengths(window, n - window + 1)));
+      checked.violation = sizes[rank] && sizes[rank] / (this.state.run.tolerance * moved + n * ROUNDING * sizes[0]);
+      checked.x.set(x);
+    });
+    return checked.violation;
   }
 
   /** The poles that ESPRIT finds, with a window of half the length. */
@@ -86,8 +106,7 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     const { tolerance } = this.state.run;
     if (isRough) return this.descend(start);
     let found = this.descend(start, TUNING.last.accuracy * tolerance, TUNING.last.maxSteps);
-    const violation = (): number =>
-      rankViolation(this.seriesOf(found.poles).x, this.data.values, this.window, this.rank, tolerance);
+    const violation = (): number => this.rankViolation(this.seriesOf(found.poles).x);
     for (let count = found.poles.length; count > 1 && scoped(violation) > 1; ) {
       count = Math.floor(TUNING.survivors * count);
       found = this.descend(found.poles.sort((a, b) => dampingOf(a) - dampingOf(b)).slice(0, count));
@@ -160,18 +179,4 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
       .map((kept) => ({ kept, value: scoped(() => this.seriesOf(kept).value) }))
       .sort((a, b) => a.value - b.value)[0].kept;
   }
-}
-
-/**
- * By what factor the trajectory matrix of x misses the rank: 1 or less if its next singular value is within the
- * tolerance of the distance from the `values`, or is rounding.
- */
-export function rankViolation(x: Vec, values: Vec, window: number, rank: number, tolerance: number): number {
-  const n = x.length;
-  if (rank >= Math.min(window, n - window + 1)) return 0;
-  return scoped(() => {
-    const sizes = leadingTriplets(new Fourier(n).trajectory(x, window), rank + 1, 1).values.download();
-    const moved = Math.sqrt(x.distanceSquared(values, bandLengths(window, n - window + 1)));
-    return sizes[rank] && sizes[rank] / (tolerance * moved + n * ROUNDING * sizes[0]);
-  });
 }

@@ -53,8 +53,6 @@ export function routeSeries(search: PoleSearch, solve: SolveState, isWeighted: b
   const { run, verdict } = solve;
   searchLocally(solve, search);
   verdict.offerPoint(fitOffer(search.x, search.best.converged));
-  // Only a pole at infinity gives a last sample that is unlike the rest, and such a series may be valid as it is.
-  if (!verdict.isDecided) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
   const none = new Float64Array(isFormed ? window * cols : 0);
   if (verdict.isDecided || run.interrupted()) return none;
   const certificate = new SeriesCertificate(search);
@@ -65,6 +63,8 @@ export function routeSeries(search: PoleSearch, solve: SolveState, isWeighted: b
   if (verdict.isDecided) return multiplier?.download() ?? none;
   const lightest = search.ownWeights().min();
   verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, search.rank) });
+  // Only a pole at infinity gives a last sample that is unlike the rest, and such a series may be valid as it is.
+  if (verdict.lowerBound <= 0) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
   const { evaluations, promising, usual, wide } = TUNING.bounding;
   const unpromising = run.effort * verdict.relativeGap > wide ? usual : 0;
   const budget = new Budget(run, isPromising || run.y0 ? promising : unpromising);

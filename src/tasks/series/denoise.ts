@@ -9,7 +9,7 @@ import { readNumber } from '../../input/options.js';
 import { bandLengths } from '../../linalg/hankel.js';
 import { type Component, componentsOf, sumOfComponents } from '../../methods/variable-projection/components.js';
 import type { SeriesData } from '../../methods/variable-projection/projection.js';
-import { PoleSearch, rankViolation } from '../../methods/variable-projection/search.js';
+import { PoleSearch } from '../../methods/variable-projection/search.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import { routeSeries } from '../../solve/routes/series.js';
 import { type Options, Run } from '../../solve/run.js';
@@ -66,13 +66,9 @@ const TUNING = {
 };
 
 /** x is valid if its trajectory matrix has the rank, to a share of the distance moved. */
-function seriesCriteria(data: SeriesData, rank: number, window: number, tolerance: number): Criteria {
-  const { values, weights } = data;
+function seriesCriteria({ values, weights }: SeriesData, rankViolation: (x: Vec) => number): Criteria {
   const n = values.length;
-  const judge = (x: Vec) => ({
-    objective: x.distanceSquared(values, weights) / 2,
-    violation: rankViolation(x, values, window, rank, tolerance),
-  });
+  const judge = (x: Vec) => ({ objective: x.distanceSquared(values, weights) / 2, violation: rankViolation(x) });
   function rounding(x: Vec): number {
     const squares = x.distanceSquared(values, weights);
     if (squares <= (Math.min(n, TUNING.drift) * ROUNDING) ** 2 * x.weightedSquares(weights)) return squares;
@@ -153,7 +149,8 @@ export function denoiseSeries(series: VectorInput, options?: DenoisingOptions): 
     const isWeighted = data.weights.min() !== 1 || data.weights.max() !== 1;
     data.weights.multiply(bandLengths(window, cols));
     requireMagnitude(data.values.maxAbs() * Math.sqrt(data.weights.max()), 'the series has');
-    const solve = new SolveState(run, seriesCriteria(data, rank, window, run.tolerance), zeros(n));
+    const criteria = seriesCriteria(data, (x): number => search?.rankViolation(x) ?? 0);
+    const solve = new SolveState(run, criteria, zeros(n));
     run.ignore(['method', 'maxNodes', 'fallback'], 'a series is solved on its poles');
     const search = isLimited ? new PoleSearch(data, rank, window, solve) : undefined;
     let y: Float64Array = new Float64Array(0);
