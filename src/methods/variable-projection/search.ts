@@ -1,5 +1,5 @@
 // Finds the poles of the nearest series of a given rank. ESPRIT gives a start, which is enough where the signal stands
-// clear of the noise. Otherwise the weakest poles are exchanged for stronger ones.
+// clear of the noise. Otherwise the weakest poles are exchanged for stronger ones, and other windows are tried.
 
 import { bandLengths, Fourier } from '../../linalg/hankel.js';
 import { leadingTriplets } from '../../linalg/subspace.js';
@@ -12,7 +12,8 @@ import { dampingOf, orderOf, type Pole, parametersOf, polesOf, shiftPoles } from
 import { PoleFit, type SeriesData } from './projection.js';
 
 const TUNING = {
-  /** Of ESPRIT's subspace iteration. */
+  /** ESPRIT's windows as shares of the length, and the passes of its subspace iteration. */
+  windows: [1 / 2, 1 / 3, 1 / 6],
   passes: 2,
   /** The signal stands clear if its last singular value is this many times the next. */
   clearance: 2.5,
@@ -41,7 +42,7 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   private readonly fit: PoleFit;
   /** 1 where ESPRIT may trust a sample, and else 0. */
   private readonly trusted: Vec;
-  /** Whether ESPRIT's poles stood clear of the noise. */
+  /** Whether ESPRIT's last poles stood clear of the noise. */
   private isClear = false;
   /** The last series whose rank was checked. The verdict mostly asks about the one that the search did. */
   private readonly checked: { x: Vec; violation: number };
@@ -89,11 +90,11 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     return checked.violation;
   }
 
-  /** The poles that ESPRIT finds, with a window of half the length. */
-  start(): Pole[] {
-    const { rank, x } = this;
-    const window = Math.max(rank + 1, x.length >> 1);
-    const { values, left } = leadingTriplets(this.fourier.trajectory(x, window), rank + 1, TUNING.passes);
+  /** The poles that ESPRIT finds in a series. */
+  start(series = this.x, share = TUNING.windows[0]): Pole[] {
+    const { rank } = this;
+    const window = Math.max(rank + 1, Math.floor(share * series.length));
+    const { values, left } = leadingTriplets(this.fourier.trajectory(series, window), rank + 1, TUNING.passes);
     this.isClear = values.view[rank - 1] > TUNING.clearance * values.view[rank];
     return shiftPoles(left.rowRange(0, rank));
   }
@@ -125,6 +126,11 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
   }
 
   restarts(): Restart<Pole[], PoleSolution>[] {
+    const others = TUNING.windows.slice(1);
+    // With gaps, the fit fills them better than a line did.
+    const shares = this.isClear ? others.slice(0, this.trusted.min() === 0 ? 1 : 0) : others;
+    const reframe: Restart<Pole[], PoleSolution> = (best, pass) =>
+      pass < shares.length ? this.start(this.patched(this.seriesOf(best.poles).x), shares[pass]) : undefined;
     let tried: PoleSolution | undefined;
     const exchange: Restart<Pole[], PoleSolution> = (best) => {
       // An exchange from the same poles would only repeat itself.
@@ -138,13 +144,17 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
       const moved = { centre: transients[pass % transients.length], square: 0 };
       return spare && [...poles.filter((pole) => pole !== spare), moved];
     };
-    // A line through the gaps can make wrong poles stand clear.
-    return this.isClear && this.trusted.min() > 0 ? [] : [exchange, moveSpare];
+    return this.isClear ? [reframe] : [exchange, reframe, moveSpare];
   }
 
   /** In the caller's scope. */
   private seriesOf(poles: readonly Pole[]): { x: Vec; value: number } {
     return this.fit.evaluate(upload(parametersOf(poles)), new Store());
+  }
+
+  /** The data, with this fit where it is not trusted. Newly allocated. */
+  private patched(x: Vec): Vec {
+    return x.clone().addProducts(this.trusted, this.data.values.minus(x));
   }
 
   private descend(poles: readonly Pole[], accuracy = ROUGH, maxSteps = TUNING.roughSteps): PoleSolution {
@@ -156,10 +166,10 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     });
   }
 
-  /** An undamped pair at the strongest frequency of the trusted residuals. */
+  /** An undamped pair at the strongest frequency of the residual. */
   private newcomers(x: Vec): Pole[] {
     const { fourier } = this;
-    const residual = this.data.values.minus(x).multiply(this.trusted);
+    const residual = this.patched(x).subtract(x);
     const angle =
       (2 * Math.PI * kernel.strongestFrequency(fourier.size, fourier.transform(residual).at)) / fourier.size;
     return polesOf(Float64Array.of(Math.cos(angle), Math.sin(angle) ** 2));

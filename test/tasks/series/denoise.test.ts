@@ -86,6 +86,22 @@ test('a search that is cut short has a bound below a planted series, which the v
   fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
+// With these seeds the first window of ESPRIT misleads, and no exchange of poles recovers from it.
+test.each([29, 373, 434, 539])('waves that soon die out are fitted as well as they were made (seed %i)', (seed) => {
+  const rng = random(seed);
+  const dying = (damping) => ({
+    amplitude: 1 + 40 * damping,
+    degree: 0,
+    damping,
+    frequency: rng.uniform() / 2,
+    phase: 0,
+  });
+  const signal = sumOf([0, 0.02, 0.08].map(dying), 200);
+  const series = noisy(signal, 1, seed + 1);
+  const planted = total(lengths(200, 20).map((count, t) => count * (series[t] - signal[t]) ** 2)) / 2;
+  expect(lib.denoiseSeries(series, { rank: 6, window: 20 }).objective).toBeLessThanOrEqual(planted);
+});
+
 // With the last of these seeds, rounding spoils the fit until the most damped poles are given up.
 test.each([6, 7, 8])(
   'a rank so high that most poles fit the noise still gives a series of that rank (seed %i)',
