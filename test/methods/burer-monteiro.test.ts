@@ -230,3 +230,15 @@ describe.each(range(3))('a high rank limit under weights (seed %i)', (seed) => {
     expect(lib.prox({ f, z, weights, constraints: [...constraints, tooLarge] }).status).toBe('infeasible');
   });
 });
+
+// The limit is too low for the problem without it to go first.
+test.each(range(3))('weighted factors with columns to spare are proved in a few steps (seed %i)', (seed) => {
+  const [rng, n] = [random(seed), 64];
+  const L = rng.matrix(n, 3).map((row) => row.map((value) => value / norm(row)));
+  const z = product(L, L).map((row, i) => row.map((value, j) => (i === j ? 1 : 1.3 * value)));
+  const weights = rng.symmetric(n).map((row) => row.map((value) => Math.exp(value / 4)));
+  const [free, limited] = [undefined, 16].map((rank) => lib.nearestCorrelation(z, { rank, weights }));
+  expect(svd(free.x).s[12]).toBeLessThan(1e-5);
+  expect([limited.status, limited.objective / free.objective]).toEqual(['optimal', expect.closeTo(1, 5)]);
+  expect(limited.history.length).toBeLessThan(60);
+});

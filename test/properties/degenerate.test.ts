@@ -108,6 +108,26 @@ describe('where the multiplier is not unique, a derivative', () => {
     expect(distance(derivative().jvp({ z: [1, 0, 0, 1], b: [0, 1] }), [0, 0, 0, 1])).toBeLessThan(1e-9);
   });
 
+  test('is refused or right for any zeros on the diagonal', () => {
+    const property = fc.property(fc.noBias(fc.nat(1e6)), (seed) => {
+      const rng = random(seed);
+      const value = range(3).map((i) => (i === seed % 3 ? 0 : 1 + rng.uniform()));
+      const z = table(3, 3, (i, j) => (value[i] * value[j] === 0 && i !== j ? 0 : rng.normal()));
+      const pose = (at) => ({ f: lib.nuclearNorm(), z: at, constraints: [lib.diagonal({ value })] });
+      const [change, result] = [rng.matrix(3, 3), lib.prox(pose(z), { tolerance: 1e-13 })];
+      const moved = lib.prox(pose(z.map((row, i) => add(row, 1e-4, change[i]))), { tolerance: 1e-14 });
+      const expected = add(flat(moved.x), -1, flat(result.x)).map((entry) => entry / 1e-4);
+      let found = expected;
+      try {
+        found = lib.differentiate(pose(z), result).jvp({ z: change });
+      } catch (error) {
+        expect(error).toBeInstanceOf(lib.InputError);
+      }
+      expect(distance(found, expected)).toBeLessThan(1e-2 * (1 + norm(expected)));
+    });
+    fc.assert(property, { ...settings, numRuns: 40 });
+  });
+
   /** Returns whether the derivative was given, in which case it agrees with a finite difference. */
   function isGiven(f, constraints, z, change, tolerance) {
     const at = (t) => ({ f, z: z.map((row, i) => add(row, t, change[i])), constraints });
@@ -160,4 +180,48 @@ describe('where the multiplier is not unique, a derivative', () => {
     });
     expect(given.length).toBeGreaterThan(seeds.length / 2);
   });
+});
+
+describe('points at an exact distance of 0 coincide', () => {
+  const rng = random(2);
+  const points = rng.matrix(10, 2);
+  points[3] = points[7] = points[5];
+  const noise = rng.matrix(10, 10);
+  const exact = table(10, 10, (i, j) => i + j === 8 + 4 * Number(Math.max(i, j) === 7) && [i, j].includes(5));
+  const D = table(10, 10, (i, j) =>
+    i === j || exact[i][j] ? 0 : distance(points[i], points[j]) + 0.05 * Math.abs(noise[i][j] + noise[j][i]),
+  );
+  const anchors = { indices: [0, 1, 7], coordinates: [points[0], points[1], points[7]] };
+
+  test.each([{}, { loss: 'distance' }, { anchors }, { weights: table(10, 10, (i, j) => 1 + ((i + j) % 3)) }])(
+    'with %j',
+    (options) => {
+      const { status, coordinates, x, objective } = lib.embedDistances(D, { exact, ...options });
+      const rows = coordinates.toArray();
+      const power = options.loss ? 1 : 2;
+      const errors = table(
+        10,
+        10,
+        (i, j) => (options.weights?.[i][j] ?? 1) * (x.get(i, j) ** power - D[i][j] ** power),
+      );
+      expect(['optimal', 'feasible']).toContain(status);
+      expect([rows[3], rows[7]]).toEqual([rows[5], rows[5]]);
+      expect(objective).toBeCloseTo(norm(errors) ** 2 / 2, 10);
+    },
+  );
+
+  test('and a whole matrix keeps its proof', () => expect(lib.embedDistances(D, { exact }).status).toBe('optimal'));
+});
+
+test('a result warns that its input was symmetrised, unless only rounding was', () => {
+  const solve = (entry) =>
+    lib.sparsePortfolio({
+      covariance: [
+        [0.04, entry],
+        [0.01, 0.09],
+      ],
+    });
+  expect(solve(0.02).warnings).toEqual(['The input was not symmetric, and was symmetrised.']);
+  expect(solve(0.02).message).toMatch(/^Optimal: .*\. The input was not symmetric/);
+  expect(solve(0.01 * (1 + Number.EPSILON)).warnings).toEqual([]);
 });
