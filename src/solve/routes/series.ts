@@ -9,6 +9,7 @@ import { rank } from '../../functions/singular-values.js';
 import { matrixShape } from '../../input/arrays.js';
 import { formTrajectory } from '../../linalg/hankel.js';
 import { SeriesCertificate, truncationBound } from '../../methods/variable-projection/certificate.js';
+import type { SeriesData } from '../../methods/variable-projection/projection.js';
 import type { PoleSearch } from '../../methods/variable-projection/search.js';
 import { boundOnTrajectory } from '../../methods/variable-projection/stages.js';
 import { fitOffer } from '../../verdict/criteria.js';
@@ -45,6 +46,14 @@ function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run)
   });
 }
 
+/**
+ * Only a pole at infinity gives a last sample that is unlike the rest, so the data may have the rank although no poles
+ * fit it. A positive bound rules that out, and saves the check.
+ */
+function offerData({ verdict }: SolveState, { values }: SeriesData): void {
+  if (!verdict.isDecided && verdict.lowerBound <= 0) verdict.offerPoint(fitOffer(values, true, 'closed-form'));
+}
+
 /** Offers the best series and its bounds. Returns the multiplier, if the trajectory matrix is small enough to have one. */
 export function routeSeries(search: PoleSearch, solve: SolveState, isWeighted: boolean): Float64Array {
   const { data, window, x } = search;
@@ -53,6 +62,7 @@ export function routeSeries(search: PoleSearch, solve: SolveState, isWeighted: b
   const { run, verdict } = solve;
   searchLocally(solve, search);
   verdict.offerPoint(fitOffer(search.x, search.best.converged));
+  if (run.interrupted()) offerData(solve, data);
   const none = new Float64Array(isFormed ? window * cols : 0);
   if (verdict.isDecided || run.interrupted()) return none;
   const certificate = new SeriesCertificate(search);
@@ -63,8 +73,7 @@ export function routeSeries(search: PoleSearch, solve: SolveState, isWeighted: b
   if (verdict.isDecided) return multiplier?.download() ?? none;
   const lightest = search.ownWeights().min();
   verdict.offerBound({ value: lightest && lightest * truncationBound(data.values, window, search.rank) });
-  // Only a pole at infinity gives a last sample that is unlike the rest, and such a series may be valid as it is.
-  if (verdict.lowerBound <= 0) verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
+  offerData(solve, data);
   const { evaluations, promising, usual, wide } = TUNING.bounding;
   const unpromising = run.effort * verdict.relativeGap > wide ? usual : 0;
   const budget = new Budget(run, isPromising || run.y0 ? promising : unpromising);

@@ -86,6 +86,15 @@ test('a search that is cut short has a bound below a planted series, which the v
   fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
+test.each([{}, { maxIterations: 1 }])(
+  'a series whose last sample alone adds a rank is returned as it is: %j',
+  (limits) => {
+    const series = range(40).map((t) => (t === 39 ? 5 : 0.9 ** t));
+    const { status, x } = lib.denoiseSeries(series, { rank: 2, ...limits });
+    expect([status, [...x]]).toEqual(['optimal', series]);
+  },
+);
+
 // With these seeds the first window of ESPRIT misleads, and no exchange of poles recovers from it.
 test.each([29, 373, 434, 539])('waves that soon die out are fitted as well as they were made (seed %i)', (seed) => {
   const rng = random(seed);
@@ -102,17 +111,26 @@ test.each([29, 373, 434, 539])('waves that soon die out are fitted as well as th
   expect(lib.denoiseSeries(series, { rank: 6, window: 20 }).objective).toBeLessThanOrEqual(planted);
 });
 
+test('a rank so high that most poles fit the noise still gives a series of that rank', () => {
+  let state = 1;
+  const noise = range(3600).map(() => {
+    state = (state * 16807) % 2147483647;
+    return state / 2147483647 - 0.5;
+  });
+  const series = noise.slice(2600).map((value, t) => Math.cos(t / 3) + value);
+  const { status, x, objective, window } = lib.denoiseSeries(series, { rank: 60 });
+  expect(status).toBe('feasible');
+  expect(svd(trajectory(x, window)).s[60]).toBeLessThan(1e-6 * Math.sqrt(2 * objective));
+});
+
 // With the last of these seeds, rounding spoils the fit until the most damped poles are given up.
-test.each([6, 7, 8])(
-  'a rank so high that most poles fit the noise still gives a series of that rank (seed %i)',
-  (seed) => {
-    const rng = random(seed);
-    const series = range(1000).map((t) => Math.cos(t / 3) + rng.uniform() - 0.5);
-    const { status, x, objective, window } = lib.denoiseSeries(series, { rank: 60, effort: 0 });
-    expect(status).toBe('feasible');
-    expect(svd(trajectory(x, window)).s[60]).toBeLessThan(1e-6 * Math.sqrt(2 * objective));
-  },
-);
+test.each([6, 7, 8])('so does its first local solution (seed %i)', (seed) => {
+  const rng = random(seed);
+  const series = range(1000).map((t) => Math.cos(t / 3) + rng.uniform() - 0.5);
+  const { status, x, objective, window } = lib.denoiseSeries(series, { rank: 60, effort: 0 });
+  expect(status).toBe('feasible');
+  expect(svd(trajectory(x, window)).s[60]).toBeLessThan(1e-6 * Math.sqrt(2 * objective));
+});
 
 test.each([1, 2, 3, 4, 5, 6])('at rank 1 it finds the best pole of a scan (seed %i)', (seed) => {
   const series = noisy(
