@@ -51,8 +51,7 @@ export class Sensitivity {
     this.factor = lazy(() => ({ solve: factoriser?.factor(filled(mask.length, TUNING.damping), mask) }));
   }
 
-  /** The same system with another Jacobian. */
-  with(jacobian: Jacobian): Sensitivity {
+  withJacobian(jacobian: Jacobian): Sensitivity {
     return new Sensitivity(this.constraints, jacobian, this.mask, this.roots);
   }
 
@@ -162,7 +161,13 @@ export function otherMultiplier(
     const t = (kink.reach * size) / whole;
     const [plus, minus] = [moved(d, t), moved(d, -t)];
     if (plus.x.plus(minus.x).add(evaluation.x, -2).norm() <= kink.bend * t) direction.set(projected(own));
-    else direction.combine(2, projected(own.with(plus.jacobian())), -1, projected(own.with(minus.jacobian())));
+    else
+      direction.combine(
+        2,
+        projected(own.withJacobian(plus.jacobian())),
+        -1,
+        projected(own.withJacobian(minus.jacobian())),
+      );
   });
   const length = constraints.adjoint(direction, shift).norm();
   if (!(length > unmoved * whole)) return undefined;
@@ -170,5 +175,5 @@ export function otherMultiplier(
   const change = (share: number): number => Math.sqrt(moved(direction, share).x.distanceSquared(evaluation.x));
   const keepsX = (share: number): boolean => scoped(() => change(share)) <= unmoved * Math.abs(share) * size;
   const share = moves.find(keepsX);
-  return share ? { system: own.with(moved(direction, share).jacobian()), share: Math.abs(share) } : undefined;
+  return share ? { system: own.withJacobian(moved(direction, share).jacobian()), share: Math.abs(share) } : undefined;
 }

@@ -48,7 +48,6 @@ function nonconvexRoute(solve: OuterSolve): Stop {
 /** For a weighted distance under a rank limit. Returns nothing if the factors give no point. */
 function lowRankRoute(solve: OuterSolve, distance: Distance): Stop | undefined {
   solve.attempt(dropRankLimit, solveOuter);
-  if (!solve.isOpen) return 'converged';
   const stop = solve.attempt(isSeries(solve.model) ? fitWeightedPoles : fitWeightedFactors, distance);
   if (stop) solve.attempt(boundBySoftRows);
   return stop;
