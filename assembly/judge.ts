@@ -119,11 +119,11 @@ const LOOSEST: f64 = 1e-6;
 
 /**
  * Whether the gap ⟨y, A x − b⟩ is small enough, once every row is proved. The multipliers of nearly dependent rows can be
- * huge and cancel, and then even violations that are rounding leave a gap. `terms` is ⟨|Aᵀy|, |x|⟩, which sets the rounding
- * in the objective itself.
+ * huge and cancel, and then even violations that are rounding leave a gap, or hide one. `gapTerms` is ⟨|y|, |A||x|⟩, which
+ * sets the rounding in the gap, and `terms` is ⟨|Aᵀy|, |x|⟩, which sets that in the objective itself.
  */
-export function provesGap(gap: f64, terms: f64, moved: f64, tolerance: f64): bool {
-  return abs(gap) <= (max(tolerance, LOOSEST) * moved * moved) / 4 + ROUNDOFF * terms;
+export function provesGap(gap: f64, gapTerms: f64, terms: f64, moved: f64, tolerance: f64): bool {
+  return abs(gap) + EPSILON * gapTerms <= (max(tolerance, LOOSEST) * moved * moved) / 4 + ROUNDOFF * terms;
 }
 
 /** out = the bound of each row that is nearest to its value, or that value itself if it lies within the bounds. */

@@ -153,7 +153,7 @@ function solveOneRow(problem: Separable, pass: Pass, y: usize, tolerance: f64): 
   return isMet && problem.side(0, pass.y, pass.image + taken) - taken === side;
 }
 
-/** Writes the residuals at x, whose image lacks `shift` times A·by. Returns whether they prove it. */
+/** Writes the residuals at x, whose image lacks `shift` times A·by, and after them |A||x|. Returns whether they prove it. */
 function provesRows(
   problem: Separable,
   x: usize,
@@ -169,6 +169,7 @@ function provesRows(
     const side = problem.side(k, get(y, k), image);
     const terms = magnitudeDot(problem.n, problem.row(k), x);
     set(residuals, k, image - side);
+    set(residuals, problem.m + k, terms);
     if (
       !provesRow(
         problem.m,
@@ -229,8 +230,10 @@ function solveRows(problem: Separable, pass: Pass, y: usize, tolerance: f64): bo
     pass.y = 0;
     applyRule(problem.rule, changetype<usize>(pass));
     const moved = sqrt(distanceSquared(n, pass.x, centre, at(problem.table, n)));
-    if (provesRows(problem, pass.x, y, moved, 1, tolerance, residuals))
-      return provesGap(dot(m, y, residuals), magnitudeDot(n, pass.row, pass.x), moved, tolerance);
+    if (provesRows(problem, pass.x, y, moved, 1, tolerance, residuals)) {
+      const terms = magnitudeDot(n, pass.row, pass.x);
+      return provesGap(dot(m, y, residuals), magnitudeDot(m, y, at(residuals, m)), terms, moved, tolerance);
+    }
 
     findStep(problem, pass, y, residuals, at(step, m), step);
     let longest = Infinity;

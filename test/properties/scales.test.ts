@@ -50,6 +50,9 @@ test.each([2472, 3789, 531916, 627304])(
   },
 );
 
-test.each([2003804, 2086412, 2122259, 2151873])('multipliers that cancel do not excuse a gap (seed %i)', (seed) => {
-  expect(falseClaim(SCALED_CASES.projection(seed))).toBeUndefined();
-});
+test.each([2003804, 2086412, 2122259, 2151873, 7248624])(
+  'multipliers that cancel do not excuse a gap (seed %i)',
+  (seed) => {
+    expect(falseClaim(SCALED_CASES.projection(seed))).toBeUndefined();
+  },
+);
