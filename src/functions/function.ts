@@ -61,6 +61,8 @@ export interface FunctionDefinition extends Traits, Forms {
   /** Set for the result of a combinator, which has no forms until `resolve` has put it in its normal form. */
   readonly combination?: Combination;
   readonly shift?: ShiftData;
+  /** The function that the shift acts on. */
+  readonly unshifted?: FunctionDefinition;
   /** The same function with these bounds on its entries in place of its own. */
   rebound?(bounds: Intervals): FunctionDefinition;
   /** f(x) + f*(d) − ⟨d, x⟩ or a little more, for a barrier, whose sublevel sets have no radius. */

@@ -62,7 +62,16 @@ const NEGLIGIBLE = ROUNDING;
 
 /** The most that the rows plainly allow of the sum or the trace of x. */
 export const totalOf = (rowBlocks: readonly RowBlock[], along: 'sum' | 'trace'): number =>
-  Math.min(...rowBlocks.map(({ uniform, upper }) => (uniform === along ? upper.reduce((a, b) => a + b) : Infinity)));
+  rowBlocks.reduce(
+    (least, { uniform, upper }) =>
+      uniform === along
+        ? Math.min(
+            least,
+            upper.reduce((a, b) => a + b),
+          )
+        : least,
+    Infinity,
+  );
 
 /** A bound on the norm of any point that is feasible and has an objective of at most `level`. */
 export function radiusOf({ model, g, lambda }: Omit<Bounded, 'rowTest'>, level: number): number {
@@ -101,12 +110,14 @@ function bySupport(
   plane: Plane,
   radius: number,
 ): number {
-  const { stack, map, definition } = model;
-  if (!map.support || definition.signed) return Infinity;
-  const direction = stack.addAdjoint(y, plane.slope.scaled(-1));
+  const { stack, map, definition, shift } = model;
+  if (!map.support || (definition.unshifted ?? definition).signed) return Infinity;
+  // The linear part of f joins the plane, and the rest of f is at least 0.
+  const [direction, rest] = [stack.addAdjoint(y, plane.slope.scaled(-1)), penalty - (shift?.linearAt(x) ?? 0)];
+  if (shift?.slopes) direction.add(shift.slopes, -lambda);
   const { value, excess } = map.support(direction);
-  const rounding = (ROUNDING / 8) * (Math.abs(value) + direction.magnitudeDot(x));
-  return plane.drop + lambda * penalty + value + (excess === 0 ? 0 : excess * radius) - direction.dot(x) + rounding;
+  const rounding = (ROUNDING / 8) * (Math.abs(value) + direction.magnitudeDot(x) + lambda * Math.abs(penalty));
+  return plane.drop + lambda * rest + value + (excess === 0 ? 0 : excess * radius) - direction.dot(x) + rounding;
 }
 
 function byConjugate({ model, barrier }: Bounded, { x, y }: StepCertificate, plane: Plane): number {

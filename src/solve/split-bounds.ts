@@ -39,11 +39,10 @@ function traceLimit({ stack, problem: { shape }, run }: SumSolve): number {
 /** A bound on ‖x‖ over the feasible points whose objective is at most `level`. */
 function radiusOfX(solve: SumSolve, trace: number, level: number): number {
   const sum = totalOf(solve.problem.rowBlocks, 'sum');
-  const radii = solve.terms.map(({ map, stack, weight }) => {
+  return solve.terms.reduce((least, { map, stack, weight }) => {
     const penalty = solve.criteria.floor === 0 && weight > 0 ? level / weight : Infinity;
-    return (!stack && map?.radius?.({ penalty, sum, trace })) || Infinity;
-  });
-  return Math.min(...radii);
+    return Math.min(least, (!stack && map?.radius?.({ penalty, sum, trace })) || Infinity);
+  }, Infinity);
 }
 
 function withoutTies(

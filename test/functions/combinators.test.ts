@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import * as lib from '../../src/index.js';
 import { CATALOGUE } from '../support/catalogue.js';
-import { add, dot, flat, random, range, table, times } from '../support/naive.js';
+import { add, dot, flat, norm, random, range, table, times, total } from '../support/naive.js';
 
 const settings = { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: 3 * Number(process.env.PROPERTY_RUNS ?? 1) };
 const forSeeds = (check, numRuns = settings.numRuns) =>
@@ -153,6 +153,33 @@ test.each([undefined, 'weights'])('a moved rank limit is solved on its factors, 
     expect([found.method, found.objective]).toEqual(['trust-region', expect.closeTo(byHand.objective, 3)]);
   }),
 );
+
+describe('a slope keeps the bound of its function', () => {
+  test('on a nonconvex set', () =>
+    forSeeds((rng) => {
+      const [c, x0] = [rng.vector(5), rng.vector(5)];
+      const f = lib.addLinear({ f: lib.translate({ f: lib.sphere({ radius: 2 }), by: 3 }), c });
+      const { status, lowerBound } = lib.proximalGradient({ g: lib.linearCost({ c }), f, lambda: 0.5, x0 });
+      const least = 1.5 * (3 * total(c) - 2 * norm(c));
+      expect([status, lowerBound]).toEqual(['optimal', expect.closeTo(least, 5)]);
+    }));
+
+  test('on a barrier', () =>
+    forSeeds((rng) => {
+      const [variances, by] = [range(4).map(() => 0.5 + rng.uniform()), rng.symmetric(4)];
+      const S = table(4, 4, (i, j) => (i === j ? variances[i] : 0));
+      const f = lib.addLinear({ f: lib.translate({ f: lib.logDet(), by }), c: S });
+      const { status, lowerBound } = lib.minimize({ terms: [f], x0: S });
+      const least = 4 + total(variances.map(Math.log)) + dot(flat(S), flat(by));
+      expect([status, lowerBound]).toEqual(['optimal', expect.closeTo(least, 4)]);
+    }));
+});
+
+test('a long list of constraints does not overflow the stack', () => {
+  const constraints = range(130_000).map(() => lib.sum({ upper: 1 }));
+  const problem = { g: lib.leastSquares({ A: [[1]], b: [0.5] }), f: lib.l1({ weight: 0.25 }), x0: [0], constraints };
+  expect(lib.proximalGradient(problem).x[0]).toBeCloseTo(0.25, 6);
+});
 
 test('neither many parts nor deep nesting overflows the stack', () => {
   const [n, box] = [130_000, lib.box({ lower: 0, upper: 1 })];

@@ -102,14 +102,18 @@ function shiftedMap(base: ProxMap, data: ShiftData, { pattern, metric }: Binding
 }
 
 export function shifted(base: FunctionDefinition, shift: ShiftData, { cols }: Shape): FunctionDefinition {
-  const { by, slopes, constant } = shift;
+  const [{ by, slopes, constant }, { fenchelGap }] = [shift, base];
   const symmetric =
     base.symmetric && (by?.every((value, k) => value === by[(k % cols) * cols + Math.floor(k / cols)]) ?? true);
   return {
     ...base,
     shift,
     symmetric,
-    fenchelGap: undefined,
+    unshifted: base,
+    fenchelGap:
+      fenchelGap &&
+      ((x, direction) =>
+        fenchelGap(by ? x.minus(upload(by)) : x, slopes ? direction.minus(upload(slopes)) : direction)),
     signed: base.signed || slopes !== undefined || constant < 0,
     sampled: base.sampled && !slopes && symmetric === base.symmetric,
     copies: base.copies + 4,
