@@ -7,7 +7,7 @@ import type { Evaluation, FunctionDefinition, Metric, ProxMap } from '../functio
 import { requireLength, type Shape, sizeOf } from '../input/arrays.js';
 import { CONFIRMED } from '../linalg/spectrum.js';
 import type { Distance } from '../verdict/criteria.js';
-import { Store, scoped, upload, type Vec, zeros } from '../wasm/index.js';
+import { filled, Store, scoped, upload, type Vec, zeros } from '../wasm/index.js';
 import { ScaledConstraints } from './scaled-constraints.js';
 
 export interface Structure {
@@ -72,13 +72,15 @@ export function unshifted({ shift }: Model, x: Vec): Vec {
 export const proxAt = (map: ProxMap, z: Vec, lambda: number): Evaluation =>
   map.centre(z, lambda).evaluate(zeros(z.length), CONFIRMED, new Store());
 
-const SHORTEST_PROX = 1e-200;
+/** The slopes of f still move a 0 by so short a prox, but by less than `trace`. */
+const SHORTEST_PROX = { length: 1e-200, trace: 1e-170 };
 
 /** Moves x to the nearest point of dom f, by a prox too short to do more, and returns f there. */
 export function projectOnDomain(map: ProxMap, x: Vec): number {
   return scoped(() => {
-    const found = proxAt(map, x.clone(), SHORTEST_PROX);
+    const found = proxAt(map, x.clone(), SHORTEST_PROX.length);
     found.form(x);
+    x.dropSmall(SHORTEST_PROX.trace, filled(x.length, 1));
     return found.outside ? Infinity : found.penalty;
   });
 }

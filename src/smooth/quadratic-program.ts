@@ -151,8 +151,11 @@ export class QuadraticProgram extends Program {
     this.addLinear(this.addParts(u, ...curved), concatenated([weights.scaled(high), weights.scaled(-low)]));
   }
 
-  /** Once all variables have been added. Only the first `curved` may have a curvature. It lives in the caller's scope. */
-  objective(curved: number, mixing: boolean | undefined): SmoothTerm {
+  /**
+   * Once all variables have been added. Only the first `curved` may have a curvature. A search needs a Gram matrix, which
+   * a distance does not have. It lives in the caller's scope.
+   */
+  objective(curved: number, mixing: boolean | undefined, isSearched: boolean): SmoothTerm {
     const c = zeros(this.variables);
     let { constant } = this;
     for (const { u, weights } of this.slopes) {
@@ -162,18 +165,20 @@ export class QuadraticProgram extends Program {
     }
     const isLinear = this.squares.length + this.hessian.length === 0;
     return tilted(
-      isLinear ? linearTerm(zeros(c.length)) : padded(this.curvedPart(curved, mixing), c.length),
+      isLinear ? linearTerm(zeros(c.length)) : padded(this.curvedPart(curved, mixing, isSearched), c.length),
       c,
       constant,
     );
   }
 
-  private curvedPart(n: number, mixing: boolean | undefined): SmoothTerm {
+  private curvedPart(n: number, mixing: boolean | undefined, isSearched: boolean): SmoothTerm {
     const { squares, hessian } = this;
     const Q = hessian.length > 0 ? denseOf(joinedTriplets(hessian), n, n) : undefined;
     const [first] = squares;
     if (Q && !first) return quadraticTerm(Q, zeros(n));
-    if (!Q && squares.length === 1 && !first.u.isRow && first.u.length === n && mixing)
+    // A distance is strongly convex in the plain metric, and uneven weights would give any other f a metric of its own.
+    const isDistance = !Q && squares.length === 1 && !first.u.isRow && first.u.length === n;
+    if (isDistance && (mixing || (!isSearched && first.weights.min() === first.weights.max())))
       return weightedDistance(first.u.offset, first.weights, mixing, () => []);
     // ½‖B x − t‖², where B has the rows of each square and then those of Q's factor.
     const [parts, sides] = [[] as Triplets[], [] as Vec[]];

@@ -166,7 +166,7 @@ export class SplitSum {
         ? solve.problem.rowBlocks
         : [rowBlockOf(solve.stack.entries(), { lower: lower.download(), upper: upper.download() }, size)];
     const rowBlocks = [...own, ...program.rowBlocks()].filter(({ lower }) => lower.length > 0);
-    const g = sumOf(program.objective(this.expands ? size : n, definition.mixing), this.smooth, n);
+    const g = sumOf(program.objective(this.expands ? size : n, definition.mixing, this.expands), this.smooth, n);
 
     const x0 = zeros(size).set(solve.start);
     for (const [k, { variables }] of this.ties.entries())

@@ -2,7 +2,7 @@
 
 import type { RowBlock } from '../constraints/constraint.js';
 import { Stack } from '../constraints/stack.js';
-import { projectOnDomain } from '../dual/model.js';
+import { projectOnDomain, proxAt } from '../dual/model.js';
 import { translated } from '../functions/combinators/combinators.js';
 import { resolve } from '../functions/combinators/normal-form.js';
 import type { FunctionDefinition, ProxMap } from '../functions/function.js';
@@ -41,6 +41,18 @@ export interface SumProblem {
 
 /** What the rows of a plain x need to know of f. */
 const UNRESTRICTED = { convex: true, copies: 0 } as FunctionDefinition;
+
+/** What a decomposition finds within this share of a matrix's terms does not count towards its rank. */
+const NUMERICAL_RANK = 1e-11;
+
+/**
+ * f near u, where it has this `value`. A decomposition finds rounding in place of zeros, for which a penalty on the rank
+ * would charge. A prox of this length sheds it, and for f ≥ 0 moves no further than `reach`.
+ */
+function valueWithin(map: ProxMap, u: Vec, value: number, reach: number): number {
+  const { x, penalty } = proxAt(map, u, reach ** 2 / Math.abs(2 * value) || Number.MIN_VALUE);
+  return x.distanceSquared(u) <= reach ** 2 ? penalty : value;
+}
 
 /** A summand in WASM memory. */
 export class BoundTerm {
@@ -102,7 +114,11 @@ export class BoundTerm {
     const nearest = u.clone();
     // A row that should be 0 is so only to the tolerance, which a count of nonzeros must allow for.
     if (stack && !this.isConvex) nearest.dropSmall(tolerance, this.termsAt(x));
-    const value = projectOnDomain(map as ProxMap, nearest);
+    let value = projectOnDomain(map as ProxMap, nearest);
+    if (this.definition?.mixing && !this.isConvex && value) {
+      const reach = (stack ? tolerance : NUMERICAL_RANK) * this.termsAt(x).norm();
+      value = valueWithin(map as ProxMap, nearest, value, reach);
+    }
     const excess = u.minus(nearest);
     let violation = 0;
     if (excess.maxAbs() > 0 && stack && this.definition?.entrywise) {

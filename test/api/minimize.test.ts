@@ -176,7 +176,57 @@ describe('convex sums', () => {
   });
 });
 
+describe('an answer of 0', () => {
+  const [small, x0] = [[-0.03, 0.01, -0.01, 0.005], zeros(4)];
+  const asMatrix = (values) => reshape(values, 2);
+
+  test.each([
+    ['a cone', [lib.secondOrderCone()]],
+    ['two norms', [lib.l2Norm(), lib.maxNorm()]],
+    [
+      'a norm on monotone sequences',
+      [
+        lib.groupL1({
+          groups: [
+            [0, 1],
+            [2, 3],
+          ],
+        }),
+        lib.monotone(),
+      ],
+    ],
+    ['a norm on symmetric matrices', [lib.nuclearNorm(), lib.onEigenvalues({ f: lib.maxNorm() })], asMatrix],
+  ])('under %s is exact and proved', (_, functions, shaped = (values) => values) => {
+    const terms = [...functions, lib.squaredDistance({ target: small })];
+    const { status, x, objective } = lib.minimize({ terms, x0: shaped(small) });
+    expect([status, norm(flat(x))]).toEqual(['optimal', 0]);
+    expect(objective).toBeCloseTo(dot(small, small) / 2, 15);
+  });
+
+  test.each(['hinge', 'logistic'])('stays exact beside the slope of %s, in either order', (loss) => {
+    const terms = [lib.l1({ weight: 2 }), lib[loss]()];
+    for (const order of [terms, terms.toReversed()])
+      expect(Array.from(lib.minimize({ terms: order, x0 }).x, Math.abs)).toEqual([0, 0, 0, 0]);
+  });
+});
+
 describe('nonconvex sums', () => {
+  test.each([
+    ['scad', lib.scad({ mu: 0.5 })],
+    ['rowNorms', lib.rowNorms({ lower: 1, upper: 1.5 })],
+    ['groupSparse', lib.groupSparse({ groups: [range(6), range(6).map((i) => 6 + i)], k: 1 })],
+    ['a penalty on the rank', lib.onSingularValues({ f: lib.l0({ weight: 2 }) })],
+    ['a root of the singular values', lib.onSingularValues({ f: lib.lp({ p: 0.1, weight: 2 }) })],
+  ])('%s beside a distance has the objective and the proof of its prox, at any offset', (_, f) => {
+    const z = random(3).matrix(4, 3);
+    for (const by of [0, 1e4]) {
+      const target = flat(z).map((value) => value + by);
+      const terms = [lib.translate({ f, by }), lib.squaredDistance({ target })];
+      const { status, objective } = lib.minimize({ terms, x0: reshape(target, 4) });
+      expect([status, objective]).toEqual(['optimal', expect.closeTo(lib.prox({ f, z }).objective, 8)]);
+    }
+  });
+
   test('max-cut on unit rows meets the semidefinite bound in few gradients', () => {
     const [n, k, rng] = [40, 10, random(7)];
     const W = rng.symmetric(n).map((row, i) => row.map((value, j) => Number(i !== j && value > 0.6)));

@@ -62,8 +62,7 @@ function splitRoute(solve: SumSolve): Outcome {
   if (lower.some((bound, i) => bound > upper[i])) return drive(solve, refuteBounds);
   const problem = { ...split.pose(), bound: splitBound(solve, split) };
   const y0 = run.y0 && zeros(problem.model.stack.count).set(upload(run.y0)).download();
-  function stages(given: SolveState, usual: () => Stop): Stop {
-    const outer = given as OuterSolve;
+  function stages(outer: OuterSolve, usual: () => Stop): Stop {
     if (outer.g.quadratic && outer.model.definition.convex && outer.model.stack.count > 0) {
       outer.attempt(proximalPoint, 'admm');
       if (outer.hasUsablePoint) return 'stalled';
@@ -73,7 +72,15 @@ function splitRoute(solve: SumSolve): Outcome {
     outer.verdict.offerPoint(fitOffer(problem.x0, false, 'branch-and-bound'));
     return outer.attempt(searchSupports) ?? usual();
   }
-  const outcome = solveOuter(problem, run, { y0, adapt: judgedAsSum(solve, split), route: stages });
+  function withOrigin(outer: SolveState, usual: () => Stop): Stop {
+    const stop = stages(outer as OuterSolve, usual);
+    // Steps only approach an answer of 0, and a set that must hold on the scale of x does not until they reach it. The
+    // user's own g may not be defined there.
+    if (outer.isOpen && problem.g.curvatures)
+      outer.verdict.offerPoint(fitOffer(zeros(problem.x0.length), false, 'closed-form'));
+    return stop;
+  }
+  const outcome = solveOuter(problem, run, { y0, adapt: judgedAsSum(solve, split), route: withOrigin });
 
   return { ...outcome, x: outcome.x.slice(0, start.length), y: outcome.y.slice(0, stack.count) };
 }
