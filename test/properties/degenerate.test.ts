@@ -225,3 +225,8 @@ test('a result warns that its input was symmetrised, unless only rounding was', 
   expect(solve(0.02).message).toMatch(/^Optimal: .*\. The input was not symmetric/);
   expect(solve(0.01 * (1 + Number.EPSILON)).warnings).toEqual([]);
 });
+
+test.each([7001053, 7004946, 7005837, 7006704, 8002071])(
+  'a row in other units does not excuse the gradient of nearly dependent columns (seed %i)',
+  (seed) => expect(falseClaim(DEGENERATE_CASES.collinearConvexFit(seed))).toBeUndefined(),
+);

@@ -9,7 +9,7 @@
 import type { ProxMap } from '../../functions/function.js';
 import type { Program } from '../../functions/program.js';
 import { CONFIRMED } from '../../linalg/spectrum.js';
-import { ROUNDING } from '../../verdict/limits.js';
+import { CHANCE, ROUNDING } from '../../verdict/limits.js';
 import type { Bound } from '../../verdict/verdict.js';
 import {
   type Address,
@@ -35,6 +35,8 @@ const TUNING = {
   /** Every atom has this much compliance, in squared units. It keeps the multipliers of dependent rows from running off. */
   compliance: 1e-16,
   refinements: 5,
+  /** The terms of a variable have vanished below this share of the largest, in units. */
+  vanished: 1e-10,
 };
 
 /** It lives in the caller's scope. */
@@ -182,7 +184,11 @@ export class InteriorPoint {
     const own = terms.slice(0, n).clone();
     kkt.magnitudes().addAdjoint(terms.set(x.abs()), own);
     const rounding = (ROUNDING / 8) * own.magnitudeDot(x) + residual.magnitudeDot(x);
-    const sizes = own.add(kkt.units.slice(0, n).reciprocal(), own.times(kkt.units).maxAbs());
+    // The largest terms stand in for a variable's own if those have vanished, or are smaller only by chance.
+    const largest = kkt.units.slice(0, n).reciprocal().scale(own.times(kkt.units).maxAbs());
+    const shares = own.over(largest);
+    shares.dropSmall(TUNING.vanished, filled(n, 1));
+    const sizes = own.addProducts(shares.replaceZeros(1).scale(CHANCE.least).clamp(0, 1), largest);
     residual.dropSmall(ROUNDING, sizes);
     const value =
       this.quadratic + this.program.constant + kernel.boundAtoms(this.atoms, n, kkt.apply(x).set(x).at, residual.at);
