@@ -137,7 +137,7 @@ export class Dual {
     { y, evaluation }: DualPoint,
     rowTest: RowTest,
     measured?: { objective: number; moved: number },
-  ): Required<Bound> & { slack: number } {
+  ): Bound & { y: Vec; slack: number } {
     const userY = this.constraints.toUser(y);
     const slack = rowTest.slack(evaluation.x, userY);
     const { perturbation = 0, noise = 0, error = 0 } = evaluation;

@@ -10,6 +10,8 @@ import type { Iteration, MethodUsed, Status, Stop } from './result.js';
 export interface Bound {
   value: number;
   rounding?: number;
+  /** A gap up to this is none. At an optimum of 0, the objective and its rounding can fall as fast as the gap does. */
+  vanished?: number;
   /** The multiplier that proves it, in the user's units. */
   y?: Vec;
 }
@@ -53,6 +55,7 @@ export const isUsable = ({ status }: { status: Status | 'unbounded' }): boolean 
 export class Verdict {
   private best: Candidate | undefined;
   private bound: Bound;
+  private vanished = 0;
   private farkas: FarkasCertificate | undefined;
   private multiplier: { y: Float64Array; bound: number };
   private readonly buffers: [Vec, () => Vec];
@@ -145,7 +148,8 @@ export class Verdict {
     this.best ??= { x, offer, objective: Infinity, usable: false, violation: Infinity, residual: Infinity };
   }
 
-  offerBound({ value, rounding, y }: Bound): void {
+  offerBound({ value, rounding, vanished = 0, y }: Bound): void {
+    this.vanished = Math.max(this.vanished, vanished);
     const raised = value + this.criteria.offset;
     if (y && raised > this.multiplier.bound) this.multiplier = { y: y.download(), bound: raised };
     if (raised > this.bound.value) this.bound = { value: raised, rounding };
@@ -201,7 +205,7 @@ export class Verdict {
   private meetsBound(candidate: Candidate): boolean {
     const gap = Math.abs(candidate.objective - this.lowerBound);
     if (!candidate.usable || !(gap < Infinity)) return false;
-    if (candidate.objective === this.criteria.floor) return true;
+    if (candidate.objective === this.criteria.floor || gap <= this.vanished) return true;
     return gap <= this.standard.tolerance * Math.abs(candidate.objective) || gap <= this.allowance(candidate);
   }
 

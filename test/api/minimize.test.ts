@@ -203,6 +203,19 @@ describe('an answer of 0', () => {
     expect(objective).toBeCloseTo(dot(small, small) / 2, 15);
   });
 
+  test('of a linear program is proved, at the origin and in a feasibility problem', () => {
+    const [rng, x0] = [random(4), zeros(6)];
+    const A = rng.matrix(3, 3).map((row, i) => [...row, ...identity(3)[i]]);
+    for (const [c, sides] of [
+      [[1, 2, 3, 4, 5, 6], { upper: 1 }],
+      [[0, 0, 0, 1, 1, 1], { lower: times(A, [1, 2, 3, 0, 0, 0]).map((side) => side - 1) }],
+    ]) {
+      const terms = [lib.linearCost({ c }), lib.nonnegative()];
+      const { status, objective } = lib.minimize({ terms, constraints: [lib.linear({ A, ...sides })], x0 });
+      expect([status, objective]).toEqual(['optimal', 0]);
+    }
+  });
+
   test.each(['hinge', 'logistic'])('stays exact beside the slope of %s, in either order', (loss) => {
     const terms = [lib.l1({ weight: 2 }), lib[loss]()];
     for (const order of [terms, terms.toReversed()])

@@ -13,6 +13,8 @@ const TUNING = {
   offering: { share: 0.1, exact: 3 },
   /** A ray or a Farkas certificate is sought each time x or y has grown by this factor. */
   growth: 30,
+  /** A gap has vanished below this share of the first. */
+  vanished: EPSILON ** 3,
 };
 
 /** A problem as a program, and what its solve makes of the method's findings. */
@@ -48,7 +50,8 @@ export function followPath(solve: SolveState, posed: Posed): void {
   const x = method.x.slice(0, start.length);
 
   function offerBound(): void {
-    if (!posed.isRelaxed) verdict.offerBound({ ...method.bound(), y: multiplier(method.Y) });
+    const vanished = TUNING.vanished * trail[0].gap;
+    if (!posed.isRelaxed) verdict.offerBound({ ...method.bound(), vanished, y: multiplier(method.Y) });
   }
 
   function offer(isExact: boolean): boolean {
