@@ -190,9 +190,11 @@ export function shaped(shape: Shape, data: Float64Array): Float64Array | Matrix 
 
 const MAGNITUDES = { least: 1e-140, most: 1e140 };
 
+export const isInRange = (size: number): boolean => size === 0 || (size >= MAGNITUDES.least && size <= MAGNITUDES.most);
+
 /** `subject` says what has this size. */
 export function requireMagnitude(size: number, subject = 'z and the right sides have'): void {
-  if (size === 0 || (size >= MAGNITUDES.least && size <= MAGNITUDES.most)) return;
+  if (isInRange(size)) return;
   throw new InputError(
     `${subject} size ${size.toPrecision(3)}, whose square is out of range; rescale to between 1e-140 and 1e140`,
   );

@@ -6,6 +6,7 @@ import { StopTest } from '../../dual/goal.js';
 import { minimise } from '../../dual/minimise.js';
 import { lengthIn } from '../../dual/model.js';
 import type { DualMethod } from '../../dual/strategy.js';
+import { isInRange } from '../../input/arrays.js';
 import { Iterate, type OuterSolve } from '../../solve/outer-solve.js';
 import { isUsable } from '../../verdict/verdict.js';
 import { EPSILON, scoped, type Vec } from '../../wasm/index.js';
@@ -153,7 +154,9 @@ export class Fista {
       if (!found && base === current && ++failures > TUNING.maxFailures) {
         if (failures === TUNING.maxFailures + 1) this.ceiling = solve.step *= 2 ** TUNING.maxFailures;
         stepCentre(solve.model, base, solve.step, this.centre);
-        found = isUsable(stepWithFallback(solve, base, this.centre, solve.step, next));
+        // Steps towards an answer of 0 can leave the range of a prox.
+        const isSolvable = isInRange(lengthIn(solve.model.metric, this.centre));
+        found = isSolvable && isUsable(stepWithFallback(solve, base, this.centre, solve.step, next));
         if (!found || (this.isMajorised(base) && !this.descends())) return undefined;
       }
       if (!found && base === current) this.ceiling = solve.step /= 2;
