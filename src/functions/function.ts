@@ -63,8 +63,8 @@ export interface FunctionDefinition extends Traits, Forms {
   readonly shift?: ShiftData;
   /** The function that the shift acts on. */
   readonly unshifted?: FunctionDefinition;
-  /** The same function with these bounds on its entries in place of its own. */
-  rebound?(bounds: Intervals): FunctionDefinition;
+  /** The same function with these bounds on its entries in place of its own, unless they leave it no point. */
+  rebound?(bounds: Intervals): FunctionDefinition | undefined;
   /** f(x) + f*(d) − ⟨d, x⟩ or a little more, for a barrier, whose sublevel sets have no radius. */
   fenchelGap?(x: Mat, direction: Mat): number;
   /** Refuses a shape that f does not apply to. */

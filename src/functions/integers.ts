@@ -2,7 +2,7 @@ import { readArray } from '../input/arrays.js';
 import type { Bounds, PerEntry } from '../input/bounds.js';
 import { BOUNDS, signature } from '../input/signature.js';
 import { entrywisePenalty } from './entrywise.js';
-import { defineFunction, type ProxFunction } from './function.js';
+import { defineFunction, type FunctionDefinition, type ProxFunction } from './function.js';
 import type { ScalarRule } from './lifted.js';
 
 const SIGNATURE = signature(integers, 'integers', 'function', BOUNDS);
@@ -16,10 +16,17 @@ function rounded(bound: PerEntry | undefined, name: string, round: (value: numbe
     : bound;
 }
 
+const RULE: ScalarRule = { kernel: 'integersRule', shape: 'discrete', deadZone: () => 0.5 };
+
+function integersWithin({ lower, upper }: Bounds): FunctionDefinition {
+  const given = { weight: 1, lower: rounded(lower, 'lower', Math.ceil), upper: rounded(upper, 'upper', Math.floor) };
+  return {
+    ...entrywisePenalty(SIGNATURE, given, RULE),
+    rebound: (own) => (own.lower.some((bound, i) => Math.ceil(bound) > own.upper[i]) ? undefined : integersWithin(own)),
+  };
+}
+
 /** The vectors of whole numbers, within bounds if any are given. */
 export function integers(options?: Bounds): ProxFunction {
-  const { lower, upper } = SIGNATURE.read(options);
-  const given = { weight: 1, lower: rounded(lower, 'lower', Math.ceil), upper: rounded(upper, 'upper', Math.floor) };
-  const rule: ScalarRule = { kernel: 'integersRule', shape: 'discrete', deadZone: () => 0.5 };
-  return defineFunction('set', SIGNATURE, options, entrywisePenalty(SIGNATURE, given, rule));
+  return defineFunction('set', SIGNATURE, options, integersWithin(SIGNATURE.read(options)));
 }

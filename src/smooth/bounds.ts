@@ -53,6 +53,8 @@ export interface Bounded {
   rowTest: RowTest;
   /** Set if the bound need only hold for the points of at most this norm. */
   radius?: number | undefined;
+  /** Set if that is the norm of only those variables on which a plane has any error. */
+  isRadiusPartial?: boolean;
   /** Fenchel's gap h(x) + h*(d) − ⟨d, x⟩ of the part h of λ f that has any error, if its conjugate is known. */
   barrier?(x: Vec, direction: Vec): number;
 }
@@ -135,7 +137,7 @@ export function boundFrom(problem: Bounded, certificate: StepCertificate, enough
   const objective = value + lambda * penalty;
   const slack = rowTest.slack(model.stack.pattern.sample(x), y);
   const radius = problem.radius ?? radiusOf(problem, objective + Math.abs(slack.value));
-  const bySet = () => bySupport(problem, certificate, soft, radius);
+  const bySet = () => bySupport(problem, certificate, soft, problem.isRadiusPartial ? Infinity : radius);
   const ways = model.definition.convex
     ? [
         () => byRadius(problem, certificate, soft, radius),

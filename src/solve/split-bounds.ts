@@ -85,6 +85,6 @@ export function splitBound(solve: SumSolve, { ties, main, program }: SplitSum): 
     const { value, penalty } = certificate;
     const radius = hasOthers ? Infinity : radiusOfX(solve, trace, 2 * (value + outer.lambda * penalty));
     const moved = ties.length > 0 ? withoutTies(outer, ties, certificate) : certificate;
-    return boundFrom({ ...outer, radius, barrier }, moved, enough);
+    return boundFrom({ ...outer, radius, isRadiusPartial: ties.length > 0, barrier }, moved, enough);
   };
 }

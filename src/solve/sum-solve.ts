@@ -105,7 +105,7 @@ export class BoundTerm {
 
   /** The term at the point of its domain that is nearest to its argument, and by what factor that is too far away. */
   measure(x: Vec, tolerance: number): { value: number; violation: number } {
-    const { g, map, stack, offset, weight } = this;
+    const { g, map, stack, weight } = this;
     const u = this.argumentAt(x);
     if (g) {
       const value = g.evaluate(u, u.blank());
@@ -122,7 +122,9 @@ export class BoundTerm {
     const excess = u.minus(nearest);
     let violation = 0;
     if (excess.maxAbs() > 0 && stack && this.definition?.entrywise) {
-      for (const side of [stack.bounds.lower, stack.bounds.upper]) side.set(offset ? nearest.plus(offset) : nearest);
+      // The offset counts among a row's terms even where a bound of f cancels it.
+      excess.dropSmall(tolerance, this.termsAt(x));
+      for (const side of [stack.bounds.lower, stack.bounds.upper]) stack.apply(x, side).subtract(excess);
       const sample = { x, typical: x.typicalEntry(), size: 0, moved: Infinity };
       violation = new RowTest(stack, UNRESTRICTED, zeros(x.length), true).violationRatio(sample, tolerance);
     } else if (excess.maxAbs() > 0) violation = excess.norm() / (tolerance * this.termsAt(x).norm());

@@ -240,6 +240,35 @@ describe('nonconvex sums', () => {
     }
   });
 
+  test('a radius for x says nothing of the argument of a composed term', () => {
+    // 2 x − 2.25 is whole at x = −0.375, which is ⅛ from the target.
+    const terms = [lib.compose({ f: lib.integers(), A: [[2]], b: 2.25 }), lib.squaredDistance({ target: [-0.5] })];
+    for (const x0 of [[-0.5], [0], [3]]) expect(lib.minimize({ terms, x0 }).lowerBound).toBeLessThan(1 / 128 + 1e-9);
+  });
+
+  test('whole numbers keep to the fractional bounds of another term', () => {
+    const within = (lower, upper) =>
+      lib.minimize({
+        terms: [lib.integers(), lib.box({ lower, upper }), lib.squaredDistance({ target: [0, 9] })],
+        x0: [0, 0],
+      });
+    expect(Array.from(within(0.2, 2.7).x)).toEqual([1, 2]);
+    expect(within(0.2, 0.7).status).toBe('infeasible');
+  });
+
+  test('a composed bound that cancels its offset holds at 0', () => {
+    const f = lib.l1({ weight: [0.25, 1], lower: [-0.625, -2.375], upper: [-0.125, -1.375] });
+    const composed = lib.compose({ f, A: table(2, 2, (i, j) => (i === j ? -1 : 0)), b: [0.125, -1.375] });
+    const terms = [lib.scad({ mu: 0.5, weight: [2, 0.5] }), composed, lib.squaredDistance({ target: [-1.125, 0.75] })];
+    for (const x0 of [
+      [0, 0],
+      [-1.125, 0.75],
+    ]) {
+      const { gap, x } = lib.minimize({ terms, x0 });
+      expect([gap < Infinity, ...x]).toEqual([true, expect.closeTo(0, 6), expect.closeTo(2.75, 5)]);
+    }
+  });
+
   test('max-cut on unit rows meets the semidefinite bound in few gradients', () => {
     const [n, k, rng] = [40, 10, random(7)];
     const W = rng.symmetric(n).map((row, i) => row.map((value, j) => Number(i !== j && value > 0.6)));
