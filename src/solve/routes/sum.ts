@@ -72,21 +72,21 @@ function splitRoute(solve: SumSolve): Outcome {
     outer.verdict.offerPoint(fitOffer(problem.x0, false, 'branch-and-bound'));
     return outer.attempt(searchSupports) ?? usual();
   }
-  function withOrigin(outer: SolveState, usual: () => Stop): Stop {
+  function route(outer: SolveState, usual: () => Stop): Stop {
     const stop = stages(outer as OuterSolve, usual);
     // Steps only approach an answer of 0, and a set that must hold on the scale of x does not until they reach it. The
     // user's own g may not be defined there.
     if (outer.isOpen && problem.g.curvatures)
       outer.verdict.offerPoint(fitOffer(zeros(problem.x0.length), false, 'closed-form'));
+    if (!outer.hasUsablePoint) outer.verdict.offerPoint(fitOffer(problem.x0, false, 'closed-form'));
     return stop;
   }
-  const outcome = solveOuter(problem, run, { y0, adapt: judgedAsSum(solve, split), route: withOrigin });
-
+  const outcome = solveOuter(problem, run, { y0, adapt: judgedAsSum(solve, split), route });
   return { ...outcome, x: outcome.x.slice(0, start.length), y: outcome.y.slice(0, stack.count) };
 }
 
 /** The outcome lives in the caller's scope. If the solve then has a `ray`, that starts at the outcome's x. */
-const route = (solve: SumSolve): Outcome =>
+const routeSum = (solve: SumSolve): Outcome =>
   solve.terms.every((term) => term.canLift) ? drive(solve, interiorRoute) : splitRoute(solve);
 
 /** A ray proves nothing without a point for it to start from. This seeks the one that is nearest to x0. */
@@ -97,7 +97,7 @@ function startOfRay(solve: SumSolve): Outcome {
   const domains = problem.terms.flatMap((term) => (term.definition ? [{ ...term, weight: 0 }] : []));
   const terms = [...domains, { definition, shape, weight: 1 }];
   if (run.stop === 'converged') run.stop = undefined;
-  const found = route(new SumSolve({ ...problem, terms }, run));
+  const found = routeSum(new SumSolve({ ...problem, terms }, run));
   const { objective } = criteria.assess(found.x, fitOffer(found.x, false)(found.x));
   return { ...found, objective, lowerBound: found.status === 'infeasible' ? Infinity : -Infinity };
 }
@@ -106,7 +106,7 @@ function startOfRay(solve: SumSolve): Outcome {
 export function solveSum(solve: SumSolve): Outcome & { ray?: Float64Array } {
   const { run, stack } = solve;
   if (run.y0) requireLength(run.y0, stack.count, 'options.y0');
-  const outcome = route(solve);
+  const outcome = routeSum(solve);
   if (!solve.ray) return outcome;
   const start = startOfRay(solve);
   return isUsable(start) ? { ...start, stop: 'converged', ray: solve.ray } : start;
