@@ -48,11 +48,11 @@ export function certifyWeighted(checked: CheckedProblem, multiplier: Float64Arra
 /** The prox of the gradient step from the solution, whose multiplier is `step` times the problem's. */
 export function lastStepOf(checked: CheckedProblem, multiplier: Float64Array, run: Run): { dual: Dual; step: number } {
   const problem = outerProblemOf(checked);
-  const { model, g, step, lambda } = problem;
-  const [solution, centre] = [new Iterate(model), vec(problem.x0.length)];
+  const { model, step, lambda } = problem;
+  const [solution, centre] = [new Iterate(problem), vec(problem.x0.length)];
   requireLength(multiplier, model.stack.count, 'y');
   solution.x.set(solveOuter(problem, new Run({ y0: multiplier })).x);
-  g.evaluate(solution.x, solution.gradient);
+  solution.evaluate();
   stepCentre(model, solution, step, centre);
   return { dual: new Dual(model, centre, step * lambda, run), step };
 }

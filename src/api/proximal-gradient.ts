@@ -1,15 +1,13 @@
 import type { Constraint } from '../constraints/constraint.js';
-import { bindModel, type Structure } from '../dual/model.js';
+import { bindModel } from '../dual/model.js';
 import type { ProxFunction } from '../functions/function.js';
 import type { ArrayInput, ShapedLike } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
-import { estimateStep, metricFor } from '../smooth/metric.js';
-import type { SmoothTerm } from '../smooth/smooth-term.js';
-import type { OuterProblem } from '../solve/outer-solve.js';
+import { outerProblem } from '../solve/outer-solve.js';
 import { solveOuter } from '../solve/routes/outer.js';
 import { type Options, Run } from '../solve/run.js';
 import type { Result } from '../verdict/result.js';
-import { scoped, upload, type Vec } from '../wasm/index.js';
+import { scoped, upload } from '../wasm/index.js';
 import { OUTER_COPIES, readStructure } from './problem.js';
 import { report } from './report.js';
 import { type BuiltInSmooth, readSmooth, type SmoothFunction } from './smooth.js';
@@ -31,18 +29,6 @@ export interface CompositeObjective<X extends ArrayInput = ArrayInput> {
 export interface StationaryResult<X> extends Result<X> {
   /** The norm of a subgradient of the constrained objective at x. */
   stationarity: number;
-}
-
-/** For a step that is not given, in the metric that g calls for. With `unitFree` that is always its diagonal. */
-export function outerProblem(
-  structure: Structure,
-  g: SmoothTerm,
-  lambda: number,
-  x0: Vec,
-  unitFree = false,
-): OuterProblem {
-  const metric = metricFor(g, structure.definition, unitFree, x0);
-  return { model: bindModel(structure, metric), g, lambda, x0, step: estimateStep(g, metric, x0) };
 }
 
 /**

@@ -25,6 +25,10 @@ export function symmetricGemm(alpha: number, a: Mat, b: Mat, layout: Layout, bet
 export const product = (a: Mat, b: Mat, layout: Layout): Mat =>
   gemm(1, a, b, layout, 0, mat(layout === 'TN' ? a.cols : a.rows, layout === 'NT' ? b.rows : b.cols));
 
+/** Takes from each row of the block its part in the orthonormal rows of `basis`. */
+export const removeSpan = (basis: Mat, block: Mat): Mat =>
+  basis.rows > 0 ? scoped(() => gemm(-1, product(block, basis, 'NT'), basis, 'NN', 1, block)) : block;
+
 /** y = α A x + β y */
 export function matvec(alpha: number, a: Mat, x: Vec, beta = 0, y = vec(a.rows)): Vec {
   kernel.dotRows(1, a.rows, a.cols, alpha, x.at, 0, a.at, a.cols, NONE, beta, y.at, 0, 1);

@@ -1,8 +1,11 @@
 // The state of a solve of g(x) + λ f(x) under the constraints, which its stages share.
+
 import type { Dual, Step } from '../dual/dual.js';
 import type { Model } from '../dual/model.js';
+import { bindModel, type Structure } from '../dual/model.js';
 import { sizeOf } from '../input/arrays.js';
 import { type Bounded, boundFrom, type StepCertificate } from '../smooth/bounds.js';
+import { estimateStep, metricFor } from '../smooth/metric.js';
 import type { Measured, SmoothTerm } from '../smooth/smooth-term.js';
 import { type Criteria, type Offer, standardCriteria } from '../verdict/criteria.js';
 import type { MethodUsed } from '../verdict/result.js';
@@ -32,10 +35,16 @@ export class Iterate {
   moved = 0;
   residual = 0;
 
-  constructor({ shape, stack }: Model) {
+  constructor(private readonly problem: Pick<OuterProblem, 'model' | 'g'>) {
+    const { shape, stack } = problem.model;
     this.x = vec(sizeOf(shape));
     this.gradient = vec(sizeOf(shape));
     this.y = vec(stack.count);
+  }
+
+  /** Brings the value and the gradient up to date with x. */
+  evaluate(): void {
+    this.value = this.problem.g.evaluate(this.x, this.gradient);
   }
 
   take(other: Iterate): void {
@@ -61,6 +70,12 @@ export interface OuterProblem {
   bound?: typeof boundFrom;
 }
 
+/** In the metric that g calls for, with a first step that suits it. */
+export function outerProblem(structure: Structure, g: SmoothTerm, lambda: number, x0: Vec): OuterProblem {
+  const metric = metricFor(g, structure.definition, false, x0);
+  return { model: bindModel(structure, metric), g, lambda, x0, step: estimateStep(g, metric, x0) };
+}
+
 export class OuterSolve extends SolveState implements Bounded {
   readonly model: Model;
   readonly g: SmoothTerm;
@@ -81,9 +96,9 @@ export class OuterSolve extends SolveState implements Bounded {
     adapt: Task['adapt'] = (standard) => standard,
   ) {
     const { stack, definition } = model;
-    const [rowTest, current] = [new RowTest(stack, definition, x0, run.scaling), new Iterate(model)];
+    const [rowTest, current] = [new RowTest(stack, definition, x0, run.scaling), new Iterate({ model, g })];
     current.x.set(x0);
-    current.value = g.evaluate(x0, current.gradient);
+    current.evaluate();
 
     // For each of the verdict's copies of x, its value of g if that had to be refined.
     const measured = new Map<Vec, Measured | undefined>();
@@ -146,6 +161,15 @@ export class OuterSolve extends SolveState implements Bounded {
       out.set(x);
       return { method, objective, penalty, slack, moved, y: this.model.constraints.toUser(y).download(), ...details };
     });
+  }
+
+  /** Offers the x that a local method has written without f's shift, and makes it the current point if it is the best. */
+  offerUnshifted(point: Iterate, isStationary: boolean): void {
+    const before = this.verdict.upperBound;
+    point.penalty = this.model.shift?.restore(point.x) ?? 0;
+    point.evaluate();
+    this.offer(point, 'trust-region', isStationary ? { stationarity: 0 } : {});
+    if (this.verdict.upperBound < before) this.current.take(point);
   }
 
   /** Offers the bound that a step to the iterate proves, if g is convex. Returns it. */

@@ -65,6 +65,12 @@ export class ProxSolve extends SolveState {
     return { method, objective, penalty, moved, slack, outside, converged: false, y: undefined };
   }
 
+  /** Adds f's shift to the x that a local method has written without it, and describes that. */
+  describeUnshifted(x: Vec): Offer {
+    const penalty = this.dual.model.shift?.restore(x) ?? 0;
+    return { method: 'trust-region', penalty, ...this.dual.measure(x, penalty) };
+  }
+
   /** Offers the x of a confirmed point of some other dual, such as that of a piece of f. */
   offerPoint({ evaluation, complementarity }: DualPoint, method: MethodUsed, slack = complementarity): boolean {
     return this.verdict.offerPoint((x) => {

@@ -1,7 +1,6 @@
 // A sum as g(x, w) + f(x, w) under constraints, which is the paper's composite form. The quadratic terms make up g, with
 // the other smooth ones. One function acts on x itself, and each of the others on variables w that rows tie to its argument.
 
-import { bindModel } from '../dual/model.js';
 import { box } from '../functions/box.js';
 import { joined, translated, WEIGHTLESS, weighted } from '../functions/combinators/combinators.js';
 import { resolve } from '../functions/combinators/normal-form.js';
@@ -9,11 +8,11 @@ import { definitionOf, type FunctionDefinition, type Part } from '../functions/f
 import { type Argument, type Atom, Program } from '../functions/program.js';
 import { sizeOf, vectorShape } from '../input/arrays.js';
 import { type Intervals, readBounds } from '../input/bounds.js';
-import { estimateStep, metricFor } from '../smooth/metric.js';
 import { QuadraticProgram, rowBlockOf } from '../smooth/quadratic-program.js';
 import { type SmoothSummand, sumOf } from '../smooth/sums.js';
 import { filled, scoped, upload, type Vec, zeros } from '../wasm/index.js';
 import type { OuterProblem } from './outer-solve.js';
+import { outerProblem } from './outer-solve.js';
 import type { BoundTerm, SumSolve } from './sum-solve.js';
 
 const TUNING = {
@@ -172,14 +171,7 @@ export class SplitSum {
     for (const [k, { variables }] of this.ties.entries())
       x0.slice(variables.start).set(this.tied[k].argumentAt(solve.start));
     program.fillParts(x0);
-    const metric = metricFor(g, definition, false, x0);
-    return {
-      model: bindModel({ definition, shape, rowBlocks }, metric),
-      g,
-      lambda,
-      x0,
-      step: estimateStep(g, metric, x0),
-    };
+    return outerProblem({ definition, shape, rowBlocks }, g, lambda, x0);
   }
 
   /** Puts the entries of x on the kinks that the further variables are on. */

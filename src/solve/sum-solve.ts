@@ -11,7 +11,7 @@ import type { Shape } from '../input/arrays.js';
 import { naming } from '../input/errors.js';
 import { fullPattern } from '../linalg/pattern.js';
 import type { SmoothTerm } from '../smooth/smooth-term.js';
-import { type Criteria, fitOffer, type Offer, standardCriteria } from '../verdict/criteria.js';
+import { type Criteria, standardCriteria, unmeasured } from '../verdict/criteria.js';
 import { ROUNDING } from '../verdict/limits.js';
 import type { MethodUsed } from '../verdict/result.js';
 import { RowTest } from '../verdict/rows.js';
@@ -203,13 +203,11 @@ export class SumSolve extends SolveState {
   }
 
   /** Offers a copy of x, with a multiplier for the constraints in the user's units. */
-  offer(x: Vec, y: Vec, method: MethodUsed, details?: Partial<Offer>): boolean {
+  offer(x: Vec, y: Vec, method: MethodUsed): boolean {
     const slack = scoped(() => this.rowTest.slack(x, y).value);
-    return this.verdict.offerPoint((out) => ({
-      ...fitOffer(x, false, method)(out),
-      slack,
-      y: y.download(),
-      ...details,
-    }));
+    return this.verdict.offerPoint((out) => {
+      out.set(x);
+      return { ...unmeasured(false, method), slack, y: y.download() };
+    });
   }
 }

@@ -122,13 +122,10 @@ export function fitCriteria(
   };
 }
 
-/** Offers a copy of a point that a descent has reached, which the criteria measure for themselves. */
-export const fitOffer =
-  (point: Vec, isStationary: boolean, method: MethodUsed = 'trust-region') =>
-  (x: Vec): Offer => {
-    x.set(point);
-    return { method, objective: Number.NaN, penalty: 0, moved: Infinity, stationarity: isStationary ? 0 : undefined };
-  };
+/** Describes a point to criteria that measure it for themselves. */
+export function unmeasured(isStationary: boolean, method: MethodUsed = 'trust-region'): Offer {
+  return { method, objective: Number.NaN, penalty: 0, moved: Infinity, stationarity: isStationary ? 0 : undefined };
+}
 
 /** ½ Σ squaresᵢ (xᵢ − zᵢ)², with squares of 1 if there are none. */
 export interface Distance {

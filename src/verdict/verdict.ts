@@ -2,7 +2,7 @@
 // and decides the status from the x that the user gets.
 
 import { lazy, scoped, type Vec, vec } from '../wasm/index.js';
-import { type Assessment, type Criteria, fitOffer, type Offer } from './criteria.js';
+import { type Assessment, type Criteria, type Offer, unmeasured } from './criteria.js';
 import { LOOSEST } from './limits.js';
 import type { Iteration, MethodUsed, Status, Stop } from './result.js';
 
@@ -131,6 +131,14 @@ export class Verdict {
     return candidate.usable;
   }
 
+  /** Offers a copy of x, which the criteria measure for themselves. */
+  offerFit(x: Vec, isStationary: boolean, method?: MethodUsed): void {
+    this.offerPoint((out) => {
+      out.set(x);
+      return unmeasured(isStationary, method);
+    });
+  }
+
   /** Changes the best point in a way that should keep its objective, unless that makes it unusable. */
   amend(change: (x: Vec) => void): void {
     const best = this.best as Candidate;
@@ -143,7 +151,7 @@ export class Verdict {
 
   /** For a solve that was broken off before its first point. Unless the criteria can judge this x alone, it is not usable. */
   standIn(x: Vec): void {
-    if (this.criteria.isSelfContained) this.offerPoint(fitOffer(x, false, 'closed-form'));
+    if (this.criteria.isSelfContained) this.offerFit(x, false, 'closed-form');
     const offer = { method: 'closed-form', objective: Infinity, penalty: Infinity, moved: 0 } as const;
     this.best ??= { x, offer, objective: Infinity, usable: false, violation: Infinity, residual: Infinity };
   }

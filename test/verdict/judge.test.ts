@@ -1,7 +1,7 @@
 // The judge alone: what a verdict makes of the offers that it gets, and how far a row may be violated.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { fitCriteria, fitOffer, squaresRounding } from '../../src/verdict/criteria.js';
+import { fitCriteria, squaresRounding } from '../../src/verdict/criteria.js';
 import { CHANCE, LOOSEST, ROUNDING } from '../../src/verdict/limits.js';
 import { Verdict } from '../../src/verdict/verdict.js';
 import { kernel, results, scoped, upload, vec } from '../../src/wasm/index.js';
@@ -15,7 +15,7 @@ const concluded = ({ points, bounds = [], farkas, stop = 'iteration-limit' }) =>
       () => 0,
     );
     const verdict = new Verdict(criteria, { tolerance: 1e-6, scaling: true });
-    for (const point of points) verdict.offerPoint(fitOffer(upload(point), false));
+    for (const point of points) verdict.offerFit(upload(point), false);
     for (const value of bounds) verdict.offerBound({ value });
     verdict.offerInfeasibility(farkas);
     const { x, ...outcome } = verdict.conclude(stop);

@@ -4,7 +4,6 @@
 
 import { leadingTriplets } from '../../linalg/subspace.js';
 import type { SolveState } from '../../solve/driver.js';
-import { fitOffer } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { EPSILON, filled, type Ints, type Mat, mat, scoped, type Vec, vec, zeros } from '../../wasm/index.js';
 import { balance, type KnownEntries, sparseOperand, writeDirection } from './known-entries.js';
@@ -121,7 +120,7 @@ export function fitEntries(
   const start = mat(known.rows + known.cols, rank);
   function offer(F: Mat, { converged }: { converged: boolean }): void {
     balance(known.rows, F);
-    state.verdict.offerPoint(fitOffer(F, converged));
+    state.verdict.offerFit(F, converged);
   }
   const isBounded = scoped(() => {
     const { scaled, sizes } = equilibrated(known);

@@ -7,7 +7,7 @@ import { explicit } from '../../linalg/implicit.js';
 import { allValues, leadingFactor } from '../../linalg/spectrum.js';
 import type { SolveState } from '../../solve/driver.js';
 import { RowBounds } from '../../solvers/row-bounds.js';
-import { type Distance, fitOffer } from '../../verdict/criteria.js';
+import { type Distance, unmeasured } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Stop } from '../../verdict/result.js';
 import { concatenated, filled, Ints, type Mat, upload, type Vec, zeros } from '../../wasm/index.js';
@@ -89,7 +89,7 @@ export function fitFactorModel(solve: SolveState, model: FactorModel, loadings: 
     verdict.offerPoint((x) => {
       symmetricGemm(1, common, common, 'NT', 0, x.asMatrix(n, n));
       x.asMatrix(n, n).setDiagonal(own);
-      return fitOffer(x, converged)(x);
+      return unmeasured(converged);
     });
     if (verdict.point !== before) loadings.set(common);
   }

@@ -1,7 +1,6 @@
 // Points from some of their distances: a start from landmarks, a descent, and a fit to any anchors.
 
 import type { SolveState } from '../../solve/driver.js';
-import { fitOffer } from '../../verdict/criteria.js';
 import { filled, Ints, kernel, type Mat, mat, NONE, scoped, type Vec, zeros } from '../../wasm/index.js';
 import { listStrays, pathsFromHub, scaleFromLandmarks } from './landmarks.js';
 import { searchFactors } from './local-search.js';
@@ -83,7 +82,7 @@ export function placePoints(
       kernel.addBroadcast(n, dimension, NONE, origin.at, points.at);
       placeAnchors(anchors, anchors.coordinates, points);
     } else toPrincipalAxes(points, true);
-    verdict.offerPoint(fitOffer(present(points), last.converged));
+    verdict.offerFit(present(points), last.converged);
     placed.converged = last.converged;
   }
   function start(F: Mat): void {

@@ -19,11 +19,11 @@ export function dropRankLimit(solve: OuterSolve, solveConvex: (problem: OuterPro
   const { x, y, lowerBound, basis, method } = solve.nested('proximal-point', () =>
     solveConvex({ model: relaxed, g, lambda, x0: current.x, step }, run),
   );
-  const [point, multiplier] = [new Iterate(model), upload(y)];
+  const [point, multiplier] = [new Iterate(solve), upload(y)];
   if (typeof basis === 'object') verdict.offerInfeasibility(basis);
   else verdict.offerBound({ value: lowerBound, y: multiplier });
   model.constraints.fromUser(multiplier, point.y);
   point.penalty = projectOnDomain(model.map, point.x.set(x));
-  point.value = g.evaluate(point.x, point.gradient);
+  point.evaluate();
   solve.offer(point, method);
 }

@@ -5,7 +5,7 @@
 // Over all widths, the second term is τ‖L Rᵀ‖∗ and the problem is convex. Rounds of L-BFGS alternate with changes of
 // width: a column joins along a singular value of the residual above τ, and leaves if it is best at length 0.
 
-import { gemm, orthonormaliseRows, product, vecmat } from '../../linalg/dense.js';
+import { orthonormaliseRows, removeSpan, vecmat } from '../../linalg/dense.js';
 import { leadingTriplets, type Operand } from '../../linalg/subspace.js';
 import type { Run } from '../../solve/run.js';
 import { lbfgs } from '../../solvers/lbfgs.js';
@@ -97,7 +97,7 @@ export class SoftImpute {
     const [whole, [left, right]] = [sparseOperand(this.known, this.residual), this.bases()];
     const less = (basis: Mat, apply: Operand['times']) => (block: Mat, out: Mat) => {
       apply(block, out);
-      if (basis.rows > 0) scoped(() => gemm(-1, product(out, basis, 'NT'), basis, 'NN', 1, out));
+      removeSpan(basis, out);
     };
     const rest = { ...whole, times: less(left, whole.times), timesTransposed: less(right, whole.timesTransposed) };
     return leadingTriplets(rest, count, passes);

@@ -66,8 +66,7 @@ export function fitFactors(solve: ProxSolve): void {
     verdict.offerPoint((x) => {
       fit.form(F, x);
       model.constraints.fromUser(fit.multiplier(x, found, model.stack), multiplier);
-      const penalty = model.shift?.restore(x) ?? 0;
-      return { method: 'trust-region', penalty, ...dual.measure(x, penalty) };
+      return solve.describeUnshifted(x);
     });
     if (!(verdict.upperBound <= before && verdict.upperBound < Infinity)) return;
     y.set(multiplier);
@@ -103,19 +102,15 @@ export const startsOnSpheres = ({ y, dual: { model } }: ProxSolve): boolean =>
 
 /** With weights. A bound, where there is one to be had, comes from the soft rows. */
 export function fitWeightedFactors(solve: OuterSolve, distance: Distance): Stop | undefined {
-  const { model, g, run, verdict, current } = solve;
+  const { model, run } = solve;
   const fit = matrixFitOf(solve, model, distance, solve.lambda);
   if (!fit) return undefined;
-  const point = new Iterate(model);
+  const point = new Iterate(solve);
 
   const offer = (F: Mat, found: FactorSolution): void => {
-    const before = verdict.upperBound;
     fit.form(F, point.x);
     model.constraints.fromUser(fit.multiplier(point.x, found, model.stack), point.y);
-    point.penalty = model.shift?.restore(point.x) ?? 0;
-    point.value = g.evaluate(point.x, point.gradient);
-    solve.offer(point, 'trust-region', found.converged ? { stationarity: 0 } : {});
-    if (verdict.upperBound < before) current.take(point);
+    solve.offerUnshifted(point, found.converged);
   };
 
   const start = (F: Mat): void =>

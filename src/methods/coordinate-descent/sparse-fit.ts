@@ -65,7 +65,7 @@ export function sparseFit(solve: OuterSolve, given: Design): boolean {
   const { penalty, form } = proxAt(model.map, own, 0);
   form(x);
   current.penalty = penalty;
-  current.value = g.evaluate(x, current.gradient);
+  current.evaluate();
   if (model.stack.count > 0) return false;
   const isFeasible = solve.offer(current, 'coordinate-descent');
   run.record(() => solve.describe(current, 'coordinate-descent'));

@@ -4,7 +4,7 @@
 import type { Step } from '../../dual/dual.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
-import { fitCriteria } from '../../verdict/criteria.js';
+import { fitCriteria, unmeasured } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
 import { kernel, upload, type Vec, vec } from '../../wasm/index.js';
@@ -58,7 +58,7 @@ export function repairSmall(n: number, data: Float64Array, run: Run): Outcome | 
     verdict.offerBound({ value: bound - rounding, rounding, y });
     verdict.offerPoint((x) => {
       kernel.formCorrelation(state, x.at);
-      return { method: 'ssn', objective: Number.NaN, penalty: 0, moved: Infinity };
+      return unmeasured(false, 'ssn');
     });
     return 'converged';
   });

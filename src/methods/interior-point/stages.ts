@@ -91,11 +91,11 @@ export function phaseOne(solve: ProxSolve): void {
 /** For a g that can be lifted too. It leaves the solve's current point as it is. */
 export function interiorPointOnOuter(solve: OuterSolve): void {
   const { model, g, lambda, current, verdict, rowTest } = solve;
-  const [{ program, x: variables, rows }, found] = [programOf(model, lambda), new Iterate(model)];
+  const [{ program, x: variables, rows }, found] = [programOf(model, lambda), new Iterate(solve)];
   g.lift?.(program, variables, 1);
   function offer(x: Vec, y: Vec, method: InteriorPoint): boolean {
     found.penalty = finish(model, lambda, found.x.set(x), method);
-    found.value = g.evaluate(found.x, found.gradient);
+    found.evaluate();
     found.slack = rowTest.slack(found.x, y).value;
     model.constraints.fromUser(y, found.y);
     solve.offer(found, 'interior-point', { stationarity: method.stationarity() });

@@ -40,7 +40,7 @@ function graphModel({ lambda, model: { metric } }: OuterSolve, A: Mat, b: Vec, p
 
 /** Moves the solve's current point to the best that the steps reach. */
 export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, columns: Mat, b: Vec): void {
-  const { current, g, lambda, run } = solve;
+  const { current, lambda, run } = solve;
   const A = columns.transposed();
   const model = graphModel(solve, A, b, penalty);
   const z = vec(A.cols + A.rows);
@@ -61,7 +61,7 @@ export function compositeSteps(solve: OuterSolve, penalty: ProxFunction, columns
     if (isBetter) {
       best = lambda * outcome.penalty;
       current.x.set(x);
-      current.value = g.evaluate(x, current.gradient);
+      current.evaluate();
     }
     run.record(describe);
     return isBetter && changed;

@@ -21,7 +21,7 @@ export function stepCentre(
 
 /** Takes a gradient step whose prox is solved with every fallback. `to` may be `from`. */
 export function stepWithFallback(solve: OuterSolve, from: Iterate, centre: Vec, step: number, to: Iterate): Outcome {
-  const { model, g, lambda, run } = solve;
+  const { model, lambda, run } = solve;
   const { constraints } = model;
   return scoped(() => {
     const y = from.y.scaled(step);
@@ -30,7 +30,7 @@ export function stepWithFallback(solve: OuterSolve, from: Iterate, centre: Vec, 
     const outcome = solve.nested('proximal-gradient', () => solve.solveProx(dual, y, run));
     to.x.set(outcome.x);
     constraints.fromUser(upload(outcome.y)).scaled(1 / step, to.y);
-    to.value = g.evaluate(to.x, to.gradient);
+    to.evaluate();
     to.penalty = outcome.penalty;
     to.slack = 0;
     to.moved = dual.measure(to.x, 0).moved;
@@ -45,7 +45,7 @@ const SHORTENING = { factor: 4, tries: 30 };
 /** Moves the current point onto the constraints, or returns why that failed. */
 export function findFeasiblePoint(solve: OuterSolve): Stop | 'feasible' {
   const { model, current, verdict, run } = solve;
-  const [start, centre] = [new Iterate(model), vec(current.x.length)];
+  const [start, centre] = [new Iterate(solve), vec(current.x.length)];
   start.take(current);
   const stepFromStart = (): Outcome => {
     stepCentre(model, start, solve.step, centre);

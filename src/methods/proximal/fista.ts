@@ -47,10 +47,10 @@ export class Fista {
 
   /** Starts at the solve's current point, whose storage it takes turns in using. */
   constructor(protected readonly solve: OuterSolve) {
-    const { model, run, current } = solve;
+    const { run, current } = solve;
     this.method = run.method as DualMethod | 'auto';
     this.current = current;
-    [this.previous, this.next, this.base] = [0, 1, 2].map(() => new Iterate(model));
+    [this.previous, this.next, this.base] = [0, 1, 2].map(() => new Iterate(solve));
     [this.centre, this.move, this.error, this.errorBound] = [0, 1, 2, 3].map(() => current.x.blank());
   }
 
@@ -101,7 +101,7 @@ export class Fista {
       if (evaluation.outside || (stop !== 'converged' && !nearEnough)) return false;
       evaluation.form(next.x);
       point.y.scaled(1 / step, next.y);
-      next.value = solve.g.evaluate(next.x, next.gradient);
+      next.evaluate();
       next.penalty = evaluation.penalty;
       next.slack = point.complementarity / step;
       next.moved = dual.measure(next.x, 0).moved;
@@ -130,7 +130,7 @@ export class Fista {
     if (momentum === 0) return current;
     base.x.combine(1 + momentum, current.x, -momentum, previous.x);
     base.y.combine(1 + momentum, current.y, -momentum, previous.y);
-    base.value = this.solve.g.evaluate(base.x, base.gradient);
+    base.evaluate();
     return base.value < Infinity ? base : current;
   }
 

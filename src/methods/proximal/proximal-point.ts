@@ -126,7 +126,7 @@ function iterate(solve: OuterSolve, best: Iterate, start: Start): void {
 type Start = 'feasible' | 'stationary' | 'admm';
 
 export function proximalPoint(solve: OuterSolve, start: Start): void {
-  const best = new Iterate(solve.model);
+  const best = new Iterate(solve);
   best.take(solve.current);
   if (start === 'admm') best.value = Infinity;
   iterate(solve, best, start);

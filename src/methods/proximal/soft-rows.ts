@@ -78,7 +78,7 @@ export class SoftRows {
     const { solve, hard } = this;
     y.scaled(this.modulus + sigma, this.y);
     evaluation.form(to.x);
-    to.value = solve.g.evaluate(to.x, to.gradient);
+    to.evaluate();
     to.penalty = evaluation.penalty;
     to.slack = this.y.slice(0, hard).dot(gradient);
     to.moved = 0;

@@ -8,7 +8,7 @@
 // The N of least Frobenius norm is the projection of a Hankel matrix, whose series CG finds. G − N is the multiplier.
 
 import { confirmNothingAbove } from '../../linalg/confirm.js';
-import { eigendecompose, gemm, product } from '../../linalg/dense.js';
+import { eigendecompose, gemm, product, removeSpan } from '../../linalg/dense.js';
 import { bandLengths, formTrajectory } from '../../linalg/hankel.js';
 import { leadingTriplets, type Operand } from '../../linalg/subspace.js';
 import type { Run } from '../../solve/run.js';
@@ -120,7 +120,7 @@ export class SeriesCertificate {
       const [spectrum, across, down] = [fourier.transform(series), right.blank(), left.blank()];
       fourier.correlate(spectrum, spectra.left, across);
       fourier.correlate(spectrum, spectra.right, down);
-      clear(left, down);
+      removeSpan(left, down);
       spectrum.fill(0);
       fourier.addConvolutions(spectra.left, across, spectrum);
       fourier.addConvolutions(spectra.right, down, spectrum);
@@ -161,8 +161,8 @@ export class SeriesCertificate {
     const [far, near] = this.left.cols >= this.right.cols ? [this.left, this.right] : [this.right, this.left];
     const hankel = this.search.fourier.trajectory(this.core, far.cols);
     const between = (from: Mat, to: Mat) => (block: Mat, out: Mat) => {
-      scoped(() => hankel.times(clear(from, block.clone()), out));
-      scoped(() => clear(to, out));
+      scoped(() => hankel.times(removeSpan(from, block.clone()), out));
+      removeSpan(to, out);
     };
     return { ...hankel, times: between(near, far), timesTransposed: between(far, near) };
   }
@@ -180,9 +180,6 @@ export class SeriesCertificate {
     });
   }
 }
-
-/** Takes from each row of the block its part in the orthonormal rows of `basis`. */
-const clear = (basis: Mat, block: Mat): Mat => gemm(-1, product(block, basis, 'NT'), basis, 'NN', 1, block);
 
 // The bound of the multiplier 0: no series is nearer than the nearest matrix of that rank. A block of rows has no higher
 // rank than the whole, so a tall trajectory matrix is bounded block by block, in time and memory linear in its side.

@@ -53,8 +53,7 @@ export function boundOnTrajectory(solve: ProxSolve, search: PoleSearch, y: Vec):
   const { rows, cols } = dual.model.shape;
   verdict.offerPoint((x) => {
     formTrajectory(search.x, x.asMatrix(rows, cols), isFlipped(dual.model));
-    const penalty = dual.model.shift?.restore(x) ?? 0;
-    return { method: 'trust-region', penalty, ...dual.measure(x, penalty) };
+    return solve.describeUnshifted(x);
   });
   if (solve.isOpen) solve.minimise(y, { method: 'lbfgs', maxSteps: 0, hasPoint: true });
   solve.raiseBound(y);
@@ -77,15 +76,12 @@ export function fitPoles(solve: ProxSolve): void {
 }
 
 export function fitWeightedPoles(solve: OuterSolve, distance: Distance): Stop | undefined {
-  const { model, g } = solve;
+  const { model } = solve;
   const search = searchPoles(solve, model, distance, solve.lambda);
   if (!search) return undefined;
-  const [point, { converged }] = [new Iterate(model), search.best];
+  const [point, { converged }] = [new Iterate(solve), search.best];
   formTrajectory(search.x, point.x.asMatrix(model.shape.rows, model.shape.cols), isFlipped(model));
   point.y.fill(0);
-  point.penalty = model.shift?.restore(point.x) ?? 0;
-  point.value = g.evaluate(point.x, point.gradient);
-  if (!solve.offer(point, 'trust-region', converged ? { stationarity: 0 } : {})) return undefined;
-  solve.current.take(point);
-  return converged ? 'converged' : 'stalled';
+  solve.offerUnshifted(point, converged);
+  return solve.hasUsablePoint ? (converged ? 'converged' : 'stalled') : undefined;
 }

@@ -12,7 +12,6 @@ import { SeriesCertificate, truncationBound } from '../../methods/variable-proje
 import type { SeriesData } from '../../methods/variable-projection/projection.js';
 import type { PoleSearch } from '../../methods/variable-projection/search.js';
 import { boundOnTrajectory } from '../../methods/variable-projection/stages.js';
-import { fitOffer } from '../../verdict/criteria.js';
 import type { Outcome } from '../../verdict/verdict.js';
 import { type Mat, mat } from '../../wasm/index.js';
 import { Budget, SECOND } from '../budget.js';
@@ -51,7 +50,7 @@ function proveOnTrajectory(search: PoleSearch, start: Mat | undefined, run: Run)
  * fit it. A positive bound rules that out, and saves the check.
  */
 function offerData({ verdict }: SolveState, { values }: SeriesData): void {
-  if (!verdict.isDecided && verdict.lowerBound <= 0) verdict.offerPoint(fitOffer(values, true, 'closed-form'));
+  if (!verdict.isDecided && verdict.lowerBound <= 0) verdict.offerFit(values, true, 'closed-form');
 }
 
 /** Offers the best series and its bounds. Returns the multiplier, if the trajectory matrix is small enough to have one. */
@@ -61,7 +60,7 @@ export function routeSeries(search: PoleSearch, solve: SolveState, isWeighted: b
   const isFormed = window * cols <= TUNING.formed;
   const { run, verdict } = solve;
   searchLocally(solve, search);
-  verdict.offerPoint(fitOffer(search.x, search.best.converged));
+  verdict.offerFit(search.x, search.best.converged);
   if (run.interrupted()) offerData(solve, data);
   const none = new Float64Array(isFormed ? window * cols : 0);
   if (verdict.isDecided || run.interrupted()) return none;

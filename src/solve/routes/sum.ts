@@ -6,7 +6,7 @@ import { requireLength } from '../../input/arrays.js';
 import { hasSupports, searchSupports } from '../../methods/branch-and-bound/support-search.js';
 import { interiorPointOnSum, refuteBounds } from '../../methods/interior-point/sum.js';
 import { proximalPoint } from '../../methods/proximal/proximal-point.js';
-import { fitOffer } from '../../verdict/criteria.js';
+import { unmeasured } from '../../verdict/criteria.js';
 import type { Stop } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
 import { upload, zeros } from '../../wasm/index.js';
@@ -69,16 +69,15 @@ function splitRoute(solve: SumSolve): Outcome {
     }
     if (!expands || run.maxNodes === 0 || !hasSupports(outer)) return usual();
     // Gradient steps would need a search for each prox, so one search comes first whatever it costs. It may begin at x0.
-    outer.verdict.offerPoint(fitOffer(problem.x0, false, 'branch-and-bound'));
+    outer.verdict.offerFit(problem.x0, false, 'branch-and-bound');
     return outer.attempt(searchSupports) ?? usual();
   }
   function route(outer: SolveState, usual: () => Stop): Stop {
     const stop = stages(outer as OuterSolve, usual);
     // Steps only approach an answer of 0, and a set that must hold on the scale of x does not until they reach it. The
     // user's own g may not be defined there.
-    if (outer.isOpen && problem.g.curvatures)
-      outer.verdict.offerPoint(fitOffer(zeros(problem.x0.length), false, 'closed-form'));
-    if (!outer.hasUsablePoint) outer.verdict.offerPoint(fitOffer(problem.x0, false, 'closed-form'));
+    if (outer.isOpen && problem.g.curvatures) outer.verdict.offerFit(zeros(problem.x0.length), false, 'closed-form');
+    if (!outer.hasUsablePoint) outer.verdict.offerFit(problem.x0, false, 'closed-form');
     return stop;
   }
   const outcome = solveOuter(problem, run, { y0, adapt: judgedAsSum(solve, split), route });
@@ -98,7 +97,7 @@ function startOfRay(solve: SumSolve): Outcome {
   const terms = [...domains, { definition, shape, weight: 1 }];
   if (run.stop === 'converged') run.stop = undefined;
   const found = routeSum(new SumSolve({ ...problem, terms }, run));
-  const { objective } = criteria.assess(found.x, fitOffer(found.x, false)(found.x));
+  const { objective } = criteria.assess(found.x, unmeasured(false));
   return { ...found, objective, lowerBound: found.status === 'infeasible' ? Infinity : -Infinity };
 }
 

@@ -11,7 +11,7 @@ import { firstShrinkage, shrinkTo } from '../../methods/burer-monteiro/shrinkage
 import { FACTOR_COPIES, SoftImpute } from '../../methods/burer-monteiro/soft-impute.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
-import { fitCriteria, fitOffer, squaresRounding } from '../../verdict/criteria.js';
+import { fitCriteria, squaresRounding } from '../../verdict/criteria.js';
 import type { Outcome } from '../../verdict/verdict.js';
 import { requireRoom } from '../../wasm/engine.js';
 import { type Mat, mat, scoped, type Vec, zeros } from '../../wasm/index.js';
@@ -134,7 +134,7 @@ export function completeWithShrinkage(
     }
     const { bound, converged } = shrinkTo(fit, from, tau, run, record);
     verdict.offerBound({ value: unit ** 2 * bound });
-    verdict.offerPoint(fitOffer(zeros(0), converged, 'lbfgs'));
+    verdict.offerFit(zeros(0), converged, 'lbfgs');
     return converged ? 'converged' : 'stalled';
   });
   if (rank === undefined && fit.isCapped)

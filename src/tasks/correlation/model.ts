@@ -11,8 +11,6 @@ import { isSemidefinite, withUnitDiagonal } from '../../linalg/definite.js';
 import { findCompletion, knownEntries, maximiseDeterminant } from '../../methods/max-determinant/completion.js';
 import type { SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
-import { fitOffer } from '../../verdict/criteria.js';
-import type { MethodUsed } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
 import { kernel, type Mat, upload, type Vec } from '../../wasm/index.js';
 import { halfSquaredDistance, type SymmetricData } from '../symmetric.js';
@@ -45,10 +43,6 @@ export const constraintsOf = ({ variances, limits }: CovarianceModel): Constrain
   ...limitConstraints(limits),
 ];
 
-function offerMatrix({ verdict }: SolveState, matrix: Vec, method: MethodUsed): void {
-  verdict.offerPoint(fitOffer(matrix, false, method));
-}
-
 /** Where some values of the unknown entries make the matrix valid, it is at distance 0. */
 function completeValidInput(solve: SolveState, z: Mat, { weights }: SymmetricData, model: CovarianceModel): void {
   const { n, variances, limits } = model;
@@ -57,7 +51,7 @@ function completeValidInput(solve: SolveState, z: Mat, { weights }: SymmetricDat
   const x = z.clone().asMatrix(n, n);
   if (variances) x.setDiagonal(upload(variances));
   new LimitedEntries(limits, n).clamp(x);
-  if (findCompletion(x, known, model, solve.run)) offerMatrix(solve, x, 'closed-form');
+  if (findCompletion(x, known, model, solve.run)) solve.verdict.offerFit(x, false, 'closed-form');
 }
 
 /** Among equally near answers, the unknown entries take the completion of largest determinant. */
@@ -89,7 +83,7 @@ function repairCorrelations(solve: SolveState, model: CovarianceModel): void {
   const data = { n, z: scaled.download(), weights: undefined, symmetrised: false };
   const outcome = solve.nested('ssn', () => solveCovariance(data, unit, run));
   if (isUsable(outcome)) {
-    offerMatrix(solve, outcome.x.asMatrix(n, n).scaleBothSides(roots).addDiagonal(floor), outcome.method);
+    verdict.offerFit(outcome.x.asMatrix(n, n).scaleBothSides(roots).addDiagonal(floor), false, outcome.method);
   } else if (outcome.status === 'infeasible' && variances) {
     const units = [...roots.download().map((root) => root * root), ...sizes];
     verdict.offerInfeasibility({ direction: outcome.y.map((value, k) => value / units[k]) });
@@ -127,7 +121,8 @@ export function solveCovariance(data: SymmetricData, model: CovarianceModel, run
     route(solve, usual) {
       const input = distance.z.asMatrix(n, n);
       // A decomposition cannot tell whether the small variables of a graded matrix are valid, but Cholesky can.
-      if (rank === undefined && graded && isSemidefinite(input, floor)) offerMatrix(solve, input, 'closed-form');
+      if (rank === undefined && graded && isSemidefinite(input, floor))
+        solve.verdict.offerFit(input, false, 'closed-form');
       if (rank === undefined) solve.attempt(completeValidInput, input, data, model);
       const stop = usual();
       if (graded && run.fallback && !solve.hasUsablePoint) solve.attempt(repairCorrelations, model);

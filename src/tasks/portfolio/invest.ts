@@ -1,7 +1,6 @@
 // Solves for the weights under a mandate, and says why there are none.
 
 import { OUTER_COPIES, readStructure } from '../../api/problem.js';
-import { outerProblem } from '../../api/proximal-gradient.js';
 import { brief } from '../../api/report.js';
 import { type Constraint, readConstraints } from '../../constraints/constraint.js';
 import { sum } from '../../constraints/sums.js';
@@ -12,6 +11,7 @@ import { linearTerm, quadraticTerm } from '../../smooth/quadratic.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
 import { drive } from '../../solve/driver.js';
 import type { OuterSolve } from '../../solve/outer-solve.js';
+import { outerProblem } from '../../solve/outer-solve.js';
 import { openOuter, routeOuter } from '../../solve/routes/outer.js';
 import { solveSum } from '../../solve/routes/sum.js';
 import type { Run } from '../../solve/run.js';

@@ -13,7 +13,7 @@ import { PoleSearch } from '../../methods/variable-projection/search.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import { routeSeries } from '../../solve/routes/series.js';
 import { type Options, Run } from '../../solve/run.js';
-import { type Criteria, fitCriteria, fitOffer, squaresRounding } from '../../verdict/criteria.js';
+import { type Criteria, fitCriteria, squaresRounding } from '../../verdict/criteria.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import type { Result } from '../../verdict/result.js';
 import { requireRoom } from '../../wasm/engine.js';
@@ -155,7 +155,7 @@ export function denoiseSeries(series: VectorInput, options?: DenoisingOptions): 
     const search = isLimited ? new PoleSearch(data, rank, window, solve) : undefined;
     let y: Float64Array = new Float64Array(0);
     const outcome = drive(solve, () => {
-      if (!search) solve.verdict.offerPoint(fitOffer(data.values, true, 'closed-form'));
+      if (!search) solve.verdict.offerFit(data.values, true, 'closed-form');
       y = search ? routeSeries(search, solve, isWeighted) : new Float64Array(window * cols);
       return 'duality-gap';
     });
