@@ -10,11 +10,11 @@
 // support function gives the least value of either plane directly.
 
 import type { RowBlock } from '../constraints/constraint.js';
-import type { Model } from '../dual/model.js';
+import { lengthIn, type Model, proxAt } from '../dual/model.js';
 import { ROUNDING } from '../verdict/limits.js';
 import type { RowTest } from '../verdict/rows.js';
 import type { Bound } from '../verdict/verdict.js';
-import { randomFiller, scoped, type Vec } from '../wasm/index.js';
+import { EPSILON, randomFiller, scoped, type Vec } from '../wasm/index.js';
 import type { SmoothTerm } from './smooth-term.js';
 
 /** A plane under g, which may miss g at x. */
@@ -153,4 +153,31 @@ export function boundFrom(problem: Bounded, certificate: StepCertificate, enough
   }
   const rounding = slack.rounding + certificate.rounding / 4;
   return { value: objective - slack.value - gap - rounding, rounding, y };
+}
+
+/** The length of the subgradient step that finds its face again, as a multiple of x. */
+const FACE_STEP = 1e4;
+
+/**
+ * The bounds take s for a subgradient of λ f at x. A prox of curvature κ finds x beside s/κ, so unless it acts entry by
+ * entry, rounding can take x off the face of s, at a cost of up to ε‖s‖²/κ. If that is more than `enough`, a shorter
+ * prox measures the cost.
+ */
+export function fenchelGap(
+  { model, lambda }: Bounded,
+  { x, y, penalty, tangent }: StepCertificate,
+  curvature: number,
+  enough: number,
+): number {
+  const { definition, stack, metric, map } = model;
+  if (definition.entrywise || !definition.convex) return 0;
+  const s = stack.addAdjoint(y, tangent.error.minus(tangent.slope));
+  const move = metric ? s.times(metric.inverse) : s;
+  const squares = s.dot(move);
+  if (EPSILON * squares <= curvature * enough) return 0;
+  const [t, onFace] = [(FACE_STEP * lengthIn(metric, x)) / Math.sqrt(squares), x.blank()];
+  if (!(t > 0)) return 0;
+  const found = proxAt(map, x.clone().add(move, t), t * lambda);
+  found.form(onFace);
+  return Math.max(0, lambda * (penalty - found.penalty) + s.dot(onFace.subtract(x)));
 }

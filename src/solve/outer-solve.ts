@@ -4,7 +4,7 @@ import type { Dual, Step } from '../dual/dual.js';
 import type { Model } from '../dual/model.js';
 import { bindModel, type Structure } from '../dual/model.js';
 import { sizeOf } from '../input/arrays.js';
-import { type Bounded, boundFrom, type StepCertificate } from '../smooth/bounds.js';
+import { type Bounded, boundFrom, fenchelGap, type StepCertificate } from '../smooth/bounds.js';
 import { estimateStep, metricFor } from '../smooth/metric.js';
 import type { Measured, SmoothTerm } from '../smooth/smooth-term.js';
 import { type Criteria, type Offer, standardCriteria } from '../verdict/criteria.js';
@@ -172,14 +172,20 @@ export class OuterSolve extends SolveState implements Bounded {
     if (this.verdict.upperBound < before) this.current.take(point);
   }
 
-  /** Offers the bound that a step to the iterate proves, if g is convex. Returns it. */
-  offerBound(iterate: Iterate, step: Pick<StepCertificate, 'tangent' | 'soft' | 'errorBound'>): number {
+  /** Offers the bound that a prox of this curvature proves at the iterate, if g is convex. Returns it. */
+  offerBound(
+    iterate: Iterate,
+    curvature: number,
+    step: Pick<StepCertificate, 'tangent' | 'soft' | 'errorBound'>,
+  ): number {
     if (!this.g.convex) return -Infinity;
     return scoped(() => {
       const { x, penalty } = iterate;
       const measured = this.refine(x, iterate.value, penalty) ?? { value: iterate.value, rounding: this.g.rounding(x) };
       const certificate = { ...step, ...measured, x, penalty, y: this.model.constraints.toUser(iterate.y) };
-      const bound = this.bound(this, certificate, (this.run.tolerance * Math.abs(this.objectiveOf(iterate))) / 4);
+      const enough = (this.run.tolerance * Math.abs(this.objectiveOf(iterate))) / 4;
+      const bound = this.bound(this, certificate, enough);
+      if (bound.value > this.verdict.lowerBound) bound.value -= fenchelGap(this, certificate, curvature, enough);
       this.verdict.offerBound(bound);
       return bound.value;
     });

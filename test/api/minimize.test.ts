@@ -269,14 +269,6 @@ describe('nonconvex sums', () => {
     }
   });
 
-  test('a start that is feasible is not lost, even if no step keeps to the sets', () => {
-    const [rng, x0] = [random(5), [0.3, -0.2]];
-    const A = rng.matrix(8, 2);
-    const b = add(times(A, x0), -1, identity(8)[0]);
-    const terms = [lib.compose({ f: lib.sphere(), A, b }), lib.linearCost({ c: [50, 70] })];
-    expect(lib.minimize({ terms, x0 }, { maxIterations: 1 }).status).toBe('feasible');
-  });
-
   test('max-cut on unit rows meets the semidefinite bound in few gradients', () => {
     const [n, k, rng] = [40, 10, random(7)];
     const W = rng.symmetric(n).map((row, i) => row.map((value, j) => Number(i !== j && value > 0.6)));

@@ -1,8 +1,9 @@
 // `minimize` on random sums: convex ones against their planted optimality conditions, and choices of support against
 // trying every support.
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import * as lib from '../../src/index.js';
+import { composedSum } from '../support/compositions.js';
 import { add, dot, flat, multiply, random, range, subsets, transpose } from '../support/naive.js';
 import { CURVED, LIFTABLE, plantedSum } from '../support/sums.js';
 
@@ -45,6 +46,30 @@ test.each([
     if (judge(plantedSum(seed, first, rest, options))) proved++;
   });
   expect(proved).toBeGreaterThanOrEqual(share * runs);
+});
+
+describe.each([
+  ['convex', true, 60, 0.9, [1052, 3768, 5850]],
+  ['nonconvex', false, 20, 0, [6, 67]],
+])('%s functions composed around a feasible start', (_, isConvex, runs, share, hardSeeds) => {
+  function isProved(seed) {
+    const { problem, ceiling } = composedSum(seed, isConvex);
+    const { status, objective, lowerBound, message } = lib.minimize(problem, { maxIterations: isConvex ? 300 : 30 });
+    const most = ceiling + 1e-4 * Math.abs(ceiling);
+    expect(['optimal', 'feasible']).toContain(status);
+    expect(Math.max(lowerBound, objective), message).toBeLessThanOrEqual(most);
+    return status === 'optimal';
+  }
+
+  test('end no higher than it, and so do their bounds', () => {
+    let proved = 0;
+    forSeeds(runs, (seed) => {
+      proved += Number(isProved(seed));
+    });
+    expect(proved).toBeGreaterThanOrEqual(share * runs);
+  });
+
+  test.each(hardSeeds)('also where steps lose their way (seed %i)', (seed) => void isProved(seed));
 });
 
 test('a choice of support beside convex terms is the best of all supports', () => {

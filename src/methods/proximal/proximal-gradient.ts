@@ -52,7 +52,10 @@ function iterate(solve: OuterSolve, loop: Fista, price: number): Ending {
     let [isMinimum, lacksBound] = [false, false];
     if (bounding) {
       due.bound = stationarity / TUNING.checkpoints.bound;
-      const bound = solve.offerBound(current, { tangent: { drop: 0, slope: current.gradient, error }, errorBound });
+      const bound = solve.offerBound(current, 1 / solve.step, {
+        tangent: { drop: 0, slope: current.gradient, error },
+        errorBound,
+      });
       const objective = solve.objectiveOf(current);
       lacksBound = !(objective - bound <= TUNING.hopeless * run.tolerance * Math.abs(objective));
       if (converged && isConvex && !g.curvatures && (isSpent || bound === -Infinity))

@@ -85,7 +85,7 @@ function iterate(solve: OuterSolve, best: Iterate, start: Start): void {
       const planes = soft.planesAt(current, sigma);
       const { error } = planes.tangent;
       const { ratio, isRounding } = test({ ...current, error, errorBound: planes.errorBound });
-      solve.offerBound(current, planes);
+      solve.offerBound(current, sigma + soft.modulus, planes);
       const isUsable = solve.offer(current, 'proximal-point', { stationarity: error.norm() });
       if (isUsable && solve.objectiveOf(current) < solve.objectiveOf(best)) best.take(current);
       return isRounding ? 0 : ratio;

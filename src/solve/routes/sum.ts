@@ -65,7 +65,8 @@ function splitRoute(solve: SumSolve): Outcome {
   function stages(outer: OuterSolve, usual: () => Stop): Stop {
     if (outer.g.quadratic && outer.model.definition.convex && outer.model.stack.count > 0) {
       outer.attempt(proximalPoint, 'admm');
-      if (outer.hasUsablePoint) return 'stalled';
+      // Steps that have lost their way at too small a curvature often succeed from the best point.
+      if (outer.hasUsablePoint) return outer.attempt(proximalPoint, 'feasible') ?? 'stalled';
     }
     if (!expands || run.maxNodes === 0 || !hasSupports(outer)) return usual();
     // Gradient steps would need a search for each prox, so one search comes first whatever it costs. It may begin at x0.
@@ -77,7 +78,7 @@ function splitRoute(solve: SumSolve): Outcome {
     // Steps only approach an answer of 0, and a set that must hold on the scale of x does not until they reach it. The
     // user's own g may not be defined there.
     if (outer.isOpen && problem.g.curvatures) outer.verdict.offerFit(zeros(problem.x0.length), false, 'closed-form');
-    if (!outer.hasUsablePoint) outer.verdict.offerFit(problem.x0, false, 'closed-form');
+    if (!outer.verdict.isDecided) outer.verdict.offerFit(problem.x0, false, 'closed-form');
     return stop;
   }
   const outcome = solveOuter(problem, run, { y0, adapt: judgedAsSum(solve, split), route });
