@@ -37,6 +37,9 @@ const isProperty = (node) =>
   (ts.isIdentifier(node) &&
     (ts.isBindingElement(node.parent) || (ts.isPropertyAccessExpression(node.parent) && node.parent.name === node)));
 
+/** One in a type, as in `Pick`, does not exist at run time. */
+const isString = (node) => ts.isStringLiteralLike(node) && !ts.isLiteralTypeNode(node.parent);
+
 /** Names from a small alphabet, with the commonest letters first, compress best. */
 const LETTERS = 'etnrsioaculhdfpmgvwybxkjqz';
 export const shortName = (k) => LETTERS[k % 26] + (k < 26 ? '' : shortName(Math.floor(k / 26) - 1));
@@ -58,7 +61,7 @@ export function shortenPrivateNames() {
       isMember,
     ),
     ...collect([...outward, parse(resolve('@assemblyscript/loader'))], isProperty),
-    ...collect([...outward, ...inward], ts.isStringLiteralLike),
+    ...collect([...outward, ...inward], isString),
   ]);
   const uses = new Map(
     collect(inward, (node) => isMember(node) || isKey(node))
