@@ -167,11 +167,15 @@ export class SplitSum {
     const rowBlocks = [...own, ...program.rowBlocks()].filter(({ lower }) => lower.length > 0);
     const g = sumOf(program.objective(this.expands ? size : n, definition.mixing, this.expands), this.smooth, n);
 
-    const x0 = zeros(size).set(solve.start);
-    for (const [k, { variables }] of this.ties.entries())
-      x0.slice(variables.start).set(this.tied[k].argumentAt(solve.start));
-    program.fillParts(x0);
-    return outerProblem({ definition, shape, rowBlocks }, g, lambda, x0);
+    return outerProblem({ definition, shape, rowBlocks }, g, lambda, this.extended(solve.start));
+  }
+
+  /** x with the values of the further variables that go with it, newly allocated. */
+  extended(x: Vec): Vec {
+    const all = zeros(this.program.variables).set(x);
+    for (const [k, { variables }] of this.ties.entries()) all.slice(variables.start).set(this.tied[k].argumentAt(x));
+    this.program.fillParts(all);
+    return all;
   }
 
   /** Puts the entries of x on the kinks that the further variables are on. */

@@ -9,7 +9,7 @@ import { proximalPoint } from '../../methods/proximal/proximal-point.js';
 import { unmeasured } from '../../verdict/criteria.js';
 import type { Stop } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
-import { upload, zeros } from '../../wasm/index.js';
+import { upload, type Vec, zeros } from '../../wasm/index.js';
 import { drive, type SolveState, type Task } from '../driver.js';
 import type { OuterSolve } from '../outer-solve.js';
 import { findRay } from '../rays.js';
@@ -23,12 +23,16 @@ import { solveProx } from './prox.js';
 /** A ray is sought each time x has grown by this factor. */
 const GROWTH = 30;
 
+/** Steps only approach an answer of 0, and rows and sets that must hold on the scale of x do not until they reach it. */
+const offerOrigin = ({ verdict }: SolveState, origin: Vec): void => verdict.offerFit(origin, false, 'closed-form');
+
 function interiorRoute(solve: SumSolve): Stop {
   solve.run.ignore(
     DUAL_OPTIONS.filter((key) => key !== 'scaling'),
     'this problem is solved by the interior-point method',
   );
   solve.attempt(interiorPointOnSum, solveProx);
+  solve.attempt(offerOrigin, zeros(solve.start.length));
   return 'stalled';
 }
 
@@ -75,9 +79,8 @@ function splitRoute(solve: SumSolve): Outcome {
   }
   function route(outer: SolveState, usual: () => Stop): Stop {
     const stop = stages(outer as OuterSolve, usual);
-    // Steps only approach an answer of 0, and a set that must hold on the scale of x does not until they reach it. The
-    // user's own g may not be defined there.
-    if (outer.isOpen && problem.g.curvatures) outer.verdict.offerFit(zeros(problem.x0.length), false, 'closed-form');
+    // The user's own g may not be defined at the origin.
+    if (problem.g.curvatures) outer.attempt(offerOrigin, split.extended(zeros(start.length)));
     if (!outer.verdict.isDecided) outer.verdict.offerFit(problem.x0, false, 'closed-form');
     return stop;
   }

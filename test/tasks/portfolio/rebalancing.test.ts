@@ -111,3 +111,23 @@ test.each([
 ])('%o is refused', (options, message) => {
   expect(() => lib.sparsePortfolio({ ...market(random(6), 3), ...options })).toThrow(message);
 });
+
+describe('a budget of 0 whose best answer is to hold nothing', () => {
+  const neutral = { lower: -1, budget: 0 };
+
+  test('is found under a limit on the turnover', () => {
+    for (const seed of range(30)) {
+      const L = random(seed).matrix(2, 4);
+      const problem = { ...neutral, covariance: multiply(L, transpose(L)), current: [1, 0], maxTurnover: 3 };
+      expect(lib.sparsePortfolio(problem)).toMatchObject({ status: 'optimal', variance: expect.closeTo(0, 30) });
+    }
+  });
+
+  test('is found beside a benchmark, where nothing else is feasible', () => {
+    for (const variance of range(30).map((k) => 0.001 * (k + 1))) {
+      const problem = { ...neutral, covariance: [[variance]], benchmark: [1], maxGross: 2 };
+      const { status, x } = lib.sparsePortfolio(problem);
+      expect([status, x[0]]).toEqual(['optimal', expect.closeTo(0, 12)]);
+    }
+  });
+});
