@@ -65,7 +65,8 @@ export class Program {
   owner = 0;
   /** The entries of the quadratic's symmetric matrix, and those of the rows. Repeats add up. */
   readonly hessian: Triplets[] = [];
-  readonly coefficients: Triplets[] = [];
+  /** Each part lies within the rows of its `span`. */
+  readonly coefficients: (Triplets & { span: Argument })[] = [];
   protected readonly limits: { u: Argument; low: Vec; high: Vec }[] = [];
   private readonly batches: { u: Argument; kept: Ints; columns: Vec[] }[] = [];
 
@@ -78,21 +79,21 @@ export class Program {
   addRows(count: number, { rows, cols, values }: Triplets, u?: Argument): Argument {
     const start = u ? this.asVariables(u).start : 0;
     const moved = (indices: Int32Array, by: number): Int32Array => (by === 0 ? indices : indices.map((i) => i + by));
-    this.coefficients.push({ rows: moved(rows, this.rows), cols: moved(cols, start), values });
+    const span = new Argument(true, this.rows, zeros(count));
+    this.coefficients.push({ rows: moved(rows, span.start), cols: moved(cols, start), values, span });
     this.rows += count;
-    return new Argument(true, this.rows - count, zeros(count));
+    return span;
   }
 
   /** The rows Σ coefficient·u. A shorter u is repeated, and a longer one is summed. */
   addCombination(count: number, ...terms: [coefficient: number, u: Argument][]): Argument {
     const starts = terms.map(([, u]) => this.asVariables(u).start);
-    for (const [k, [coefficient, { length }]] of terms.entries()) {
+    const parts = terms.map(([coefficient, { length }], k) => {
       const places = new Int32Array(Math.max(count, length)).map((_, p) => p);
-      const [rows, cols] = [places.map((p) => this.rows + (p % count)), places.map((p) => starts[k] + (p % length))];
-      this.coefficients.push({ rows, cols, values: new Float64Array(places.length).fill(coefficient) });
-    }
-    this.rows += count;
-    return new Argument(true, this.rows - count, zeros(count));
+      const [rows, cols] = [places.map((p) => p % count), places.map((p) => starts[k] + (p % length))];
+      return { rows, cols, values: new Float64Array(places.length).fill(coefficient) };
+    });
+    return this.addRows(count, joinedTriplets(parts));
   }
 
   /** The entries of u as a map of the variables, without its offset. */
@@ -101,8 +102,12 @@ export class Program {
       const rows = new Int32Array(length).map((_, i) => i);
       return { rows, cols: rows.map((i) => start + i), values: new Float64Array(length).fill(1) };
     }
-    const all = joinedTriplets(this.coefficients);
-    return selectedTriplets({ ...all, rows: all.rows.map((i) => (i < start + length ? i - start : -1)) });
+    const parts = this.coefficients.filter(
+      ({ span }) => span.start < start + length && start < span.start + span.length,
+    );
+    const all = joinedTriplets(parts);
+    all.rows = all.rows.map((i) => (i >= start && i < start + length ? i - start : -1));
+    return all.rows.includes(-1) ? selectedTriplets(all) : all;
   }
 
   /** New rows that equal u. */
@@ -117,9 +122,9 @@ export class Program {
   }
 
   /** Adds coefficient·variables to the rows. */
-  addToRows(rows: Argument, coefficient: number, variables: Argument): void {
-    const own = this.entriesOf(variables);
-    this.coefficients.push({ ...own, rows: own.rows.map((i) => rows.start + i), values: own.values.fill(coefficient) });
+  addToRows(span: Argument, coefficient: number, variables: Argument): void {
+    const { rows, cols, values } = this.entriesOf(variables);
+    this.coefficients.push({ rows: rows.map((i) => span.start + i), cols, values: values.fill(coefficient), span });
   }
 
   /** New variables that equalities tie to u. */
