@@ -4,6 +4,7 @@
 // Eliminating a row merges all its cliques into one. A neighbour's degree is then at most the size of that clique plus
 // the parts of its other cliques that lie outside it. Rows with the same cliques are eliminated as one.
 
+import { checkpoint } from '../jobs';
 import { ints, mark, release, reserve } from '../memory';
 import { Indices, Lines, NONE } from './arrays';
 
@@ -270,7 +271,8 @@ export function orderRows(rows: Lines, width: i32, order: Indices): void {
       graph.cliqueCount[i] += 1;
     }
   }
-  while (graph.eliminated < last) {
+  for (let pivots = 1; graph.eliminated < last; pivots++) {
+    if (pivots % 64 === 0) checkpoint();
     while (graph.head[graph.leastDegree] === NONE) graph.leastDegree++;
     graph.eliminate(graph.head[graph.leastDegree]);
   }

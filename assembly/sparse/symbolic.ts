@@ -5,6 +5,7 @@
 // nearly the same rows form a supernode, which is stored as one dense panel.
 
 import { fill } from '../blas/vector';
+import { checkpoint } from '../jobs';
 import { doubles, get, getInt, ints, mark, release, reserve, set } from '../memory';
 import { Indices, Lines, NONE } from './arrays';
 import { orderRows } from './ordering';
@@ -123,6 +124,7 @@ function countEntries(symbolic: Symbolic, parent: Indices, counts: Indices, most
   const visited = Indices.filled(symbolic.rows, NONE);
   let total: f64 = 0;
   for (let k = 0; k < symbolic.rows && total <= most; k++) {
+    if (k % 1024 === 1023) checkpoint();
     visited[k] = k;
     for (let p = symbolic.byRow.starts[k]; p < symbolic.byRow.starts[k + 1]; p++) {
       for (let i = firstRowOf(symbolic, p); visited[i] !== k; i = parent[i]) {

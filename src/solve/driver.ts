@@ -58,8 +58,9 @@ export interface Task {
 /**
  * Methods look at the clock only between steps, and one decomposition of a large matrix can take minutes. So kernels
  * call back between their panels, and an overdue one is ended by an exception that only the outermost solve catches.
+ * This then returns nothing.
  */
-function beforeDeadline(run: Run, work: () => Stop): Stop {
+export function beforeDeadline<T>(run: Run, work: () => T): T | undefined {
   if (!run.isOutermost) return work();
   const engine = currentEngine();
   const outer = engine.deadline;
@@ -70,7 +71,7 @@ function beforeDeadline(run: Run, work: () => Stop): Stop {
     if (thrown !== run) throw thrown;
     distrustEngine();
     run.stop ??= 'time-limit';
-    return run.stop;
+    return undefined;
   } finally {
     engine.deadline = outer;
   }
@@ -83,5 +84,5 @@ export function drive<S extends SolveState>(solve: S, route: (solve: S) => Stop,
   const usual = (): Stop => solve.attempt(route) ?? 'converged';
   const stop = beforeDeadline(run, () => task.route?.(solve, usual) ?? usual());
   if (!verdict.point) verdict.standIn(solve.start);
-  return verdict.conclude(run.stop ?? stop);
+  return verdict.conclude(run.stop ?? stop ?? 'time-limit');
 }

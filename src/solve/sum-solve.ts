@@ -197,7 +197,7 @@ export class SumSolve extends SolveState {
         violation: found.violation + (worst > 1 ? worst * run.tolerance : 0),
       };
     };
-    const criteria = { ...standard, assess, isSelfContained: true };
+    const criteria = { ...standard, assess, isSelfContained: !terms.some(({ definition }) => definition?.sampled) };
     super(run, criteria, x0);
     [this.terms, this.stack, this.rowTest, this.criteria] = [terms, stack, rowTest, criteria];
   }

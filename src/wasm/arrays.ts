@@ -9,7 +9,15 @@ import { currentEngine, kernel } from './arena.js';
 
 const address = (byte: number): Address => byte as unknown as Address;
 const byteOf = (at: Address): number => at as unknown as number;
-const reserve = (doubles: number): Address => address(kernel.reserve(doubles) >>> 0);
+
+/** Work on an array of this many doubles takes long enough for a look at the deadline. */
+const LARGE = 2 ** 18;
+
+function reserve(doubles: number): Address {
+  if (doubles >= LARGE) currentEngine().deadline?.throwIfOverdue();
+  return address(kernel.reserve(doubles) >>> 0);
+}
+
 const common = (x: Vec, y: Vec): number => Math.min(x.length, y.length);
 
 /** Uninitialised. */

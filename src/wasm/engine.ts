@@ -38,7 +38,7 @@ export function requireRoom(doubles: number): void {
 
 export class Engine {
   pool: Pool | undefined;
-  /** Asked before each job of a kernel, such as a panel of a decomposition. It ends the kernel by throwing. */
+  /** Asked before each job of a kernel, such as a panel of a decomposition, and each large array. It ends the work by throwing. */
   deadline: { throwIfOverdue(): void } | undefined;
   readonly kernels: Kernels;
   readonly memory: WebAssembly.Memory;

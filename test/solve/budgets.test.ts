@@ -1,5 +1,5 @@
 // What `effort` buys, why a search says it has ended, and the options that a call has no use for.
-import { describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import * as lib from '../../src/index.js';
 import { distance, multiply, random, range, table, transpose } from '../support/naive.js';
 
@@ -73,6 +73,36 @@ describe('a time limit', () => {
     const [cut, whole] = [JOBS[name]({ timeLimit: 0 }), JOBS[name]({ effort: 0 })];
     expect(cut.stop).toBe('time-limit');
     expect(Object.keys(whole).filter((key) => cut[key] === undefined)).toEqual([]);
+  });
+
+  describe('that has long passed', () => {
+    afterEach(() => vi.restoreAllMocks());
+
+    /** Each reading of the clock is ten seconds later. Returns the result, and the number of readings. */
+    function overdue(solve) {
+      let readings = 0;
+      vi.spyOn(performance, 'now').mockImplementation(() => 1e4 * readings++);
+      return { ...solve({ timeLimit: 1 }), readings };
+    }
+
+    test.each([
+      ['the interior-point method', lib.l1()],
+      ['a split sum', lib.l2Norm()],
+    ])('breaks off the set-up of %s, and returns the start with its objective', (_, f) => {
+      const x0 = new Float64Array(2 ** 18).fill(2);
+      const terms = [lib.squaredDistance({ target: x0.map(() => 1) }), lib.totalVariation(), f];
+      const { status, stop, method, x, objective } = overdue((options) => lib.minimize({ terms, x0 }, options));
+      expect([status, stop, method, distance(x, x0)]).toEqual(['feasible', 'time-limit', 'closed-form', 0]);
+      expect(objective).toBe(2 ** 17 + (f.type === 'l1' ? 2 ** 19 : 2 ** 10));
+    });
+
+    test('starts no fit of a fold under constraints', () => {
+      const problem = { A: rng.matrix(40, 4), b: rng.vector(40), constraints: [lib.sum({ value: 0 })] };
+      const [few, many] = [2, 20].map((folds) =>
+        overdue((options) => lib.fitRegression({ ...problem, folds, ...options })),
+      );
+      expect([many.stop, many.readings]).toEqual(['time-limit', few.readings]);
+    });
   });
 
   test('of a path does not buy each fit a search of that length', () => {

@@ -10,8 +10,8 @@ import { unmeasured } from '../../verdict/criteria.js';
 import type { Stop } from '../../verdict/result.js';
 import { isUsable, type Outcome } from '../../verdict/verdict.js';
 import { upload, type Vec, zeros } from '../../wasm/index.js';
-import { drive, type SolveState, type Task } from '../driver.js';
-import type { OuterSolve } from '../outer-solve.js';
+import { beforeDeadline, drive, type SolveState, type Task } from '../driver.js';
+import type { OuterProblem, OuterSolve } from '../outer-solve.js';
 import { findRay } from '../rays.js';
 import { DUAL_OPTIONS } from '../run.js';
 import { splitBound } from '../split-bounds.js';
@@ -43,7 +43,7 @@ function judgedAsSum(solve: SumSolve, split: SplitSum): NonNullable<Task['adapt'
   return (standard) => ({
     ...standard,
     floor: criteria.floor,
-    isSelfContained: true,
+    isSelfContained: criteria.isSelfContained,
     rounding: (all, objective) => criteria.rounding(all.slice(0, start.length), objective),
     assess(all, offer) {
       split.snap(all);
@@ -58,13 +58,20 @@ function judgedAsSum(solve: SumSolve, split: SplitSum): NonNullable<Task['adapt'
   });
 }
 
+/** It lives in the caller's scope. There is no problem if the terms' bounds leave no x. */
+function pose(solve: SumSolve, expands: boolean): { split: SplitSum; problem: OuterProblem | undefined } {
+  const split = new SplitSum(solve, expands);
+  const { lower, upper } = split.program.bounds();
+  const isEmpty = lower.some((bound, i) => bound > upper[i]);
+  return { split, problem: isEmpty ? undefined : { ...split.pose(), bound: splitBound(solve, split) } };
+}
+
 function splitRoute(solve: SumSolve): Outcome {
   const { run, stack, start } = solve;
   const expands = isSearchable(solve) && run.fallback;
-  const split = new SplitSum(solve, expands);
-  const { lower, upper } = split.program.bounds();
-  if (lower.some((bound, i) => bound > upper[i])) return drive(solve, refuteBounds);
-  const problem = { ...split.pose(), bound: splitBound(solve, split) };
+  const posed = beforeDeadline(run, () => pose(solve, expands));
+  if (!posed?.problem) return drive(solve, posed ? refuteBounds : () => 'time-limit');
+  const { split, problem } = posed;
   const y0 = run.y0 && zeros(problem.model.stack.count).set(upload(run.y0)).download();
   function stages(outer: OuterSolve, usual: () => Stop): Stop {
     if (outer.g.quadratic && outer.model.definition.convex && outer.model.stack.count > 0) {

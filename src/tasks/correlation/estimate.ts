@@ -7,7 +7,7 @@ import { asListInJson, Matrix, type MatrixInput, type Vector } from '../../input
 import { readChoice, readNumber } from '../../input/options.js';
 import { isSemidefinite } from '../../linalg/definite.js';
 import { product, vecmat } from '../../linalg/dense.js';
-import type { Options } from '../../solve/run.js';
+import { type Options, Run } from '../../solve/run.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { requireRoom } from '../../wasm/engine.js';
 import { filled, kernel, type Mat, scoped, uploadMatrix, type Vec } from '../../wasm/index.js';
@@ -82,6 +82,7 @@ function centreReturns(Z: Mat, name: string): { known: Mat; counts: Vec; mean: V
 /** The means and covariances of the columns. Each pair uses the periods that it shares, and the result is always valid. */
 export function estimateCovariance(options: EstimationOptions): CovarianceEstimate {
   const [given, solver] = splitOptions(options, 'estimateCovariance', ['returns', 'prices', 'shrinkage']);
+  const run = new Run(solver);
   if ((given.returns === undefined) === (given.prices === undefined))
     throw new InputError('estimateCovariance takes either returns or prices');
   const name = given.prices === undefined ? 'returns' : 'prices';
@@ -126,7 +127,12 @@ export function estimateCovariance(options: EstimationOptions): CovarianceEstima
     };
   });
   if (!needsRepair) return { ...estimate, repaired: false, warnings };
-  const { x, status, message, distance } = nearestCovariance(estimate.covariance, { ...solver, scale: 'correlation' });
+  const timeLimit = Math.max(0, run.timeLimit - run.seconds);
+  const { x, status, message, distance } = nearestCovariance(estimate.covariance, {
+    ...solver,
+    timeLimit,
+    scale: 'correlation',
+  });
   if (status !== 'optimal') warnings.push(`The repair of the matrix did not finish. ${message}`);
   else if (distance > 0)
     warnings.push(

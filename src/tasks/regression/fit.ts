@@ -86,7 +86,7 @@ export function fitRegression(options: FitOptions): FitResult {
     const isFixed = lambdas?.length === 1 && given.folds === undefined;
     const folds = isFixed ? [] : readFolds(given.folds, m, isLogistic ? design.b.download() : undefined);
     requireRoom((folds.length + 1) * (8 * m + 14 * n));
-    const path = new CrossValidatedPath(model, samplesOf(design, folds, isLogistic), run);
+    const path = new CrossValidatedPath(model, samplesOf(design, folds, isLogistic, run), run);
     path.follow(lambdas);
     const { lambda, error } = path.points[path.best];
     if (run.stop && !isFixed) run.warn(`The search for lambda was cut short after ${path.points.length} values.`);

@@ -5,6 +5,8 @@ import { InputError } from '../../input/errors.js';
 import { readNumber } from '../../input/options.js';
 import { Columns, type Design } from '../../linalg/columns.js';
 import { cholesky, symmetricGemm } from '../../linalg/dense.js';
+import { beforeDeadline } from '../../solve/driver.js';
+import type { Run } from '../../solve/run.js';
 import { filled, Ints, type Mat, mat, scoped, type Vec, zeros } from '../../wasm/index.js';
 import { dealt } from '../folds.js';
 
@@ -88,11 +90,12 @@ function reduced({ columns, b, unit }: Design, folds: number[][]): Sample[] {
 }
 
 /** All the rows, and then those that each fold leaves. They live in the caller's scope. */
-export function samplesOf(design: Design, folds: number[][], isLogistic: boolean): Sample[] {
+export function samplesOf(design: Design, folds: number[][], isLogistic: boolean, run: Run): Sample[] {
   const [{ dense, count }, m] = [design.columns, design.b.length];
   const isTall = m >= TUNING.tall * (count + 2) && folds.length * count <= TUNING.tall * m;
-  if (dense && isTall && !isLogistic)
-    return reduced(design, folds.length > 0 ? folds : [[...Array(m).keys()]]).slice(0, folds.length + 1);
+  const parts = folds.length > 0 ? folds : [[...Array(m).keys()]];
+  const fewer = dense && isTall && !isLogistic && beforeDeadline(run, () => reduced(design, parts));
+  if (fewer) return fewer.slice(0, folds.length + 1);
   return [[], ...folds].map((own) => {
     const heldOut = zeros(m).scatter(Ints.from(own), filled(own.length, 1 / own.length));
     return { ...design, weights: filled(m, 1 / (m - own.length)).zeroWhere(heldOut), heldOut, share: own.length / m };

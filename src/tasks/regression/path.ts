@@ -133,6 +133,7 @@ export class CrossValidatedPath {
       run.sibling({ effort: 0, maxIterations: undefined, maxNodes: undefined, onIteration: undefined, y0: undefined });
     return solutions.every((x, k) =>
       scoped(() => {
+        if (run.interrupted()) return true;
         const outcome = solveSum(model.pose(this.samples[k], lambda, x, quick()));
         x.set(outcome.x);
         return outcome.status !== 'infeasible';
