@@ -20,9 +20,10 @@ import {
 } from '../input/matrix.js';
 import { readNumber, readOptions } from '../input/options.js';
 import { readEither, type Sparse, type SparseMatrixInput } from '../input/sparse.js';
+import { beforeDeadline, drive, SolveState } from '../solve/driver.js';
 import { solveProx } from '../solve/routes/prox.js';
 import { type Options, Run } from '../solve/run.js';
-import type { Criteria } from '../verdict/criteria.js';
+import { type Criteria, UNJUDGED } from '../verdict/criteria.js';
 import type { Result } from '../verdict/result.js';
 import { concatenated, scoped, upload, vec } from '../wasm/index.js';
 import { compositeCriteria } from './composite-criteria.js';
@@ -103,13 +104,15 @@ export function compositeProx<Z extends ArrayInput>(
       const [x, Ax] = [outcome.x.slice(0, size).download(), outcome.x.slice(size).download()];
       return { ...report<ShapedLike<Z>>(outcome, z, run, x), Ax: asListInJson(Ax) };
     }
-    const squares = inFewestRows({ A, w, target, y0: run.y0 });
-    const outcome = solveProblem(lift(squaredDistance({ target: squares.target }), squares.A, squares.w), run, () => ({
-      y0: squares.y0,
-      adapt: (standard) => softCriteria(standard, squares, lambda),
-    }));
+    const squares = beforeDeadline(run, () => inFewestRows({ A, w, target, y0: run.y0 }));
+    const outcome = squares
+      ? solveProblem(lift(squaredDistance({ target: squares.target }), squares.A, squares.w), run, () => ({
+          y0: squares.y0,
+          adapt: (standard) => softCriteria(standard, squares, lambda),
+        }))
+      : drive(new SolveState(run, UNJUDGED, upload(z.data)), () => 'time-limit');
     const x = outcome.x.slice(0, size).download();
-    const y = squares.expand(outcome.y);
+    const y = squares?.expand(outcome.y) ?? new Float64Array(A.rows);
     return { ...report<ShapedLike<Z>>({ ...outcome, y }, z, run, x), Ax: asListInJson(times(A, x)) };
   });
 }

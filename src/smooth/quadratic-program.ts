@@ -175,7 +175,7 @@ export class QuadraticProgram extends Program {
     const { squares, hessian } = this;
     const Q = hessian.length > 0 ? denseOf(joinedTriplets(hessian), n, n) : undefined;
     const [first] = squares;
-    if (Q && !first) return quadraticTerm(Q, zeros(n));
+    if (Q && !first) return quadraticTerm(Q, zeros(n), true);
     // A distance is strongly convex in the plain metric, and uneven weights would give any other f a metric of its own.
     const isDistance = !Q && squares.length === 1 && !first.u.isRow && first.u.length === n;
     if (isDistance && (mixing || (!isSearched && first.weights.min() === first.weights.max())))

@@ -32,12 +32,12 @@ export function rootOf(Q: Mat): Mat {
 }
 
 /** Q is symmetrised in place. */
-export function quadraticTerm(Q: Mat, c: Vec): SmoothTerm {
+export function quadraticTerm(Q: Mat, c: Vec, isKnownConvex = false): SmoothTerm {
   const n = Q.rows;
   Q.symmetrise();
   const curvatures = Q.diagonal();
   curvatures.abs(curvatures);
-  const convex = isSemidefinite(Q);
+  const convex = isKnownConvex || isSemidefinite(Q);
   const nonnegative = convex && c.norm() === 0;
   const definite = lazy(() => {
     const { scaled: factor, roots } = withUnitDiagonal(Q);

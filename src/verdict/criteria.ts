@@ -122,6 +122,17 @@ export function fitCriteria(
   };
 }
 
+/** For work that offers no point. Its start stays unsolved. */
+export const UNJUDGED: Criteria = {
+  ...fitCriteria(
+    0,
+    () => ({ objective: Infinity }),
+    () => 0,
+  ),
+  floor: -Infinity,
+  isSelfContained: false,
+};
+
 /** Describes a point to criteria that measure it for themselves. */
 export function unmeasured(isStationary: boolean, method: MethodUsed = 'trust-region'): Offer {
   return { method, objective: Number.NaN, penalty: 0, moved: Infinity, stationarity: isStationary ? 0 : undefined };

@@ -1,7 +1,7 @@
 // What `effort` buys, why a search says it has ended, and the options that a call has no use for.
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import * as lib from '../../src/index.js';
-import { distance, multiply, random, range, table, transpose } from '../support/naive.js';
+import { distance, multiply, random, range, table, times, transpose } from '../support/naive.js';
 
 const rng = random(5);
 const noise = rng.matrix(40, 40);
@@ -94,6 +94,14 @@ describe('a time limit', () => {
       const { status, stop, method, x, objective } = overdue((options) => lib.minimize({ terms, x0 }, options));
       expect([status, stop, method, distance(x, x0)]).toEqual(['feasible', 'time-limit', 'closed-form', 0]);
       expect(objective).toBe(2 ** 17 + (f.type === 'l1' ? 2 ** 19 : 2 ** 10));
+    });
+
+    test('breaks off the reduction of a tall composite step', () => {
+      const [A, z] = [rng.matrix(6000, 50), rng.vector(50)];
+      const problem = { f: lib.l0(), g: lib.squaredDistance({ target: rng.vector(6000) }), A, z };
+      const { status, stop, x, y, Ax } = overdue((options) => lib.compositeProx(problem, options));
+      expect([status, stop, distance(x, z), y.length]).toEqual(['unsolved', 'time-limit', 0, 6000]);
+      expect(distance(Ax, times(A, z))).toBeLessThan(1e-10);
     });
 
     test('starts no fit of a fold under constraints', () => {

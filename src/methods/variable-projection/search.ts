@@ -7,7 +7,7 @@ import type { SolveState } from '../../solve/driver.js';
 import { descentOptions, type LocalModel, type LocalSolution, type Restart, ROUGH } from '../../solve/local-model.js';
 import { type TrustRegionInfo, trustRegion } from '../../solvers/trust-region.js';
 import { ROUNDING } from '../../verdict/limits.js';
-import { filled, kernel, Store, scoped, upload, type Vec } from '../../wasm/index.js';
+import { filled, kernel, Store, scoped, upload, type Vec, zeros } from '../../wasm/index.js';
 import { dampingOf, orderOf, type Pole, parametersOf, polesOf, shiftPoles } from './poles.js';
 import { PoleFit, type SeriesData } from './projection.js';
 
@@ -59,7 +59,7 @@ export class PoleSearch implements LocalModel<Pole[], PoleSolution> {
     this.fourier = new Fourier(n);
     this.fit = new PoleFit(data, state.run);
     this.x = values.clone();
-    this.checked = { x: filled(n, Number.NaN), violation: Infinity };
+    this.checked = { x: zeros(n), violation: 0 };
     this.trusted = this.ownWeights();
     this.trusted.dropSmall(TUNING.faint, filled(n, this.trusted.typicalEntry()));
     this.trusted.divide(this.trusted);

@@ -182,6 +182,7 @@ export function completeMatrix(input: object, options?: CompletionOptions): Comp
       'data' in M
         ? gemm(1, left, right, 'NT', 1, mat(rows, cols).fill(0).addBroadcast(down, across))
         : entriesOf(entries.listed, F, offsets);
+    const squares = x.gathered(entries.known).distanceSquared(entries.values.gathered(entries.known));
     const loose = { rows: lines.filter((i) => i < rows), cols: lines.filter((i) => i >= rows).map((i) => i - rows) };
     warnOfLoose(loose, hasGroups, model, run);
     // An exact fit that the entries determine is right however far it reaches.
@@ -194,7 +195,7 @@ export function completeMatrix(input: object, options?: CompletionOptions): Comp
       colOffsets: asListInJson(across.download()),
       rank: F.cols,
       ...choice,
-      rmsError: Math.sqrt(entriesOf(known.pairs, F, offsets).distanceSquared(known.targets) / known.pairs.count),
+      rmsError: Math.sqrt(squares / known.pairs.count),
       loose,
     };
   });

@@ -27,7 +27,7 @@ export const TOLERANCE = 1e-8;
 /** The nodes spent on each end of the returns that can be reached. */
 const RANGE_NODES = 200;
 
-/** ½ (x − benchmark)ᵀQ (x − benchmark) + cᵀx */
+/** ½ (x − benchmark)ᵀQ (x − benchmark) + cᵀx, for a semidefinite Q. */
 interface Objective {
   Q: Mat;
   c: Vec;
@@ -79,7 +79,7 @@ export function invest(
     const shape = vectorShape(lower.length);
     const term = (g: SmoothTerm, offset?: Float64Array): Summand => ({ smooth: () => g, shape, weight: 1, offset });
     const terms = [
-      term(quadraticTerm(Q, zeros(c.length)), benchmark),
+      term(quadraticTerm(Q, zeros(c.length), true), benchmark),
       ...(hasSlopes ? [term(linearTerm(c))] : []),
       ...termsOf(mandate),
     ];
@@ -94,7 +94,7 @@ export function invest(
   const searchesFirst = !explainBounds(mandate);
   const route = (solve: OuterSolve): Stop =>
     (searchesFirst && hasSupports(solve) && solve.attempt(searchSupports)) || routeOuter(solve);
-  return drive(openOuter(outerProblem(structure, quadraticTerm(Q, c), 1, upload(even)), run), route);
+  return drive(openOuter(outerProblem(structure, quadraticTerm(Q, c, true), 1, upload(even)), run), route);
 }
 
 function describeLimits(mandate: Mandate): string {

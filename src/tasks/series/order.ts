@@ -5,7 +5,7 @@ import type { SeriesData } from '../../methods/variable-projection/projection.js
 import { PoleSearch } from '../../methods/variable-projection/search.js';
 import { drive, SolveState } from '../../solve/driver.js';
 import type { Run } from '../../solve/run.js';
-import { fitCriteria } from '../../verdict/criteria.js';
+import { UNJUDGED } from '../../verdict/criteria.js';
 import { scoped, upload, zeros } from '../../wasm/index.js';
 import { dealt } from '../folds.js';
 
@@ -40,12 +40,7 @@ export function chooseRank(
   const floor = TUNING.exact ** 2 * values.weightedSquares(training.weights);
   const path: RankPoint[] = [];
   let [best, least] = [{ rank: 1, error: Number.NaN }, Infinity];
-  const unjudged = fitCriteria(
-    0,
-    () => ({ objective: 0 }),
-    () => 0,
-  );
-  drive(new SolveState(run, unjudged, zeros(0)), (solve) => {
+  drive(new SolveState(run, UNJUDGED, zeros(0)), (solve) => {
     for (let rank = 1; rank <= Math.min(most, highest, share * m, best.rank + patience) && !run.interrupted(); rank++) {
       const [squares, missed] = scoped(() => {
         const search = new PoleSearch(training, rank, Math.ceil(n / 2), solve);
