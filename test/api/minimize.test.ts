@@ -368,6 +368,12 @@ describe('problems with no optimum', () => {
     expect(['optimal', 'feasible']).toContain(there.status);
   });
 
+  test('a ray is found from the origin where the slope is part of a cone', () => {
+    const terms = [lib.addLinear({ f: lib.psd(), c: [-1, 0, 0, 1] })];
+    const { status, direction } = lib.minimize({ terms, x0: reshape(zeros(4), 2) });
+    expect([status, direction.get(0, 0) > direction.get(1, 1)]).toEqual(['unbounded', true]);
+  });
+
   test('an infimum that is finite, or that falls only like a logarithm, is not a ray', () => {
     const separable = lib.compose({ f: lib.logistic(), A: [[1], [2]] });
     expect(lib.minimize({ terms: [separable], x0: [0] }).status).not.toBe('unbounded');
