@@ -63,17 +63,10 @@ export interface Bounded {
 const NEGLIGIBLE = ROUNDING;
 
 /** The most that the rows plainly allow of the sum or the trace of x. */
-export const totalOf = (rowBlocks: readonly RowBlock[], along: 'sum' | 'trace'): number =>
-  rowBlocks.reduce(
-    (least, { uniform, upper }) =>
-      uniform === along
-        ? Math.min(
-            least,
-            upper.reduce((a, b) => a + b),
-          )
-        : least,
-    Infinity,
-  );
+export function totalOf(rowBlocks: readonly RowBlock[], along: 'sum' | 'trace'): number {
+  const totals = rowBlocks.map(({ uniform, upper }) => (uniform === along ? upper.reduce((a, b) => a + b) : Infinity));
+  return totals.reduce((least, total) => Math.min(least, total), Infinity);
+}
 
 /** A bound on the norm of any point that is feasible and has an objective of at most `level`. */
 export function radiusOf({ model, g, lambda }: Omit<Bounded, 'rowTest'>, level: number): number {

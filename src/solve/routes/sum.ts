@@ -76,8 +76,11 @@ function splitRoute(solve: SumSolve): Outcome {
   function stages(outer: OuterSolve, usual: () => Stop): Stop {
     if (outer.g.quadratic && outer.model.definition.convex && outer.model.stack.count > 0) {
       outer.attempt(proximalPoint, 'admm');
-      // Steps that have lost their way at too small a curvature often succeed from the best point.
-      if (outer.hasUsablePoint) return outer.attempt(proximalPoint, 'feasible') ?? 'stalled';
+      if (outer.hasUsablePoint) {
+        // Steps that have lost their way at too small a curvature often succeed from the best point.
+        outer.attempt(proximalPoint, 'feasible');
+        return 'stalled';
+      }
     }
     if (!expands || run.maxNodes === 0 || !hasSupports(outer)) return usual();
     // Gradient steps would need a search for each prox, so one search comes first whatever it costs. It may begin at x0.
@@ -86,8 +89,10 @@ function splitRoute(solve: SumSolve): Outcome {
   }
   function route(outer: SolveState, usual: () => Stop): Stop {
     const stop = stages(outer as OuterSolve, usual);
-    // The user's own g may not be defined at the origin.
-    if (problem.g.curvatures) outer.attempt(offerOrigin, split.extended(zeros(start.length)));
+    // The user's own g may not be defined at the origin, and a nonconvex sum keeps its stationary point.
+    const isConvex = solve.terms.every((term) => term.isConvex);
+    if (problem.g.curvatures && (isConvex || !outer.hasUsablePoint))
+      outer.attempt(offerOrigin, split.extended(zeros(start.length)));
     if (!outer.verdict.isDecided) outer.verdict.offerFit(problem.x0, false, 'closed-form');
     return stop;
   }
