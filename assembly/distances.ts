@@ -15,6 +15,15 @@ export function squaredDistances(n: i32, dimension: i32, points: usize, out: usi
   }
 }
 
+/** Writes the squares of the lengths of the listed pairs into a symmetric n×n matrix. */
+export function writeSquares(n: i32, count: i32, first: usize, second: usize, lengths: usize, out: usize): void {
+  for (let k = 0; k < count; k++) {
+    const square = get(lengths, k) * get(lengths, k);
+    set(out, getInt(first, k) * n + getInt(second, k), square);
+    set(out, getInt(second, k) * n + getInt(first, k), square);
+  }
+}
+
 /** The root mean square difference between the roots of two n×n matrices, off the diagonal and where no weight is 0. */
 export function rootError(n: i32, x: usize, z: usize, weights: usize): f64 {
   let total: f64 = 0;

@@ -68,7 +68,7 @@ export {
 } from './blas/vector';
 export { keepUnmoved, sweepCompletion } from './completion';
 export { formCorrelation, measureCorrelation, openCorrelation, stepCorrelation } from './correlation';
-export { firstNegative, fromDifferences, rootError, squaredDistances, toDifferences } from './distances';
+export { firstNegative, fromDifferences, rootError, squaredDistances, toDifferences, writeSquares } from './distances';
 export { eigh } from './eigen/eigh';
 export { eigenvalues } from './eigen/general';
 export { cholesky, pivotedCholesky, solveCholeskyRows, solveLower, solveLowerTransposed } from './factor/cholesky';

@@ -1,9 +1,10 @@
-// A start for points with known distances: classical scaling of the shortest paths from a few landmarks, with every other
-// point placed by its paths to them (de Silva and Tenenbaum).
+// Starts for points with known distances, by classical scaling: of the shortest paths from a few landmarks, with every
+// other point placed by its paths to them (de Silva and Tenenbaum), or of all distances.
 
 import { doublyCentred } from '../../functions/edm.js';
 import { InputError } from '../../input/errors.js';
 import { eigendecompose, gemm } from '../../linalg/dense.js';
+import { leadingFactor } from '../../linalg/spectrum.js';
 import type { Run } from '../../solve/run.js';
 import { ROUNDING } from '../../verdict/limits.js';
 import { type Address, filled, Ints, kernel, type Mat, mat, upload, type Vec, vec, zeros } from '../../wasm/index.js';
@@ -72,4 +73,16 @@ export function scaleFromLandmarks({ pairs, lengths }: Edges, F: Mat, run: Run):
   columns.centreRows();
   columns.transposed(F);
   return strays;
+}
+
+/**
+ * Overwrites F with the classical scaling of all points, in which F itself supplies any distance that is missing.
+ * Landmarks are outlying points, so in data of many dimensions their axes are not those of the whole.
+ */
+export function scaleClassically({ pairs, lengths }: Edges, F: Mat): void {
+  const { rows: n, cols: dimension } = F;
+  const squares = mat(n, n);
+  kernel.squaredDistances(n, dimension, F.at, squares.at);
+  kernel.writeSquares(n, pairs.count, pairs.first.at, pairs.second.at, lengths.at, squares.at);
+  F.set(leadingFactor(doublyCentred(squares).gram, n, dimension, 1 / 2));
 }

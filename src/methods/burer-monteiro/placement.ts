@@ -2,7 +2,7 @@
 
 import type { SolveState } from '../../solve/driver.js';
 import { filled, Ints, kernel, type Mat, mat, NONE, scoped, type Vec, zeros } from '../../wasm/index.js';
-import { listStrays, pathsFromHub, scaleFromLandmarks } from './landmarks.js';
+import { listStrays, pathsFromHub, scaleClassically, scaleFromLandmarks } from './landmarks.js';
 import { searchFactors } from './local-search.js';
 import { align, centre, type Network, placeAnchors, withAnchorsLinked } from './network.js';
 import { type PairData, Pairs, pairMisfit } from './pairs.js';
@@ -42,14 +42,19 @@ export function solverFor({ n, dimension, misfit, exact, anchors, edges }: Netwo
   return new BurerMonteiro({ ...problem, translates: true, damping, exactHessianBelow, correction }, state);
 }
 
-/** Overwrites F with the first start. Returns the points that no path joins to the rest. */
-export function writeStart({ n, edges, start }: Network, solver: BurerMonteiro, F: Mat): number[] {
+/**
+ * Overwrites F with the first start. Returns the points that no path joins to the rest. `isComplete` says that all
+ * pairs are known and count alike.
+ */
+export function writeStart({ n, edges, start }: Network, solver: BurerMonteiro, F: Mat, isComplete = false): number[] {
+  const { run } = solver.state;
   const strays = scoped(() => {
-    if (!start) return scaleFromLandmarks(edges, F, solver.state.run);
+    if (!start) return scaleFromLandmarks(edges, F, run);
     const graph = edges.pairs.link(n, edges.lengths);
     centre(F.set(start));
     return listStrays(graph, pathsFromHub(n, graph));
   });
+  if (isComplete && !start && !run.interrupted()) scoped(() => scaleClassically(edges, F));
   jitter(solver, F, TUNING.jitter);
   return strays;
 }
@@ -86,7 +91,8 @@ export function placePoints(
     placed.converged = last.converged;
   }
   function start(F: Mat): void {
-    placed.strays = writeStart(free, solver, F);
+    const { pairs, weights } = network.misfit;
+    placed.strays = writeStart(free, solver, F, 2 * pairs.count >= n * (n - 1) && weights.min() === weights.max());
   }
   const { steps, unexplained } = TUNING.doubtful;
   const isThin = n <= TUNING.thin.points && free.misfit.pairs.count < TUNING.thin.pairs * n * dimension;
