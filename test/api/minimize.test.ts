@@ -452,3 +452,18 @@ describe('the call', () => {
     },
   );
 });
+
+test('gradient steps that shrink towards 0 without end do not fail on their size', () => {
+  const rng = random(6);
+  const small = () => rng.matrix(4, 6).map((row) => row.map((value) => 0.02 * value));
+  const terms = [
+    lib.onSingularValues({ f: lib.hinge({ weight: 0.7 }) }),
+    lib.compose({ f: lib.maxNorm(), weight: 10 }),
+    lib.addLinear({ f: lib.ball({ radius: 20 }), c: small().flat() }),
+  ];
+  // The maximum norm outweighs the other slopes, so 0 is best, where each of the four hinges is 0.7.
+  expect(lib.minimize({ terms, x0: small() })).toMatchObject({
+    status: 'feasible',
+    objective: expect.closeTo(2.8, 12),
+  });
+});
