@@ -72,15 +72,15 @@ export function unshifted({ shift }: Model, x: Vec): Vec {
 export const proxAt = (map: ProxMap, z: Vec, lambda: number): Evaluation =>
   map.centre(z, lambda).evaluate(zeros(z.length), CONFIRMED, new Store());
 
-/** The slopes of f still move a 0 by so short a prox, but by less than `trace`. */
-const SHORTEST_PROX = { length: 1e-200, trace: 1e-170 };
+/** Even so short a prox moves a 0 along the slopes of f. An entry below `negligible` is set back to 0. */
+const SHORTEST_PROX = { length: 1e-200, negligible: 1e-170 };
 
 /** Moves x to the nearest point of dom f, by a prox too short to do more, and returns f there. */
 export function projectOnDomain(map: ProxMap, x: Vec): number {
   return scoped(() => {
     const found = proxAt(map, x.clone(), SHORTEST_PROX.length);
     found.form(x);
-    x.dropSmall(SHORTEST_PROX.trace, filled(x.length, 1));
+    x.dropSmall(SHORTEST_PROX.negligible, filled(x.length, 1));
     return found.outside ? Infinity : found.penalty;
   });
 }

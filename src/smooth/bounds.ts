@@ -53,7 +53,7 @@ export interface Bounded {
   rowTest: RowTest;
   /** Set if the bound need only hold for the points of at most this norm. */
   radius?: number | undefined;
-  /** Set if that is the norm of only those variables on which a plane has any error. */
+  /** Set if `radius` leaves out the variables that a split sum ties to x, so that the support function cannot use it. */
   isRadiusPartial?: boolean;
   /** Fenchel's gap h(x) + h*(d) − ⟨d, x⟩ of the part h of λ f that has any error, if its conjugate is known. */
   barrier?(x: Vec, direction: Vec): number;
@@ -156,7 +156,7 @@ const FACE_STEP = 1e4;
  * entry, rounding can take x off the face of s, at a cost of up to ε‖s‖²/κ. If that is more than `enough`, a shorter
  * prox measures the cost.
  */
-export function fenchelGap(
+export function subgradientError(
   { model, lambda }: Bounded,
   { x, y, penalty, tangent }: StepCertificate,
   curvature: number,

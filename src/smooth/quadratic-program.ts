@@ -152,8 +152,8 @@ export class QuadraticProgram extends Program {
   }
 
   /**
-   * Once all variables have been added. Only the first `curved` may have a curvature. A search needs a Gram matrix, which
-   * a distance does not have. It lives in the caller's scope.
+   * Once all variables have been added. Only the first `curved` may have a curvature. `isSearched` asks for the least-squares
+   * form that branch and bound needs, even of a plain distance. It lives in the caller's scope.
    */
   objective(curved: number, mixing: boolean | undefined, isSearched: boolean): SmoothTerm {
     const c = zeros(this.variables);

@@ -1,10 +1,9 @@
 // The state of a solve of g(x) + λ f(x) under the constraints, which its stages share.
 
 import type { Dual, Step } from '../dual/dual.js';
-import type { Model } from '../dual/model.js';
-import { bindModel, type Structure } from '../dual/model.js';
+import { bindModel, type Model, type Structure } from '../dual/model.js';
 import { sizeOf } from '../input/arrays.js';
-import { type Bounded, boundFrom, fenchelGap, type StepCertificate } from '../smooth/bounds.js';
+import { type Bounded, boundFrom, type StepCertificate, subgradientError } from '../smooth/bounds.js';
 import { estimateStep, metricFor } from '../smooth/metric.js';
 import type { Measured, SmoothTerm } from '../smooth/smooth-term.js';
 import { type Criteria, type Offer, standardCriteria } from '../verdict/criteria.js';
@@ -185,7 +184,7 @@ export class OuterSolve extends SolveState implements Bounded {
       const certificate = { ...step, ...measured, x, penalty, y: this.model.constraints.toUser(iterate.y) };
       const enough = (this.run.tolerance * Math.abs(this.objectiveOf(iterate))) / 4;
       const bound = this.bound(this, certificate, enough);
-      if (bound.value > this.verdict.lowerBound) bound.value -= fenchelGap(this, certificate, curvature, enough);
+      if (bound.value > this.verdict.lowerBound) bound.value -= subgradientError(this, certificate, curvature, enough);
       this.verdict.offerBound(bound);
       return bound.value;
     });

@@ -138,6 +138,10 @@ export class Run implements Monitor {
     return (performance.now() - this.started) / 1000;
   }
 
+  get secondsLeft(): number {
+    return Math.max(0, this.timeLimit - this.seconds);
+  }
+
   /** A run also ends just short of its time limit, if another step and its confirmation would run past the deadline. */
   interrupted(): boolean {
     if (!this.stop && this.seconds + Math.max(0, 2 * this.lastStep.seconds - GRACE) >= this.timeLimit)
@@ -152,8 +156,7 @@ export class Run implements Monitor {
 
   /** A further solve of the same call, with these options in place of the user's. It has what is left of the time. */
   sibling(own: Options): Run {
-    const timeLimit = Math.max(0, this.timeLimit - this.seconds);
-    const run = new Run({ ...this.given, ...own, timeLimit }, this.tolerance);
+    const run = new Run({ ...this.given, ...own, timeLimit: this.secondsLeft }, this.tolerance);
     return Object.assign(run, { secondsGiven: undefined, given: this.given });
   }
 

@@ -11,8 +11,7 @@ import { type Intervals, readBounds } from '../input/bounds.js';
 import { QuadraticProgram, rowBlockOf } from '../smooth/quadratic-program.js';
 import { type SmoothSummand, sumOf } from '../smooth/sums.js';
 import { filled, scoped, upload, type Vec, zeros } from '../wasm/index.js';
-import type { OuterProblem } from './outer-solve.js';
-import { outerProblem } from './outer-solve.js';
+import { type OuterProblem, outerProblem } from './outer-solve.js';
 import type { BoundTerm, SumSolve } from './sum-solve.js';
 
 const TUNING = {

@@ -64,7 +64,7 @@ function routeProx(solve: ProxSolve): Stop {
 
 /** Solves the prox from the scaled multiplier y. The outcome lives in the caller's scope. */
 export function solveProx(dual: Dual, y: Vec, run: Run, task: Task = {}): Outcome {
-  // All that moves a step from 0 may be the slope of a term of weight 0, which is next to nothing.
+  // An inner step from z = 0 may have tiny data, since a term of weight 0 keeps a tiny slope. That is not the user's error.
   if (run.isOutermost || dual.zNorm > 0 || dual.dataNorm > 1) requireMagnitude(dual.dataNorm);
   if (!dual.model.map.branching) run.ignore(['maxNodes'], NO_BRANCHING);
   return drive(new ProxSolve(dual, y, run, task.adapt), routeProx, task);

@@ -23,7 +23,7 @@ import { solveProx } from './prox.js';
 /** A ray is sought each time x has grown by this factor. */
 const GROWTH = 30;
 
-/** Steps only approach an answer of 0, and rows and sets that must hold on the scale of x do not until they reach it. */
+/** Feasibility is judged relative to x, so iterates that tend to an answer of 0 may never pass. The origin itself does. */
 const offerOrigin = ({ verdict }: SolveState, origin: Vec): void => verdict.offerFit(origin, false, 'closed-form');
 
 function interiorRoute(solve: SumSolve): Stop {

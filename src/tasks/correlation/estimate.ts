@@ -127,10 +127,9 @@ export function estimateCovariance(options: EstimationOptions): CovarianceEstima
     };
   });
   if (!needsRepair) return { ...estimate, repaired: false, warnings };
-  const timeLimit = Math.max(0, run.timeLimit - run.seconds);
   const { x, status, message, distance } = nearestCovariance(estimate.covariance, {
     ...solver,
-    timeLimit,
+    timeLimit: run.secondsLeft,
     scale: 'correlation',
   });
   if (status !== 'optimal') warnings.push(`The repair of the matrix did not finish. ${message}`);

@@ -10,8 +10,7 @@ import { hasSupports, searchSupports } from '../../methods/branch-and-bound/supp
 import { linearTerm, quadraticTerm } from '../../smooth/quadratic.js';
 import type { SmoothTerm } from '../../smooth/smooth-term.js';
 import { drive } from '../../solve/driver.js';
-import type { OuterSolve } from '../../solve/outer-solve.js';
-import { outerProblem } from '../../solve/outer-solve.js';
+import { type OuterSolve, outerProblem } from '../../solve/outer-solve.js';
 import { openOuter, routeOuter } from '../../solve/routes/outer.js';
 import { solveSum } from '../../solve/routes/sum.js';
 import type { Run } from '../../solve/run.js';
